@@ -1,0 +1,34 @@
+/** The user's arguments, settings or files are wrong. */
+export class UsageError extends Error {}
+
+/** The PCU cannot be started or is not the one that the settings describe, so no case can judge it. */
+export class TargetError extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error ? String(error.code) : undefined;
+}
+
+const SYSTEM_CAUSES: Record<string, string> = {
+  EACCES: "permission denied",
+  EADDRINUSE: "the port is already in use",
+  EADDRNOTAVAIL: "this machine has no such address",
+  EAFNOSUPPORT: "this machine does not support that IP version",
+  EDQUOT: "the disk quota is used up",
+  EEXIST: "a file is in the way",
+  EISDIR: "it is a folder",
+  EMFILE: "too many open files; lower --jobs or raise ulimit -n",
+  ENOENT: "no such file or folder",
+  ENOSPC: "no space left on the device",
+  ENOTDIR: "a part of the path is not a folder",
+  EPERM: "permission denied",
+  EROFS: "the file system is read-only",
+};
+
+/** Why a system call failed, in plain words. */
+export function causeOf(error: unknown): string {
+  return SYSTEM_CAUSES[codeOf(error) ?? ""] ?? messageOf(error);
+}
