@@ -1,0 +1,109 @@
+import { z } from "zod";
+import { UsageError } from "../errors.js";
+import { formatAddress } from "../ns/address.js";
+import { address, command, countOrUnlimited, duration, integer, oneOf, oneOrTwo, operatorAction, percentage, yesOrNo } from "./values.js";
+
+export const DIALECTS = ["reset-block", "static", "sns"] as const;
+export type DialectName = (typeof DIALECTS)[number];
+
+const MAX_RETRIES = 100;
+const identifier = integer(0, 0xffff);
+const retries = integer(0, MAX_RETRIES);
+
+const operatorSchema = z.strictObject({
+  block: operatorAction.optional(),
+  unblock: operatorAction.optional(),
+  reset: operatorAction.optional(),
+  add: operatorAction.optional(),
+  delete: operatorAction.optional(),
+  changeWeight: operatorAction.optional(),
+});
+
+export const OPERATOR_COMMANDS = operatorSchema.keyof().options;
+export type OperatorCommand = (typeof OPERATOR_COMMANDS)[number];
+
+export const settingsSchema = z.strictObject({
+  dialect: oneOf(DIALECTS).prefault("reset-block"),
+  nsei: identifier.prefault(1234),
+  nsvci: oneOrTwo(identifier)
+    .refine((list) => new Set(list).size === list.length, "must list two different NS-VCIs")
+    .prefault(101),
+  bvci: integer(2, 0xffff).prefault(2),
+  bssgp: yesOrNo.prefault(true),
+  timers: z
+    .strictObject({
+      reset: duration().prefault(3),
+      block: duration().prefault(3),
+      test: duration().prefault(30),
+      alive: duration().prefault(3),
+      snsProv: duration().prefault(3),
+    })
+    .prefault({}),
+  retries: z
+    .strictObject({
+      reset: countOrUnlimited(MAX_RETRIES).prefault(3),
+      block: retries.prefault(3),
+      unblock: retries.prefault(3),
+      alive: retries.prefault(10),
+      sns: retries.prefault(3),
+    })
+    .prefault({}),
+  responseTimeout: duration().prefault(1),
+  startTimeout: duration().prefault(10),
+  reconnectTimeout: duration().optional(),
+  tolerance: z.strictObject({ percent: percentage.prefault(10), floor: duration(0).prefault(0.1) }).prefault({}),
+  listen: oneOrTwo(address).optional(),
+  pcuAddress: oneOrTwo(address.refine(({ port }) => port > 0, "must have a port")).optional(),
+  restart: command.optional(),
+  operator: operatorSchema.prefault({}),
+  allowCrashes: yesOrNo.prefault(false),
+});
+
+/** Settings as a user writes them: all optional, times in seconds or with a unit. */
+export type SettingsInput = z.input<typeof settingsSchema>;
+
+/** What the PCU is declared to do, with defaults filled in and times in milliseconds. */
+export type Settings = z.output<typeof settingsSchema>;
+
+export function resolveSettings(input: SettingsInput = {}): Settings {
+  const { data, error } = settingsSchema.safeParse(input);
+  if (data) return data;
+  throw new UsageError(error.issues.map(({ path, message }) => `setting ${path.join(".")}: ${message}`).join("\n"));
+}
+
+/** The settings as a settings file would give them. */
+export function toSettingsInput(settings: Settings): SettingsInput {
+  const seconds = (milliseconds: number): number => milliseconds / 1000;
+  const { nsvci, timers, responseTimeout, startTimeout, tolerance } = settings;
+  return {
+    ...settings,
+    nsvci: nsvci.length === 1 ? nsvci[0] : nsvci,
+    timers: Object.fromEntries(Object.entries(timers).map(([name, value]) => [name, seconds(value)])),
+    responseTimeout: seconds(responseTimeout),
+    startTimeout: seconds(startTimeout),
+    reconnectTimeout: seconds(reconnectTimeout(settings)),
+    tolerance: { ...tolerance, floor: seconds(tolerance.floor) },
+    listen: settings.listen?.map(formatAddress),
+    pcuAddress: settings.pcuAddress?.map(formatAddress),
+  };
+}
+
+/** How far a measured time may be from `target`. */
+export function allowance({ tolerance }: Settings, target: number): number {
+  return Math.max(tolerance.floor, (target * tolerance.percent) / 100);
+}
+
+/** How long a PCU may take to start over on a dead link. The specification leaves that open. */
+export function reconnectTimeout(settings: Settings): number {
+  return settings.reconnectTimeout ?? Math.max(settings.timers.test, 3 * settings.timers.reset);
+}
+
+/** From the last NS-ALIVE-ACK until the link is dead, at the latest. */
+export function timeToDie(settings: Settings): number {
+  const { timers, retries } = settings;
+  return timers.test + allowance(settings, timers.test) + (retries.alive + 1) * (timers.alive + allowance(settings, timers.alive));
+}
+
+export function listenHost(settings: Settings): string {
+  return settings.listen?.[0]?.host ?? "127.0.0.1";
+}

@@ -1,0 +1,98 @@
+import { isIP } from "node:net";
+import { parseArgsStringToArgv } from "string-argv";
+import { z } from "zod";
+import { hostFromBytes, hostToBytes, type Address } from "../ns/address.js";
+
+/** A setting's value, read leniently by `read`, which returns undefined for what is not `expected`. */
+function value<Input, Output>(expected: string, read: (input: unknown) => Output | undefined): z.ZodType<Output, Input> {
+  return z.custom<Input>().transform((input, context) => {
+    const output = read(input);
+    if (output !== undefined) return output;
+    context.addIssue({ code: "custom", message: `must be ${expected}, not ${JSON.stringify(input)?.slice(0, 60) ?? "empty"}` });
+    return z.NEVER;
+  });
+}
+
+function word(input: unknown): string {
+  return ["string", "number", "boolean"].includes(typeof input) ? String(input).trim().toLowerCase() : "";
+}
+
+function within(number: number, min: number, max: number): number | undefined {
+  return number >= min && number <= max ? number : undefined;
+}
+
+function readInteger(input: unknown, min: number, max: number): number | undefined {
+  return /^(\d+|0x[\da-f]+)$/.test(word(input)) ? within(Number(word(input)), min, max) : undefined;
+}
+
+export function integer(min: number, max: number): z.ZodType<number, number | string> {
+  return value(`a whole number from ${min} to ${max}`, (input) => readInteger(input, min, max));
+}
+
+export function countOrUnlimited(max: number): z.ZodType<number | "unlimited", number | string> {
+  return value(`a whole number from 0 to ${max}, or "unlimited"`, (input) =>
+    word(input) === "unlimited" ? ("unlimited" as const) : readInteger(input, 0, max),
+  );
+}
+
+const UNITS: Record<string, number> = { ms: 1, msec: 1, "": 1000, s: 1000, sec: 1000, second: 1000, seconds: 1000, min: 60_000 };
+const MAX_DURATION = 3_600_000;
+
+/** Seconds, or a number with a unit; yields milliseconds. */
+export function duration(min = 10): z.ZodType<number, number | string> {
+  return value(`a time from ${min}ms to 60min, such as 3, "3s" or "500ms"`, (input) => {
+    const [, amount, unit = ""] = /^(\d+\.?\d*|\.\d+)\s*([a-z]*)$/.exec(word(input)) ?? [];
+    return within(Math.round(Number(amount) * (UNITS[unit] ?? NaN)), min, MAX_DURATION);
+  });
+}
+
+export const percentage = value<number | string, number>("a percentage from 0 to 50", (input) =>
+  within(Number(/^(\d+\.?\d*)\s*%?$/.exec(word(input))?.[1]), 0, 50),
+);
+
+const SWITCHES = new Map([
+  ...["true", "yes", "on"].map((name) => [name, true] as const),
+  ...["false", "no", "off"].map((name) => [name, false] as const),
+]);
+
+export const yesOrNo = value<boolean, boolean>("true or false", (input) => SWITCHES.get(word(input)));
+
+export function oneOf<Choice extends string>(choices: readonly Choice[]): z.ZodType<Choice, Choice> {
+  return value(`one of ${choices.join(", ")}`, (input) => choices.find((choice) => choice === word(input)));
+}
+
+/** `host`, `port`, `host:port` or `[v6host]:port`. A missing port is 0; a missing host is loopback. */
+export function readAddress(input: unknown): Address | undefined {
+  const text = word(input).replace(/^localhost/, "127.0.0.1");
+  const [, name = text, portText = "0"] = /^\d+$/.test(text)
+    ? ["", "127.0.0.1", text]
+    : (/^\[(.+)\](?::(\d+))?$/.exec(text) ?? /^([\d.]+):(\d+)$/.exec(text) ?? []);
+  const port = readInteger(portText, 0, 65_535);
+  if (!isIP(name) || name.includes("%") || port === undefined) return undefined;
+  return { host: hostFromBytes(hostToBytes(name)), port };
+}
+
+export const address = value<string | number, Address>('an IP address with or without a port, such as "127.0.0.1:23000" or "[::1]:23000"', readAddress);
+
+function readCommand(input: unknown): string[] | undefined {
+  const words: unknown = typeof input === "string" ? parseArgsStringToArgv(input) : input;
+  const isCommand = Array.isArray(words) && words.length > 0 && words.every((part) => ["string", "number"].includes(typeof part));
+  return isCommand ? words.map(String) : undefined;
+}
+
+export const command = value<string | string[], string[]>("a command, as a list of words or as one line", readCommand);
+
+/** A program to run, or a line for the standard input of the PCU that gbspec started. */
+export type OperatorAction = string[] | { stdin: string };
+
+export const operatorAction = value<string | OperatorAction, OperatorAction>("a command, or { stdin: LINE }", (input) => {
+  const [entry, extra] = typeof input === "object" && input !== null ? Object.entries(input) : [];
+  if (entry && !extra && word(entry[0]) === "stdin" && typeof entry[1] === "string") return { stdin: entry[1] };
+  return readCommand(input);
+});
+
+/** One value or a list of up to two: one for each NS-VC. */
+export function oneOrTwo<Output, Input>(item: z.ZodType<Output, Input>): z.ZodType<Output[], Input | Input[]> {
+  const list = z.array(item).min(1, "must not be an empty list").max(2, "must list at most two");
+  return z.preprocess((input: Input | Input[]) => (Array.isArray(input) ? input : [input]), list);
+}
