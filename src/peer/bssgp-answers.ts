@@ -1,0 +1,21 @@
+import { encodeBssgp, SIGNALLING_BVCI, type Bssgp } from "../ns/bssgp.js";
+import type { Message } from "./message.js";
+
+/** The NS-UNITDATA fields with which an SGSN acknowledges a BVC procedure, if the message is one. */
+export function bssgpAnswer({ bssgp, bvci }: Message): { bvci: number; sdu: Uint8Array } | undefined {
+  const sdu = bssgp && acknowledgement(bssgp);
+  return sdu && { bvci: bvci ?? SIGNALLING_BVCI, sdu };
+}
+
+function acknowledgement({ type, bvci, tag }: Bssgp): Uint8Array | undefined {
+  switch (type) {
+    case "BVC-RESET":
+    case "BVC-BLOCK":
+    case "BVC-UNBLOCK":
+      return encodeBssgp(`${type}-ACK`, { bvci });
+    case "FLOW-CONTROL-BVC":
+      return encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag });
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,89 @@
+import { formatDuration } from "../clock/clock.js";
+import { formatPdu } from "../ns/notation.js";
+import { allowance } from "../settings/settings.js";
+import type { Link } from "./link.js";
+import { formatPatterns, matchesAny, type FullPattern, type Message } from "./message.js";
+import type { Entry } from "./trace.js";
+
+export interface WaitOptions {
+  /** How long to wait, in milliseconds; by default the `responseTimeout` setting. */
+  within?: number;
+  /** Instead of `within`: a timer of the PCU, to which the tolerance is added. */
+  due?: number;
+  /** Look back to just after this message; by default, to the script's last action. */
+  since?: Message;
+  /** Watch all links, not just this one. */
+  anyLink?: boolean;
+}
+
+export interface ExpectOptions extends WaitOptions {
+  /** The requirement that a miss breaks; by default the first that the case checks. */
+  rule?: string;
+  /** What a miss means, in words that lead the failure message. */
+  otherwise?: string;
+}
+
+/** Tells the options from the fields where a call takes both in one object. */
+export function splitOptions<Rest extends object>(mixed: ExpectOptions & Rest): [ExpectOptions, Omit<Rest, keyof ExpectOptions>] {
+  const { within, due, since, anyLink, rule, otherwise, ...rest } = mixed;
+  return [{ within, due, since, anyLink, rule, otherwise }, rest];
+}
+
+function timeoutOf({ exchange: { settings } }: Link, { within, due }: WaitOptions): number {
+  return within ?? (due === undefined ? settings.responseTimeout : due + allowance(settings, due));
+}
+
+function onLink(link: Link, unread: () => Entry[], { anyLink }: WaitOptions): () => Entry[] {
+  const dormant = link.exchange.links.filter(({ isDormant }) => isDormant).map(({ name }) => name);
+  return () => unread().filter(({ message }) => (anyLink ? !dormant.includes(message.link) : message.link === link.name));
+}
+
+function lead({ otherwise }: ExpectOptions, text: string): string {
+  return otherwise ? `${otherwise}: ${text}` : text;
+}
+
+/** Waits for the first unread PDU that is wanted, and claims it. */
+export async function take(link: Link, isWanted: (message: Message) => boolean, options: WaitOptions): Promise<Message | undefined> {
+  const { exchange } = link;
+  const unread = onLink(link, exchange.trace.unread(options.since), options);
+  let taken: Message | undefined;
+  await exchange.until(() => {
+    const entry = unread().find(({ message }) => isWanted(message));
+    taken = entry && exchange.trace.claim(entry);
+    return taken !== undefined;
+  }, timeoutOf(link, options));
+  return taken;
+}
+
+export async function expectAny(link: Link, patterns: FullPattern[], options: ExpectOptions): Promise<Message> {
+  const { trace, journal } = link.exchange;
+  const unread = trace.unread(options.since);
+  const message = await take(link, (candidate) => matchesAny(candidate, patterns), options);
+  if (message) return message;
+
+  const others = unread().filter((entry) => !entry.isBackground || entry.message.bssgp?.type === "STATUS");
+  const offending = (others.find((entry) => patterns.some(({ type }) => type === entry.message.type)) ?? others[0])?.message;
+  const waited = formatDuration(timeoutOf(link, options));
+  const expected = formatPatterns(patterns);
+  const actual = offending ? formatPdu(offending) + (offending.link === link.name ? "" : ` on ${offending.link}`) : `nothing within ${waited}`;
+  const text = offending ? `expected ${expected}, got ${actual}` : `no ${expected} within ${waited}`;
+  throw journal.violation({ rule: options.rule, message: lead(options, text), expected: `${expected} within ${waited}`, actual, offending });
+}
+
+/** Without patterns, all is forbidden but background traffic and what the script allowed. */
+export async function expectNone(link: Link, patterns: FullPattern[] | undefined, options: ExpectOptions): Promise<void> {
+  const { exchange } = link;
+  const { trace, journal, allowed } = exchange;
+  const unread = onLink(link, options.since ? trace.unread(options.since) : trace.unreadAfterLastClaim(), options);
+  const isForbidden = ({ message, isBackground }: Entry): boolean =>
+    patterns ? matchesAny(message, patterns) : !isBackground && !matchesAny(message, allowed);
+  const timeout = timeoutOf(link, options);
+  await exchange.until(() => unread().some(isForbidden), timeout);
+
+  const entry = unread().find(isForbidden);
+  if (!entry) return;
+  const offending = trace.claim(entry);
+  const actual = formatPdu(offending) + (exchange.links.length > 1 ? ` on ${offending.link}` : "");
+  const expected = `no ${patterns ? formatPatterns(patterns) : "reaction"} for ${formatDuration(timeout)}`;
+  throw journal.violation({ rule: options.rule, message: lead(options, `expected ${expected}, got ${actual}`), expected, actual, offending });
+}

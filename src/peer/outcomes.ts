@@ -1,0 +1,52 @@
+import type { Message } from "./message.js";
+
+/** One way in which the PCU departed from what is asked of it. */
+export interface Finding {
+  message: string;
+  /** The requirement that was broken; by default the first that the case checks. */
+  rule?: string;
+  /** Overrides the weight that the requirement would give it. */
+  weight?: "tolerable" | "fatal";
+  expected?: string;
+  actual?: string;
+  offending?: Message;
+  /** For a time outside its band: by how many milliseconds. */
+  missedBy?: number;
+  /** Its stack leads to the line of the case. */
+  site?: Error;
+}
+
+/** One interval between two PDUs, set against the timer that should govern it. */
+export interface Measurement {
+  label: string;
+  from: number;
+  to: number;
+  target: number;
+  allowance: number;
+}
+
+/** Ends a case because the PCU is at fault. */
+export class Violation extends Error {
+  readonly finding: Finding;
+
+  constructor(finding: Finding) {
+    super(finding.message);
+    this.finding = finding;
+  }
+}
+
+/** Ends a case whose starting state could not be reached. */
+export class Inconclusive extends Error {}
+
+/** Ends a case that does not apply to this PCU. */
+export class Skipped extends Error {}
+
+/** A crash, a hang or a flood fails a case whatever it was about. */
+export function breakdown(message: string, actual?: string): Violation {
+  return new Violation({ message, weight: "fatal", expected: "the PCU keeps running and working", actual: actual ?? message });
+}
+
+/** Chai's and Node's assertions both go by this name. */
+export function isAssertion(error: unknown): error is Error & { expected?: unknown; actual?: unknown } {
+  return error instanceof Error && error.name === "AssertionError";
+}

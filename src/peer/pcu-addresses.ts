@@ -1,0 +1,36 @@
+import { endpointsOf, sameAddress, type Address } from "../ns/address.js";
+import type { Pdu } from "../ns/decode.js";
+
+/** What is known beforehand of where one NS-VC's datagrams come from. */
+export interface PcuAddress extends Address {
+  /** False if the PCU was merely offered this address and may use another. */
+  isCertain: boolean;
+}
+
+const MAX_ANNOUNCED = 64;
+
+/** Tells the PCU's datagrams from a third party's. */
+export class PcuAddresses {
+  readonly #byNsvc: (PcuAddress | undefined)[];
+  #announced: Address[] = [];
+
+  constructor(known: readonly (PcuAddress | undefined)[]) {
+    this.#byNsvc = [...known];
+  }
+
+  of(nsvc: number): Address | undefined {
+    const address = this.#byNsvc[nsvc];
+    return address && { host: address.host, port: address.port };
+  }
+
+  /** Whether the PCU sent this. While its address is unknown, the first sender of a PDU for which `isCredible` holds is taken for it. */
+  recognises(nsvc: number, from: Address, pdu: Pdu, isCredible: boolean): boolean {
+    const expected = this.#byNsvc[nsvc];
+    if (!expected?.isCertain && (isCredible || (expected && sameAddress(expected, from)))) this.#byNsvc[nsvc] = { ...from, isCertain: true };
+    const isPcu = [...this.#byNsvc, ...this.#announced].some((address) => address && sameAddress(address, from));
+    if (isPcu && (pdu.type === "SNS-CONFIG" || pdu.type === "SNS-ADD")) {
+      this.#announced = [...this.#announced, ...endpointsOf(pdu)].slice(-MAX_ANNOUNCED);
+    }
+    return isPcu;
+  }
+}

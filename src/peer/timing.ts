@@ -1,0 +1,65 @@
+import { formatDuration } from "../clock/clock.js";
+import { sameAddress } from "../ns/address.js";
+import { allowance } from "../settings/settings.js";
+import type { Exchange } from "./exchange.js";
+import { expectAny, take, type ExpectOptions } from "./expectations.js";
+import type { Link } from "./link.js";
+import { formatPatterns, matches, matchesAny, toPatterns, type FullPattern, type Message, type Pattern } from "./message.js";
+
+export interface SeriesOptions extends ExpectOptions {
+  /** The timer that paces the series. Silence for twice as long ends it. */
+  every: number;
+  /** The series' first PDU, if it has been taken already; else it is waited for as by `expect`. */
+  first?: Message;
+  /** Fewer PDUs than this are a violation. */
+  atLeast?: number;
+  /** Stop watching after so many; 200 by default. */
+  stopAfter?: number;
+  /** A PDU that ends the series. It is left for the next expectation. */
+  until?: Pattern | readonly Pattern[];
+  /** False leaves the intervals unjudged, for a case that is about something else. */
+  timed?: boolean;
+}
+
+export function judgeInterval(exchange: Exchange, from: Message, to: Message, target: number, rule?: string): void {
+  const allowed = allowance(exchange.settings, target);
+  const label = from.type === to.type ? `${to.type} repeated` : `${from.type} to ${to.type}`;
+  if (!exchange.journal.isSettingUp) exchange.journal.measurements.push({ label, from: from.at, to: to.at, target, allowance: allowed });
+  const missedBy = Math.abs(to.at - from.at - target) - allowed;
+  if (missedBy <= 0) return;
+  const expected = `${formatDuration(target)} ± ${formatDuration(allowed)}`;
+  const actual = formatDuration(to.at - from.at);
+  const message = `${to.type} came ${actual} after ${from.type === to.type ? "the one before" : from.type}, not ${expected}`;
+  throw exchange.journal.violation({ rule, message, expected, actual, offending: to, missedBy });
+}
+
+export async function expectSeries(link: Link, pattern: FullPattern, options: SeriesOptions): Promise<Message[]> {
+  const { exchange } = link;
+  const { every, atLeast = 1, stopAfter = 200, until = [], timed = true, rule } = options;
+  if (!(every > 0)) throw new RangeError("a series needs `every`, its interval in milliseconds");
+  const enders = toPatterns(until);
+  const first = options.first ?? (await expectAny(link, [pattern], options));
+  const series = [first];
+  // A new series may follow after two silent intervals, give or take the tolerance.
+  const longestGap = Math.max(2 * every - allowance(exchange.settings, 2 * every), every + allowance(exchange.settings, every));
+
+  for (let last = first; series.length < stopAfter; ) {
+    const previous = last;
+    const unread = exchange.trace.unread(previous);
+    const isNext = (message: Message): boolean =>
+      message.link === link.name && sameAddress(message.from, first.from) && matches(message, pattern);
+    const upcoming = (): Message | undefined =>
+      unread().find(({ message, isBackground }) => isNext(message) || (!isBackground && matchesAny(message, enders)))?.message;
+    await exchange.until(() => upcoming() !== undefined, Math.max(0, previous.at + longestGap - exchange.clock.now()));
+    const next = upcoming();
+    if (!next || !isNext(next) || next.at - previous.at > longestGap) break;
+    await take(link, (message) => message === next, { since: previous });
+    series.push((last = next));
+    if (timed) judgeInterval(exchange, previous, next, every, rule);
+  }
+
+  if (series.length >= atLeast) return series;
+  const expected = `at least ${atLeast} ${formatPatterns([pattern])}, ${formatDuration(every)} apart`;
+  const message = `${pattern.type} was sent ${series.length === 1 ? "once" : `${series.length} times`}; expected ${expected}`;
+  throw exchange.journal.violation({ rule, message, expected, actual: `${series.length} in all`, offending: series.at(-1) });
+}
