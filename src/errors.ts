@@ -1,3 +1,5 @@
+import { closest, distance } from "fastest-levenshtein";
+
 /** The user's arguments, settings or files are wrong. */
 export class UsageError extends Error {}
 
@@ -31,4 +33,11 @@ const SYSTEM_CAUSES: Record<string, string> = {
 /** Why a system call failed, in plain words. */
 export function causeOf(error: unknown): string {
   return SYSTEM_CAUSES[codeOf(error) ?? ""] ?? messageOf(error);
+}
+
+/** `; did you mean "x"?` if one of the candidates is near enough, and else nothing. */
+export function didYouMean(given: string, candidates: readonly string[]): string {
+  const word = given.slice(0, 200);
+  const nearest = candidates.length > 0 ? closest(word, candidates) : undefined;
+  return nearest && distance(word.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, word.length / 3) ? `; did you mean "${nearest}"?` : "";
 }

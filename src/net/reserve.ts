@@ -1,6 +1,6 @@
 import { randomInt } from "node:crypto";
 import { once } from "node:events";
-import { createServer } from "node:net";
+import { createServer, type Server } from "node:net";
 import { causeOf, codeOf, TargetError } from "../errors.js";
 import { UdpNetwork } from "./udp.js";
 
@@ -9,19 +9,31 @@ const PORTS = { from: 10_000, to: 32_000 };
 const ATTEMPTS = 100;
 
 export interface Reservation {
-  port: number;
+  ports: number[];
   release(): void;
 }
 
+export async function reservePorts(host: string, count: number): Promise<Reservation> {
+  const held: { port: number; lock: Server }[] = [];
+  const release = (): void => held.forEach(({ lock }) => lock.close());
+  try {
+    while (held.length < count) held.push(await reservePort(host));
+  } catch (error) {
+    release();
+    throw error;
+  }
+  return { ports: held.map(({ port }) => port), release };
+}
+
 /** Finds a UDP port for a PCU to bind. The TCP port of the same number is held as a lock that every gbspec process respects. */
-export async function reservePort(host: string): Promise<Reservation> {
+async function reservePort(host: string): Promise<{ port: number; lock: Server }> {
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const port = randomInt(PORTS.from, PORTS.to);
     const lock = createServer((connection) => connection.destroy());
     try {
       await once(lock.listen(port, "127.0.0.1"), "listening");
       await (await new UdpNetwork().open({ host, port }, () => {})).close();
-      return { port, release: () => void lock.close() };
+      return { port, lock };
     } catch (error) {
       lock.close();
       const cause = error instanceof TargetError ? error.cause : error;

@@ -64,6 +64,10 @@ export class Exchange {
     this.#isMutedUntilOpening = options.arrival === "restarted";
   }
 
+  get isStarted(): boolean {
+    return this.#started !== undefined;
+  }
+
   get isCarriedOver(): boolean {
     return this.#options.arrival === "carried-over";
   }

@@ -36,13 +36,17 @@ export class Journal {
     return this.#setupDepth > 0;
   }
 
-  /** The first step that nothing waits for, or that is still under way. */
-  get forgottenStep(): Pick<StepRecord, "name" | "site"> | undefined {
-    return [...this.#steps].find(({ step, isOver }) => !step.isAwaited || !isOver);
+  get unawaitedStep(): Pick<StepRecord, "name" | "site"> | undefined {
+    return [...this.#steps].find(({ step }) => !step.isAwaited);
+  }
+
+  get unfinishedStep(): Pick<StepRecord, "name" | "site"> | undefined {
+    return [...this.#steps].find(({ isOver }) => !isOver);
   }
 
   /** Records a finding and returns the error that ends the case. */
   violation(finding: Finding): Violation {
+    finding.site ??= new Error();
     if (!this.isSettingUp) this.findings.push(finding);
     return new Violation(finding);
   }

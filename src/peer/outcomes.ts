@@ -10,8 +10,6 @@ export interface Finding {
   expected?: string;
   actual?: string;
   offending?: Message;
-  /** For a time outside its band: by how many milliseconds. */
-  missedBy?: number;
   /** Its stack leads to the line of the case. */
   site?: Error;
 }

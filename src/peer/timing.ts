@@ -25,12 +25,11 @@ export function judgeInterval(exchange: Exchange, from: Message, to: Message, ta
   const allowed = allowance(exchange.settings, target);
   const label = from.type === to.type ? `${to.type} repeated` : `${from.type} to ${to.type}`;
   if (!exchange.journal.isSettingUp) exchange.journal.measurements.push({ label, from: from.at, to: to.at, target, allowance: allowed });
-  const missedBy = Math.abs(to.at - from.at - target) - allowed;
-  if (missedBy <= 0) return;
+  if (Math.abs(to.at - from.at - target) <= allowed) return;
   const expected = `${formatDuration(target)} ± ${formatDuration(allowed)}`;
   const actual = formatDuration(to.at - from.at);
   const message = `${to.type} came ${actual} after ${from.type === to.type ? "the one before" : from.type}, not ${expected}`;
-  throw exchange.journal.violation({ rule, message, expected, actual, offending: to, missedBy });
+  throw exchange.journal.violation({ rule, message, expected, actual, offending: to });
 }
 
 export async function expectSeries(link: Link, pattern: FullPattern, options: SeriesOptions): Promise<Message[]> {

@@ -6,6 +6,8 @@ import type { Message } from "../message.js";
 export interface Dialect {
   /** What a PCU sends first, and again when it starts over. */
   readonly opening: PduType;
+  /** Whether a PCU may wait for all of Tns-test before it opens. */
+  readonly mayOpenLate: boolean;
   /** What the SGSN can send to rouse a PCU that does not open. */
   readonly knock?: PduType;
   /** The bits of NS-UNITDATA's control octet that must be 0. */

@@ -13,6 +13,7 @@ interface Nsvc {
 
 export class ResetBlockDialect implements Dialect {
   readonly opening = "NS-RESET";
+  readonly mayOpenLate = false;
   readonly knock = "NS-RESET";
   readonly spareControlBits = 0xff;
   readonly #exchange: Exchange;

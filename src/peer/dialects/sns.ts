@@ -10,11 +10,14 @@ import { awaitOperationalPath, endpointName, IP_SPARE_CONTROL_BITS } from "./ip.
 /** The SGSN's side of IP-SNS (TS 48.016 clause 6.2). */
 export class SnsDialect implements Dialect {
   readonly opening = "SNS-SIZE";
+  readonly mayOpenLate = false;
   readonly spareControlBits = IP_SPARE_CONTROL_BITS;
   readonly linkName = endpointName;
   readonly #exchange: Exchange;
   /** `unknown` until the PCU says something: one that was running before may well be configured. */
   #phase: "unknown" | "configuring" | "offered" | "configured" = "unknown";
+  /** The place in the trace of the PCU's latest SNS-SIZE. */
+  #startedAt = 0;
 
   constructor(exchange: Exchange) {
     this.#exchange = exchange;
@@ -25,11 +28,12 @@ export class SnsDialect implements Dialect {
     return isStartUp || (type === "SNS-CONFIG-ACK" && cause === undefined && this.#phase === "offered") ? "tolerated" : "notable";
   }
 
-  observe(_link: Link, { type, direction, end, cause }: Message): void {
+  observe(_link: Link, { type, direction, end, cause, index }: Message): void {
     if (direction === "sent") {
       if (type === "SNS-CONFIG" && end && this.#phase !== "configured") this.#phase = "offered";
     } else if (type === "SNS-SIZE") {
       this.#phase = "configuring";
+      this.#startedAt = index;
     } else if (type === "SNS-CONFIG-ACK" && this.#phase === "offered") {
       this.#phase = cause === undefined ? "configured" : "configuring";
     }
@@ -52,7 +56,7 @@ export class SnsDialect implements Dialect {
     if (this.#phase === "unknown" && exchange.isCarriedOver) await exchange.provokeOpening();
     const { timers, retries } = exchange.settings;
     const patience = exchange.patience + (retries.sns + 1) * timers.snsProv;
-    if (await exchange.until(() => this.#phase === "configured", patience)) return awaitOperationalPath(exchange);
+    if (await exchange.until(() => this.#phase === "configured", patience)) return awaitOperationalPath(exchange, this.#startedAt);
 
     const last = exchange.trace.entries.findLast(({ origin }) => origin === "pcu")?.message;
     const actual = last ? `its last PDU was ${formatPdu(last)}` : "it sent nothing";

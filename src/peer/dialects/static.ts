@@ -5,6 +5,7 @@ import { awaitOperationalPath, endpointName, IP_SPARE_CONTROL_BITS } from "./ip.
 /** Both ends know each other's endpoints beforehand, and NS-ALIVE is the only procedure. */
 export class StaticDialect implements Dialect {
   readonly opening = "NS-ALIVE";
+  readonly mayOpenLate = true;
   readonly knock = "NS-ALIVE";
   readonly spareControlBits = IP_SPARE_CONTROL_BITS;
   readonly linkName = endpointName;

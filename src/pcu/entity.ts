@@ -1,0 +1,74 @@
+import { formatAddress, sameAddress, type Address } from "../ns/address.js";
+import { SIGNALLING_BVCI } from "../ns/bssgp.js";
+import { decode, type Pdu } from "../ns/decode.js";
+import { encode, type OutgoingFields } from "../ns/encode.js";
+import type { PduType } from "../ns/layouts.js";
+import type { OperatorCommand, Settings } from "../settings/settings.js";
+import { BssgpUser } from "./bssgp-user.js";
+import type { PcuHost } from "./host.js";
+import { Path } from "./path.js";
+
+/** The BSS's NS entity: it hands datagrams to their paths and shares data among them. As it stands, it is the static dialect. */
+export class NsEntity {
+  readonly host: PcuHost;
+  readonly settings: Settings;
+  readonly user?: BssgpUser;
+  readonly commands: Partial<Record<OperatorCommand, () => void>> = {};
+  paths: Path[] = [];
+
+  constructor(host: PcuHost) {
+    this.host = host;
+    this.settings = host.settings;
+    if (host.settings.bssgp) this.user = new BssgpUser(host, (bvci, sdu) => this.sendSdu(bvci, sdu));
+  }
+
+  start(): void {
+    this.paths = this.host.nsvcs.map(({ remote }, local) => this.createPath(local, remote));
+    for (const path of this.paths) path.start();
+  }
+
+  createPath(local: number, remote: Address): Path {
+    return new Path(this, local, remote);
+  }
+
+  receive(local: number, bytes: Uint8Array, from: Address): void {
+    this.dispatch(local, decode(bytes), from);
+  }
+
+  dispatch(local: number, pdu: Pdu, from: Address): void {
+    const path = this.pathFor(local, from);
+    if (path) path.receive(pdu);
+    else this.host.log(`ignored ${pdu.type} from ${formatAddress(from)}, which is not the SGSN`);
+  }
+
+  pathFor(local: number, from: Address): Path | undefined {
+    return this.paths.find((path) => path.local === local && sameAddress(path.remote, from));
+  }
+
+  send(local: number, to: Address, type: PduType, fields: OutgoingFields): void {
+    this.host.send(local, this.encode(type, fields), to);
+  }
+
+  encode(type: PduType, fields: OutgoingFields): Uint8Array {
+    return encode(type, fields);
+  }
+
+  sendSdu(bvci: number, sdu: Uint8Array): void {
+    this.choosePath(bvci)?.send("NS-UNITDATA", { control: 0, bvci, sdu });
+  }
+
+  /** The BVCI serves as the link selector, so each BVC keeps to one path while the set of paths stays the same. */
+  choosePath(bvci: number): Path | undefined {
+    const kind = bvci === SIGNALLING_BVCI ? "signalling" : "data";
+    const shares = this.paths.filter((path) => path.carriesData()).flatMap((path) => Array<Path>(path.weights[kind]).fill(path));
+    return shares[bvci % shares.length];
+  }
+
+  onPathsChanged(): void {
+    this.user?.setAvailable(this.choosePath(SIGNALLING_BVCI) !== undefined);
+  }
+
+  onPathLost(path: Path): void {
+    path.log("taken out of load sharing");
+  }
+}

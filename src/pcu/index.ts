@@ -1,0 +1,20 @@
+import type { DialectName, OperatorCommand } from "../settings/settings.js";
+import { NsEntity } from "./entity.js";
+import type { PcuHost } from "./host.js";
+import { ResetBlockEntity } from "./reset-block.js";
+import { SnsEntity } from "./sns.js";
+
+export interface Pcu {
+  readonly commands: Partial<Record<OperatorCommand, () => void>>;
+  start(): void;
+  receive(local: number, bytes: Uint8Array, from: { host: string; port: number }): void;
+}
+
+export type PcuFactory = (host: PcuHost) => Pcu;
+
+const ENTITIES: Record<DialectName, typeof NsEntity> = { "reset-block": ResetBlockEntity, static: NsEntity, sns: SnsEntity };
+
+/** The built-in PCU. Its parts are small methods without private state, so that tests can break one rule at a time. */
+export function createPcu(host: PcuHost): NsEntity {
+  return new ENTITIES[host.settings.dialect](host);
+}

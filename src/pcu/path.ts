@@ -1,0 +1,138 @@
+import { formatAddress, type Address } from "../ns/address.js";
+import type { Cause } from "../ns/causes.js";
+import type { Pdu } from "../ns/decode.js";
+import type { OutgoingFields } from "../ns/encode.js";
+import type { PduType } from "../ns/layouts.js";
+import type { Settings } from "../settings/settings.js";
+import type { NsEntity } from "./entity.js";
+import { Repeater, Timer, type Series } from "./timers.js";
+
+/** Keeps an NS-STATUS within one Ethernet frame. */
+const MAX_QUOTE = 1400;
+
+/** A pair of UDP endpoints, with what every dialect does on it: the test procedure, data and error reports. */
+export class Path {
+  readonly entity: NsEntity;
+  readonly settings: Settings;
+  readonly local: number;
+  readonly remote: Address;
+  readonly testTimer: Timer;
+  readonly aliveRepeater: Repeater;
+  weights = { signalling: 1, data: 1 };
+  isAlive = false;
+
+  constructor(entity: NsEntity, local: number, remote: Address) {
+    this.entity = entity;
+    this.settings = entity.settings;
+    this.local = local;
+    this.remote = remote;
+    this.testTimer = new Timer(entity.host);
+    this.aliveRepeater = new Repeater(entity.host);
+  }
+
+  carriesData(): boolean {
+    return this.isAlive;
+  }
+
+  start(): void {
+    this.startTesting();
+  }
+
+  send(type: PduType, fields: OutgoingFields = {}): void {
+    this.entity.send(this.local, this.remote, type, fields);
+  }
+
+  receive(pdu: Pdu): void {
+    if (pdu.type === "UNKNOWN") return this.onUnknownType(pdu);
+    if (pdu.type === "NS-STATUS") return this.onStatus(pdu);
+    if (this.ignores(pdu)) return;
+    const fault = this.faultOf(pdu);
+    if (fault) this.reject(pdu, fault);
+    else this.handle(pdu);
+  }
+
+  /** The procedures of another dialect are as good as unknown. */
+  ignores({ type }: Pdu): boolean {
+    return type !== "NS-ALIVE" && type !== "NS-ALIVE-ACK" && type !== "NS-UNITDATA";
+  }
+
+  /** Cause is not essential (clause 8.2.1), and a missing IE outranks an invalid one (8.1.2). */
+  faultOf({ problems }: Pdu): Cause | undefined {
+    const kinds = problems.filter(({ ie }) => ie !== undefined && ie !== "cause").map(({ kind }) => kind);
+    if (kinds.includes("missing")) return "missing-essential-ie";
+    return kinds.includes("too-short") || kinds.includes("cut-off") ? "invalid-essential-ie" : undefined;
+  }
+
+  reject(pdu: Pdu, cause: Cause): void {
+    this.send("NS-STATUS", { cause, pdu: pdu.bytes.subarray(0, MAX_QUOTE) });
+  }
+
+  handle(pdu: Pdu): void {
+    if (pdu.type === "NS-ALIVE") this.onAlive();
+    if (pdu.type === "NS-ALIVE-ACK") this.onAliveAck();
+    if (pdu.type === "NS-UNITDATA") this.onUnitdata(pdu);
+  }
+
+  onUnknownType({ bytes }: Pdu): void {
+    this.log(`ignored ${bytes.length} octets of no known type`);
+  }
+
+  onStatus({ cause }: Pdu): void {
+    this.log(`the SGSN reports cause ${cause ?? "none"}`);
+  }
+
+  onUnitdata({ bvci = 0, sdu }: Pdu): void {
+    if (bvci > 1 && bvci !== this.settings.bvci) this.send("NS-STATUS", { cause: "bvci-unknown", bvci });
+    else if (sdu) this.entity.user?.receive(sdu);
+  }
+
+  onAlive(): void {
+    this.send("NS-ALIVE-ACK");
+  }
+
+  onAliveAck(): void {
+    if (!this.aliveRepeater.isRunning) return;
+    this.aliveRepeater.stop();
+    this.scheduleTest();
+    this.setAlive(true);
+  }
+
+  startTesting(): void {
+    this.test();
+  }
+
+  scheduleTest(): void {
+    this.testTimer.start(this.settings.timers.test, () => this.test());
+  }
+
+  test(): void {
+    this.aliveRepeater.repeat(this.aliveSeries());
+  }
+
+  aliveSeries(): Series {
+    const { timers, retries } = this.settings;
+    return { every: timers.alive, retries: retries.alive, send: () => this.send("NS-ALIVE"), giveUp: () => this.onLost() };
+  }
+
+  /** An IP path goes on being tested, so that it can return. */
+  onLost(): void {
+    this.scheduleTest();
+    this.setAlive(false);
+    this.entity.onPathLost(this);
+  }
+
+  stopTimers(): void {
+    this.testTimer.stop();
+    this.aliveRepeater.stop();
+  }
+
+  setAlive(isAlive: boolean): void {
+    if (isAlive !== this.isAlive) this.log(isAlive ? "alive" : "dead");
+    this.isAlive = isAlive;
+    this.entity.onPathsChanged();
+  }
+
+  log(line: string): void {
+    this.entity.host.log(`path to ${formatAddress(this.remote)}: ${line}`);
+  }
+}

@@ -1,0 +1,116 @@
+import { setMaxListeners } from "node:events";
+import { availableParallelism } from "node:os";
+import pLimit from "p-limit";
+import { Inconclusive } from "../peer/outcomes.js";
+import type { Settings } from "../settings/settings.js";
+import type { Target } from "../target/target.js";
+import type { Case } from "./cases.js";
+import { doubtAbout } from "./doubt.js";
+import { execute } from "./execute.js";
+import { judge } from "./judge.js";
+import { startingOrder } from "./order.js";
+import { emptyOutcome, hasHeardPcu, type Outcome } from "./outcome.js";
+import { preflight } from "./preflight.js";
+import type { CaseResult } from "./results.js";
+
+/** On the real clock a case mostly sleeps, so the limit is memory and open files rather than processors. */
+const REAL_CLOCK_JOBS = 64;
+/** So many cases in a row that hear nothing mean that the PCU is gone. */
+const MAX_UNHEARD = 3;
+
+export interface RunOptions {
+  target: Target;
+  settings: Settings;
+  jobs?: number;
+  strict?: boolean;
+  signal?: AbortSignal;
+  /** Is told of each case as it ends, and may add to its result. The outcome is not kept beyond that. */
+  onResult?: (result: CaseResult, outcome: Outcome) => void;
+}
+
+export interface RunResults {
+  /** In the order given, whatever the order in which they ran. */
+  cases: CaseResult[];
+  incompleteReason?: string;
+}
+
+export function defaultJobs(target: Target): number {
+  return target.clock === "real" ? REAL_CLOCK_JOBS : Math.min(2 * availableParallelism(), 16);
+}
+
+export function runCases(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
+  return new Run(options).perform(cases);
+}
+
+class Run {
+  readonly #options: RunOptions;
+  readonly #results = new Map<string, CaseResult>();
+  readonly #lateErrors = new Map<Case, unknown>();
+  readonly #giveUp = new AbortController();
+  readonly #signal: AbortSignal;
+  /** PCUs that start all at once would starve those that are being timed. */
+  readonly #startGate = pLimit(availableParallelism());
+  #unheard = 0;
+
+  constructor(options: RunOptions) {
+    this.#options = options;
+    this.#signal = AbortSignal.any([this.#giveUp.signal, ...(options.signal ? [options.signal] : [])]);
+    setMaxListeners(0, this.#signal);
+  }
+
+  async perform(cases: readonly Case[]): Promise<RunResults> {
+    const { target, settings, jobs = defaultJobs(target) } = this.#options;
+    const obstacle = await preflight({ target, settings, signal: this.#signal });
+    if (obstacle) return { cases: [], incompleteReason: this.#stopReason() ?? obstacle };
+
+    const doubted: Case[] = [];
+    const limit = pLimit(target.isParallel ? jobs : 1);
+    const attempt = async (next: Case): Promise<unknown> => (await this.#attempt(next, false)) || doubted.push(next);
+    await Promise.all((await startingOrder(cases, target, settings)).map((next) => limit(attempt, next)));
+    for (const next of doubted) await this.#attempt(next, true);
+    return { cases: cases.map((next) => this.#finalResult(next)), incompleteReason: this.#stopReason() };
+  }
+
+  /** False if the tester's lag leaves the verdict in doubt, so that the case has to run again, alone. */
+  async #attempt(subject: Case, isAlone: boolean): Promise<boolean> {
+    const { settings, strict, onResult } = this.#options;
+    if (this.#signal.aborted) return true;
+    const outcome = await this.#execute(subject);
+    const result = judge(subject, outcome, strict);
+    const doubt = doubtAbout(result, outcome, settings);
+    if (doubt && !isAlone) return false;
+    if (doubt) Object.assign(result, { verdict: "inconclusive", message: doubt, findings: [] });
+    if (isAlone) result.notes.push("it was run again, alone, because the tester lagged the first time");
+    this.#results.set(subject.id, result);
+    onResult?.(result, outcome);
+    this.#watchForLoss(result, outcome);
+    return true;
+  }
+
+  async #execute(subject: Case): Promise<Outcome> {
+    const { target, settings } = this.#options;
+    const onStarted = target.clock === "real" ? await this.#passStartGate() : undefined;
+    const onLateError = (error: unknown): void => void this.#lateErrors.set(subject, error);
+    return execute(subject, { target, settings, signal: this.#signal, onStarted, onLateError }).finally(onStarted);
+  }
+
+  /** Resolves with the function that lets the next case through. */
+  #passStartGate(): Promise<() => void> {
+    return new Promise((enter) => void this.#startGate(() => new Promise<void>((leave) => enter(() => leave()))));
+  }
+
+  #watchForLoss({ verdict, message }: CaseResult, outcome: Outcome): void {
+    if (hasHeardPcu(outcome)) this.#unheard = 0;
+    else if (verdict === "inconclusive" && ++this.#unheard >= MAX_UNHEARD) this.#giveUp.abort(new Error(`the PCU is gone: ${message}`));
+  }
+
+  #finalResult(subject: Case): CaseResult {
+    const result = this.#results.get(subject.id) ?? judge(subject, emptyOutcome({ error: new Inconclusive(this.#stopReason()) }));
+    if (!this.#lateErrors.has(subject)) return result;
+    return { ...result, verdict: "error", message: `uncaught after the case had ended: ${String(this.#lateErrors.get(subject))}`, findings: [] };
+  }
+
+  #stopReason(): string | undefined {
+    return this.#signal.aborted ? (this.#signal.reason as Error).message : undefined;
+  }
+}

@@ -1,0 +1,55 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { formatDuration } from "../clock/clock.js";
+import { finishesWithin } from "../clock/wall.js";
+import { causeOf } from "../errors.js";
+import type { Address } from "../ns/address.js";
+import { Inconclusive } from "../peer/outcomes.js";
+import type { Settings } from "../settings/settings.js";
+import { Child } from "./child.js";
+import { Log } from "./log.js";
+import type { Stand } from "./target.js";
+
+const ACTION_TIMEOUT = 30_000;
+
+export type Variables = Record<string, string>;
+
+/** What a PCU, or a command that acts on it, is told of the case. The names of the second NS-VC end in _2. */
+export function variablesOf(settings: Settings, nsvcs: Stand["nsvcs"], sgsn: readonly Address[], pcuPorts: readonly (number | undefined)[]): Variables {
+  const perNsvc = nsvcs.flatMap(({ nsvci }, index) =>
+    Object.entries({ SGSN_HOST: sgsn[index]?.host, SGSN_PORT: sgsn[index]?.port, PCU_PORT: pcuPorts[index], NSVCI: nsvci }).map(
+      ([name, value]) => [index === 0 ? name : `${name}_2`, value] as const,
+    ),
+  );
+  const all = [...perNsvc, ...Object.entries({ NSEI: settings.nsei, BVCI: settings.bvci, DIALECT: settings.dialect })];
+  return Object.fromEntries(all.flatMap(([name, value]) => (value === undefined ? [] : [[`GBSPEC_${name}`, String(value)]])));
+}
+
+/** Fills in `{GBSPEC_NSEI}`, and also `$GBSPEC_NSEI` and `${GBSPEC_NSEI}`, as there is no shell to do it. */
+export function fillIn(word: string, variables: Variables): string {
+  return word.replace(/\$?\{(GBSPEC_\w+)\}|\$(GBSPEC_\w+)/g, (whole, braced?: string, bare?: string) => variables[braced ?? bare ?? ""] ?? whole);
+}
+
+/** Runs an operator's command to its end. If that fails, the case cannot judge the PCU. */
+export async function runAction(setting: string, command: readonly string[], variables: Variables): Promise<void> {
+  const log = new Log();
+  const child = await Child.start(command.map((word) => fillIn(word, variables)), variables, log).catch((error: Error) => {
+    throw new Inconclusive(`the command of ${setting} failed: ${error.message}`);
+  });
+  const outcome = (await finishesWithin(ACTION_TIMEOUT, child.ended)) ? await child.ended : `did not end within ${formatDuration(ACTION_TIMEOUT)}`;
+  await child.stop(0);
+  if (!child.hasSucceeded) throw new Inconclusive([`the command of ${setting} ${outcome}`, ...log.lastLines(1)].join(": "));
+}
+
+/** Runs the restart command. What it leaves running is the user's PCU, so it gets no pipes and its group is not ended. */
+export async function runRestart(command: readonly string[], variables: Variables): Promise<string | undefined> {
+  const [program = "", ...args] = command.map((word) => fillIn(word, variables));
+  const child = spawn(program, args, { env: { ...process.env, ...variables }, stdio: "ignore", detached: true });
+  try {
+    if (await finishesWithin(ACTION_TIMEOUT, once(child, "exit"))) return child.exitCode === 0 ? undefined : `it ended with ${child.exitCode ?? child.signalCode}`;
+    child.kill("SIGKILL");
+    return `it did not end within ${formatDuration(ACTION_TIMEOUT)}`;
+  } catch (error) {
+    return causeOf(error);
+  }
+}

@@ -1,0 +1,60 @@
+import type { ClockKind } from "../clock/clock.js";
+import { RealClock } from "../clock/real.js";
+import { SteppedClock } from "../clock/stepped.js";
+import { messageOf } from "../errors.js";
+import { MemoryNetwork } from "../net/memory.js";
+import { UdpNetwork } from "../net/udp.js";
+import { createPcu, type PcuFactory } from "../pcu/index.js";
+import { breakdown, Skipped } from "../peer/outcomes.js";
+import { listenHost, type Settings } from "../settings/settings.js";
+import { VERSION } from "../version.js";
+import { HostedPcu } from "./pcu-host.js";
+import { hasFixedPorts, nsvcsOf, undeclared, type Need, type Stand, type StandRequest, type Target, type TargetOptions } from "./target.js";
+
+/** gbspec's own PCU, inside this process: in memory on the stepped clock, over UDP on the real one. */
+export class BuiltinTarget implements Target {
+  readonly name = "builtin";
+  readonly version = VERSION;
+  readonly notes = [];
+  readonly isBorrowed = false;
+  readonly isParallel: boolean;
+  readonly clock: ClockKind;
+  readonly #settings: Settings;
+  readonly #create: PcuFactory;
+
+  constructor({ settings, clock }: TargetOptions, create: PcuFactory = createPcu) {
+    this.#settings = settings;
+    this.#create = create;
+    this.clock = clock === "real" ? "real" : "stepped";
+    this.isParallel = this.clock === "stepped" || !hasFixedPorts(settings);
+  }
+
+  lacks(need: Need): string | undefined {
+    return need === "bssgp" ? undeclared(this.#settings, need) : undefined;
+  }
+
+  async prepare({ nsvcCount, log, abort }: StandRequest): Promise<Stand> {
+    const settings = this.#settings;
+    const memory = this.clock === "stepped" ? new MemoryNetwork() : undefined;
+    const network = memory ?? new UdpNetwork();
+    const anyPort = { host: listenHost(settings), port: 0 };
+    const pcu = await HostedPcu.listen(network, [anyPort, anyPort]);
+    const clock = memory ? new SteppedClock(memory) : new RealClock();
+    const nsvcs = nsvcsOf(settings, nsvcCount);
+    const onCrash = (error: unknown): void => abort(breakdown(`the PCU crashed: ${messageOf(error)}`));
+    return {
+      clock,
+      network,
+      nsvcs,
+      pcuAddresses: pcu.addresses.slice(0, nsvcCount).map((address) => ({ ...address, isCertain: true })),
+      arrival: "fresh",
+      start: (sgsn) => {
+        const remotes = nsvcs.map(({ nsvci, listen }, index) => ({ nsvci, remote: sgsn[index] ?? listen }));
+        return Promise.resolve(pcu.start(this.#create, remotes, { settings, clock, log: (line) => log.add(line), onCrash }));
+      },
+      operate: (command) =>
+        pcu.operate(command) ? Promise.resolve() : Promise.reject(new Skipped(`there is no ${command} command in the dialect ${settings.dialect}`)),
+      stop: () => pcu.stop(),
+    };
+  }
+}

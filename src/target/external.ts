@@ -1,0 +1,58 @@
+import { RealClock } from "../clock/real.js";
+import { TargetError, UsageError } from "../errors.js";
+import { UdpNetwork } from "../net/udp.js";
+import type { Address } from "../ns/address.js";
+import type { Settings } from "../settings/settings.js";
+import { runAction, runRestart, variablesOf } from "./actions.js";
+import { nsvcsOf, undeclared, type Need, type Stand, type Target, type TargetOptions } from "./target.js";
+
+/** A PCU that runs without gbspec and sends to a fixed address. Its state carries over, unless there is a restart command. */
+export class ExternalTarget implements Target {
+  readonly name = "external";
+  readonly clock = "real";
+  readonly notes = [];
+  readonly isParallel = false;
+  readonly isBorrowed = true;
+  readonly #settings: Settings;
+  #addresses: readonly (Address | undefined)[];
+
+  constructor({ settings, clock }: TargetOptions) {
+    if (clock === "stepped") throw new UsageError("an external PCU runs on the real clock; leave out --clock stepped");
+    if (nsvcsOf(settings).some(({ listen }) => listen.port === 0)) {
+      throw new UsageError("--target external needs the address and port that each NS-VC of the PCU sends to, as in --listen 127.0.0.1:23000");
+    }
+    const [typed] = Object.entries(settings.operator).find(([, action]) => "stdin" in action) ?? [];
+    if (typed) throw new UsageError(`operator.${typed} must be a command: gbspec cannot write to the standard input of an external PCU`);
+    this.#settings = settings;
+    this.#addresses = settings.pcuAddress ?? [];
+  }
+
+  lacks(need: Need): string | undefined {
+    if (need !== "restart") return undeclared(this.#settings, need);
+    return this.#settings.restart ? undefined : "a freshly started PCU: give the setting restart";
+  }
+
+  prepare(): Promise<Stand> {
+    const settings = this.#settings;
+    const { restart } = settings;
+    const nsvcs = nsvcsOf(settings);
+    const variables = variablesOf(settings, nsvcs, nsvcs.map(({ listen }) => listen), this.#addresses.map((address) => address?.port));
+    return Promise.resolve({
+      clock: new RealClock(),
+      network: new UdpNetwork(),
+      nsvcs,
+      pcuAddresses: this.#addresses.map((address) => address && { ...address, isCertain: true }),
+      arrival: restart ? "restarted" : "carried-over",
+      start: async () => {
+        const failure = restart && (await runRestart(restart, variables));
+        if (failure) throw new TargetError(`the restart command failed: ${failure}`);
+      },
+      operate: (command) => runAction(`operator.${command}`, settings.operator[command] as string[], variables),
+      stop: (learned) => {
+        // After a restart the PCU may come from another port.
+        if (!restart && learned.length > 0) this.#addresses = learned;
+        return Promise.resolve();
+      },
+    });
+  }
+}

@@ -1,0 +1,41 @@
+import { stripVTControlCharacters } from "node:util";
+
+const HEAD = 32 * 1024;
+const TAIL = 224 * 1024;
+const MAX_LINE_SHOWN = 300;
+
+/** What a PCU printed during one case. Of a long log it keeps the beginning and the end. */
+export class Log {
+  #head = "";
+  #tail = "";
+  #dropped = 0;
+
+  add(text: string): void {
+    const room = HEAD - this.#head.length;
+    this.#head += text.slice(0, room);
+    this.#tail += text.slice(room);
+    if (this.#tail.length > 2 * TAIL) this.#trim();
+  }
+
+  get isCut(): boolean {
+    return this.#dropped > 0 || this.#tail.length > TAIL;
+  }
+
+  get text(): string {
+    this.#trim();
+    return this.#head + (this.isCut ? `\n[gbspec left out ${this.#dropped} characters here]\n` : "") + this.#tail;
+  }
+
+  lastLines(count = 10): string[] {
+    const lines = stripVTControlCharacters(this.text.slice(-HEAD)).split(/\r?\n/);
+    return lines
+      .filter((line) => line.trim() !== "")
+      .slice(-count)
+      .map((line) => (line.length > MAX_LINE_SHOWN ? `${line.slice(0, MAX_LINE_SHOWN)}...` : line));
+  }
+
+  #trim(): void {
+    this.#dropped += Math.max(0, this.#tail.length - TAIL);
+    this.#tail = this.#tail.slice(-TAIL);
+  }
+}

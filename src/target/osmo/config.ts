@@ -1,0 +1,47 @@
+import { UsageError } from "../../errors.js";
+import type { DialectName, Settings } from "../../settings/settings.js";
+
+const GB_DIALECTS: Partial<Record<DialectName, string>> = { "reset-block": "classic", sns: "ip-sns" };
+
+/** Refuses settings that OsmoPCU cannot be given, as it would then be judged by values that it does not run with. */
+export function checkSettings({ dialect, timers, retries, bssgp }: Settings): void {
+  if (!GB_DIALECTS[dialect]) throw new UsageError(`OsmoPCU has no ${dialect} dialect; use --dialect reset-block or --dialect sns`);
+  const [name, value] = Object.entries(timers).find(([, milliseconds]) => milliseconds % 1000 !== 0) ?? [];
+  if (value) throw new UsageError(`OsmoPCU's timers take whole seconds, but timers.${name} is ${value / 1000} s`);
+  if (retries.unblock !== retries.block) throw new UsageError("OsmoPCU has one counter for retries.block and retries.unblock; make them equal");
+  if (!bssgp) throw new UsageError("OsmoPCU always runs BSSGP; leave out the setting bssgp: false");
+}
+
+/** OsmoPCU takes its NS timers from this file, and ignores those that the BTS sends. */
+export function configFile({ dialect, timers, retries }: Settings, vtyHost: string, socketPath: string): string {
+  const values = {
+    "tns-reset": timers.reset / 1000,
+    "tns-block": timers.block / 1000,
+    "tns-test": timers.test / 1000,
+    "tns-alive": timers.alive / 1000,
+    "tsns-prov": timers.snsProv / 1000,
+    "tns-block-retries": retries.block,
+    "tns-alive-retries": retries.alive,
+    "tsns-size-retries": retries.sns,
+    "tsns-config-retries": retries.sns,
+    ...(retries.reset !== "unlimited" && { "tns-reset-retries": retries.reset }),
+  };
+  return [
+    "log stderr",
+    " logging color 0",
+    " logging print category 1",
+    " logging print category-hex 0",
+    " logging print level 1",
+    " logging print extended-timestamp 1",
+    " logging level lns info",
+    "line vty",
+    " no login",
+    ` bind ${vtyHost}`,
+    "ns",
+    ...Object.entries(values).map(([name, value]) => ` timer ${name} ${value}`),
+    "pcu",
+    ` pcu-socket ${socketPath}`,
+    ` gb-dialect ${GB_DIALECTS[dialect]}`,
+    "",
+  ].join("\n");
+}

@@ -1,0 +1,39 @@
+import { closeSync, existsSync, openSync, rmSync, writeSync } from "node:fs";
+import { machine } from "node:os";
+
+const EPOCH = Date.UTC(2026, 0, 1);
+const FOLDERS = [`/usr/lib/${machine()}-linux-gnu`, "/usr/lib64", "/usr/lib", "/usr/local/lib"];
+
+/** GBSPEC_LIBFAKETIME names the library where it is in none of the usual places. */
+export function findLibfaketime(): string | undefined {
+  const usual = FOLDERS.flatMap((folder) => [`${folder}/faketime/libfaketime.so.1`, `${folder}/libfaketime.so.1`]);
+  const named = process.env.GBSPEC_LIBFAKETIME;
+  return (named ? [named] : usual).find((path) => existsSync(path));
+}
+
+/** A frozen time in a file, which a process under libfaketime takes for the present. */
+export class FakeTime {
+  readonly env: NodeJS.ProcessEnv;
+  #file?: number;
+
+  constructor(library: string, path: string) {
+    this.env = { LD_PRELOAD: library, FAKETIME_TIMESTAMP_FILE: path, FAKETIME_NO_CACHE: "1", TZ: "UTC" };
+    this.#file = openSync(path, "w");
+    this.set(0);
+  }
+
+  /** In place and at one length, so that the process never finds the file empty. */
+  set(milliseconds: number): void {
+    if (this.#file !== undefined) writeSync(this.#file, new Date(EPOCH + milliseconds).toISOString().replace("T", " ").replace("Z", "\n"), 0);
+  }
+
+  close(): void {
+    if (this.#file !== undefined) closeSync(this.#file);
+    this.#file = undefined;
+  }
+}
+
+/** libfaketime leaves these behind when its process is killed. */
+export function removeSharedMemory(pid: number): void {
+  for (const name of [`faketime_shm_${pid}`, `sem.faketime_sem_${pid}`]) rmSync(`/dev/shm/${name}`, { force: true });
+}

@@ -1,0 +1,142 @@
+import { writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { formatDuration } from "../../clock/clock.js";
+import { setDeadline } from "../../clock/wall.js";
+import { causeOf, TargetError } from "../../errors.js";
+import { breakdown, Violation } from "../../peer/outcomes.js";
+import type { Settings } from "../../settings/settings.js";
+import { Child } from "../child.js";
+import { removeAtExit } from "../leftovers.js";
+import type { Log } from "../log.js";
+import { makeScratch } from "../scratch.js";
+import { Bts, interfaceVersion, type Cell } from "./bts.js";
+import { configFile } from "./config.js";
+import { FakeTime, removeSharedMemory } from "./faketime.js";
+import { SleepProbe } from "./sleep-probe.js";
+import { Vty } from "./vty.js";
+
+/** Real time after which a PCU that does not answer on its VTY has hung. */
+const HANG_TIMEOUT = 10_000;
+
+export interface ProcessOptions {
+  binary: string;
+  settings: Settings;
+  /** Set for the stepped clock. */
+  libfaketime?: string;
+  log: Log;
+  onCrash: (violation: Violation) => void;
+}
+
+/** One OsmoPCU process, with its files and the sockets by which it is controlled. */
+export class OsmoPcuProcess {
+  probe?: SleepProbe;
+  commandCount = 0;
+  readonly #options: ProcessOptions;
+  readonly #cleanUps: (() => void | Promise<void>)[] = [];
+  readonly #waits = new Set<(reason: Error) => void>();
+  #launching?: Promise<string>;
+  #failure?: Error;
+  #time?: FakeTime;
+  #vty?: Vty;
+
+  constructor(options: ProcessOptions) {
+    this.#options = options;
+  }
+
+  /** Resolves with the PCU's version. */
+  start(cell: Cell): Promise<string> {
+    return (this.#launching = this.#launch(cell).catch((error: unknown) => {
+      if (error instanceof TargetError) throw error;
+      const cause = error instanceof Violation ? error.message.replace("the PCU", "it") : causeOf(error);
+      throw new TargetError(`${this.#options.binary} did not start: ${cause}`);
+    }));
+  }
+
+  setTime(now: number): void {
+    this.#time?.set(now);
+  }
+
+  async ping(): Promise<void> {
+    if (this.#vty) await this.#watch(this.#vty.run(""), HANG_TIMEOUT);
+  }
+
+  async operate(line: string): Promise<void> {
+    if (!this.#vty) throw new Error("the PCU is not up yet");
+    await this.#watch(Promise.all([this.#vty.run("enable"), this.#vty.run(line)]), HANG_TIMEOUT);
+    this.commandCount++;
+  }
+
+  async stop(): Promise<void> {
+    this.#fail(new Error("the PCU has been stopped"));
+    await this.#launching?.catch(() => {});
+    for (const cleanUp of this.#cleanUps.splice(0).reverse()) await cleanUp();
+  }
+
+  async #launch(cell: Cell): Promise<string> {
+    const { settings } = this.#options;
+    // A socket's path holds 107 octets, and the PCU's configuration takes no space in it.
+    const scratch = makeScratch(/^\/[\w./-]{1,80}$/.test(tmpdir()) ? tmpdir() : "/tmp");
+    this.#cleanUps.push(scratch.remove);
+    const socketPath = join(scratch.path, "bts");
+    const bts = await Bts.listen(socketPath);
+    this.#cleanUps.push(() => bts.close());
+
+    // The VTY's port is fixed, so each process gets a loopback address of its own, made from the port reserved for it.
+    const port = cell.nsvcs[0]?.pcuPort ?? 0;
+    const vtyHost = `127.23.${port >> 8}.${port & 0xff}`;
+    writeFileSync(join(scratch.path, "osmo-pcu.cfg"), configFile(settings, vtyHost, socketPath));
+    await this.#spawn(scratch.path);
+
+    const version = await this.#watch(bts.greeting, settings.startTimeout);
+    const vty = (this.#vty = new Vty(vtyHost));
+    this.#cleanUps.push(() => vty.close());
+    await this.#watch(vty.ready, settings.startTimeout);
+    await this.#watch(bts.announce(interfaceVersion(version), cell), settings.startTimeout);
+    await this.ping();
+    return version;
+  }
+
+  async #spawn(folder: string): Promise<void> {
+    const { binary, libfaketime, log, onCrash } = this.#options;
+    const time = (this.#time = libfaketime ? new FakeTime(libfaketime, join(folder, "time")) : undefined);
+    this.#cleanUps.push(() => time?.close());
+    const started: { pid?: number } = {};
+    if (time) this.#cleanUps.push(removeAtExit(() => started.pid && removeSharedMemory(started.pid)));
+    const child = await Child.start([binary, "-c", join(folder, "osmo-pcu.cfg")], time?.env ?? {}, log, folder);
+    started.pid = child.pid;
+    const probe = (this.probe = time && new SleepProbe(child.pid));
+    this.#cleanUps.push(() => child.stop(0), () => probe?.close());
+    void child.ended.then((how) => {
+      const violation = breakdown(`the PCU ${how}`);
+      if (!this.#failure && this.#vty) onCrash(violation);
+      this.#fail(violation);
+    });
+  }
+
+  #fail(reason: Error): void {
+    this.#failure ??= reason;
+    for (const reject of this.#waits) reject(this.#failure);
+  }
+
+  /** Waits for the PCU, but not for one that has crashed or hung. */
+  #watch<Result>(work: Promise<Result>, limit: number): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      const cancel = setDeadline(limit, () => this.#fail(breakdown(`the PCU hung: it did not answer for ${formatDuration(limit)} of real time`)));
+      const end = (): void => {
+        cancel();
+        this.#waits.delete(fail);
+      };
+      const fail = (reason: Error): void => {
+        end();
+        reject(reason);
+      };
+      this.#waits.add(fail);
+      work.then((result) => {
+        end();
+        resolve(result);
+      }, fail);
+      if (this.#failure) fail(this.#failure);
+    });
+  }
+}

@@ -1,0 +1,93 @@
+import { accessSync, constants } from "node:fs";
+import { delimiter, resolve } from "node:path";
+import type { ClockKind } from "../../clock/clock.js";
+import { RealClock } from "../../clock/real.js";
+import { SteppedClock } from "../../clock/stepped.js";
+import { TargetError } from "../../errors.js";
+import { reservePorts } from "../../net/reserve.js";
+import { UdpNetwork } from "../../net/udp.js";
+import { listenHost, type Settings } from "../../settings/settings.js";
+import { hasFixedPorts, nsvcsOf, type Need, type Stand, type StandRequest, type Target, type TargetOptions } from "../target.js";
+import { checkSettings } from "./config.js";
+import { findLibfaketime } from "./faketime.js";
+import { Lockstep } from "./lockstep.js";
+import { OsmoPcuProcess } from "./process.js";
+
+const INSTALL = "sudo apt-get install --no-install-recommends";
+const OFFERED: readonly Need[] = ["bssgp", "second-nsvc", "restart", "operator.block", "operator.unblock", "operator.reset"];
+
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function findOsmoPcu(name = "osmo-pcu"): string | undefined {
+  const folders = name.includes("/") ? ["."] : [...(process.env.PATH ?? "").split(delimiter), ...(name === "osmo-pcu" ? [] : ["."])];
+  return folders.map((folder) => resolve(folder, name)).find(isExecutable);
+}
+
+/** An unmodified OsmoPCU: a fresh process for each case, set up from the settings. */
+export class OsmoPcuTarget implements Target {
+  readonly name = "osmo-pcu";
+  readonly isBorrowed = false;
+  readonly isParallel: boolean;
+  readonly clock: ClockKind;
+  readonly notes: string[] = [];
+  version?: string;
+  readonly #settings: Settings;
+  readonly #named?: string;
+  readonly #binary?: string;
+  readonly #libfaketime?: string;
+
+  constructor({ settings, clock, osmoPcu }: TargetOptions) {
+    checkSettings(settings);
+    this.#settings = settings;
+    this.#named = osmoPcu;
+    this.#binary = findOsmoPcu(osmoPcu);
+    this.#libfaketime = clock === "real" ? undefined : findLibfaketime();
+    this.clock = this.#libfaketime || clock === "stepped" ? "stepped" : "real";
+    this.isParallel = !hasFixedPorts(settings);
+    if (this.#binary && clock === "auto" && !this.#libfaketime) {
+      this.notes.push(`libfaketime is missing, so this run takes minutes on the real clock. For a run of seconds: ${INSTALL} faketime`);
+    }
+  }
+
+  lacks(need: Need): string | undefined {
+    return OFFERED.includes(need) ? undefined : `the command ${need}, which OsmoPCU does not have`;
+  }
+
+  async prepare({ nsvcCount, log, abort }: StandRequest): Promise<Stand> {
+    const settings = this.#settings;
+    const libfaketime = this.#libfaketime;
+    const binary = this.#binary;
+    if (!binary) throw new TargetError(this.#named ? `${this.#named} is not an executable file` : `osmo-pcu is not installed: ${INSTALL} osmo-pcu faketime`);
+    if (this.clock === "stepped" && !libfaketime) throw new TargetError(`the stepped clock needs libfaketime: ${INSTALL} faketime`);
+
+    const host = listenHost(settings);
+    const nsvcs = nsvcsOf(settings, nsvcCount);
+    const reserved = await reservePorts(host, nsvcCount);
+    const network = new UdpNetwork();
+    const pcu = new OsmoPcuProcess({ binary, settings, libfaketime, log, onCrash: abort });
+    return {
+      clock: libfaketime ? new SteppedClock(new Lockstep(pcu, network)) : new RealClock(),
+      network,
+      nsvcs,
+      pcuAddresses: reserved.ports.map((port) => ({ host, port, isCertain: true })),
+      arrival: "fresh",
+      start: async (sgsn) => {
+        const links = nsvcs.map(({ nsvci, listen }, index) => ({ nsvci, pcuPort: reserved.ports[index] ?? 0, sgsn: sgsn[index] ?? listen }));
+        this.version = await pcu.start({ nsei: settings.nsei, bvci: settings.bvci, nsvcs: links });
+      },
+      operate: (command) => pcu.operate(`nsvc ${settings.nsvci[0]} ${command}`),
+      confirmRunning: () => pcu.ping(),
+      stop: async () => {
+        await pcu.stop();
+        reserved.release();
+      },
+    };
+  }
+}

@@ -1,0 +1,150 @@
+// Oddities that a receiver has to accept.
+import { ie, octets, test, tlv, type CaseContext, type CaseOptions, type Link, type PcuUnderTest, type PduType } from "../src/index.js";
+import { EVERY_DIALECT, RESET_BLOCK } from "./dialects.js";
+import { blockFromSgsn, otherThan, pendingBlock, pendingReset, pendingTest, pendingUnblock } from "./steps.js";
+
+type Build = (link: Link, pcu: PcuUnderTest) => Uint8Array;
+
+/** Sends an odd PDU when a sound one would have an effect, and shows that it had that effect. */
+type Trial = (context: CaseContext, pdu: Uint8Array) => Promise<void>;
+
+const otherwise = "the PDU was not accepted";
+
+const TRIALS = {
+  "NS-RESET": async ({ sgsn, pcu }, pdu) => {
+    await sgsn.bringUp();
+    sgsn.withhold("NS-UNBLOCK");
+    sgsn.send(pdu);
+    await sgsn.expect("NS-RESET-ACK", { nsvci: pcu.nsvci, nsei: pcu.nsei, otherwise });
+    // A PDU with wrong identifiers draws the same answer, but resets nothing.
+    if (pcu.bssgp) await sgsn.expectBlocked();
+  },
+  "NS-RESET-ACK": async (context, pdu) => {
+    await pendingReset(context);
+    context.sgsn.send(pdu);
+    await context.sgsn.expectSilence(["NS-STATUS", "NS-RESET"], { due: context.pcu.timers.reset, otherwise });
+    await context.sgsn.expectResponsive();
+  },
+  "NS-BLOCK": async ({ sgsn, pcu }, pdu) => {
+    await sgsn.bringUp();
+    sgsn.withhold("NS-UNBLOCK");
+    sgsn.send(pdu);
+    await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci, otherwise });
+    await sgsn.expectBlocked();
+  },
+  "NS-BLOCK-ACK": async (context, pdu) => {
+    await pendingBlock(context);
+    context.sgsn.send(pdu);
+    await context.sgsn.expectSilence(["NS-STATUS", "NS-BLOCK"], { due: context.pcu.timers.block, otherwise });
+    await context.sgsn.expectResponsive();
+  },
+  "NS-UNBLOCK": async (context, pdu) => {
+    await context.sgsn.bringUp();
+    await blockFromSgsn(context);
+    context.sgsn.send(pdu);
+    await context.sgsn.expect("NS-UNBLOCK-ACK", { otherwise });
+    await context.sgsn.expectInService();
+  },
+  "NS-UNBLOCK-ACK": async (context, pdu) => {
+    await pendingUnblock(context);
+    context.sgsn.send(pdu);
+    await context.sgsn.expectSilence(["NS-STATUS", "NS-UNBLOCK"], { due: context.pcu.timers.block, otherwise });
+    await context.sgsn.expectInService();
+  },
+  "NS-ALIVE": async ({ sgsn }, pdu) => {
+    await sgsn.bringUp();
+    sgsn.send(pdu);
+    await sgsn.expect("NS-ALIVE-ACK", { otherwise });
+  },
+  "NS-ALIVE-ACK": async (context, pdu) => {
+    const { sgsn, pcu } = context;
+    await sgsn.bringUp();
+    await pendingTest(context);
+    const since = sgsn.send(pdu);
+    // With a short Tns-test, the next test could be taken for a repeat.
+    const within = Math.min(pcu.timers.alive + pcu.allowance(pcu.timers.alive), pcu.timers.test / 2);
+    await sgsn.expectSilence(["NS-STATUS", "NS-ALIVE"], { since, within, otherwise });
+    await sgsn.expectResponsive();
+  },
+} satisfies Partial<Record<PduType, Trial>>;
+
+type Subject = keyof typeof TRIALS;
+
+function accepts(type: Subject, oddity: string, what: string, checks: string[], build: Build): void {
+  const options: CaseOptions = {
+    title: `accepts ${type} ${what}`,
+    checks,
+    dialects: type.startsWith("NS-ALIVE") ? EVERY_DIALECT : RESET_BLOCK,
+    needs: type === "NS-BLOCK-ACK" ? ["operator.block"] : [],
+  };
+  test(`coding/${type.slice("NS-".length).toLowerCase()}-${oddity}`, options, (context) => TRIALS[type](context, build(context.sgsn, context.pcu)));
+}
+
+/** Puts an IE right behind the type octet. */
+function ledBy(first: Uint8Array, pdu: Uint8Array): Uint8Array {
+  return octets(pdu.subarray(0, 1), first, pdu.subarray(1));
+}
+
+const identifier = (value: number, surplus: string): Uint8Array => octets(value >> 8, value & 0xff, surplus);
+
+for (const type of ["NS-RESET", "NS-RESET-ACK", "NS-BLOCK", "NS-BLOCK-ACK"] as const) {
+  accepts(type, "with-two-octet-lengths", "with two-octet lengths", ["10.1.2-a"], (link) => link.build(type, {}, { twoOctetLength: true }));
+}
+
+for (const type of Object.keys(TRIALS) as Subject[]) {
+  accepts(type, "with-unknown-ie", "with an unknown IE at its end", ["10.1.1-a", "8.1.3-d"], (link) => octets(link.build(type), tlv(0x7f, "00")));
+}
+
+accepts("NS-RESET", "with-long-unknown-ie-first", "that begins with an unknown IE of 200 octets", ["10.1.1-a", "8.1.3-d"], (link) =>
+  ledBy(tlv(0x7f, "01".repeat(200)), link.build("NS-RESET")),
+);
+
+accepts("NS-BLOCK", "with-foreign-ie", "with a BVCI, which belongs in other PDUs", ["8.1.3-d"], (link, pcu) => octets(link.build("NS-BLOCK"), ie("bvci", pcu.bvci)));
+
+for (const type of ["NS-RESET", "NS-BLOCK"] as const) {
+  accepts(type, "with-repeated-nsvci", "by the first of two NS-VCIs", ["8.1.3-e"], (link) => octets(link.build(type), ie("nsvci", otherThan(link.nsvci))));
+  accepts(type, "with-overlong-nsvci", "with surplus octets in its NS-VCI", ["8.1.3-b", "8.1-b"], (link) => link.build(type, { nsvci: identifier(link.nsvci, "ff ff") }));
+}
+
+accepts("NS-RESET", "with-overlong-nsei", "with surplus octets in its NSEI", ["8.1.3-b", "8.1-b"], (link, pcu) => link.build("NS-RESET", { nsei: identifier(pcu.nsei, "ff") }));
+
+accepts("NS-BLOCK", "with-overlong-cause", "with surplus octets in its Cause", ["8.1.3-b", "8.1-b"], (link) => link.build("NS-BLOCK", { cause: octets("01 ff") }));
+
+const ODD_CAUSES = [
+  ["without-cause", "without a Cause", undefined],
+  ["with-empty-cause", "with an empty Cause", octets()],
+  ["with-reserved-cause", "with a reserved Cause", 0x7e],
+] as const;
+
+for (const type of ["NS-RESET", "NS-BLOCK"] as const) {
+  for (const [name, what, cause] of ODD_CAUSES) {
+    const options = { title: `carries out ${type} ${what}`, checks: ["8.2.1-a", "8.1.3-c", "manual-i"] };
+    test(`coding/${type.slice("NS-".length).toLowerCase()}-${name}`, options, async ({ sgsn, fail }) => {
+      await sgsn.bringUp();
+      sgsn.send(type, { cause });
+      // Either reading of the rule calls for some answer, so silence breaks a surer one.
+      const offending = await sgsn.expectOneOf([`${type}-ACK`, "NS-STATUS"], { rule: "manual-i" });
+      if (offending.type === "NS-STATUS") fail(`${type} ${what} was refused`, { expected: `${type}-ACK`, offending });
+    });
+  }
+}
+
+test("coding/reset-with-ies-reordered", { title: "accepts or reports NS-RESET with its IEs in reverse", checks: ["manual-i", "8.1.4-a"], dialects: RESET_BLOCK }, async ({ sgsn, pcu }) => {
+  await sgsn.bringUp();
+  sgsn.send(octets(0x02, ie("nsei", pcu.nsei), ie("nsvci", pcu.nsvci), ie("cause", "om-intervention")));
+  await sgsn.expectOneOf([{ type: "NS-RESET-ACK", nsvci: pcu.nsvci, nsei: pcu.nsei }, "NS-STATUS"]);
+});
+
+test("coding/unitdata-with-spare-bits", { title: "accepts NS-UNITDATA with its spare bits set", checks: ["8.1.3-a"] }, async ({ sgsn, pcu }) => {
+  await sgsn.bringUp();
+  const since = sgsn.send("NS-UNITDATA", { control: 0xfc });
+  if (pcu.bssgp) await sgsn.expect("NS-UNITDATA", { bssgp: "BVC-RESET-ACK", otherwise });
+  await sgsn.expectSilence("NS-STATUS", { since, otherwise });
+  await sgsn.expectResponsive();
+});
+
+test("coding/start-up-well-formed", { title: "sends only well-formed PDUs while it comes up", checks: ["9.1-a", "8.1-a"] }, async ({ sgsn }) => {
+  // Every PDU is checked for form, and naming the requirements makes that count for the bring-up too.
+  await sgsn.bringUp();
+  await sgsn.expectResponsive();
+});

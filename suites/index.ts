@@ -1,0 +1,19 @@
+// The catalogue, in the order in which reports list it. A new file of cases gets a line here.
+import "./requirements.js";
+import "./reset.js";
+import "./block.js";
+import "./unblock.js";
+import "./alive.js";
+import "./unitdata.js";
+import "./status.js";
+import "./malformed.js";
+import "./foreign.js";
+import "./coding.js";
+import "./sharing.js";
+import "./sns/start.js";
+import "./sns/endpoints.js";
+import "./sns/add.js";
+import "./sns/delete.js";
+import "./sns/change-weight.js";
+import "./sns/own.js";
+import "./sns/malformed.js";

@@ -1,0 +1,140 @@
+// Stretches of an exchange that several topics share.
+import type { CaseContext, Link, Message, Pattern, PcuUnderTest, PduType } from "../src/index.js";
+
+/** For data that was on its way, on another socket, when a link was taken out of use. */
+export const IN_FLIGHT = 200;
+
+/** What a PCU sends when it gives a link up and begins anew. */
+export const STARTING_OVER = ["NS-RESET", "SNS-SIZE"] as const;
+
+/** What a PCU sends only on an NS-VC that it takes for alive. */
+export const SIGNS_OF_LIFE = ["NS-ALIVE", "NS-UNBLOCK", "NS-UNITDATA"] as const;
+
+/** An identifier that is not the PCU's, nor that of a second NS-VC. */
+export function otherThan(identifier: number): number {
+  return identifier ^ 0x4a00;
+}
+
+/** As long as an answer may take, but no longer than the timer of the procedure that is under way. */
+export function briefly(pcu: PcuUnderTest, timer: number): { within: number } {
+  return { within: Math.min(pcu.responseTimeout, timer) };
+}
+
+/** Nothing says how soon a PCU acts by itself. It may well wait for its first test. */
+export function eventually(pcu: PcuUnderTest): { within: number } {
+  return { within: pcu.timers.test + pcu.allowance(pcu.timers.test) + pcu.responseTimeout };
+}
+
+/** Leaves the PCU's first NS-RESET, and its repeats, unanswered. */
+export function pendingReset({ sgsn }: CaseContext): Promise<Message> {
+  sgsn.withhold("NS-RESET");
+  return sgsn.expectStart();
+}
+
+/** Acknowledges the PCU's reset, and leaves the NS-UNBLOCK that follows unanswered. */
+export async function pendingUnblock({ sgsn, pcu }: CaseContext): Promise<Message> {
+  sgsn.withhold("NS-UNBLOCK");
+  await sgsn.expectStart();
+  return sgsn.given("get the PCU to send NS-UNBLOCK", () => sgsn.expect("NS-UNBLOCK", eventually(pcu)));
+}
+
+/** Has the operator block the NS-VC, and leaves the PCU's NS-BLOCK unanswered. */
+export async function pendingBlock({ sgsn, pcu }: CaseContext): Promise<Message> {
+  await sgsn.bringUp();
+  sgsn.withhold("NS-BLOCK");
+  return sgsn.given("get the PCU to send NS-BLOCK", async () => {
+    await pcu.operate("block");
+    return sgsn.expect("NS-BLOCK");
+  });
+}
+
+/** Leaves the PCU's next NS-ALIVE, and its repeats, unanswered. */
+export function pendingTest({ sgsn, pcu }: CaseContext, link: Link = sgsn): Promise<Message> {
+  link.withhold("NS-ALIVE");
+  return sgsn.given("see the PCU test the link", () => link.expect("NS-ALIVE", eventually(pcu)));
+}
+
+/** Waits for the PCU's next NS-ALIVE, after which it has nothing to test for a while. */
+export function nextTest({ sgsn, pcu }: CaseContext, link: Link = sgsn): Promise<Message> {
+  return sgsn.given("see the PCU test the link", () => link.expect("NS-ALIVE", eventually(pcu)));
+}
+
+export async function blockedByOperator(context: CaseContext): Promise<void> {
+  await pendingBlock(context);
+  context.sgsn.send("NS-BLOCK-ACK");
+  context.sgsn.answerNormally("NS-BLOCK");
+  context.sgsn.allow("NS-BLOCK");
+}
+
+/** The PCU is free to ask for the NS-VC back, so such a request is left unanswered. */
+export async function blockFromSgsn({ sgsn }: CaseContext, link: Link = sgsn): Promise<void> {
+  link.withhold("NS-UNBLOCK");
+  await sgsn.given("block the NS-VC", async () => {
+    link.send("NS-BLOCK");
+    await link.expect("NS-BLOCK-ACK", { nsvci: link.nsvci, anyLink: true });
+  });
+}
+
+export async function unblockFromSgsn({ sgsn }: CaseContext, link: Link = sgsn): Promise<void> {
+  link.answerNormally("NS-UNBLOCK");
+  await sgsn.given("unblock the NS-VC", async () => {
+    link.send("NS-UNBLOCK");
+    await link.expect("NS-UNBLOCK-ACK");
+  });
+}
+
+/** Resets the NS-VC from the SGSN's side and brings it back into service. */
+export async function resetFromSgsn({ sgsn }: CaseContext): Promise<void> {
+  await sgsn.given("reset the NS-VC", async () => {
+    sgsn.send("NS-RESET");
+    await sgsn.expect("NS-RESET-ACK");
+    await sgsn.expectUp();
+  });
+}
+
+/** Leaves NS-ALIVE unanswered on these links until the PCU starts over, and from then on answers everything. */
+export function beginOutage({ sgsn }: CaseContext, links: readonly Link[] = [sgsn]): void {
+  sgsn.allow("NS-BLOCK", { type: "NS-STATUS", cause: "ip-test-failed" });
+  for (const link of links) link.withhold("NS-ALIVE");
+  for (const type of STARTING_OVER) {
+    sgsn.replace(type, () => {
+      for (const link of [sgsn, ...links]) link.answerNormally();
+      sgsn.send(`${type}-ACK`);
+    });
+  }
+}
+
+export function expectStartingOver({ sgsn, pcu }: CaseContext, type: (typeof STARTING_OVER)[number] = "NS-RESET"): Promise<Message> {
+  return sgsn.expect(type, { within: pcu.timeToDie + pcu.reconnectTimeout, otherwise: "the PCU did not reconnect" });
+}
+
+/** Sends data, which must draw none in return. It shows something only if the PCU has BSSGP. */
+export async function expectNoData(link: Link, options: Parameters<Link["expectSilence"]>[1] = {}): Promise<void> {
+  link.send("NS-UNITDATA");
+  await link.expectSilence("NS-UNITDATA", { otherwise: `${link.name} carries data`, ...options });
+}
+
+/** "N retries" is read as N + 1 transmissions by most, and as N by some. Both pass. */
+export function fewestTransmissions(retries: number): number {
+  return Math.max(retries, 1);
+}
+
+export interface Repeats {
+  first: Message;
+  every: number;
+  retries: number;
+  /** What may end the series. */
+  until?: readonly Pattern[];
+}
+
+export async function expectRepeats({ sgsn }: CaseContext, type: PduType, { retries, ...series }: Repeats): Promise<void> {
+  const count = fewestTransmissions(retries);
+  await sgsn.expectSeries(type, { ...series, atLeast: count, stopAfter: retries + 1 });
+}
+
+export async function expectRepeatsToEnd({ sgsn, fail, note }: CaseContext, type: PduType, { retries, ...series }: Repeats): Promise<void> {
+  const sent = await sgsn.expectSeries(type, { ...series, timed: false, stopAfter: retries + 2 });
+  const expected = `at most ${retries + 1} ${type}: the first and ${retries} retries`;
+  if (sent.length > retries + 1) fail(`${type} went on past its ${retries} retries`, { expected, offending: sent.at(-1) });
+  note(`${type} was sent ${sent.length} times in all`);
+}
