@@ -39,5 +39,7 @@ export function causeOf(error: unknown): string {
 export function didYouMean(given: string, candidates: readonly string[]): string {
   const word = given.slice(0, 200);
   const nearest = candidates.length > 0 ? closest(word, candidates) : undefined;
-  return nearest && distance(word.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, word.length / 3) ? `; did you mean "${nearest}"?` : "";
+  return nearest && distance(word.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, word.length / 3)
+    ? `; did you mean "${nearest}"?`
+    : "";
 }

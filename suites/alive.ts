@@ -1,7 +1,21 @@
 import { expect, test, type CaseContext, type Message } from "../src/index.js";
-import { EVERY_DIALECT, RESET_BLOCK, SNS, STATIC } from "./dialects.js";
+import { EVERY_DIALECT, RESET_BLOCK, STATIC } from "./dialects.js";
 import {
-  beginOutage, blockFromSgsn, eventually, expectNoData, expectRepeats, expectRepeatsToEnd, expectStartingOver, fewestTransmissions, nextTest, pendingReset, pendingTest, pendingUnblock, resetFromSgsn, STARTING_OVER, unblockFromSgsn,
+  beginOutage,
+  blockFromSgsn,
+  eventually,
+  expectNoData,
+  expectRepeats,
+  expectRepeatsToEnd,
+  expectStartingOver,
+  fewestTransmissions,
+  nextTest,
+  pendingReset,
+  pendingTest,
+  pendingUnblock,
+  resetFromSgsn,
+  STARTING_OVER,
+  unblockFromSgsn,
 } from "./steps.js";
 
 const ANSWERING = { checks: ["manual-g", "7.4-b", "7.4b-b"] };
@@ -12,7 +26,14 @@ const STRAY_ACK = { checks: ["7.4.1-a", "7.4b-c"], dialects: EVERY_DIALECT };
 async function loseAlives(context: CaseContext, count: number): Promise<Message[]> {
   const { sgsn, pcu } = context;
   const first = await pendingTest(context);
-  return sgsn.expectSeries("NS-ALIVE", { first, every: pcu.timers.alive, timed: false, until: STARTING_OVER, atLeast: count, stopAfter: count });
+  return sgsn.expectSeries("NS-ALIVE", {
+    first,
+    every: pcu.timers.alive,
+    timed: false,
+    until: STARTING_OVER,
+    atLeast: count,
+    stopAfter: count,
+  });
 }
 
 function answerAgain({ sgsn }: CaseContext): Message {
@@ -29,11 +50,15 @@ test("alive/answered", { title: "answers each of the SGSN's NS-ALIVEs", ...ANSWE
   for (let round = 0; round < 3; round++) await sgsn.expectResponsive();
 });
 
-test("alive/answered-during-own-test", { title: "answers NS-ALIVE while its own is unanswered", ...ANSWERING }, async (context) => {
-  await context.sgsn.bringUp();
-  await pendingTest(context);
-  await context.sgsn.expectResponsive();
-});
+test(
+  "alive/answered-during-own-test",
+  { title: "answers NS-ALIVE while its own is unanswered", ...ANSWERING },
+  async (context) => {
+    await context.sgsn.bringUp();
+    await pendingTest(context);
+    await context.sgsn.expectResponsive();
+  },
+);
 
 test("alive/answered-while-blocked", { title: "answers NS-ALIVE on a blocked NS-VC", checks: ["7.4-b"] }, async (context) => {
   await context.sgsn.bringUp();
@@ -41,27 +66,43 @@ test("alive/answered-while-blocked", { title: "answers NS-ALIVE on a blocked NS-
   await context.sgsn.expectResponsive();
 });
 
-test("alive/answered-while-unblocking", { title: "answers NS-ALIVE between its reset and its unblocking", checks: ["7.4-b"] }, async (context) => {
-  await pendingUnblock(context);
-  await context.sgsn.expectResponsive();
-});
+test(
+  "alive/answered-while-unblocking",
+  { title: "answers NS-ALIVE between its reset and its unblocking", checks: ["7.4-b"] },
+  async (context) => {
+    await pendingUnblock(context);
+    await context.sgsn.expectResponsive();
+  },
+);
 
-test("alive/starts-after-own-reset", { title: "tests the NS-VC within Tns-test of its own reset", checks: ["7.4-a", "7.3-f"] }, async ({ sgsn, pcu }) => {
-  await sgsn.expectStart();
-  await sgsn.expect("NS-ALIVE", { due: pcu.timers.test });
-});
+test(
+  "alive/starts-after-own-reset",
+  { title: "tests the NS-VC within Tns-test of its own reset", checks: ["7.4-a", "7.3-f"] },
+  async ({ sgsn, pcu }) => {
+    await sgsn.expectStart();
+    await sgsn.expect("NS-ALIVE", { due: pcu.timers.test });
+  },
+);
 
-test("alive/starts-after-sgsn-reset", { title: "tests the NS-VC within Tns-test of the SGSN's reset", checks: ["7.4-a"] }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  sgsn.send("NS-RESET");
-  const since = await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"));
-  await sgsn.expect("NS-ALIVE", { since, due: pcu.timers.test });
-});
+test(
+  "alive/starts-after-sgsn-reset",
+  { title: "tests the NS-VC within Tns-test of the SGSN's reset", checks: ["7.4-a"] },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    sgsn.send("NS-RESET");
+    const since = await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"));
+    await sgsn.expect("NS-ALIVE", { since, due: pcu.timers.test });
+  },
+);
 
-test("alive/period", { title: "tests the link every Tns-test", checks: ["manual-g", "4.5.3-a", "7.4-c", "7.4b-a"] }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  await sgsn.expectSeries("NS-ALIVE", { within: 2 * pcu.timers.test, every: pcu.timers.test, atLeast: 3, stopAfter: 3 });
-});
+test(
+  "alive/period",
+  { title: "tests the link every Tns-test", checks: ["manual-g", "4.5.3-a", "7.4-c", "7.4b-a"] },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    await sgsn.expectSeries("NS-ALIVE", { within: 2 * pcu.timers.test, every: pcu.timers.test, atLeast: 3, stopAfter: 3 });
+  },
+);
 
 test("alive/period-runs-from-ack", { title: "counts Tns-test from the acknowledgement", checks: ["7.4-c"] }, async (context) => {
   const { sgsn, pcu } = context;
@@ -84,22 +125,30 @@ async function expectTestAmid({ sgsn, pcu, fail }: CaseContext, type: "NS-ALIVE"
   fail(`the PCU stopped testing while the SGSN sent ${type}`, { expected: "NS-ALIVE within Tns-test" });
 }
 
-test("alive/tested-despite-sgsn-tests", { title: "goes on testing while the SGSN tests too", checks: ["7.4-d", "4.5.3-a"], dialects: EVERY_DIALECT }, async (context) => {
-  await context.sgsn.bringUp();
-  await expectTestAmid(context, "NS-ALIVE");
-});
+test(
+  "alive/tested-despite-sgsn-tests",
+  { title: "goes on testing while the SGSN tests too", checks: ["7.4-d", "4.5.3-a"], dialects: EVERY_DIALECT },
+  async (context) => {
+    await context.sgsn.bringUp();
+    await expectTestAmid(context, "NS-ALIVE");
+  },
+);
 
 test("alive/tested-despite-data", { title: "goes on testing while data flows", checks: ["4.5.3-a"] }, async (context) => {
   await context.sgsn.bringUp();
   await expectTestAmid(context, "NS-UNITDATA");
 });
 
-test("alive/tested-while-blocked", { title: "goes on testing a blocked NS-VC", checks: ["4.5.3-a"], dialects: RESET_BLOCK }, async (context) => {
-  const { sgsn, pcu } = context;
-  await sgsn.bringUp();
-  await blockFromSgsn(context);
-  await sgsn.expect("NS-ALIVE", eventually(pcu));
-});
+test(
+  "alive/tested-while-blocked",
+  { title: "goes on testing a blocked NS-VC", checks: ["4.5.3-a"], dialects: RESET_BLOCK },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await sgsn.bringUp();
+    await blockFromSgsn(context);
+    await sgsn.expect("NS-ALIVE", eventually(pcu));
+  },
+);
 
 test("alive/retry-interval", { title: "repeats an unanswered NS-ALIVE, one Tns-alive apart", ...RETRYING }, async (context) => {
   const { sgsn, pcu } = context;
@@ -109,53 +158,67 @@ test("alive/retry-interval", { title: "repeats an unanswered NS-ALIVE, one Tns-a
   await expectRepeats(context, "NS-ALIVE", { first, every: pcu.timers.alive, retries: pcu.retries.alive, until: STARTING_OVER });
 });
 
-// With static configuration a failed path may be tested on, so no count is too high there.
-test("alive/retry-limit", { title: "gives NS-ALIVE up after its retries", checks: ["7.4.1-b", "7.4.1-c", "7.4b-g"], dialects: [...RESET_BLOCK, ...SNS] }, async (context) => {
+// On IP a failed path may be tested on, so no count is too high there.
+test("alive/retry-limit", { title: "gives NS-ALIVE up after its retries", checks: ["7.4.1-b", "7.4.1-c"] }, async (context) => {
   const { sgsn, pcu } = context;
   await sgsn.bringUp();
   beginOutage(context);
   const first = await sgsn.given("see the PCU test the link", () => sgsn.expect("NS-ALIVE", eventually(pcu)));
-  await expectRepeatsToEnd(context, "NS-ALIVE", { first, every: pcu.timers.alive, retries: pcu.retries.alive, until: STARTING_OVER });
+  await expectRepeatsToEnd(context, "NS-ALIVE", {
+    first,
+    every: pcu.timers.alive,
+    retries: pcu.retries.alive,
+    until: STARTING_OVER,
+  });
   await sgsn.given("see that the PCU still runs", async () => {
     if (!(await sgsn.receive(STARTING_OVER, { within: pcu.reconnectTimeout }))) await sgsn.expectUp();
   });
 });
 
-test("alive/ack-stops-repeats", { title: "stops repeating NS-ALIVE once it is answered", checks: ["7.4-c", "7.4b-a"], dialects: EVERY_DIALECT }, async (context) => {
-  const { sgsn, pcu, skip } = context;
-  const { test: period, alive } = pcu.timers;
-  const within = Math.min(2 * alive, period - 2 * pcu.allowance(period));
-  if (within <= alive + pcu.allowance(alive)) skip("the setting timers.test is too close to timers.alive to tell a repeat from a new test");
-  needsRetries(context, 2);
-  await sgsn.bringUp();
-  await sgsn.given("lose two NS-ALIVEs", () => loseAlives(context, 2));
-  answerAgain(context);
-  await sgsn.expectSilence("NS-ALIVE", { within });
-  await sgsn.expectResponsive();
-});
+test(
+  "alive/ack-stops-repeats",
+  { title: "stops repeating NS-ALIVE once it is answered", checks: ["7.4-c", "7.4b-a"], dialects: EVERY_DIALECT },
+  async (context) => {
+    const { sgsn, pcu, skip } = context;
+    const { test: period, alive } = pcu.timers;
+    const within = Math.min(2 * alive, period - 2 * pcu.allowance(period));
+    if (within <= alive + pcu.allowance(alive))
+      skip("the setting timers.test is too close to timers.alive to tell a repeat from a new test");
+    needsRetries(context, 2);
+    await sgsn.bringUp();
+    await sgsn.given("lose two NS-ALIVEs", () => loseAlives(context, 2));
+    answerAgain(context);
+    await sgsn.expectSilence("NS-ALIVE", { within });
+    await sgsn.expectResponsive();
+  },
+);
 
-test("alive/late-ack-on-last-attempt", { title: "keeps the link when only its last NS-ALIVE is answered, and late", ...RETRYING }, async (context) => {
-  const { sgsn, pcu } = context;
-  const { alive } = pcu.timers;
-  const certain = fewestTransmissions(pcu.retries.alive);
-  await sgsn.bringUp();
-  await sgsn.given("lose all NS-ALIVEs but the last", async () => {
-    const last = (await loseAlives(context, certain)).at(-1);
-    if (pcu.retries.alive === 0) return;
-    const next = await sgsn.receive(["NS-ALIVE", ...STARTING_OVER], { since: last, due: alive });
-    if (next?.type === "NS-ALIVE") return;
-    // This PCU counts the first NS-ALIVE among the retries, so its last attempt is the one before.
-    sgsn.answerNormally();
-    await sgsn.wait(eventually(pcu).within);
-    await sgsn.expectUp();
-    await loseAlives(context, certain);
-  });
-  const since = sgsn.received("NS-ALIVE").at(-1);
-  await sgsn.wait(alive / 2);
-  answerAgain(context);
-  await sgsn.expectSilence(STARTING_OVER, { since, within: 2 * alive, otherwise: "the link was given up" });
-  await sgsn.expectInService();
-});
+test(
+  "alive/late-ack-on-last-attempt",
+  { title: "keeps the link when only its last NS-ALIVE is answered, and late", ...RETRYING },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    const { alive } = pcu.timers;
+    const certain = fewestTransmissions(pcu.retries.alive);
+    await sgsn.bringUp();
+    await sgsn.given("lose all NS-ALIVEs but the last", async () => {
+      const last = (await loseAlives(context, certain)).at(-1);
+      if (pcu.retries.alive === 0) return;
+      const next = await sgsn.receive(["NS-ALIVE", ...STARTING_OVER], { since: last, due: alive });
+      if (next?.type === "NS-ALIVE") return;
+      // This PCU counts the first NS-ALIVE among the retries, so its last attempt is the one before.
+      sgsn.answerNormally();
+      await sgsn.wait(eventually(pcu).within);
+      await sgsn.expectUp();
+      await loseAlives(context, certain);
+    });
+    const since = sgsn.received("NS-ALIVE").at(-1);
+    await sgsn.wait(alive / 2);
+    answerAgain(context);
+    await sgsn.expectSilence(STARTING_OVER, { since, within: 2 * alive, otherwise: "the link was given up" });
+    await sgsn.expectInService();
+  },
+);
 
 test("alive/losses-do-not-add-up", { title: "counts lost NS-ALIVEs anew in each test", ...RETRYING }, async (context) => {
   const { sgsn, pcu } = context;
@@ -169,26 +232,34 @@ test("alive/losses-do-not-add-up", { title: "counts lost NS-ALIVEs anew in each 
   await sgsn.expectInService();
 });
 
-test("alive/sgsn-test-is-no-answer", { title: "does not take the SGSN's NS-ALIVE for an answer to its own", checks: ["7.4-d"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  needsRetries(context, 2);
-  await sgsn.bringUp();
-  await pendingTest(context);
-  sgsn.allow("NS-ALIVE-ACK");
-  sgsn.send("NS-ALIVE");
-  await sgsn.expect("NS-ALIVE", { due: pcu.timers.alive, otherwise: "the repeats stopped" });
-});
+test(
+  "alive/sgsn-test-is-no-answer",
+  { title: "does not take the SGSN's NS-ALIVE for an answer to its own", checks: ["7.4-d"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    needsRetries(context, 2);
+    await sgsn.bringUp();
+    await pendingTest(context);
+    sgsn.allow("NS-ALIVE-ACK");
+    sgsn.send("NS-ALIVE");
+    await sgsn.expect("NS-ALIVE", { due: pcu.timers.alive, otherwise: "the repeats stopped" });
+  },
+);
 
-test("alive/stranger-is-no-answer", { title: "does not take NS-ALIVE-ACK from another port for an answer", ...RETRYING }, async (context) => {
-  const { sgsn, pcu } = context;
-  needsRetries(context, 2);
-  const stranger = await sgsn.openLink();
-  await sgsn.bringUp();
-  await pendingTest(context);
-  sgsn.allow("NS-STATUS");
-  stranger.send("NS-ALIVE-ACK");
-  await sgsn.expect("NS-ALIVE", { due: pcu.timers.alive, otherwise: "the repeats stopped" });
-});
+test(
+  "alive/stranger-is-no-answer",
+  { title: "does not take NS-ALIVE-ACK from another port for an answer", ...RETRYING },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    needsRetries(context, 2);
+    const stranger = await sgsn.openLink();
+    await sgsn.bringUp();
+    await pendingTest(context);
+    sgsn.allow("NS-STATUS");
+    stranger.send("NS-ALIVE-ACK");
+    await sgsn.expect("NS-ALIVE", { due: pcu.timers.alive, otherwise: "the repeats stopped" });
+  },
+);
 
 test("alive/stray-ack-ignored", { title: "ignores an NS-ALIVE-ACK that it did not ask for", ...STRAY_ACK }, async ({ sgsn }) => {
   await sgsn.bringUp();
@@ -196,42 +267,66 @@ test("alive/stray-ack-ignored", { title: "ignores an NS-ALIVE-ACK that it did no
   await sgsn.expectIgnored();
 });
 
-test("alive/stray-ack-keeps-period", { title: "does not put off its next test for such an NS-ALIVE-ACK", ...STRAY_ACK }, async (context) => {
-  const { sgsn, pcu } = context;
-  await sgsn.bringUp();
-  const before = await nextTest(context);
-  await sgsn.wait(pcu.timers.test / 2);
-  sgsn.send("NS-ALIVE-ACK");
-  sgsn.expectInterval(before, await sgsn.expect("NS-ALIVE", { since: before, ...eventually(pcu) }), pcu.timers.test);
-});
+test(
+  "alive/stray-ack-keeps-period",
+  { title: "does not put off its next test for an NS-ALIVE-ACK that it did not ask for", ...STRAY_ACK },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await sgsn.bringUp();
+    const before = await nextTest(context);
+    await sgsn.wait(pcu.timers.test / 2);
+    sgsn.send("NS-ALIVE-ACK");
+    sgsn.expectInterval(before, await sgsn.expect("NS-ALIVE", { since: before, ...eventually(pcu) }), pcu.timers.test);
+  },
+);
 
-test("alive/dead-link-carries-no-data", { title: "sends no data once its NS-ALIVEs have run out", checks: ["7.4.1-c", "7.4b-d", "4.4-a", "4.4-d"], dialects: [...RESET_BLOCK, ...STATIC], needs: ["bssgp"] }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  sgsn.withhold("NS-ALIVE");
-  sgsn.withhold("NS-RESET");
-  sgsn.allow("NS-STATUS", "NS-BLOCK");
-  await sgsn.wait(pcu.timeToDie);
-  await expectNoData(sgsn, { within: 3 * pcu.responseTimeout });
-  sgsn.answerNormally();
-  await sgsn.given("see that the PCU still runs", async () => {
-    if (!(await sgsn.receive(["NS-RESET", "NS-ALIVE"], eventually(pcu)))) await sgsn.expectUp();
-  });
-});
+test(
+  "alive/dead-link-carries-no-data",
+  {
+    title: "sends no data once its NS-ALIVEs have run out",
+    checks: ["7.4.1-c", "7.4b-d", "4.4-a", "4.4-d"],
+    dialects: [...RESET_BLOCK, ...STATIC],
+    needs: ["bssgp"],
+  },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    sgsn.withhold("NS-ALIVE");
+    sgsn.withhold("NS-RESET");
+    sgsn.allow("NS-STATUS", "NS-BLOCK");
+    await sgsn.wait(pcu.timeToDie);
+    await expectNoData(sgsn, { within: 3 * pcu.responseTimeout });
+    sgsn.answerNormally();
+    await sgsn.given("see that the PCU still runs", async () => {
+      if (!(await sgsn.receive(["NS-RESET", "NS-ALIVE"], eventually(pcu)))) await sgsn.expectUp();
+    });
+  },
+);
 
-test("alive/failed-path-returns", { title: "uses a failed path again once it answers", checks: ["7.4b-f"], dialects: STATIC, needs: ["bssgp"] }, async ({ sgsn, pcu, skip }) => {
-  await sgsn.bringUp();
-  sgsn.withhold("NS-ALIVE");
-  await sgsn.wait(pcu.timeToDie);
-  sgsn.answerNormally();
-  if (!(await sgsn.receive("NS-ALIVE", eventually(pcu)))) skip("the PCU does not go on testing a failed path, which it need not");
-  await sgsn.expectInService();
-});
+test(
+  "alive/failed-path-returns",
+  { title: "uses a failed path again once it answers", checks: ["7.4b-f"], dialects: STATIC, needs: ["bssgp"] },
+  async ({ sgsn, pcu, skip }) => {
+    await sgsn.bringUp();
+    sgsn.withhold("NS-ALIVE");
+    await sgsn.wait(pcu.timeToDie);
+    sgsn.answerNormally();
+    if (!(await sgsn.receive("NS-ALIVE", eventually(pcu))))
+      skip("the PCU does not go on testing a failed path, which it need not");
+    await sgsn.expectInService();
+  },
+);
 
 async function expectFullReconnect(context: CaseContext): Promise<void> {
   const { sgsn, pcu } = context;
   const retries = pcu.retries.alive;
   beginOutage(context);
-  const alives = await sgsn.expectSeries("NS-ALIVE", { ...eventually(pcu), every: pcu.timers.alive, until: "NS-RESET", stopAfter: retries + 2, rule: "7.4.1-b" });
+  const alives = await sgsn.expectSeries("NS-ALIVE", {
+    ...eventually(pcu),
+    every: pcu.timers.alive,
+    until: "NS-RESET",
+    stopAfter: retries + 2,
+    rule: "7.4.1-b",
+  });
   expect(alives.length, "NS-ALIVEs before the PCU gave up").to.be.within(fewestTransmissions(retries), retries + 1);
   await sgsn.expect("NS-RESET", { within: pcu.timers.alive + pcu.reconnectTimeout, otherwise: "the PCU did not reconnect" });
   await sgsn.expectUp();
@@ -245,49 +340,77 @@ async function expectReconnect(context: CaseContext): Promise<void> {
 
 const RECONNECTING = { checks: ["manual-h", "4.5.2-a"] };
 
-test("alive/reconnect", { title: "resets the NS-VC when its NS-ALIVEs run out, and the link comes back", checks: ["manual-h", "7.4.1-b", "4.5.2-a"] }, async (context) => {
-  await context.sgsn.bringUp();
-  await expectFullReconnect(context);
-});
+test(
+  "alive/reconnect",
+  { title: "resets the NS-VC when its NS-ALIVEs run out, and the link comes back", checks: ["manual-h", "7.4.1-b", "4.5.2-a"] },
+  async (context) => {
+    await context.sgsn.bringUp();
+    await expectFullReconnect(context);
+  },
+);
 
-test("alive/reconnect-after-sgsn-reset", { title: "reconnects after an outage when the SGSN has once reset the NS-VC", checks: ["manual-h", "7.4.1-b", "4.5.2-a"] }, async (context) => {
-  await context.sgsn.bringUp();
-  await resetFromSgsn(context);
-  await expectFullReconnect(context);
-});
+test(
+  "alive/reconnect-after-sgsn-reset",
+  { title: "reconnects after an outage when the SGSN has once reset the NS-VC", checks: ["manual-h", "7.4.1-b", "4.5.2-a"] },
+  async (context) => {
+    await context.sgsn.bringUp();
+    await resetFromSgsn(context);
+    await expectFullReconnect(context);
+  },
+);
 
-test("alive/reconnect-after-sgsn-block", { title: "reconnects after an outage when the SGSN has once blocked the NS-VC", ...RECONNECTING }, async (context) => {
-  await context.sgsn.bringUp();
-  await blockFromSgsn(context);
-  await unblockFromSgsn(context);
-  await expectReconnect(context);
-});
+test(
+  "alive/reconnect-after-sgsn-block",
+  { title: "reconnects after an outage when the SGSN has once blocked the NS-VC", ...RECONNECTING },
+  async (context) => {
+    await context.sgsn.bringUp();
+    await blockFromSgsn(context);
+    await unblockFromSgsn(context);
+    await expectReconnect(context);
+  },
+);
 
-test("alive/reconnect-while-blocked", { title: "reconnects after an outage of a blocked NS-VC", ...RECONNECTING }, async (context) => {
-  await context.sgsn.bringUp();
-  await blockFromSgsn(context);
-  await expectReconnect(context);
-});
+test(
+  "alive/reconnect-while-blocked",
+  { title: "reconnects after an outage of a blocked NS-VC", ...RECONNECTING },
+  async (context) => {
+    await context.sgsn.bringUp();
+    await blockFromSgsn(context);
+    await expectReconnect(context);
+  },
+);
 
-test("alive/reconnect-after-crossing-resets", { title: "reconnects after an outage when the link began with crossing resets", ...RECONNECTING }, async (context) => {
-  await pendingReset(context);
-  await resetFromSgsn(context);
-  await expectReconnect(context);
-});
+test(
+  "alive/reconnect-after-crossing-resets",
+  { title: "reconnects after an outage when the link began with crossing resets", ...RECONNECTING },
+  async (context) => {
+    await pendingReset(context);
+    await resetFromSgsn(context);
+    await expectReconnect(context);
+  },
+);
 
-test("alive/reconnect-after-operator-reset", { title: "reconnects after an outage when the operator has once reset the NS-VC", ...RECONNECTING, needs: ["operator.reset"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await sgsn.bringUp();
-  await sgsn.given("have the operator reset the NS-VC", async () => {
-    await pcu.operate("reset");
-    await sgsn.expect("NS-RESET");
-    await sgsn.expectUp();
-  });
-  await expectReconnect(context);
-});
+test(
+  "alive/reconnect-after-operator-reset",
+  { title: "reconnects after an outage when the operator has once reset the NS-VC", ...RECONNECTING, needs: ["operator.reset"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await sgsn.bringUp();
+    await sgsn.given("have the operator reset the NS-VC", async () => {
+      await pcu.operate("reset");
+      await sgsn.expect("NS-RESET");
+      await sgsn.expectUp();
+    });
+    await expectReconnect(context);
+  },
+);
 
-test("alive/second-outage", { title: "reconnects after a second outage as after the first", ...RECONNECTING }, async (context) => {
-  await context.sgsn.bringUp();
-  await context.sgsn.given("get through a first outage", () => expectReconnect(context));
-  await expectReconnect(context);
-});
+test(
+  "alive/second-outage",
+  { title: "reconnects after a second outage as after the first", ...RECONNECTING },
+  async (context) => {
+    await context.sgsn.bringUp();
+    await context.sgsn.given("get through a first outage", () => expectReconnect(context));
+    await expectReconnect(context);
+  },
+);

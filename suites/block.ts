@@ -1,17 +1,30 @@
 import { test } from "../src/index.js";
 import {
-  blockedByOperator, blockFromSgsn, briefly, expectNoData, expectRepeats, expectRepeatsToEnd, otherThan, pendingBlock, pendingUnblock, unblockFromSgsn,
+  blockedByOperator,
+  blockFromSgsn,
+  briefly,
+  expectNoData,
+  expectRepeats,
+  expectRepeatsToEnd,
+  otherThan,
+  pendingBlock,
+  pendingUnblock,
+  unblockFromSgsn,
 } from "./steps.js";
 
 const OPERATOR = ["operator.block"] as const;
 
-test("block/acknowledged", { title: "acknowledges NS-BLOCK, and the NS-VC is blocked", checks: ["manual-e", "7.2-f"] }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  sgsn.withhold("NS-UNBLOCK");
-  sgsn.send("NS-BLOCK");
-  await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
-  await sgsn.expectBlocked();
-});
+test(
+  "block/acknowledged",
+  { title: "acknowledges NS-BLOCK, and the NS-VC is blocked", checks: ["manual-e", "7.2-f"] },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    sgsn.withhold("NS-UNBLOCK");
+    sgsn.send("NS-BLOCK");
+    await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
+    await sgsn.expectBlocked();
+  },
+);
 
 test("block/any-cause", { title: "acknowledges NS-BLOCK whatever its cause", checks: ["7.2-f", "7.2-c"] }, async (context) => {
   const { sgsn, pcu } = context;
@@ -32,138 +45,225 @@ test("block/repeated", { title: "acknowledges NS-BLOCK again on a blocked NS-VC"
   await sgsn.expectBlocked();
 });
 
-test("block/after-reset", { title: "acknowledges NS-BLOCK on an NS-VC that a reset left blocked", checks: ["7.2.1-e"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingUnblock(context);
-  sgsn.send("NS-BLOCK");
-  await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
-});
+test(
+  "block/after-reset",
+  { title: "acknowledges NS-BLOCK on an NS-VC that a reset left blocked", checks: ["7.2.1-e"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingUnblock(context);
+    sgsn.send("NS-BLOCK");
+    await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
+  },
+);
 
-test("block/stops-data", { title: "sends no data for as long as the NS-VC is blocked", checks: ["7.2-i", "4.4-d"], needs: ["bssgp"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await sgsn.bringUp();
-  await blockFromSgsn(context);
-  await sgsn.expectSilence("NS-UNITDATA", { due: pcu.timers.test });
-  await sgsn.expectResponsive();
-});
-
-for (const [name, what, isCell] of [["data", "signalling data", false], ["cell-data", "a cell's data", true]] as const) {
-  test(`block/${name}-draws-status`, { title: `reports ${what} that arrives on a blocked NS-VC`, checks: ["7.2.1-d", "manual-i"] }, async (context) => {
+test(
+  "block/stops-data",
+  { title: "sends no data for as long as the NS-VC is blocked", checks: ["7.2-i", "4.4-d"], needs: ["bssgp"] },
+  async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
     await blockFromSgsn(context);
-    sgsn.send("NS-UNITDATA", { bvci: isCell ? pcu.bvci : 0 });
-    await sgsn.expect("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
-  });
+    await sgsn.expectSilence("NS-UNITDATA", { due: pcu.timers.test });
+    await sgsn.expectResponsive();
+  },
+);
+
+for (const [name, what, isCell] of [
+  ["data", "signalling data", false],
+  ["cell-data", "a cell's data", true],
+] as const) {
+  test(
+    `block/${name}-draws-status`,
+    { title: `reports ${what} that arrives on a blocked NS-VC`, checks: ["7.2.1-d", "manual-i"] },
+    async (context) => {
+      const { sgsn, pcu } = context;
+      await sgsn.bringUp();
+      await blockFromSgsn(context);
+      sgsn.send("NS-UNITDATA", { bvci: isCell ? pcu.bvci : 0 });
+      await sgsn.expect("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
+    },
+  );
 }
 
-test("block/unknown-nsvci", { title: "reports NS-BLOCK for an unknown NS-VC, and stays in service", checks: ["7.2.1-k", "manual-i"] }, async ({ sgsn, pcu }) => {
-  const nsvci = otherThan(pcu.nsvci);
-  await sgsn.bringUp();
-  const since = sgsn.send("NS-BLOCK", { nsvci });
-  await sgsn.expect("NS-STATUS", { cause: "nsvc-unknown", nsvci });
-  await sgsn.expectInService();
-  await sgsn.expectSilence("NS-BLOCK-ACK", { since, within: 0 });
-});
+test(
+  "block/unknown-nsvci",
+  { title: "reports NS-BLOCK for an unknown NS-VC, and stays in service", checks: ["7.2.1-k", "manual-i"] },
+  async ({ sgsn, pcu }) => {
+    const nsvci = otherThan(pcu.nsvci);
+    await sgsn.bringUp();
+    const since = sgsn.send("NS-BLOCK", { nsvci });
+    await sgsn.expect("NS-STATUS", { cause: "nsvc-unknown", nsvci });
+    await sgsn.expectInService();
+    await sgsn.expectSilence("NS-BLOCK-ACK", { since, within: 0 });
+  },
+);
 
-test("block/ack-for-unknown-nsvci", { title: "reports NS-BLOCK-ACK for an unknown NS-VC", checks: ["7.2.1-l"] }, async ({ sgsn, pcu }) => {
-  const nsvci = otherThan(pcu.nsvci);
-  await sgsn.bringUp();
-  sgsn.send("NS-BLOCK-ACK", { nsvci });
-  await sgsn.expect("NS-STATUS", { cause: "nsvc-unknown", nsvci });
-  await sgsn.expectInService();
-});
+test(
+  "block/ack-for-unknown-nsvci",
+  { title: "reports NS-BLOCK-ACK for an unknown NS-VC", checks: ["7.2.1-l"] },
+  async ({ sgsn, pcu }) => {
+    const nsvci = otherThan(pcu.nsvci);
+    await sgsn.bringUp();
+    sgsn.send("NS-BLOCK-ACK", { nsvci });
+    await sgsn.expect("NS-STATUS", { cause: "nsvc-unknown", nsvci });
+    await sgsn.expectInService();
+  },
+);
 
-test("block/stray-ack-while-blocked", { title: "ignores NS-BLOCK-ACK on a blocked NS-VC", checks: ["7.2.1-g"] }, async (context) => {
-  const { sgsn } = context;
-  await sgsn.bringUp();
-  await blockFromSgsn(context);
-  sgsn.send("NS-BLOCK-ACK");
-  await sgsn.expectSilence();
-  await sgsn.expectBlocked();
-});
+test(
+  "block/stray-ack-while-blocked",
+  { title: "ignores NS-BLOCK-ACK on a blocked NS-VC", checks: ["7.2.1-g"] },
+  async (context) => {
+    const { sgsn } = context;
+    await sgsn.bringUp();
+    await blockFromSgsn(context);
+    sgsn.send("NS-BLOCK-ACK");
+    await sgsn.expectSilence();
+    await sgsn.expectBlocked();
+  },
+);
 
-test("block/stray-ack-while-unblocked", { title: "answers NS-BLOCK-ACK on an NS-VC in service with NS-UNBLOCK", checks: ["7.2.1-h"] }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  sgsn.send("NS-BLOCK-ACK");
-  await sgsn.expect("NS-UNBLOCK");
-  await sgsn.expectInService();
-});
+test(
+  "block/stray-ack-while-unblocked",
+  { title: "answers NS-BLOCK-ACK on an NS-VC in service with NS-UNBLOCK", checks: ["7.2.1-h"] },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    sgsn.send("NS-BLOCK-ACK");
+    await sgsn.expect("NS-UNBLOCK");
+    await sgsn.expectInService();
+  },
+);
 
-test("block/operator", { title: "sends NS-BLOCK on the operator's command, and is blocked once that is acknowledged", checks: ["manual-e", "7.2-c", "4.5.1-a"], needs: OPERATOR }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  await pcu.operate("block");
-  await sgsn.expect("NS-BLOCK", { nsvci: pcu.nsvci, rule: "7.2-c" });
-  await sgsn.expectBlocked();
-});
+test(
+  "block/operator",
+  {
+    title: "sends NS-BLOCK on the operator's command, and is blocked once that is acknowledged",
+    checks: ["manual-e", "7.2-c", "4.5.1-a"],
+    needs: OPERATOR,
+  },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    await pcu.operate("block");
+    await sgsn.expect("NS-BLOCK", { nsvci: pcu.nsvci, rule: "7.2-c" });
+    await sgsn.expectBlocked();
+  },
+);
 
-test("block/operator-stops-data-at-once", { title: "stops sending data before its NS-BLOCK is acknowledged", checks: ["7.2-b"], needs: [...OPERATOR, "bssgp"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  const since = await pendingBlock(context);
-  await expectNoData(sgsn, { since, within: pcu.timers.block });
-  await sgsn.expectResponsive();
-});
+test(
+  "block/operator-stops-data-at-once",
+  { title: "stops sending data before its NS-BLOCK is acknowledged", checks: ["7.2-b"], needs: [...OPERATOR, "bssgp"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    const since = await pendingBlock(context);
+    await expectNoData(sgsn, { since, within: pcu.timers.block });
+    await sgsn.expectResponsive();
+  },
+);
 
-test("block/operator-takes-data-until-ack", { title: "accepts data until its NS-BLOCK is acknowledged", checks: ["7.2-e"], needs: OPERATOR }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingBlock(context);
-  sgsn.send("NS-UNITDATA");
-  await sgsn.expectSilence({ type: "NS-STATUS", cause: "nsvc-blocked" }, { ...briefly(pcu, pcu.timers.block), otherwise: "the data was turned away" });
-  await sgsn.expectResponsive();
-});
+test(
+  "block/operator-takes-data-until-ack",
+  { title: "accepts data until its NS-BLOCK is acknowledged", checks: ["7.2-e"], needs: OPERATOR },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingBlock(context);
+    sgsn.send("NS-UNITDATA");
+    await sgsn.expectSilence(
+      { type: "NS-STATUS", cause: "nsvc-blocked" },
+      { ...briefly(pcu, pcu.timers.block), otherwise: "the data was turned away" },
+    );
+    await sgsn.expectResponsive();
+  },
+);
 
-test("block/operator-data-draws-status", { title: "reports data that arrives after its own block", checks: ["7.2.1-d"], needs: OPERATOR }, async (context) => {
-  const { sgsn, pcu } = context;
-  await blockedByOperator(context);
-  sgsn.send("NS-UNITDATA");
-  await sgsn.expect("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
-});
+test(
+  "block/operator-data-draws-status",
+  { title: "reports data that arrives after its own block", checks: ["7.2.1-d"], needs: OPERATOR },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await blockedByOperator(context);
+    sgsn.send("NS-UNITDATA");
+    await sgsn.expect("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
+  },
+);
 
-test("block/retry-interval", { title: "repeats an unanswered NS-BLOCK, one Tns-block apart", checks: ["7.2.1-a"], needs: OPERATOR }, async (context) => {
-  const { sgsn, pcu } = context;
-  sgsn.allow("NS-RESET");
-  await expectRepeats(context, "NS-BLOCK", { first: await pendingBlock(context), every: pcu.timers.block, retries: pcu.retries.block });
-});
+test(
+  "block/retry-interval",
+  { title: "repeats an unanswered NS-BLOCK, one Tns-block apart", checks: ["7.2.1-a"], needs: OPERATOR },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    sgsn.allow("NS-RESET");
+    await expectRepeats(context, "NS-BLOCK", {
+      first: await pendingBlock(context),
+      every: pcu.timers.block,
+      retries: pcu.retries.block,
+    });
+  },
+);
 
-test("block/retry-limit", { title: "gives NS-BLOCK up after its retries", checks: ["7.2.1-a", "7.2.1-c"], needs: OPERATOR }, async (context) => {
-  const { sgsn, pcu } = context;
-  const first = await pendingBlock(context);
-  sgsn.allow("NS-RESET");
-  await expectRepeatsToEnd(context, "NS-BLOCK", { first, every: pcu.timers.block, retries: pcu.retries.block, until: ["NS-RESET"] });
-  await sgsn.expectResponsive();
-});
+test(
+  "block/retry-limit",
+  { title: "gives NS-BLOCK up after its retries", checks: ["7.2.1-a", "7.2.1-c"], needs: OPERATOR },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    const first = await pendingBlock(context);
+    sgsn.allow("NS-RESET");
+    await expectRepeatsToEnd(context, "NS-BLOCK", {
+      first,
+      every: pcu.timers.block,
+      retries: pcu.retries.block,
+      until: ["NS-RESET"],
+    });
+    await sgsn.expectResponsive();
+  },
+);
 
-test("block/stays-blocked-after-retries", { title: "stays blocked when NS-BLOCK is never acknowledged", checks: ["7.2.1-c"], needs: [...OPERATOR, "bssgp"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingBlock(context);
-  sgsn.withhold("NS-RESET");
-  await sgsn.wait((pcu.retries.block + 2) * pcu.timers.block);
-  await expectNoData(sgsn);
-  if (sgsn.received("NS-RESET").length < 2) await sgsn.expectResponsive();
-});
+test(
+  "block/stays-blocked-after-retries",
+  { title: "stays blocked when NS-BLOCK is never acknowledged", checks: ["7.2.1-c"], needs: [...OPERATOR, "bssgp"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingBlock(context);
+    sgsn.withhold("NS-RESET");
+    await sgsn.wait((pcu.retries.block + 2) * pcu.timers.block);
+    await expectNoData(sgsn);
+    if (sgsn.received("NS-RESET").length < 2) await sgsn.expectResponsive();
+  },
+);
 
-test("block/ack-stops-repeats", { title: "sends no more NS-BLOCK once it is acknowledged", checks: ["7.2-j", "manual-e"], needs: OPERATOR }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingBlock(context);
-  sgsn.send("NS-BLOCK-ACK");
-  await sgsn.expectSilence("NS-BLOCK", { within: 2 * pcu.timers.block });
-  await sgsn.expectResponsive();
-});
+test(
+  "block/ack-stops-repeats",
+  { title: "sends no more NS-BLOCK once it is acknowledged", checks: ["7.2-j", "manual-e"], needs: OPERATOR },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingBlock(context);
+    sgsn.send("NS-BLOCK-ACK");
+    await sgsn.expectSilence("NS-BLOCK", { within: 2 * pcu.timers.block });
+    await sgsn.expectResponsive();
+  },
+);
 
-test("block/crossing", { title: "takes a crossing NS-BLOCK for the answer to its own", checks: ["7.2-j"], needs: OPERATOR }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingBlock(context);
-  sgsn.send("NS-BLOCK");
-  await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci, rule: "7.2.1-e" });
-  await sgsn.expectSilence("NS-BLOCK", { within: 2 * pcu.timers.block, otherwise: "its own blocking went on" });
-  await sgsn.expectResponsive();
-});
+test(
+  "block/crossing",
+  { title: "takes a crossing NS-BLOCK for the answer to its own", checks: ["7.2-j"], needs: OPERATOR },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingBlock(context);
+    sgsn.send("NS-BLOCK");
+    await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci, rule: "7.2.1-e" });
+    await sgsn.expectSilence("NS-BLOCK", { within: 2 * pcu.timers.block, otherwise: "its own blocking went on" });
+    await sgsn.expectResponsive();
+  },
+);
 
-test("block/wrong-ack-is-no-answer", { title: "goes on with NS-BLOCK when another NS-VC is acknowledged", checks: ["7.2.1-l"], needs: OPERATOR }, async (context) => {
-  const { sgsn, pcu, skip } = context;
-  if (pcu.retries.block < 2) skip("the setting retries.block is below 2");
-  await pendingBlock(context);
-  sgsn.allow({ type: "NS-STATUS", cause: "nsvc-unknown" });
-  sgsn.send("NS-BLOCK-ACK", { nsvci: otherThan(pcu.nsvci) });
-  await sgsn.expect("NS-BLOCK", { due: pcu.timers.block, otherwise: "the acknowledgement was taken" });
-});
+test(
+  "block/wrong-ack-is-no-answer",
+  { title: "goes on with NS-BLOCK when another NS-VC is acknowledged", checks: ["7.2.1-l"], needs: OPERATOR },
+  async (context) => {
+    const { sgsn, pcu, skip } = context;
+    if (pcu.retries.block < 2) skip("the setting retries.block is below 2");
+    await pendingBlock(context);
+    sgsn.allow({ type: "NS-STATUS", cause: "nsvc-unknown" });
+    sgsn.send("NS-BLOCK-ACK", { nsvci: otherThan(pcu.nsvci) });
+    await sgsn.expect("NS-BLOCK", { due: pcu.timers.block, otherwise: "the acknowledgement was taken" });
+  },
+);

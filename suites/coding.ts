@@ -1,5 +1,15 @@
 // Oddities that a receiver has to accept.
-import { ie, octets, test, tlv, type CaseContext, type CaseOptions, type Link, type PcuUnderTest, type PduType } from "../src/index.js";
+import {
+  ie,
+  octets,
+  test,
+  tlv,
+  type CaseContext,
+  type CaseOptions,
+  type Link,
+  type PcuUnderTest,
+  type PduType,
+} from "../src/index.js";
 import { EVERY_DIALECT, RESET_BLOCK } from "./dialects.js";
 import { blockFromSgsn, otherThan, pendingBlock, pendingReset, pendingTest, pendingUnblock } from "./steps.js";
 
@@ -77,7 +87,9 @@ function accepts(type: Subject, oddity: string, what: string, checks: string[], 
     dialects: type.startsWith("NS-ALIVE") ? EVERY_DIALECT : RESET_BLOCK,
     needs: type === "NS-BLOCK-ACK" ? ["operator.block"] : [],
   };
-  test(`coding/${type.slice("NS-".length).toLowerCase()}-${oddity}`, options, (context) => TRIALS[type](context, build(context.sgsn, context.pcu)));
+  test(`coding/${type.slice("NS-".length).toLowerCase()}-${oddity}`, options, (context) =>
+    TRIALS[type](context, build(context.sgsn, context.pcu)),
+  );
 }
 
 /** Puts an IE right behind the type octet. */
@@ -88,27 +100,45 @@ function ledBy(first: Uint8Array, pdu: Uint8Array): Uint8Array {
 const identifier = (value: number, surplus: string): Uint8Array => octets(value >> 8, value & 0xff, surplus);
 
 for (const type of ["NS-RESET", "NS-RESET-ACK", "NS-BLOCK", "NS-BLOCK-ACK"] as const) {
-  accepts(type, "with-two-octet-lengths", "with two-octet lengths", ["10.1.2-a"], (link) => link.build(type, {}, { twoOctetLength: true }));
+  accepts(type, "with-two-octet-lengths", "with two-octet lengths", ["10.1.2-a"], (link) =>
+    link.build(type, {}, { twoOctetLength: true }),
+  );
 }
 
 for (const type of Object.keys(TRIALS) as Subject[]) {
-  accepts(type, "with-unknown-ie", "with an unknown IE at its end", ["10.1.1-a", "8.1.3-d"], (link) => octets(link.build(type), tlv(0x7f, "00")));
+  accepts(type, "with-unknown-ie", "with an unknown IE at its end", ["10.1.1-a", "8.1.3-d"], (link) =>
+    octets(link.build(type), tlv(0x7f, "00")),
+  );
 }
 
-accepts("NS-RESET", "with-long-unknown-ie-first", "that begins with an unknown IE of 200 octets", ["10.1.1-a", "8.1.3-d"], (link) =>
-  ledBy(tlv(0x7f, "01".repeat(200)), link.build("NS-RESET")),
+accepts(
+  "NS-RESET",
+  "with-long-unknown-ie-first",
+  "that begins with an unknown IE of 200 octets",
+  ["10.1.1-a", "8.1.3-d"],
+  (link) => ledBy(tlv(0x7f, "01".repeat(200)), link.build("NS-RESET")),
 );
 
-accepts("NS-BLOCK", "with-foreign-ie", "with a BVCI, which belongs in other PDUs", ["8.1.3-d"], (link, pcu) => octets(link.build("NS-BLOCK"), ie("bvci", pcu.bvci)));
+accepts("NS-BLOCK", "with-foreign-ie", "with a BVCI, which belongs in other PDUs", ["8.1.3-d"], (link, pcu) =>
+  octets(link.build("NS-BLOCK"), ie("bvci", pcu.bvci)),
+);
 
 for (const type of ["NS-RESET", "NS-BLOCK"] as const) {
-  accepts(type, "with-repeated-nsvci", "by the first of two NS-VCIs", ["8.1.3-e"], (link) => octets(link.build(type), ie("nsvci", otherThan(link.nsvci))));
-  accepts(type, "with-overlong-nsvci", "with surplus octets in its NS-VCI", ["8.1.3-b", "8.1-b"], (link) => link.build(type, { nsvci: identifier(link.nsvci, "ff ff") }));
+  accepts(type, "with-repeated-nsvci", "by the first of two NS-VCIs", ["8.1.3-e"], (link) =>
+    octets(link.build(type), ie("nsvci", otherThan(link.nsvci))),
+  );
+  accepts(type, "with-overlong-nsvci", "with surplus octets in its NS-VCI", ["8.1.3-b", "8.1-b"], (link) =>
+    link.build(type, { nsvci: identifier(link.nsvci, "ff ff") }),
+  );
 }
 
-accepts("NS-RESET", "with-overlong-nsei", "with surplus octets in its NSEI", ["8.1.3-b", "8.1-b"], (link, pcu) => link.build("NS-RESET", { nsei: identifier(pcu.nsei, "ff") }));
+accepts("NS-RESET", "with-overlong-nsei", "with surplus octets in its NSEI", ["8.1.3-b", "8.1-b"], (link, pcu) =>
+  link.build("NS-RESET", { nsei: identifier(pcu.nsei, "ff") }),
+);
 
-accepts("NS-BLOCK", "with-overlong-cause", "with surplus octets in its Cause", ["8.1.3-b", "8.1-b"], (link) => link.build("NS-BLOCK", { cause: octets("01 ff") }));
+accepts("NS-BLOCK", "with-overlong-cause", "with surplus octets in its Cause", ["8.1.3-b", "8.1-b"], (link) =>
+  link.build("NS-BLOCK", { cause: octets("01 ff") }),
+);
 
 const ODD_CAUSES = [
   ["without-cause", "without a Cause", undefined],
@@ -129,22 +159,34 @@ for (const type of ["NS-RESET", "NS-BLOCK"] as const) {
   }
 }
 
-test("coding/reset-with-ies-reordered", { title: "accepts or reports NS-RESET with its IEs in reverse", checks: ["manual-i", "8.1.4-a"], dialects: RESET_BLOCK }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  sgsn.send(octets(0x02, ie("nsei", pcu.nsei), ie("nsvci", pcu.nsvci), ie("cause", "om-intervention")));
-  await sgsn.expectOneOf([{ type: "NS-RESET-ACK", nsvci: pcu.nsvci, nsei: pcu.nsei }, "NS-STATUS"]);
-});
+test(
+  "coding/reset-with-ies-reordered",
+  { title: "accepts or reports NS-RESET with its IEs in reverse", checks: ["manual-i", "8.1.4-a"], dialects: RESET_BLOCK },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    sgsn.send(octets(0x02, ie("nsei", pcu.nsei), ie("nsvci", pcu.nsvci), ie("cause", "om-intervention")));
+    await sgsn.expectOneOf([{ type: "NS-RESET-ACK", nsvci: pcu.nsvci, nsei: pcu.nsei }, "NS-STATUS"]);
+  },
+);
 
-test("coding/unitdata-with-spare-bits", { title: "accepts NS-UNITDATA with its spare bits set", checks: ["8.1.3-a"] }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  const since = sgsn.send("NS-UNITDATA", { control: 0xfc });
-  if (pcu.bssgp) await sgsn.expect("NS-UNITDATA", { bssgp: "BVC-RESET-ACK", otherwise });
-  await sgsn.expectSilence("NS-STATUS", { since, otherwise });
-  await sgsn.expectResponsive();
-});
+test(
+  "coding/unitdata-with-spare-bits",
+  { title: "accepts NS-UNITDATA with its spare bits set", checks: ["8.1.3-a"] },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    const since = sgsn.send("NS-UNITDATA", { control: 0xfc });
+    if (pcu.bssgp) await sgsn.expect("NS-UNITDATA", { bssgp: "BVC-RESET-ACK", otherwise });
+    await sgsn.expectSilence("NS-STATUS", { since, otherwise });
+    await sgsn.expectResponsive();
+  },
+);
 
-test("coding/start-up-well-formed", { title: "sends only well-formed PDUs while it comes up", checks: ["9.1-a", "8.1-a"] }, async ({ sgsn }) => {
-  // Every PDU is checked for form, and naming the requirements makes that count for the bring-up too.
-  await sgsn.bringUp();
-  await sgsn.expectResponsive();
-});
+test(
+  "coding/start-up-well-formed",
+  { title: "sends only well-formed PDUs while it comes up", checks: ["9.1-a", "8.1-a"] },
+  async ({ sgsn }) => {
+    // Every PDU is checked for form, and naming the requirements makes that count for the bring-up too.
+    await sgsn.bringUp();
+    await sgsn.expectResponsive();
+  },
+);

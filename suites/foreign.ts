@@ -8,7 +8,11 @@ const FOREIGN: [id: string, type: PduType, options: CaseOptions][] = [
   ["reset/not-on-ip", "NS-RESET", { title: "takes no part in a reset on IP", checks: ["7.3-a"] }],
   ["block/not-on-ip", "NS-BLOCK", { title: "takes no part in blocking on IP", checks: ["7.2-a"] }],
   ["unblock/not-on-ip", "NS-UNBLOCK", { title: "takes no part in unblocking on IP", checks: ["7.2-a"] }],
-  ["malformed/sns-on-reset-block", "SNS-CONFIG", { title: "takes no part in IP-SNS on a reset/block link", checks: ["8.1.2-a", "8.1.2-b"], dialects: RESET_BLOCK }],
+  [
+    "malformed/sns-on-reset-block",
+    "SNS-CONFIG",
+    { title: "takes no part in IP-SNS on a reset/block link", checks: ["8.1.2-a", "8.1.2-b"], dialects: RESET_BLOCK },
+  ],
 ];
 
 for (const [id, type, options] of FOREIGN) {

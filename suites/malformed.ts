@@ -6,15 +6,22 @@ const MISSING = ["8.1.2-d", "manual-i"];
 const GARBLED = ["8.1-a", "8.1.2-e", "manual-i"];
 
 /** Only a cleanly absent IE has one right answer. A garbled one may count as invalid or as missing, and other reactions are tolerable. */
-async function expectReport({ sgsn, fail, warn }: CaseContext, sent: Message, isDemanded: boolean, within?: number): Promise<void> {
+async function expectReport(
+  { sgsn, fail, warn }: CaseContext,
+  sent: Message,
+  isDemanded: boolean,
+  within?: number,
+): Promise<void> {
   const object = isDemanded ? fail : warn;
   const causes = isDemanded ? ["missing-essential-ie"] : ["invalid-essential-ie", "missing-essential-ie"];
   const expected = `NS-STATUS cause=${causes.join("|")}, quoting the PDU`;
   const offending = await sgsn.receive("NS-STATUS", { since: sent, within, anyLink: true });
   if (!offending) return object(`the faulty ${sent.type} was not reported`, { expected, rule: "manual-i" });
-  if (!causes.includes(String(offending.cause))) object(`the faulty ${sent.type} was reported as ${offending.cause}`, { expected, offending });
+  if (!causes.includes(String(offending.cause)))
+    object(`the faulty ${sent.type} was reported as ${offending.cause}`, { expected, offending });
   const quote = offending.pdu ?? octets();
-  if (quote.some((octet, index) => octet !== sent.bytes[index])) fail("NS-STATUS quotes something else than the faulty PDU", { expected, offending, rule: "manual-i" });
+  if (quote.some((octet, index) => octet !== sent.bytes[index]))
+    fail("NS-STATUS quotes something else than the faulty PDU", { expected, offending, rule: "manual-i" });
 }
 
 /** Sends a faulty PDU when a sound one would have an effect, and shows that it had none. */
@@ -72,9 +79,17 @@ function around(link: Link, type: PduType, field: Field): [Uint8Array, Uint8Arra
 const DEFECTS: { name: string; what: string; spoil: (before: Uint8Array, ie: Uint8Array, after: Uint8Array) => Uint8Array }[] = [
   { name: "without", what: "without its", spoil: (before, _ie, after) => octets(before, after) },
   { name: "with-empty", what: "with an empty", spoil: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x80, after) },
-  { name: "with-short", what: "with a one-octet", spoil: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x81, ie.subarray(3), after) },
+  {
+    name: "with-short",
+    what: "with a one-octet",
+    spoil: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x81, ie.subarray(3), after),
+  },
   { name: "cut-off-in", what: "that ends inside its", spoil: (before, ie) => octets(before, ie.subarray(0, 1)) },
-  { name: "with-overrunning", what: "that claims 100 octets for its", spoil: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x80 | 100, ie.subarray(2), after) },
+  {
+    name: "with-overrunning",
+    what: "that claims 100 octets for its",
+    spoil: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x80 | 100, ie.subarray(2), after),
+  },
 ];
 
 for (const { name, type, fields, trial, needs } of PDUS) {
@@ -82,22 +97,35 @@ for (const { name, type, fields, trial, needs } of PDUS) {
     for (const defect of DEFECTS) {
       const isMissing = defect.name === "without";
       const title = `reports ${type} ${defect.what} ${LABELS[field]}, and does not act on it`;
-      test(`malformed/${name}-${defect.name}-${field}`, { title, checks: isMissing ? MISSING : GARBLED, dialects: RESET_BLOCK, needs, mayCrash: !isMissing }, (context) =>
-        trial(context, defect.spoil(...around(context.sgsn, type, field)), isMissing),
+      test(
+        `malformed/${name}-${defect.name}-${field}`,
+        { title, checks: isMissing ? MISSING : GARBLED, dialects: RESET_BLOCK, needs, mayCrash: !isMissing },
+        (context) => trial(context, defect.spoil(...around(context.sgsn, type, field)), isMissing),
       );
     }
   }
 }
 
-test("malformed/reset-type-only", { title: "reports an NS-RESET that is only its type octet", checks: MISSING, dialects: RESET_BLOCK, mayCrash: true }, (context) =>
-  requestTrial("NS-RESET-ACK")(context, octets("02"), true),
+test(
+  "malformed/reset-type-only",
+  { title: "reports an NS-RESET that is only its type octet", checks: MISSING, dialects: RESET_BLOCK, mayCrash: true },
+  (context) => requestTrial("NS-RESET-ACK")(context, octets("02"), true),
 );
 
-test("malformed/missing-outranks-invalid", { title: "reports the missing IE when another is too short as well", checks: ["8.1.2-f"], dialects: RESET_BLOCK, mayCrash: true }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  sgsn.send("NS-RESET", { nsvci: octets("65"), nsei: undefined });
-  await sgsn.expect("NS-STATUS", { cause: "missing-essential-ie" });
-});
+test(
+  "malformed/missing-outranks-invalid",
+  {
+    title: "reports the missing IE when another is too short as well",
+    checks: ["8.1.2-f"],
+    dialects: RESET_BLOCK,
+    mayCrash: true,
+  },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    sgsn.send("NS-RESET", { nsvci: octets("65"), nsei: undefined });
+    await sgsn.expect("NS-STATUS", { cause: "missing-essential-ie" });
+  },
+);
 
 const STUMPS = [
   ["type-only", "that is only its type octet", "00"],
@@ -106,12 +134,16 @@ const STUMPS = [
 ] as const;
 
 for (const [name, what, hex] of STUMPS) {
-  test(`malformed/unitdata-${name}`, { title: `reports NS-UNITDATA ${what}`, checks: ["8.1.2-d", "8.1-a", "8.1.2-e", "manual-i"], mayCrash: true }, async (context) => {
-    const { sgsn } = context;
-    await sgsn.bringUp();
-    await expectReport(context, sgsn.send(octets(hex)), false);
-    await sgsn.expectInService();
-  });
+  test(
+    `malformed/unitdata-${name}`,
+    { title: `reports NS-UNITDATA ${what}`, checks: ["8.1.2-d", "8.1-a", "8.1.2-e", "manual-i"], mayCrash: true },
+    async (context) => {
+      const { sgsn } = context;
+      await sgsn.bringUp();
+      await expectReport(context, sgsn.send(octets(hex)), false);
+      await sgsn.expectInService();
+    },
+  );
 }
 
 const UNKNOWN_TYPES = [
@@ -129,35 +161,49 @@ for (const [name, what, datagrams] of UNKNOWN_TYPES) {
   });
 }
 
-test("malformed/empty-datagram", { title: "stays in service after an empty datagram", checks: ["8.1.2-a"], mayCrash: true }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  // It has no type at all, and so no rule forbids reporting it.
-  sgsn.allow("NS-STATUS");
-  sgsn.send(octets());
-  await sgsn.expectIgnored();
-});
+test(
+  "malformed/empty-datagram",
+  { title: "stays in service after an empty datagram", checks: ["8.1.2-a"], mayCrash: true },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    // It has no type at all, and so no rule forbids reporting it.
+    sgsn.allow("NS-STATUS");
+    sgsn.send(octets());
+    await sgsn.expectIgnored();
+  },
+);
 
 /** The most that a Gb link has to carry. A longer PDU may be dropped unread. */
 const LONGEST_CARRIED = 1600;
 
 for (const size of [1400, 3060, 8000]) {
-  test(`malformed/oversized-reset-${size}`, { title: `survives a faulty NS-RESET of ${size} octets`, checks: ["manual-i"], dialects: RESET_BLOCK, mayCrash: true }, async (context) => {
-    const { sgsn, note } = context;
-    await sgsn.bringUp();
-    sgsn.withhold("NS-UNBLOCK");
-    sgsn.allow("NS-STATUS");
-    const since = sgsn.send(octets(sgsn.build("NS-RESET", { nsvci: undefined, nsei: undefined }), tlv(0x04, "5a".repeat(size - 7))));
-    await sgsn.expectSilence("NS-RESET-ACK", { otherwise: "the faulty PDU was acted on" });
-    if (size <= LONGEST_CARRIED) await expectReport(context, since, false, 0);
-    else if (sgsn.received("NS-STATUS", { since }).length === 0) note("the PDU was dropped without a report");
-    await sgsn.expectInService();
-  });
+  test(
+    `malformed/oversized-reset-${size}`,
+    { title: `survives a faulty NS-RESET of ${size} octets`, checks: ["manual-i"], dialects: RESET_BLOCK, mayCrash: true },
+    async (context) => {
+      const { sgsn, note } = context;
+      await sgsn.bringUp();
+      sgsn.withhold("NS-UNBLOCK");
+      sgsn.allow("NS-STATUS");
+      const since = sgsn.send(
+        octets(sgsn.build("NS-RESET", { nsvci: undefined, nsei: undefined }), tlv(0x04, "5a".repeat(size - 7))),
+      );
+      await sgsn.expectSilence("NS-RESET-ACK", { otherwise: "the faulty PDU was acted on" });
+      if (size <= LONGEST_CARRIED) await expectReport(context, since, false, 0);
+      else if (sgsn.received("NS-STATUS", { since }).length === 0) note("the PDU was dropped without a report");
+      await sgsn.expectInService();
+    },
+  );
 }
 
-test("malformed/oversized-unitdata", { title: "survives NS-UNITDATA of 8000 octets", checks: ["manual-k"], mayCrash: true }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  sgsn.allow("NS-STATUS");
-  sgsn.send("NS-UNITDATA", { sdu: octets("7e", tlv(0xfe, "5a".repeat(7992))) });
-  await sgsn.wait(pcu.responseTimeout);
-  await sgsn.expectInService();
-});
+test(
+  "malformed/oversized-unitdata",
+  { title: "survives NS-UNITDATA of 8000 octets", checks: ["manual-k"], mayCrash: true },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    sgsn.allow("NS-STATUS");
+    sgsn.send("NS-UNITDATA", { sdu: octets("7e", tlv(0xfe, "5a".repeat(7992))) });
+    await sgsn.wait(pcu.responseTimeout);
+    await sgsn.expectInService();
+  },
+);

@@ -2,7 +2,13 @@
 import { requirement, type Requirement } from "../src/index.js";
 import { EVERY_DIALECT as ALL, ON_IP as IP, RESET_BLOCK as RB, SNS } from "./dialects.js";
 
-type Row = [id: string, dialects: Requirement["dialects"], source: Requirement["source"], text: string, more?: Partial<Requirement>];
+type Row = [
+  id: string,
+  dialects: Requirement["dialects"],
+  source: Requirement["source"],
+  text: string,
+  more?: Partial<Requirement>,
+];
 
 const may = { level: "may" } as const;
 const NEEDS_A_MOBILE = "It takes a mobile's traffic, which the SGSN cannot make the PCU send.";
@@ -167,4 +173,5 @@ const ROWS: Row[] = [
   ["10.2-a", ALL, "implemented", "The sender sets spare bits to 0."],
 ];
 
-for (const [id, dialects, source, text, more] of ROWS) requirement({ id, clause: id.replace(/-.$/, ""), dialects, source, text, ...more });
+for (const [id, dialects, source, text, more] of ROWS)
+  requirement({ id, clause: id.replace(/-.$/, ""), dialects, source, text, ...more });

@@ -11,7 +11,11 @@ const DECLARED_PATHS = [...RESET_BLOCK, ...STATIC];
 async function expectTrafficOnlyOn({ sgsn, pcu }: CaseContext, open: Link, closed: Link): Promise<void> {
   await sgsn.wait(IN_FLIGHT);
   const since = open.send("NS-UNITDATA");
-  await closed.expectSilence("NS-UNITDATA", { within: 2 * pcu.responseTimeout, rule: "4.4-a", otherwise: `${closed.name} is still used` });
+  await closed.expectSilence("NS-UNITDATA", {
+    within: 2 * pcu.responseTimeout,
+    rule: "4.4-a",
+    otherwise: `${closed.name} is still used`,
+  });
   await open.expect("NS-UNITDATA", { since, bssgp: "BVC-RESET-ACK", otherwise: `the traffic did not move to ${open.name}` });
 }
 
@@ -21,117 +25,204 @@ function kill({ sgsn }: CaseContext, link: Link): void {
   sgsn.allow("NS-BLOCK", { type: "NS-STATUS", cause: "ip-test-failed" });
 }
 
-test("sharing/each-reset-under-its-own-nsvci", { title: "resets each NS-VC under its own NS-VCI", checks: ["7.3-b"], needs: ["second-nsvc", "restart"] }, async ({ sgsn, pcu }) => {
-  await Promise.all([sgsn, sgsn.sibling].map((link) => link.expect("NS-RESET", { nsvci: link.nsvci, nsei: pcu.nsei, within: pcu.startTimeout })));
-});
+test(
+  "sharing/each-reset-under-its-own-nsvci",
+  { title: "resets each NS-VC under its own NS-VCI", checks: ["7.3-b"], needs: ["second-nsvc", "restart"] },
+  async ({ sgsn, pcu }) => {
+    await Promise.all(
+      [sgsn, sgsn.sibling].map((link) =>
+        link.expect("NS-RESET", { nsvci: link.nsvci, nsei: pcu.nsei, within: pcu.startTimeout }),
+      ),
+    );
+  },
+);
 
-test("sharing/both-carry-data", { title: "takes data on either NS-VC", checks: ["manual-k"], dialects: DECLARED_PATHS, ...TWO }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  await sgsn.sibling.expectInService();
-  await sgsn.expectInService();
-});
+test(
+  "sharing/both-carry-data",
+  { title: "takes data on either NS-VC", checks: ["manual-k"], dialects: DECLARED_PATHS, ...TWO },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    await sgsn.sibling.expectInService();
+    await sgsn.expectInService();
+  },
+);
 
-test("sharing/each-tested", { title: "tests each NS-VC", checks: ["4.5.3-a", "7.4b-a"], dialects: DECLARED_PATHS, ...TWO }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  await Promise.all([sgsn, sgsn.sibling].map((link) => link.expect("NS-ALIVE", { ...eventually(pcu), otherwise: `${link.name} is not tested` })));
-});
+test(
+  "sharing/each-tested",
+  { title: "tests each NS-VC", checks: ["4.5.3-a", "7.4b-a"], dialects: DECLARED_PATHS, ...TWO },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    await Promise.all(
+      [sgsn, sgsn.sibling].map((link) =>
+        link.expect("NS-ALIVE", { ...eventually(pcu), otherwise: `${link.name} is not tested` }),
+      ),
+    );
+  },
+);
 
-test("sharing/alive-answered-where-asked", { title: "answers NS-ALIVE on the NS-VC that carried it", checks: ["7.4-b", "7.4b-b"], dialects: DECLARED_PATHS, ...TWO }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  await sgsn.sibling.expectResponsive();
-  await sgsn.expectResponsive();
-});
+test(
+  "sharing/alive-answered-where-asked",
+  { title: "answers NS-ALIVE on the NS-VC that carried it", checks: ["7.4-b", "7.4b-b"], dialects: DECLARED_PATHS, ...TWO },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    await sgsn.sibling.expectResponsive();
+    await sgsn.expectResponsive();
+  },
+);
 
-test("sharing/sibling-is-no-answer", { title: "does not take NS-ALIVE-ACK on one NS-VC for an answer on the other", checks: ["7.4.1-b", "7.4b-d"], dialects: DECLARED_PATHS, ...TWO }, async (context) => {
-  const { sgsn, pcu, skip } = context;
-  if (pcu.retries.alive < 2) skip("the setting retries.alive is below 2");
-  await sgsn.bringUp();
-  await pendingTest(context);
-  sgsn.sibling.send("NS-ALIVE-ACK");
-  await sgsn.expect("NS-ALIVE", { due: pcu.timers.alive, otherwise: "the repeats stopped" });
-});
+test(
+  "sharing/sibling-is-no-answer",
+  {
+    title: "does not take NS-ALIVE-ACK on one NS-VC for an answer on the other",
+    checks: ["7.4.1-b", "7.4b-d"],
+    dialects: DECLARED_PATHS,
+    ...TWO,
+  },
+  async (context) => {
+    const { sgsn, pcu, skip } = context;
+    if (pcu.retries.alive < 2) skip("the setting retries.alive is below 2");
+    await sgsn.bringUp();
+    await pendingTest(context);
+    sgsn.sibling.send("NS-ALIVE-ACK");
+    await sgsn.expect("NS-ALIVE", { due: pcu.timers.alive, otherwise: "the repeats stopped" });
+  },
+);
 
-test("sharing/block-names-sibling", { title: "blocks the NS-VC that NS-BLOCK names, not the one that carried it", checks: ["7.2-g"], ...TWO }, async ({ sgsn }) => {
-  const { sibling } = sgsn;
-  await sgsn.bringUp();
-  sibling.withhold("NS-UNBLOCK");
-  sgsn.send("NS-BLOCK", { nsvci: sibling.nsvci });
-  await sgsn.expect("NS-BLOCK-ACK", { nsvci: sibling.nsvci, anyLink: true });
-  await sgsn.wait(IN_FLIGHT);
-  await sibling.expectBlocked();
-  await sgsn.expectInService();
-});
+test(
+  "sharing/block-names-sibling",
+  { title: "blocks the NS-VC that NS-BLOCK names, not the one that carried it", checks: ["7.2-g"], ...TWO },
+  async ({ sgsn }) => {
+    const { sibling } = sgsn;
+    await sgsn.bringUp();
+    sibling.withhold("NS-UNBLOCK");
+    sgsn.send("NS-BLOCK", { nsvci: sibling.nsvci });
+    await sgsn.expect("NS-BLOCK-ACK", { nsvci: sibling.nsvci, anyLink: true });
+    await sgsn.wait(IN_FLIGHT);
+    await sibling.expectBlocked();
+    await sgsn.expectInService();
+  },
+);
 
-test("sharing/block-over-blocked-nsvc", { title: "takes NS-BLOCK for one NS-VC over the other, which is blocked", checks: ["7.2-g", "7.2-d"], ...TWO }, async (context) => {
-  const { sgsn } = context;
-  await sgsn.bringUp();
-  await blockFromSgsn(context);
-  sgsn.send("NS-BLOCK", { nsvci: sgsn.sibling.nsvci });
-  await sgsn.expect("NS-BLOCK-ACK", { nsvci: sgsn.sibling.nsvci, anyLink: true });
-});
+test(
+  "sharing/block-over-blocked-nsvc",
+  { title: "takes NS-BLOCK for one NS-VC over the other, which is blocked", checks: ["7.2-g", "7.2-d"], ...TWO },
+  async (context) => {
+    const { sgsn } = context;
+    await sgsn.bringUp();
+    await blockFromSgsn(context);
+    sgsn.send("NS-BLOCK", { nsvci: sgsn.sibling.nsvci });
+    await sgsn.expect("NS-BLOCK-ACK", { nsvci: sgsn.sibling.nsvci, anyLink: true });
+  },
+);
 
-test("sharing/block-ack-over-sibling", { title: "takes the NS-BLOCK-ACK for its NS-BLOCK over the other NS-VC", checks: ["7.2-h"], needs: ["second-nsvc", "operator.block"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingBlock(context);
-  sgsn.sibling.send("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
-  await sgsn.expectSilence(["NS-BLOCK", "NS-STATUS"], { within: 2 * pcu.timers.block, anyLink: true, otherwise: "the acknowledgement was not taken" });
-  await sgsn.expectResponsive();
-});
+test(
+  "sharing/block-ack-over-sibling",
+  {
+    title: "takes the NS-BLOCK-ACK for its NS-BLOCK over the other NS-VC",
+    checks: ["7.2-h"],
+    needs: ["second-nsvc", "operator.block"],
+  },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingBlock(context);
+    sgsn.sibling.send("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
+    await sgsn.expectSilence(["NS-BLOCK", "NS-STATUS"], {
+      within: 2 * pcu.timers.block,
+      anyLink: true,
+      otherwise: "the acknowledgement was not taken",
+    });
+    await sgsn.expectResponsive();
+  },
+);
 
-test("sharing/unblock-leaves-sibling", { title: "unblocks only the NS-VC that carried NS-UNBLOCK", checks: ["7.2-m", "7.2-k"], ...TWO }, async (context) => {
-  const { sgsn } = context;
-  await sgsn.bringUp();
-  await blockFromSgsn(context);
-  await blockFromSgsn(context, sgsn.sibling);
-  sgsn.sibling.send("NS-UNBLOCK");
-  await sgsn.sibling.expect("NS-UNBLOCK-ACK");
-  await sgsn.expectBlocked();
-  await sgsn.sibling.expectInService();
-});
+test(
+  "sharing/unblock-leaves-sibling",
+  { title: "unblocks only the NS-VC that carried NS-UNBLOCK", checks: ["7.2-m", "7.2-k"], ...TWO },
+  async (context) => {
+    const { sgsn } = context;
+    await sgsn.bringUp();
+    await blockFromSgsn(context);
+    await blockFromSgsn(context, sgsn.sibling);
+    sgsn.sibling.send("NS-UNBLOCK");
+    await sgsn.sibling.expect("NS-UNBLOCK-ACK");
+    await sgsn.expectBlocked();
+    await sgsn.sibling.expectInService();
+  },
+);
 
-test("sharing/reset-leaves-sibling", { title: "keeps one NS-VC in service while the other is reset", checks: ["7.3-c", "4.4-c"], ...TWO }, async ({ sgsn }) => {
-  const { sibling } = sgsn;
-  await sgsn.bringUp();
-  for (const link of [sgsn, sibling]) link.withhold("NS-UNBLOCK");
-  sibling.send("NS-RESET");
-  await sibling.expect("NS-RESET-ACK", { nsvci: sibling.nsvci });
-  await sgsn.expectInService({ rule: "4.4-c" });
-});
+test(
+  "sharing/reset-leaves-sibling",
+  { title: "keeps one NS-VC in service while the other is reset", checks: ["7.3-c", "4.4-c"], ...TWO },
+  async ({ sgsn }) => {
+    const { sibling } = sgsn;
+    await sgsn.bringUp();
+    for (const link of [sgsn, sibling]) link.withhold("NS-UNBLOCK");
+    sibling.send("NS-RESET");
+    await sibling.expect("NS-RESET-ACK", { nsvci: sibling.nsvci });
+    await sgsn.expectInService({ rule: "4.4-c" });
+  },
+);
 
-test("sharing/reset-names-sibling", { title: "resets neither NS-VC when NS-RESET on one names the other", checks: ["7.3.1-c"], ...TWO }, async ({ sgsn }) => {
-  const { sibling } = sgsn;
-  await sgsn.bringUp();
-  for (const link of [sgsn, sibling]) link.withhold("NS-UNBLOCK");
-  sgsn.send("NS-RESET", { nsvci: sibling.nsvci });
-  await sgsn.expect("NS-RESET-ACK", { nsvci: sgsn.nsvci });
-  await sgsn.expectInService();
-  await sibling.expectInService();
-});
+test(
+  "sharing/reset-names-sibling",
+  { title: "resets neither NS-VC when NS-RESET on one names the other", checks: ["7.3.1-c"], ...TWO },
+  async ({ sgsn }) => {
+    const { sibling } = sgsn;
+    await sgsn.bringUp();
+    for (const link of [sgsn, sibling]) link.withhold("NS-UNBLOCK");
+    sgsn.send("NS-RESET", { nsvci: sibling.nsvci });
+    await sgsn.expect("NS-RESET-ACK", { nsvci: sgsn.nsvci });
+    await sgsn.expectInService();
+    await sibling.expectInService();
+  },
+);
 
-test("sharing/traffic-moves-on-block", { title: "moves its traffic off whichever NS-VC is blocked, and back", checks: ["4.4-c", "4.4-a"], dialects: RESET_BLOCK, ...TWO_WITH_DATA }, async (context) => {
-  const { sgsn } = context;
-  await sgsn.bringUp();
-  await blockFromSgsn(context);
-  await expectTrafficOnlyOn(context, sgsn.sibling, sgsn);
-  await unblockFromSgsn(context);
-  await blockFromSgsn(context, sgsn.sibling);
-  await expectTrafficOnlyOn(context, sgsn, sgsn.sibling);
-});
+test(
+  "sharing/traffic-moves-on-block",
+  {
+    title: "moves its traffic off whichever NS-VC is blocked, and back",
+    checks: ["4.4-c", "4.4-a"],
+    dialects: RESET_BLOCK,
+    ...TWO_WITH_DATA,
+  },
+  async (context) => {
+    const { sgsn } = context;
+    await sgsn.bringUp();
+    await blockFromSgsn(context);
+    await expectTrafficOnlyOn(context, sgsn.sibling, sgsn);
+    await unblockFromSgsn(context);
+    await blockFromSgsn(context, sgsn.sibling);
+    await expectTrafficOnlyOn(context, sgsn, sgsn.sibling);
+  },
+);
 
-test("sharing/traffic-moves-on-loss", { title: "moves its traffic off an NS-VC that has died", checks: ["4.4-c", "4.4-a", "7.4.1-c", "7.4b-d"], dialects: DECLARED_PATHS, ...TWO_WITH_DATA }, async (context) => {
-  const { sgsn, pcu } = context;
-  await sgsn.bringUp();
-  // The one to die is the one in use, or nothing would have to move.
-  const isOnFirst = sgsn.received({ type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" }).at(-1)?.link === sgsn.name;
-  const [dying, other] = isOnFirst ? [sgsn, sgsn.sibling] : [sgsn.sibling, sgsn];
-  kill(context, dying);
-  await sgsn.wait(pcu.timeToDie);
-  await expectTrafficOnlyOn(context, other, dying);
-});
+test(
+  "sharing/traffic-moves-on-loss",
+  {
+    title: "moves its traffic off an NS-VC that has died",
+    checks: ["4.4-c", "4.4-a", "7.4.1-c", "7.4b-d"],
+    dialects: DECLARED_PATHS,
+    ...TWO_WITH_DATA,
+  },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await sgsn.bringUp();
+    // The one to die is the one in use, or nothing would have to move.
+    const isOnFirst = sgsn.received({ type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" }).at(-1)?.link === sgsn.name;
+    const [dying, other] = isOnFirst ? [sgsn, sgsn.sibling] : [sgsn.sibling, sgsn];
+    kill(context, dying);
+    await sgsn.wait(pcu.timeToDie);
+    await expectTrafficOnlyOn(context, other, dying);
+  },
+);
 
-test("sharing/dead-nsvc-blocked-over-sibling", { title: "announces a dead NS-VC with NS-BLOCK on the other", checks: ["7.4.1-d"], ...TWO }, async (context) => {
-  const { sgsn, pcu } = context;
-  await sgsn.bringUp();
-  kill(context, sgsn.sibling);
-  await sgsn.expect("NS-BLOCK", { nsvci: sgsn.sibling.nsvci, within: pcu.timeToDie + pcu.responseTimeout });
-});
+test(
+  "sharing/dead-nsvc-blocked-over-sibling",
+  { title: "announces a dead NS-VC with NS-BLOCK on the other", checks: ["7.4.1-d"], ...TWO },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await sgsn.bringUp();
+    kill(context, sgsn.sibling);
+    await sgsn.expect("NS-BLOCK", { nsvci: sgsn.sibling.nsvci, within: pcu.timeToDie + pcu.responseTimeout });
+  },
+);

@@ -4,20 +4,28 @@ import { blockFromSgsn, otherThan } from "./steps.js";
 
 const NEVER_ANSWERED = { checks: ["7.5.1-a", "7.5-b"] };
 
-test("status/unknown-vc-ignored", { title: "ignores NS-STATUS that names an unknown NS-VCI", checks: ["manual-j", "7.5.1-a"] }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  for (const cause of ["nsvc-blocked", "nsvc-unknown"] as const) {
-    sgsn.send("NS-STATUS", { cause, nsvci: otherThan(pcu.nsvci) });
-    await sgsn.expectIgnored();
-  }
-});
+test(
+  "status/unknown-vc-ignored",
+  { title: "ignores NS-STATUS that names an unknown NS-VCI", checks: ["manual-j", "7.5.1-a"] },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    for (const cause of ["nsvc-blocked", "nsvc-unknown"] as const) {
+      sgsn.send("NS-STATUS", { cause, nsvci: otherThan(pcu.nsvci) });
+      await sgsn.expectIgnored();
+    }
+  },
+);
 
-test("status/unknown-source-ignored", { title: "ignores NS-STATUS from an address that is no NS-VC", checks: ["manual-j", "7.5.1-a"], dialects: EVERY_DIALECT }, async ({ sgsn, pcu }) => {
-  const stranger = await sgsn.openLink();
-  await sgsn.bringUp();
-  stranger.send("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
-  await sgsn.expectIgnored();
-});
+test(
+  "status/unknown-source-ignored",
+  { title: "ignores NS-STATUS from an address that is no NS-VC", checks: ["manual-j", "7.5.1-a"], dialects: EVERY_DIALECT },
+  async ({ sgsn, pcu }) => {
+    const stranger = await sgsn.openLink();
+    await sgsn.bringUp();
+    stranger.send("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
+    await sgsn.expectIgnored();
+  },
+);
 
 /** The PCU may react as it likes, short of NS-STATUS, so long as the link can be brought back. */
 async function expectNoStatus({ sgsn, pcu }: CaseContext): Promise<void> {
@@ -30,7 +38,11 @@ async function expectNoStatus({ sgsn, pcu }: CaseContext): Promise<void> {
 }
 
 const REPORTS: [name: string, what: string, build: () => Uint8Array][] = [
-  ["error-report", "that reports a protocol error", () => encode("NS-STATUS", { cause: "protocol-error", pdu: encode("NS-ALIVE") })],
+  [
+    "error-report",
+    "that reports a protocol error",
+    () => encode("NS-STATUS", { cause: "protocol-error", pdu: encode("NS-ALIVE") }),
+  ],
   ["unknown-bvci-report", "that reports an unknown BVCI", () => encode("NS-STATUS", { cause: "bvci-unknown", bvci: 0x4a02 })],
   ["without-cause", "that has no Cause", () => encode("NS-STATUS")],
   ["cut-off", "that is cut off", () => encode("NS-STATUS", { cause: "protocol-error", pdu: octets("0a 0a 0a") }).subarray(0, -2)],
@@ -47,44 +59,63 @@ for (const [name, what, build] of REPORTS) {
   });
 }
 
-for (const [name, cause] of [["blocked", "nsvc-blocked"], ["unknown", "nsvc-unknown"]] as const) {
-  test(`status/own-vc-reported-${name}`, { title: `recovers from NS-STATUS that calls its NS-VC ${name}`, ...NEVER_ANSWERED, dialects: RESET_BLOCK }, async ({ sgsn, pcu }) => {
-    await sgsn.bringUp();
-    sgsn.allow("NS-BLOCK", "NS-RESET");
-    sgsn.send("NS-STATUS", { cause, nsvci: pcu.nsvci });
-    await sgsn.expectSilence("NS-STATUS", { otherwise: "NS-STATUS was answered" });
-    // The PCU may have blocked the NS-VC without a word.
-    sgsn.send("NS-UNBLOCK");
-    await sgsn.expect("NS-UNBLOCK-ACK", { rule: "7.5-b" });
-    await sgsn.expectInService({ rule: "7.2-m" });
-  });
+for (const [name, cause] of [
+  ["blocked", "nsvc-blocked"],
+  ["unknown", "nsvc-unknown"],
+] as const) {
+  test(
+    `status/own-vc-reported-${name}`,
+    { title: `recovers from NS-STATUS that calls its NS-VC ${name}`, ...NEVER_ANSWERED, dialects: RESET_BLOCK },
+    async ({ sgsn, pcu }) => {
+      await sgsn.bringUp();
+      sgsn.allow("NS-BLOCK", "NS-RESET");
+      sgsn.send("NS-STATUS", { cause, nsvci: pcu.nsvci });
+      await sgsn.expectSilence("NS-STATUS", { otherwise: "NS-STATUS was answered" });
+      // The PCU may have blocked the NS-VC without a word.
+      sgsn.send("NS-UNBLOCK");
+      await sgsn.expect("NS-UNBLOCK-ACK", { rule: "7.5-b" });
+      await sgsn.expectInService({ rule: "7.2-m" });
+    },
+  );
 }
 
-test("status/not-answered-while-blocked", { title: "does not answer NS-STATUS on a blocked NS-VC", ...NEVER_ANSWERED, dialects: RESET_BLOCK }, async (context) => {
-  const { sgsn } = context;
-  await sgsn.bringUp();
-  await blockFromSgsn(context);
-  sgsn.allow("NS-BLOCK", "NS-RESET");
-  sgsn.send("NS-STATUS", { cause: "equipment-failure" });
-  await sgsn.expectSilence("NS-STATUS", { otherwise: "NS-STATUS was answered" });
-  await sgsn.expectResponsive();
-});
+test(
+  "status/not-answered-while-blocked",
+  { title: "does not answer NS-STATUS on a blocked NS-VC", ...NEVER_ANSWERED, dialects: RESET_BLOCK },
+  async (context) => {
+    const { sgsn } = context;
+    await sgsn.bringUp();
+    await blockFromSgsn(context);
+    sgsn.allow("NS-BLOCK", "NS-RESET");
+    sgsn.send("NS-STATUS", { cause: "equipment-failure" });
+    await sgsn.expectSilence("NS-STATUS", { otherwise: "NS-STATUS was answered" });
+    await sgsn.expectResponsive();
+  },
+);
 
-test("status/quotes-long-pdu", { title: "quotes a PDU of 300 octets, or its beginning", checks: ["manual-i", "7.5-a", "9.2.7-a"], dialects: RESET_BLOCK }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  const quoting = sgsn.send("NS-RESET", { nsvci: undefined, nsei: octets("04d2", "5a".repeat(291)) });
-  await sgsn.expect("NS-STATUS", { quoting });
-});
+test(
+  "status/quotes-long-pdu",
+  { title: "quotes a PDU of 300 octets, or its beginning", checks: ["manual-i", "7.5-a", "9.2.7-a"], dialects: RESET_BLOCK },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    const quoting = sgsn.send("NS-RESET", { nsvci: undefined, nsei: octets("04d2", "5a".repeat(291)) });
+    await sgsn.expect("NS-STATUS", { quoting });
+  },
+);
 
-test("status/ies-match-cause", { title: "puts into NS-STATUS the IE that its cause calls for, and no other", checks: ["9.2.7-a", "9.2.7-b", "7.5-a"] }, async ({ sgsn, pcu, skip }) => {
-  const stranger = await sgsn.openLink();
-  await sgsn.bringUp();
-  sgsn.allow("NS-STATUS");
-  sgsn.send("NS-UNITDATA", { bvci: Math.max(2, otherThan(pcu.bvci)) });
-  sgsn.send(octets("00 00 00"));
-  sgsn.send("NS-BLOCK", { nsvci: undefined });
-  stranger.send("NS-UNITDATA");
-  await sgsn.wait(pcu.responseTimeout);
-  // Every PDU is checked for form, so it is enough to have drawn some.
-  if (sgsn.received("NS-STATUS").length === 0) skip("none of four errors drew an NS-STATUS to judge");
-});
+test(
+  "status/ies-match-cause",
+  { title: "puts into NS-STATUS the IE that its cause calls for, and no other", checks: ["9.2.7-a", "9.2.7-b", "7.5-a"] },
+  async ({ sgsn, pcu, skip }) => {
+    const stranger = await sgsn.openLink();
+    await sgsn.bringUp();
+    sgsn.allow("NS-STATUS");
+    sgsn.send("NS-UNITDATA", { bvci: Math.max(2, otherThan(pcu.bvci)) });
+    sgsn.send(octets("00 00 00"));
+    sgsn.send("NS-BLOCK", { nsvci: undefined });
+    stranger.send("NS-UNITDATA");
+    await sgsn.wait(pcu.responseTimeout);
+    // Every PDU is checked for form, so it is enough to have drawn some.
+    if (sgsn.received("NS-STATUS").length === 0) skip("none of four errors drew an NS-STATUS to judge");
+  },
+);

@@ -104,7 +104,10 @@ export function beginOutage({ sgsn }: CaseContext, links: readonly Link[] = [sgs
   }
 }
 
-export function expectStartingOver({ sgsn, pcu }: CaseContext, type: (typeof STARTING_OVER)[number] = "NS-RESET"): Promise<Message> {
+export function expectStartingOver(
+  { sgsn, pcu }: CaseContext,
+  type: (typeof STARTING_OVER)[number] = "NS-RESET",
+): Promise<Message> {
   return sgsn.expect(type, { within: pcu.timeToDie + pcu.reconnectTimeout, otherwise: "the PCU did not reconnect" });
 }
 
@@ -132,7 +135,11 @@ export async function expectRepeats({ sgsn }: CaseContext, type: PduType, { retr
   await sgsn.expectSeries(type, { ...series, atLeast: count, stopAfter: retries + 1 });
 }
 
-export async function expectRepeatsToEnd({ sgsn, fail, note }: CaseContext, type: PduType, { retries, ...series }: Repeats): Promise<void> {
+export async function expectRepeatsToEnd(
+  { sgsn, fail, note }: CaseContext,
+  type: PduType,
+  { retries, ...series }: Repeats,
+): Promise<void> {
   const sent = await sgsn.expectSeries(type, { ...series, timed: false, stopAfter: retries + 2 });
   const expected = `at most ${retries + 1} ${type}: the first and ${retries} retries`;
   if (sent.length > retries + 1) fail(`${type} went on past its ${retries} retries`, { expected, offending: sent.at(-1) });

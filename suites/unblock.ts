@@ -1,149 +1,248 @@
 import { test, type CaseContext } from "../src/index.js";
 import {
-  beginOutage, blockedByOperator, blockFromSgsn, briefly, eventually, expectNoData, expectRepeats, expectRepeatsToEnd, expectStartingOver, fewestTransmissions, pendingUnblock, unblockFromSgsn,
+  beginOutage,
+  blockedByOperator,
+  blockFromSgsn,
+  briefly,
+  eventually,
+  expectNoData,
+  expectRepeats,
+  expectRepeatsToEnd,
+  expectStartingOver,
+  fewestTransmissions,
+  pendingUnblock,
+  unblockFromSgsn,
 } from "./steps.js";
 
-test("unblock/acknowledged", { title: "acknowledges NS-UNBLOCK, and the NS-VC works again", checks: ["manual-f", "7.2-m"] }, async (context) => {
-  const { sgsn } = context;
-  await sgsn.bringUp();
-  await blockFromSgsn(context);
-  sgsn.send("NS-UNBLOCK");
-  await sgsn.expect("NS-UNBLOCK-ACK");
-  await sgsn.expectInService();
-});
-
-test("unblock/initiated", { title: "follows its reset with NS-UNBLOCK, whose acknowledgement puts the NS-VC in service", checks: ["manual-f", "7.3-g", "7.2-k", "7.2-n"] }, async ({ sgsn, pcu }) => {
-  await sgsn.expectStart();
-  await sgsn.expect("NS-UNBLOCK", { ...eventually(pcu), rule: "7.3-g" });
-  await sgsn.expectInService();
-});
-
-test("unblock/repeated", { title: "acknowledges NS-UNBLOCK three times on an NS-VC in service", checks: ["7.2.1-f"] }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  for (let round = 0; round < 3; round++) {
+test(
+  "unblock/acknowledged",
+  { title: "acknowledges NS-UNBLOCK, and the NS-VC works again", checks: ["manual-f", "7.2-m"] },
+  async (context) => {
+    const { sgsn } = context;
+    await sgsn.bringUp();
+    await blockFromSgsn(context);
     sgsn.send("NS-UNBLOCK");
     await sgsn.expect("NS-UNBLOCK-ACK");
-  }
-  await sgsn.expectInService();
-});
+    await sgsn.expectInService();
+  },
+);
 
-test("unblock/no-data-before-ack", { title: "sends no data until its NS-UNBLOCK is acknowledged", checks: ["7.2-n", "manual-f", "7.3-d"], needs: ["bssgp"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingUnblock(context);
-  await expectNoData(sgsn, { since: sgsn.received("NS-RESET").at(-1), within: pcu.timers.block });
-  await sgsn.expectResponsive();
-});
+test(
+  "unblock/initiated",
+  {
+    title: "follows its reset with NS-UNBLOCK, whose acknowledgement puts the NS-VC in service",
+    checks: ["manual-f", "7.3-g", "7.2-k", "7.2-n"],
+  },
+  async ({ sgsn, pcu }) => {
+    await sgsn.expectStart();
+    await sgsn.expect("NS-UNBLOCK", { ...eventually(pcu), rule: "7.3-g" });
+    await sgsn.expectInService();
+  },
+);
 
-test("unblock/data-while-pending", { title: "still completes its unblocking when data arrives ahead of the acknowledgement", checks: ["7.2-n", "7.2-l"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingUnblock(context);
-  sgsn.send("NS-UNITDATA");
-  await sgsn.wait(briefly(pcu, pcu.timers.block / 2).within);
-  sgsn.send("NS-UNBLOCK-ACK");
-  await sgsn.expectInService();
-});
+test(
+  "unblock/repeated",
+  { title: "acknowledges NS-UNBLOCK three times on an NS-VC in service", checks: ["7.2.1-f"] },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    for (let round = 0; round < 3; round++) {
+      sgsn.send("NS-UNBLOCK");
+      await sgsn.expect("NS-UNBLOCK-ACK");
+    }
+    await sgsn.expectInService();
+  },
+);
 
-test("unblock/retry-interval", { title: "repeats an unanswered NS-UNBLOCK, one Tns-block apart", checks: ["7.2.1-b", "7.2-k"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  sgsn.allow("NS-RESET");
-  const first = await pendingUnblock(context);
-  await expectRepeats(context, "NS-UNBLOCK", { first, every: pcu.timers.block, retries: pcu.retries.unblock, until: ["NS-RESET"] });
-});
+test(
+  "unblock/no-data-before-ack",
+  { title: "sends no data until its NS-UNBLOCK is acknowledged", checks: ["7.2-n", "manual-f", "7.3-d"], needs: ["bssgp"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingUnblock(context);
+    await expectNoData(sgsn, { since: sgsn.received("NS-RESET").at(-1), within: pcu.timers.block });
+    await sgsn.expectResponsive();
+  },
+);
 
-test("unblock/retry-limit", { title: "gives NS-UNBLOCK up after its retries", checks: ["7.2.1-b", "7.2.1-c"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  const first = await pendingUnblock(context);
-  sgsn.allow("NS-RESET");
-  await expectRepeatsToEnd(context, "NS-UNBLOCK", { first, every: pcu.timers.block, retries: pcu.retries.unblock, until: ["NS-RESET"] });
-  await sgsn.expectResponsive();
-});
+test(
+  "unblock/data-while-pending",
+  { title: "still completes its unblocking when data arrives ahead of the acknowledgement", checks: ["7.2-n", "7.2-l"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingUnblock(context);
+    sgsn.send("NS-UNITDATA");
+    await sgsn.wait(briefly(pcu, pcu.timers.block / 2).within);
+    sgsn.send("NS-UNBLOCK-ACK");
+    await sgsn.expectInService();
+  },
+);
 
-test("unblock/stays-blocked-after-retries", { title: "stays blocked when NS-UNBLOCK is never acknowledged", checks: ["7.2.1-c"], needs: ["bssgp"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingUnblock(context);
-  sgsn.allow("NS-RESET");
-  await sgsn.wait((pcu.retries.unblock + 1.5) * pcu.timers.block);
-  await expectNoData(sgsn, briefly(pcu, pcu.timers.block));
-  await sgsn.expectResponsive();
-});
+test(
+  "unblock/retry-interval",
+  { title: "repeats an unanswered NS-UNBLOCK, one Tns-block apart", checks: ["7.2.1-b", "7.2-k"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    sgsn.allow("NS-RESET");
+    const first = await pendingUnblock(context);
+    await expectRepeats(context, "NS-UNBLOCK", {
+      first,
+      every: pcu.timers.block,
+      retries: pcu.retries.unblock,
+      until: ["NS-RESET"],
+    });
+  },
+);
 
-test("unblock/ack-stops-repeats", { title: "sends no more NS-UNBLOCK once it is acknowledged", checks: ["7.2-n"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingUnblock(context);
-  sgsn.send("NS-UNBLOCK-ACK");
-  await sgsn.expectSilence("NS-UNBLOCK", { within: 2 * pcu.timers.block });
-  await sgsn.expectResponsive();
-});
+test(
+  "unblock/retry-limit",
+  { title: "gives NS-UNBLOCK up after its retries", checks: ["7.2.1-b", "7.2.1-c"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    const first = await pendingUnblock(context);
+    sgsn.allow("NS-RESET");
+    await expectRepeatsToEnd(context, "NS-UNBLOCK", {
+      first,
+      every: pcu.timers.block,
+      retries: pcu.retries.unblock,
+      until: ["NS-RESET"],
+    });
+    await sgsn.expectResponsive();
+  },
+);
+
+test(
+  "unblock/stays-blocked-after-retries",
+  { title: "stays blocked when NS-UNBLOCK is never acknowledged", checks: ["7.2.1-c"], needs: ["bssgp"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingUnblock(context);
+    sgsn.allow("NS-RESET");
+    await sgsn.wait((pcu.retries.unblock + 1.5) * pcu.timers.block);
+    await expectNoData(sgsn, briefly(pcu, pcu.timers.block));
+    await sgsn.expectResponsive();
+  },
+);
+
+test(
+  "unblock/ack-stops-repeats",
+  { title: "sends no more NS-UNBLOCK once it is acknowledged", checks: ["7.2-n"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingUnblock(context);
+    sgsn.send("NS-UNBLOCK-ACK");
+    await sgsn.expectSilence("NS-UNBLOCK", { within: 2 * pcu.timers.block });
+    await sgsn.expectResponsive();
+  },
+);
 
 test("unblock/late-ack", { title: "takes an NS-UNBLOCK-ACK that answers a late repeat", checks: ["7.2-n"] }, async (context) => {
   const { sgsn, pcu } = context;
   const first = await pendingUnblock(context);
   const count = fewestTransmissions(pcu.retries.unblock);
-  await sgsn.given("see the repeats", () => sgsn.expectSeries("NS-UNBLOCK", { first, every: pcu.timers.block, timed: false, atLeast: count, stopAfter: count }));
+  await sgsn.given("see the repeats", () =>
+    sgsn.expectSeries("NS-UNBLOCK", { first, every: pcu.timers.block, timed: false, atLeast: count, stopAfter: count }),
+  );
   await sgsn.wait(pcu.timers.block / 2);
   sgsn.send("NS-UNBLOCK-ACK");
   await sgsn.expectInService();
 });
 
-test("unblock/crossing", { title: "takes a crossing NS-UNBLOCK for the answer to its own", checks: ["7.2-o"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingUnblock(context);
-  sgsn.send("NS-UNBLOCK");
-  await sgsn.expect("NS-UNBLOCK-ACK");
-  await sgsn.expectSilence("NS-UNBLOCK", { within: 2 * pcu.timers.block, otherwise: "its own unblocking went on" });
-  await sgsn.expectInService();
-});
+test(
+  "unblock/crossing",
+  { title: "takes a crossing NS-UNBLOCK for the answer to its own", checks: ["7.2-o"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingUnblock(context);
+    sgsn.send("NS-UNBLOCK");
+    await sgsn.expect("NS-UNBLOCK-ACK");
+    await sgsn.expectSilence("NS-UNBLOCK", { within: 2 * pcu.timers.block, otherwise: "its own unblocking went on" });
+    await sgsn.expectInService();
+  },
+);
 
-test("unblock/refused", { title: "gives up when the SGSN answers NS-UNBLOCK with NS-BLOCK", checks: ["7.2.1-n"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await pendingUnblock(context);
-  sgsn.send("NS-BLOCK");
-  await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
-  await sgsn.expectSilence("NS-UNBLOCK", { due: pcu.timers.block, otherwise: "its unblocking went on" });
-  await sgsn.expectBlocked();
-});
+test(
+  "unblock/refused",
+  { title: "gives up when the SGSN answers NS-UNBLOCK with NS-BLOCK", checks: ["7.2.1-n"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingUnblock(context);
+    sgsn.send("NS-BLOCK");
+    await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
+    await sgsn.expectSilence("NS-UNBLOCK", { due: pcu.timers.block, otherwise: "its unblocking went on" });
+    await sgsn.expectBlocked();
+  },
+);
 
-test("unblock/stray-ack-ignored", { title: "ignores NS-UNBLOCK-ACK on an NS-VC in service", checks: ["7.2.1-i"] }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  sgsn.send("NS-UNBLOCK-ACK");
-  await sgsn.expectIgnored();
-});
+test(
+  "unblock/stray-ack-ignored",
+  { title: "ignores NS-UNBLOCK-ACK on an NS-VC in service", checks: ["7.2.1-i"] },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    sgsn.send("NS-UNBLOCK-ACK");
+    await sgsn.expectIgnored();
+  },
+);
 
-test("unblock/stray-ack-while-blocked", { title: "answers NS-UNBLOCK-ACK on a blocked NS-VC with NS-BLOCK", checks: ["7.2.1-j"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await sgsn.bringUp();
-  await blockFromSgsn(context);
-  sgsn.send("NS-UNBLOCK-ACK");
-  await sgsn.expect("NS-BLOCK", { nsvci: pcu.nsvci });
-});
+test(
+  "unblock/stray-ack-while-blocked",
+  { title: "answers NS-UNBLOCK-ACK on a blocked NS-VC with NS-BLOCK", checks: ["7.2.1-j"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await sgsn.bringUp();
+    await blockFromSgsn(context);
+    sgsn.send("NS-UNBLOCK-ACK");
+    await sgsn.expect("NS-BLOCK", { nsvci: pcu.nsvci });
+  },
+);
 
-test("unblock/stray-ack-does-not-unblock", { title: "stays blocked after an NS-UNBLOCK-ACK that it did not ask for", checks: ["7.2-i", "7.2-n"] }, async (context) => {
-  const { sgsn, pcu, skip } = context;
-  await sgsn.bringUp();
-  await blockFromSgsn(context);
-  if (await sgsn.receive("NS-UNBLOCK")) skip("the PCU asks for a blocked NS-VC back, so no NS-UNBLOCK-ACK is unexpected");
-  sgsn.allow("NS-BLOCK");
-  sgsn.send("NS-UNBLOCK-ACK");
-  await sgsn.wait(pcu.responseTimeout);
-  await sgsn.expectBlocked();
-});
+test(
+  "unblock/stray-ack-does-not-unblock",
+  { title: "stays blocked after an NS-UNBLOCK-ACK that it did not ask for", checks: ["7.2-i", "7.2-n"] },
+  async (context) => {
+    const { sgsn, pcu, skip } = context;
+    await sgsn.bringUp();
+    await blockFromSgsn(context);
+    if (await sgsn.receive("NS-UNBLOCK")) skip("the PCU asks for a blocked NS-VC back, so no NS-UNBLOCK-ACK is unexpected");
+    sgsn.allow("NS-BLOCK");
+    sgsn.send("NS-UNBLOCK-ACK");
+    await sgsn.wait(pcu.responseTimeout);
+    await sgsn.expectBlocked();
+  },
+);
 
-test("unblock/refuses-while-operator-blocks", { title: "answers NS-UNBLOCK with NS-BLOCK while the operator's block holds", checks: ["7.2.1-m", "4.5.1-a"], needs: ["operator.block"] }, async (context) => {
-  const { sgsn, pcu, fail } = context;
-  await blockedByOperator(context);
-  sgsn.send("NS-UNBLOCK");
-  const offending = await sgsn.expectOneOf([{ type: "NS-BLOCK", nsvci: pcu.nsvci }, "NS-UNBLOCK-ACK"]);
-  if (offending.type === "NS-UNBLOCK-ACK") fail("the SGSN lifted the operator's block", { rule: "4.5.1-a", expected: "NS-BLOCK", offending });
-  await sgsn.expectBlocked();
-});
+test(
+  "unblock/refuses-while-operator-blocks",
+  {
+    title: "answers NS-UNBLOCK with NS-BLOCK while the operator's block holds",
+    checks: ["7.2.1-m", "4.5.1-a"],
+    needs: ["operator.block"],
+  },
+  async (context) => {
+    const { sgsn, pcu, fail } = context;
+    await blockedByOperator(context);
+    sgsn.send("NS-UNBLOCK");
+    const offending = await sgsn.expectOneOf([{ type: "NS-BLOCK", nsvci: pcu.nsvci }, "NS-UNBLOCK-ACK"]);
+    if (offending.type === "NS-UNBLOCK-ACK")
+      fail("the SGSN lifted the operator's block", { rule: "4.5.1-a", expected: "NS-BLOCK", offending });
+    await sgsn.expectBlocked();
+  },
+);
 
-test("unblock/operator", { title: "sends NS-UNBLOCK when the operator lifts the block", checks: ["manual-f", "7.2-k", "4.5.1-a"], needs: ["operator.block", "operator.unblock"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await blockedByOperator(context);
-  await pcu.operate("unblock");
-  await sgsn.expect("NS-UNBLOCK", { rule: "4.5.1-a" });
-  await sgsn.expectInService();
-});
+test(
+  "unblock/operator",
+  {
+    title: "sends NS-UNBLOCK when the operator lifts the block",
+    checks: ["manual-f", "7.2-k", "4.5.1-a"],
+    needs: ["operator.block", "operator.unblock"],
+  },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await blockedByOperator(context);
+    await pcu.operate("unblock");
+    await sgsn.expect("NS-UNBLOCK", { rule: "4.5.1-a" });
+    await sgsn.expectInService();
+  },
+);
 
 async function expectUnblockAfterOutage(context: CaseContext): Promise<void> {
   const { sgsn, pcu } = context;
@@ -153,14 +252,22 @@ async function expectUnblockAfterOutage(context: CaseContext): Promise<void> {
   await sgsn.expectInService();
 }
 
-test("unblock/after-outage", { title: "unblocks the NS-VC that it reset after an outage", checks: ["7.3-g"] }, async (context) => {
-  await context.sgsn.bringUp();
-  await expectUnblockAfterOutage(context);
-});
+test(
+  "unblock/after-outage",
+  { title: "unblocks the NS-VC that it reset after an outage", checks: ["7.3-g"] },
+  async (context) => {
+    await context.sgsn.bringUp();
+    await expectUnblockAfterOutage(context);
+  },
+);
 
-test("unblock/after-outage-and-sgsn-block", { title: "does so too after the SGSN has once blocked and unblocked it", checks: ["7.3-g"] }, async (context) => {
-  await context.sgsn.bringUp();
-  await blockFromSgsn(context);
-  await unblockFromSgsn(context);
-  await expectUnblockAfterOutage(context);
-});
+test(
+  "unblock/after-outage-and-sgsn-block",
+  { title: "unblocks after an outage when the SGSN has once blocked the NS-VC", checks: ["7.3-g"] },
+  async (context) => {
+    await context.sgsn.bringUp();
+    await blockFromSgsn(context);
+    await unblockFromSgsn(context);
+    await expectUnblockAfterOutage(context);
+  },
+);

@@ -6,41 +6,71 @@ const RESET_ACK: Pattern = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" };
 const bvcReset = (bvci: number, ...more: Uint8Array[]): Uint8Array => encodeBssgp("BVC-RESET", { bvci, cause: 0x08 }, ...more);
 
 // The one case that fails, rather than being inconclusive, if the PCU cannot be brought up.
-test("unitdata/both-directions", { title: "comes into service and carries data both ways", checks: ["manual-k", "7.1-a"] }, async ({ sgsn }) => {
-  await sgsn.expectUp();
-});
+test(
+  "unitdata/both-directions",
+  { title: "comes into service and carries data both ways", checks: ["manual-k", "7.1-a"] },
+  async ({ sgsn }) => {
+    await sgsn.expectUp();
+  },
+);
 
-test("unitdata/not-acknowledged", { title: "does not answer NS-UNITDATA at the NS level", checks: ["7.1-a"] }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  sgsn.send("NS-UNITDATA");
-  await sgsn.expectSilence();
-  await sgsn.expectResponsive();
-});
+test(
+  "unitdata/not-acknowledged",
+  { title: "does not answer NS-UNITDATA at the NS level", checks: ["7.1-a"] },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    sgsn.send("NS-UNITDATA");
+    await sgsn.expectSilence();
+    await sgsn.expectResponsive();
+  },
+);
 
-test("unitdata/bvc-bring-up", { title: "carries BSSGP's start-up, each PDU on its BVCI", checks: ["manual-k"], needs: BSSGP }, async ({ sgsn, pcu, fail, skip }) => {
-  await sgsn.bringUp();
-  const flowControl: Pattern = { type: "NS-UNITDATA", bssgp: "FLOW-CONTROL-BVC" };
-  const cellData = sgsn.received(flowControl)[0] ?? (await sgsn.receive(flowControl, eventually(pcu)));
-  const signalling = sgsn.received((["BVC-RESET", "BVC-RESET-ACK", "BVC-UNBLOCK"] as const).map((bssgp) => ({ type: "NS-UNITDATA", bssgp })));
-  const offending = signalling.find(({ bvci }) => bvci !== 0);
-  if (offending) fail("a BVC procedure came on another BVCI than 0", { expected: "NS-UNITDATA bvci=0", offending });
-  if (!cellData) skip("the PCU sends no flow control by itself");
-  if (cellData?.bvci !== pcu.bvci) fail("flow control came on another BVCI than the setting bvci", { expected: `NS-UNITDATA bvci=${pcu.bvci}`, offending: cellData });
-});
+test(
+  "unitdata/bvc-bring-up",
+  { title: "carries BSSGP's start-up, each PDU on its BVCI", checks: ["manual-k"], needs: BSSGP },
+  async ({ sgsn, pcu, fail, skip }) => {
+    await sgsn.bringUp();
+    const flowControl: Pattern = { type: "NS-UNITDATA", bssgp: "FLOW-CONTROL-BVC" };
+    const cellData = sgsn.received(flowControl)[0] ?? (await sgsn.receive(flowControl, eventually(pcu)));
+    const signalling = sgsn.received(
+      (["BVC-RESET", "BVC-RESET-ACK", "BVC-UNBLOCK"] as const).map((bssgp) => ({ type: "NS-UNITDATA", bssgp })),
+    );
+    const offending = signalling.find(({ bvci }) => bvci !== 0);
+    if (offending) fail("a BVC procedure came on another BVCI than 0", { expected: "NS-UNITDATA bvci=0", offending });
+    if (!cellData) skip("the PCU sends no flow control by itself");
+    if (cellData?.bvci !== pcu.bvci)
+      fail("flow control came on another BVCI than the setting bvci", {
+        expected: `NS-UNITDATA bvci=${pcu.bvci}`,
+        offending: cellData,
+      });
+  },
+);
 
-test("unitdata/cell-bvci-accepted", { title: "accepts NS-UNITDATA for its cell's BVCI", checks: ["manual-k", "7.1.1-a"] }, async ({ sgsn, pcu }) => {
-  await sgsn.bringUp();
-  sgsn.send("NS-UNITDATA", { bvci: pcu.bvci, sdu: encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 }) });
-  await sgsn.expectIgnored();
-});
+test(
+  "unitdata/cell-bvci-accepted",
+  { title: "accepts NS-UNITDATA for its cell's BVCI", checks: ["manual-k", "7.1.1-a"] },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    sgsn.send("NS-UNITDATA", { bvci: pcu.bvci, sdu: encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 }) });
+    await sgsn.expectIgnored();
+  },
+);
 
-test("unitdata/in-order", { title: "keeps SDUs in their order", checks: ["4.1-a"], needs: BSSGP }, async ({ sgsn, pcu, fail }) => {
-  await sgsn.bringUp();
-  sgsn.send("NS-UNITDATA", { sdu: bvcReset(pcu.bvci) });
-  sgsn.send("NS-UNITDATA", { sdu: bvcReset(0) });
-  const [offending] = await sgsn.given("get two BVC-RESETs answered", async () => [await sgsn.expectOneOf([RESET_ACK]), await sgsn.expectOneOf([RESET_ACK])]);
-  if (offending?.bssgp?.bvci === 0) fail("the second SDU was answered before the first", { expected: `BVC-RESET-ACK bvci=${pcu.bvci} first`, offending });
-});
+test(
+  "unitdata/in-order",
+  { title: "keeps SDUs in their order", checks: ["4.1-a"], needs: BSSGP },
+  async ({ sgsn, pcu, fail }) => {
+    await sgsn.bringUp();
+    sgsn.send("NS-UNITDATA", { sdu: bvcReset(pcu.bvci) });
+    sgsn.send("NS-UNITDATA", { sdu: bvcReset(0) });
+    const [offending] = await sgsn.given("get two BVC-RESETs answered", async () => [
+      await sgsn.expectOneOf([RESET_ACK]),
+      await sgsn.expectOneOf([RESET_ACK]),
+    ]);
+    if (offending?.bssgp?.bvci === 0)
+      fail("the second SDU was answered before the first", { expected: `BVC-RESET-ACK bvci=${pcu.bvci} first`, offending });
+  },
+);
 
 test("unitdata/large-sdu", { title: "delivers an SDU of 1400 octets", checks: ["manual-k"], needs: BSSGP }, async ({ sgsn }) => {
   await sgsn.bringUp();
@@ -49,34 +79,50 @@ test("unitdata/large-sdu", { title: "delivers an SDU of 1400 octets", checks: ["
   await sgsn.expectOneOf([RESET_ACK, { type: "NS-UNITDATA", bssgp: "STATUS" }]);
 });
 
-test("unitdata/unknown-bvci", { title: "reports NS-UNITDATA for an unknown BVCI in NS-STATUS", checks: ["7.1.1-a", "manual-i"] }, async ({ sgsn, pcu }) => {
-  const bvci = Math.max(2, otherThan(pcu.bvci));
-  await sgsn.bringUp();
-  sgsn.send("NS-UNITDATA", { bvci, sdu: encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 }) });
-  await sgsn.expect("NS-STATUS", { cause: "bvci-unknown", bvci });
-  await sgsn.expectInService();
-});
+test(
+  "unitdata/unknown-bvci",
+  { title: "reports NS-UNITDATA for an unknown BVCI in NS-STATUS", checks: ["7.1.1-a", "manual-i"] },
+  async ({ sgsn, pcu }) => {
+    const bvci = Math.max(2, otherThan(pcu.bvci));
+    await sgsn.bringUp();
+    sgsn.send("NS-UNITDATA", { bvci, sdu: encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 }) });
+    await sgsn.expect("NS-STATUS", { cause: "bvci-unknown", bvci });
+    await sgsn.expectInService();
+  },
+);
 
-test("unitdata/change-flow-bits-on-signalling", { title: "pays no heed to the R and C bits on BVCI 0", checks: ["7.1-c"], needs: BSSGP }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  for (const control of [0x01, 0x02]) {
-    sgsn.send("NS-UNITDATA", { control });
-    await sgsn.expect("NS-UNITDATA", { bssgp: "BVC-RESET-ACK", control: 0 });
-  }
-});
+test(
+  "unitdata/change-flow-bits-on-signalling",
+  { title: "pays no heed to the R and C bits on BVCI 0", checks: ["7.1-c"], needs: BSSGP },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    for (const control of [0x01, 0x02]) {
+      sgsn.send("NS-UNITDATA", { control });
+      await sgsn.expect("NS-UNITDATA", { bssgp: "BVC-RESET-ACK", control: 0 });
+    }
+  },
+);
 
-test("unitdata/spare-bits-sent-as-zero", { title: "leaves the spare bits of NS-UNITDATA at 0", checks: ["10.2-a"], needs: BSSGP }, async ({ sgsn }) => {
-  // Every PDU is checked for form, and naming the requirement makes that count for the bring-up too.
-  await sgsn.bringUp();
-});
+test(
+  "unitdata/spare-bits-sent-as-zero",
+  { title: "leaves the spare bits of NS-UNITDATA at 0", checks: ["10.2-a"], needs: BSSGP },
+  async ({ sgsn }) => {
+    // Every PDU is checked for form, and naming the requirement makes that count for the bring-up too.
+    await sgsn.bringUp();
+  },
+);
 
-test("unitdata/unknown-source", { title: "does not deliver data from a port that is not the SGSN's", checks: ["8.1.2-b"], needs: BSSGP }, async ({ sgsn, warn }) => {
-  const stranger = await sgsn.openLink();
-  await sgsn.bringUp();
-  sgsn.allow({ type: "NS-STATUS", cause: ["pdu-not-compatible", "nsvc-unknown", "nsvc-blocked"] });
-  stranger.send("NS-UNITDATA");
-  // No rule speaks of unknown senders in so many words, so this is no more than a warning.
-  const offending = await sgsn.receive(RESET_ACK, { anyLink: true });
-  if (offending) warn("data from an unknown port reached BSSGP", { expected: "nothing, or NS-STATUS", offending });
-  await sgsn.expectInService();
-});
+test(
+  "unitdata/unknown-source",
+  { title: "does not deliver data from a port that is not the SGSN's", checks: ["8.1.2-b"], needs: BSSGP },
+  async ({ sgsn, warn }) => {
+    const stranger = await sgsn.openLink();
+    await sgsn.bringUp();
+    sgsn.allow({ type: "NS-STATUS", cause: ["pdu-not-compatible", "nsvc-unknown", "nsvc-blocked"] });
+    stranger.send("NS-UNITDATA");
+    // No rule speaks of unknown senders in so many words, so this is no more than a warning.
+    const offending = await sgsn.receive(RESET_ACK, { anyLink: true });
+    if (offending) warn("data from an unknown port reached BSSGP", { expected: "nothing, or NS-STATUS", offending });
+    await sgsn.expectInService();
+  },
+);

@@ -28,7 +28,10 @@ export function setDeadline(delay: number, fire: () => void): Cancel {
 export async function finishesWithin(limit: number, work: Promise<unknown>): Promise<boolean> {
   let cancel: Cancel | undefined;
   try {
-    return await Promise.race([work.then(() => true), new Promise<boolean>((resolve) => (cancel = setDeadline(limit, () => resolve(false))))]);
+    return await Promise.race([
+      work.then(() => true),
+      new Promise<boolean>((resolve) => (cancel = setDeadline(limit, () => resolve(false)))),
+    ]);
   } finally {
     cancel?.();
   }

@@ -37,7 +37,8 @@ async function reservePort(host: string): Promise<{ port: number; lock: Server }
     } catch (error) {
       lock.close();
       const cause = error instanceof TargetError ? error.cause : error;
-      if (codeOf(cause) !== "EADDRINUSE") throw new TargetError(`cannot reserve a port on ${host} for the PCU: ${causeOf(cause)}`);
+      if (codeOf(cause) !== "EADDRINUSE")
+        throw new TargetError(`cannot reserve a port on ${host} for the PCU: ${causeOf(cause)}`);
     }
   }
   throw new TargetError(`found no free port for the PCU in ${ATTEMPTS} attempts`);

@@ -51,7 +51,7 @@ export function decodeBssgp(sdu: Uint8Array): Bssgp {
   const pdu: Bssgp = { type: NAMES.get(sdu[0] ?? -1) ?? "OTHER" };
   // These start with bare values, so they cannot be read as a run of TLVs.
   if (pdu.type === "OTHER" || pdu.type.endsWith("UNITDATA")) return pdu;
-  for (let offset = 1; ; ) {
+  for (let offset = 1; ;) {
     const extent = readExtent(sdu, offset + 1);
     if (!extent || extent.end > sdu.length) return pdu;
     const field = FIELDS.find(({ tag, size }) => tag === sdu[offset] && size === extent.end - extent.start);

@@ -145,7 +145,8 @@ class Reader {
 
   #reportAbsent(): void {
     for (const slot of this.#slots) {
-      if (slot.mandatory && !this.#seen.includes(slot)) this.#reportAtEnd("missing", slot.name, `${IES[slot.name].label} is missing`);
+      if (slot.mandatory && !this.#seen.includes(slot))
+        this.#reportAtEnd("missing", slot.name, `${IES[slot.name].label} is missing`);
     }
   }
 

@@ -35,12 +35,16 @@ export function formatOctets(bytes: Uint8Array): string {
 }
 
 function formatEndpoints(endpoints: Endpoint[]): string {
-  const shown = endpoints.slice(0, MAX_ENDPOINTS_SHOWN).map((entry) => `${formatAddress(entry)}/s${entry.signalling}d${entry.data}`);
+  const shown = endpoints
+    .slice(0, MAX_ENDPOINTS_SHOWN)
+    .map((entry) => `${formatAddress(entry)}/s${entry.signalling}d${entry.data}`);
   return shown.join(",") + (endpoints.length > shown.length ? `,...(${endpoints.length} endpoints)` : "");
 }
 
 function formatSdu(sdu: Uint8Array): string {
   const { type, ...fields } = decodeBssgp(sdu);
   if (type === "OTHER") return formatOctets(sdu);
-  return [type === "STATUS" ? "BSSGP-STATUS" : type, ...Object.entries(fields).map(([name, value]) => `${name}=${value}`)].join(" ");
+  return [type === "STATUS" ? "BSSGP-STATUS" : type, ...Object.entries(fields).map(([name, value]) => `${name}=${value}`)].join(
+    " ",
+  );
 }

@@ -58,7 +58,9 @@ export class BssgpUser {
     if (!this.#isAvailable) return;
     if (bvci === SIGNALLING_BVCI) return this.#reset(this.#cell);
     this.#resetting = undefined;
-    this.#keepSending(FLOW_CONTROL_INTERVAL, () => this.#send(bvci, encodeBssgp("FLOW-CONTROL-BVC", { tag: ++this.#tag % 256 }, BUCKETS)));
+    this.#keepSending(FLOW_CONTROL_INTERVAL, () =>
+      this.#send(bvci, encodeBssgp("FLOW-CONTROL-BVC", { tag: ++this.#tag % 256 }, BUCKETS)),
+    );
   }
 
   #keepSending(every: number, send: () => void): void {

@@ -105,7 +105,12 @@ export class Nsvc extends Path {
 
   blockSeries(): Series {
     const send = (): void => this.send("NS-BLOCK", { cause: "om-intervention", nsvci: this.nsvci });
-    return { every: this.settings.timers.block, retries: this.settings.retries.block, send, giveUp: () => this.finishProcedure() };
+    return {
+      every: this.settings.timers.block,
+      retries: this.settings.retries.block,
+      send,
+      giveUp: () => this.finishProcedure(),
+    };
   }
 
   onBlock({ nsvci }: Pdu): void {
@@ -128,7 +133,12 @@ export class Nsvc extends Path {
 
   unblockSeries(): Series {
     const { timers, retries } = this.settings;
-    return { every: timers.block, retries: retries.unblock, send: () => this.send("NS-UNBLOCK"), giveUp: () => this.settle(true) };
+    return {
+      every: timers.block,
+      retries: retries.unblock,
+      send: () => this.send("NS-UNBLOCK"),
+      giveUp: () => this.settle(true),
+    };
   }
 
   onUnblock(): void {

@@ -43,7 +43,8 @@ export class SgsnEndpoints {
 
   add(list: Endpoint[]): Fields {
     const all = [...this.endpoints, ...list];
-    const cause = this.sizeFault(all) ?? (all.some((endpoint, index) => isIn(all.slice(0, index), endpoint)) ? "protocol-error" : undefined);
+    const cause =
+      this.sizeFault(all) ?? (all.some((endpoint, index) => isIn(all.slice(0, index), endpoint)) ? "protocol-error" : undefined);
     if (cause === undefined) this.endpoints = all;
     return { cause };
   }

@@ -60,7 +60,10 @@ export class SnsEntity extends NsEntity {
   }
 
   accepts({ nsei, problems }: Pdu): boolean {
-    return nsei === this.settings.nsei && !problems.some(({ kind }) => kind === "missing" || kind === "cut-off" || kind === "too-short");
+    return (
+      nsei === this.settings.nsei &&
+      !problems.some(({ kind }) => kind === "missing" || kind === "cut-off" || kind === "too-short")
+    );
   }
 
   onSizeAck({ cause }: Pdu): void {
@@ -106,7 +109,9 @@ export class SnsEntity extends NsEntity {
   /** Makes the paths match the endpoints of both sides, and keeps those that stay. */
   buildMesh(): void {
     const former = this.paths;
-    this.paths = [...this.own.endpoints.keys()].flatMap((local) => this.sgsn.endpoints.map((remote) => this.pathTo(local, remote)));
+    this.paths = [...this.own.endpoints.keys()].flatMap((local) =>
+      this.sgsn.endpoints.map((remote) => this.pathTo(local, remote)),
+    );
     for (const path of former) if (!this.paths.includes(path)) this.dropPath(path);
     for (const path of this.paths) if (!former.includes(path)) path.start();
     this.onPathsChanged();
@@ -114,7 +119,8 @@ export class SnsEntity extends NsEntity {
 
   pathTo(local: number, { host, port, signalling, data }: Endpoint): Path {
     const remote = { host, port };
-    const path = this.paths.find((known) => known.local === local && sameAddress(known.remote, remote)) ?? this.createPath(local, remote);
+    const path =
+      this.paths.find((known) => known.local === local && sameAddress(known.remote, remote)) ?? this.createPath(local, remote);
     path.weights = { signalling, data };
     return path;
   }

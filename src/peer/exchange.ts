@@ -108,7 +108,8 @@ export class Exchange {
   /** Plays dead until the PCU starts over, and returns the PDU with which it does. */
   async provokeOpening(): Promise<Message | undefined> {
     const unread = this.trace.unread();
-    const opening = (): Entry | undefined => unread().find(({ message, isBackground }) => message.type === this.dialect.opening && !isBackground);
+    const opening = (): Entry | undefined =>
+      unread().find(({ message, isBackground }) => message.type === this.dialect.opening && !isBackground);
     this.#isMutedUntilOpening = !opening();
     await this.until(() => opening() !== undefined, timeToDie(this.settings) + reconnectTimeout(this.settings));
     this.#isMutedUntilOpening = false;
@@ -133,7 +134,8 @@ export class Exchange {
 
   transmit(link: Link, bytes: Uint8Array): Message {
     const to = this.#answering?.link === link.name ? this.#answering.from : link.remote;
-    if (!this.#started || !to) throw new Error("the PCU is not up yet: await sgsn.bringUp() or sgsn.expectStart() before sending");
+    if (!this.#started || !to)
+      throw new Error("the PCU is not up yet: await sgsn.bringUp() or sgsn.expectStart() before sending");
     const message = this.#stamp(decode(bytes), { direction: "sent", link: link.name, from: link.address, to });
     const isRoutine = message.type === "NS-ALIVE-ACK" || message.type === "NS-UNITDATA";
     this.#record(message, this.#answering ? "automatic" : "script", { isBackground: this.#answering !== undefined && isRoutine });
@@ -146,6 +148,8 @@ export class Exchange {
   receive(link: Link, bytes: Uint8Array, from: Address): void {
     if (this.#isDeaf) return;
     const pdu = decode(bytes);
+    const mayHaveMoved = this.#options.onEntry && !this.settings.pcuAddress && pdu.type === this.dialect.opening;
+    if (mayHaveMoved) this.pcuAddresses.forget(link.nsvcIndex);
     const isPcu = this.pcuAddresses.recognises(link.nsvcIndex, from, pdu, link.isConfigured && this.#isCredible(pdu));
     const message = this.#stamp(pdu, { direction: "received", link: link.name, from, to: link.address });
     if (!isPcu) return this.#setAside(message);
@@ -208,7 +212,15 @@ export class Exchange {
   }
 
   #record(message: Message, origin: Entry["origin"], details: Partial<Entry>): void {
-    const entry = { message, origin, inSetup: this.journal.isSettingUp, isClaimed: false, isBackground: false, isTolerated: false, ...details };
+    const entry = {
+      message,
+      origin,
+      inSetup: this.journal.isSettingUp,
+      isClaimed: false,
+      isBackground: false,
+      isTolerated: false,
+      ...details,
+    };
     if (this.#options.onEntry) this.#options.onEntry(entry);
     else this.trace.entries.push(entry);
   }

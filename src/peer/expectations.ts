@@ -43,15 +43,22 @@ function lead({ otherwise }: ExpectOptions, text: string): string {
 }
 
 /** Waits for the first unread PDU that is wanted, and claims it. */
-export async function take(link: Link, isWanted: (message: Message) => boolean, options: WaitOptions): Promise<Message | undefined> {
+export async function take(
+  link: Link,
+  isWanted: (message: Message) => boolean,
+  options: WaitOptions,
+): Promise<Message | undefined> {
   const { exchange } = link;
   const unread = onLink(link, exchange.trace.unread(options.since), options);
   let taken: Message | undefined;
-  await exchange.until(() => {
-    const entry = unread().find(({ message }) => isWanted(message));
-    taken = entry && exchange.trace.claim(entry);
-    return taken !== undefined;
-  }, timeoutOf(link, options));
+  await exchange.until(
+    () => {
+      const entry = unread().find(({ message }) => isWanted(message));
+      taken = entry && exchange.trace.claim(entry);
+      return taken !== undefined;
+    },
+    timeoutOf(link, options),
+  );
   return taken;
 }
 
@@ -65,9 +72,17 @@ export async function expectAny(link: Link, patterns: FullPattern[], options: Ex
   const offending = (others.find((entry) => patterns.some(({ type }) => type === entry.message.type)) ?? others[0])?.message;
   const waited = formatDuration(timeoutOf(link, options));
   const expected = formatPatterns(patterns);
-  const actual = offending ? formatPdu(offending) + (offending.link === link.name ? "" : ` on ${offending.link}`) : `nothing within ${waited}`;
+  const actual = offending
+    ? formatPdu(offending) + (offending.link === link.name ? "" : ` on ${offending.link}`)
+    : `nothing within ${waited}`;
   const text = offending ? `expected ${expected}, got ${actual}` : `no ${expected} within ${waited}`;
-  throw journal.violation({ rule: options.rule, message: lead(options, text), expected: `${expected} within ${waited}`, actual, offending });
+  throw journal.violation({
+    rule: options.rule,
+    message: lead(options, text),
+    expected: `${expected} within ${waited}`,
+    actual,
+    offending,
+  });
 }
 
 /** Without patterns, all is forbidden but background traffic and what the script allowed. */
@@ -85,5 +100,11 @@ export async function expectNone(link: Link, patterns: FullPattern[] | undefined
   const offending = trace.claim(entry);
   const actual = formatPdu(offending) + (exchange.links.length > 1 ? ` on ${offending.link}` : "");
   const expected = `no ${patterns ? formatPatterns(patterns) : "reaction"} for ${formatDuration(timeout)}`;
-  throw journal.violation({ rule: options.rule, message: lead(options, `expected ${expected}, got ${actual}`), expected, actual, offending });
+  throw journal.violation({
+    rule: options.rule,
+    message: lead(options, `expected ${expected}, got ${actual}`),
+    expected,
+    actual,
+    offending,
+  });
 }

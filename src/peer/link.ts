@@ -68,7 +68,14 @@ export class Link {
   /** The octets of a PDU. Mandatory fields default to what fits this link; `undefined` leaves one out. */
   build(type: PduType, fields: OutgoingFields = {}, options: Pick<TlvOptions, "twoOctetLength"> = {}): Uint8Array {
     const { exchange, nsvci } = this;
-    const usual: OutgoingFields = { cause: "om-intervention", nsvci, nsei: exchange.settings.nsei, control: 0, end: true, ...dataProbe() };
+    const usual: OutgoingFields = {
+      cause: "om-intervention",
+      nsvci,
+      nsei: exchange.settings.nsei,
+      control: 0,
+      end: true,
+      ...dataProbe(),
+    };
     const defaults = layoutOf(type)
       .slots.filter(({ name, mandatory }) => mandatory && !(name in fields))
       .map(({ name }) => [name, name === "transaction" ? exchange.nextTransaction() : usual[name]]);
@@ -174,6 +181,7 @@ export class Link {
 function onlyOptions(given: ExpectOptions, further: string[] = []): ExpectOptions {
   const [options, rest] = splitOptions(given);
   const foreign = Object.keys(rest).find((key) => !further.includes(key));
-  if (foreign !== undefined) throw new RangeError(`"${foreign}" is no option here; fields go into a pattern: { type, ${foreign} }`);
+  if (foreign !== undefined)
+    throw new RangeError(`"${foreign}" is no option here; fields go into a pattern: { type, ${foreign} }`);
   return options;
 }

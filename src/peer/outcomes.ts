@@ -36,6 +36,9 @@ export class Violation extends Error {
 /** Ends a case whose starting state could not be reached. */
 export class Inconclusive extends Error {}
 
+/** Ends a case because the whole run is being stopped. */
+export class Interrupted extends Inconclusive {}
+
 /** Ends a case that does not apply to this PCU. */
 export class Skipped extends Error {}
 

@@ -23,10 +23,16 @@ export class PcuAddresses {
     return address && { host: address.host, port: address.port };
   }
 
+  /** For a PCU that may have been restarted on another port. */
+  forget(nsvc: number): void {
+    this.#byNsvc[nsvc] = undefined;
+  }
+
   /** Whether the PCU sent this. While its address is unknown, the first sender of a PDU for which `isCredible` holds is taken for it. */
   recognises(nsvc: number, from: Address, pdu: Pdu, isCredible: boolean): boolean {
     const expected = this.#byNsvc[nsvc];
-    if (!expected?.isCertain && (isCredible || (expected && sameAddress(expected, from)))) this.#byNsvc[nsvc] = { ...from, isCertain: true };
+    if (!expected?.isCertain && (isCredible || (expected && sameAddress(expected, from))))
+      this.#byNsvc[nsvc] = { ...from, isCertain: true };
     const isPcu = [...this.#byNsvc, ...this.#announced].some((address) => address && sameAddress(address, from));
     if (isPcu && (pdu.type === "SNS-CONFIG" || pdu.type === "SNS-ADD")) {
       this.#announced = [...this.#announced, ...endpointsOf(pdu)].slice(-MAX_ANNOUNCED);

@@ -55,7 +55,7 @@ const QUIET = 100;
 export async function awaitLull({ exchange }: Link): Promise<void> {
   const { clock, trace, settings } = exchange;
   const deadline = clock.now() + settings.responseTimeout;
-  for (let isBusy = true; isBusy && clock.now() < deadline; ) {
+  for (let isBusy = true; isBusy && clock.now() < deadline;) {
     const count = trace.entries.length;
     isBusy = await exchange.until(() => trace.entries.length > count, QUIET);
   }

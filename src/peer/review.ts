@@ -37,7 +37,8 @@ function reviewForm({ trace, journal, dialect }: Exchange, checks: readonly stri
       if (seen.has(message) || findings.length >= MAX_FINDINGS) continue;
       seen.add(message);
       const judgement = FORM_RULES[kind];
-      if (!inSetup || checks.includes(judgement.rule)) findings.push({ ...judgement, message, expected: "a well-formed PDU", actual: formatPdu(offending), offending });
+      if (!inSetup || checks.includes(judgement.rule))
+        findings.push({ ...judgement, message, expected: "a well-formed PDU", actual: formatPdu(offending), offending });
       else if (seen.size <= MAX_FINDINGS) journal.note(`while being set up, ${message}`);
     }
   }
@@ -47,7 +48,8 @@ function reviewForm({ trace, journal, dialect }: Exchange, checks: readonly stri
 function reviewSurprises({ trace, journal }: Exchange): Finding[] {
   const blamed = new Set(journal.findings.map(({ offending }) => offending));
   const surprises = trace.entries.filter(
-    ({ origin, isClaimed, isTolerated, message }) => origin === "pcu" && !isClaimed && !isTolerated && !blamed.has(message) && message.type !== "UNKNOWN",
+    ({ origin, isClaimed, isTolerated, message }) =>
+      origin === "pcu" && !isClaimed && !isTolerated && !blamed.has(message) && message.type !== "UNKNOWN",
   );
   for (const { message } of surprises.filter(({ inSetup }) => inSetup).slice(0, MAX_FINDINGS)) {
     journal.note(`while being set up, the PCU also sent ${formatPdu(message)}`);
@@ -55,7 +57,15 @@ function reviewSurprises({ trace, journal }: Exchange): Finding[] {
   const offending = surprises.find(({ inSetup }) => !inSetup)?.message;
   if (!offending) return [];
   const actual = formatPdu(offending);
-  return [{ weight: "tolerable", message: `the PCU sent ${actual}, which nothing called for`, expected: "no such PDU", actual, offending }];
+  return [
+    {
+      weight: "tolerable",
+      message: `the PCU sent ${actual}, which nothing called for`,
+      expected: "no such PDU",
+      actual,
+      offending,
+    },
+  ];
 }
 
 /** Looks at all that the PCU sent, once a case is over. Surprises count only if the script got to its end. */

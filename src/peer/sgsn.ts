@@ -12,7 +12,11 @@ export class Sgsn extends Link {
   /** @internal Listens on one address for each NS-VC; those beyond `linksUsed` stay dormant. */
   static async open(exchange: Exchange, nsvcs: readonly { nsvci: number; listen: Address }[], linksUsed: number): Promise<Sgsn> {
     for (const [index, { nsvci, listen }] of nsvcs.entries()) {
-      await openPort(exchange, listen, (port) => new (index === 0 ? Sgsn : Link)({ exchange, port, nsvci, isDormant: index >= linksUsed }));
+      await openPort(
+        exchange,
+        listen,
+        (port) => new (index === 0 ? Sgsn : Link)({ exchange, port, nsvci, isDormant: index >= linksUsed }),
+      );
     }
     return exchange.links[0] as Sgsn;
   }
@@ -47,7 +51,10 @@ export class Sgsn extends Link {
 
   /** Runs steps that lead to the case's starting state. If one fails, the case is inconclusive: "could not <goal>". */
   given<Result>(goal: string, steps: () => Promise<Result>): Promise<Result> {
-    return this.step("given", () => this.exchange.journal.setUp(goal, steps));
+    return this.step("given", () => {
+      this.exchange.remark(`set-up: ${goal}`);
+      return this.exchange.journal.setUp(goal, steps);
+    });
   }
 
   /** Starts the PCU and brings the link into service by any lawful path. If that fails, the case is inconclusive. */
@@ -69,7 +76,9 @@ export class Sgsn extends Link {
         if (!exchange.isCarriedOver) return this.expect(opening, { within: exchange.patience });
         const provoked = await exchange.provokeOpening();
         if (provoked) return provoked;
-        throw exchange.journal.violation({ message: "it did not start over when the link died; the restart setting would give each case a fresh PCU" });
+        throw exchange.journal.violation({
+          message: "it did not start over when the link died; the restart setting would give each case a fresh PCU",
+        });
       });
       exchange.trace.rewindTo(message);
       return message;

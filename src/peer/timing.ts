@@ -24,7 +24,8 @@ export interface SeriesOptions extends ExpectOptions {
 export function judgeInterval(exchange: Exchange, from: Message, to: Message, target: number, rule?: string): void {
   const allowed = allowance(exchange.settings, target);
   const label = from.type === to.type ? `${to.type} repeated` : `${from.type} to ${to.type}`;
-  if (!exchange.journal.isSettingUp) exchange.journal.measurements.push({ label, from: from.at, to: to.at, target, allowance: allowed });
+  if (!exchange.journal.isSettingUp)
+    exchange.journal.measurements.push({ label, from: from.at, to: to.at, target, allowance: allowed });
   if (Math.abs(to.at - from.at - target) <= allowed) return;
   const expected = `${formatDuration(target)} ± ${formatDuration(allowed)}`;
   const actual = formatDuration(to.at - from.at);
@@ -42,7 +43,7 @@ export async function expectSeries(link: Link, pattern: FullPattern, options: Se
   // A new series may follow after two silent intervals, give or take the tolerance.
   const longestGap = Math.max(2 * every - allowance(exchange.settings, 2 * every), every + allowance(exchange.settings, every));
 
-  for (let last = first; series.length < stopAfter; ) {
+  for (let last = first; series.length < stopAfter;) {
     const previous = last;
     const unread = exchange.trace.unread(previous);
     const isNext = (message: Message): boolean =>

@@ -66,6 +66,9 @@ export class Trace {
     return () =>
       this.entries
         .slice(start)
-        .filter(({ origin, isClaimed, message }) => origin === "pcu" && !isClaimed && message.index >= (startByType.get(message.type) ?? 0));
+        .filter(
+          ({ origin, isClaimed, message }) =>
+            origin === "pcu" && !isClaimed && message.index >= (startByType.get(message.type) ?? 0),
+        );
   }
 }

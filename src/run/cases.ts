@@ -36,7 +36,12 @@ export interface Case extends Script {
 }
 
 const OPTIONS: readonly (keyof CaseOptions)[] = ["title", "checks", "dialects", "needs", "mayCrash", "timeLimit"];
-const NEEDS: readonly Need[] = ["bssgp", "second-nsvc", "restart", ...OPERATOR_COMMANDS.map((command) => `operator.${command}` as const)];
+const NEEDS: readonly Need[] = [
+  "bssgp",
+  "second-nsvc",
+  "restart",
+  ...OPERATOR_COMMANDS.map((command) => `operator.${command}` as const),
+];
 /** An id also names files, so it keeps to what every file system takes. */
 export const CASE_ID = /^[a-z0-9][\w-]{0,59}\/[a-z0-9][\w.-]{0,119}$/i;
 
@@ -44,9 +49,11 @@ const registry = new Map<string, Case>();
 
 /** Declares a case. Its id is `topic/what-it-checks`. */
 export function test(id: string, options: CaseOptions, body: CaseBody): void {
-  if (!CASE_ID.test(id)) throw new RangeError(`"${id}" is no case id: write topic/what-it-checks, in letters, digits and hyphens`);
+  if (!CASE_ID.test(id))
+    throw new RangeError(`"${id}" is no case id: write topic/what-it-checks, in letters, digits and hyphens`);
   if (registry.has(id.toLowerCase())) throw new RangeError(`the case ${id} is declared twice`);
-  if (typeof body !== "function" || typeof options.title !== "string") throw new TypeError(`write test("${id}", { title }, async ({ sgsn }) => { ... })`);
+  if (typeof body !== "function" || typeof options.title !== "string")
+    throw new TypeError(`write test("${id}", { title }, async ({ sgsn }) => { ... })`);
   const { checks = [], needs = [] } = options;
   const [first] = checks.map(requirementOf);
   const dialects = options.dialects ?? first?.dialects ?? DIALECTS;

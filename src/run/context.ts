@@ -2,11 +2,20 @@ import { formatPdu } from "../ns/notation.js";
 import type { Message } from "../peer/message.js";
 import { Skipped, type Finding } from "../peer/outcomes.js";
 import type { Sgsn } from "../peer/sgsn.js";
-import { allowance, OPERATOR_COMMANDS, reconnectTimeout, timeToDie, type OperatorCommand, type Settings } from "../settings/settings.js";
+import {
+  allowance,
+  OPERATOR_COMMANDS,
+  reconnectTimeout,
+  timeToDie,
+  type OperatorCommand,
+  type Settings,
+} from "../settings/settings.js";
 import { checkChoices } from "./requirements.js";
 
 /** What the PCU is declared to do, and the operator's hold on it. Times are in milliseconds. */
-export interface PcuUnderTest extends Readonly<Pick<Settings, "dialect" | "nsei" | "bvci" | "bssgp" | "timers" | "retries" | "responseTimeout" | "startTimeout">> {
+export interface PcuUnderTest extends Readonly<
+  Pick<Settings, "dialect" | "nsei" | "bvci" | "bssgp" | "timers" | "retries" | "responseTimeout" | "startTimeout">
+> {
   readonly nsvci: number;
   /** How long it may take to start over on a dead link. */
   readonly reconnectTimeout: number;

@@ -6,8 +6,11 @@ import type { CaseResult } from "./results.js";
 /** Says how the tester's own lag may have decided this verdict, if it may have. */
 export function doubtAbout({ verdict }: CaseResult, outcome: Outcome, settings: Settings): string | undefined {
   if (verdict === "skip" || verdict === "error" || isBreakdown(outcome.ending)) return undefined;
-  const close = outcome.measurements.find(({ from, to, target, allowance: allowed, lag }) => lag > Math.abs(Math.abs(to - from - target) - allowed));
-  if (close) return `the tester lagged by ${formatDuration(close.lag)}, too much to tell whether "${close.label}" was within its allowance`;
+  const close = outcome.measurements.find(
+    ({ from, to, target, allowance: allowed, lag }) => lag > Math.abs(Math.abs(to - from - target) - allowed),
+  );
+  if (close)
+    return `the tester lagged by ${formatDuration(close.lag)}, too much to tell whether "${close.label}" was within its allowance`;
 
   // A late answer of ours can make a sound PCU do almost anything.
   const harmless = Math.min(settings.responseTimeout / 2, allowance(settings, Math.min(...Object.values(settings.timers))));

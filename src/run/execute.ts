@@ -1,7 +1,7 @@
 import { formatDuration } from "../clock/clock.js";
 import { setDeadline, wallTime } from "../clock/wall.js";
-import { Exchange, type ExchangeOptions } from "../peer/exchange.js";
-import { Inconclusive, Skipped, Violation } from "../peer/outcomes.js";
+import { Exchange } from "../peer/exchange.js";
+import { Interrupted, Skipped, Violation } from "../peer/outcomes.js";
 import { Sgsn } from "../peer/sgsn.js";
 import { reconnectTimeout, timeToDie, type OperatorCommand, type Settings } from "../settings/settings.js";
 import { Log } from "../target/log.js";
@@ -17,7 +17,7 @@ const LAST_LOOK = 100;
 const MIN_TIME_LIMIT = 120_000;
 const LONGEST_START = 1000;
 
-export interface ExecuteOptions extends Pick<ExchangeOptions, "onEntry"> {
+export interface ExecuteOptions {
   target: Target;
   settings: Settings;
   /** Ends the script as inconclusive, with the message of the signal's reason. */
@@ -60,11 +60,14 @@ class Execution {
   async run(): Promise<Outcome> {
     const { signal } = this.#options;
     const began = wallTime();
-    const interrupt = (): void => this.#abort(new Inconclusive((signal?.reason as Error).message));
+    const interrupt = (): void => this.#abort(new Interrupted((signal?.reason as Error).message));
     signal?.addEventListener("abort", interrupt);
     if (signal?.aborted) interrupt();
 
-    const ending = await this.#play().then(() => undefined, (error: unknown) => ({ error }));
+    const ending = await this.#play().then(
+      () => undefined,
+      (error: unknown) => ({ error }),
+    );
     const crash = this.#abortion ? undefined : await this.#crash();
     this.#isOver = true;
     const finalEnding = this.#abortion ?? crash ?? ending;
@@ -78,8 +81,11 @@ class Execution {
     const sgsn = await this.#open();
     if (this.#abortion) return;
     const limit = this.#timeLimit();
-    const cancelLimit = setDeadline(limit, () => this.#abort(new Error(`the case did not end within ${formatDuration(limit)} of real time`)));
-    const blame = (error: unknown): void => (this.#isOver ? this.#options.onLateError?.(error) : this.#abort(new StrayError(error)));
+    const cancelLimit = setDeadline(limit, () =>
+      this.#abort(new Error(`the case did not end within ${formatDuration(limit)} of real time`)),
+    );
+    const blame = (error: unknown): void =>
+      this.#isOver ? this.#options.onLateError?.(error) : this.#abort(new StrayError(error));
     const perform = async (): Promise<void> => {
       await this.#script.body(createContext(sgsn, (command) => this.#operate(command)));
       if (!sgsn.exchange.isStarted) throw new Error("the case never waited for the PCU, so it judged nothing");
@@ -89,7 +95,7 @@ class Execution {
   }
 
   async #open(): Promise<Sgsn> {
-    const { target, settings, onEntry } = this.#options;
+    const { target, settings } = this.#options;
     const nsvcCount = this.#script.needs.includes("second-nsvc") ? 2 : 1;
     const abort = (reason: Error): void => this.#abort(reason);
     const stand = (this.#stand = await target.prepare({ nsvcCount, log: this.#log, abort }));
@@ -98,7 +104,7 @@ class Execution {
       if (stand.clock.kind !== "real") return;
       stand.clock.until(() => exchange.trace.entries.length > 0, LONGEST_START).then(this.#options.onStarted, () => {});
     };
-    const exchange: Exchange = (this.#exchange = new Exchange({ ...stand, settings, start, abort, onEntry }));
+    const exchange: Exchange = (this.#exchange = new Exchange({ ...stand, settings, start, abort }));
     return Sgsn.open(exchange, stand.nsvcs, nsvcCount);
   }
 
@@ -135,7 +141,8 @@ class Execution {
 
   async #clearAway(): Promise<void> {
     const exchange = this.#exchange;
-    if (exchange?.isCarriedOver && !this.#abortion) await tidyUp(exchange, [...this.#operated], (command) => this.#operate(command));
+    if (exchange?.isCarriedOver && !this.#abortion)
+      await tidyUp(exchange, [...this.#operated], (command) => this.#operate(command));
     this.#abort(new CaseOver());
     await this.#stand?.stop(exchange?.configuredLinks.map(({ remote }) => remote) ?? []);
     await Promise.all(exchange?.links.map(({ port }) => port.close()) ?? []);

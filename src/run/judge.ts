@@ -27,17 +27,25 @@ function findingsOf(outcome: Outcome): Finding[] {
   if (isBreakdown(ending)) return startFailure(outcome) ? [] : [ending.error.finding];
   if (!isAssertion(ending?.error)) return findings;
   const { message, expected, actual } = ending.error;
-  const show = (value: unknown): string | undefined => (value === undefined ? undefined : inspect(value, { depth: 0, breakLength: Infinity }));
+  const show = (value: unknown): string | undefined =>
+    value === undefined ? undefined : inspect(value, { depth: 0, breakLength: Infinity });
   return [{ message, expected: show(expected), actual: show(actual), site: ending.error }, ...findings];
 }
 
 function weigh(finding: Finding, subject: Subject, isStrict: boolean): FindingResult {
   const { weight, message, expected, actual, site } = finding;
-  // A crash, or a PDU that nothing called for, is not what the case's requirement is about.
-  const rule = finding.rule ?? (weight === "fatal" || !site ? undefined : subject.checks[0]);
-  const isBound = rule === undefined || isBinding(requirementOf(rule));
+  // A PDU that nothing called for comes from no step, and is not what the case's requirement is about.
+  const rule = finding.rule ?? (site || weight === "fatal" ? subject.checks[0] : undefined);
+  const isBound = weight === "fatal" || rule === undefined || isBinding(requirementOf(rule));
   const verdict = isStrict || (isBound && weight !== "tolerable") ? "fail" : "warn";
-  return { verdict, message: clip(message), rule, expected: expected && clip(expected), actual: actual && clip(actual), location: locate(site, subject.site) };
+  return {
+    verdict,
+    message: clip(message),
+    rule,
+    expected: expected && clip(expected),
+    actual: actual && clip(actual),
+    location: locate(site, subject.site),
+  };
 }
 
 function faultOfCase(error: unknown, { site }: Subject): Pick<CaseResult, "verdict" | "message"> {
@@ -60,10 +68,19 @@ function verdictOf(outcome: Outcome, findings: FindingResult[], subject: Subject
   return ending ? faultOfCase(error, subject) : { verdict: "pass", message: "" };
 }
 
-function judgeFindings(subject: Subject, outcome: Outcome, isStrict: boolean): Pick<CaseResult, "verdict" | "message" | "findings"> {
+function judgeFindings(
+  subject: Subject,
+  outcome: Outcome,
+  isStrict: boolean,
+): Pick<CaseResult, "verdict" | "message" | "findings"> {
   try {
-    const weighed = findingsOf(outcome).slice(0, MAX_ITEMS).map((finding) => weigh(finding, subject, isStrict));
-    const findings = [...weighed.filter(({ verdict }) => verdict === "fail"), ...weighed.filter(({ verdict }) => verdict === "warn")];
+    const weighed = findingsOf(outcome)
+      .slice(0, MAX_ITEMS)
+      .map((finding) => weigh(finding, subject, isStrict));
+    const findings = [
+      ...weighed.filter(({ verdict }) => verdict === "fail"),
+      ...weighed.filter(({ verdict }) => verdict === "warn"),
+    ];
     const { verdict, message } = verdictOf(outcome, findings, subject);
     return { verdict, message, findings: verdict === "error" ? [] : findings };
   } catch (error) {
@@ -75,9 +92,8 @@ function judgeFindings(subject: Subject, outcome: Outcome, isStrict: boolean): P
 export function judge(subject: Subject, outcome: Outcome, isStrict = false): CaseResult {
   const { id, title, checks } = subject;
   const { verdict, message, findings } = judgeFindings(subject, outcome, isStrict);
-  const { lines, leftOut } = traceLines(outcome, new Set(findingsOf(outcome).map(({ offending }) => offending)));
+  const trace = traceLines(outcome, new Set(findingsOf(outcome).map(({ offending }) => offending)));
   const notes = outcome.notes.slice(0, MAX_ITEMS).map(clip);
-  if (leftOut > 0) lines.push({ atMs: roundTime(outcome.protocolTime), kind: "remark", role: "routine", text: `${leftOut} more PDUs are only in the capture` });
   if (outcome.log.isCut) notes.push("the PCU's log was too long, so its middle is left out");
   return {
     ...{ id, verdict, title, checks: [...checks], message, findings, notes },
@@ -92,6 +108,6 @@ export function judge(subject: Subject, outcome: Outcome, isStrict = false): Cas
     protocolMs: roundTime(outcome.protocolTime),
     wallMs: roundTime(outcome.wallTime),
     lagMs: roundTime(outcome.lag),
-    trace: lines,
+    trace,
   };
 }

@@ -16,7 +16,11 @@ const COMPILED_SUITES = join(PACKAGE_ROOT, "dist", "suites") + sep;
 function framesOf(error: unknown): Frame[] {
   const stack = error instanceof Error ? (error.stack ?? "") : "";
   return [...stack.matchAll(/^\s+at (?:.*? \(|async )?((?:file:\/\/|\/).+):(\d+):(\d+)\)?$/gm)]
-    .map(([, name = "", line, column]) => ({ file: name.startsWith("file:") ? fileURLToPath(name) : name, line: Number(line), column: Number(column) }))
+    .map(([, name = "", line, column]) => ({
+      file: name.startsWith("file:") ? fileURLToPath(name) : name,
+      line: Number(line),
+      column: Number(column),
+    }))
     .filter(({ file }) => !OWN_CODE.some((folder) => file.startsWith(folder)))
     .filter(({ file }) => file.startsWith(COMPILED_SUITES) || !file.includes(`${sep}node_modules${sep}`));
 }
@@ -24,8 +28,13 @@ function framesOf(error: unknown): Frame[] {
 function inSource(frame: Frame): Frame {
   const mapFile = `${frame.file}.map`;
   if (!frame.file.startsWith(COMPILED_SUITES) || !existsSync(mapFile)) return frame;
-  const entry = new SourceMap(JSON.parse(readFileSync(mapFile, "utf8")) as SourceMapPayload).findEntry(frame.line - 1, frame.column - 1);
-  return "originalSource" in entry ? { file: resolve(dirname(mapFile), entry.originalSource), line: entry.originalLine + 1, column: 0 } : frame;
+  const entry = new SourceMap(JSON.parse(readFileSync(mapFile, "utf8")) as SourceMapPayload).findEntry(
+    frame.line - 1,
+    frame.column - 1,
+  );
+  return "originalSource" in entry
+    ? { file: resolve(dirname(mapFile), entry.originalSource), line: entry.originalLine + 1, column: 0 }
+    : frame;
 }
 
 /** `suites/reset.ts:24`: the line of a script that `error` came from. A line in the file of `declaration` is preferred to one in a helper. */

@@ -16,7 +16,8 @@ const INITIATIVES = ["NS-RESET", "NS-UNBLOCK", "SNS-SIZE"];
 /** Cases that need the PCU to act by itself go before those that may rob it of that, and those that may kill it go last. */
 function rankOnOnePcu({ needs, mayCrash }: Case, entries: Entry[]): number {
   const needsInitiative = entries.some(({ isClaimed, message }) => isClaimed && INITIATIVES.includes(message.type));
-  const mark = 1 + MARKS.findLastIndex((type) => entries.some(({ origin, message }) => origin === "script" && message.type === type));
+  const mark =
+    1 + MARKS.findLastIndex((type) => entries.some(({ origin, message }) => origin === "script" && message.type === type));
   return (mayCrash ? 1000 : 0) + (needs.includes("second-nsvc") ? 100 : 0) + (needsInitiative ? 0 : 10) + mark;
 }
 
@@ -30,6 +31,7 @@ export async function startingOrder(cases: readonly Case[], target: Target, sett
   const rankOf = (rehearsed: Case, outcome: Outcome | undefined): number =>
     target.isParallel ? -(outcome?.protocolTime ?? Number.MAX_SAFE_INTEGER) : rankOnOnePcu(rehearsed, outcome?.entries ?? []);
   const ranks = new Map<Case, number>();
-  for (const next of cases) ranks.set(next, rankOf(next, SHIPPED.has(next.id) ? await execute(next, { target: standIn, settings }) : undefined));
+  for (const next of cases)
+    ranks.set(next, rankOf(next, SHIPPED.has(next.id) ? await execute(next, { target: standIn, settings }) : undefined));
   return cases.toSorted((a, b) => (ranks.get(a) ?? 0) - (ranks.get(b) ?? 0));
 }

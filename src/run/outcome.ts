@@ -27,7 +27,18 @@ export interface Outcome {
 }
 
 export function emptyOutcome(ending: Ending | undefined): Outcome {
-  return { ending, findings: [], measurements: [], notes: [], entries: [], remarks: [], log: new Log(), protocolTime: 0, wallTime: 0, lag: 0 };
+  return {
+    ending,
+    findings: [],
+    measurements: [],
+    notes: [],
+    entries: [],
+    remarks: [],
+    log: new Log(),
+    protocolTime: 0,
+    wallTime: 0,
+    lag: 0,
+  };
 }
 
 export function isBreakdown(ending: Ending | undefined): ending is { error: Violation } {
@@ -52,7 +63,10 @@ export function outcomeOf(exchange: Exchange, script: Script, scriptEnding: Endi
   return {
     ...emptyOutcome(ending),
     findings: [...journal.findings, ...review(exchange, script.checks, ending === undefined)],
-    measurements: journal.measurements.map((measured) => ({ ...measured, lag: Math.max(lagAt(measured.from), lagAt(measured.to)) })),
+    measurements: journal.measurements.map((measured) => ({
+      ...measured,
+      lag: Math.max(lagAt(measured.from), lagAt(measured.to)),
+    })),
     notes: [...journal.notes],
     entries: [...trace.entries],
     remarks: [...trace.remarks],

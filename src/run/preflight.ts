@@ -31,15 +31,21 @@ async function awaitFirstWord(sgsn: Sgsn): Promise<void> {
   if (isHeard()) return;
   checkDialect(exchange, receivedBy(exchange, ["stranger"]));
   const [stranger] = receivedBy(exchange, ["stranger"]);
-  const other = stranger ? ` (${formatAddress(stranger.from)} sent ${formatPdu(stranger)}; if that is the PCU, name it in the setting pcuAddress)` : "";
-  throw new Inconclusive(`the PCU is mute: no ${dialect.opening} came to ${formatAddress(sgsn.address)} within ${formatDuration(patience)}${other}`);
+  const other = stranger
+    ? ` (${formatAddress(stranger.from)} sent ${formatPdu(stranger)}; if that is the PCU, name it in the setting pcuAddress)`
+    : "";
+  throw new Inconclusive(
+    `the PCU is mute: no ${dialect.opening} came to ${formatAddress(sgsn.address)} within ${formatDuration(patience)}${other}`,
+  );
 }
 
 function checkDialect({ settings }: Exchange, messages: Message[]): void {
   const [first] = messages;
   const spoken = first && TELLTALES[first.type];
   if (spoken && spoken !== settings.dialect) {
-    throw new Inconclusive(`the PCU opens with ${first.type}, which the dialect ${settings.dialect} does not have; use --dialect ${spoken}`);
+    throw new Inconclusive(
+      `the PCU opens with ${first.type}, which the dialect ${settings.dialect} does not have; use --dialect ${spoken}`,
+    );
   }
 }
 
@@ -71,5 +77,7 @@ export async function preflight(options: ExecuteOptions): Promise<string | undef
   // One that spoke and then broke down is for the cases to judge.
   if (!ending || (isBreakdown(ending) && !startFailure(outcome))) return undefined;
   const lastWords = log.lastLines().map((line) => `\n  ${line}`);
-  return (startFailure(outcome) ?? messageOf(ending.error)) + (lastWords.length > 0 ? `\nIts last words:${lastWords.join("")}` : "");
+  return (
+    (startFailure(outcome) ?? messageOf(ending.error)) + (lastWords.length > 0 ? `\nIts last words:${lastWords.join("")}` : "")
+  );
 }

@@ -32,7 +32,8 @@ const registry = new Map<string, KnownRequirement>();
 /** Declares a rule that cases can name in `checks`. Breaking it is a failure if it is a confirmed "shall", and else a warning. */
 export function requirement({ level = "shall", source = "text", dialects = DIALECTS, ...rest }: Requirement): void {
   const { id, clause, text } = rest;
-  if (![id, clause, text].every((field) => typeof field === "string" && field !== "")) throw new TypeError("a requirement needs an id, a clause and a text");
+  if (![id, clause, text].every((field) => typeof field === "string" && field !== ""))
+    throw new TypeError("a requirement needs an id, a clause and a text");
   if (registry.has(id)) throw new RangeError(`the requirement ${id} is declared twice`);
   checkChoices(`level of ${id}`, [level], LEVELS);
   checkChoices(`source of ${id}`, [source], Object.keys(SOURCES));
@@ -48,7 +49,8 @@ export function checkChoices(what: string, given: readonly string[], choices: re
 
 export function requirementOf(id: string): KnownRequirement {
   const found = registry.get(id);
-  if (!found) throw new RangeError(`there is no requirement "${id}"; see gbspec list --coverage, or declare it with requirement()`);
+  if (!found)
+    throw new RangeError(`there is no requirement "${id}"; see gbspec list --coverage, or declare it with requirement()`);
   return found;
 }
 

@@ -15,7 +15,7 @@ const traceLine = z.object({
   link: z.string().optional(),
   hex: z.string().optional().describe("The PDU's first 256 octets. The capture has them all."),
   octets: count.optional(),
-  role: z.enum(["setup", "routine"]).optional().describe("Absent for what the case is about."),
+  role: z.enum(["setup", "routine"]).optional().describe("`setup` is the bring-up. Absent for what the case is about."),
   treatment: z.string().optional().describe("What was done instead of the usual answer."),
   offending: z.literal(true).optional(),
 });
@@ -29,7 +29,13 @@ const finding = z.object({
   location: z.string().optional().describe("File and line of the step that found it."),
 });
 
-const measurement = z.object({ label: z.string(), atMs: milliseconds, measuredMs: milliseconds, targetMs: milliseconds, allowanceMs: milliseconds });
+const measurement = z.object({
+  label: z.string(),
+  atMs: milliseconds,
+  measuredMs: milliseconds,
+  targetMs: milliseconds,
+  allowanceMs: milliseconds,
+});
 
 export const caseResultSchema = z.object({
   id: z.string(),
@@ -75,7 +81,9 @@ export const reportSchema = z
     complete: z.boolean(),
     incompleteReason: z.string().optional(),
     exitCode: z.literal([0, 1, 3]),
-    summary: z.record(z.enum([...VERDICTS, "known", "fixed"]), count).describe("`known` and `fixed` are also counted under their verdicts."),
+    summary: z
+      .record(z.enum([...VERDICTS, "known", "fixed"]), count)
+      .describe("`known` and `fixed` are also counted under their verdicts."),
     notes: z.array(z.string()),
     cases: z.array(caseResultSchema),
     requirements: z.array(coverage),

@@ -24,6 +24,8 @@ export interface RunOptions {
   jobs?: number;
   strict?: boolean;
   signal?: AbortSignal;
+  /** The caller has seen to it that the PCU can be reached. */
+  isPreflightDone?: boolean;
   /** Is told of each case as it ends, and may add to its result. The outcome is not kept beyond that. */
   onResult?: (result: CaseResult, outcome: Outcome) => void;
 }
@@ -60,7 +62,7 @@ class Run {
 
   async perform(cases: readonly Case[]): Promise<RunResults> {
     const { target, settings, jobs = defaultJobs(target) } = this.#options;
-    const obstacle = await preflight({ target, settings, signal: this.#signal });
+    const obstacle = this.#options.isPreflightDone ? undefined : await preflight({ target, settings, signal: this.#signal });
     if (obstacle) return { cases: [], incompleteReason: this.#stopReason() ?? obstacle };
 
     const doubted: Case[] = [];
@@ -101,13 +103,19 @@ class Run {
 
   #watchForLoss({ verdict, message }: CaseResult, outcome: Outcome): void {
     if (hasHeardPcu(outcome)) this.#unheard = 0;
-    else if (verdict === "inconclusive" && ++this.#unheard >= MAX_UNHEARD) this.#giveUp.abort(new Error(`the PCU is gone: ${message}`));
+    else if (verdict === "inconclusive" && ++this.#unheard >= MAX_UNHEARD)
+      this.#giveUp.abort(new Error(`the PCU is gone: ${message}`));
   }
 
   #finalResult(subject: Case): CaseResult {
     const result = this.#results.get(subject.id) ?? judge(subject, emptyOutcome({ error: new Inconclusive(this.#stopReason()) }));
     if (!this.#lateErrors.has(subject)) return result;
-    return { ...result, verdict: "error", message: `uncaught after the case had ended: ${String(this.#lateErrors.get(subject))}`, findings: [] };
+    return {
+      ...result,
+      verdict: "error",
+      message: `uncaught after the case had ended: ${String(this.#lateErrors.get(subject))}`,
+      findings: [],
+    };
   }
 
   #stopReason(): string | undefined {

@@ -22,18 +22,28 @@ function bySelector(selector: string): Filter {
 }
 
 function byClause(given: string): Filter {
-  const wanted = given.trim().toLowerCase().replace(/^§\s*|\.$/g, "");
-  return ({ checks }) => checks.map(requirementOf).some(({ id, clause }) => id.toLowerCase() === wanted || `${clause}.`.startsWith(`${wanted}.`));
+  const wanted = given
+    .trim()
+    .toLowerCase()
+    .replace(/^§\s*|\.$/g, "");
+  return ({ checks }) =>
+    checks.map(requirementOf).some(({ id, clause }) => id.toLowerCase() === wanted || `${clause}.`.startsWith(`${wanted}.`));
 }
 
 /** The cases that a user asked for. A selector that matches nothing is an error, as it is probably mistyped. */
-export function selectCases(dialect: DialectName, { selectors = [], exclude = [], clause = [] }: Selection, from = allCases()): Case[] {
+export function selectCases(
+  dialect: DialectName,
+  { selectors = [], exclude = [], clause = [] }: Selection,
+  from = allCases(),
+): Case[] {
   const available = casesFor(dialect, from);
   const filterOf = (name: string, text: string, filter: Filter, among: Case[]): Filter => {
     if (among.some(filter)) return filter;
     const elsewhere = from.find(filter)?.dialects[0];
     const names = from.flatMap(({ id }) => [id, topicOf(id)]);
-    const hint = elsewhere ? ` in the dialect ${dialect}; try --dialect ${elsewhere}` : didYouMean(text, names) || "; see gbspec list";
+    const hint = elsewhere
+      ? ` in the dialect ${dialect}; try --dialect ${elsewhere}`
+      : didYouMean(text, names) || "; see gbspec list";
     throw new UsageError(`${name}"${text}" matches no case${hint}`);
   };
   const groups = [
@@ -42,7 +52,9 @@ export function selectCases(dialect: DialectName, { selectors = [], exclude = []
   ];
   const unwanted = exclude.map((text) => filterOf("--exclude ", text, bySelector(text), from));
   const selected = available.filter(
-    (candidate) => groups.every((group) => group.length === 0 || group.some((filter) => filter(candidate))) && !unwanted.some((filter) => filter(candidate)),
+    (candidate) =>
+      groups.every((group) => group.length === 0 || group.some((filter) => filter(candidate))) &&
+      !unwanted.some((filter) => filter(candidate)),
   );
   if (selected.length === 0) throw new UsageError(`the selection leaves no case to run in the dialect ${dialect}`);
   return selected;

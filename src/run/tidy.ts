@@ -7,7 +7,11 @@ const UNDONE_BY = [
 ] as const;
 
 /** Brings a PCU that outlives the case back into service. If that fails, the next case will say so. */
-export async function tidyUp(exchange: Exchange, operated: readonly OperatorCommand[], operate: (command: OperatorCommand) => Promise<void>): Promise<void> {
+export async function tidyUp(
+  exchange: Exchange,
+  operated: readonly OperatorCommand[],
+  operate: (command: OperatorCommand) => Promise<void>,
+): Promise<void> {
   if (!exchange.trace.entries.some(({ origin }) => origin === "pcu")) return;
   for (const link of exchange.links) link.answerNormally();
   try {

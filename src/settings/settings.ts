@@ -1,7 +1,18 @@
 import { z } from "zod";
 import { UsageError } from "../errors.js";
 import { formatAddress } from "../ns/address.js";
-import { address, command, countOrUnlimited, duration, integer, oneOf, oneOrTwo, operatorAction, percentage, yesOrNo } from "./values.js";
+import {
+  address,
+  command,
+  countOrUnlimited,
+  duration,
+  integer,
+  oneOf,
+  oneOrTwo,
+  operatorAction,
+  percentage,
+  yesOrNo,
+} from "./values.js";
 
 export const DIALECTS = ["reset-block", "static", "sns"] as const;
 export type DialectName = (typeof DIALECTS)[number];
@@ -101,7 +112,9 @@ export function reconnectTimeout(settings: Settings): number {
 /** From the last NS-ALIVE-ACK until the link is dead, at the latest. */
 export function timeToDie(settings: Settings): number {
   const { timers, retries } = settings;
-  return timers.test + allowance(settings, timers.test) + (retries.alive + 1) * (timers.alive + allowance(settings, timers.alive));
+  return (
+    timers.test + allowance(settings, timers.test) + (retries.alive + 1) * (timers.alive + allowance(settings, timers.alive))
+  );
 }
 
 export function listenHost(settings: Settings): string {

@@ -72,7 +72,10 @@ export function readAddress(input: unknown): Address | undefined {
   return { host: hostFromBytes(hostToBytes(name)), port };
 }
 
-export const address = value<string | number, Address>('an IP address with or without a port, such as "127.0.0.1:23000" or "[::1]:23000"', readAddress);
+export const address = value<string | number, Address>(
+  'an IP address with or without a port, such as "127.0.0.1:23000" or "[::1]:23000"',
+  readAddress,
+);
 
 function readCommand(input: unknown): string[] | undefined {
   const words: unknown = typeof input === "string" ? parseArgsStringToArgv(input) : input;

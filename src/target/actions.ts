@@ -15,7 +15,12 @@ const ACTION_TIMEOUT = 30_000;
 export type Variables = Record<string, string>;
 
 /** What a PCU, or a command that acts on it, is told of the case. The names of the second NS-VC end in _2. */
-export function variablesOf(settings: Settings, nsvcs: Stand["nsvcs"], sgsn: readonly Address[], pcuPorts: readonly (number | undefined)[]): Variables {
+export function variablesOf(
+  settings: Settings,
+  nsvcs: Stand["nsvcs"],
+  sgsn: readonly Address[],
+  pcuPorts: readonly (number | undefined)[],
+): Variables {
   const perNsvc = nsvcs.flatMap(({ nsvci }, index) =>
     Object.entries({ SGSN_HOST: sgsn[index]?.host, SGSN_PORT: sgsn[index]?.port, PCU_PORT: pcuPorts[index], NSVCI: nsvci }).map(
       ([name, value]) => [index === 0 ? name : `${name}_2`, value] as const,
@@ -27,16 +32,25 @@ export function variablesOf(settings: Settings, nsvcs: Stand["nsvcs"], sgsn: rea
 
 /** Fills in `{GBSPEC_NSEI}`, and also `$GBSPEC_NSEI` and `${GBSPEC_NSEI}`, as there is no shell to do it. */
 export function fillIn(word: string, variables: Variables): string {
-  return word.replace(/\$?\{(GBSPEC_\w+)\}|\$(GBSPEC_\w+)/g, (whole, braced?: string, bare?: string) => variables[braced ?? bare ?? ""] ?? whole);
+  return word.replace(
+    /\$?\{(GBSPEC_\w+)\}|\$(GBSPEC_\w+)/g,
+    (whole, braced?: string, bare?: string) => variables[braced ?? bare ?? ""] ?? whole,
+  );
 }
 
 /** Runs an operator's command to its end. If that fails, the case cannot judge the PCU. */
 export async function runAction(setting: string, command: readonly string[], variables: Variables): Promise<void> {
   const log = new Log();
-  const child = await Child.start(command.map((word) => fillIn(word, variables)), variables, log).catch((error: Error) => {
+  const child = await Child.start(
+    command.map((word) => fillIn(word, variables)),
+    variables,
+    log,
+  ).catch((error: Error) => {
     throw new Inconclusive(`the command of ${setting} failed: ${error.message}`);
   });
-  const outcome = (await finishesWithin(ACTION_TIMEOUT, child.ended)) ? await child.ended : `did not end within ${formatDuration(ACTION_TIMEOUT)}`;
+  const outcome = (await finishesWithin(ACTION_TIMEOUT, child.ended))
+    ? await child.ended
+    : `did not end within ${formatDuration(ACTION_TIMEOUT)}`;
   await child.stop(0);
   if (!child.hasSucceeded) throw new Inconclusive([`the command of ${setting} ${outcome}`, ...log.lastLines(1)].join(": "));
 }
@@ -46,7 +60,8 @@ export async function runRestart(command: readonly string[], variables: Variable
   const [program = "", ...args] = command.map((word) => fillIn(word, variables));
   const child = spawn(program, args, { env: { ...process.env, ...variables }, stdio: "ignore", detached: true });
   try {
-    if (await finishesWithin(ACTION_TIMEOUT, once(child, "exit"))) return child.exitCode === 0 ? undefined : `it ended with ${child.exitCode ?? child.signalCode}`;
+    if (await finishesWithin(ACTION_TIMEOUT, once(child, "exit")))
+      return child.exitCode === 0 ? undefined : `it ended with ${child.exitCode ?? child.signalCode}`;
     child.kill("SIGKILL");
     return `it did not end within ${formatDuration(ACTION_TIMEOUT)}`;
   } catch (error) {

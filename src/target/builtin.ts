@@ -9,7 +9,16 @@ import { breakdown, Skipped } from "../peer/outcomes.js";
 import { listenHost, type Settings } from "../settings/settings.js";
 import { VERSION } from "../version.js";
 import { HostedPcu } from "./pcu-host.js";
-import { hasFixedPorts, nsvcsOf, undeclared, type Need, type Stand, type StandRequest, type Target, type TargetOptions } from "./target.js";
+import {
+  hasFixedPorts,
+  nsvcsOf,
+  undeclared,
+  type Need,
+  type Stand,
+  type StandRequest,
+  type Target,
+  type TargetOptions,
+} from "./target.js";
 
 /** gbspec's own PCU, inside this process: in memory on the stepped clock, over UDP on the real one. */
 export class BuiltinTarget implements Target {
@@ -53,7 +62,9 @@ export class BuiltinTarget implements Target {
         return Promise.resolve(pcu.start(this.#create, remotes, { settings, clock, log: (line) => log.add(line), onCrash }));
       },
       operate: (command) =>
-        pcu.operate(command) ? Promise.resolve() : Promise.reject(new Skipped(`there is no ${command} command in the dialect ${settings.dialect}`)),
+        pcu.operate(command)
+          ? Promise.resolve()
+          : Promise.reject(new Skipped(`there is no ${command} command in the dialect ${settings.dialect}`)),
       stop: () => pcu.stop(),
     };
   }

@@ -31,7 +31,8 @@ export class Child {
     this.#process = started;
     this.pid = started.pid ?? NaN;
     started.stdin?.on("error", () => {});
-    for (const stream of [started.stdout, started.stderr]) stream?.setEncoding("utf8").on("data", (text: string) => log.add(text));
+    for (const stream of [started.stdout, started.stderr])
+      stream?.setEncoding("utf8").on("data", (text: string) => log.add(text));
     const closed = once(started, "close");
     this.ended = once(started, "exit").then(async () => {
       await finishesWithin(LAST_WORDS, closed);

@@ -6,7 +6,16 @@ import { breakdown } from "../peer/outcomes.js";
 import { listenHost, toSettingsInput, type Settings } from "../settings/settings.js";
 import { fillIn, runAction, variablesOf, type Variables } from "./actions.js";
 import { Child } from "./child.js";
-import { hasFixedPorts, nsvcsOf, undeclared, type Need, type Stand, type StandRequest, type Target, type TargetOptions } from "./target.js";
+import {
+  hasFixedPorts,
+  nsvcsOf,
+  undeclared,
+  type Need,
+  type Stand,
+  type StandRequest,
+  type Target,
+  type TargetOptions,
+} from "./target.js";
 
 /** From SIGTERM to SIGKILL. */
 const GRACE = 1000;
@@ -51,9 +60,18 @@ export class CommandTarget implements Target {
       pcuAddresses,
       arrival: "fresh",
       start: async (sgsn) => {
-        variables = variablesOf(settings, nsvcs, sgsn, pcuAddresses.map(({ port }) => port));
+        variables = variablesOf(
+          settings,
+          nsvcs,
+          sgsn,
+          pcuAddresses.map(({ port }) => port),
+        );
         const env = { ...variables, GBSPEC_SETTINGS: JSON.stringify(toSettingsInput(settings)) };
-        const child = await (starting = Child.start(this.#command.map((word) => fillIn(word, variables)), env, log));
+        const child = await (starting = Child.start(
+          this.#command.map((word) => fillIn(word, variables)),
+          env,
+          log,
+        ));
         variables.GBSPEC_PID = String(child.pid);
         void child.ended.then((how) => abort(breakdown(`the PCU ${how}`)));
       },

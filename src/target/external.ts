@@ -19,10 +19,13 @@ export class ExternalTarget implements Target {
   constructor({ settings, clock }: TargetOptions) {
     if (clock === "stepped") throw new UsageError("an external PCU runs on the real clock; leave out --clock stepped");
     if (nsvcsOf(settings).some(({ listen }) => listen.port === 0)) {
-      throw new UsageError("--target external needs the address and port that each NS-VC of the PCU sends to, as in --listen 127.0.0.1:23000");
+      throw new UsageError(
+        "--target external needs the address and port that each NS-VC of the PCU sends to, as in --listen 127.0.0.1:23000",
+      );
     }
     const [typed] = Object.entries(settings.operator).find(([, action]) => "stdin" in action) ?? [];
-    if (typed) throw new UsageError(`operator.${typed} must be a command: gbspec cannot write to the standard input of an external PCU`);
+    if (typed)
+      throw new UsageError(`operator.${typed} must be a command: gbspec cannot write to the standard input of an external PCU`);
     this.#settings = settings;
     this.#addresses = settings.pcuAddress ?? [];
   }
@@ -36,7 +39,12 @@ export class ExternalTarget implements Target {
     const settings = this.#settings;
     const { restart } = settings;
     const nsvcs = nsvcsOf(settings);
-    const variables = variablesOf(settings, nsvcs, nsvcs.map(({ listen }) => listen), this.#addresses.map((address) => address?.port));
+    const variables = variablesOf(
+      settings,
+      nsvcs,
+      nsvcs.map(({ listen }) => listen),
+      this.#addresses.map((address) => address?.port),
+    );
     return Promise.resolve({
       clock: new RealClock(),
       network: new UdpNetwork(),

@@ -3,6 +3,8 @@ import { stripVTControlCharacters } from "node:util";
 const HEAD = 32 * 1024;
 const TAIL = 224 * 1024;
 const MAX_LINE_SHOWN = 300;
+/** Osmocom programs list their memory when they abort, which would bury the reason. */
+const MEMORY_DUMP = /talloc report on| contains +\d+ bytes in +\d+ blocks/;
 
 /** What a PCU printed during one case. Of a long log it keeps the beginning and the end. */
 export class Log {
@@ -27,9 +29,9 @@ export class Log {
   }
 
   lastLines(count = 10): string[] {
-    const lines = stripVTControlCharacters(this.text.slice(-HEAD)).split(/\r?\n/);
+    const lines = stripVTControlCharacters(this.text).split(/\r?\n/);
     return lines
-      .filter((line) => line.trim() !== "")
+      .filter((line) => line.trim() !== "" && !MEMORY_DUMP.test(line))
       .slice(-count)
       .map((line) => (line.length > MAX_LINE_SHOWN ? `${line.slice(0, MAX_LINE_SHOWN)}...` : line));
   }

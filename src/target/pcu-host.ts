@@ -23,7 +23,9 @@ export class HostedPcu {
     const hosted = new HostedPcu();
     try {
       for (const [local, address] of addresses.entries()) {
-        hosted.#ports.push(await network.open(address, (bytes, from) => hosted.#guard(() => hosted.#pcu?.receive(local, bytes, from))));
+        hosted.#ports.push(
+          await network.open(address, (bytes, from) => hosted.#guard(() => hosted.#pcu?.receive(local, bytes, from))),
+        );
       }
     } catch (error) {
       await hosted.stop();
@@ -51,7 +53,8 @@ export class HostedPcu {
 
   /** False if the PCU has no such command. Letter case does not matter. */
   operate(name: string): boolean {
-    const [, command] = Object.entries(this.#pcu?.commands ?? {}).find(([known]) => known.toLowerCase() === name.toLowerCase()) ?? [];
+    const [, command] =
+      Object.entries(this.#pcu?.commands ?? {}).find(([known]) => known.toLowerCase() === name.toLowerCase()) ?? [];
     if (command) this.#guard(command);
     return command !== undefined;
   }

@@ -2,34 +2,48 @@ import { endpointLists, test } from "../../src/index.js";
 import { eventually } from "../steps.js";
 import { addEndpoint, bringUpWithTwo, change, DATA_ONLY, expectUnused, SIGNALLING_DATA, tooManyEndpoints } from "./steps.js";
 
-test("sns/add-acknowledged", { title: "acknowledges SNS-ADD, and tests the new endpoint", checks: ["6.2.6-a"] }, async ({ sgsn, pcu }) => {
-  const added = await sgsn.openLink();
-  await sgsn.bringUp();
-  await change(sgsn, "SNS-ADD", [added.endpoint()]);
-  await added.expect("NS-ALIVE", { ...eventually(pcu), otherwise: "the new endpoint is not tested" });
-  await added.expectInService();
-});
+test(
+  "sns/add-acknowledged",
+  { title: "acknowledges SNS-ADD, and tests the new endpoint", checks: ["6.2.6-a"] },
+  async ({ sgsn, pcu }) => {
+    const added = await sgsn.openLink();
+    await sgsn.bringUp();
+    await change(sgsn, "SNS-ADD", [added.endpoint()]);
+    await added.expect("NS-ALIVE", { ...eventually(pcu), otherwise: "the new endpoint is not tested" });
+    await added.expectInService();
+  },
+);
 
 test("sns/add-several", { title: "takes in every endpoint of one SNS-ADD", checks: ["6.2.6-a"] }, async ({ sgsn, pcu }) => {
   const added = [await sgsn.openLink(), await sgsn.openLink()];
   await sgsn.bringUp();
-  await change(sgsn, "SNS-ADD", added.map((link) => link.endpoint()));
-  await Promise.all(added.map((link) => link.expect("NS-ALIVE", { ...eventually(pcu), otherwise: `${link.name} is not tested` })));
+  await change(
+    sgsn,
+    "SNS-ADD",
+    added.map((link) => link.endpoint()),
+  );
+  await Promise.all(
+    added.map((link) => link.expect("NS-ALIVE", { ...eventually(pcu), otherwise: `${link.name} is not tested` })),
+  );
 });
 
-test("sns/add-keeps-weights", { title: "sends no signalling to an endpoint that was added for data only", checks: ["6.2.6-a", "4.4.2-a"], needs: ["bssgp"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await sgsn.bringUp();
-  const added = await addEndpoint(context, DATA_ONLY);
-  // With the first endpoint gone quiet, a PCU that had the weights wrong would turn to the new one.
-  sgsn.withhold("NS-ALIVE");
-  sgsn.withhold("SNS-SIZE");
-  sgsn.allow("NS-STATUS");
-  const since = sgsn.send("NS-UNITDATA");
-  await sgsn.wait(pcu.timeToDie);
-  added.send("NS-UNITDATA");
-  await added.expectSilence(SIGNALLING_DATA, { since, rule: "4.4.2-a", otherwise: `signalling went to ${added.name}` });
-});
+test(
+  "sns/add-keeps-weights",
+  { title: "sends no signalling to an endpoint that was added for data only", checks: ["6.2.6-a", "4.4.2-a"], needs: ["bssgp"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await sgsn.bringUp();
+    const added = await addEndpoint(context, DATA_ONLY);
+    // With the first endpoint gone quiet, a PCU that had the weights wrong would turn to the new one.
+    sgsn.withhold("NS-ALIVE");
+    sgsn.withhold("SNS-SIZE");
+    sgsn.allow("NS-STATUS");
+    const since = sgsn.send("NS-UNITDATA");
+    await sgsn.wait(pcu.timeToDie);
+    added.send("NS-UNITDATA");
+    await added.expectSilence(SIGNALLING_DATA, { since, rule: "4.4.2-a", otherwise: `signalling went to ${added.name}` });
+  },
+);
 
 test("sns/ack-echoes-transaction", { title: "echoes any Transaction ID", checks: ["6.2.6-a"] }, async ({ sgsn }) => {
   await sgsn.bringUp();
@@ -45,41 +59,61 @@ test("sns/ack-goes-to-source", { title: "sends SNS-ACK to the endpoint that aske
   for (const asking of [second, sgsn]) await change(asking, "SNS-ADD", [(await sgsn.openLink()).endpoint()]);
 });
 
-test("sns/add-duplicate-refused", { title: "refuses to add an endpoint that it has, and says so once", checks: ["6.2.6.1-c"] }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  await change(sgsn, "SNS-ADD", [sgsn.endpoint()], "protocol-error");
-  await sgsn.expectSilence("SNS-ACK", { otherwise: "SNS-ADD was answered twice" });
-  await sgsn.expectInService();
-});
+test(
+  "sns/add-duplicate-refused",
+  { title: "refuses to add an endpoint that it has, and says so once", checks: ["6.2.6.1-c"] },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    await change(sgsn, "SNS-ADD", [sgsn.endpoint()], "protocol-error");
+    await sgsn.expectSilence("SNS-ACK", { otherwise: "SNS-ADD was answered twice" });
+    await sgsn.expectInService();
+  },
+);
 
-test("sns/add-refused-adds-nothing", { title: "adds none of the endpoints of an SNS-ADD that it refuses", checks: ["6.2.6.1-d"] }, async (context) => {
-  const { sgsn } = context;
-  const fresh = await sgsn.openLink();
-  await sgsn.bringUp();
-  sgsn.allow("SNS-ACK");
-  await sgsn.given("get an SNS-ADD refused", () => change(sgsn, "SNS-ADD", [fresh.endpoint(), sgsn.endpoint()], "protocol-error"));
-  await expectUnused(context, [fresh]);
-});
+test(
+  "sns/add-refused-adds-nothing",
+  { title: "adds none of the endpoints of an SNS-ADD that it refuses", checks: ["6.2.6.1-d"] },
+  async (context) => {
+    const { sgsn } = context;
+    const fresh = await sgsn.openLink();
+    await sgsn.bringUp();
+    sgsn.allow("SNS-ACK");
+    await sgsn.given("get an SNS-ADD refused", () =>
+      change(sgsn, "SNS-ADD", [fresh.endpoint(), sgsn.endpoint()], "protocol-error"),
+    );
+    await expectUnused(context, [fresh]);
+  },
+);
 
 test("sns/add-too-many", { title: "refuses to add more NS-VCs than it announced", checks: ["6.2.6.1-a"] }, async (context) => {
   const { sgsn } = context;
   await sgsn.expectStart();
   await sgsn.bringUp();
-  await change(sgsn, "SNS-ADD", await tooManyEndpoints(context), ["invalid-nsvc-count", "invalid-ip4-count", "invalid-ip6-count"]);
+  await change(sgsn, "SNS-ADD", await tooManyEndpoints(context), [
+    "invalid-nsvc-count",
+    "invalid-ip4-count",
+    "invalid-ip6-count",
+  ]);
 });
 
-test("sns/add-other-ip-version", { title: "refuses to add an endpoint of an IP version that it does not have", checks: ["6.2.6.1-b"] }, async ({ sgsn, skip, fail, warn }) => {
-  const isIpv6 = sgsn.address.host.includes(":");
-  const size = await sgsn.expectStart();
-  if (isIpv6 ? size.ip4Count : size.ip6Count) skip("the PCU has endpoints of both IP versions");
-  const other = await sgsn.openLink({ host: isIpv6 ? "127.0.0.1" : "::1" }).catch(() => skip("this machine has loopback for one IP version only"));
-  await sgsn.bringUp();
-  const { transaction } = sgsn.send("SNS-ADD", endpointLists([other.endpoint()]));
-  const offending = await sgsn.expect("SNS-ACK", { transaction });
-  const cause = isIpv6 ? "invalid-ip4-count" : "invalid-ip6-count";
-  const evidence = { expected: `SNS-ACK cause=${cause}`, offending };
-  if (offending.cause === undefined) fail("the endpoint was accepted", evidence);
-  // The rule is confirmed for too many endpoints. That none at all counts as such a limit is our reading.
-  if (offending.cause !== cause) warn(`the endpoint was refused as ${offending.cause}`, evidence);
-  await sgsn.expectInService();
-});
+test(
+  "sns/add-other-ip-version",
+  { title: "refuses to add an endpoint of an IP version that it does not have", checks: ["6.2.6.1-b"] },
+  async ({ sgsn, skip, fail, warn }) => {
+    const isIpv6 = sgsn.address.host.includes(":");
+    const size = await sgsn.expectStart();
+    if (isIpv6 ? size.ip4Count : size.ip6Count) skip("the PCU has endpoints of both IP versions");
+    const other = await sgsn
+      .openLink({ host: isIpv6 ? "127.0.0.1" : "::1" })
+      .catch(() => skip("this machine has loopback for one IP version only"));
+    await sgsn.bringUp();
+    const { transaction } = sgsn.send("SNS-ADD", endpointLists([other.endpoint()]));
+    const offending = await sgsn.expect("SNS-ACK", { transaction });
+    const cause = isIpv6 ? "invalid-ip4-count" : "invalid-ip6-count";
+    const evidence = { expected: `SNS-ACK cause=${cause}`, offending };
+    if (offending.cause === undefined) fail("the endpoint was accepted", evidence);
+    // The rule is confirmed for too many endpoints. That none at all counts as such a limit is our reading.
+    if (offending.cause !== cause) warn(`the endpoint was refused as ${offending.cause}`, evidence);
+    await sgsn.expectInService();
+  },
+);

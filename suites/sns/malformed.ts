@@ -6,7 +6,8 @@ import { otherThan } from "../steps.js";
 const REACTIONS = ["SNS-ACK", "SNS-CONFIG-ACK", "SNS-SIZE-ACK", "SNS-SIZE", "NS-STATUS"] as const;
 
 const listOf = (link: Link): ReturnType<typeof endpointLists> => endpointLists([link.endpoint()]);
-const shortList = (link: Link): Record<string, Uint8Array> => Object.fromEntries(Object.keys(listOf(link)).map((name) => [name, octets("7f 00 00")]));
+const shortList = (link: Link): Record<string, Uint8Array> =>
+  Object.fromEntries(Object.keys(listOf(link)).map((name) => [name, octets("7f 00 00")]));
 
 const ODDITIES: [name: string, what: string, build: (link: Link, pcu: PcuUnderTest) => Uint8Array][] = [
   ["add-without-list", "SNS-ADD without a list", (link) => link.build("SNS-ADD")],
@@ -14,10 +15,22 @@ const ODDITIES: [name: string, what: string, build: (link: Link, pcu: PcuUnderTe
   ["add-cut-off", "SNS-ADD that ends inside its list", (link) => link.build("SNS-ADD", listOf(link)).subarray(0, -3)],
   ["add-type-only", "an SNS-ADD that is only its type octet", () => octets("0d")],
   ["delete-without-list", "SNS-DELETE that names nothing", (link) => link.build("SNS-DELETE")],
-  ["delete-with-reserved-address", "SNS-DELETE with a reserved address type", (link) => link.build("SNS-DELETE", { address: octets("07 c0 00 02 01") })],
+  [
+    "delete-with-reserved-address",
+    "SNS-DELETE with a reserved address type",
+    (link) => link.build("SNS-DELETE", { address: octets("07 c0 00 02 01") }),
+  ],
   ["change-weight-without-list", "SNS-CHANGEWEIGHT without a list", (link) => link.build("SNS-CHANGEWEIGHT")],
-  ["change-weight-with-wrong-nsei", "SNS-CHANGEWEIGHT for another NSEI", (link, pcu) => link.build("SNS-CHANGEWEIGHT", { nsei: otherThan(pcu.nsei), ...listOf(link) })],
-  ["change-weight-with-two-octet-lengths", "SNS-CHANGEWEIGHT with two-octet lengths", (link) => link.build("SNS-CHANGEWEIGHT", listOf(link), { twoOctetLength: true })],
+  [
+    "change-weight-with-wrong-nsei",
+    "SNS-CHANGEWEIGHT for another NSEI",
+    (link, pcu) => link.build("SNS-CHANGEWEIGHT", { nsei: otherThan(pcu.nsei), ...listOf(link) }),
+  ],
+  [
+    "change-weight-with-two-octet-lengths",
+    "SNS-CHANGEWEIGHT with two-octet lengths",
+    (link) => link.build("SNS-CHANGEWEIGHT", listOf(link), { twoOctetLength: true }),
+  ],
   ["config-type-only", "an SNS-CONFIG that is only its type octet", () => octets("0f")],
   ["size-from-sgsn", "SNS-SIZE from the SGSN", (link) => link.build("SNS-SIZE", { reset: true, maxNsvcs: 8, ip4Count: 1 })],
   ["stray-ack", "an SNS-ACK that it did not ask for", (link) => link.build("SNS-ACK")],
@@ -26,12 +39,16 @@ const ODDITIES: [name: string, what: string, build: (link: Link, pcu: PcuUnderTe
 
 for (const [name, what, build] of ODDITIES) {
   const checks = ["7.1-a", ...(name.includes("two-octet") ? ["10.1.2-a"] : [])];
-  test(`sns/survives-${name}`, { title: `works on, or recovers, after ${what}`, checks, dialects: SNS, mayCrash: true }, async ({ sgsn, pcu, note }) => {
-    await sgsn.bringUp();
-    sgsn.allow(...REACTIONS);
-    sgsn.send(build(sgsn, pcu));
-    const reaction = await sgsn.receive(REACTIONS);
-    note(reaction ? `it reacted with ${formatPdu(reaction)}` : "it did not react");
-    await sgsn.expectUp();
-  });
+  test(
+    `sns/survives-${name}`,
+    { title: `works on, or recovers, after ${what}`, checks, dialects: SNS, mayCrash: true },
+    async ({ sgsn, pcu, note }) => {
+      await sgsn.bringUp();
+      sgsn.allow(...REACTIONS);
+      // As part of the set-up, even a malformed reaction is only noted.
+      const reaction = await sgsn.given("send the PDU", () => sgsn.receive(REACTIONS, { since: sgsn.send(build(sgsn, pcu)) }));
+      note(reaction ? `it reacted with ${formatPdu(reaction)}` : "it did not react");
+      await sgsn.expectUp();
+    },
+  );
 }

@@ -1,5 +1,13 @@
 // Stretches of an IP-SNS exchange that several files share.
-import { endpointLists, type CaseContext, type Cause, type Endpoint, type Link, type Message, type Pattern } from "../../src/index.js";
+import {
+  endpointLists,
+  type CaseContext,
+  type Cause,
+  type Endpoint,
+  type Link,
+  type Message,
+  type Pattern,
+} from "../../src/index.js";
 import { eventually, IN_FLIGHT, nextTest } from "../steps.js";
 
 export type Weights = Parameters<Link["endpoint"]>[0];
@@ -20,7 +28,9 @@ export async function bringUpWithTwo(context: CaseContext, first?: Weights, seco
   sgsn.offer([sgsn.endpoint(first), link.endpoint(second)]);
   await sgsn.bringUp();
   const since = sgsn.received("SNS-SIZE").at(-1);
-  await sgsn.given("see both endpoints tested", () => Promise.all([sgsn, link].map((each) => each.expect("NS-ALIVE", { since, ...eventually(pcu) }))));
+  await sgsn.given("see both endpoints tested", () =>
+    Promise.all([sgsn, link].map((each) => each.expect("NS-ALIVE", { since, ...eventually(pcu) }))),
+  );
   return link;
 }
 
@@ -32,7 +42,12 @@ export async function awaitOurTurn({ sgsn }: CaseContext): Promise<Message> {
 }
 
 /** Sends a change, and returns the SNS-ACK, which must have this cause or, without one, none. */
-export function change(from: Link, type: Change, subject: Endpoint[] | { address: string }, cause?: Cause | Cause[]): Promise<Message> {
+export function change(
+  from: Link,
+  type: Change,
+  subject: Endpoint[] | { address: string },
+  cause?: Cause | Cause[],
+): Promise<Message> {
   const { nsei, transaction } = from.send(type, Array.isArray(subject) ? endpointLists(subject) : subject);
   return from.expect("SNS-ACK", { nsei, transaction, cause });
 }
@@ -47,10 +62,17 @@ export async function addEndpoint(context: CaseContext, weights?: Weights): Prom
 }
 
 /** For a whole Tns-test, and with data on the move, the PCU sends nothing to these endpoints. */
-export async function expectUnused({ sgsn, pcu }: CaseContext, links: Link[], working: Link = sgsn, rule?: string): Promise<void> {
+export async function expectUnused(
+  { sgsn, pcu }: CaseContext,
+  links: Link[],
+  working: Link = sgsn,
+  rule?: string,
+): Promise<void> {
   await sgsn.wait(IN_FLIGHT);
   working.send("NS-UNITDATA");
-  await Promise.all(links.map((link) => link.expectSilence(IN_USE, { ...eventually(pcu), rule, otherwise: `${link.name} is in use` })));
+  await Promise.all(
+    links.map((link) => link.expectSilence(IN_USE, { ...eventually(pcu), rule, otherwise: `${link.name} is in use` })),
+  );
   await working.expectResponsive({ rule });
 }
 
@@ -63,12 +85,17 @@ export async function expectSignallingAt({ sgsn }: CaseContext, wanted: Link, un
 }
 
 /** Resets the BVCs, so that the cell's traffic is a new flow. That must not go to `unwanted`. */
-export async function expectCellDataAvoids({ sgsn, pcu, fail, skip }: CaseContext, unwanted: Link, signalling: Link = sgsn): Promise<void> {
+export async function expectCellDataAvoids(
+  { sgsn, pcu, fail, skip }: CaseContext,
+  unwanted: Link,
+  signalling: Link = sgsn,
+): Promise<void> {
   await sgsn.given("reset the BVCs", () => signalling.expectInService());
   await sgsn.wait(IN_FLIGHT);
   const offending = await sgsn.receive({ type: "NS-UNITDATA", bvci: pcu.bvci }, { ...eventually(pcu), anyLink: true });
   if (!offending) skip("the PCU sends no data for its cell by itself");
-  if (offending?.link === unwanted.name) fail(`the cell's data went to ${unwanted.name}`, { expected: "data only to endpoints with a data weight", offending });
+  if (offending?.link === unwanted.name)
+    fail(`the cell's data went to ${unwanted.name}`, { expected: "data only to endpoints with a data weight", offending });
 }
 
 /** Opens so many endpoints that, with the first, they make more NS-VCs than the PCU announced. */
@@ -82,6 +109,7 @@ export async function tooManyEndpoints({ sgsn, skip }: CaseContext): Promise<End
 
 /** A second address of this machine. Only IPv4's loopback has one to spare. */
 export function secondHost({ sgsn, skip }: CaseContext): string {
-  if (!sgsn.address.host.startsWith("127.") || process.platform !== "linux") skip("needs a second loopback address: on Linux, set listen to 127.0.0.1");
+  if (!sgsn.address.host.startsWith("127.") || process.platform !== "linux")
+    skip("needs a second loopback address: on Linux, set listen to 127.0.0.1");
   return sgsn.address.host === "127.0.0.2" ? "127.0.0.3" : "127.0.0.2";
 }

@@ -24,6 +24,8 @@ export interface Dialect {
   carriesData(link: Link): boolean;
   /** Takes any lawful path to the state in which NS carries data. */
   establish(): Promise<void>;
+  /** What a peer without a script sends on a link that the PCU has left out of service. */
+  nudge(link: Link): PduType | undefined;
   /** Whether the case left the PCU in a state that only starting over undoes. */
   needsRestart(): boolean;
 }

@@ -1,3 +1,4 @@
+import type { PduType } from "../../ns/layouts.js";
 import { allowance } from "../../settings/settings.js";
 import type { Exchange } from "../exchange.js";
 import type { Link } from "../link.js";
@@ -54,7 +55,8 @@ export class ResetBlockDialect implements Dialect {
     if (type === "NS-RESET-ACK" && this.#nsvc(link).awaitsResetAck) this.#enter(link, "blocked");
     if (type === "NS-UNBLOCK") this.#nsvc(link).owesUnblockAck = true;
     if (type === "NS-UNBLOCK-ACK") this.#enter(link, "unblocked");
-    if ((type === "NS-BLOCK" || type === "NS-BLOCK-ACK") && named && this.#nsvc(named).state !== "dead") this.#enter(named, "blocked");
+    if ((type === "NS-BLOCK" || type === "NS-BLOCK-ACK") && named && this.#nsvc(named).state !== "dead")
+      this.#enter(named, "blocked");
   }
 
   answer(link: Link, { type, nsvci }: Message): void {
@@ -73,6 +75,10 @@ export class ResetBlockDialect implements Dialect {
       if (this.#exchange.isCarriedOver && link.remote && this.#nsvc(link).state === "dead") await this.#resume(link);
       await this.#establishLink(link);
     }
+  }
+
+  nudge(link: Link): PduType | undefined {
+    return ({ dead: "NS-RESET", blocked: "NS-UNBLOCK", unblocked: undefined } as const)[this.#nsvc(link).state];
   }
 
   needsRestart(): boolean {

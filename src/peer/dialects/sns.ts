@@ -56,12 +56,17 @@ export class SnsDialect implements Dialect {
     if (this.#phase === "unknown" && exchange.isCarriedOver) await exchange.provokeOpening();
     const { timers, retries } = exchange.settings;
     const patience = exchange.patience + (retries.sns + 1) * timers.snsProv;
-    if (await exchange.until(() => this.#phase === "configured", patience)) return awaitOperationalPath(exchange, this.#startedAt);
+    if (await exchange.until(() => this.#phase === "configured", patience))
+      return awaitOperationalPath(exchange, this.#startedAt);
 
     const last = exchange.trace.entries.findLast(({ origin }) => origin === "pcu")?.message;
     const actual = last ? `its last PDU was ${formatPdu(last)}` : "it sent nothing";
     const expected = "SNS-SIZE, SNS-CONFIG and SNS-CONFIG-ACK";
-    throw exchange.journal.violation({ message: `the PCU did not finish IP-SNS configuration within ${formatDuration(patience)}: ${actual}`, expected, actual });
+    throw exchange.journal.violation({
+      message: `the PCU did not finish IP-SNS configuration within ${formatDuration(patience)}: ${actual}`,
+      expected,
+      actual,
+    });
   }
 
   async #isStillConfigured(): Promise<boolean> {
@@ -73,6 +78,8 @@ export class SnsDialect implements Dialect {
     this.#phase = "configured";
     return true;
   }
+
+  nudge(): undefined {}
 
   needsRestart(): boolean {
     const { offer, trace } = this.#exchange;

@@ -40,6 +40,8 @@ export class StaticDialect implements Dialect {
     await awaitOperationalPath(exchange);
   }
 
+  nudge(): undefined {}
+
   needsRestart(): boolean {
     return false;
   }

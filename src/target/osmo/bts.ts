@@ -14,7 +14,8 @@ const TEXT_INDICATION = 0x70;
 /** OsmoPCU exits if the BTS names another version of their interface than its own. */
 export function interfaceVersion(pcuVersion: string): number {
   const [, major, minor] = /^(\d+)\.(\d+)/.exec(pcuVersion) ?? [];
-  if (major === undefined) throw new TargetError(`cannot tell from OsmoPCU's version "${pcuVersion}" which BTS interface it speaks`);
+  if (major === undefined)
+    throw new TargetError(`cannot tell from OsmoPCU's version "${pcuVersion}" which BTS interface it speaks`);
   const release = Number(major) * 1000 + Number(minor);
   if (release < 9) throw new TargetError(`OsmoPCU ${pcuVersion} is too old: gbspec needs 0.9 or later`);
   if (release < 1003) return 10;
@@ -53,7 +54,9 @@ export class Bts {
   static async listen(path: string): Promise<Bts> {
     // Node's own sockets cannot do SOCK_SEQPACKET. The addon is loaded late, so that other targets work without it.
     const addon = await import("node-unix-socket").catch(() => {
-      throw new TargetError("the osmo-pcu target needs Linux and the optional package node-unix-socket: npm install node-unix-socket");
+      throw new TargetError(
+        "the osmo-pcu target needs Linux and the optional package node-unix-socket: npm install node-unix-socket",
+      );
     });
     let server: SeqpacketServer | undefined;
     try {

@@ -5,10 +5,12 @@ const GB_DIALECTS: Partial<Record<DialectName, string>> = { "reset-block": "clas
 
 /** Refuses settings that OsmoPCU cannot be given, as it would then be judged by values that it does not run with. */
 export function checkSettings({ dialect, timers, retries, bssgp }: Settings): void {
-  if (!GB_DIALECTS[dialect]) throw new UsageError(`OsmoPCU has no ${dialect} dialect; use --dialect reset-block or --dialect sns`);
+  if (!GB_DIALECTS[dialect])
+    throw new UsageError(`OsmoPCU has no ${dialect} dialect; use --dialect reset-block or --dialect sns`);
   const [name, value] = Object.entries(timers).find(([, milliseconds]) => milliseconds % 1000 !== 0) ?? [];
   if (value) throw new UsageError(`OsmoPCU's timers take whole seconds, but timers.${name} is ${value / 1000} s`);
-  if (retries.unblock !== retries.block) throw new UsageError("OsmoPCU has one counter for retries.block and retries.unblock; make them equal");
+  if (retries.unblock !== retries.block)
+    throw new UsageError("OsmoPCU has one counter for retries.block and retries.unblock; make them equal");
   if (!bssgp) throw new UsageError("OsmoPCU always runs BSSGP; leave out the setting bssgp: false");
 }
 
@@ -33,7 +35,6 @@ export function configFile({ dialect, timers, retries }: Settings, vtyHost: stri
     " logging print category-hex 0",
     " logging print level 1",
     " logging print extended-timestamp 1",
-    " logging level lns info",
     "line vty",
     " no login",
     ` bind ${vtyHost}`,

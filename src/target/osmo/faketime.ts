@@ -2,6 +2,8 @@ import { closeSync, existsSync, openSync, rmSync, writeSync } from "node:fs";
 import { machine } from "node:os";
 
 const EPOCH = Date.UTC(2026, 0, 1);
+/** Half a microsecond more: libfaketime reads the fraction as a float and rounds down, so .3 would become .299999. */
+const ROUNDING = "0005";
 const FOLDERS = [`/usr/lib/${machine()}-linux-gnu`, "/usr/lib64", "/usr/lib", "/usr/local/lib"];
 
 /** GBSPEC_LIBFAKETIME names the library where it is in none of the usual places. */
@@ -24,7 +26,8 @@ export class FakeTime {
 
   /** In place and at one length, so that the process never finds the file empty. */
   set(milliseconds: number): void {
-    if (this.#file !== undefined) writeSync(this.#file, new Date(EPOCH + milliseconds).toISOString().replace("T", " ").replace("Z", "\n"), 0);
+    if (this.#file !== undefined)
+      writeSync(this.#file, new Date(EPOCH + milliseconds).toISOString().replace("T", " ").replace("Z", `${ROUNDING}\n`), 0);
   }
 
   close(): void {

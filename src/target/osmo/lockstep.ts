@@ -41,7 +41,7 @@ export class Lockstep implements Follower {
 
   async #wake(): Promise<void> {
     const activity = this.#activity();
-    for (let quiet = 0, restless = 0; activity === this.#activity(); ) {
+    for (let quiet = 0, restless = 0; activity === this.#activity();) {
       await this.#pcu.ping();
       const sleep = await this.#awaitSleep();
       const isQuiet = await this.#drain();

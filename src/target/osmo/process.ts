@@ -106,7 +106,10 @@ export class OsmoPcuProcess {
     const child = await Child.start([binary, "-c", join(folder, "osmo-pcu.cfg")], time?.env ?? {}, log, folder);
     started.pid = child.pid;
     const probe = (this.probe = time && new SleepProbe(child.pid));
-    this.#cleanUps.push(() => child.stop(0), () => probe?.close());
+    this.#cleanUps.push(
+      () => child.stop(0),
+      () => probe?.close(),
+    );
     void child.ended.then((how) => {
       const violation = breakdown(`the PCU ${how}`);
       if (!this.#failure && this.#vty) onCrash(violation);
@@ -122,7 +125,9 @@ export class OsmoPcuProcess {
   /** Waits for the PCU, but not for one that has crashed or hung. */
   #watch<Result>(work: Promise<Result>, limit: number): Promise<Result> {
     return new Promise((resolve, reject) => {
-      const cancel = setDeadline(limit, () => this.#fail(breakdown(`the PCU hung: it did not answer for ${formatDuration(limit)} of real time`)));
+      const cancel = setDeadline(limit, () =>
+        this.#fail(breakdown(`the PCU hung: it did not answer for ${formatDuration(limit)} of real time`)),
+      );
       const end = (): void => {
         cancel();
         this.#waits.delete(fail);

@@ -26,7 +26,9 @@ function isExecutable(path: string): boolean {
 }
 
 export function findOsmoPcu(name = "osmo-pcu"): string | undefined {
-  const folders = name.includes("/") ? ["."] : [...(process.env.PATH ?? "").split(delimiter), ...(name === "osmo-pcu" ? [] : ["."])];
+  const folders = name.includes("/")
+    ? ["."]
+    : [...(process.env.PATH ?? "").split(delimiter), ...(name === "osmo-pcu" ? [] : ["."])];
   return folders.map((folder) => resolve(folder, name)).find(isExecutable);
 }
 
@@ -52,7 +54,9 @@ export class OsmoPcuTarget implements Target {
     this.clock = this.#libfaketime || clock === "stepped" ? "stepped" : "real";
     this.isParallel = !hasFixedPorts(settings);
     if (this.#binary && clock === "auto" && !this.#libfaketime) {
-      this.notes.push(`libfaketime is missing, so this run takes minutes on the real clock. For a run of seconds: ${INSTALL} faketime`);
+      this.notes.push(
+        `libfaketime is missing, so this run takes minutes on the real clock. For a run of seconds: ${INSTALL} faketime`,
+      );
     }
   }
 
@@ -64,8 +68,12 @@ export class OsmoPcuTarget implements Target {
     const settings = this.#settings;
     const libfaketime = this.#libfaketime;
     const binary = this.#binary;
-    if (!binary) throw new TargetError(this.#named ? `${this.#named} is not an executable file` : `osmo-pcu is not installed: ${INSTALL} osmo-pcu faketime`);
-    if (this.clock === "stepped" && !libfaketime) throw new TargetError(`the stepped clock needs libfaketime: ${INSTALL} faketime`);
+    if (!binary)
+      throw new TargetError(
+        this.#named ? `${this.#named} is not an executable file` : `osmo-pcu is not installed: ${INSTALL} osmo-pcu faketime`,
+      );
+    if (this.clock === "stepped" && !libfaketime)
+      throw new TargetError(`the stepped clock needs libfaketime: ${INSTALL} faketime`);
 
     const host = listenHost(settings);
     const nsvcs = nsvcsOf(settings, nsvcCount);
@@ -79,7 +87,11 @@ export class OsmoPcuTarget implements Target {
       pcuAddresses: reserved.ports.map((port) => ({ host, port, isCertain: true })),
       arrival: "fresh",
       start: async (sgsn) => {
-        const links = nsvcs.map(({ nsvci, listen }, index) => ({ nsvci, pcuPort: reserved.ports[index] ?? 0, sgsn: sgsn[index] ?? listen }));
+        const links = nsvcs.map(({ nsvci, listen }, index) => ({
+          nsvci,
+          pcuPort: reserved.ports[index] ?? 0,
+          sgsn: sgsn[index] ?? listen,
+        }));
         this.version = await pcu.start({ nsei: settings.nsei, bvci: settings.bvci, nsvcs: links });
       },
       operate: (command) => pcu.operate(`nsvc ${settings.nsvci[0]} ${command}`),

@@ -1,0 +1,65 @@
+import { join } from "node:path";
+import { UsageError } from "../errors.js";
+import { caseFile } from "../explore/case-file.js";
+import { search, type Discovery, type SearchResults } from "../explore/search.js";
+import { describeStep } from "../explore/steps.js";
+import { Progress } from "../report/progress.js";
+import { counted } from "../report/text.js";
+import "../run/catalogue.js";
+import { judge } from "../run/judge.js";
+import { emptyOutcome } from "../run/outcome.js";
+import { preflight } from "../run/preflight.js";
+import type { CaseResult } from "../run/results.js";
+import { Job, type JobFlags } from "./job.js";
+import { settingsFrom } from "./settings.js";
+
+const TRACE_LINES = 40;
+
+export interface ExploreFlags extends JobFlags {
+  seed: number;
+  runs: number;
+}
+
+function keepFinding(job: Job, discovery: Discovery, { seed, runs }: ExploreFlags): CaseResult {
+  const { symptom, history, hits, result, outcome } = discovery;
+  const file = `${symptom}.ts`;
+  job.folder.write(file, caseFile(discovery, job.options.settings.dialect, seed));
+  job.keep(result, outcome, [join(job.folder.path, file)]);
+  result.notes.push(`${hits} of ${runs} histories showed it; the shortest has ${counted(history.length, "step")}:`);
+  result.notes.push(...history.map((step, index) => `${index + 1}. ${describeStep(step)}`));
+  if (result.verdict !== "pass") return result;
+  return { ...result, verdict: "inconclusive", message: "the history failed once, but not when it was played again" };
+}
+
+/** Stands for all histories without a finding, so that the exit code tells whether they were judged. */
+function remainder({ clean, unjudged }: SearchResults, { seed, runs }: ExploreFlags): CaseResult[] {
+  const title = `${clean} of ${runs} random histories (seed ${seed}) broke no invariant`;
+  const result = judge({ id: "explore/histories", title, checks: [] }, emptyOutcome(undefined));
+  const worst = unjudged.find(({ verdict }) => verdict === "error") ?? unjudged[0];
+  if (!worst) return clean > 0 ? [result] : [];
+  const message = `${counted(unjudged.length, "history", "histories")} could not be judged: ${worst.message}`;
+  return [{ ...result, verdict: worst.verdict === "error" ? "error" : "inconclusive", message }];
+}
+
+export async function explore(flags: ExploreFlags): Promise<number> {
+  const settings = await settingsFrom(flags);
+  if (flags.target === "external" && !(settings.restart && settings.allowCrashes)) {
+    throw new UsageError(
+      "each history needs a fresh PCU and may crash it, so an external one needs --restart and --allow-crashes",
+    );
+  }
+  const job = await Job.open(flags, settings);
+  const { target, signal } = job.options;
+  const obstacle = await preflight(job.options);
+  if (obstacle) return job.finish({ cases: [], incompleteReason: obstacle }, { isListed: true }).exitCode;
+  if (target.clock === "real")
+    process.stderr.write("gbspec: on the real clock each history takes its full protocol time; short timers make that quick\n");
+
+  const progress = new Progress(process.stdout, flags.runs);
+  const results = await search({ ...job.options, ...flags, target, onPlayed: () => progress.advance("histories") });
+  progress.clear();
+  process.stdout.write(`Played ${flags.runs} histories with seed ${flags.seed}: ${results.clean} broke no invariant.\n`);
+  const cases = [...results.discoveries.map((discovery) => keepFinding(job, discovery, flags)), ...remainder(results, flags)];
+  const incompleteReason = signal?.aborted ? (signal.reason as Error).message : undefined;
+  return job.finish({ cases, incompleteReason }, { isListed: true, traceLines: TRACE_LINES }).exitCode;
+}

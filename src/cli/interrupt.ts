@@ -1,0 +1,18 @@
+import { setMaxListeners } from "node:events";
+
+/** npm and npx pass on the Ctrl-C that the terminal has sent us already, so it takes a third signal to mean "at once". */
+const SIGNALS_TO_FORCE = 3;
+
+/** A signal ends the work in good order. Even a forced exit takes the PCUs along. */
+export function watchSignals(): AbortController {
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  let count = 0;
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+    process.on(name, () => {
+      if (++count >= SIGNALS_TO_FORCE) process.exit(3);
+      controller.abort(new Error(`the run was interrupted by ${name}`));
+    });
+  }
+  return controller;
+}

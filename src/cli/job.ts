@@ -1,0 +1,101 @@
+import { join } from "node:path";
+import type { ClockKind } from "../clock/clock.js";
+import { timestamp } from "../clock/wall.js";
+import { UsageError } from "../errors.js";
+import { findingId, SYMPTOMS } from "../explore/invariants.js";
+import { ReportFolder } from "../report/folder.js";
+import { renderTerminal, type TerminalOptions } from "../report/terminal.js";
+import { plain } from "../report/text.js";
+import { assembleReport } from "../run/assemble.js";
+import { allCases } from "../run/cases.js";
+import type { KnownFailures } from "../run/gate.js";
+import type { Outcome } from "../run/outcome.js";
+import type { CaseResult, Report } from "../run/results.js";
+import type { RunOptions, RunResults } from "../run/run.js";
+import type { Settings } from "../settings/settings.js";
+import { createTarget, type TargetName } from "../target/index.js";
+import { removeAtExit } from "../target/leftovers.js";
+import { watchSignals } from "./interrupt.js";
+import { rerunCommand } from "./rerun.js";
+import type { SettingsFlags } from "./settings.js";
+
+export interface JobFlags extends SettingsFlags {
+  target?: TargetName;
+  osmoPcu?: string;
+  clock: ClockKind | "auto";
+  command?: string[];
+  knownFailures?: string;
+  strict?: boolean;
+  jobs?: number;
+  out: string;
+}
+
+function checkTarget({ target, command, osmoPcu, restart }: JobFlags): void {
+  if (command && (target || osmoPcu))
+    throw new UsageError(`a command after -- is the target; leave out ${target ? "--target" : "--osmo-pcu"}`);
+  if (osmoPcu && target && target !== "osmo-pcu") throw new UsageError(`--osmo-pcu does not go with --target ${target}`);
+  if (restart && target !== "external")
+    throw new UsageError("--restart is for --target external; other PCUs start afresh anyway");
+}
+
+async function knownFailuresFrom(path: string | undefined): Promise<KnownFailures> {
+  if (path === undefined) return new Map();
+  const { readKnownFailures } = await import("../run/known-failures.js");
+  return readKnownFailures(path, [...allCases().map(({ id }) => id), ...SYMPTOMS.map(findingId)]);
+}
+
+/** What `run` and `explore` share: a target, the known failures, and the folder for evidence and reports. */
+export class Job {
+  readonly #startedAt = timestamp();
+  readonly #flags: JobFlags;
+  readonly #stop = watchSignals();
+  #writeError?: Error;
+  readonly options: RunOptions;
+  readonly knownFailures: KnownFailures;
+  readonly folder: ReportFolder;
+
+  /** The folder comes last, so that a mistyped argument leaves the run before untouched. */
+  static async open(flags: JobFlags, settings: Settings): Promise<Job> {
+    checkTarget(flags);
+    const target = await createTarget(flags.target, { ...flags, settings });
+    return new Job(
+      flags,
+      { target, settings, jobs: flags.jobs, strict: flags.strict },
+      await knownFailuresFrom(flags.knownFailures),
+    );
+  }
+
+  private constructor(flags: JobFlags, options: RunOptions, knownFailures: KnownFailures) {
+    this.#flags = flags;
+    this.options = { ...options, signal: this.#stop.signal };
+    this.knownFailures = knownFailures;
+    this.folder = new ReportFolder(flags.out);
+    removeAtExit(() => this.folder.close());
+    for (const note of options.target.notes) process.stderr.write(`gbspec: ${note}\n`);
+  }
+
+  /** Writes a case's evidence, and adds to its result where that is. A write that fails ends the run. */
+  keep(result: CaseResult, outcome: Outcome, suite: readonly string[] = []): void {
+    result.rerun = rerunCommand(result.id, this.#flags, suite);
+    try {
+      result.evidence = this.folder.writeEvidence(result.id, outcome, Date.parse(timestamp()) - outcome.wallTime);
+    } catch (error) {
+      this.#stop.abort((this.#writeError ??= error as Error));
+    }
+  }
+
+  /** Prints before it writes, so that a full disk does not lose the results. */
+  finish(results: RunResults, terminal: TerminalOptions): Report {
+    const report = assembleReport(results, {
+      ...this.options,
+      startedAt: this.#startedAt,
+      command: this.#flags.command,
+      knownFailures: this.knownFailures,
+    });
+    process.stdout.write(renderTerminal(report, terminal));
+    this.folder.writeReports(report);
+    if (this.#writeError) throw this.#writeError;
+    process.stdout.write(`Report: ${plain(join(this.folder.path, "report.html"))}\n`);
+    return report;
+  }
+}

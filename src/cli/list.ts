@@ -1,0 +1,43 @@
+import { chalk } from "../report/colour.js";
+import { counted, plain } from "../report/text.js";
+import type { Case } from "../run/cases.js";
+import { coverageOf } from "../run/coverage.js";
+import type { Coverage } from "../run/results.js";
+import { casesFrom, type SelectionFlags } from "./selection.js";
+import { settingsFrom, type SettingsFlags } from "./settings.js";
+
+export interface ListFlags extends SelectionFlags, SettingsFlags {
+  coverage?: boolean;
+}
+
+function caseLines(cases: readonly Case[]): string[] {
+  const width = Math.max(...cases.map(({ id }) => id.length));
+  return cases.map(
+    ({ id, title, checks }) => `${chalk.bold(id.padEnd(width))}  ${plain(title)} ${chalk.dim(plain(`[${checks.join(", ")}]`))}`,
+  );
+}
+
+function requirementLines({ id, level, source, text, cases, untested }: Coverage): string[] {
+  const covering = cases.length > 0 ? cases.join(", ") : `no case: ${untested ?? "no reason is given"}`;
+  return [
+    `${chalk.bold(plain(id).padEnd(10))} ${plain(text)} ${chalk.dim(`(${level}; ${source})`)}`,
+    `${" ".repeat(10)} ${chalk.dim(plain(covering))}`,
+  ];
+}
+
+export async function list(flags: ListFlags): Promise<number> {
+  const { dialect } = await settingsFrom(flags);
+  const cases = await casesFrom(flags, dialect);
+  const isEverything = !flags.selectors?.length && !flags.clause && !flags.suite;
+  const requirements = coverageOf(dialect).filter(({ id }) => isEverything || cases.some(({ checks }) => checks.includes(id)));
+  const untested = requirements.filter((requirement) => requirement.cases.length === 0);
+  const lines = flags.coverage
+    ? requirements.flatMap(requirementLines)
+    : [
+        ...caseLines(cases),
+        ...(untested.length > 0 ? ["", "Requirements without a case:", ...untested.flatMap(requirementLines)] : []),
+      ];
+  const total = `${counted(cases.length, "case")} in the dialect ${dialect}, for ${requirements.length - untested.length} of ${counted(requirements.length, "requirement")}`;
+  process.stdout.write([...lines, "", total, ""].join("\n"));
+  return 0;
+}

@@ -1,0 +1,22 @@
+#!/usr/bin/env node
+import { CommanderError } from "commander";
+import { TargetError, UsageError } from "../errors.js";
+import { plainLines } from "../report/text.js";
+import { catchStrays } from "../run/strays.js";
+import { runProgram } from "./program.js";
+
+function exitCodeAfter(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const isForeseen = error instanceof UsageError || error instanceof TargetError;
+  const text = isForeseen ? error.message : `internal error: ${error instanceof Error ? error.stack : String(error)}`;
+  process.stderr.write(`gbspec: ${plainLines(text).join("\n")}\n`);
+  return error instanceof UsageError ? 2 : 3;
+}
+
+// A reader that has gone, as in `gbspec run | head`, must not cost the reports.
+for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
+catchStrays((error) => process.exit(exitCodeAfter(error)));
+
+const exitCode = await runProgram(process.argv.slice(2)).catch(exitCodeAfter);
+// A user's case may have left a timer or a socket open, so the process is ended once its output is out.
+process.stdout.write("", () => process.stderr.write("", () => process.exit(exitCode)));

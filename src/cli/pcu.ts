@@ -1,0 +1,73 @@
+import { once } from "node:events";
+import { createInterface } from "node:readline";
+import { RealClock } from "../clock/real.js";
+import { UsageError } from "../errors.js";
+import { UdpNetwork } from "../net/udp.js";
+import { formatAddress, isIpv6, type Address } from "../ns/address.js";
+import { createPcu } from "../pcu/index.js";
+import { plain } from "../report/text.js";
+import type { SettingsInput } from "../settings/settings.js";
+import { HostedPcu } from "../target/pcu-host.js";
+import { watchSignals } from "./interrupt.js";
+import { addressFlag, settingsFrom, withUsualPorts, type SettingsFlags } from "./settings.js";
+
+export interface PcuFlags extends SettingsFlags {
+  sgsn?: string[];
+}
+
+/** A variable's value for the first NS-VC and, if there is one, for the second. */
+function variables(name: string): string[] {
+  return [process.env[`GBSPEC_${name}`], process.env[`GBSPEC_${name}_2`]].flatMap((value) => value || []);
+}
+
+/** What `gbspec run -- gbspec pcu` passes down. */
+function inherited(): SettingsInput {
+  const hosts = variables("SGSN_HOST");
+  const listen = variables("SGSN_PORT").map((port, index) =>
+    formatAddress({ host: hosts[index] ?? "127.0.0.1", port: Number(port) }),
+  );
+  const given = {
+    dialect: variables("DIALECT")[0],
+    nsei: variables("NSEI")[0],
+    bvci: variables("BVCI")[0],
+    nsvci: variables("NSVCI"),
+    listen,
+  };
+  try {
+    const all = JSON.parse(process.env.GBSPEC_SETTINGS ?? "{}") as SettingsInput;
+    return { ...all, ...Object.fromEntries(Object.entries(given).filter(([, value]) => value?.length)) };
+  } catch {
+    throw new UsageError("GBSPEC_SETTINGS is not JSON");
+  }
+}
+
+export async function pcu(flags: PcuFlags): Promise<number> {
+  const environment = inherited();
+  const settings = await settingsFrom({ ...flags, listen: undefined }, environment);
+  const sgsn = flags.sgsn ?? (variables("SGSN_PORT").length > 0 ? (environment.listen as string[]) : undefined);
+  const nsvcs = withUsualPorts(settings, sgsn?.map((text) => addressFlag("--sgsn", text)) ?? settings.listen).map(
+    ({ nsvci, listen }) => ({ nsvci, remote: listen }),
+  );
+  const own = (flags.listen ?? []).map((text) => addressFlag("--listen", text));
+  const host = own[0]?.host ?? (nsvcs.some(({ remote }) => isIpv6(remote.host)) ? "::1" : "127.0.0.1");
+  const addressOf = (index: number): Address =>
+    own[index] ?? settings.pcuAddress?.[index] ?? { host, port: Number(variables("PCU_PORT")[index] ?? 0) };
+
+  const stop = watchSignals();
+  const hosted = await HostedPcu.listen(new UdpNetwork(), [0, 1].map(addressOf));
+  const log = (line: string): void => void process.stdout.write(line);
+  log(
+    `PCU on ${hosted.addresses.slice(0, nsvcs.length).map(formatAddress).join(" and ")}, for the SGSN at ${nsvcs.map(({ remote }) => formatAddress(remote)).join(" and ")}\n`,
+  );
+  const onCrash = (error: unknown): never => {
+    throw error;
+  };
+  hosted.start(createPcu, nsvcs, { settings, clock: new RealClock(), log, onCrash });
+  createInterface({ input: process.stdin.on("error", () => {}) }).on("line", (line) => {
+    if (line.trim() !== "" && !hosted.operate(line.trim()))
+      log(`there is no command "${plain(line.slice(0, 80))}" in the dialect ${settings.dialect}\n`);
+  });
+  if (!stop.signal.aborted) await once(stop.signal, "abort");
+  await hosted.stop();
+  return 0;
+}

@@ -1,0 +1,83 @@
+import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { RealClock } from "../clock/real.js";
+import { timestamp } from "../clock/wall.js";
+import { causeOf, didYouMean, UsageError } from "../errors.js";
+import { UdpNetwork } from "../net/udp.js";
+import { formatAddress } from "../ns/address.js";
+import { PDU_TYPES } from "../ns/layouts.js";
+import { StandAlonePeer, type StandAloneOptions } from "../peer/stand-alone.js";
+import type { Entry } from "../peer/trace.js";
+import { CAPTURE_HEADER, capturePackets } from "../report/capture.js";
+import { chalk } from "../report/colour.js";
+import { ladderLine } from "../report/wording.js";
+import { lineOf } from "../run/trace-lines.js";
+import { duration } from "../settings/values.js";
+import { watchSignals } from "./interrupt.js";
+import { settingsFrom, withUsualPorts, type SettingsFlags } from "./settings.js";
+
+export interface PeerFlags extends SettingsFlags {
+  withhold?: string[];
+  capture?: string;
+  duration?: string;
+}
+
+const REQUESTS = PDU_TYPES.filter((type) => !type.endsWith("-ACK") && type !== "NS-STATUS");
+
+function readWithheld(text: string): StandAloneOptions["withhold"][number] {
+  const [, name = "", count] = /^([^]*?)(?::(\d+))?$/.exec(text.trim().toUpperCase()) ?? [];
+  const type = REQUESTS.find((candidate) => candidate === name || candidate === `NS-${name}`);
+  if (type) return { type, next: count === undefined ? undefined : Number(count) };
+  throw new UsageError(
+    `--withhold takes the PDU to leave unanswered, not "${text}"${didYouMean(name, REQUESTS) || `; the choices are ${REQUESTS.join(", ")}`}`,
+  );
+}
+
+function readDuration(text: string | undefined): number {
+  const { data, error } = text === undefined ? { data: Infinity, error: undefined } : duration().safeParse(text);
+  if (data === undefined) throw new UsageError(`--duration ${error?.issues[0]?.message}`);
+  return data;
+}
+
+function writing(path: string, write: () => void): void {
+  try {
+    write();
+  } catch (error) {
+    throw new UsageError(`cannot write ${path}: ${causeOf(error)}`);
+  }
+}
+
+export async function peer(flags: PeerFlags): Promise<number> {
+  const settings = await settingsFrom(flags);
+  const { capture } = flags;
+  const [withhold, lifetime] = [flags.withhold?.map(readWithheld) ?? [], readDuration(flags.duration)];
+  const nsvcs = withUsualPorts(settings, settings.listen);
+  const [clock, epoch] = [new RealClock(), Date.parse(timestamp())];
+  const onEntry = (entry: Entry): void => {
+    const text = ladderLine(lineOf(entry), nsvcs.length > 1);
+    process.stdout.write(`${entry.treatment ? chalk.yellow(text) : entry.isBackground ? chalk.dim(text) : text}\n`);
+    // Packet by packet, so that the file is whole whenever the peer is stopped.
+    if (capture) writing(capture, () => appendFileSync(capture, capturePackets([entry.message], epoch)));
+  };
+
+  const { signal } = watchSignals();
+  signal.addEventListener("abort", () => clock.stop(signal.reason as Error));
+  const sgsn = await StandAlonePeer.open({ settings, clock, network: new UdpNetwork(), nsvcs, withhold, onEntry });
+  try {
+    if (capture) {
+      writing(capture, () => {
+        mkdirSync(dirname(capture), { recursive: true });
+        writeFileSync(capture, CAPTURE_HEADER);
+      });
+    }
+    process.stdout.write(
+      `SGSN on ${sgsn.addresses.map(formatAddress).join(" and ")}: dialect ${settings.dialect}, NSEI ${settings.nsei}. Ctrl-C stops it.\n`,
+    );
+    await sgsn.serve(lifetime);
+  } catch (error) {
+    if (!signal.aborted) throw error;
+  } finally {
+    await sgsn.close();
+  }
+  return 0;
+}

@@ -1,0 +1,124 @@
+import { Command, InvalidArgumentError } from "commander";
+import { UsageError } from "../errors.js";
+import { DIALECTS } from "../settings/settings.js";
+import { TARGET_NAMES } from "../target/index.js";
+import { VERSION } from "../version.js";
+import type { ExploreFlags } from "./explore.js";
+import type { ListFlags } from "./list.js";
+import type { PcuFlags } from "./pcu.js";
+import type { PeerFlags } from "./peer.js";
+import type { RunFlags } from "./run.js";
+
+const EXIT_CODES = `
+Exit codes:
+  0  no failure beyond the known ones
+  1  a new failure, or a known failure that now passes
+  2  bad arguments, settings or files
+  3  the run could not judge everything`;
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function oneOf(choices: readonly string[]): (value: string) => string {
+  return (value) => {
+    if (choices.includes(value.trim().toLowerCase())) return value.trim().toLowerCase();
+    throw new InvalidArgumentError(`The choices are ${choices.join(", ")}.`);
+  };
+}
+
+function wholeNumber(min: number, max: number): (value: string) => number {
+  return (value) => {
+    if (/^\d+$/.test(value.trim()) && Number(value) >= min && Number(value) <= max) return Number(value);
+    throw new InvalidArgumentError(`It must be a whole number from ${min} to ${max}.`);
+  };
+}
+
+function withSettings(command: Command): Command {
+  return command
+    .option("--config <file>", "settings, in YAML or JSON")
+    .option("--dialect <name>", `${DIALECTS.join(", ")} (default: reset-block)`, oneOf(DIALECTS));
+}
+
+function withSelection(command: Command): Command {
+  return command
+    .argument("[selector...]", "a case's id, a topic or a glob")
+    .option("--exclude <selector>", "leave these cases out; repeatable", collect)
+    .option("--clause <number>", "only cases of this clause or requirement; repeatable", collect)
+    .option("--suite <path>", "your own cases: a .ts or .js file, or a folder; repeatable", collect);
+}
+
+function withTarget(command: Command, out: string): Command {
+  return withSettings(command)
+    .option("--target <name>", `${TARGET_NAMES.join(", ")} (default: builtin, or the command after --)`, oneOf(TARGET_NAMES))
+    .option("--osmo-pcu <path>", "another osmo-pcu than the one on PATH")
+    .option("--clock <kind>", "auto, real or stepped", oneOf(["auto", "real", "stepped"]), "auto")
+    .option("--listen <address>", "the SGSN's address, as HOST or HOST:PORT; once for each NS-VC", collect)
+    .option("--restart <command>", "restarts an external PCU before each case")
+    .option("--allow-crashes", "also send an external PCU what may crash it")
+    .option("--known-failures <file>", "failures that do not fail the run")
+    .option("--strict", "count warnings as failures")
+    .option("--jobs <count>", "how many PCUs run side by side", wholeNumber(1, 1000))
+    .option("--out <folder>", "where the reports go", out)
+    .addHelpText("after", EXIT_CODES);
+}
+
+/** Reads the arguments and runs one command, whose code is loaded only then. Resolves with the exit code. */
+export async function runProgram(words: readonly string[]): Promise<number> {
+  const split = words.includes("--") ? words.indexOf("--") : words.length;
+  const command = split < words.length ? words.slice(split + 1) : undefined;
+  let start: (() => Promise<number>) | undefined;
+
+  const program = new Command("gbspec").description("Plays the SGSN on the GPRS Gb interface and judges a PCU.").version(VERSION);
+  program.exitOverride().showHelpAfterError("(see --help)");
+  program.hook("preAction", (_program, chosen) => {
+    if (command && !["run", "explore"].includes(chosen.name()))
+      throw new UsageError(`gbspec ${chosen.name()} takes no command after --`);
+  });
+
+  withTarget(withSelection(program.command("run")), "reports/latest")
+    .description("run cases against a PCU and write reports")
+    .usage("[selector...] [options] [-- command arg...]")
+    .option("--write-known-failures <file>", "record this run's failures as known")
+    .action(
+      (selectors: string[], flags: RunFlags) =>
+        void (start = async () => (await import("./run.js")).run({ ...flags, selectors, command })),
+    );
+
+  withSettings(withSelection(program.command("list")))
+    .description("list cases with their requirements")
+    .option("--coverage", "list requirements with their cases instead")
+    .action(
+      (selectors: string[], flags: ListFlags) =>
+        void (start = async () => (await import("./list.js")).list({ ...flags, selectors })),
+    );
+
+  withTarget(program.command("explore"), "reports/explore")
+    .description("play random histories, and shrink those that fail")
+    .usage("[options] [-- command arg...]")
+    .option("--seed <number>", "the same seed gives the same histories", wholeNumber(0, 2 ** 31 - 1), 1)
+    .option("--runs <count>", "how many histories to play", wholeNumber(1, 100_000), 200)
+    .action((flags: ExploreFlags) => void (start = async () => (await import("./explore.js")).explore({ ...flags, command })));
+
+  program
+    .command("diff")
+    .description("show what changed between two runs; exit 1 on a regression")
+    .argument("<old>", "a report.json, or its folder")
+    .argument("<new>", "a report.json, or its folder")
+    .action((older: string, newer: string) => void (start = async () => (await import("./diff.js")).diff(older, newer)));
+
+  withSettings(program.command("peer"))
+    .description("be an SGSN that keeps a PCU up and prints the exchange")
+    .option("--listen <address>", "where to listen; once for each NS-VC (default: 127.0.0.1:23000)", collect)
+    .option("--withhold <type[:count]>", "leave this PDU unanswered, always or so many times; repeatable", collect)
+    .option("--capture <file>", "write the exchange to a pcap file")
+    .option("--duration <time>", "stop after this time, such as 90s")
+    .action((flags: PeerFlags) => void (start = async () => (await import("./peer.js")).peer(flags)));
+
+  withSettings(program.command("pcu"))
+    .description("run the built-in PCU on UDP; it takes operator commands on standard input")
+    .option("--sgsn <address>", "the SGSN's HOST:PORT; once for each NS-VC (default: 127.0.0.1:23000)", collect)
+    .option("--listen <address>", "the PCU's own address; once for each NS-VC", collect)
+    .action((flags: PcuFlags) => void (start = async () => (await import("./pcu.js")).pcu(flags)));
+
+  program.parse(words.slice(0, split), { from: "user" });
+  return (await start?.()) ?? 2;
+}

@@ -1,0 +1,27 @@
+import type { JobFlags } from "./job.js";
+
+function quoted(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+/** The command that runs one case again, under the same conditions. It writes elsewhere, so the report that shows it survives. */
+export function rerunCommand(id: string, flags: JobFlags, suite: readonly string[]): string {
+  const options = {
+    "--suite": suite,
+    "--target": flags.target,
+    "--osmo-pcu": flags.osmoPcu,
+    "--dialect": flags.dialect,
+    "--clock": flags.clock === "auto" ? undefined : flags.clock,
+    "--config": flags.config,
+    "--listen": flags.listen,
+    "--restart": flags.restart,
+    "--out": "reports/rerun",
+  };
+  const words = Object.entries(options).flatMap(([name, values = []]) => [values].flat().flatMap((value) => [name, value]));
+  const switches = [flags.strict && "--strict", flags.allowCrashes && "--allow-crashes"].filter(
+    (word) => typeof word === "string",
+  );
+  return ["npx", "gbspec", "run", id, ...words, ...switches, ...(flags.command ? ["--", ...flags.command] : [])]
+    .map(quoted)
+    .join(" ");
+}

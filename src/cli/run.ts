@@ -1,0 +1,41 @@
+import { Progress } from "../report/progress.js";
+import { plain } from "../report/text.js";
+import { withKnownFailures } from "../run/gate.js";
+import type { Report } from "../run/results.js";
+import { runCases } from "../run/run.js";
+import { Job, type JobFlags } from "./job.js";
+import { casesFrom, type SelectionFlags } from "./selection.js";
+import { settingsFrom } from "./settings.js";
+
+export interface RunFlags extends JobFlags, SelectionFlags {
+  writeKnownFailures?: string;
+}
+
+/** Opens the file before the run, so that one that cannot be updated is refused at once. */
+async function recorderFor(path: string): Promise<(report: Report) => void> {
+  const { openKnownFailures, writeKnownFailures } = await import("../run/known-failures.js");
+  const document = openKnownFailures(path);
+  return ({ complete, cases }) => {
+    if (complete) writeKnownFailures(path, document, cases);
+    process.stdout.write(`Known failures: ${plain(path)}${complete ? "" : " is left as it was, since the run is incomplete"}\n`);
+  };
+}
+
+export async function run(flags: RunFlags): Promise<number> {
+  const settings = await settingsFrom(flags);
+  const cases = await casesFrom(flags, settings.dialect);
+  const record = flags.writeKnownFailures === undefined ? undefined : await recorderFor(flags.writeKnownFailures);
+  const job = await Job.open(flags, settings);
+  const progress = new Progress(process.stdout, cases.length);
+  const results = await runCases(cases, {
+    ...job.options,
+    onResult: (result, outcome) => {
+      job.keep(result, outcome, flags.suite);
+      progress.add(withKnownFailures(result, job.knownFailures));
+    },
+  });
+  progress.clear();
+  const report = job.finish(results, { isListed: progress.isListing });
+  record?.(report);
+  return report.exitCode;
+}

@@ -1,0 +1,117 @@
+// gbspec under the user's own Mocha. Whatever is exported here keeps working in every later release.
+import { details } from "./report/wording.js";
+import { plain } from "./report/text.js";
+import { assembleReport } from "./run/assemble.js";
+import { allCases, type Case, type CaseBody, type CaseOptions } from "./run/cases.js";
+import "./run/catalogue.js";
+import { findingId, SYMPTOMS } from "./explore/invariants.js";
+import { readKnownFailures } from "./run/known-failures.js";
+import { preflight } from "./run/preflight.js";
+import type { Report } from "./run/results.js";
+import { runCases } from "./run/run.js";
+import { selectCases, type Selection } from "./run/select.js";
+import { readSettingsFile } from "./settings/file.js";
+import { resolveSettings, type Settings, type SettingsInput } from "./settings/settings.js";
+import { createTarget, type TargetName } from "./target/index.js";
+import type { KnownFailures } from "./run/gate.js";
+import type { Target } from "./target/target.js";
+
+/** Which PCU to judge. These mean what the options of `gbspec run` mean. */
+export interface PcuOptions {
+  target?: TargetName;
+  osmoPcu?: string;
+  /** The PCU's program and its arguments, in place of `target`. */
+  command?: readonly string[];
+  clock?: "auto" | "real" | "stepped";
+  /** The path of a settings file. */
+  config?: string;
+  /** These go before the file's. */
+  settings?: SettingsInput;
+  strict?: boolean;
+}
+
+export interface DescribeOptions extends PcuOptions, Selection {
+  /** The path of a file of known failures. Those cases show as pending. */
+  knownFailures?: string;
+}
+
+/** As much of Mocha's interface as is used here, so that users need not install its types. */
+interface MochaContext {
+  timeout(milliseconds: number): unknown;
+  skip(): never;
+}
+type Hook = (this: MochaContext) => void | Promise<void>;
+type Mocha = Record<"describe" | "it" | "before", (title: string, body: Hook) => unknown>;
+
+function settingsOf({ config, settings }: PcuOptions): Settings {
+  return resolveSettings({ ...(config === undefined ? {} : readSettingsFile(config)), ...settings });
+}
+
+function targetOf(options: PcuOptions, settings: Settings): Promise<Target> {
+  return createTarget(options.target, { ...options, settings, clock: options.clock ?? "auto" });
+}
+
+async function runOne(
+  subject: Case,
+  target: Target,
+  settings: Settings,
+  { strict }: PcuOptions,
+  knownFailures: KnownFailures = new Map(),
+): Promise<Report> {
+  const results = await runCases([subject], { target, settings, strict, isPreflightDone: true });
+  return assembleReport(results, { target, settings, strict, knownFailures, startedAt: "" });
+}
+
+function errorOf(report: Report): Error {
+  const lines = report.cases.flatMap((result) => [
+    result.verdict,
+    ...details(result, report).map(([label, text]) => `${label.padEnd(9)} ${plain(text)}`),
+  ]);
+  const error = new Error(lines.join("\n"));
+  // A stack would only show gbspec's own insides.
+  return Object.assign(error, { stack: `Error: ${error.message}` });
+}
+
+/** Declares the shipped cases, and any that were declared before with `test`, as Mocha tests. A warning passes; a skip is pending. */
+export function describeCases(options: DescribeOptions = {}): void {
+  const { describe, it, before } = globalThis as unknown as Partial<Mocha>;
+  if (!describe || !it || !before) throw new Error("describeCases() has to be called in a file that Mocha loads");
+  const settings = settingsOf(options);
+  const cases = selectCases(settings.dialect, options);
+  const ids = [...allCases().map(({ id }) => id), ...SYMPTOMS.map(findingId)];
+  const knownFailures = options.knownFailures === undefined ? undefined : readKnownFailures(options.knownFailures, ids);
+  let target: Target;
+
+  describe(`gbspec (${settings.dialect})`, function () {
+    // Each case has a time limit of its own, which also stops its PCU.
+    this.timeout(0);
+    before("reach the PCU", async () => {
+      target = await targetOf(options, settings);
+      const obstacle = await preflight({ target, settings });
+      if (obstacle) throw new Error(obstacle);
+    });
+    for (const subject of cases) {
+      it(`${subject.id}: ${plain(subject.title)}`, async function () {
+        const report = await runOne(subject, target, settings, options, knownFailures);
+        if (report.summary.skip + report.summary.known > 0) this.skip();
+        if (report.exitCode !== 0) throw errorOf(report);
+      });
+    }
+  });
+}
+
+/** Runs a script against a fresh PCU, for use inside any test. It rejects unless the verdict is `pass` or `warn`. */
+export async function withPeer(options: PcuOptions & Pick<CaseOptions, "needs">, body: CaseBody): Promise<void> {
+  const settings = settingsOf(options);
+  const subject: Case = {
+    id: "mocha/script",
+    title: "",
+    checks: [],
+    needs: options.needs ?? [],
+    dialects: [settings.dialect],
+    body,
+    site: new Error(),
+  };
+  const report = await runOne(subject, await targetOf(options, settings), settings, options);
+  if (report.exitCode !== 0) throw errorOf(report);
+}

@@ -1,0 +1,23 @@
+/** Control characters, marks that reorder text, and what XML forbids. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
+
+/** One line in which every character stands for itself: an escape code is shown, not obeyed. */
+export function plain(text: string): string {
+  return text.replace(/\r?\n|\t/g, " ").replace(UNPRINTABLE, (character) => {
+    const code = character.charCodeAt(0);
+    return code < 0x100 ? `\\x${code.toString(16).padStart(2, "0")}` : `\\u${code.toString(16)}`;
+  });
+}
+
+export function plainLines(text: string): string[] {
+  return text.split(/\r?\n/).map(plain);
+}
+
+/** For HTML and XML, in text and in attributes. */
+export function escapeMarkup(text: string): string {
+  return plain(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : plural}`;
+}

@@ -1,0 +1,143 @@
+// The phrases that several reports share. They are not yet escaped.
+import { formatDuration } from "../clock/clock.js";
+import { topicOf } from "../run/cases.js";
+import { isNewFailure } from "../run/gate.js";
+import { SOURCES } from "../run/requirements.js";
+import { VERDICTS, type CaseResult, type Coverage, type MeasurementResult, type Report, type TraceLine } from "../run/results.js";
+import { counted } from "./text.js";
+
+export const DISCLAIMER = "This is not a 3GPP certification. The requirements are a paraphrase, and each says what it rests on.";
+
+export function targetLabel({ target }: Pick<Report, "target">): string {
+  return target.command?.join(" ") ?? [target.name, target.version].filter(Boolean).join(" ");
+}
+
+export function conditions(report: Report): string {
+  return `dialect ${report.dialect}, ${report.clock} clock${report.strict ? ", strict" : ""}, gbspec ${report.gbspecVersion}`;
+}
+
+export function headline({ summary, complete, exitCode }: Report): string {
+  const { fail, known, fixed, inconclusive, error } = summary;
+  const stop = complete ? "" : ", and the run is incomplete";
+  if (fail > known) return `Failed: ${counted(fail - known, known > 0 ? "new failure" : "failure")}${stop}`;
+  if (fixed > 0) return `Failed: ${counted(fixed, "known failure")} now ${fixed === 1 ? "passes" : "pass"}${stop}`;
+  if (!complete) return "Incomplete: the run could not judge everything";
+  if (exitCode !== 0)
+    return inconclusive + error > 0
+      ? `Not judged: ${counted(inconclusive + error, "case")} without a verdict`
+      : "Not judged: every case was skipped";
+  return known > 0 ? `No new failure; ${counted(known, "known failure")}` : "Passed";
+}
+
+export function tally({ summary, cases }: Report): string {
+  const parts = VERDICTS.filter((verdict) => summary[verdict] > 0).map(
+    (verdict) => `${summary[verdict]} ${verdict}${verdict === "fail" && summary.known > 0 ? ` (${summary.known} known)` : ""}`,
+  );
+  return [counted(cases.length, "case"), parts.join(", ")].filter(Boolean).join(": ");
+}
+
+export function timeTaken({ cases, wallMs }: Report): string {
+  const seconds = cases.reduce((sum, { protocolMs }) => sum + protocolMs, 0) / 1000;
+  return `${(wallMs / 1000).toFixed(1)} s for ${seconds < 120 ? `${seconds.toFixed(0)} s` : `${(seconds / 60).toFixed(0)} min`} of protocol time`;
+}
+
+/** The verdict, with what the known failures make of it. */
+export function standing({ verdict, known, fixed }: CaseResult): string {
+  if (fixed) return "fixed";
+  return verdict === "fail" && known !== undefined ? "known fail" : verdict;
+}
+
+const BY_URGENCY = ["fail", "fixed", "error", "inconclusive", "known fail", "warn"];
+
+/** The cases that call for a look, the most urgent first. */
+export function noteworthy({ cases }: Report): CaseResult[] {
+  return BY_URGENCY.flatMap((wanted) => cases.filter((result) => standing(result) === wanted));
+}
+
+export function outcomeText(result: CaseResult): string {
+  return result.fixed ? "it passes now: take it out of the known failures" : result.message;
+}
+
+export function ruleOf(report: Report, id: string | undefined): Coverage | undefined {
+  return report.requirements.find((requirement) => requirement.id === id);
+}
+
+export function ruleOrigin({ id, clause, level, source }: Coverage): string {
+  return `${id}, clause ${clause}, "${level}", ${SOURCES[source]}`;
+}
+
+export function byTopic(cases: readonly CaseResult[]): [topic: string, cases: CaseResult[]][] {
+  return groupBy(cases, ({ id }) => topicOf(id));
+}
+
+export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): [string, Item[]][] {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) (groups.get(keyOf(item)) ?? groups.set(keyOf(item), []).get(keyOf(item)))?.push(item);
+  return [...groups];
+}
+
+export interface Timing {
+  label: string;
+  targetMs: number;
+  allowanceMs: number;
+  measured: number[];
+}
+
+export function timingsOf(measurements: readonly MeasurementResult[]): Timing[] {
+  return groupBy(measurements, ({ label, targetMs }) => `${label} ${targetMs}`).flatMap(([, group]) =>
+    group.slice(0, 1).map((first) => ({ ...first, measured: group.map(({ measuredMs }) => measuredMs) })),
+  );
+}
+
+export function timingText({ label, targetMs, allowanceMs, measured }: Timing): string {
+  const range = [...new Set([Math.min(...measured), Math.max(...measured)].map(formatDuration))].join(" to ");
+  return `${label}: target ${formatDuration(targetMs)} ± ${formatDuration(allowanceMs)}, measured ${range} (${counted(measured.length, "interval")})`;
+}
+
+export const seconds = (milliseconds: number): string => (milliseconds / 1000).toFixed(3);
+
+export function hasSeveralLinks(trace: readonly TraceLine[]): boolean {
+  return new Set(trace.flatMap(({ link }) => link ?? [])).size > 1;
+}
+
+export function ladderLine({ atMs, kind, text, link, treatment, offending }: TraceLine, showLink: boolean): string {
+  const arrow = { received: "PCU --> SGSN", sent: "PCU <-- SGSN", remark: "     ...    " }[kind];
+  const asides = [showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
+  return `${seconds(atMs).padStart(8)}  ${arrow}  ${text}${asides && `  (${asides})`}${offending ? "  <== here" : ""}`;
+}
+
+/** The end of what the case is about, or of the set-up if it got no further. */
+function lastOfTrace({ trace }: CaseResult, count: number): string[] {
+  const own = trace.filter(({ role }) => role === undefined);
+  const shown = own.some(({ kind }) => kind !== "remark") ? own : trace;
+  const marked = shown.findIndex(({ offending }) => offending);
+  const lines = (marked < 0 ? shown : shown.slice(0, marked + 3)).slice(-count);
+  return lines.map((line) => ladderLine(line, hasSeveralLinks(trace)));
+}
+
+/** All that there is to say about a case, as labelled lines. A line without a label continues the one before. */
+export function details(result: CaseResult, report: Report, traceLines = 8): [label: string, text: string][] {
+  const [finding, ...others] = result.findings;
+  const rule = ruleOf(report, finding?.rule);
+  const rows: [string, (string | undefined)[]][] = [
+    ["what", [outcomeText(result)]],
+    ["known", [result.known]],
+    ["rule", rule ? [rule.text, `(${ruleOrigin(rule)})`] : []],
+    ["expected", [finding?.expected]],
+    ["actual", [finding?.actual]],
+    ["timing", timingsOf(result.measurements).map(timingText)],
+    ["also", others.map(({ message }) => message)],
+    ["note", result.notes],
+    ["trace", lastOfTrace(result, traceLines)],
+    ["log", result.logTail?.map((line) => `| ${line}`) ?? []],
+    ["step", [finding?.location]],
+    ["rerun", [result.rerun]],
+  ];
+  return rows.flatMap(([label, texts]) =>
+    texts.flatMap((text) => text || []).map((text, index): [string, string] => [index === 0 ? label : "", text]),
+  );
+}
+
+export function needsAttention(result: CaseResult): boolean {
+  return isNewFailure(result) || result.verdict === "error" || result.verdict === "inconclusive";
+}
