@@ -201,18 +201,17 @@ test(
     const { alive } = pcu.timers;
     const certain = fewestTransmissions(pcu.retries.alive);
     await sgsn.bringUp();
-    await sgsn.given("lose all NS-ALIVEs but the last", async () => {
+    const since = await sgsn.given("lose all NS-ALIVEs but the last", async () => {
       const last = (await loseAlives(context, certain)).at(-1);
-      if (pcu.retries.alive === 0) return;
+      if (pcu.retries.alive === 0) return last;
       const next = await sgsn.receive(["NS-ALIVE", ...STARTING_OVER], { since: last, due: alive });
-      if (next?.type === "NS-ALIVE") return;
+      if (next?.type === "NS-ALIVE") return next;
       // This PCU counts the first NS-ALIVE among the retries, so its last attempt is the one before.
       sgsn.answerNormally();
       await sgsn.wait(eventually(pcu).within);
       await sgsn.expectUp();
-      await loseAlives(context, certain);
+      return (await loseAlives(context, certain)).at(-1);
     });
-    const since = sgsn.received("NS-ALIVE").at(-1);
     await sgsn.wait(alive / 2);
     answerAgain(context);
     await sgsn.expectSilence(STARTING_OVER, { since, within: 2 * alive, otherwise: "the link was given up" });
@@ -297,7 +296,8 @@ test(
     await expectNoData(sgsn, { within: 3 * pcu.responseTimeout });
     sgsn.answerNormally();
     await sgsn.given("see that the PCU still runs", async () => {
-      if (!(await sgsn.receive(["NS-RESET", "NS-ALIVE"], eventually(pcu)))) await sgsn.expectUp();
+      sgsn.send("NS-ALIVE");
+      if (!(await sgsn.receive(["NS-ALIVE-ACK", "NS-RESET"], eventually(pcu)))) await sgsn.expectUp();
     });
   },
 );

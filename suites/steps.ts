@@ -60,10 +60,14 @@ export function nextTest({ sgsn, pcu }: CaseContext, link: Link = sgsn): Promise
 }
 
 export async function blockedByOperator(context: CaseContext): Promise<void> {
+  const { sgsn } = context;
   await pendingBlock(context);
-  context.sgsn.send("NS-BLOCK-ACK");
-  context.sgsn.answerNormally("NS-BLOCK");
-  context.sgsn.allow("NS-BLOCK");
+  sgsn.answerNormally("NS-BLOCK");
+  sgsn.allow("NS-BLOCK");
+  await sgsn.given("complete the block", () => {
+    sgsn.send("NS-BLOCK-ACK");
+    return sgsn.expectResponsive();
+  });
 }
 
 /** The PCU is free to ask for the NS-VC back, so such a request is left unanswered. */

@@ -35,8 +35,8 @@ export interface IeCodec<Value> {
   size: number;
   openEnded?: boolean;
   spareBits?: number;
-  encode(value: Value): Uint8Array;
-  decode(bytes: Uint8Array): Value;
+  encode: (value: Value) => Uint8Array;
+  decode: (bytes: Uint8Array) => Value;
 }
 
 function integer(label: string, size: 1 | 2, tag?: number): IeCodec<number> {

@@ -69,7 +69,9 @@ export async function expectAny(link: Link, patterns: FullPattern[], options: Ex
   if (message) return message;
 
   const others = unread().filter((entry) => !entry.isBackground || entry.message.bssgp?.type === "STATUS");
-  const offending = (others.find((entry) => patterns.some(({ type }) => type === entry.message.type)) ?? others[0])?.message;
+  const isSurprise = ({ isTolerated, message: { bssgp } }: Entry): boolean => !isTolerated || bssgp !== undefined;
+  const offending = (others.find((entry) => patterns.some(({ type }) => type === entry.message.type)) ?? others.find(isSurprise))
+    ?.message;
   const waited = formatDuration(timeoutOf(link, options));
   const expected = formatPatterns(patterns);
   const actual = offending

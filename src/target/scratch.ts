@@ -6,7 +6,7 @@ import { removeAtExit } from "./leftovers.js";
 
 export interface Scratch {
   path: string;
-  remove(): void;
+  remove: () => void;
 }
 
 /** A private temporary folder, which is gone at the latest when this process exits. */

@@ -42,6 +42,7 @@ test(
     await sgsn.wait(pcu.timeToDie);
     added.send("NS-UNITDATA");
     await added.expectSilence(SIGNALLING_DATA, { since, rule: "4.4.2-a", otherwise: `signalling went to ${added.name}` });
+    if (sgsn.received("SNS-SIZE", { since }).length === 0) await added.expectResponsive();
   },
 );
 

@@ -1,6 +1,6 @@
 // Which endpoint gets what, and what follows when one is lost.
 import { encodeBssgp, test, type CaseContext, type Link } from "../../src/index.js";
-import { beginOutage, eventually, expectStartingOver, otherThan } from "../steps.js";
+import { beginOutage, briefly, eventually, expectStartingOver, otherThan } from "../steps.js";
 import {
   addEndpoint,
   bringUpWithTwo,
@@ -89,16 +89,18 @@ test(
   async ({ sgsn, pcu }) => {
     const signalling = await sgsn.openLink();
     sgsn.offer([sgsn.endpoint(DATA_ONLY), signalling.endpoint(SIGNALLING_ONLY)]);
-    signalling.delay("NS-ALIVE", Math.min(pcu.responseTimeout, pcu.timers.alive / 2), { next: 1 });
+    signalling.withhold("NS-ALIVE");
     const since = await sgsn.expectStart();
     await sgsn.given("configure the PCU", () => sgsn.expect("SNS-CONFIG-ACK", { cause: undefined }));
     // Whether a path is usable before its first test is open, so the answer may also be lost.
     signalling.send("NS-UNITDATA");
     await sgsn.expectSilence(SIGNALLING_DATA, {
       since,
-      within: 2 * pcu.responseTimeout,
+      ...briefly(pcu, pcu.timers.alive / 2),
       otherwise: `signalling went to ${sgsn.name}`,
     });
+    signalling.answerNormally();
+    signalling.send("NS-ALIVE-ACK");
     await sgsn.expectUp();
   },
 );

@@ -214,6 +214,8 @@ test(
     const since = sgsn.send("SNS-CONFIG", { end: false, ...endpointLists([sgsn.endpoint()]) });
     await sgsn.given("get the first part acknowledged", () => sgsn.expect("SNS-CONFIG-ACK", { cause: undefined }));
     await sgsn.expectSilence(IN_USE, { since, ...briefly(pcu, pcu.timers.snsProv / 2) });
+    sgsn.send("SNS-CONFIG", endpointLists([(await sgsn.openLink()).endpoint()]));
+    await sgsn.given("see that the PCU still runs", () => sgsn.expect("SNS-CONFIG-ACK"));
   },
 );
 

@@ -10,6 +10,8 @@ interface Nsvc {
   state: "dead" | "blocked" | "unblocked";
   awaitsResetAck: boolean;
   owesUnblockAck: boolean;
+  /** We have asked to block or reset it, so data that we sent now would arrive on a blocked NS-VC. */
+  isClosing: boolean;
 }
 
 export class ResetBlockDialect implements Dialect {
@@ -44,7 +46,9 @@ export class ResetBlockDialect implements Dialect {
   #observeSent(link: Link, { type, nsvci, nsei }: Message): void {
     const nsvc = this.#nsvc(link);
     const namesIt = nsvci === link.nsvci && nsei === this.#exchange.settings.nsei;
+    const named = this.#named(nsvci);
     if (type === "NS-RESET") nsvc.awaitsResetAck = namesIt;
+    if (named && (type === "NS-BLOCK" || (type === "NS-RESET" && namesIt))) this.#nsvc(named).isClosing = true;
     if (type === "NS-RESET-ACK" && namesIt && nsvc.state === "dead") nsvc.state = "blocked";
     if (type === "NS-UNBLOCK-ACK" && nsvc.owesUnblockAck) this.#enter(link, "unblocked");
   }
@@ -66,7 +70,8 @@ export class ResetBlockDialect implements Dialect {
   }
 
   carriesData(link: Link): boolean {
-    return this.#nsvc(link).state === "unblocked";
+    const { state, isClosing } = this.#nsvc(link);
+    return state === "unblocked" && !isClosing;
   }
 
   async establish(): Promise<void> {
@@ -110,7 +115,7 @@ export class ResetBlockDialect implements Dialect {
   }
 
   #enter(link: Link, state: Nsvc["state"]): void {
-    Object.assign(this.#nsvc(link), { state, awaitsResetAck: false, owesUnblockAck: false });
+    Object.assign(this.#nsvc(link), { state, awaitsResetAck: false, owesUnblockAck: false, isClosing: false });
   }
 
   #named(nsvci: number | undefined): Link | undefined {
@@ -118,7 +123,7 @@ export class ResetBlockDialect implements Dialect {
   }
 
   #nsvc(link: Link): Nsvc {
-    const nsvc = this.#nsvcs.get(link) ?? { state: "dead", awaitsResetAck: false, owesUnblockAck: false };
+    const nsvc = this.#nsvcs.get(link) ?? { state: "dead", awaitsResetAck: false, owesUnblockAck: false, isClosing: false };
     this.#nsvcs.set(link, nsvc);
     return nsvc;
   }

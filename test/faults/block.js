@@ -1,0 +1,245 @@
+import { andThen, nothing, sending, series, when } from "../support/seed.js";
+
+export default [
+  {
+    name: "acknowledges NS-BLOCK without blocking",
+    path: {
+      onBlock(_original, { nsvci }) {
+        this.send("NS-BLOCK-ACK", { nsvci });
+      },
+    },
+    trips: {
+      "block/acknowledged": /is not blocked/,
+      "block/stops-data": /got NS-UNITDATA/,
+      "block/unknown-nsvci": /got NS-BLOCK-ACK/,
+      "block/crossing": /its own blocking went on/,
+    },
+  },
+  {
+    name: "leaves the NS-VCI out of NS-BLOCK-ACK",
+    ...sending("NS-BLOCK-ACK", () => ({})),
+    trips: { "block/acknowledged": /NS-VCI is missing/ },
+  },
+  {
+    name: "blocks only for O&M intervention",
+    path: { onBlock: when((_nsvc, { cause }) => cause !== "om-intervention") },
+    trips: { "block/any-cause": /was not acknowledged/ },
+  },
+  {
+    name: "ignores NS-BLOCK on a blocked NS-VC",
+    path: { onBlock: when((nsvc) => nsvc.isBlocked) },
+    trips: { "block/{repeated,after-reset}": /no NS-BLOCK-ACK/, "sharing/block-over-blocked-nsvc": /no NS-BLOCK-ACK/ },
+  },
+  {
+    name: "drops data on a blocked NS-VC without a word",
+    ...sending("NS-STATUS", (fields) => fields.cause !== "nsvc-blocked" && fields),
+    trips: { "block/{data,cell-data,operator-data}-draws-status": /no NS-STATUS cause=nsvc-blocked/ },
+  },
+  {
+    name: "blocks the NS-VC that carried NS-BLOCK, whichever it names",
+    path: {
+      find() {
+        return this;
+      },
+    },
+    trips: { "block/unknown-nsvci": /got NS-BLOCK-ACK/, "sharing/block-names-sibling": /NS-VC 102 is not blocked/ },
+  },
+  {
+    name: "does not check the NS-VCI of NS-BLOCK-ACK",
+    path: {
+      onBlockAck(original) {
+        if (this.pending === "block") original({ nsvci: this.nsvci });
+      },
+    },
+    trips: {
+      "block/wrong-ack-is-no-answer": /acknowledgement was taken/,
+      "block/ack-for-unknown-nsvci": /no NS-STATUS/,
+      "block/stray-ack-while-unblocked": /no NS-UNBLOCK/,
+      "sharing/block-ack-over-sibling": /was not taken/,
+    },
+    verdict: "warn",
+  },
+  {
+    name: "answers any stray NS-BLOCK-ACK with NS-UNBLOCK",
+    path: {
+      onBlockAck: when(
+        (nsvc) => !nsvc.pending,
+        function () {
+          this.unblock();
+        },
+      ),
+    },
+    trips: { "block/stray-ack-while-blocked": /got NS-UNBLOCK/ },
+  },
+  {
+    name: "names NS-VCI 0 in its NS-BLOCK",
+    ...sending("NS-BLOCK", (fields) => ({ ...fields, nsvci: 0 })),
+    trips: { "block/operator": /got NS-BLOCK .*nsvci=0/ },
+  },
+  {
+    name: "blocks only once NS-BLOCK is acknowledged",
+    path: {
+      block() {
+        this.begin("block", this.blockSeries());
+      },
+    },
+    trips: { "block/{operator-stops-data-at-once,stays-blocked-after-retries}": /carries data/ },
+  },
+  {
+    name: "turns data away as soon as it sends NS-BLOCK",
+    path: {
+      onUnitdata: when(
+        (nsvc) => nsvc.pending === "block",
+        function () {
+          this.send("NS-STATUS", { cause: "nsvc-blocked", nsvci: this.nsvci });
+        },
+      ),
+    },
+    trips: { "block/operator-takes-data-until-ack": /turned away/ },
+  },
+  {
+    name: "runs Tns-block at 1 s",
+    actual: { timers: { block: 1000 } },
+    trips: { "{block,unblock}/retry-interval": /came 1 s after/ },
+  },
+  {
+    name: "repeats NS-BLOCK and NS-UNBLOCK once",
+    actual: { retries: { block: 1, unblock: 1 } },
+    trips: { "{block,unblock}/retry-interval": /sent 2 times/ },
+  },
+  {
+    name: "repeats NS-BLOCK and NS-UNBLOCK once too often",
+    actual: { retries: { block: 4, unblock: 4 } },
+    trips: { "{block,unblock}/retry-limit": /went on past its 3 retries/ },
+  },
+  { name: "ignores NS-BLOCK-ACK", path: { onBlockAck: nothing }, trips: { "block/ack-stops-repeats": /got NS-BLOCK/ } },
+  {
+    name: "acknowledges NS-UNBLOCK without unblocking",
+    path: {
+      onUnblock() {
+        this.send("NS-UNBLOCK-ACK");
+      },
+    },
+    trips: { "unblock/acknowledged": /not in service/, "unblock/crossing": /its own unblocking went on/ },
+  },
+  {
+    name: "leaves unblocking to the SGSN",
+    path: { completeReset: (original) => original(false) },
+    trips: { "unblock/{initiated,after-outage}": /no NS-UNBLOCK/, "reset/operator": /no NS-UNBLOCK/ },
+  },
+  {
+    name: "stays blocked after NS-UNBLOCK-ACK",
+    path: {
+      onUnblockAck() {
+        this.finishProcedure();
+      },
+    },
+    trips: { "unblock/{initiated,late-ack}": /not in service/ },
+  },
+  {
+    name: "ignores NS-UNBLOCK in service",
+    path: { onUnblock: when((nsvc) => !nsvc.isBlocked) },
+    trips: { "unblock/repeated": /no NS-UNBLOCK-ACK/ },
+  },
+  {
+    name: "unblocks as it sends NS-UNBLOCK",
+    path: { unblock: andThen((nsvc) => nsvc.setBlocked(false)) },
+    trips: { "unblock/no-data-before-ack": /carries data/ },
+  },
+  {
+    name: "forgets its unblocking when data arrives meanwhile",
+    path: {
+      onUnitdata: when(
+        (nsvc) => nsvc.pending === "unblock",
+        function () {
+          this.finishProcedure();
+        },
+      ),
+    },
+    trips: { "unblock/data-while-pending": /not in service/ },
+  },
+  {
+    name: "unblocks when its retries run out",
+    path: {
+      unblockSeries(original) {
+        return { ...original(), giveUp: () => this.settle(false) };
+      },
+    },
+    trips: { "unblock/stays-blocked-after-retries": /carries data/ },
+  },
+  {
+    name: "leaves Tns-block running after NS-UNBLOCK-ACK",
+    path: {
+      onUnblockAck() {
+        this.setBlocked(false);
+      },
+    },
+    trips: { "unblock/ack-stops-repeats": /got NS-UNBLOCK/ },
+  },
+  {
+    name: "goes on with NS-UNBLOCK after a refusal",
+    path: { settle: when((nsvc, isBlocked) => isBlocked && nsvc.pending === "unblock") },
+    trips: { "unblock/refused": /its unblocking went on/ },
+    verdict: "warn",
+  },
+  {
+    name: "reports a stray NS-UNBLOCK-ACK",
+    path: {
+      handle: when(
+        (nsvc, { type }) => type === "NS-UNBLOCK-ACK" && !nsvc.pending,
+        function (_original, pdu) {
+          this.reject(pdu, "pdu-not-compatible");
+        },
+      ),
+    },
+    trips: { "unblock/stray-ack-ignored": /not ignored/ },
+  },
+  {
+    name: "drops NS-UNBLOCK-ACK on a blocked NS-VC",
+    path: { onUnblockAck: when((nsvc) => !nsvc.pending) },
+    trips: { "unblock/stray-ack-while-blocked": /no NS-BLOCK/ },
+    verdict: "warn",
+  },
+  {
+    name: "unblocks on any NS-UNBLOCK-ACK",
+    path: {
+      onUnblockAck() {
+        this.settle(false);
+      },
+    },
+    trips: { "unblock/stray-ack-does-not-unblock": /is not blocked/ },
+  },
+  {
+    name: "is silent to NS-UNBLOCK while the operator blocks",
+    path: { onUnblock: when((nsvc) => nsvc.isBlockedByOperator) },
+    trips: { "unblock/refuses-while-operator-blocks": /no NS-BLOCK/ },
+  },
+  {
+    name: "lifts the operator's block without telling the SGSN",
+    path: {
+      setOperatorBlock: when(
+        (_nsvc, isBlocked) => !isBlocked,
+        function () {
+          this.settle(false);
+        },
+      ),
+    },
+    trips: { "unblock/operator": /no NS-UNBLOCK/ },
+    verdict: "warn",
+  },
+  {
+    name: "never unblocks again once the SGSN has blocked",
+    path: { onBlock: andThen((nsvc) => (nsvc.unblock = nothing)) },
+    trips: { "unblock/after-outage-and-sgsn-block": /left the NS-VC blocked/ },
+  },
+  {
+    name: "unblocks all its NS-VCs at once",
+    path: { onUnblock: andThen((nsvc) => nsvc.nsvcs().forEach((each) => each.settle(false))) },
+    trips: { "sharing/unblock-leaves-sibling": /NS-VC 101 is not blocked/ },
+  },
+  {
+    name: "never repeats NS-UNBLOCK",
+    path: { unblockSeries: series(() => ({ retries: 0 })) },
+    trips: { "unblock/retry-interval": /sent once/ },
+  },
+];

@@ -1,0 +1,60 @@
+import { expect } from "chai";
+import { DIALECTS } from "../../src/settings/settings.js";
+import { builtin, runCase, shipped } from "../support/run.js";
+
+/** These have all their evidence, in PDUs that the PCU did send, before it freezes. */
+const JUDGED_BEFORE = [
+  "reset/initiated",
+  "reset/identifiers",
+  "reset/ack-before-alive",
+  "alive/starts-after-own-reset",
+  "alive/starts-after-sgsn-reset",
+  "unitdata/both-directions",
+  "unitdata/bvc-bring-up",
+  "unitdata/in-order",
+  "unitdata/spare-bits-sent-as-zero",
+  "sharing/each-reset-under-its-own-nsvci",
+  "sns/size-first",
+  "sns/size-contents",
+  "sns/config-ends-with-flag",
+  "sns/config-contents",
+  "sns/nothing-before-configured",
+  "sns/nothing-before-end-flag",
+  "sns/delete-unknown-endpoint-listed",
+];
+
+/** After an unanswered or refused SNS-SIZE or SNS-CONFIG, lasting silence is lawful. */
+const SILENCE_IS_LAWFUL = [
+  "sns/size-unanswered",
+  "sns/size-refused-for-nsvcs",
+  "sns/size-refused-for-endpoints",
+  "sns/config-retry-limit",
+  "sns/config-refused",
+];
+
+/** The PCU falls silent for good as soon as the case has left its set-up. */
+async function verdictWhenFrozen(subject, dialect) {
+  let journal;
+  let isFrozen = false;
+  let hasSetUp = false;
+  const send = (original, ...args) => {
+    hasSetUp ||= journal.isSettingUp;
+    isFrozen ||= hasSetUp && !journal.isSettingUp;
+    if (!isFrozen) original(...args);
+  };
+  const body = (context) => {
+    journal = context.sgsn.exchange.journal;
+    return subject.body(context);
+  };
+  return (await runCase({ ...subject, body }, builtin({ dialect }, { host: { send } }))).verdict;
+}
+
+describe("a PCU that freezes once it is set up", () => {
+  for (const dialect of DIALECTS) {
+    it(`passes no case of the dialect ${dialect} by its silence`, async () => {
+      const passed = [];
+      for (const subject of shipped(dialect)) if ((await verdictWhenFrozen(subject, dialect)) === "pass") passed.push(subject.id);
+      expect(passed.filter((id) => ![...JUDGED_BEFORE, ...SILENCE_IS_LAWFUL].includes(id))).to.deep.equal([]);
+    });
+  }
+});

@@ -1,0 +1,30 @@
+import { casesFor } from "../../src/run/cases.js";
+import { CATALOGUE } from "../../src/run/catalogue.js";
+import { execute } from "../../src/run/execute.js";
+import { judge } from "../../src/run/judge.js";
+import { resolveSettings } from "../../src/settings/settings.js";
+import { BuiltinTarget } from "../../src/target/builtin.js";
+import { seeded } from "./seed.js";
+
+export const shipped = (dialect) => casesFor(dialect, CATALOGUE);
+
+/** The built-in PCU on the stepped clock, with the overrides of `seeded`. */
+export function builtin(input = {}, overrides = {}) {
+  const settings = resolveSettings(input);
+  return { settings, target: new BuiltinTarget({ settings, clock: "stepped" }, seeded(overrides)) };
+}
+
+export async function runCase(subject, options) {
+  return judge(subject, await execute(subject, options), options.strict);
+}
+
+export function caseOf(body, more = {}) {
+  return { id: "test/script", title: "a script", checks: [], needs: [], dialects: ["reset-block"], body, ...more };
+}
+
+/** Runs a body against the built-in PCU and returns its result. */
+export function runScript(body, { settings, pcu, strict, ...more } = {}) {
+  return runCase(caseOf(body, more), { ...builtin(settings, pcu), strict });
+}
+
+export const describeResult = ({ id, verdict, message }) => `${verdict} ${id}: ${message}`;
