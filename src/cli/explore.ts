@@ -32,9 +32,9 @@ function keepFinding(job: Job, discovery: Discovery, { seed, runs }: ExploreFlag
 }
 
 /** Stands for all histories without a finding, so that the exit code tells whether they were judged. */
-function remainder({ clean, unjudged }: SearchResults, { seed, runs }: ExploreFlags): CaseResult[] {
+function remainder({ clean, unjudged, protocolTime }: SearchResults, { seed, runs }: ExploreFlags): CaseResult[] {
   const title = `${clean} of ${runs} random histories (seed ${seed}) broke no invariant`;
-  const result = judge({ id: "explore/histories", title, checks: [] }, emptyOutcome(undefined));
+  const result = judge({ id: "explore/histories", title, checks: [] }, { ...emptyOutcome(undefined), protocolTime });
   const worst = unjudged.find(({ verdict }) => verdict === "error") ?? unjudged[0];
   if (!worst) return clean > 0 ? [result] : [];
   const message = `${counted(unjudged.length, "history", "histories")} could not be judged: ${worst.message}`;
@@ -58,7 +58,7 @@ export async function explore(flags: ExploreFlags): Promise<number> {
   const progress = new Progress(process.stdout, flags.runs);
   const results = await search({ ...job.options, ...flags, target, onPlayed: () => progress.advance("histories") });
   progress.clear();
-  process.stdout.write(`Played ${flags.runs} histories with seed ${flags.seed}: ${results.clean} broke no invariant.\n`);
+  process.stdout.write(`Seed ${flags.seed}: ${results.clean} of ${flags.runs} histories broke no invariant.\n`);
   const cases = [...results.discoveries.map((discovery) => keepFinding(job, discovery, flags)), ...remainder(results, flags)];
   const incompleteReason = signal?.aborted ? (signal.reason as Error).message : undefined;
   return job.finish({ cases, incompleteReason }, { isListed: true, traceLines: TRACE_LINES }).exitCode;

@@ -3,7 +3,10 @@ import type { DialectName } from "../settings/settings.js";
 import { caseOf, type Discovery } from "./search.js";
 import { describeStep } from "./steps.js";
 
-const literal = (value: unknown): string => inspect(value, { breakLength: Infinity }).replaceAll("'", '"');
+const literal = (value: unknown): string =>
+  inspect(value, { breakLength: Infinity })
+    .replaceAll("'", '"')
+    .replace(/\[ (.*?) \]/g, "[$1]");
 
 /** A finding as a suite of one case, for `gbspec run --suite`. */
 export function caseFile({ symptom, history }: Discovery, dialect: DialectName, seed: number): string {

@@ -37,6 +37,8 @@ export interface SearchResults {
   clean: number;
   /** The results of those that could not be judged. */
   unjudged: CaseResult[];
+  /** Of all the random histories together. */
+  protocolTime: number;
 }
 
 interface Trial {
@@ -84,7 +86,18 @@ async function shrink(start: History, symptom: Symptom, options: SearchOptions):
   };
   const property = fc.asyncProperty(histories(options.settings, options.target), holds);
   const { counterexample } = await fc.check(property, { seed: options.seed, examples: [[start]], numRuns: 1 });
-  return counterexample?.[0] ?? start;
+  return withoutNeedlessSteps(counterexample?.[0] ?? start, holds);
+}
+
+/** Fast-check can leave a step in that does nothing. This ends only when no step, and no pair of steps, can go. */
+async function withoutNeedlessSteps(history: History, holds: (history: History) => Promise<boolean>): Promise<History> {
+  const places = [...history.keys()];
+  const pairs = places.flatMap((first) => places.slice(first + 1).map((second) => [first, second]));
+  for (const dropped of [...places.map((place) => [place]), ...pairs]) {
+    const shorter = history.filter((_step, place) => !dropped.includes(place));
+    if (!(await holds(shorter))) return withoutNeedlessSteps(shorter, holds);
+  }
+  return history;
 }
 
 const shortestFirst = (list: readonly History[]): History[] => list.toSorted((a, b) => a.length - b.length);
@@ -93,10 +106,12 @@ const shortestFirst = (list: readonly History[]): History[] => list.toSorted((a,
 export async function search(options: SearchOptions): Promise<SearchResults> {
   const { settings, target, seed, runs, signal, jobs = defaultJobs(target) } = options;
   const limit = pLimit(target.isParallel ? jobs : 1);
+  let protocolTime = 0;
   const play = async (history: History): Promise<{ history: History; symptom?: Symptom; unjudged?: CaseResult } | undefined> => {
     if (signal?.aborted) return undefined;
     const { result, outcome, symptom } = await attempt(history, options);
     options.onPlayed?.();
+    protocolTime += outcome.protocolTime;
     const isJudged = symptom !== undefined || result.verdict === "pass" || result.verdict === "warn";
     return { history: playedPart(history, outcome), symptom, unjudged: isJudged ? undefined : { ...result, trace: [] } };
   };
@@ -112,6 +127,7 @@ export async function search(options: SearchOptions): Promise<SearchResults> {
   };
   return {
     discoveries: (await Promise.all(SYMPTOMS.map(discover))).flat(),
+    protocolTime,
     clean: played.filter(({ symptom, unjudged }) => !symptom && !unjudged).length,
     unjudged: played.flatMap(({ unjudged }) => unjudged ?? []),
   };

@@ -1,4 +1,4 @@
-import { endpointsOf, expect, test } from "../../src/index.js";
+import { endpointsOf, expect, test, type CaseContext, type Link } from "../../src/index.js";
 import { eventually } from "../steps.js";
 import { addEndpoint, bringUpWithTwo, change, expectSignallingAt, expectUnused, secondHost } from "./steps.js";
 
@@ -42,6 +42,33 @@ test("sns/delete-then-add-again", { title: "takes a deleted endpoint back", chec
   await change(sgsn, "SNS-ADD", [second.endpoint()]);
   await second.expect("NS-ALIVE", { ...eventually(pcu), otherwise: "the endpoint is not tested" });
 });
+
+/** Brings the PCU up with three endpoints and deletes the second, so that the gap is in the middle of the PCU's list. */
+async function deleteMiddleEndpoint({ sgsn }: CaseContext): Promise<[deleted: Link, last: Link]> {
+  const [middle, last] = [await sgsn.openLink(), await sgsn.openLink()];
+  sgsn.offer([sgsn, middle, last].map((link) => link.endpoint()));
+  await sgsn.bringUp();
+  await sgsn.given("delete the second endpoint", () => change(sgsn, "SNS-DELETE", [middle.endpoint()]));
+  return [middle, last];
+}
+
+test(
+  "sns/delete-one-after-another",
+  { title: "deletes an endpoint when the one listed before it has been deleted", checks: ["6.2.7-a"] },
+  async (context) => {
+    const [, last] = await deleteMiddleEndpoint(context);
+    await change(context.sgsn, "SNS-DELETE", [last.endpoint()]);
+  },
+);
+
+test(
+  "sns/delete-middle-then-add-again",
+  { title: "takes back a deleted endpoint that was not the last of its list", checks: ["6.2.6-a", "6.2.7-a"] },
+  async (context) => {
+    const [deleted] = await deleteMiddleEndpoint(context);
+    await change(context.sgsn, "SNS-ADD", [deleted.endpoint()]);
+  },
+);
 
 test("sns/delete-by-address", { title: "deletes every endpoint at an IP address", checks: ["6.2.7-b"] }, async (context) => {
   const { sgsn } = context;

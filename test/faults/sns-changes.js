@@ -106,6 +106,22 @@ export default [
     trips: { "sns/change-weight-{of-added-endpoint,after-delete}": /cause=unknown-ip-endpoint/ },
   },
   {
+    name: "drops the last entry of its list, whichever endpoint is deleted",
+    sgsn: {
+      delete: when(
+        (sgsn, list) => sgsn.unknownOf(list).length === 0,
+        function () {
+          this.endpoints = this.endpoints.slice(0, -1);
+          return {};
+        },
+      ),
+    },
+    trips: {
+      "sns/delete-one-after-another": /cause=unknown-ip-endpoint/,
+      "sns/delete-middle-then-add-again": /cause=protocol-error/,
+    },
+  },
+  {
     name: "applies the known part of a refused change",
     sgsn: {
       changeWeights(original, list) {
