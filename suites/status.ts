@@ -71,10 +71,13 @@ for (const [name, cause] of [
       sgsn.allow("NS-BLOCK", "NS-RESET");
       sgsn.send("NS-STATUS", { cause, nsvci: pcu.nsvci });
       await sgsn.expectSilence("NS-STATUS", { otherwise: "NS-STATUS was answered" });
-      // The PCU may have blocked the NS-VC without a word.
-      sgsn.send("NS-UNBLOCK");
-      await sgsn.expect("NS-UNBLOCK-ACK", { rule: "7.5-b" });
-      await sgsn.expectInService({ rule: "7.2-m" });
+      // Without a word, the PCU may have blocked the NS-VC or even given it up.
+    sgsn.send("NS-UNBLOCK");
+    if (!(await sgsn.receive("NS-UNBLOCK-ACK"))) {
+      sgsn.send("NS-RESET");
+      await sgsn.expect("NS-RESET-ACK", { rule: "7.3-c" });
+    }
+    await sgsn.expectUp();
     },
   );
 }

@@ -6,7 +6,8 @@ import { execute } from "../run/execute.js";
 import { judge } from "../run/judge.js";
 import { isBreakdown, type Outcome } from "../run/outcome.js";
 import type { CaseResult } from "../run/results.js";
-import { defaultJobs, type RunOptions } from "../run/run.js";
+import { jobCount } from "../run/jobs.js";
+import type { RunOptions } from "../run/run.js";
 import type { DialectName } from "../settings/settings.js";
 import { histories, type History } from "./histories.js";
 import { findingId, INVARIANTS, SYMPTOMS, type Symptom } from "./invariants.js";
@@ -104,8 +105,8 @@ const shortestFirst = (list: readonly History[]): History[] => list.toSorted((a,
 
 /** Plays seeded random histories, each against a fresh PCU, and shrinks one for each symptom. */
 export async function search(options: SearchOptions): Promise<SearchResults> {
-  const { settings, target, seed, runs, signal, jobs = defaultJobs(target) } = options;
-  const limit = pLimit(target.isParallel ? jobs : 1);
+  const { settings, target, seed, runs, signal, jobs } = options;
+  const limit = pLimit(jobCount(target, jobs));
   let protocolTime = 0;
   const play = async (history: History): Promise<{ history: History; symptom?: Symptom; unjudged?: CaseResult } | undefined> => {
     if (signal?.aborted) return undefined;

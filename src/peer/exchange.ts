@@ -98,10 +98,15 @@ export class Exchange {
     return ++this.#transaction % 256;
   }
 
+  /** Starts the PCU, unless that is done. */
+  start(): Promise<void> {
+    return (this.#started ??= this.#options.start());
+  }
+
   /** Lets protocol time pass until `isDone` holds (true) or `timeout` is over (false). */
   async until(isDone: () => boolean, timeout: number): Promise<boolean> {
     if (!(timeout >= 0 && timeout < Infinity)) throw new RangeError(`a wait needs a time in milliseconds, not ${timeout}`);
-    await (this.#started ??= this.#options.start());
+    await this.start();
     return this.clock.until(isDone, timeout);
   }
 

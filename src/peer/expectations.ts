@@ -101,7 +101,7 @@ export async function expectNone(link: Link, patterns: FullPattern[] | undefined
   if (!entry) return;
   const offending = trace.claim(entry);
   const actual = formatPdu(offending) + (exchange.links.length > 1 ? ` on ${offending.link}` : "");
-  const expected = `no ${patterns ? formatPatterns(patterns) : "reaction"} for ${formatDuration(timeout)}`;
+  const expected = `no ${patterns ? formatPatterns(patterns) : "reaction"}${timeout > 0 ? ` for ${formatDuration(timeout)}` : ""}`;
   throw journal.violation({
     rule: options.rule,
     message: lead(options, `expected ${expected}, got ${actual}`),

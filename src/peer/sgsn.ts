@@ -109,6 +109,7 @@ export class Sgsn extends Link {
 
   async #comeUp(): Promise<void> {
     const { exchange } = this;
+    await exchange.start();
     await exchange.dialect.establish();
     await awaitLull(this);
     await exchange.signallingLink.expectInService();

@@ -33,7 +33,7 @@ export class StandAlonePeer {
       start: async () => {},
       abort: (reason) => clock.stop(reason),
     });
-    await exchange.until(() => true, 0);
+    await exchange.start();
     const peer = new StandAlonePeer(exchange, withhold);
     await Sgsn.open(exchange, nsvcs, nsvcs.length).catch(async (error: unknown) => {
       await peer.close();

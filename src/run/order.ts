@@ -16,17 +16,18 @@ const INITIATIVES = ["NS-RESET", "NS-UNBLOCK", "SNS-SIZE"];
 /** Cases that need the PCU to act by itself go before those that may rob it of that, and those that may kill it go last. */
 function rankOnOnePcu({ needs, mayCrash }: Case, entries: Entry[]): number {
   const needsInitiative = entries.some(({ isClaimed, message }) => isClaimed && INITIATIVES.includes(message.type));
-  const mark =
-    1 + MARKS.findLastIndex((type) => entries.some(({ origin, message }) => origin === "script" && message.type === type));
+  // A reset that merely crosses the PCU's own leaves no mark.
+  const afterStart = entries.slice(entries.findIndex(({ message }) => message.type === "NS-RESET-ACK"));
+  const mark = 1 + MARKS.findLastIndex((type) => afterStart.some(({ origin, message }) => origin === "script" && message.type === type));
   return (mayCrash ? 1000 : 0) + (needs.includes("second-nsvc") ? 100 : 0) + (needsInitiative ? 0 : 10) + mark;
 }
 
 /**
- * The order in which to start cases on the real clock: the longest first if they run side by side.
+ * The order in which to start cases, where it matters: on the real clock the longest go first, unless all share one PCU.
  * A rehearsal on the built-in PCU shows what each does. A user's own case is not rehearsed, as it may have side effects.
  */
 export async function startingOrder(cases: readonly Case[], target: Target, settings: Settings): Promise<Case[]> {
-  if (target.clock === "stepped" || cases.length < 2) return [...cases];
+  if ((target.clock === "stepped" && !target.isBorrowed) || cases.length < 2) return [...cases];
   const standIn = new BuiltinTarget({ settings, clock: "stepped" });
   const rankOf = (rehearsed: Case, outcome: Outcome | undefined): number =>
     target.isParallel ? -(outcome?.protocolTime ?? Number.MAX_SAFE_INTEGER) : rankOnOnePcu(rehearsed, outcome?.entries ?? []);

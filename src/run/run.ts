@@ -7,14 +7,13 @@ import type { Target } from "../target/target.js";
 import type { Case } from "./cases.js";
 import { doubtAbout } from "./doubt.js";
 import { execute } from "./execute.js";
+import { jobCount } from "./jobs.js";
 import { judge } from "./judge.js";
 import { startingOrder } from "./order.js";
 import { emptyOutcome, hasHeardPcu, type Outcome } from "./outcome.js";
 import { preflight } from "./preflight.js";
 import type { CaseResult } from "./results.js";
 
-/** On the real clock a case mostly sleeps, so the limit is memory and open files rather than processors. */
-const REAL_CLOCK_JOBS = 64;
 /** So many cases in a row that hear nothing mean that the PCU is gone. */
 const MAX_UNHEARD = 3;
 
@@ -34,10 +33,6 @@ export interface RunResults {
   /** In the order given, whatever the order in which they ran. */
   cases: CaseResult[];
   incompleteReason?: string;
-}
-
-export function defaultJobs(target: Target): number {
-  return target.clock === "real" ? REAL_CLOCK_JOBS : Math.min(2 * availableParallelism(), 16);
 }
 
 export function runCases(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
@@ -61,12 +56,12 @@ class Run {
   }
 
   async perform(cases: readonly Case[]): Promise<RunResults> {
-    const { target, settings, jobs = defaultJobs(target) } = this.#options;
+    const { target, settings, jobs } = this.#options;
     const obstacle = this.#options.isPreflightDone ? undefined : await preflight({ target, settings, signal: this.#signal });
     if (obstacle) return { cases: [], incompleteReason: this.#stopReason() ?? obstacle };
 
     const doubted: Case[] = [];
-    const limit = pLimit(target.isParallel ? jobs : 1);
+    const limit = pLimit(jobCount(target, jobs));
     const attempt = async (next: Case): Promise<unknown> => (await this.#attempt(next, false)) || doubted.push(next);
     await Promise.all((await startingOrder(cases, target, settings)).map((next) => limit(attempt, next)));
     for (const next of doubted) await this.#attempt(next, true);

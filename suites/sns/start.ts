@@ -239,13 +239,14 @@ test(
   },
 );
 
+// A PCU that has refused a configuration may never ask again, so these need one that can be restarted.
 for (const [kind, weights] of [
   ["signalling", DATA_ONLY],
   ["data", SIGNALLING_ONLY],
 ] as const) {
   test(
     `sns/config-without-${kind}-weight`,
-    { title: `refuses a configuration that has no ${kind} weight`, checks: ["6.2.5.1-b"] },
+    { title: `refuses a configuration that has no ${kind} weight`, checks: ["6.2.5.1-b"], needs: ["restart"] },
     async (context) => {
       const { sgsn, pcu } = context;
       await awaitOurTurn(context);
@@ -258,7 +259,7 @@ for (const [kind, weights] of [
 
 test(
   "sns/config-too-large",
-  { title: "refuses a configuration with more NS-VCs than it announced", checks: ["6.2.5.1-c"] },
+  { title: "refuses a configuration with more NS-VCs than it announced", checks: ["6.2.5.1-c"], needs: ["restart"] },
   async (context) => {
     const { sgsn } = context;
     await awaitOurTurn(context);

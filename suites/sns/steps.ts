@@ -42,14 +42,18 @@ export async function awaitOurTurn({ sgsn }: CaseContext): Promise<Message> {
 }
 
 /** Sends a change, and returns the SNS-ACK, which must have this cause or, without one, none. */
-export function change(
+export async function change(
   from: Link,
   type: Change,
   subject: Endpoint[] | { address: string },
   cause?: Cause | Cause[],
 ): Promise<Message> {
-  const { nsei, transaction } = from.send(type, Array.isArray(subject) ? endpointLists(subject) : subject);
-  return from.expect("SNS-ACK", { nsei, transaction, cause });
+  const since = from.send(type, Array.isArray(subject) ? endpointLists(subject) : subject);
+  const { nsei, transaction } = since;
+  const ack = await from.expect("SNS-ACK", { nsei, transaction, cause });
+  // An acknowledgement does not undo a refusal that came with it.
+  if (!cause) await from.expectSilence({ type: "SNS-ACK", transaction }, { since, within: 0, otherwise: `${type} was answered twice` });
+  return ack;
 }
 
 /** Adds an endpoint on the way to a case's starting state, and waits until the PCU has found it to work. */

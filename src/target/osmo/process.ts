@@ -16,9 +16,6 @@ import { FakeTime, removeSharedMemory } from "./faketime.js";
 import { SleepProbe } from "./sleep-probe.js";
 import { Vty } from "./vty.js";
 
-/** Real time after which a PCU that does not answer on its VTY has hung. */
-const HANG_TIMEOUT = 10_000;
-
 export interface ProcessOptions {
   binary: string;
   settings: Settings;
@@ -58,12 +55,12 @@ export class OsmoPcuProcess {
   }
 
   async ping(): Promise<void> {
-    if (this.#vty) await this.#watch(this.#vty.run(""), HANG_TIMEOUT);
+    if (this.#vty) await this.#watch(this.#vty.run(""));
   }
 
   async operate(line: string): Promise<void> {
     if (!this.#vty) throw new Error("the PCU is not up yet");
-    await this.#watch(Promise.all([this.#vty.run("enable"), this.#vty.run(line)]), HANG_TIMEOUT);
+    await this.#watch(Promise.all([this.#vty.run("enable"), this.#vty.run(line)]));
     this.commandCount++;
   }
 
@@ -88,11 +85,11 @@ export class OsmoPcuProcess {
     writeFileSync(join(scratch.path, "osmo-pcu.cfg"), configFile(settings, vtyHost, socketPath));
     await this.#spawn(scratch.path);
 
-    const version = await this.#watch(bts.greeting, settings.startTimeout);
+    const version = await this.#watch(bts.greeting);
     const vty = (this.#vty = new Vty(vtyHost));
     this.#cleanUps.push(() => vty.close());
-    await this.#watch(vty.ready, settings.startTimeout);
-    await this.#watch(bts.announce(interfaceVersion(version), cell), settings.startTimeout);
+    await this.#watch(vty.ready);
+    await this.#watch(bts.announce(interfaceVersion(version), cell));
     await this.ping();
     return version;
   }
@@ -123,7 +120,8 @@ export class OsmoPcuProcess {
   }
 
   /** Waits for the PCU, but not for one that has crashed or hung. */
-  #watch<Result>(work: Promise<Result>, limit: number): Promise<Result> {
+  #watch<Result>(work: Promise<Result>): Promise<Result> {
+    const limit = this.#options.settings.startTimeout;
     return new Promise((resolve, reject) => {
       const cancel = setDeadline(limit, () =>
         this.#fail(breakdown(`the PCU hung: it did not answer for ${formatDuration(limit)} of real time`)),

@@ -1,0 +1,45 @@
+# What OsmoPCU 1.5.1 is known to fail in the dialect reset-block. docs/osmo-pcu.md explains each.
+
+# Its roles are sticky
+alive/reconnect-after-sgsn-reset:
+  reason: never resets a dead NS-VC again once the SGSN has reset it
+  symptom: did not reconnect
+unblock/after-outage-and-sgsn-block:
+  reason: never unblocks after its own reset once the SGSN has blocked the NS-VC
+  symptom: left the NS-VC blocked
+
+# Two NS-VCs
+sharing/dead-nsvc-blocked-over-sibling: does not announce a dead NS-VC on its sibling
+
+# Data
+unitdata/unknown-bvci: reports an unknown BVCI in BSSGP only, not in NS-STATUS
+
+# Malformed PDUs
+malformed/unknown-type-with-other-octets: reports a PDU of unknown type if what follows does not parse
+malformed/oversized-unitdata:
+  reason: aborts when BSSGP quotes an SDU of 8000 octets
+  symptom: SIGABRT
+malformed/oversized-reset-3060:
+  reason: aborts when it quotes a faulty PDU of this size
+  symptom: SIGABRT
+malformed/oversized-reset-8000:
+  reason: aborts when it quotes a faulty PDU of this size
+  symptom: SIGABRT
+
+# Unknown IEs
+coding/reset-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
+coding/reset-ack-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
+coding/block-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
+coding/block-ack-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
+coding/unblock-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
+coding/unblock-ack-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
+coding/alive-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
+coding/alive-ack-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
+coding/reset-with-long-unknown-ie-first: answers an unknown IE with NS-STATUS instead of skipping it
+
+# The same faults, as gbspec explore names them
+explore/no-reconnect: see alive/reconnect-after-sgsn-reset
+explore/no-unblock-after-outage: see unblock/after-outage-and-sgsn-block
+explore/crash:
+  reason: see malformed/oversized-reset-3060
+  symptom: SIGABRT

@@ -1,0 +1,29 @@
+// The programs that some tests need. Without one, those tests are skipped with a word of warning, but in CI they fail.
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { findLibfaketime } from "../../src/target/osmo/faketime.js";
+import { PACKAGE_ROOT } from "../../src/version.js";
+
+const onPath = (name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)).find(existsSync);
+
+export const TOOLS = {
+  "osmo-pcu": onPath("osmo-pcu"),
+  faketime: findLibfaketime(),
+  tshark: onPath("tshark"),
+  chromium: onPath("chromium"),
+  xmllint: onPath("xmllint"),
+  "osmo-pcu 1.5.1": [join(PACKAGE_ROOT, ".cache/osmo-pcu-1.5.1")].find(existsSync),
+};
+
+const HINTS = { "osmo-pcu 1.5.1": "run scripts/get-osmo-pcu-1.5.1", xmllint: "apt-get install libxml2-utils" };
+
+export function needs(...names) {
+  before(function () {
+    const missing = names.find((name) => !TOOLS[name]);
+    if (!missing) return;
+    const message = `${missing} is not installed (${HINTS[missing] ?? `apt-get install ${missing}`})`;
+    if (process.env.GBSPEC_TEST_ALL) throw new Error(message);
+    console.warn(`\n  WARNING: skipping "${this.test.parent.fullTitle()}": ${message}\n`);
+    this.skip();
+  });
+}
