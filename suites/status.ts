@@ -72,12 +72,12 @@ for (const [name, cause] of [
       sgsn.send("NS-STATUS", { cause, nsvci: pcu.nsvci });
       await sgsn.expectSilence("NS-STATUS", { otherwise: "NS-STATUS was answered" });
       // Without a word, the PCU may have blocked the NS-VC or even given it up.
-    sgsn.send("NS-UNBLOCK");
-    if (!(await sgsn.receive("NS-UNBLOCK-ACK"))) {
-      sgsn.send("NS-RESET");
-      await sgsn.expect("NS-RESET-ACK", { rule: "7.3-c" });
-    }
-    await sgsn.expectUp();
+      sgsn.send("NS-UNBLOCK");
+      if (!(await sgsn.receive("NS-UNBLOCK-ACK"))) {
+        sgsn.send("NS-RESET");
+        await sgsn.expect("NS-RESET-ACK", { rule: "7.3-c" });
+      }
+      await sgsn.expectUp();
     },
   );
 }

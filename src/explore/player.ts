@@ -5,7 +5,7 @@ import { Inconclusive, Interrupted } from "../peer/outcomes.js";
 import type { CaseContext } from "../run/context.js";
 import { requirementOf } from "../run/requirements.js";
 import { INVARIANTS, type Symptom } from "./invariants.js";
-import { describeStep, MALFORMED, type Answerable, type HistoryStep } from "./steps.js";
+import { describeStep, MALFORMED, STEP_REMARK, type Answerable, type HistoryStep } from "./steps.js";
 
 /**
  * Plays steps and judges them by what crossed the wire, never by what some PCU would do.
@@ -24,17 +24,25 @@ export abstract class Player {
   }
 
   async play(steps: readonly HistoryStep[]): Promise<void> {
-    const { sgsn, pcu } = this.context;
+    const { sgsn } = this.context;
     sgsn.allow(...PDU_TYPES);
     await this.begin();
     for (const step of steps) {
-      this.catchUp();
-      sgsn.exchange.remark(`step: ${describeStep(step)}`);
+      await this.#pause();
+      sgsn.exchange.remark(`${STEP_REMARK}${describeStep(step)}`);
       await this.perform(step);
-      // The pause keeps what one step sets off apart from the next.
-      await sgsn.exchange.until(() => false, 1.1 * pcu.responseTimeout);
-      sgsn.exchange.trace.mark();
     }
+    await this.#pause();
+    sgsn.exchange.remark("at the end: the SGSN sends data");
+    await this.sendData();
+    this.catchUp();
+  }
+
+  /** Keeps what one step sets off apart from the next. */
+  async #pause(): Promise<void> {
+    const { sgsn, pcu } = this.context;
+    await sgsn.exchange.until(() => false, 1.1 * pcu.responseTimeout);
+    sgsn.exchange.trace.mark();
     this.catchUp();
   }
 

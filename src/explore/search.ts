@@ -12,6 +12,7 @@ import type { DialectName } from "../settings/settings.js";
 import { histories, type History } from "./histories.js";
 import { findingId, INVARIANTS, SYMPTOMS, type Symptom } from "./invariants.js";
 import { playHistory } from "./play.js";
+import { STEP_REMARK } from "./steps.js";
 
 /** Shrinking can end in a local minimum, so it starts from several histories of a symptom. */
 const SHRINK_STARTS = 3;
@@ -74,7 +75,7 @@ async function attempt(history: History, options: SearchOptions, as?: Symptom): 
 
 /** A history ends at its first breach, so the steps after that were never played. */
 function playedPart(history: History, { remarks }: Outcome): History {
-  return history.slice(0, remarks.filter(({ text }) => text.startsWith("step: ")).length);
+  return history.slice(0, remarks.filter(({ text }) => text.startsWith(STEP_REMARK)).length);
 }
 
 async function shrink(start: History, symptom: Symptom, options: SearchOptions): Promise<History> {

@@ -28,6 +28,9 @@ export type HistoryStep =
   | { do: "add" | "reweight"; endpoint: number; role: Role }
   | { do: "delete"; endpoint: number };
 
+/** Begins the remark with which each step enters the trace. */
+export const STEP_REMARK = "step: ";
+
 export function describeStep(step: HistoryStep): string {
   switch (step.do) {
     case "wait":

@@ -18,7 +18,8 @@ function rankOnOnePcu({ needs, mayCrash }: Case, entries: Entry[]): number {
   const needsInitiative = entries.some(({ isClaimed, message }) => isClaimed && INITIATIVES.includes(message.type));
   // A reset that merely crosses the PCU's own leaves no mark.
   const afterStart = entries.slice(entries.findIndex(({ message }) => message.type === "NS-RESET-ACK"));
-  const mark = 1 + MARKS.findLastIndex((type) => afterStart.some(({ origin, message }) => origin === "script" && message.type === type));
+  const mark =
+    1 + MARKS.findLastIndex((type) => afterStart.some(({ origin, message }) => origin === "script" && message.type === type));
   return (mayCrash ? 1000 : 0) + (needs.includes("second-nsvc") ? 100 : 0) + (needsInitiative ? 0 : 10) + mark;
 }
 

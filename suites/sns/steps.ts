@@ -52,7 +52,8 @@ export async function change(
   const { nsei, transaction } = since;
   const ack = await from.expect("SNS-ACK", { nsei, transaction, cause });
   // An acknowledgement does not undo a refusal that came with it.
-  if (!cause) await from.expectSilence({ type: "SNS-ACK", transaction }, { since, within: 0, otherwise: `${type} was answered twice` });
+  if (!cause)
+    await from.expectSilence({ type: "SNS-ACK", transaction }, { since, within: 0, otherwise: `${type} was answered twice` });
   return ack;
 }
 

@@ -1,22 +1,8 @@
 import { expect } from "chai";
-import picomatch from "picomatch";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { FAULTS } from "../faults/index.js";
 import { builtin, describeResult, runCase, shipped } from "../support/run.js";
-
-/** Each case that a fault names, in each dialect in which the two meet. */
-function trialsOf(fault) {
-  return Object.entries(fault.trips).flatMap(([glob, reason]) => {
-    const isNamed = picomatch(glob);
-    const trials = (fault.dialects ?? DIALECTS).flatMap((dialect) =>
-      shipped(dialect)
-        .filter(({ id }) => isNamed(id))
-        .map((subject) => ({ dialect, subject, reason })),
-    );
-    if (trials.length === 0) throw new Error(`${glob} names no case`);
-    return trials;
-  });
-}
+import { trialsOf } from "../support/trials.js";
 
 describe("seeded faults", () => {
   for (const fault of FAULTS) {

@@ -13,7 +13,11 @@ export async function startLongLived(input, libfaketime) {
   const [pcuPort, port] = reserved.ports;
   const settings = resolveSettings({ ...input, listen: port });
   const pcu = new OsmoPcuProcess({ binary: TOOLS["osmo-pcu"], settings, libfaketime, log: new Log(), onCrash: () => {} });
-  await pcu.start({ nsei: settings.nsei, bvci: settings.bvci, nsvcs: [{ nsvci: 101, pcuPort, sgsn: { host: "127.0.0.1", port } }] });
+  await pcu.start({
+    nsei: settings.nsei,
+    bvci: settings.bvci,
+    nsvcs: [{ nsvci: 101, pcuPort, sgsn: { host: "127.0.0.1", port } }],
+  });
   return { pcu, settings, port, stop: () => pcu.stop().then(reserved.release) };
 }
 
@@ -26,9 +30,14 @@ export function steppedExternal({ pcu, settings }) {
     stand.clock.stop(new Error("replaced"));
     const offset = elapsed;
     const shifted = new Proxy(pcu, {
-      get: (_pcu, name) => (name === "setTime" ? (now) => pcu.setTime((elapsed = offset + now)) : (pcu[name]?.bind?.(pcu) ?? pcu[name])),
+      get: (_pcu, name) =>
+        name === "setTime" ? (now) => pcu.setTime((elapsed = offset + now)) : (pcu[name]?.bind?.(pcu) ?? pcu[name]),
     });
-    return { ...stand, clock: new SteppedClock(new Lockstep(shifted, stand.network)), operate: (command) => pcu.operate(`nsvc 101 ${command}`) };
+    return {
+      ...stand,
+      clock: new SteppedClock(new Lockstep(shifted, stand.network)),
+      operate: (command) => pcu.operate(`nsvc 101 ${command}`),
+    };
   };
   return { ...external, clock: "stepped", lacks: (need) => external.lacks(need), prepare };
 }

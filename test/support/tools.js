@@ -4,7 +4,10 @@ import { delimiter, join } from "node:path";
 import { findLibfaketime } from "../../src/target/osmo/faketime.js";
 import { PACKAGE_ROOT } from "../../src/version.js";
 
-const onPath = (name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)).find(existsSync);
+const onPath = (name) =>
+  process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, name))
+    .find(existsSync);
 
 export const TOOLS = {
   "osmo-pcu": onPath("osmo-pcu"),

@@ -1,0 +1,70 @@
+import { expect } from "chai";
+import { truncateSync } from "node:fs";
+import { compare, exitCodeOfDiff } from "../../src/report/diff.js";
+import { inProject, workspace } from "../support/cli.js";
+
+const reportOf = (verdicts) => ({
+  formatVersion: 1,
+  cases: Object.entries(verdicts).flatMap(([id, verdict]) => (verdict ? { id, verdict } : [])),
+});
+
+describe("gbspec diff", () => {
+  const space = workspace();
+
+  const CHANGES = [
+    ["pass", "fail", "regression", 1],
+    ["pass", "warn", "regression", 1],
+    ["warn", "fail", "regression", 1],
+    ["skip", "fail", "regression", 1],
+    ["fail", "pass", "fix", 0],
+    ["fail", "warn", "fix", 0],
+    ["fail", "error", "unjudged", 3],
+    ["pass", "inconclusive", "unjudged", 3],
+    ["fail", "skip", "other", 0],
+    [undefined, "fail", "added", 0],
+    ["fail", undefined, "removed", 0],
+    ["fail", "fail", undefined, 0],
+  ];
+  for (const [from, to, kind, code] of CHANGES) {
+    it(`takes ${from ?? "nothing"} to ${to ?? "nothing"} for ${kind ?? "no change"}`, () => {
+      const newer = reportOf({ "a/b": to });
+      const changes = compare(reportOf({ "a/b": from }), newer);
+      expect([changes[0]?.kind, exitCodeOfDiff(changes, newer)]).to.deep.equal([kind, code]);
+    });
+  }
+
+  it("prints each kind of change, and reads UTF-16", async () => {
+    space.write(
+      "old.json",
+      Buffer.from(`\ufeff${JSON.stringify(reportOf({ "a/1": "pass", "a/2": "fail", "a/3": "pass" }))}`, "utf16le"),
+    );
+    space.write("new.json", JSON.stringify(reportOf({ "a/1": "fail", "a/2": "pass", "a/\x1b[2J": "pass" })));
+    const { code, stdout } = await space.gbspec("diff old.json new.json");
+    expect(stdout).to.include(
+      "Regressions\n  a/1: pass -> fail\n\nFixes\n  a/2: fail -> pass\n\nNew cases\n  a/\\x1b[2J: pass\n\nRemoved cases\n  a/3: pass\n",
+    );
+    expect(code).to.equal(1);
+  });
+
+  it("opens a stored report of format 1", async () => {
+    await space.gbspec("run alive/reconnect-after-sgsn-reset block/acknowledged");
+    const { code, stdout } = await space.gbspec(["diff", inProject("test/fixtures/report-format-1.json"), "reports/latest"]);
+    expect([code, stdout.trim().split("\n").at(-1)]).to.deep.equal([0, "0 regressions, 1 fix, 0 new, 0 removed"]);
+  });
+
+  it("refuses what is no report, a later format, and a file that is too large", async () => {
+    truncateSync(space.write("huge.json", ""), 2 ** 30);
+    space.write("later.json", '{ "formatVersion": 2, "cases": [] }');
+    space.write("cut.json", '{ "formatVersion": 1, "cas');
+    for (const [name, message] of [
+      ["huge", "at most 64 MiB"],
+      ["later", "a later gbspec"],
+      ["cut", "is no report.json"],
+    ]) {
+      expect(await space.gbspec(`diff ${name}.json ${name}.json`))
+        .to.include({ code: 2 })
+        .and.have.property("stderr")
+        .that.includes(message);
+    }
+  });
+});

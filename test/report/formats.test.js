@@ -1,0 +1,128 @@
+import Ajv from "ajv/dist/2020.js";
+import { expect } from "chai";
+import { readFileSync } from "node:fs";
+import sinon from "sinon";
+import { FORMATS } from "../../src/report/formats.js";
+import { Progress } from "../../src/report/progress.js";
+import { renderTerminal } from "../../src/report/terminal.js";
+import { inProject, workspace } from "../support/cli.js";
+import { HOSTILE, sampleReport } from "../support/report.js";
+import { needs } from "../support/tools.js";
+import { stripVTControlCharacters } from "node:util";
+
+const CONTROL = /[^\P{Cc}\n]|\u202e/u;
+
+describe("reports", () => {
+  let report;
+  before(async () => (report = await sampleReport()));
+  const space = workspace();
+
+  it("the sample has every verdict", () => {
+    expect(report.summary).to.deep.equal({ pass: 3, fail: 3, warn: 1, skip: 1, inconclusive: 1, error: 1, known: 1, fixed: 1 });
+  });
+
+  for (const [name, render] of Object.entries(FORMATS)) {
+    it(`${name} names the target, its version, the clock, the settings and gbspec's version`, () => {
+      const text = render({ ...report, target: { name: "acme", version: "9.8" }, gbspecVersion: "7.6.5" });
+      for (const fact of ["acme", "9.8", "stepped", "responseTimeout", "7.6.5"]) expect(text).to.include(fact);
+    });
+  }
+
+  it("report.json keeps to its schema, and holds hostile text as it is", () => {
+    const stored = JSON.parse(FORMATS["report.json"](report));
+    const validate = new Ajv().compile(JSON.parse(readFileSync(inProject("docs/report.schema.json"), "utf8")));
+    expect(validate(stored), JSON.stringify(validate.errors)).to.equal(true);
+    expect(validate({ ...stored, cases: [{ ...stored.cases[0], verdict: "good" }] })).to.equal(false);
+    expect(stored.cases[3].title).to.equal(HOSTILE);
+  });
+
+  it("the terminal shows a failure's rule, times, trace and place", () => {
+    const text = stripVTControlCharacters(renderTerminal(report, { isListed: false }));
+    expect(text).to.match(
+      /FAIL reset\/retry-interval .*\n +what +NS-RESET came 2 s after the one before, not 3 s ± 300 ms\n +rule .*\n.*manual-b, clause 7.3/,
+    );
+    expect(text).to.match(
+      /expected +3 s ± 300 ms\n +actual +2 s\n +timing +NS-RESET repeated: target 3 s ± 300 ms, measured 2 s/,
+    );
+    expect(text).to.match(/2\.000 {2}PCU --> SGSN {2}NS-RESET .*<== here\n +step +suites\/reset.ts:\d+/);
+    expect(text)
+      .to.match(/fixed +mine\/fixed +it passes now/)
+      .and.include("Failed: 2 new failures");
+  });
+
+  it("the terminal shows escape codes instead of obeying them", () => {
+    const text = renderTerminal(report, { isListed: false });
+    expect(text)
+      .to.include("\\x1b[2J\\x00\\x07\\u202e")
+      .and.not.include("\x1b[2J")
+      .and.not.match(/^\s*::error/m);
+  });
+
+  it("progress is one line on a terminal, and a line for each case elsewhere", () => {
+    const environment = sinon.stub(process, "env").value({});
+    const shown = (isTTY) => {
+      const write = sinon.spy();
+      new Progress({ write, isTTY, columns: 80 }, 100).add(report.cases[1]);
+      return write.args.join("");
+    };
+    const [live, lines] = [shown(true), shown(false)];
+    environment.restore();
+    expect(live).to.include("1/100 block/acknowledged").and.not.include("\n");
+    expect(stripVTControlCharacters(lines)).to.equal("pass         block/acknowledged\n");
+  });
+
+  it("report.md keeps hostile text inside its cell", () => {
+    const text = FORMATS["report.md"](report);
+    const row = text.split("\n").find((line) => line.includes("mine/hostile"));
+    expect(row.split(/(?<!\\)\|/)).to.have.length(6);
+    expect(text)
+      .not.to.match(/<img|<\/script|\*\*bold|\[x\]\(|http:\/\/|@all/)
+      .and.not.match(CONTROL);
+  });
+
+  it("report.md stays short however much fails", () => {
+    expect(FORMATS["report.md"]({ ...report, cases: Array(2000).fill(report.cases[3]) }).length).to.be.below(15_000);
+  });
+
+  describe("junit.xml", () => {
+    needs("xmllint");
+    async function query(xpath, subject = report) {
+      const { stdout, stderr } = await space.start([
+        "xmllint",
+        "--xpath",
+        xpath,
+        space.write("junit.xml", FORMATS["junit.xml"](subject)),
+      ]).done;
+      expect(stderr).to.equal("");
+      return stdout.trim();
+    }
+
+    it("is well-formed and flat, with counts that add up", async () => {
+      expect(FORMATS["junit.xml"](report)).not.to.match(CONTROL);
+      expect(await query("count(/testsuites/testsuite/testcase) = /testsuites/@tests and not(//testsuite/testsuite)")).to.equal(
+        "true",
+      );
+      expect(
+        await query(
+          'concat(count(//failure), /testsuites/@failures, " ", count(//error), /testsuites/@errors, " ", count(//skipped), sum(//@skipped))',
+        ),
+      ).to.equal("33 22 22");
+    });
+
+    it("gives a case at most one outcome, with a message and a body", async () => {
+      expect(
+        await query(
+          'count(//testcase[count(failure|error|skipped) > 1] | (//failure|//error|//skipped)[not(@message != "") or . = ""])',
+        ),
+      ).to.equal("0");
+      expect(await query('string(//testcase[@name="reset/retry-interval"]/@classname)')).to.equal("gbspec.reset-block.reset");
+      expect(await query('string(//testcase[@name="mine/known"]/skipped/@message)')).to.match(/^known failure \(<img/);
+    });
+
+    it("is red for a run that never began", async () => {
+      expect(await query("string(//error/@message)", { ...report, cases: [], incompleteReason: "no PCU\nat all" })).to.equal(
+        "no PCU",
+      );
+    });
+  });
+});

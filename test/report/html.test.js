@@ -1,0 +1,113 @@
+import { expect } from "chai";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+import { renderHtml } from "../../src/report/html/page.js";
+import { workspace } from "../support/cli.js";
+import { sampleReport } from "../support/report.js";
+import { needs, TOOLS } from "../support/tools.js";
+
+const OFFLINE = [
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--disable-quic",
+  "--no-first-run",
+];
+
+describe("report.html in Chromium", () => {
+  needs("chromium");
+  const space = workspace();
+  let browser, html, page, problems;
+
+  before(async () => {
+    html = renderHtml(await sampleReport());
+    browser = await chromium.launch({ executablePath: TOOLS.chromium, args: OFFLINE });
+  });
+  after(() => browser?.close());
+  afterEach(() => page.close());
+
+  async function open(hash = "", options = {}) {
+    const url = pathToFileURL(space.write("report.html", html)).href;
+    page = await browser.newPage(options);
+    problems = [];
+    page.on("pageerror", (error) => problems.push(error.message));
+    page.on("request", (request) => request.url().startsWith(url) || problems.push(request.url()));
+    await page.goto(url + hash);
+  }
+
+  const section = (id) => page.locator(`[id="${id}"]`);
+  const visibleCases = () => page.locator(".case:visible").evaluateAll((nodes) => nodes.map(({ id }) => id));
+
+  it("loads nothing, runs nothing of a PCU's or a user's, and leads with the result", async () => {
+    await open();
+    expect([problems, await page.evaluate(() => window.pwned), await page.locator("img").count()]).to.deep.equal([
+      [],
+      undefined,
+      0,
+    ]);
+    expect(await section("mine/hostile").innerText()).to.include('<img src=x onerror="window.pwned=1"></script>');
+    expect(await page.locator(".result").innerText()).to.include("Failed: 2 new failures");
+    expect(await page.locator("h2").allInnerTexts()).to.deep.equal(["Findings", "Requirements by clause", "Cases", "Settings"]);
+  });
+
+  it("has no link that leads nowhere", async () => {
+    await open();
+    const dead = await page
+      .locator("a[href^='#']")
+      .evaluateAll((links) => links.map(({ hash }) => hash).filter((hash) => !document.getElementById(hash.slice(1))));
+    expect(dead).to.deep.equal([]);
+  });
+
+  it("shows the offending PDU with its fields and octets, and the interval against its band", async () => {
+    await open();
+    const failed = section("reset/retry-interval");
+    expect(await failed.locator(".offending").innerText()).to.match(/2\.000[^]*offending NS-RESET[^]*NS-VCI\s+101\s+01 82 00 65/);
+    const [band, miss] = [await failed.locator("rect").boundingBox(), await failed.locator(".miss").boundingBox()];
+    expect(miss.y).to.be.above(band.y + band.height);
+  });
+
+  it("marks a requirement broken only where a finding cites it", async () => {
+    await open();
+    const status = (id) => section(`rule-${id}`).locator(".badge").innerText();
+    expect(await Promise.all(["manual-b", "7.3.1-a", "7.2-f", "7.3-h", "8.1.2-c"].map(status))).to.deep.equal([
+      "✗ broken",
+      "? not shown",
+      "✓ met",
+      "– not run",
+      "– no case",
+    ]);
+  });
+
+  it("opens the case that a link names, with routine traffic folded away", async () => {
+    await open("#alive/period");
+    const routine = section("alive/period").locator(".routine").first();
+    expect([await section("alive/period").locator("svg").isVisible(), await routine.isVisible()]).to.deep.equal([true, false]);
+    await section("alive/period").getByText("show routine").click();
+    expect(await routine.isVisible()).to.equal(true);
+  });
+
+  it("filters by verdict and by text", async () => {
+    await open();
+    await page.locator("#filters [value=pass]").uncheck();
+    expect(await visibleCases())
+      .to.have.length(7)
+      .and.not.include("block/acknowledged");
+    await page.locator("[type=search]").fill("Tns-reset");
+    expect(await visibleCases()).to.deep.equal(["reset/retry-interval"]);
+    expect(await page.locator(".findings tbody tr:visible").count()).to.equal(1);
+  });
+
+  it("fits a narrow screen", async () => {
+    await open("", { viewport: { width: 340, height: 700 } });
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).to.equal(340);
+  });
+
+  it("prints its findings without the controls, and reads without scripts", async () => {
+    await open("", { javaScriptEnabled: false });
+    await page.emulateMedia({ media: "print" });
+    expect([
+      await page.locator("nav").isVisible(),
+      await section("reset/retry-interval").locator(".ladder").isVisible(),
+    ]).to.deep.equal([false, true]);
+  });
+});

@@ -1,0 +1,65 @@
+import { expect } from "chai";
+import { exitCodeOf, summarise, withKnownFailures } from "../../src/run/gate.js";
+import { openKnownFailures, readKnownFailures, writeKnownFailures } from "../../src/run/known-failures.js";
+import { workspace } from "../support/cli.js";
+
+const IDS = ["a/one", "a/two", "a/three"];
+
+describe("known failures", () => {
+  const space = workspace();
+  const read = (content) => Object.fromEntries(readKnownFailures(space.write("known.yaml", content), IDS));
+
+  const GATE = [
+    ["fail", undefined, 1],
+    ["fail", {}, 0],
+    ["fail", { symptom: "SIGABRT" }, 0],
+    ["fail", { symptom: "SIGSEGV" }, 1],
+    ["pass", {}, 1],
+    ["warn", undefined, 0],
+    ["warn", {}, 0],
+    ["error", {}, 3],
+    ["inconclusive", {}, 3],
+    ["skip", undefined, 3],
+  ];
+  for (const [verdict, listed, code] of GATE) {
+    it(`a lone ${verdict} that is ${listed ? `listed ${JSON.stringify(listed)}` : "not listed"} exits with ${code}`, () => {
+      const known = new Map(listed && [["a/one", { reason: "why", ...listed }]]);
+      const result = withKnownFailures({ id: "a/one", verdict, message: "killed by SIGABRT", notes: [] }, known);
+      expect([result.verdict, exitCodeOf(summarise([result]), true)]).to.deep.equal([verdict, code]);
+    });
+  }
+
+  it("reads reasons and symptoms, however the file was saved", () => {
+    const text = "# why\r\nA/One :  slow \r\na/two:\r\n\tReason: déjà vu\r\n\tsymptom: SIGABRT\r\na/three:\r\n";
+    for (const content of [text, `\ufeff${text}`, Buffer.from(`\ufeff${text}`, "utf16le"), Buffer.from(text, "latin1")]) {
+      expect(read(content)).to.deep.equal({
+        "a/one": { reason: "slow", symptom: undefined },
+        "a/two": { reason: "déjà vu", symptom: "SIGABRT" },
+        "a/three": { reason: "no reason given", symptom: undefined },
+      });
+    }
+    expect(read("# none yet\n")).to.deep.equal({});
+  });
+
+  it("names the line of a mistake", () => {
+    expect(() => read("a/one: x\na/tow: y")).to.throw('known.yaml:2: there is no case "a/tow"; did you mean "a/two"?');
+    expect(() => read("a/one: x\na/one: y")).to.throw("known.yaml:2: a/one is listed twice");
+    expect(() => read("a/one:\n  reson: x")).to.throw(
+      'known.yaml:2: "reson" is no field of a known failure; did you mean "reason"?',
+    );
+    expect(() => read("\n- a/one")).to.throw('known.yaml:2: expected one "case/id: reason" on each line');
+    expect(() => read(`a/one: ${"x".repeat(300_000)}`)).to.throw("at most 256 KiB");
+  });
+
+  it("updates a file without losing comments, reasons or entries that did not run", () => {
+    const path = space.write("known.yaml", "# ours\n\n# timers\na/one: gone soon\na/two: mine # ticket\nb/other: not run\n");
+    const results = [
+      ["a/one", "pass"],
+      ["a/two", "fail"],
+      ["a/three", "fail"],
+      ["a/four", "error"],
+    ].map(([id, verdict]) => ({ id, verdict, message: "got: #1" }));
+    writeKnownFailures(path, openKnownFailures(path), results);
+    expect(space.read("known.yaml")).to.equal('# ours\n\n# timers\na/two: mine # ticket\nb/other: not run\na/three: "got: #1"\n');
+  });
+});

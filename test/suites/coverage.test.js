@@ -1,0 +1,32 @@
+import { expect } from "chai";
+import { topicOf } from "../../src/run/cases.js";
+import { CATALOGUE } from "../../src/run/catalogue.js";
+import { coverageOf } from "../../src/run/coverage.js";
+import { DIALECTS } from "../../src/settings/settings.js";
+import { shipped } from "../support/run.js";
+
+describe("the catalogue", () => {
+  for (const dialect of DIALECTS) {
+    it(`gives each requirement of the dialect ${dialect} a case or a reason`, () => {
+      expect(
+        coverageOf(dialect)
+          .filter(({ cases, untested }) => cases.length === 0 && !untested)
+          .map(({ id }) => id),
+      ).to.deep.equal([]);
+    });
+
+    it(`gives each case of the dialect ${dialect} a requirement`, () => {
+      expect(
+        shipped(dialect)
+          .filter(({ checks }) => checks.length === 0)
+          .map(({ id }) => id),
+      ).to.deep.equal([]);
+    });
+  }
+
+  it("keeps to its topics, and gives no two cases one title", () => {
+    const topics = ["reset", "block", "unblock", "alive", "unitdata", "status", "malformed", "coding", "sharing", "sns"];
+    expect([...new Set(CATALOGUE.map(({ id }) => topicOf(id)))]).to.have.members(topics);
+    expect(new Set(CATALOGUE.map(({ title }) => title)).size).to.equal(CATALOGUE.length);
+  });
+});

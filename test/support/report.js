@@ -1,0 +1,36 @@
+import { assembleReport } from "../../src/run/assemble.js";
+import { runCases } from "../../src/run/run.js";
+import { builtin, caseOf, shipped } from "./run.js";
+
+export const HOSTILE =
+  '<img src=x onerror="window.pwned=1"></script>]]> | **bold** [x](http://x.test) @all \x1b[2J\x00\x07\u202e\n::error::x';
+
+/** A report with every verdict in it, and hostile text wherever a user or a PCU can put some. */
+export async function sampleReport() {
+  const options = builtin({}, { actual: { timers: { reset: 2000 } } });
+  const script = (id, body, title = "a script") =>
+    caseOf(
+      async (context) => {
+        await context.sgsn.bringUp();
+        await body(context);
+      },
+      { id, title },
+    );
+  const cases = [
+    ...shipped("reset-block").filter(({ id }) => /^(reset\/retry-interval|block\/acknowledged|alive\/period)$/.test(id)),
+    script("mine/hostile", ({ fail }) => fail(HOSTILE), HOSTILE),
+    script("mine/known", ({ fail }) => fail("as ever")),
+    script("mine/fixed", () => {}),
+    script("mine/warned", ({ warn }) => warn("odd")),
+    script("mine/skipped", ({ skip }) => skip("not here")),
+    script("mine/unreached", ({ sgsn }) => sgsn.given("get there", () => sgsn.expect("NS-BLOCK"))),
+    script("mine/broken", () => JSON.parse("{")),
+  ];
+  const results = await runCases(cases, options);
+  results.cases[3].logTail = [HOSTILE];
+  const knownFailures = new Map([
+    ["mine/known", { reason: HOSTILE }],
+    ["mine/fixed", { reason: "once" }],
+  ]);
+  return assembleReport(results, { ...options, knownFailures, startedAt: "2026-01-02T03:04:05.000Z" });
+}
