@@ -24,15 +24,12 @@ function encodingOf([first, second]: Buffer): string {
   return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
 }
 
+/** What is neither UTF-8 nor UTF-16 becomes U+FFFD: the code page cannot be known, and in a comment it does no harm. */
 export function decodeText(bytes: Buffer): string {
-  try {
-    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
-  }
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
 }
 
-/** A user's file as text with LF line ends, whatever its encoding. */
+/** A user's file as text with LF line ends. */
 export function readText(path: string, what: string, limit: number): string {
   let bytes: Buffer;
   try {

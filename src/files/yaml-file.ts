@@ -4,6 +4,8 @@ import { readText } from "./read-text.js";
 
 const MAX_ALIASES = 100;
 const MAX_NESTING = 50;
+const UNREADABLE = "\ufffd";
+const NOT_UNICODE = "it has a character in an unknown encoding; save the file as UTF-8";
 
 /** One key of a mapping. */
 export interface YamlEntry {
@@ -19,6 +21,7 @@ function tidied(text: string): string {
   return text
     .replace(/[\u200b\ufeff\x1a]/g, "") // eslint-disable-line no-control-regex
     .replace(/[\u00a0\u202f\u3000]/g, " ")
+    .replace(/^([ \t]*)\/\//gm, "$1#")
     .replace(/^[ \t]+/gm, (indent) => indent.replaceAll("\t", "  "));
 }
 
@@ -26,11 +29,12 @@ function tidied(text: string): string {
 export class YamlFile {
   readonly path: string;
   readonly document: Document;
+  readonly #text: string;
   readonly #lines = new LineCounter();
 
   constructor(path: string, what: string, limit: number) {
     this.path = path;
-    const text = tidied(readText(path, what, limit));
+    const text = (this.#text = tidied(readText(path, what, limit)));
     if (new RegExp(`([[{]\\s*){${MAX_NESTING}}`).test(text))
       throw new UsageError(`${path}: it nests deeper than ${MAX_NESTING} levels`);
     this.document = parseDocument(text, { lineCounter: this.#lines, prettyErrors: false, uniqueKeys: false });
@@ -76,19 +80,23 @@ export class YamlFile {
   }
 
   valueOf({ node, line }: YamlEntry): unknown {
+    let value: unknown, text: string | undefined;
     try {
-      const value: unknown = isNode(node) ? node.toJS(this.document, { maxAliasCount: MAX_ALIASES }) : node;
-      // An alias may also lead back to its own anchor.
-      JSON.stringify(value);
-      return value;
+      value = isNode(node) ? node.toJS(this.document, { maxAliasCount: MAX_ALIASES }) : node;
+      // This also finds an alias that leads back to its own anchor.
+      text = JSON.stringify(value);
     } catch (error) {
-      throw this.error(
-        line,
-        /alias count|circular/i.test(messageOf(error))
-          ? `its aliases expand too far; at most ${MAX_ALIASES} are followed`
-          : messageOf(error),
-      );
+      const isEndless = /alias count|circular/i.test(messageOf(error));
+      throw this.error(line, isEndless ? `its aliases expand too far; at most ${MAX_ALIASES} are followed` : messageOf(error));
     }
+    if (text?.includes(UNREADABLE)) throw this.error(line, NOT_UNICODE);
+    return value;
+  }
+
+  /** For a file that is to be written back, even the comments have to be legible. */
+  requireLegible(): void {
+    const offset = this.#text.indexOf(UNREADABLE);
+    if (offset >= 0) throw this.error(this.#lines.linePos(offset).line, NOT_UNICODE);
   }
 
   #lineOf(node: unknown): number {

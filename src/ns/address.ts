@@ -16,6 +16,10 @@ export function isIpv6(host: string): boolean {
   return host.includes(":");
 }
 
+export function isWildcard({ host }: Address): boolean {
+  return host === "0.0.0.0" || host === "::";
+}
+
 export function hostToBytes(host: string): Uint8Array {
   return Uint8Array.from(ipaddr.parse(host).toByteArray());
 }

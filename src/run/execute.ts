@@ -8,6 +8,7 @@ import { Log } from "../target/log.js";
 import type { Stand, Target } from "../target/target.js";
 import type { Script } from "./cases.js";
 import { createContext } from "./context.js";
+import { awaitTurnToStart } from "./jobs.js";
 import { emptyOutcome, outcomeOf, type Ending, type Outcome } from "./outcome.js";
 import { owningStrays } from "./strays.js";
 import { tidyUp } from "./tidy.js";
@@ -22,8 +23,6 @@ export interface ExecuteOptions {
   settings: Settings;
   /** Ends the script as inconclusive, with the message of the signal's reason. */
   signal?: AbortSignal;
-  /** On the real clock: the PCU is past its start, and so past its demand for a processor. */
-  onStarted?: () => void;
   /** Hears of a stray error that came after the script had ended. */
   onLateError?: (error: unknown) => void;
 }
@@ -36,12 +35,14 @@ export async function execute(script: Script, options: ExecuteOptions): Promise<
   if (script.mayCrash && target.isBorrowed && !settings.allowCrashes) {
     return emptyOutcome({ error: new Skipped("may crash the PCU: allow that with --allow-crashes or the setting allowCrashes") });
   }
-  return new Execution(script, options).run();
+  const endTurn = target.clock === "real" ? await awaitTurnToStart() : () => {};
+  return new Execution(script, options, endTurn).run().finally(endTurn);
 }
 
 class Execution {
   readonly #script: Script;
   readonly #options: ExecuteOptions;
+  readonly #onStarted: () => void;
   readonly #log = new Log();
   readonly #operated: OperatorCommand[] = [];
   readonly #aborted: Promise<void>;
@@ -51,7 +52,8 @@ class Execution {
   #stand?: Stand;
   #exchange?: Exchange;
 
-  constructor(script: Script, options: ExecuteOptions) {
+  constructor(script: Script, options: ExecuteOptions, onStarted: () => void) {
+    this.#onStarted = onStarted;
     this.#script = script;
     this.#options = options;
     this.#aborted = new Promise((resolve) => (this.#release = resolve));
@@ -102,7 +104,7 @@ class Execution {
     const start = async (): Promise<void> => {
       await stand.start(exchange.configuredLinks.map(({ address }) => address));
       if (stand.clock.kind !== "real") return;
-      stand.clock.until(() => exchange.trace.entries.length > 0, LONGEST_START).then(this.#options.onStarted, () => {});
+      stand.clock.until(() => exchange.trace.entries.length > 0, LONGEST_START).then(this.#onStarted, () => {});
     };
     const exchange: Exchange = (this.#exchange = new Exchange({ ...stand, settings, start, abort }));
     return Sgsn.open(exchange, stand.nsvcs, nsvcCount);

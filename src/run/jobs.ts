@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
+import pLimit from "p-limit";
 import type { Target } from "../target/target.js";
 
 /** On the real clock a case mostly sleeps, so the limit is memory rather than processors. */
@@ -21,4 +22,11 @@ export function jobCount(target: Target, asked?: number): number {
   const useful = target.clock === "real" ? REAL_CLOCK_JOBS : Math.min(2 * availableParallelism(), MAX_STEPPED_JOBS);
   const possible = Math.floor((openFileLimit() - OPEN_FILES.reserved) / OPEN_FILES.perJob);
   return Math.max(1, Math.min(asked ?? useful, possible));
+}
+
+const starting = pLimit(availableParallelism());
+
+/** PCUs that start all at once would starve those that are being timed. Resolves with the function that lets the next one start. */
+export function awaitTurnToStart(): Promise<() => void> {
+  return new Promise((begin) => void starting(() => new Promise<void>((end) => begin(() => end()))));
 }

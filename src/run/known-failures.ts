@@ -47,6 +47,7 @@ export function openKnownFailures(path: string): Document {
     return Object.assign(new Document(), { commentBefore: " Known failures for gbspec: a case's id, and why it fails." });
   const file = open(path);
   file.entries(file.document.contents, SHAPE);
+  file.requireLegible();
   return file.document;
 }
 

@@ -1,5 +1,4 @@
 import { setMaxListeners } from "node:events";
-import { availableParallelism } from "node:os";
 import pLimit from "p-limit";
 import { Inconclusive } from "../peer/outcomes.js";
 import type { Settings } from "../settings/settings.js";
@@ -45,8 +44,6 @@ class Run {
   readonly #lateErrors = new Map<Case, unknown>();
   readonly #giveUp = new AbortController();
   readonly #signal: AbortSignal;
-  /** PCUs that start all at once would starve those that are being timed. */
-  readonly #startGate = pLimit(availableParallelism());
   #unheard = 0;
 
   constructor(options: RunOptions) {
@@ -70,9 +67,10 @@ class Run {
 
   /** False if the tester's lag leaves the verdict in doubt, so that the case has to run again, alone. */
   async #attempt(subject: Case, isAlone: boolean): Promise<boolean> {
-    const { settings, strict, onResult } = this.#options;
+    const { target, settings, strict, onResult } = this.#options;
     if (this.#signal.aborted) return true;
-    const outcome = await this.#execute(subject);
+    const onLateError = (error: unknown): void => void this.#lateErrors.set(subject, error);
+    const outcome = await execute(subject, { target, settings, signal: this.#signal, onLateError });
     const result = judge(subject, outcome, strict);
     const doubt = doubtAbout(result, outcome, settings);
     if (doubt && !isAlone) return false;
@@ -82,18 +80,6 @@ class Run {
     onResult?.(result, outcome);
     this.#watchForLoss(result, outcome);
     return true;
-  }
-
-  async #execute(subject: Case): Promise<Outcome> {
-    const { target, settings } = this.#options;
-    const onStarted = target.clock === "real" ? await this.#passStartGate() : undefined;
-    const onLateError = (error: unknown): void => void this.#lateErrors.set(subject, error);
-    return execute(subject, { target, settings, signal: this.#signal, onStarted, onLateError }).finally(onStarted);
-  }
-
-  /** Resolves with the function that lets the next case through. */
-  #passStartGate(): Promise<() => void> {
-    return new Promise((enter) => void this.#startGate(() => new Promise<void>((leave) => enter(() => leave()))));
   }
 
   #watchForLoss({ verdict, message }: CaseResult, outcome: Outcome): void {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { UsageError } from "../errors.js";
-import { formatAddress } from "../ns/address.js";
+import { formatAddress, isWildcard } from "../ns/address.js";
 import {
   address,
   command,
@@ -78,6 +78,9 @@ export type Settings = z.output<typeof settingsSchema>;
 
 export function resolveSettings(input: SettingsInput = {}): Settings {
   const { data, error } = settingsSchema.safeParse(input);
+  if (data?.dialect === "sns" && data.listen?.some(isWildcard)) {
+    throw new UsageError("IP-SNS tells the PCU the SGSN's address, so listen needs an address of this machine, not the wildcard");
+  }
   if (data) return data;
   throw new UsageError(error.issues.map(({ path, message }) => `setting ${path.join(".")}: ${message}`).join("\n"));
 }

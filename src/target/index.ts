@@ -1,3 +1,5 @@
+import { UsageError } from "../errors.js";
+import { isWildcard } from "../ns/address.js";
 import type { Target, TargetOptions } from "./target.js";
 
 /** What `--target` chooses from. Each is loaded only when it is used. */
@@ -12,6 +14,9 @@ export const TARGET_NAMES = Object.keys(TARGETS) as TargetName[];
 
 /** A command is a target in itself, and a path to osmo-pcu implies that target. */
 export async function createTarget(name: TargetName | undefined, options: TargetOptions): Promise<Target> {
+  if (name !== "external" && options.settings.listen?.some(isWildcard)) {
+    throw new UsageError("the PCU is told where to send, so listen needs an address of this machine, not the wildcard");
+  }
   const Kind = options.command
     ? (await import("./command.js")).CommandTarget
     : await TARGETS[name ?? (options.osmoPcu ? "osmo-pcu" : "builtin")]();

@@ -41,6 +41,7 @@ describe("the command line", () => {
     ["run resett", 'did you mean "reset"?'],
     ["run --config none.yaml", "cannot read the settings file none.yaml"],
     ["run --listen somewhere", "--listen needs an IP address"],
+    ["run --listen 0.0.0.0", "not the wildcard"],
     ["run --target osmo-pcu -- x", "leave out --target"],
     ["run --clock stepped -- x", "runs on the real clock"],
     ["run --", "give the PCU's command"],

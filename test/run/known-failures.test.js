@@ -31,7 +31,7 @@ describe("known failures", () => {
 
   it("reads reasons and symptoms, however the file was saved", () => {
     const text = "# why\r\nA/One :  slow \r\na/two:\r\n\tReason: déjà vu\r\n\tsymptom: SIGABRT\r\na/three:\r\n";
-    for (const content of [text, `\ufeff${text}`, Buffer.from(`\ufeff${text}`, "utf16le"), Buffer.from(text, "latin1")]) {
+    for (const content of [text, `\ufeff${text}`, Buffer.from(`\ufeff${text}`, "utf16le")]) {
       expect(read(content)).to.deep.equal({
         "a/one": { reason: "slow", symptom: undefined },
         "a/two": { reason: "déjà vu", symptom: "SIGABRT" },
@@ -39,6 +39,14 @@ describe("known failures", () => {
       });
     }
     expect(read("# none yet\n")).to.deep.equal({});
+  });
+
+  it("does not guess a code page, but lets one be in comments unless it would rewrite them", () => {
+    expect(() => read(Buffer.from("a/one: x\na/two: déjà", "latin1"))).to.throw(
+      "known.yaml:2: it has a character in an unknown encoding",
+    );
+    expect(read(Buffer.from("# déjà\na/one: x", "latin1"))).to.have.keys("a/one");
+    expect(() => openKnownFailures(space.at("known.yaml"))).to.throw("known.yaml:1: it has a character in an unknown encoding");
   });
 
   it("names the line of a mistake", () => {

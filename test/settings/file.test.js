@@ -31,7 +31,7 @@ describe("a settings file", () => {
     "tabs and no-break spaces": CLEAN.replaceAll("\n  ", "\n\t").replaceAll(": ", ":\u00a0"),
     "capitals, hex, units and stray spaces":
       'Dialect : " SNS "\nNSEI: 0xFF\nNS-VCI: ["0X1", 2]\nbssgp: No\nTIMERS:\n  reset: 500 ms\n  sns_prov: 2S\nretries: { reset: Unlimited }',
-    JSON: '{\n\t"dialect":"sns","nsei":255,"nsvci":[1,2],"bssgp":false,\n\t"timers":{"reset":"500ms","snsProv":2},"retries":{"reset":"unlimited"}}',
+    JSON: '// ours\n{\n\t"dialect":"sns","nsei":255,"nsvci":[1,2],"bssgp":false,\n\t"timers":{"reset":"500ms","snsProv":2},"retries":{"reset":"unlimited"}}',
   };
   for (const [name, content] of Object.entries(SPELLINGS)) {
     it(`reads the same with ${name}`, () => expect(read(content)).to.deep.equal(read(CLEAN)));

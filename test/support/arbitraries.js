@@ -5,7 +5,9 @@ import { VECTORS } from "../ns/vectors.js";
 /** Seeded and quick. GBSPEC_FUZZ_RUNS and GBSPEC_FUZZ_SEED make it a longer search. */
 export const FUZZ = { seed: Number(process.env.GBSPEC_FUZZ_SEED ?? 1), numRuns: Number(process.env.GBSPEC_FUZZ_RUNS ?? 3000) };
 
-const sound = fc.constantFrom(...VECTORS.map(([, , hex]) => octets(hex.replace("04820065", "048204d2"))));
+const sound = fc.constantFrom(
+  ...VECTORS.map(([, , hex]) => octets(hex.replace("04820065", "048204d2").replace("018204d2", "01820065"))),
+);
 
 /** Random octets seldom get past the type, so most datagrams are sound PDUs that have been tampered with. */
 export const datagrams = fc.oneof(

@@ -1,4 +1,5 @@
 // The programs that some tests need. Without one, those tests are skipped with a word of warning, but in CI they fail.
+import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { findLibfaketime } from "../../src/target/osmo/faketime.js";
@@ -10,7 +11,8 @@ const onPath = (name) =>
     .find(existsSync);
 
 export const TOOLS = {
-  "osmo-pcu": onPath("osmo-pcu"),
+  // The verdicts that the tests expect are those of this version.
+  "osmo-pcu": /version 1\.1\.0\b/.test(spawnSync("osmo-pcu", ["--version"]).stdout) && onPath("osmo-pcu"),
   faketime: findLibfaketime(),
   tshark: onPath("tshark"),
   chromium: onPath("chromium"),
@@ -18,7 +20,11 @@ export const TOOLS = {
   "osmo-pcu 1.5.1": [join(PACKAGE_ROOT, ".cache/osmo-pcu-1.5.1")].find(existsSync),
 };
 
-const HINTS = { "osmo-pcu 1.5.1": "run scripts/get-osmo-pcu-1.5.1", xmllint: "apt-get install libxml2-utils" };
+const HINTS = {
+  "osmo-pcu": "apt-get install osmo-pcu, on Debian 12, for version 1.1.0",
+  "osmo-pcu 1.5.1": "run scripts/get-osmo-pcu-1.5.1",
+  xmllint: "apt-get install libxml2-utils",
+};
 
 export function needs(...names) {
   before(function () {

@@ -76,6 +76,8 @@ export class OsmoPcuTarget implements Target {
       throw new TargetError(`the stepped clock needs libfaketime: ${INSTALL} faketime`);
 
     const host = listenHost(settings);
+    // The PCU binds the wildcard address, so the kernel picks its source.
+    const source = host.startsWith("127.") ? "127.0.0.1" : host;
     const nsvcs = nsvcsOf(settings, nsvcCount);
     const reserved = await reservePorts(host, nsvcCount);
     const network = new UdpNetwork();
@@ -84,7 +86,7 @@ export class OsmoPcuTarget implements Target {
       clock: libfaketime ? new SteppedClock(new Lockstep(pcu, network)) : new RealClock(),
       network,
       nsvcs,
-      pcuAddresses: reserved.ports.map((port) => ({ host, port, isCertain: true })),
+      pcuAddresses: reserved.ports.map((port) => ({ host: source, port, isCertain: true })),
       arrival: "fresh",
       start: async (sgsn) => {
         const links = nsvcs.map(({ nsvci, listen }, index) => ({
