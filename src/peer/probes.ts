@@ -1,4 +1,5 @@
 import { BSSGP_CAUSES, encodeBssgp, SIGNALLING_BVCI } from "../ns/bssgp.js";
+import type { Exchange } from "./exchange.js";
 import type { Link } from "./link.js";
 import type { FullPattern } from "./message.js";
 
@@ -52,7 +53,7 @@ export async function expectIgnored(link: Link, { rule }: ProbeOptions): Promise
 const QUIET = 100;
 
 /** Waits for a lull, so that a burst of BSSGP procedures is over before the next step. */
-export async function awaitLull({ exchange }: Link): Promise<void> {
+export async function awaitLull(exchange: Exchange): Promise<void> {
   const { clock, trace, settings } = exchange;
   const deadline = clock.now() + settings.responseTimeout;
   for (let isBusy = true; isBusy && clock.now() < deadline;) {

@@ -111,9 +111,9 @@ export class Sgsn extends Link {
     const { exchange } = this;
     await exchange.start();
     await exchange.dialect.establish();
-    await awaitLull(this);
+    await awaitLull(exchange);
     await exchange.signallingLink.expectInService();
-    await awaitLull(this);
+    await awaitLull(exchange);
     exchange.trace.mark();
   }
 }
