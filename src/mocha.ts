@@ -1,10 +1,11 @@
 // gbspec under the user's own Mocha. Whatever is exported here keeps working in every later release.
-import { details } from "./report/wording.js";
+import { excusableIds } from "./explore/invariants.js";
+import { details } from "./report/details.js";
 import { plain } from "./report/text.js";
 import { assembleReport } from "./run/assemble.js";
-import { allCases, type Case, type CaseBody, type CaseOptions } from "./run/cases.js";
+import type { Case, CaseBody, CaseOptions } from "./run/cases.js";
 import "./run/catalogue.js";
-import { findingId, SYMPTOMS } from "./explore/invariants.js";
+import type { KnownFailures } from "./run/gate.js";
 import { readKnownFailures } from "./run/known-failures.js";
 import { preflight } from "./run/preflight.js";
 import type { Report } from "./run/results.js";
@@ -13,7 +14,6 @@ import { selectCases, type Selection } from "./run/select.js";
 import { readSettingsFile } from "./settings/file.js";
 import { resolveSettings, type Settings, type SettingsInput } from "./settings/settings.js";
 import { createTarget, type TargetName } from "./target/index.js";
-import type { KnownFailures } from "./run/gate.js";
 import type { Target } from "./target/target.js";
 
 /** Which PCU to judge. These mean what the options of `gbspec run` mean. */
@@ -78,8 +78,8 @@ export function describeCases(options: DescribeOptions = {}): void {
   if (!describe || !it || !before) throw new Error("describeCases() has to be called in a file that Mocha loads");
   const settings = settingsOf(options);
   const cases = selectCases(settings.dialect, options);
-  const ids = [...allCases().map(({ id }) => id), ...SYMPTOMS.map(findingId)];
-  const knownFailures = options.knownFailures === undefined ? undefined : readKnownFailures(options.knownFailures, ids);
+  const knownFailures =
+    options.knownFailures === undefined ? undefined : readKnownFailures(options.knownFailures, excusableIds());
   let target: Target;
 
   describe(`gbspec (${settings.dialect})`, function () {

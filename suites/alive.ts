@@ -249,14 +249,17 @@ test(
   "alive/stranger-is-no-answer",
   { title: "does not take NS-ALIVE-ACK from another port for an answer", ...RETRYING },
   async (context) => {
-    const { sgsn, pcu } = context;
+    const { sgsn, pcu, warn } = context;
     needsRetries(context, 2);
     const stranger = await sgsn.openLink();
     await sgsn.bringUp();
     await pendingTest(context);
     sgsn.allow("NS-STATUS");
     stranger.send("NS-ALIVE-ACK");
-    await sgsn.expect("NS-ALIVE", { due: pcu.timers.alive, otherwise: "the repeats stopped" });
+    if (await sgsn.receive("NS-ALIVE", { due: pcu.timers.alive })) return;
+    // No rule speaks of unknown senders in so many words, so this is no more than a warning.
+    warn("the repeats stopped when another port sent NS-ALIVE-ACK", { expected: "NS-ALIVE, repeated" });
+    await sgsn.expectResponsive();
   },
 );
 

@@ -1,5 +1,6 @@
 import { test } from "../src/index.js";
 import {
+  blockedAndIdle,
   blockedByOperator,
   blockFromSgsn,
   briefly,
@@ -77,8 +78,7 @@ for (const [name, what, isCell] of [
     { title: `reports ${what} that arrives on a blocked NS-VC`, checks: ["7.2.1-d", "manual-i"] },
     async (context) => {
       const { sgsn, pcu } = context;
-      await sgsn.bringUp();
-      await blockFromSgsn(context);
+      await blockedAndIdle(context);
       sgsn.send("NS-UNITDATA", { bvci: isCell ? pcu.bvci : 0 });
       await sgsn.expect("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
     },

@@ -124,6 +124,7 @@ test(
   },
   async (context) => {
     const { sgsn, pcu } = context;
+    sgsn.sibling.withhold("NS-BLOCK");
     await pendingBlock(context);
     sgsn.sibling.send("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
     await sgsn.expectSilence(["NS-BLOCK", "NS-STATUS"], {

@@ -44,7 +44,7 @@ export async function pendingBlock({ sgsn, pcu }: CaseContext): Promise<Message>
   sgsn.withhold("NS-BLOCK");
   return sgsn.given("get the PCU to send NS-BLOCK", async () => {
     await pcu.operate("block");
-    return sgsn.expect("NS-BLOCK");
+    return sgsn.expect("NS-BLOCK", { anyLink: true });
   });
 }
 
@@ -77,6 +77,13 @@ export async function blockFromSgsn({ sgsn }: CaseContext, link: Link = sgsn): P
     link.send("NS-BLOCK");
     await link.expect("NS-BLOCK-ACK", { nsvci: link.nsvci, anyLink: true });
   });
+}
+
+/** For the rules that hold only while the PCU is not unblocking. */
+export async function blockedAndIdle(context: CaseContext): Promise<void> {
+  await context.sgsn.bringUp();
+  await blockFromSgsn(context);
+  if (await context.sgsn.receive("NS-UNBLOCK")) context.skip("the PCU at once asks for a blocked NS-VC back, which it may");
 }
 
 export async function unblockFromSgsn({ sgsn }: CaseContext, link: Link = sgsn): Promise<void> {

@@ -1,6 +1,7 @@
 import { test, type CaseContext } from "../src/index.js";
 import {
   beginOutage,
+  blockedAndIdle,
   blockedByOperator,
   blockFromSgsn,
   briefly,
@@ -188,8 +189,7 @@ test(
   { title: "answers NS-UNBLOCK-ACK on a blocked NS-VC with NS-BLOCK", checks: ["7.2.1-j"] },
   async (context) => {
     const { sgsn, pcu } = context;
-    await sgsn.bringUp();
-    await blockFromSgsn(context);
+    await blockedAndIdle(context);
     sgsn.send("NS-UNBLOCK-ACK");
     await sgsn.expect("NS-BLOCK", { nsvci: pcu.nsvci });
   },
@@ -199,10 +199,8 @@ test(
   "unblock/stray-ack-does-not-unblock",
   { title: "stays blocked after an NS-UNBLOCK-ACK that it did not ask for", checks: ["7.2-i", "7.2-n"] },
   async (context) => {
-    const { sgsn, pcu, skip } = context;
-    await sgsn.bringUp();
-    await blockFromSgsn(context);
-    if (await sgsn.receive("NS-UNBLOCK")) skip("the PCU asks for a blocked NS-VC back, so no NS-UNBLOCK-ACK is unexpected");
+    const { sgsn, pcu } = context;
+    await blockedAndIdle(context);
     sgsn.allow("NS-BLOCK");
     sgsn.send("NS-UNBLOCK-ACK");
     await sgsn.wait(pcu.responseTimeout);

@@ -2,12 +2,11 @@ import { join } from "node:path";
 import type { ClockKind } from "../clock/clock.js";
 import { timestamp } from "../clock/wall.js";
 import { UsageError } from "../errors.js";
-import { findingId, SYMPTOMS } from "../explore/invariants.js";
+import { excusableIds } from "../explore/invariants.js";
 import { ReportFolder } from "../report/folder.js";
 import { renderTerminal, type TerminalOptions } from "../report/terminal.js";
 import { plain } from "../report/text.js";
 import { assembleReport } from "../run/assemble.js";
-import { allCases } from "../run/cases.js";
 import type { KnownFailures } from "../run/gate.js";
 import type { Outcome } from "../run/outcome.js";
 import type { CaseResult, Report } from "../run/results.js";
@@ -41,7 +40,7 @@ function checkTarget({ target, command, osmoPcu, restart }: JobFlags): void {
 async function knownFailuresFrom(path: string | undefined): Promise<KnownFailures> {
   if (path === undefined) return new Map();
   const { readKnownFailures } = await import("../run/known-failures.js");
-  return readKnownFailures(path, [...allCases().map(({ id }) => id), ...SYMPTOMS.map(findingId)]);
+  return readKnownFailures(path, excusableIds());
 }
 
 /** What `run` and `explore` share: a target, the known failures, and the folder for evidence and reports. */

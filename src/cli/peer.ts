@@ -10,7 +10,7 @@ import { StandAlonePeer, type StandAloneOptions } from "../peer/stand-alone.js";
 import type { Entry } from "../peer/trace.js";
 import { CAPTURE_HEADER, capturePackets } from "../report/capture.js";
 import { chalk } from "../report/colour.js";
-import { ladderLine } from "../report/wording.js";
+import { ladderLine } from "../report/details.js";
 import { lineOf } from "../run/trace-lines.js";
 import { duration } from "../settings/values.js";
 import { watchSignals } from "./interrupt.js";

@@ -1,3 +1,5 @@
+import { allCases } from "../run/cases.js";
+
 /** What holds for every lawful PCU. A finding is named after the invariant that it breaks, and its message begins with `breach`. */
 export const INVARIANTS = {
   crash: { title: "stays up", breach: "", rules: [] },
@@ -39,5 +41,10 @@ export const INVARIANTS = {
 export type Symptom = keyof typeof INVARIANTS;
 
 export const SYMPTOMS = Object.keys(INVARIANTS) as Symptom[];
+
+/** All that a file of known failures may list. */
+export function excusableIds(): string[] {
+  return [...allCases().map(({ id }) => id), ...SYMPTOMS.map(findingId)];
+}
 
 export const findingId = (symptom: Symptom): string => `explore/${symptom}`;

@@ -94,6 +94,10 @@ export class Exchange {
     return link;
   }
 
+  isDormant(linkName: string): boolean {
+    return this.links.some(({ name, isDormant }) => isDormant && name === linkName);
+  }
+
   nextTransaction(): number {
     return ++this.#transaction % 256;
   }

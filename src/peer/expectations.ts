@@ -34,8 +34,7 @@ function timeoutOf({ exchange: { settings } }: Link, { within, due }: WaitOption
 }
 
 function onLink(link: Link, unread: () => Entry[], { anyLink }: WaitOptions): () => Entry[] {
-  const dormant = link.exchange.links.filter(({ isDormant }) => isDormant).map(({ name }) => name);
-  return () => unread().filter(({ message }) => (anyLink ? !dormant.includes(message.link) : message.link === link.name));
+  return () => unread().filter(({ message }) => (anyLink ? !link.exchange.isDormant(message.link) : message.link === link.name));
 }
 
 function lead({ otherwise }: ExpectOptions, text: string): string {

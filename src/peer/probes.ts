@@ -22,9 +22,11 @@ export async function expectResponsive(link: Link, { rule }: ProbeOptions): Prom
 }
 
 export async function expectInService(link: Link, { rule }: ProbeOptions): Promise<void> {
-  const otherwise = `${link.name} is not in service`;
+  const { settings, trace } = link.exchange;
+  const mayLackBssgp = settings.bssgp && !trace.entries.some(({ origin, message }) => origin === "pcu" && message.bssgp);
+  const otherwise = `${link.name} is not in service${mayLackBssgp ? " (for a PCU without BSSGP, set bssgp: false)" : ""}`;
   link.send("NS-UNITDATA", dataProbe());
-  if (link.exchange.settings.bssgp) {
+  if (settings.bssgp) {
     await link.expectOneOf([PROBE_ANSWER], { rule, otherwise, anyLink: true });
   } else {
     await link.expectSilence(BLOCKED, { rule, otherwise, anyLink: true });

@@ -104,7 +104,9 @@ export class Sgsn extends Link {
   received(patterns: Pattern | readonly Pattern[], { since }: { since?: Message } = {}): Message[] {
     const wanted = toPatterns(patterns);
     const entries = this.exchange.trace.entries.slice(since ? since.index + 1 : 0);
-    return entries.filter(({ origin, message }) => origin === "pcu" && matchesAny(message, wanted)).map(({ message }) => message);
+    return entries
+      .filter(({ origin, message }) => origin === "pcu" && !this.exchange.isDormant(message.link) && matchesAny(message, wanted))
+      .map(({ message }) => message);
   }
 
   async #comeUp(): Promise<void> {

@@ -1,6 +1,7 @@
 import type { CaseResult, Report } from "../run/results.js";
+import { details } from "./details.js";
 import { escapeMarkup, plainLines } from "./text.js";
-import { byTopic, details, outcomeText, seconds, standing, targetLabel } from "./wording.js";
+import { byTopic, outcomeText, seconds, standing, targetLabel } from "./wording.js";
 
 type Element = "failure" | "error" | "skipped";
 

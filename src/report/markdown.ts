@@ -18,7 +18,7 @@ const MAX_ROWS = 30;
 const MAX_CELL = 200;
 
 /** The zero-width space keeps forges from making links and mentions of the text. */
-export function escapeMarkdown(text: string): string {
+function escapeMarkdown(text: string): string {
   return plain(text)
     .replace(/[\\`*_[\]|~#!$]/g, "\\$&")
     .replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`)

@@ -1,13 +1,13 @@
+import { isNewFailure } from "../run/gate.js";
 import { VERDICTS, type CaseResult, type Report } from "../run/results.js";
 import { chalk, inColourOf } from "./colour.js";
+import { details } from "./details.js";
 import { counted, plain, plainLines } from "./text.js";
 import {
   byTopic,
   conditions,
-  details,
   groupBy,
   headline,
-  needsAttention,
   noteworthy,
   outcomeText,
   standing,
@@ -25,6 +25,10 @@ export function caseLine(result: CaseResult): string {
   const label = standing(result);
   const remark = outcomeText(result) || timingsOf(result.measurements).map(timingText).join("; ");
   return `${inColourOf(label, label.padEnd(12))} ${result.id}${remark && chalk.dim(`  ${plain(remark)}`)}`;
+}
+
+function needsAttention(result: CaseResult): boolean {
+  return isNewFailure(result) || result.verdict === "error" || result.verdict === "inconclusive";
 }
 
 function inFull(result: CaseResult, report: Report, traceLines?: number): string[] {

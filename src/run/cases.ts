@@ -43,7 +43,7 @@ const NEEDS: readonly Need[] = [
   ...OPERATOR_COMMANDS.map((command) => `operator.${command}` as const),
 ];
 /** An id also names files, so it keeps to what every file system takes. */
-export const CASE_ID = /^[a-z0-9][\w-]{0,59}\/[a-z0-9][\w.-]{0,119}$/i;
+const CASE_ID = /^[a-z0-9][\w-]{0,59}\/[a-z0-9][\w.-]{0,119}$/i;
 
 const registry = new Map<string, Case>();
 

@@ -37,7 +37,7 @@ const measurement = z.object({
   allowanceMs: milliseconds,
 });
 
-export const caseResultSchema = z.object({
+const caseResultSchema = z.object({
   id: z.string(),
   verdict: z.enum(VERDICTS),
   title: z.string(),

@@ -131,6 +131,7 @@ export default [
       },
     },
     trips: { "alive/stranger-is-no-answer": /repeats stopped/ },
+    verdict: "warn",
   },
   {
     name: "reports a stray NS-ALIVE-ACK",

@@ -93,6 +93,28 @@ export const VARIANTS = [
     dialects: RESET_BLOCK,
   },
   {
+    name: "asks for its NS-VC back when the SGSN has blocked it",
+    path: {
+      onBlock(original, pdu) {
+        const named = this.find(pdu.nsvci);
+        const wasInService = named?.carriesData();
+        original(pdu);
+        if (wasInService) named.unblock();
+      },
+    },
+    dialects: RESET_BLOCK,
+  },
+  {
+    name: "sends NS-BLOCK and its acknowledgement over the other NS-VC",
+    path: {
+      send(original, type, fields) {
+        const other = type.startsWith("NS-BLOCK") && this.nsvcs().find((nsvc) => nsvc !== this && nsvc.isAlive);
+        return other ? this.entity.send(other.local, other.remote, type, fields) : original(type, fields);
+      },
+    },
+    dialects: RESET_BLOCK,
+  },
+  {
     name: "resets when its retries run out",
     path: {
       blockSeries(original) {

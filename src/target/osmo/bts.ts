@@ -23,7 +23,7 @@ export function interfaceVersion(pcuVersion: string): number {
 }
 
 /** The BTS's INFO_IND, which has one layout in interface versions 10 to 12. Its integers are in host order. */
-export function infoIndication(version: number, { nsei, bvci, nsvcs }: Cell): Buffer {
+function infoIndication(version: number, { nsei, bvci, nsvcs }: Cell): Buffer {
   const message = Buffer.alloc(1007);
   const put = (offset: number, size: number, value: number): number => message[`writeUInt${endianness()}`](value, offset, size);
   put(0, 1, 0x32);

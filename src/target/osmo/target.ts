@@ -25,7 +25,7 @@ function isExecutable(path: string): boolean {
   }
 }
 
-export function findOsmoPcu(name = "osmo-pcu"): string | undefined {
+function findOsmoPcu(name = "osmo-pcu"): string | undefined {
   const folders = name.includes("/")
     ? ["."]
     : [...(process.env.PATH ?? "").split(delimiter), ...(name === "osmo-pcu" ? [] : ["."])];
