@@ -17,8 +17,9 @@ async function expectReport(
   const expected = `NS-STATUS cause=${causes.join("|")}, quoting the PDU`;
   const offending = await sgsn.receive("NS-STATUS", { since: sent, within, anyLink: true });
   if (!offending) return object(`the faulty ${sent.type} was not reported`, { expected, rule: "manual-i" });
+  const rule = isDemanded ? "8.1.2-d" : "8.1.2-e";
   if (!causes.includes(String(offending.cause)))
-    object(`the faulty ${sent.type} was reported as ${offending.cause}`, { expected, offending });
+    object(`the faulty ${sent.type} was reported as ${offending.cause}`, { expected, offending, rule });
   const quote = offending.pdu ?? octets();
   if (quote.some((octet, index) => octet !== sent.bytes[index]))
     fail("NS-STATUS quotes something else than the faulty PDU", { expected, offending, rule: "manual-i" });

@@ -10,6 +10,7 @@ import {
   headline,
   noteworthy,
   outcomeText,
+  overallTone,
   standing,
   tally,
   targetLabel,
@@ -84,7 +85,7 @@ export function renderTerminal(report: Report, { isListed, traceLines }: Termina
       ...(report.incompleteReason ? plainLines(report.incompleteReason).map((line) => chalk.red(line)) : []),
       `${plain(targetLabel(report))} (${conditions(report)})`,
       ...(report.cases.length > 0 ? [`${tally(report)}; ${timeTaken(report)}`] : []),
-      inColourOf(["pass", "fail", "", "error"][report.exitCode] ?? "", headline(report)),
+      inColourOf(overallTone(report), headline(report)),
     ],
   ];
   return blocks.flatMap((lines) => (lines.length > 0 ? `\n${lines.join("\n")}\n` : [])).join("");

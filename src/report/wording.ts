@@ -2,7 +2,15 @@
 import { formatDuration } from "../clock/clock.js";
 import { topicOf } from "../run/cases.js";
 import { SOURCES } from "../run/requirements.js";
-import { VERDICTS, type CaseResult, type Coverage, type MeasurementResult, type Report, type TraceLine } from "../run/results.js";
+import {
+  VERDICTS,
+  type CaseResult,
+  type Coverage,
+  type MeasurementResult,
+  type Report,
+  type TraceLine,
+  type Verdict,
+} from "../run/results.js";
 import { counted } from "./text.js";
 
 export const DISCLAIMER = "This is not a 3GPP certification. The requirements are a paraphrase, and each says what it rests on.";
@@ -26,6 +34,12 @@ export function headline({ summary, complete, exitCode }: Report): string {
       ? `Not judged: ${counted(inconclusive + error, "case")} without a verdict`
       : "Not judged: every case was skipped";
   return known > 0 ? `No new failure; ${counted(known, "known failure")}` : "Passed";
+}
+
+/** The verdict whose colour the whole run gets. Known failures pass the gate, but are nothing to show in green. */
+export function overallTone({ exitCode, summary }: Report): Verdict {
+  if (exitCode !== 0) return exitCode === 1 ? "fail" : "error";
+  return summary.known > 0 ? "warn" : "pass";
 }
 
 export function tally({ summary, cases }: Report): string {

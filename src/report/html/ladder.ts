@@ -38,7 +38,7 @@ export function ladder(trace: readonly TraceLine[]): Markup {
   const showLink = hasSeveralLinks(trace);
   const rungs = (lines: readonly TraceLine[]): Markup[] => lines.map((line) => rung(line, showLink));
   const end = trace.findIndex(({ role }) => role !== "setup");
-  const bringUp = trace.slice(0, Math.max(end, 0));
+  const bringUp = trace.slice(0, end > 1 ? end : 0);
   const fold = markup`<details class="fold"><summary class="rung"><time>${seconds(trace[0]?.atMs ?? 0)}</time>
     <span>Bring-up: ${counted(bringUp.length, "PDU")}</span></summary>${rungs(bringUp)}</details>`;
   const hasRoutine = trace.some(({ role }) => role === "routine");

@@ -6,6 +6,7 @@ import {
   headline,
   noteworthy,
   outcomeText,
+  overallTone,
   ruleOf,
   standing,
   tally,
@@ -27,10 +28,10 @@ function settingText(value: unknown): string {
 }
 
 function overview(report: Report): Markup {
-  const { incompleteReason, requirements, exitCode } = report;
+  const { incompleteReason, requirements } = report;
   const covered = requirements.filter(({ cases }) => cases.length > 0).length;
   return markup`<header><p class="kind">Gb conformance report · Network Service, 3GPP TS 48.016</p><h1>${targetLabel(report)}</h1>
-    <div class="result ${["pass", "fail", "", "error"][exitCode]}"><strong>${headline(report)}</strong> <span>${tally(report)}</span></div>
+    <div class="result ${overallTone(report)}"><strong>${headline(report)}</strong> <span>${tally(report)}</span></div>
     ${incompleteReason && markup`<pre>${plainLines(incompleteReason).map((line) => markup`${line}\n`)}</pre>`}
     ${facts([
       ["Dialect", report.dialect],

@@ -75,7 +75,7 @@ summary.rung:hover > span, .fold > summary > span { background: var(--wash); }
 .anatomy { margin: 0 0 0 4.6rem; width: calc(100% - 4.6rem); border-inline: 2px solid var(--ink); padding: .3rem 1rem; background: var(--wash); }
 .anatomy th { text-align: left; font-weight: 400; color: var(--soft); width: 32%; }
 .anatomy td { width: 34%; }
-@media (max-width: 760px) {
+@media screen and (max-width: 760px) {
   body { padding: .8rem; }
   nav { position: static; }
   .list thead { display: none; }
@@ -90,10 +90,12 @@ summary.rung:hover > span, .fold > summary > span { background: var(--wash); }
   .anatomy { margin-left: 3.9rem; width: calc(100% - 3.9rem); padding-inline: .3rem; }
 }
 @media print {
-  body { font-size: 10pt; max-width: none; padding: 0; print-color-adjust: exact; }
+  body { font-size: 9pt; max-width: none; padding: 0 2px; print-color-adjust: exact; }
   nav, .ladder label { display: none; }
-  tr, figure, .rung, .anatomy, dl { break-inside: avoid; }
+  tr, summary, figure, .rung, .anatomy, dl { break-inside: avoid; }
   h2, h3, .case[open] > summary, .clause { break-after: avoid; }
   :target { outline: 0; }
+  code, pre, .ladder { font-size: 7.5pt; }
+  .badge, .chip { font-size: 7.5pt; }
 }
 `;
