@@ -155,10 +155,12 @@ export abstract class Player {
   }
 
   protected catchUp(): void {
-    const { entries } = this.context.sgsn.exchange.trace;
-    for (const { message, origin } of entries.slice(this.#read)) {
+    const { exchange, nsvci } = this.context.sgsn;
+    for (const { message, origin } of exchange.trace.entries.slice(this.#read)) {
       this.#read++;
-      if (origin === "stranger") continue;
+      // A second NS-VC takes no part, and stays dead.
+      const isAboutOther = exchange.isDormant(message.link) || (message.type === "NS-BLOCK" && message.nsvci !== nsvci);
+      if (origin === "stranger" || isAboutOther) continue;
       const { type, link, direction } = message;
       const lost = this.#unanswered.get(link) ?? 0;
       if (direction === "received" && type === "NS-ALIVE") this.#unanswered.set(link, lost + 1);

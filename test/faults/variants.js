@@ -32,6 +32,7 @@ export const VARIANTS = [
     dialects: RESET_BLOCK,
   },
   { name: "never stops sending NS-RESET, as declared", settings: { retries: { reset: "unlimited" } }, dialects: RESET_BLOCK },
+  { name: "has a second NS-VC in every case", hasBothNsvcs: true },
   { name: "has no BSSGP", settings: { bssgp: false } },
   { name: "has other identifiers", settings: { nsei: 65535, nsvci: [0, 0x4a00], bvci: 0x4a00 } },
   { name: "has the smallest identifiers", settings: { nsei: 0, nsvci: 0xffff, bvci: 0xffff } },

@@ -11,7 +11,11 @@ export const shipped = (dialect) => casesFor(dialect, CATALOGUE);
 /** The built-in PCU on the stepped clock, with the overrides of `seeded`. */
 export function builtin(input = {}, overrides = {}) {
   const settings = resolveSettings(input);
-  return { settings, target: new BuiltinTarget({ settings, clock: "stepped" }, seeded(overrides)) };
+  const target = new BuiltinTarget({ settings, clock: "stepped" }, seeded(overrides));
+  // As with a user's PCU, which has its second NS-VC whether the case wants it or not.
+  const prepare = target.prepare.bind(target);
+  if (overrides.hasBothNsvcs) target.prepare = (request) => prepare({ ...request, nsvcCount: 2 });
+  return { settings, target };
 }
 
 export async function runCase(subject, options) {
