@@ -74,15 +74,13 @@ function judgeFindings(
   isStrict: boolean,
 ): Pick<CaseResult, "verdict" | "message" | "findings"> {
   try {
-    const weighed = findingsOf(outcome)
-      .slice(0, MAX_ITEMS)
-      .map((finding) => weigh(finding, subject, isStrict));
+    const weighed = findingsOf(outcome).map((finding) => weigh(finding, subject, isStrict));
     const findings = [
       ...weighed.filter(({ verdict }) => verdict === "fail"),
       ...weighed.filter(({ verdict }) => verdict === "warn"),
     ];
     const { verdict, message } = verdictOf(outcome, findings, subject);
-    return { verdict, message, findings: verdict === "error" ? [] : findings };
+    return { verdict, message, findings: verdict === "error" ? [] : findings.slice(0, MAX_ITEMS) };
   } catch (error) {
     // A step named a rule that does not exist.
     return { ...faultOfCase(error, subject), findings: [] };

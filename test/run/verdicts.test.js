@@ -18,6 +18,15 @@ const TABLE = [
     { checks: ["manual-c"] },
     /^fail/,
   ],
+  [
+    "a failure after more warnings than a report keeps",
+    up(({ warn, fail }) => {
+      for (let count = 0; count < 300; count++) warn("odd");
+      fail("broken");
+    }),
+    {},
+    /^fail .* broken/,
+  ],
   ["a Chai assertion", up(() => expect(1).to.equal(2)), {}, /^fail .* expected 1 to equal 2/],
   ["a failure that the script catches", up(({ sgsn }) => sgsn.expect("NS-BLOCK").catch(() => {})), {}, /^fail/],
   ["a failure and then a skip", up(({ sgsn, skip }) => sgsn.expect("NS-BLOCK").catch(() => skip("never mind"))), {}, /^fail/],
