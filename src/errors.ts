@@ -44,3 +44,8 @@ export function didYouMean(given: string, candidates: readonly string[]): string
     ? `; did you mean "${nearest}"?`
     : "";
 }
+
+/** Why the work was stopped, if it was. */
+export function stopReasonOf(signal: AbortSignal | undefined): string | undefined {
+  return signal?.aborted ? messageOf(signal.reason) : undefined;
+}

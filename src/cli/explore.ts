@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { UsageError } from "../errors.js";
+import { stopReasonOf, UsageError } from "../errors.js";
 import { caseFile } from "../explore/case-file.js";
 import { search, type Discovery, type SearchResults } from "../explore/search.js";
 import { describeStep } from "../explore/steps.js";
@@ -60,6 +60,6 @@ export async function explore(flags: ExploreFlags): Promise<number> {
   progress.clear();
   process.stdout.write(`Seed ${flags.seed}: ${results.clean} of ${flags.runs} histories broke no invariant.\n`);
   const cases = [...results.discoveries.map((discovery) => keepFinding(job, discovery, flags)), ...remainder(results, flags)];
-  const incompleteReason = signal?.aborted ? (signal.reason as Error).message : undefined;
+  const incompleteReason = stopReasonOf(signal);
   return job.finish({ cases, incompleteReason }, { isListed: true, traceLines: TRACE_LINES }).exitCode;
 }

@@ -2,7 +2,8 @@ import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { RealClock } from "../clock/real.js";
 import { timestamp } from "../clock/wall.js";
-import { causeOf, didYouMean, UsageError } from "../errors.js";
+import { didYouMean, UsageError } from "../errors.js";
+import { writing } from "../files/write.js";
 import { UdpNetwork } from "../net/udp.js";
 import { formatAddress } from "../ns/address.js";
 import { PDU_TYPES } from "../ns/layouts.js";
@@ -37,14 +38,6 @@ function readDuration(text: string | undefined): number {
   const { data, error } = text === undefined ? { data: Infinity, error: undefined } : duration().safeParse(text);
   if (data === undefined) throw new UsageError(`--duration ${error?.issues[0]?.message}`);
   return data;
-}
-
-function writing(path: string, write: () => void): void {
-  try {
-    write();
-  } catch (error) {
-    throw new UsageError(`cannot write ${path}: ${causeOf(error)}`);
-  }
 }
 
 export async function peer(flags: PeerFlags): Promise<number> {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import pLimit from "p-limit";
 import { casesFor, type Case } from "../run/cases.js";
-import { doubtAbout } from "../run/doubt.js";
+import { withdrawnForLag } from "../run/doubt.js";
 import { execute } from "../run/execute.js";
 import { judge } from "../run/judge.js";
 import { isBreakdown, type Outcome } from "../run/outcome.js";
@@ -66,8 +66,8 @@ async function attempt(history: History, options: SearchOptions, as?: Symptom): 
   const subject = caseOf(history, options.settings.dialect, as);
   const outcome = await execute(subject, options);
   const result = judge(subject, outcome, options.strict);
-  const doubt = doubtAbout(result, outcome, options.settings);
-  if (doubt) return { outcome, result: { ...result, verdict: "inconclusive", message: doubt, findings: [] } };
+  const doubted = withdrawnForLag(result, outcome, options.settings);
+  if (doubted) return { outcome, result: doubted };
   if (result.verdict !== "fail") return { outcome, result };
   const named = SYMPTOMS.find((symptom) => symptom !== "crash" && result.message.startsWith(INVARIANTS[symptom].breach));
   return { outcome, result, symptom: isBreakdown(outcome.ending) ? "crash" : named };

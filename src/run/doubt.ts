@@ -4,7 +4,7 @@ import { isBreakdown, type Outcome } from "./outcome.js";
 import type { CaseResult } from "./results.js";
 
 /** Says how the tester's own lag may have decided this verdict, if it may have. */
-export function doubtAbout({ verdict, message }: CaseResult, outcome: Outcome, settings: Settings): string | undefined {
+function doubtAbout({ verdict, message }: CaseResult, outcome: Outcome, settings: Settings): string | undefined {
   if (verdict === "skip" || verdict === "error" || isBreakdown(outcome.ending)) return undefined;
   const close = outcome.measurements.find(
     ({ from, to, target, allowance: allowed, lag }) => lag > Math.abs(Math.abs(to - from - target) - allowed),
@@ -16,4 +16,10 @@ export function doubtAbout({ verdict, message }: CaseResult, outcome: Outcome, s
   const harmless = Math.min(settings.responseTimeout / 2, allowance(settings, Math.min(...Object.values(settings.timers))));
   if (verdict === "pass" || outcome.lag <= harmless) return undefined;
   return `the tester lagged by ${formatDuration(outcome.lag)}, which may have caused this: ${message}`;
+}
+
+/** The result made inconclusive, if the tester's own lag may have decided it. */
+export function withdrawnForLag(result: CaseResult, outcome: Outcome, settings: Settings): CaseResult | undefined {
+  const message = doubtAbout(result, outcome, settings);
+  return message === undefined ? undefined : { ...result, verdict: "inconclusive", message, findings: [] };
 }

@@ -1,5 +1,6 @@
 import { formatDuration } from "../clock/clock.js";
 import { setDeadline, wallTime } from "../clock/wall.js";
+import { stopReasonOf } from "../errors.js";
 import { Exchange } from "../peer/exchange.js";
 import { Interrupted, Skipped, Violation } from "../peer/outcomes.js";
 import { Sgsn } from "../peer/sgsn.js";
@@ -62,7 +63,7 @@ class Execution {
   async run(): Promise<Outcome> {
     const { signal } = this.#options;
     const began = wallTime();
-    const interrupt = (): void => this.#abort(new Interrupted((signal?.reason as Error).message));
+    const interrupt = (): void => this.#abort(new Interrupted(stopReasonOf(signal)));
     signal?.addEventListener("abort", interrupt);
     if (signal?.aborted) interrupt();
 

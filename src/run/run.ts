@@ -1,10 +1,11 @@
 import { setMaxListeners } from "node:events";
 import pLimit from "p-limit";
+import { stopReasonOf } from "../errors.js";
 import { Inconclusive } from "../peer/outcomes.js";
 import type { Settings } from "../settings/settings.js";
 import type { Target } from "../target/target.js";
 import type { Case } from "./cases.js";
-import { doubtAbout } from "./doubt.js";
+import { withdrawnForLag } from "./doubt.js";
 import { execute } from "./execute.js";
 import { jobCount } from "./jobs.js";
 import { judge } from "./judge.js";
@@ -55,14 +56,14 @@ class Run {
   async perform(cases: readonly Case[]): Promise<RunResults> {
     const { target, settings, jobs } = this.#options;
     const obstacle = this.#options.isPreflightDone ? undefined : await preflight({ target, settings, signal: this.#signal });
-    if (obstacle) return { cases: [], incompleteReason: this.#stopReason() ?? obstacle };
+    if (obstacle) return { cases: [], incompleteReason: stopReasonOf(this.#signal) ?? obstacle };
 
     const doubted: Case[] = [];
     const limit = pLimit(jobCount(target, jobs));
     const attempt = async (next: Case): Promise<unknown> => (await this.#attempt(next, false)) || doubted.push(next);
     await Promise.all((await startingOrder(cases, target, settings)).map((next) => limit(attempt, next)));
     for (const next of doubted) await this.#attempt(next, true);
-    return { cases: cases.map((next) => this.#finalResult(next)), incompleteReason: this.#stopReason() };
+    return { cases: cases.map((next) => this.#finalResult(next)), incompleteReason: stopReasonOf(this.#signal) };
   }
 
   /** False if the tester's lag leaves the verdict in doubt, so that the case has to run again, alone. */
@@ -71,10 +72,10 @@ class Run {
     if (this.#signal.aborted) return true;
     const onLateError = (error: unknown): void => void this.#lateErrors.set(subject, error);
     const outcome = await execute(subject, { target, settings, signal: this.#signal, onLateError });
-    const result = judge(subject, outcome, strict);
-    const doubt = doubtAbout(result, outcome, settings);
-    if (doubt && !isAlone) return false;
-    if (doubt) Object.assign(result, { verdict: "inconclusive", message: doubt, findings: [] });
+    const judged = judge(subject, outcome, strict);
+    const doubted = withdrawnForLag(judged, outcome, settings);
+    if (doubted && !isAlone) return false;
+    const result = doubted ?? judged;
     if (isAlone) result.notes.push("it was run again, alone, because the tester lagged the first time");
     this.#results.set(subject.id, result);
     onResult?.(result, outcome);
@@ -89,7 +90,8 @@ class Run {
   }
 
   #finalResult(subject: Case): CaseResult {
-    const result = this.#results.get(subject.id) ?? judge(subject, emptyOutcome({ error: new Inconclusive(this.#stopReason()) }));
+    const result =
+      this.#results.get(subject.id) ?? judge(subject, emptyOutcome({ error: new Inconclusive(stopReasonOf(this.#signal)) }));
     if (!this.#lateErrors.has(subject)) return result;
     return {
       ...result,
@@ -97,9 +99,5 @@ class Run {
       message: `uncaught after the case had ended: ${String(this.#lateErrors.get(subject))}`,
       findings: [],
     };
-  }
-
-  #stopReason(): string | undefined {
-    return this.#signal.aborted ? (this.#signal.reason as Error).message : undefined;
   }
 }
