@@ -1,8 +1,9 @@
 import js from "@eslint/js";
 import globals from "globals";
 import ts from "typescript-eslint";
+import { noImportCircle } from "./scripts/lib/no-import-circle.js";
 
-/** What each folder of src may import, beside itself and the files at the top of src. */
+/** What each folder of src may import, beside itself and errors.ts and version.ts. */
 const MAY_IMPORT = {
   ns: [],
   clock: [],
@@ -10,19 +11,29 @@ const MAY_IMPORT = {
   net: ["ns", "clock"],
   settings: ["ns", "files"],
   pcu: ["ns", "clock", "settings"],
-  peer: ["ns", "clock", "net", "settings"],
-  target: ["ns", "clock", "net", "settings", "pcu", "peer"],
-  run: ["ns", "clock", "files", "settings", "peer", "target"],
-  explore: ["ns", "settings", "peer", "target", "run"],
-  report: ["ns", "clock", "files", "peer", "run"],
+  wire: ["ns", "clock", "settings"],
+  watch: ["ns", "clock", "settings", "wire"],
+  peer: ["ns", "clock", "net", "settings", "wire"],
+  targets: ["ns", "clock", "net", "files", "settings", "pcu", "peer"],
+  results: ["files", "settings"],
+  report: ["ns", "clock", "files", "wire", "results"],
+  catalogue: ["ns", "files", "settings", "wire", "peer", "targets", "results"],
+  judge: ["ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue"],
+  histories: ["ns", "clock", "settings", "wire", "watch", "peer", "targets", "results", "catalogue", "judge"],
+  schedule: ["ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue", "judge", "histories"],
+  explore: ["ns", "wire", "peer", "settings", "watch", "targets", "results", "catalogue", "judge", "histories", "schedule"],
 };
-const FOLDERS = [...Object.keys(MAY_IMPORT), "cli"];
-const WITHOUT_IO = ["ns", "pcu"];
+const FOLDERS = [...Object.keys(MAY_IMPORT), "cli", "suites"];
+const WITHOUT_IO = ["ns", "pcu", "wire", "watch"];
+const ONE_WAY = "Imports point one way; see docs/architecture.md.";
 
 function importRule(folder) {
   const banned = FOLDERS.filter((other) => other !== folder && !MAY_IMPORT[folder].includes(other));
-  const patterns = [{ regex: `^(\\.\\./)+(${banned.join("|")})/`, message: "Imports point one way; see docs/architecture.md." }];
-  if (WITHOUT_IO.includes(folder)) patterns.push({ regex: "^node:", message: `src/${folder} does no I/O.` });
+  const patterns = [
+    { regex: `^(\\.\\./)+(${banned.join("|")})/`, message: ONE_WAY },
+    { regex: "^(\\.\\./)+(index|mocha|shipped)\\.js$", message: ONE_WAY },
+  ];
+  if (WITHOUT_IO.includes(folder)) patterns.push({ regex: "^node:(?!util$)", message: `src/${folder} does no I/O.` });
   return { files: [`src/${folder}/**`], rules: { "no-restricted-imports": ["error", { patterns }] } };
 }
 
@@ -37,7 +48,9 @@ export default ts.config(
     files: ["{src,suites}/**/*.ts"],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { local: { rules: { "no-import-circle": noImportCircle } } },
     rules: {
+      "local/no-import-circle": "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "no-restricted-globals": [
         "error",

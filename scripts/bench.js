@@ -7,10 +7,10 @@ import { reservePorts } from "../dist/src/net/reserve.js";
 import { UdpNetwork } from "../dist/src/net/udp.js";
 import { encode } from "../dist/src/ns/encode.js";
 import { table } from "../dist/src/report/markdown.js";
-import { jobCount } from "../dist/src/run/jobs.js";
+import { jobCount } from "../dist/src/schedule/jobs.js";
 import { resolveSettings } from "../dist/src/settings/settings.js";
-import { Log } from "../dist/src/target/log.js";
-import { OsmoPcuProcess } from "../dist/src/target/osmo/process.js";
+import { Log } from "../dist/src/targets/log.js";
+import { OsmoPcuProcess } from "../dist/src/targets/osmo/process.js";
 import { measuredRun } from "./lib/measured-run.js";
 
 const ROUNDS = 3;

@@ -1,4 +1,5 @@
 // The public API. Whatever is exported here keeps working in every later release.
+
 export { expect } from "chai";
 export { playHistory } from "./explore/play.js";
 export type { HistoryStep } from "./explore/steps.js";
@@ -12,8 +13,9 @@ export { formatPdu } from "./ns/notation.js";
 export { octets } from "./ns/octets.js";
 export { tlv } from "./ns/tlv.js";
 export type { Link } from "./peer/link.js";
-export type { Message, Pattern } from "./peer/message.js";
+export type { Message } from "./wire/message.js";
+export type { Pattern } from "./wire/patterns.js";
 export type { Sgsn } from "./peer/sgsn.js";
-export { test, type CaseOptions } from "./run/cases.js";
-export type { CaseContext, PcuUnderTest } from "./run/context.js";
-export { requirement, type Requirement } from "./run/requirements.js";
+export { test, type CaseOptions } from "./catalogue/cases.js";
+export type { CaseContext, PcuUnderTest } from "./catalogue/context.js";
+export { requirement, type Requirement } from "./catalogue/requirements.js";

@@ -1,20 +1,20 @@
 // gbspec under the user's own Mocha. Whatever is exported here keeps working in every later release.
+import type { Case, CaseBody, CaseOptions } from "./catalogue/cases.js";
+import { selectCases, type Selection } from "./catalogue/select.js";
 import { excusableIds } from "./explore/invariants.js";
-import { details } from "./report/details.js";
+import { detailLines } from "./report/details.js";
 import { plain } from "./report/text.js";
-import { assembleReport } from "./run/assemble.js";
-import type { Case, CaseBody, CaseOptions } from "./run/cases.js";
-import "./run/catalogue.js";
-import type { KnownFailures } from "./run/gate.js";
-import { readKnownFailures } from "./run/known-failures.js";
-import { preflight } from "./run/preflight.js";
-import type { Report } from "./run/results.js";
-import { runCases } from "./run/run.js";
-import { selectCases, type Selection } from "./run/select.js";
+import type { KnownFailures } from "./results/gate.js";
+import { readKnownFailures } from "./results/known-failures.js";
+import type { Report } from "./results/schema.js";
+import { assembleReport } from "./schedule/assemble.js";
+import { preflight } from "./schedule/preflight.js";
+import { runOnReachedPcu } from "./schedule/run.js";
 import { readSettingsFile } from "./settings/file.js";
 import { resolveSettings, type Settings, type SettingsInput } from "./settings/settings.js";
-import { createTarget, type TargetName } from "./target/index.js";
-import type { Target } from "./target/target.js";
+import "./shipped.js";
+import { createTarget, type TargetName } from "./targets/index.js";
+import type { Target } from "./targets/target.js";
 
 /** Which PCU to judge. These mean what the options of `gbspec run` mean. */
 export interface PcuOptions {
@@ -58,15 +58,12 @@ async function runOne(
   { strict }: PcuOptions,
   knownFailures: KnownFailures = new Map(),
 ): Promise<Report> {
-  const results = await runCases([subject], { target, settings, strict, isPreflightDone: true });
+  const results = await runOnReachedPcu([subject], { target, settings, strict });
   return assembleReport(results, { target, settings, strict, knownFailures, startedAt: "" });
 }
 
 function errorOf(report: Report): Error {
-  const lines = report.cases.flatMap((result) => [
-    result.verdict,
-    ...details(result, report).map(([label, text]) => `${label.padEnd(9)} ${plain(text)}`),
-  ]);
+  const lines = report.cases.flatMap((result) => [result.verdict, ...detailLines(result, report)]);
   const error = new Error(lines.join("\n"));
   // A stack would only show gbspec's own insides.
   return Object.assign(error, { stack: `Error: ${error.message}` });

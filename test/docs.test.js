@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { parseArgsStringToArgv } from "string-argv";
 import { parse } from "yaml";
 import { SYMPTOMS } from "../src/explore/invariants.js";
-import { selectCases } from "../src/run/select.js";
+import { selectCases } from "../src/catalogue/select.js";
 import { readSettingsFile } from "../src/settings/file.js";
 import { resolveSettings, settingsSchema } from "../src/settings/settings.js";
 import { PACKAGE_ROOT } from "../src/version.js";

@@ -1,33 +1,21 @@
 import { join } from "node:path";
-import type { ClockKind } from "../clock/clock.js";
 import { timestamp } from "../clock/wall.js";
 import { UsageError } from "../errors.js";
 import { excusableIds } from "../explore/invariants.js";
+import type { Outcome } from "../judge/outcome.js";
 import { ReportFolder } from "../report/folder.js";
 import { renderTerminal, type TerminalOptions } from "../report/terminal.js";
 import { plain } from "../report/text.js";
-import { assembleReport } from "../run/assemble.js";
-import type { KnownFailures } from "../run/gate.js";
-import type { Outcome } from "../run/outcome.js";
-import type { CaseResult, Report } from "../run/results.js";
-import type { RunOptions, RunResults } from "../run/run.js";
+import type { KnownFailures } from "../results/gate.js";
+import type { CaseResult, Report } from "../results/schema.js";
+import { assembleReport } from "../schedule/assemble.js";
+import type { RunOptions, RunResults } from "../schedule/run.js";
 import type { Settings } from "../settings/settings.js";
-import { createTarget, type TargetName } from "../target/index.js";
-import { removeAtExit } from "../target/leftovers.js";
+import { createTarget } from "../targets/index.js";
+import { removeAtExit } from "../targets/leftovers.js";
 import { watchSignals } from "./interrupt.js";
+import type { JobFlags } from "./job-flags.js";
 import { rerunCommand } from "./rerun.js";
-import type { SettingsFlags } from "./settings.js";
-
-export interface JobFlags extends SettingsFlags {
-  target?: TargetName;
-  osmoPcu?: string;
-  clock: ClockKind | "auto";
-  command?: string[];
-  knownFailures?: string;
-  strict?: boolean;
-  jobs?: number;
-  out: string;
-}
 
 function checkTarget({ target, command, osmoPcu, restart }: JobFlags): void {
   if (command && (target || osmoPcu))
@@ -39,7 +27,7 @@ function checkTarget({ target, command, osmoPcu, restart }: JobFlags): void {
 
 async function knownFailuresFrom(path: string | undefined): Promise<KnownFailures> {
   if (path === undefined) return new Map();
-  const { readKnownFailures } = await import("../run/known-failures.js");
+  const { readKnownFailures } = await import("../results/known-failures.js");
   return readKnownFailures(path, excusableIds());
 }
 
@@ -77,7 +65,12 @@ export class Job {
   keep(result: CaseResult, outcome: Outcome, suite: readonly string[] = []): void {
     result.rerun = rerunCommand(result.id, this.#flags, suite);
     try {
-      result.evidence = this.folder.writeEvidence(result.id, outcome, Date.parse(timestamp()) - outcome.wallTime);
+      result.evidence = this.folder.writeEvidence(
+        result.id,
+        outcome.entries.map(({ message }) => message),
+        outcome.log.text,
+        Date.parse(timestamp()) - outcome.wallTime,
+      );
     } catch (error) {
       this.#stop.abort((this.#writeError ??= error as Error));
     }

@@ -1,8 +1,8 @@
+import type { Case } from "../catalogue/cases.js";
+import { coverageOf } from "../catalogue/coverage.js";
 import { chalk } from "../report/colour.js";
 import { counted, plain } from "../report/text.js";
-import type { Case } from "../run/cases.js";
-import { coverageOf } from "../run/coverage.js";
-import type { Coverage } from "../run/results.js";
+import type { Coverage } from "../results/schema.js";
 import { casesFrom, type SelectionFlags } from "./selection.js";
 import { settingsFrom, type SettingsFlags } from "./settings.js";
 

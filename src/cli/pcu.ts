@@ -7,7 +7,7 @@ import { formatAddress, isIpv6, type Address } from "../ns/address.js";
 import { createPcu } from "../pcu/index.js";
 import { plain } from "../report/text.js";
 import type { SettingsInput } from "../settings/settings.js";
-import { HostedPcu } from "../target/pcu-host.js";
+import { HostedPcu } from "../targets/pcu-host.js";
 import { watchSignals } from "./interrupt.js";
 import { addressFlag, settingsFrom, withUsualPorts, type SettingsFlags } from "./settings.js";
 

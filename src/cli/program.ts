@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError } from "commander";
 import { UsageError } from "../errors.js";
 import { DIALECTS } from "../settings/settings.js";
-import { TARGET_NAMES } from "../target/index.js";
+import { TARGET_NAMES } from "../targets/index.js";
 import { VERSION } from "../version.js";
 import type { ExploreFlags } from "./explore.js";
 import type { ListFlags } from "./list.js";

@@ -1,4 +1,4 @@
-import type { JobFlags } from "./job.js";
+import type { JobFlags } from "./job-flags.js";
 
 function quoted(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;

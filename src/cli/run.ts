@@ -1,9 +1,10 @@
 import { Progress } from "../report/progress.js";
 import { plain } from "../report/text.js";
-import { withKnownFailures } from "../run/gate.js";
-import type { Report } from "../run/results.js";
-import { runCases } from "../run/run.js";
-import { Job, type JobFlags } from "./job.js";
+import { withKnownFailures } from "../results/gate.js";
+import type { Report } from "../results/schema.js";
+import { runCases } from "../schedule/run.js";
+import type { JobFlags } from "./job-flags.js";
+import { Job } from "./job.js";
 import { casesFrom, type SelectionFlags } from "./selection.js";
 import { settingsFrom } from "./settings.js";
 
@@ -13,7 +14,7 @@ export interface RunFlags extends JobFlags, SelectionFlags {
 
 /** Opens the file before the run, so that one that cannot be updated is refused at once. */
 async function recorderFor(path: string): Promise<(report: Report) => void> {
-  const { openKnownFailures, writeKnownFailures } = await import("../run/known-failures.js");
+  const { openKnownFailures, writeKnownFailures } = await import("../results/known-failures.js");
   const document = openKnownFailures(path);
   return ({ complete, cases }) => {
     if (complete) writeKnownFailures(path, document, cases);

@@ -1,7 +1,7 @@
-import type { Case } from "../run/cases.js";
-import "../run/catalogue.js";
-import { selectCases, type Selection } from "../run/select.js";
+import type { Case } from "../catalogue/cases.js";
+import { selectCases, type Selection } from "../catalogue/select.js";
 import type { DialectName } from "../settings/settings.js";
+import "../shipped.js";
 
 export interface SelectionFlags extends Selection {
   suite?: string[];
@@ -9,6 +9,7 @@ export interface SelectionFlags extends Selection {
 
 /** With `--suite` and no selector, only the user's own cases are meant. */
 export async function casesFrom(flags: SelectionFlags, dialect: DialectName): Promise<Case[]> {
-  const own = flags.suite && (await (await import("../run/load-suites.js")).loadSuites(flags.suite));
+  const own =
+    flags.suite && (await (await import("../catalogue/load-suites.js")).loadSuites(flags.suite, await import("../index.js")));
   return selectCases(dialect, flags, flags.selectors?.length ? undefined : own);
 }

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import type { DialectName, Settings } from "../settings/settings.js";
-import type { Target } from "../target/target.js";
+import type { Target } from "../targets/target.js";
 import { ENDPOINTS } from "./sns.js";
 import type { Answerable, HistoryStep } from "./steps.js";
 

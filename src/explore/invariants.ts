@@ -1,4 +1,4 @@
-import { allCases } from "../run/cases.js";
+import { allCases } from "../catalogue/cases.js";
 
 /** What holds for every lawful PCU. A finding is named after the invariant that it breaks, and its message begins with `breach`. */
 export const INVARIANTS = {

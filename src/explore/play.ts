@@ -1,4 +1,4 @@
-import type { CaseContext } from "../run/context.js";
+import type { CaseContext } from "../catalogue/context.js";
 import { ResetBlockPlayer } from "./reset-block.js";
 import { SnsPlayer } from "./sns.js";
 import { StaticPlayer } from "./static.js";
@@ -8,5 +8,5 @@ const PLAYERS = { "reset-block": ResetBlockPlayer, static: StaticPlayer, sns: Sn
 
 /** Brings the PCU up, plays the steps, and fails at the first invariant that breaks. The files that `gbspec explore` writes call this. */
 export function playHistory(context: CaseContext, steps: readonly HistoryStep[]): Promise<void> {
-  return context.sgsn.exchange.journal.step("playHistory", () => new PLAYERS[context.pcu.dialect](context).play(steps));
+  return context.sgsn.answerer.exchange.journal.step("playHistory", () => new PLAYERS[context.pcu.dialect](context).play(steps));
 }

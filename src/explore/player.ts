@@ -1,9 +1,10 @@
+import type { CaseContext } from "../catalogue/context.js";
+import { requirementOf } from "../catalogue/requirements.js";
 import { PDU_TYPES } from "../ns/layouts.js";
 import type { Link } from "../peer/link.js";
-import type { Message, Pattern } from "../peer/message.js";
 import { Inconclusive, Interrupted } from "../peer/outcomes.js";
-import type { CaseContext } from "../run/context.js";
-import { requirementOf } from "../run/requirements.js";
+import type { Message } from "../wire/message.js";
+import type { Pattern } from "../wire/patterns.js";
 import { INVARIANTS, type Symptom } from "./invariants.js";
 import { describeStep, MALFORMED, STEP_REMARK, type Answerable, type HistoryStep } from "./steps.js";
 
@@ -29,11 +30,11 @@ export abstract class Player {
     await this.begin();
     for (const step of steps) {
       await this.#pause();
-      sgsn.exchange.remark(`${STEP_REMARK}${describeStep(step)}`);
+      sgsn.answerer.exchange.remark(`${STEP_REMARK}${describeStep(step)}`);
       await this.perform(step);
     }
     await this.#pause();
-    sgsn.exchange.remark("at the end: the SGSN sends data");
+    sgsn.answerer.exchange.remark("at the end: the SGSN sends data");
     await this.sendData();
     this.catchUp();
   }
@@ -41,8 +42,8 @@ export abstract class Player {
   /** Keeps what one step sets off apart from the next. */
   async #pause(): Promise<void> {
     const { sgsn, pcu } = this.context;
-    await sgsn.exchange.until(() => false, 1.1 * pcu.responseTimeout);
-    sgsn.exchange.trace.mark();
+    await sgsn.answerer.exchange.until(() => false, 1.1 * pcu.responseTimeout);
+    sgsn.answerer.exchange.trace.mark();
     this.catchUp();
   }
 
@@ -61,7 +62,7 @@ export abstract class Player {
     const { sgsn, pcu } = this.context;
     switch (step.do) {
       case "wait":
-        return sgsn.exchange.until(() => false, step.seconds * 1000);
+        return sgsn.answerer.exchange.until(() => false, step.seconds * 1000);
       case "alive":
         return this.request("alive-unanswered", (link) => link.send("NS-ALIVE"), ["NS-ALIVE-ACK"]);
       case "data":
@@ -155,7 +156,10 @@ export abstract class Player {
   }
 
   protected catchUp(): void {
-    const { exchange, nsvci } = this.context.sgsn;
+    const {
+      answerer: { exchange },
+      nsvci,
+    } = this.context.sgsn;
     for (const { message, origin } of exchange.trace.entries.slice(this.#read)) {
       this.#read++;
       // A second NS-VC takes no part, and stays dead.

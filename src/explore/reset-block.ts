@@ -1,5 +1,5 @@
 import type { Link } from "../peer/link.js";
-import type { Message } from "../peer/message.js";
+import type { Message } from "../wire/message.js";
 import { Player } from "./player.js";
 import type { HistoryStep } from "./steps.js";
 
@@ -49,7 +49,7 @@ export class ResetBlockPlayer extends Player {
   }
 
   protected isInService(link: Link): boolean {
-    return link.exchange.dialect.carriesData(link) && !this.#isUnblocking && !this.#isBlockedByOperator;
+    return link.state?.standing === "unblocked" && !this.#isUnblocking && !this.#isBlockedByOperator;
   }
 
   protected async outage(): Promise<void> {

@@ -1,6 +1,6 @@
 import { endpointLists } from "../ns/address.js";
 import type { Link } from "../peer/link.js";
-import type { Message } from "../peer/message.js";
+import type { Message } from "../wire/message.js";
 import { Player } from "./player.js";
 import type { HistoryStep, Role } from "./steps.js";
 
@@ -69,7 +69,7 @@ export class SnsPlayer extends Player {
 
     if (step.do === "add") this.#deletedAt.delete(link.name);
     const endpoint = link.endpoint(WEIGHTS[roles.get(link) ?? this.#roles.get(link) ?? "both"]);
-    const transaction = from.exchange.nextTransaction();
+    const transaction = this.context.sgsn.answerer.exchange.trace.entries.length % 256;
     const symptom = `${step.do}-unacknowledged` as const;
     let sent: Message | undefined;
     const send = (): Message => (sent = from.send(REQUESTS[step.do], { transaction, ...endpointLists([endpoint]) }));

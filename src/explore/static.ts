@@ -1,5 +1,5 @@
 import type { Link } from "../peer/link.js";
-import type { Message } from "../peer/message.js";
+import type { Message } from "../wire/message.js";
 import { Player } from "./player.js";
 
 export class StaticPlayer extends Player {

@@ -1,7 +1,6 @@
 import type { Address } from "../ns/address.js";
 import type { Pdu } from "../ns/decode.js";
-import type { NsEntity } from "./entity.js";
-import { Path } from "./path.js";
+import { Path, type PathOwner } from "./path.js";
 import { Repeater, type Series } from "./timers.js";
 
 /** An NS-VC of the reset/block dialect (TS 48.016 clauses 7.2 and 7.3). */
@@ -13,7 +12,7 @@ export class Nsvc extends Path {
   isBlocked = true;
   isBlockedByOperator = false;
 
-  constructor(entity: NsEntity, local: number, remote: Address, nsvci: number) {
+  constructor(entity: PathOwner, local: number, remote: Address, nsvci: number) {
     super(entity, local, remote);
     this.nsvci = nsvci;
     this.repeater = new Repeater(entity.host);

@@ -4,15 +4,27 @@ import type { Pdu } from "../ns/decode.js";
 import type { OutgoingFields } from "../ns/encode.js";
 import type { PduType } from "../ns/layouts.js";
 import type { Settings } from "../settings/settings.js";
-import type { NsEntity } from "./entity.js";
+import type { BssgpUser } from "./bssgp-user.js";
+import type { PcuHost } from "./host.js";
 import { Repeater, Timer, type Series } from "./timers.js";
 
 /** Keeps an NS-STATUS within one Ethernet frame. */
 const MAX_QUOTE = 1400;
 
+/** What a path needs of its NS entity. */
+export interface PathOwner {
+  readonly host: PcuHost;
+  readonly settings: Settings;
+  readonly user?: BssgpUser;
+  readonly paths: readonly Path[];
+  send(local: number, to: Address, type: PduType, fields: OutgoingFields): void;
+  onPathsChanged(): void;
+  onPathLost(path: Path): void;
+}
+
 /** A pair of UDP endpoints, with what every dialect does on it: the test procedure, data and error reports. */
 export class Path {
-  readonly entity: NsEntity;
+  readonly entity: PathOwner;
   readonly settings: Settings;
   readonly local: number;
   readonly remote: Address;
@@ -21,7 +33,7 @@ export class Path {
   weights = { signalling: 1, data: 1 };
   isAlive = false;
 
-  constructor(entity: NsEntity, local: number, remote: Address) {
+  constructor(entity: PathOwner, local: number, remote: Address) {
     this.entity = entity;
     this.settings = entity.settings;
     this.local = local;

@@ -1,19 +1,30 @@
 import { endpointLists, type Endpoint } from "../ns/address.js";
 import type { Pdu } from "../ns/decode.js";
-import type { SnsEntity } from "./sns.js";
+import type { OutgoingFields } from "../ns/encode.js";
+import type { PcuHost } from "./host.js";
+import type { Repeater, Series } from "./timers.js";
 
 type Change = "SNS-ADD" | "SNS-DELETE" | "SNS-CHANGEWEIGHT";
 
+/** What is needed here of the NS entity. */
+interface Owner {
+  readonly host: PcuHost;
+  readonly phase: string;
+  readonly repeater: Repeater;
+  series(type: Change, fields: OutgoingFields): Series;
+  buildMesh(): void;
+}
+
 /** The PCU's own endpoints. The operator adds and deletes the second and reweights the first, one procedure at a time. */
 export class OwnEndpoints {
-  readonly entity: SnsEntity;
+  readonly entity: Owner;
   /** Those in use, by the index of their port. */
   readonly endpoints = new Map<number, Endpoint>();
   queue: Change[] = [];
   underWay?: { type: Change; local: number; endpoint: Endpoint };
   transaction = 0;
 
-  constructor(entity: SnsEntity) {
+  constructor(entity: Owner) {
     this.entity = entity;
     const [first] = entity.host.locals;
     if (first) this.endpoints.set(0, { ...first, signalling: 1, data: 1 });

@@ -2,20 +2,26 @@ import { endpointLists, endpointsOf, isIpv6, sameAddress, type Endpoint } from "
 import type { Cause } from "../ns/causes.js";
 import type { Pdu } from "../ns/decode.js";
 import type { Fields } from "../ns/ies.js";
-import type { SnsEntity } from "./sns.js";
+import type { OwnEndpoints } from "./sns-own.js";
 
 export const MAX_NSVCS = 16;
 
 const isIn = (list: readonly Endpoint[], endpoint: Endpoint): boolean => list.some((entry) => sameAddress(entry, endpoint));
 
+/** What is needed here of the NS entity. */
+interface Owner {
+  readonly isIpv6: boolean;
+  readonly own: OwnEndpoints;
+}
+
 /** The SGSN's endpoints as the PCU knows them, and the rules for changing them. Each change returns the fields of its SNS-ACK. */
 export class SgsnEndpoints {
-  readonly entity: SnsEntity;
+  readonly entity: Owner;
   endpoints: Endpoint[] = [];
   /** The parts of a configuration whose End Flag is still to come. */
   collected: Endpoint[] = [];
 
-  constructor(entity: SnsEntity) {
+  constructor(entity: Owner) {
     this.entity = entity;
   }
 

@@ -12,8 +12,8 @@ import { Repeater, type Series } from "./timers.js";
 /** An entity that learns the SGSN's endpoints by IP-SNS (TS 48.016 clause 6.2). */
 export class SnsEntity extends NsEntity {
   readonly repeater = new Repeater(this.host);
-  readonly own = new OwnEndpoints(this);
-  readonly sgsn = new SgsnEndpoints(this);
+  readonly own: OwnEndpoints = new OwnEndpoints(this);
+  readonly sgsn: SgsnEndpoints = new SgsnEndpoints(this);
   phase: "size" | "config" | "awaiting-sgsn" | "configured" = "size";
 
   override readonly commands: Partial<Record<OperatorCommand, () => void>> = {

@@ -1,5 +1,5 @@
 import { layoutOf, type PduType } from "../ns/layouts.js";
-import type { Message } from "./message.js";
+import type { Message } from "../wire/message.js";
 
 export interface AnswerOptions {
   /** Applies to the next so many PDUs only; then the peer answers as before. */

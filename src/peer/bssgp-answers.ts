@@ -1,5 +1,5 @@
-import { encodeBssgp, SIGNALLING_BVCI, type Bssgp } from "../ns/bssgp.js";
-import type { Message } from "./message.js";
+import { BSSGP_CAUSES, encodeBssgp, SIGNALLING_BVCI, type Bssgp } from "../ns/bssgp.js";
+import type { Message } from "../wire/message.js";
 
 /** The NS-UNITDATA fields with which an SGSN acknowledges a BVC procedure, if the message is one. */
 export function bssgpAnswer({ bssgp, bvci }: Message): { bvci: number; sdu: Uint8Array } | undefined {
@@ -19,3 +19,9 @@ function acknowledgement({ type, bvci, tag }: Bssgp): Uint8Array | undefined {
       return undefined;
   }
 }
+
+/** Every BSSGP must acknowledge a reset of the signalling BVC, so this shows that data flows both ways. */
+export const DATA_PROBE = {
+  bvci: SIGNALLING_BVCI,
+  sdu: encodeBssgp("BVC-RESET", { bvci: SIGNALLING_BVCI, cause: BSSGP_CAUSES.omIntervention }),
+};

@@ -1,16 +1,22 @@
-import { formatDuration, type Clock } from "../clock/clock.js";
-import type { Network } from "../net/network.js";
-import { formatAddress, sameAddress, type Address, type Endpoint } from "../ns/address.js";
+import type { Clock } from "../clock/clock.js";
+import { MAX_DATAGRAM, type Network, type Port } from "../net/network.js";
+import { formatAddress, sameAddress, type Address } from "../ns/address.js";
 import { decodeBssgp } from "../ns/bssgp.js";
 import { decode, type Pdu } from "../ns/decode.js";
-import { allowance, reconnectTimeout, timeToDie, type Settings } from "../settings/settings.js";
-import { bssgpAnswer } from "./bssgp-answers.js";
-import type { Dialect } from "./dialects/dialect.js";
-import { PEER_DIALECTS } from "./dialects/index.js";
+import { encode, type OutgoingFields } from "../ns/encode.js";
+import { layoutOf, type PduType } from "../ns/layouts.js";
+import type { TlvOptions } from "../ns/tlv.js";
+import { allowance, type Settings } from "../settings/settings.js";
+import { Entity } from "../wire/entity.js";
+import { LinkState } from "../wire/link-state.js";
+import type { Message } from "../wire/message.js";
+import { Wire } from "../wire/wire.js";
+import { AnswerRules } from "./answers.js";
+import { DATA_PROBE } from "./bssgp-answers.js";
+import type { Channel, NsvcPlace } from "./channel.js";
+import { PEER_DIALECTS, type Dialect } from "./dialects.js";
 import { FloodGauge } from "./flood.js";
 import { Journal } from "./journal.js";
-import type { Link } from "./link.js";
-import { matchesAny, type FullPattern, type Message } from "./message.js";
 import { breakdown } from "./outcomes.js";
 import { PcuAddresses, type PcuAddress } from "./pcu-addresses.js";
 import { Trace, type Entry } from "./trace.js";
@@ -21,6 +27,7 @@ export interface ExchangeOptions {
   settings: Settings;
   clock: Clock;
   network: Network;
+  nsvcs: readonly NsvcPlace[];
   pcuAddresses: readonly (PcuAddress | undefined)[];
   /** How the PCU comes to this case: started for it, restarted while its former self may still speak, or as the last case left it. */
   arrival: "fresh" | "restarted" | "carried-over";
@@ -32,36 +39,33 @@ export interface ExchangeOptions {
   onEntry?: (entry: Entry) => void;
 }
 
-/** What the links of one case share: it takes in every datagram, traces it, and has it answered. */
+/** All that crosses the wire in one case: it is traced here, and read into the state of the links. */
 export class Exchange {
   readonly settings: Settings;
   readonly clock: Clock;
-  readonly network: Network;
+  readonly dialect: Dialect;
   readonly trace = new Trace();
   readonly journal = new Journal();
-  readonly links: Link[] = [];
-  readonly allowed: FullPattern[] = [];
-  readonly pcuAddresses: PcuAddresses;
-  readonly dialect: Dialect;
-  /** The endpoints for the SGSN's own SNS-CONFIG, if the script chose them. */
-  offer?: Endpoint[];
+  readonly wire: Wire;
   readonly #options: ExchangeOptions;
+  readonly #channels: Channel[] = [];
+  readonly #pcuAddresses: PcuAddresses;
   readonly #flood = new FloodGauge();
   #started?: Promise<void>;
   #answering?: Message;
-  #isMutedUntilOpening: boolean;
   #isDeaf = false;
   #strangers = 0;
   #transaction = 0;
 
   constructor(options: ExchangeOptions) {
+    const { settings, nsvcs, arrival, onEntry } = options;
     this.#options = options;
-    this.settings = options.settings;
+    this.settings = settings;
     this.clock = options.clock;
-    this.network = options.network;
-    this.pcuAddresses = new PcuAddresses(options.pcuAddresses);
-    this.dialect = new PEER_DIALECTS[options.settings.dialect](this);
-    this.#isMutedUntilOpening = options.arrival === "restarted";
+    this.dialect = PEER_DIALECTS[settings.dialect];
+    this.#pcuAddresses = new PcuAddresses(options.pcuAddresses);
+    const declared = { nsei: settings.nsei, nsvcis: nsvcs.map(({ nsvci }) => nsvci), bvcis: [settings.bvci] };
+    this.wire = new Wire({ settings, declared, isFromStart: arrival === "fresh", seesOperator: !onEntry });
   }
 
   get isStarted(): boolean {
@@ -78,28 +82,60 @@ export class Exchange {
     return this.isCarriedOver ? Math.max(startTimeout, timers.test + allowance(this.settings, timers.test)) : startTimeout;
   }
 
-  get configuredLinks(): Link[] {
-    return this.links.filter(({ isConfigured }) => isConfigured);
+  get channels(): readonly Channel[] {
+    return this.#channels;
   }
 
-  get offeredEndpoints(): Endpoint[] {
-    return this.offer ?? this.links.slice(0, 1).map((link) => link.endpoint());
+  get configuredChannels(): Channel[] {
+    return this.#channels.filter(({ isConfigured }) => isConfigured);
   }
 
-  /** The first link that the PCU knows for BVCI 0. */
-  get signallingLink(): Link {
-    const endpoint = this.offeredEndpoints.find(({ signalling }) => signalling > 0);
-    const link = this.links.find(({ address }) => endpoint && sameAddress(address, endpoint));
-    if (!link) throw new Error("no open link is offered with a signalling weight");
-    return link;
+  /** The state of the links as it is now. */
+  get state(): Entity {
+    this.wire.advance(this.clock.now());
+    return this.wire.entity;
+  }
+
+  stateOf(channel: Channel): LinkState | undefined {
+    const remote = this.remoteOf(channel);
+    return remote && this.state.between(remote, channel.port.address);
+  }
+
+  remoteOf(channel: Channel): Address | undefined {
+    return this.#pcuAddresses.of(channel.nsvcIndex);
   }
 
   isDormant(linkName: string): boolean {
-    return this.links.some(({ name, isDormant }) => isDormant && name === linkName);
+    return this.#channels.some(({ name, isDormant }) => isDormant && name === linkName);
   }
 
-  nextTransaction(): number {
-    return ++this.#transaction % 256;
+  /** Opens a link, of which `takeIn` gets each PDU of the PCU's. Without `nsvci` it is one that the PCU has never heard of. */
+  async open(
+    { listen, nsvci, isDormant = false }: { listen: Address; nsvci?: number; isDormant?: boolean },
+    takeIn: (channel: Channel, message: Message) => void,
+  ): Promise<Channel> {
+    const opened = { port: this.#channels.find(({ port }) => sameAddress(port.address, listen))?.port };
+    const port = (opened.port ??= await this.#options.network.open(listen, (bytes, from) => {
+      if (opened.port && !this.#isDeaf) this.#receive(opened.port, bytes, from, takeIn);
+    }));
+    const index = this.#channels.length;
+    const isConfigured = nsvci !== undefined;
+    const name = this.dialect.linkName(index, nsvci);
+    const channel = {
+      name,
+      port,
+      nsvci: nsvci ?? this.settings.nsvci[0] ?? 0,
+      isConfigured,
+      isDormant,
+      nsvcIndex: isConfigured ? index : 0,
+      answers: new AnswerRules(),
+    };
+    this.#channels.push(channel);
+    return channel;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#channels.map(({ port }) => port.close()));
   }
 
   /** Starts the PCU, unless that is done. */
@@ -114,24 +150,6 @@ export class Exchange {
     return this.clock.until(isDone, timeout);
   }
 
-  /** Plays dead until the PCU starts over, and returns the PDU with which it does. */
-  async provokeOpening(): Promise<Message | undefined> {
-    const unread = this.trace.unread();
-    const opening = (): Entry | undefined =>
-      unread().find(({ message, isBackground }) => message.type === this.dialect.opening && !isBackground);
-    this.#isMutedUntilOpening = !opening();
-    await this.until(() => opening() !== undefined, timeToDie(this.settings) + reconnectTimeout(this.settings));
-    this.#isMutedUntilOpening = false;
-    const entry = opening();
-    return entry && this.trace.claim(entry);
-  }
-
-  requireAddress(link: Link, waited: number): void {
-    if (link.remote) return;
-    const message = `nothing came from the PCU on ${link.name} within ${formatDuration(waited)}`;
-    throw this.journal.violation({ message, expected: this.dialect.opening, actual: "nothing" });
-  }
-
   remark(text: string): void {
     if (!this.#options.onEntry) this.trace.remarks.push({ at: this.clock.now(), before: this.trace.entries.length, text });
   }
@@ -141,32 +159,41 @@ export class Exchange {
     this.#isDeaf = true;
   }
 
-  transmit(link: Link, bytes: Uint8Array): Message {
-    const to = this.#answering?.link === link.name ? this.#answering.from : link.remote;
-    if (!this.#started || !to)
-      throw new Error("the PCU is not up yet: await sgsn.bringUp() or sgsn.expectStart() before sending");
-    const message = this.#stamp(decode(bytes), { direction: "sent", link: link.name, from: link.address, to });
-    const isRoutine = message.type === "NS-ALIVE-ACK" || message.type === "NS-UNITDATA";
-    this.#record(message, this.#answering ? "automatic" : "script", { isBackground: this.#answering !== undefined && isRoutine });
-    if (!this.#answering) this.trace.mark();
-    this.dialect.observe(link, message);
-    link.port.send(bytes, to);
-    return message;
+  /** The octets of a PDU. Mandatory fields default to what fits the link; `undefined` leaves one out. */
+  build(
+    { nsvci }: Channel,
+    type: PduType,
+    fields: OutgoingFields = {},
+    options: Pick<TlvOptions, "twoOctetLength"> = {},
+  ): Uint8Array {
+    const usual: OutgoingFields = {
+      cause: "om-intervention",
+      nsvci,
+      nsei: this.settings.nsei,
+      control: 0,
+      end: true,
+      ...DATA_PROBE,
+    };
+    const defaults = layoutOf(type)
+      .slots.filter(({ name, mandatory }) => mandatory && !(name in fields))
+      .map(({ name }) => [name, name === "transaction" ? ++this.#transaction % 256 : usual[name]]);
+    return encode(type, { ...(Object.fromEntries(defaults) as OutgoingFields), ...fields }, options);
   }
 
-  receive(link: Link, bytes: Uint8Array, from: Address): void {
-    if (this.#isDeaf) return;
-    const pdu = decode(bytes);
-    const mayHaveMoved = this.#options.onEntry && !this.settings.pcuAddress && pdu.type === this.dialect.opening;
-    if (mayHaveMoved) this.pcuAddresses.forget(link.nsvcIndex);
-    const isPcu = this.pcuAddresses.recognises(link.nsvcIndex, from, pdu, link.isConfigured && this.#isCredible(pdu));
-    const message = this.#stamp(pdu, { direction: "received", link: link.name, from, to: link.address });
-    if (!isPcu) return this.#setAside(message);
-
-    const excess = this.#options.onEntry ? undefined : this.#flood.count(message.at, bytes.length);
-    if (excess) return this.#options.abort(breakdown(`the PCU flooded the link with ${excess}`));
-    this.#takeIn(link, message);
-    this.clock.notify();
+  send(channel: Channel, pdu: PduType | Uint8Array, fields?: OutgoingFields): Message {
+    const bytes = pdu instanceof Uint8Array ? pdu : this.build(channel, pdu, fields);
+    if (bytes.length > MAX_DATAGRAM) throw new RangeError(`a datagram holds at most ${MAX_DATAGRAM} octets, not ${bytes.length}`);
+    const to = this.#answering?.link === channel.name ? this.#answering.from : this.remoteOf(channel);
+    if (!this.#started || !to)
+      throw new Error("the PCU is not up yet: await sgsn.bringUp() or sgsn.expectStart() before sending");
+    const message = this.#stamp(decode(bytes), { direction: "sent", link: channel.name, from: channel.port.address, to });
+    const isRoutine = message.type === "NS-ALIVE-ACK" || message.type === "NS-UNITDATA";
+    this.record(channel, message, this.#answering ? "automatic" : "script", {
+      isBackground: this.#answering !== undefined && isRoutine,
+    });
+    if (!this.#answering) this.trace.mark();
+    channel.port.send(bytes, to);
+    return message;
   }
 
   /** Runs what a received PDU sets off. What it sends counts as automatic and goes back to that PDU's source. */
@@ -181,46 +208,7 @@ export class Exchange {
     }
   }
 
-  answerNormally(link: Link, message: Message): void {
-    const bssgp = this.settings.bssgp && this.dialect.carriesData(link) && bssgpAnswer(message);
-    if (bssgp) link.send("NS-UNITDATA", bssgp);
-    else if (message.type === "NS-ALIVE") link.send("NS-ALIVE-ACK");
-    else this.dialect.answer(link, message);
-  }
-
-  #takeIn(link: Link, message: Message): void {
-    const isRoutine = link.isDormant || message.type === "NS-ALIVE" || message.type === "NS-UNITDATA";
-    const kind = isRoutine ? "background" : this.dialect.classify(link, message);
-    if (message.type === this.dialect.opening && !link.isDormant) this.#isMutedUntilOpening = false;
-    const isUnanswered = link.isDormant || this.#isMutedUntilOpening;
-    const rule = isUnanswered ? undefined : link.answers.take(message.type);
-    this.#record(message, "pcu", {
-      isBackground: kind === "background",
-      isTolerated: kind !== "notable" || rule !== undefined || matchesAny(message, this.allowed),
-      treatment: rule?.treatment,
-    });
-    if (isUnanswered) return;
-    this.dialect.observe(link, message);
-    this.inAnswerTo(message, () => (rule ? rule.apply(message) : this.answerNormally(link, message)));
-  }
-
-  /** A fresh PCU begins with its opening PDU; one that is already running may send any sound one. */
-  #isCredible({ type, problems }: Pdu): boolean {
-    return type === this.dialect.opening || (this.isCarriedOver && problems.length === 0);
-  }
-
-  #setAside(message: Message): void {
-    if (++this.#strangers > MAX_STRANGERS_TRACED) return;
-    this.#record(message, "stranger", { treatment: `from ${formatAddress(message.from)}, which is not the PCU` });
-    this.journal.note(`datagrams from ${formatAddress(message.from)}, which is not the PCU, were ignored`);
-  }
-
-  #stamp(pdu: Pdu, route: Pick<Message, "direction" | "link" | "from" | "to">): Message {
-    const bssgp = pdu.sdu && decodeBssgp(pdu.sdu);
-    return Object.assign(pdu, route, { index: this.trace.entries.length, at: this.clock.now() }, bssgp && { bssgp });
-  }
-
-  #record(message: Message, origin: Entry["origin"], details: Partial<Entry>): void {
+  record(channel: Channel, message: Message, origin: Entry["origin"], details: Partial<Entry>): void {
     const entry = {
       message,
       origin,
@@ -232,5 +220,50 @@ export class Exchange {
     };
     if (this.#options.onEntry) this.#options.onEntry(entry);
     else this.trace.entries.push(entry);
+    if (origin === "stranger") return;
+    const remote = this.remoteOf(channel);
+    const isNsvc =
+      this.settings.dialect === "reset-block" &&
+      channel.isConfigured &&
+      remote &&
+      sameAddress(remote, origin === "pcu" ? message.from : message.to);
+    this.wire.see(message, isNsvc ? channel.nsvci : undefined);
+  }
+
+  #receive(port: Port, bytes: Uint8Array, from: Address, takeIn: (channel: Channel, message: Message) => void): void {
+    const pdu = decode(bytes);
+    const mayHaveMoved = this.#options.onEntry !== undefined && !this.settings.pcuAddress && pdu.type === this.dialect.opening;
+    const channel = this.#pcuAddresses.choose(
+      this.#channels.filter((candidate) => candidate.port === port),
+      from,
+      pdu,
+      mayHaveMoved,
+    );
+    if (!channel) return;
+    if (mayHaveMoved) this.#pcuAddresses.forget(channel.nsvcIndex);
+    const isPcu = this.#pcuAddresses.recognises(channel.nsvcIndex, from, pdu, channel.isConfigured && this.#isCredible(pdu));
+    const message = this.#stamp(pdu, { direction: "received", link: channel.name, from, to: port.address });
+    if (!isPcu) return this.#setAside(channel, message);
+
+    const excess = this.#options.onEntry ? undefined : this.#flood.count(message.at, bytes.length);
+    if (excess) return this.#options.abort(breakdown(`the PCU flooded the link with ${excess}`));
+    takeIn(channel, message);
+    this.clock.notify();
+  }
+
+  /** A fresh PCU begins with its opening PDU; one that is already running may send any sound one. */
+  #isCredible({ type, problems }: Pdu): boolean {
+    return type === this.dialect.opening || (this.isCarriedOver && problems.length === 0);
+  }
+
+  #setAside(channel: Channel, message: Message): void {
+    if (++this.#strangers > MAX_STRANGERS_TRACED) return;
+    this.record(channel, message, "stranger", { treatment: `from ${formatAddress(message.from)}, which is not the PCU` });
+    this.journal.note(`datagrams from ${formatAddress(message.from)}, which is not the PCU, were ignored`);
+  }
+
+  #stamp(pdu: Pdu, route: Pick<Message, "direction" | "link" | "from" | "to">): Message {
+    const bssgp = pdu.sdu && decodeBssgp(pdu.sdu);
+    return Object.assign(pdu, route, { index: this.trace.entries.length, at: this.clock.now() }, bssgp && { bssgp });
   }
 }

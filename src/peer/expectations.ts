@@ -1,9 +1,23 @@
 import { formatDuration } from "../clock/clock.js";
 import { formatPdu } from "../ns/notation.js";
 import { allowance } from "../settings/settings.js";
-import type { Link } from "./link.js";
-import { formatPatterns, matchesAny, type FullPattern, type Message } from "./message.js";
+import type { Message } from "../wire/message.js";
+import { formatPatterns, matchesAny, toPatterns, type FullPattern, type Pattern } from "../wire/patterns.js";
+import { Answerer } from "./answerer.js";
+import type { Channel } from "./channel.js";
+import { Exchange } from "./exchange.js";
 import type { Entry } from "./trace.js";
+
+/** The link on which something is expected. */
+export interface Spot {
+  answerer: Answerer;
+  exchange: Exchange;
+  channel: Channel;
+}
+
+export function spotOf(answerer: Answerer, channel: Channel): Spot {
+  return { answerer, exchange: answerer.exchange, channel };
+}
 
 export interface WaitOptions {
   /** How long to wait, in milliseconds; by default the `responseTimeout` setting. */
@@ -29,12 +43,13 @@ export function splitOptions<Rest extends object>(mixed: ExpectOptions & Rest): 
   return [{ within, due, since, anyLink, rule, otherwise }, rest];
 }
 
-function timeoutOf({ exchange: { settings } }: Link, { within, due }: WaitOptions): number {
+function timeoutOf({ exchange: { settings } }: Spot, { within, due }: WaitOptions): number {
   return within ?? (due === undefined ? settings.responseTimeout : due + allowance(settings, due));
 }
 
-function onLink(link: Link, unread: () => Entry[], { anyLink }: WaitOptions): () => Entry[] {
-  return () => unread().filter(({ message }) => (anyLink ? !link.exchange.isDormant(message.link) : message.link === link.name));
+function onLink(link: Spot, unread: () => Entry[], { anyLink }: WaitOptions): () => Entry[] {
+  return () =>
+    unread().filter(({ message }) => (anyLink ? !link.exchange.isDormant(message.link) : message.link === link.channel.name));
 }
 
 function lead({ otherwise }: ExpectOptions, text: string): string {
@@ -43,7 +58,7 @@ function lead({ otherwise }: ExpectOptions, text: string): string {
 
 /** Waits for the first unread PDU that is wanted, and claims it. */
 export async function take(
-  link: Link,
+  link: Spot,
   isWanted: (message: Message) => boolean,
   options: WaitOptions,
 ): Promise<Message | undefined> {
@@ -61,7 +76,16 @@ export async function take(
   return taken;
 }
 
-export async function expectAny(link: Link, patterns: FullPattern[], options: ExpectOptions): Promise<Message> {
+export function takeAny(
+  link: Spot,
+  patterns: Pattern | readonly Pattern[],
+  options: WaitOptions = {},
+): Promise<Message | undefined> {
+  const wanted = toPatterns(patterns);
+  return take(link, (message) => matchesAny(message, wanted), options);
+}
+
+export async function expectAny(link: Spot, patterns: FullPattern[], options: ExpectOptions = {}): Promise<Message> {
   const { trace, journal } = link.exchange;
   const unread = trace.unread(options.since);
   const message = await take(link, (candidate) => matchesAny(candidate, patterns), options);
@@ -74,7 +98,7 @@ export async function expectAny(link: Link, patterns: FullPattern[], options: Ex
   const waited = formatDuration(timeoutOf(link, options));
   const expected = formatPatterns(patterns);
   const actual = offending
-    ? formatPdu(offending) + (offending.link === link.name ? "" : ` on ${offending.link}`)
+    ? formatPdu(offending) + (offending.link === link.channel.name ? "" : ` on ${offending.link}`)
     : `nothing within ${waited}`;
   const text = offending ? `expected ${expected}, got ${actual}` : `no ${expected} within ${waited}`;
   throw journal.violation({
@@ -87,19 +111,19 @@ export async function expectAny(link: Link, patterns: FullPattern[], options: Ex
 }
 
 /** Without patterns, all is forbidden but background traffic and what the script allowed. */
-export async function expectNone(link: Link, patterns: FullPattern[] | undefined, options: ExpectOptions): Promise<void> {
+export async function expectNone(link: Spot, patterns: FullPattern[] | undefined, options: ExpectOptions): Promise<void> {
   const { exchange } = link;
-  const { trace, journal, allowed } = exchange;
+  const { trace, journal } = exchange;
   const unread = onLink(link, options.since ? trace.unread(options.since) : trace.unreadAfterLastClaim(), options);
   const isForbidden = ({ message, isBackground }: Entry): boolean =>
-    patterns ? matchesAny(message, patterns) : !isBackground && !matchesAny(message, allowed);
+    patterns ? matchesAny(message, patterns) : !isBackground && !matchesAny(message, link.answerer.allowed);
   const timeout = timeoutOf(link, options);
   await exchange.until(() => unread().some(isForbidden), timeout);
 
   const entry = unread().find(isForbidden);
   if (!entry) return;
   const offending = trace.claim(entry);
-  const actual = formatPdu(offending) + (exchange.links.length > 1 ? ` on ${offending.link}` : "");
+  const actual = formatPdu(offending) + (exchange.channels.length > 1 ? ` on ${offending.link}` : "");
   const expected = `no ${patterns ? formatPatterns(patterns) : "reaction"}${timeout > 0 ? ` for ${formatDuration(timeout)}` : ""}`;
   throw journal.violation({
     rule: options.rule,

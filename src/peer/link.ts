@@ -1,63 +1,48 @@
 import { formatDuration } from "../clock/clock.js";
-import { MAX_DATAGRAM, type Port } from "../net/network.js";
 import type { Address, Endpoint } from "../ns/address.js";
-import { encode, type OutgoingFields } from "../ns/encode.js";
-import { layoutOf, type PduType } from "../ns/layouts.js";
+import type { OutgoingFields } from "../ns/encode.js";
+import type { PduType } from "../ns/layouts.js";
 import type { TlvOptions } from "../ns/tlv.js";
-import { AnswerRules, type AnswerOptions, type AnswerRule } from "./answers.js";
-import type { Exchange } from "./exchange.js";
-import { expectAny, expectNone, splitOptions, take, type ExpectOptions, type WaitOptions } from "./expectations.js";
-import { matchesAny, toPatterns, type FieldPattern, type Message, type Pattern } from "./message.js";
-import { dataProbe, expectBlocked, expectIgnored, expectInService, expectResponsive, type ProbeOptions } from "./probes.js";
+import { LinkState } from "../wire/link-state.js";
+import type { Message } from "../wire/message.js";
+import { toPatterns, type FieldPattern, type Pattern } from "../wire/patterns.js";
+import { Answerer } from "./answerer.js";
+import type { AnswerOptions, AnswerRule } from "./answers.js";
+import type { Channel } from "./channel.js";
+import {
+  expectAny,
+  expectNone,
+  splitOptions,
+  spotOf,
+  takeAny,
+  type ExpectOptions,
+  type Spot,
+  type WaitOptions,
+} from "./expectations.js";
+import { expectBlocked, expectIgnored, expectInService, expectResponsive, type ProbeOptions } from "./probes.js";
 import { expectSeries, type SeriesOptions } from "./timing.js";
 
-/** @internal */
-export interface LinkSetup {
-  exchange: Exchange;
-  port: Port;
-  /** Absent for a link that the settings do not declare. */
-  nsvci?: number;
-  isDormant?: boolean;
-}
-
-/** One UDP port of the SGSN: an NS-VC, an IP endpoint, or a port that the PCU has never heard of. Times are in milliseconds. */
+/** A pair of endpoints: an NS-VC, an IP path, or a port that the PCU has never heard of. Times are in milliseconds. */
 export class Link {
   /** How the trace names this link. */
   readonly name: string;
   /** The NS-VCI that PDUs sent here carry by default. */
   readonly nsvci: number;
-  /** @internal */
-  readonly exchange: Exchange;
-  /** @internal */
-  readonly port: Port;
-  /** @internal */
-  readonly answers = new AnswerRules();
-  /** @internal */
-  readonly isConfigured: boolean;
-  /** @internal A declared NS-VC that this case does not use. It gets no answers, and so stays dead. */
-  readonly isDormant: boolean;
-  /** @internal Which of the PCU's NS-VC addresses this link talks to. */
-  readonly nsvcIndex: number;
+  /** The SGSN's end. */
+  readonly address: Address;
+  readonly #spot: Spot;
 
   /** @internal */
-  constructor({ exchange, port, nsvci, isDormant = false }: LinkSetup) {
-    const index = exchange.links.push(this) - 1;
-    this.exchange = exchange;
-    this.port = port;
-    this.name = exchange.dialect.linkName(index, nsvci);
-    this.nsvci = nsvci ?? exchange.settings.nsvci[0] ?? 0;
-    this.isConfigured = nsvci !== undefined;
-    this.isDormant = isDormant;
-    this.nsvcIndex = this.isConfigured ? index : 0;
+  constructor(answerer: Answerer, channel: Channel) {
+    this.#spot = spotOf(answerer, channel);
+    this.name = channel.name;
+    this.nsvci = channel.nsvci;
+    this.address = channel.port.address;
   }
 
-  get address(): Address {
-    return this.port.address;
-  }
-
-  /** @internal */
-  get remote(): Address | undefined {
-    return this.exchange.pcuAddresses.of(this.nsvcIndex);
+  /** @internal Undefined until a PDU has crossed it. */
+  get state(): LinkState | undefined {
+    return this.#spot.exchange.stateOf(this.#spot.channel);
   }
 
   /** This link as an entry for an IP-SNS list. Both weights are 1 by default. */
@@ -67,26 +52,12 @@ export class Link {
 
   /** The octets of a PDU. Mandatory fields default to what fits this link; `undefined` leaves one out. */
   build(type: PduType, fields: OutgoingFields = {}, options: Pick<TlvOptions, "twoOctetLength"> = {}): Uint8Array {
-    const { exchange, nsvci } = this;
-    const usual: OutgoingFields = {
-      cause: "om-intervention",
-      nsvci,
-      nsei: exchange.settings.nsei,
-      control: 0,
-      end: true,
-      ...dataProbe(),
-    };
-    const defaults = layoutOf(type)
-      .slots.filter(({ name, mandatory }) => mandatory && !(name in fields))
-      .map(({ name }) => [name, name === "transaction" ? exchange.nextTransaction() : usual[name]]);
-    return encode(type, { ...(Object.fromEntries(defaults) as OutgoingFields), ...fields }, options);
+    return this.#spot.exchange.build(this.#spot.channel, type, fields, options);
   }
 
   /** Sends a PDU as `build` makes it, or any octets. */
   send(pdu: PduType | Uint8Array, fields?: OutgoingFields): Message {
-    const bytes = pdu instanceof Uint8Array ? pdu : this.build(pdu, fields);
-    if (bytes.length > MAX_DATAGRAM) throw new RangeError(`a datagram holds at most ${MAX_DATAGRAM} octets, not ${bytes.length}`);
-    return this.exchange.transmit(this, bytes);
+    return this.#spot.exchange.send(this.#spot.channel, pdu, fields);
   }
 
   /** Leaves PDUs of this type unanswered. */
@@ -96,8 +67,8 @@ export class Link {
 
   /** Answers PDUs of this type late. */
   delay(type: PduType, by: number, options: AnswerOptions = {}): void {
-    const { exchange } = this;
-    const answer = (message: Message): void => exchange.inAnswerTo(message, () => exchange.answerNormally(this, message));
+    const { exchange, answerer, channel } = this.#spot;
+    const answer = (message: Message): void => exchange.inAnswerTo(message, () => answerer.answerNormally(channel, message));
     const apply = (message: Message): void => void exchange.clock.setTimer(by, () => answer(message));
     this.#overrule(type, { treatment: `answer delayed by ${formatDuration(by)}`, apply }, options);
   }
@@ -109,31 +80,28 @@ export class Link {
 
   /** Goes back to the automatic answer, for one type or for all. */
   answerNormally(type?: PduType): void {
-    this.answers.clear(type);
+    this.#spot.channel.answers.clear(type);
   }
 
   /** The PCU must send this PDU. */
   expect(type: PduType, fieldsAndOptions: FieldPattern & ExpectOptions = {}): Promise<Message> {
     const [options, fields] = splitOptions<FieldPattern>(fieldsAndOptions);
-    return this.step("expect", () => expectAny(this, toPatterns({ ...fields, type }), options));
+    return this.step("expect", () => expectAny(this.#spot, toPatterns({ ...fields, type }), options));
   }
 
   /** The PCU must send one of these; the first to come is returned. */
   expectOneOf(patterns: readonly Pattern[], options: ExpectOptions = {}): Promise<Message> {
-    return this.step("expectOneOf", () => expectAny(this, toPatterns(patterns), onlyOptions(options)));
+    return this.step("expectOneOf", () => expectAny(this.#spot, toPatterns(patterns), onlyOptions(options)));
   }
 
   /** The PCU may send one of these; undefined if it does not in time. */
   receive(patterns: Pattern | readonly Pattern[], options: WaitOptions = {}): Promise<Message | undefined> {
-    return this.step("receive", () => {
-      const wanted = toPatterns(patterns);
-      return take(this, (message) => matchesAny(message, wanted), onlyOptions(options));
-    });
+    return this.step("receive", async () => takeAny(this.#spot, patterns, onlyOptions(options)));
   }
 
   /** The PCU must send none of these or, without patterns, nothing but NS-ALIVE, data and what was allowed. */
   expectSilence(patterns?: Pattern | readonly Pattern[], options: ExpectOptions = {}): Promise<void> {
-    return this.step("expectSilence", () => expectNone(this, patterns && toPatterns(patterns), onlyOptions(options)));
+    return this.step("expectSilence", () => expectNone(this.#spot, patterns && toPatterns(patterns), onlyOptions(options)));
   }
 
   /** The PCU must repeat this PDU at the pace of a timer. Returns the whole series. */
@@ -142,38 +110,38 @@ export class Link {
       const [full, extra] = toPatterns(pattern);
       if (!full || extra) throw new RangeError("a series is made of one PDU");
       onlyOptions(options, ["every", "first", "atLeast", "stopAfter", "until", "timed"]);
-      return expectSeries(this, full, options);
+      return expectSeries(this.#spot, full, options);
     });
   }
 
   /** The PCU must answer NS-ALIVE. */
   expectResponsive(options: ProbeOptions = {}): Promise<void> {
-    return this.step("expectResponsive", () => expectResponsive(this, options));
+    return this.step("expectResponsive", () => expectResponsive(this.#spot, options));
   }
 
   /** Data sent here must be taken and, if the PCU has BSSGP, answered. */
   expectInService(options: ProbeOptions = {}): Promise<void> {
-    return this.step("expectInService", () => expectInService(this, options));
+    return this.step("expectInService", () => expectInService(this.#spot, options));
   }
 
   /** Data sent here must be turned away by a PCU that is still alive, and none may come back. */
   expectBlocked(options: ProbeOptions = {}): Promise<void> {
-    return this.step("expectBlocked", () => expectBlocked(this, options));
+    return this.step("expectBlocked", () => expectBlocked(this.#spot, options));
   }
 
   /** What was just sent must draw no reaction on any link, and this link must still be in service. */
   expectIgnored(options: ProbeOptions = {}): Promise<void> {
-    return this.step("expectIgnored", () => expectIgnored(this, options));
+    return this.step("expectIgnored", () => expectIgnored(this.#spot, options));
   }
 
   /** @internal */
-  protected step<Result>(name: string, run: () => Promise<Result>): Promise<Result> {
-    return this.exchange.journal.step(name, run);
+  step<Result>(name: string, run: () => Promise<Result>): Promise<Result> {
+    return this.#spot.exchange.journal.step(name, run);
   }
 
   #overrule(type: PduType, rule: AnswerRule, options: AnswerOptions): void {
-    this.answers.add(type, rule, options);
-    this.exchange.trace.mark(type);
+    this.#spot.channel.answers.add(type, rule, options);
+    this.#spot.exchange.trace.mark(type);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Message } from "./message.js";
+import type { Message } from "../wire/message.js";
 
 /** One way in which the PCU departed from what is asked of it. */
 export interface Finding {

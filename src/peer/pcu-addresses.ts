@@ -23,6 +23,19 @@ export class PcuAddresses {
     return address && { host: address.host, port: address.port };
   }
 
+  /** Which of the NS-VCs on one port of the SGSN a datagram is for: by its sender, else by its NS-VCI, else the first that is free. */
+  choose<Nsvc extends { nsvci: number; nsvcIndex: number }>(
+    sharing: Nsvc[],
+    from: Address,
+    pdu: Pdu,
+    mayHaveMoved: boolean,
+  ): Nsvc | undefined {
+    const isAt = ({ nsvcIndex }: Nsvc): boolean => sameAddress(this.#byNsvc[nsvcIndex] ?? { host: "", port: 0 }, from);
+    const free = sharing.filter(({ nsvcIndex }) => !this.#byNsvc[nsvcIndex]?.isCertain);
+    const named = (mayHaveMoved ? sharing : free).find(({ nsvci }) => pdu.type === "NS-RESET" && nsvci === pdu.nsvci);
+    return sharing.find((nsvc) => isAt(nsvc) && !free.includes(nsvc)) ?? named ?? free.find(isAt) ?? free[0] ?? sharing[0];
+  }
+
   /** For a PCU that may have been restarted on another port. */
   forget(nsvc: number): void {
     this.#byNsvc[nsvc] = undefined;

@@ -1,54 +1,51 @@
-import { BSSGP_CAUSES, encodeBssgp, SIGNALLING_BVCI } from "../ns/bssgp.js";
+import type { FullPattern } from "../wire/patterns.js";
 import type { Exchange } from "./exchange.js";
-import type { Link } from "./link.js";
-import type { FullPattern } from "./message.js";
+import { expectAny, expectNone, takeAny, type Spot } from "./expectations.js";
 
 export interface ProbeOptions {
   /** The requirement that a miss breaks; by default the first that the case checks. */
   rule?: string;
 }
 
-/** Every BSSGP must acknowledge a reset of the signalling BVC, so this shows that data flows both ways. */
-export function dataProbe(): { bvci: number; sdu: Uint8Array } {
-  return { bvci: SIGNALLING_BVCI, sdu: encodeBssgp("BVC-RESET", { bvci: SIGNALLING_BVCI, cause: BSSGP_CAUSES.omIntervention }) };
-}
-
 export const PROBE_ANSWER: FullPattern = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" };
 const BLOCKED: FullPattern = { type: "NS-STATUS", cause: "nsvc-blocked" };
 
-export async function expectResponsive(link: Link, { rule }: ProbeOptions): Promise<void> {
-  link.send("NS-ALIVE");
-  await link.expect("NS-ALIVE-ACK", { rule, otherwise: "the PCU does not answer" });
+export async function expectResponsive(link: Spot, { rule }: ProbeOptions): Promise<void> {
+  link.exchange.send(link.channel, "NS-ALIVE");
+  await expectAny(link, [{ type: "NS-ALIVE-ACK" }], { rule, otherwise: "the PCU does not answer" });
 }
 
-export async function expectInService(link: Link, { rule }: ProbeOptions): Promise<void> {
-  const { settings, trace } = link.exchange;
+export async function expectInService(link: Spot, { rule }: ProbeOptions): Promise<void> {
+  const { exchange, channel } = link;
+  const { settings, trace } = exchange;
   const mayLackBssgp = settings.bssgp && !trace.entries.some(({ origin, message }) => origin === "pcu" && message.bssgp);
-  const otherwise = `${link.name} is not in service${mayLackBssgp ? " (for a PCU without BSSGP, set bssgp: false)" : ""}`;
-  link.send("NS-UNITDATA", dataProbe());
+  const otherwise = `${channel.name} is not in service${mayLackBssgp ? " (for a PCU without BSSGP, set bssgp: false)" : ""}`;
+  exchange.send(channel, "NS-UNITDATA");
   if (settings.bssgp) {
-    await link.expectOneOf([PROBE_ANSWER], { rule, otherwise, anyLink: true });
+    await expectAny(link, [PROBE_ANSWER], { rule, otherwise, anyLink: true });
   } else {
-    await link.expectSilence(BLOCKED, { rule, otherwise, anyLink: true });
+    await expectNone(link, [BLOCKED], { rule, otherwise, anyLink: true });
     await expectResponsive(link, { rule });
   }
 }
 
-export async function expectBlocked(link: Link, { rule }: ProbeOptions): Promise<void> {
-  const { settings, trace } = link.exchange;
-  const otherwise = `${link.name} is not blocked`;
-  const probe = link.send("NS-UNITDATA", dataProbe());
-  const since = { rule, otherwise, since: probe };
-  if (!settings.bssgp) return void (await link.expectOneOf([BLOCKED], { ...since, anyLink: true }));
+export async function expectBlocked(link: Spot, { rule }: ProbeOptions): Promise<void> {
+  const { exchange, channel } = link;
+  const probe = exchange.send(channel, "NS-UNITDATA");
+  const since = { rule, otherwise: `${channel.name} is not blocked`, since: probe };
+  if (!exchange.settings.bssgp) return void (await expectAny(link, [BLOCKED], { ...since, anyLink: true }));
 
   // The NS-STATUS has a case of its own; here it only spares us another proof of life.
-  await Promise.all([link.expectSilence("NS-UNITDATA", since), link.expectSilence(PROBE_ANSWER, { ...since, anyLink: true })]);
-  if (!(await link.receive(BLOCKED, { since: probe, within: 0, anyLink: true }))) await expectResponsive(link, { rule });
-  trace.mark();
+  await Promise.all([
+    expectNone(link, [{ type: "NS-UNITDATA" }], since),
+    expectNone(link, [PROBE_ANSWER], { ...since, anyLink: true }),
+  ]);
+  if (!(await takeAny(link, BLOCKED, { since: probe, within: 0, anyLink: true }))) await expectResponsive(link, { rule });
+  exchange.trace.mark();
 }
 
-export async function expectIgnored(link: Link, { rule }: ProbeOptions): Promise<void> {
-  await link.expectSilence(undefined, { rule, anyLink: true, otherwise: "the PDU was not ignored" });
+export async function expectIgnored(link: Spot, { rule }: ProbeOptions): Promise<void> {
+  await expectNone(link, undefined, { rule, anyLink: true, otherwise: "the PDU was not ignored" });
   await expectInService(link, { rule });
 }
 

@@ -1,42 +1,18 @@
-import type { Problem, ProblemKind } from "../ns/decode.js";
 import { formatPdu } from "../ns/notation.js";
+import { faultsOfForm } from "../wire/form.js";
 import type { Exchange } from "./exchange.js";
-import type { Message } from "./message.js";
 import type { Finding } from "./outcomes.js";
 
 const MAX_FINDINGS = 5;
 
-/** The requirement behind each fault of form. Surplus is only tolerable, since a receiver has to skip it. */
-const FORM_RULES: Record<ProblemKind, Pick<Finding, "weight"> & { rule: string }> = {
-  "unknown-type": { rule: "9.1-a" },
-  missing: { rule: "9.1-a" },
-  repeated: { rule: "9.1-a" },
-  "out-of-order": { rule: "9.1-a" },
-  "too-short": { rule: "8.1-a" },
-  "cut-off": { rule: "8.1-a" },
-  "reserved-value": { rule: "8.1-a" },
-  "too-long": { rule: "9.1-a", weight: "tolerable" },
-  "unknown-ie": { rule: "9.1-a", weight: "tolerable" },
-  "spare-bits": { rule: "10.2-a" },
-  "missing-for-cause": { rule: "9.2.7-a" },
-  "needless-for-cause": { rule: "9.2.7-b" },
-};
-
-function problemsOf({ problems, control = 0 }: Message, spareControlBits: number): Pick<Problem, "kind" | "message">[] {
-  const isNew = (control & spareControlBits) !== 0 && !problems.some(({ ie }) => ie === "control");
-  return isNew ? [...problems, { kind: "spare-bits", message: "NS SDU Control Bits has spare bits set" }] : problems;
-}
-
 /** A fault that every bring-up shows fails only the case that checks its rule, and is a note in the others. */
-function reviewForm({ trace, journal, dialect }: Exchange, checks: readonly string[]): Finding[] {
+function reviewForm({ trace, journal, settings }: Exchange, checks: readonly string[]): Finding[] {
   const findings: Finding[] = [];
   const seen = new Set<string>();
   for (const { message: offending, inSetup } of trace.entries.filter(({ origin }) => origin === "pcu")) {
-    for (const { kind, message: fault } of problemsOf(offending, dialect.spareControlBits)) {
-      const message = `the PCU sent a malformed ${offending.type === "UNKNOWN" ? "PDU" : offending.type}: ${fault}`;
+    for (const { message, ...judgement } of faultsOfForm(offending, settings.dialect)) {
       if (seen.has(message) || findings.length >= MAX_FINDINGS) continue;
       seen.add(message);
-      const judgement = FORM_RULES[kind];
       if (!inSetup || checks.includes(judgement.rule))
         findings.push({ ...judgement, message, expected: "a well-formed PDU", actual: formatPdu(offending), offending });
       else if (seen.size <= MAX_FINDINGS) journal.note(`while being set up, ${message}`);

@@ -3,16 +3,17 @@ import type { Network } from "../net/network.js";
 import type { Address } from "../ns/address.js";
 import type { PduType } from "../ns/layouts.js";
 import type { Settings } from "../settings/settings.js";
+import { Answerer } from "./answerer.js";
+import type { Channel, NsvcPlace } from "./channel.js";
 import { Exchange } from "./exchange.js";
-import type { Link } from "./link.js";
-import { Sgsn } from "./sgsn.js";
+import { Link } from "./link.js";
 import type { Entry } from "./trace.js";
 
 export interface StandAloneOptions {
   settings: Settings;
   clock: Clock;
   network: Network;
-  nsvcs: readonly { nsvci: number; listen: Address }[];
+  nsvcs: readonly NsvcPlace[];
   /** PDUs to leave unanswered: the next so many, or all. */
   withhold: readonly { type: PduType; next?: number }[];
   onEntry: (entry: Entry) => void;
@@ -23,24 +24,21 @@ export class StandAlonePeer {
   readonly #exchange: Exchange;
   readonly #neverAnswered: PduType[];
 
-  static async open({ nsvcs, withhold, ...options }: StandAloneOptions): Promise<StandAlonePeer> {
+  static async open({ withhold, ...options }: StandAloneOptions): Promise<StandAlonePeer> {
     const { settings, clock } = options;
     const pcuAddresses = settings.pcuAddress?.map((address) => ({ ...address, isCertain: true })) ?? [];
-    const exchange = new Exchange({
+    const answerer = await Answerer.open({
       ...options,
       pcuAddresses,
       arrival: "carried-over",
       start: async () => {},
       abort: (reason) => clock.stop(reason),
     });
+    const { exchange } = answerer;
     await exchange.start();
-    const peer = new StandAlonePeer(exchange, withhold);
-    await Sgsn.open(exchange, nsvcs, nsvcs.length).catch(async (error: unknown) => {
-      await peer.close();
-      throw error;
-    });
-    for (const link of exchange.links) for (const { type, next } of withhold) link.withhold(type, { next });
-    return peer;
+    for (const channel of exchange.channels)
+      for (const { type, next } of withhold) new Link(answerer, channel).withhold(type, { next });
+    return new StandAlonePeer(exchange, withhold);
   }
 
   private constructor(exchange: Exchange, withhold: StandAloneOptions["withhold"]) {
@@ -49,15 +47,19 @@ export class StandAlonePeer {
   }
 
   get addresses(): Address[] {
-    return this.#exchange.links.map(({ address }) => address);
+    return this.#exchange.channels.map(({ port }) => port.address);
   }
 
   /** Ends when `duration` is over, and rejects if the clock is stopped before. */
   async serve(duration: number): Promise<void> {
-    const { clock, settings, links } = this.#exchange;
-    for (const link of links) {
-      this.#keepUp(link);
-      this.#every(settings.timers.test, () => link.remote && !this.#exchange.dialect.nudge(link) && link.send("NS-ALIVE"));
+    const exchange = this.#exchange;
+    const { clock, settings } = exchange;
+    for (const channel of exchange.channels) {
+      this.#keepUp(channel);
+      this.#every(
+        settings.timers.test,
+        () => exchange.remoteOf(channel) && !this.#nudge(channel) && exchange.send(channel, "NS-ALIVE"),
+      );
     }
     for (const end = clock.now() + duration; clock.now() < end;)
       await clock.until(() => false, Math.min(end - clock.now(), 60_000));
@@ -65,18 +67,26 @@ export class StandAlonePeer {
 
   async close(): Promise<void> {
     this.#exchange.clock.stop(new Error("the peer has been closed"));
-    await Promise.all(this.#exchange.links.map(({ port }) => port.close()));
+    await this.#exchange.close();
   }
 
   /** The PCU gets a whole round of its own retries first. What the user withholds is not done in its stead. */
-  #keepUp(link: Link): void {
-    const { dialect, settings } = this.#exchange;
+  #keepUp(channel: Channel): void {
+    const exchange = this.#exchange;
     let before: PduType | undefined;
-    this.#every(2 * settings.timers.reset, () => {
-      const type = link.remote && dialect.nudge(link);
-      if (type && type === before && !this.#neverAnswered.includes(type)) link.send(type);
+    this.#every(2 * exchange.settings.timers.reset, () => {
+      const type = exchange.remoteOf(channel) && this.#nudge(channel);
+      if (type && type === before && !this.#neverAnswered.includes(type)) exchange.send(channel, type);
       before = type;
     });
+  }
+
+  /** What brings a link on that the PCU has left out of service. */
+  #nudge(channel: Channel): PduType | undefined {
+    if (this.#exchange.settings.dialect !== "reset-block") return undefined;
+    return ({ dead: "NS-RESET", blocked: "NS-UNBLOCK", unblocked: undefined } as const)[
+      this.#exchange.stateOf(channel)?.standing ?? "dead"
+    ];
   }
 
   #every(interval: number, act: () => unknown): void {

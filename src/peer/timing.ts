@@ -1,10 +1,11 @@
 import { formatDuration } from "../clock/clock.js";
 import { sameAddress } from "../ns/address.js";
 import { allowance } from "../settings/settings.js";
+import type { Message } from "../wire/message.js";
+import { formatPatterns, matches, matchesAny, toPatterns, type FullPattern, type Pattern } from "../wire/patterns.js";
+import { longestGap } from "../wire/series.js";
 import type { Exchange } from "./exchange.js";
-import { expectAny, take, type ExpectOptions } from "./expectations.js";
-import type { Link } from "./link.js";
-import { formatPatterns, matches, matchesAny, toPatterns, type FullPattern, type Message, type Pattern } from "./message.js";
+import { expectAny, take, type ExpectOptions, type Spot } from "./expectations.js";
 
 export interface SeriesOptions extends ExpectOptions {
   /** The timer that paces the series. Silence for twice as long ends it. */
@@ -33,26 +34,25 @@ export function judgeInterval(exchange: Exchange, from: Message, to: Message, ta
   throw exchange.journal.violation({ rule, message, expected, actual, offending: to });
 }
 
-export async function expectSeries(link: Link, pattern: FullPattern, options: SeriesOptions): Promise<Message[]> {
+export async function expectSeries(link: Spot, pattern: FullPattern, options: SeriesOptions): Promise<Message[]> {
   const { exchange } = link;
   const { every, atLeast = 1, stopAfter = 200, until = [], timed = true, rule } = options;
   if (!(every > 0)) throw new RangeError("a series needs `every`, its interval in milliseconds");
   const enders = toPatterns(until);
   const first = options.first ?? (await expectAny(link, [pattern], options));
   const series = [first];
-  // A new series may follow after two silent intervals, give or take the tolerance.
-  const longestGap = Math.max(2 * every - allowance(exchange.settings, 2 * every), every + allowance(exchange.settings, every));
+  const gap = longestGap(exchange.settings, every);
 
   for (let last = first; series.length < stopAfter;) {
     const previous = last;
     const unread = exchange.trace.unread(previous);
     const isNext = (message: Message): boolean =>
-      message.link === link.name && sameAddress(message.from, first.from) && matches(message, pattern);
+      message.link === link.channel.name && sameAddress(message.from, first.from) && matches(message, pattern);
     const upcoming = (): Message | undefined =>
       unread().find(({ message, isBackground }) => isNext(message) || (!isBackground && matchesAny(message, enders)))?.message;
-    await exchange.until(() => upcoming() !== undefined, Math.max(0, previous.at + longestGap - exchange.clock.now()));
+    await exchange.until(() => upcoming() !== undefined, Math.max(0, previous.at + gap - exchange.clock.now()));
     const next = upcoming();
-    if (!next || !isNext(next) || next.at - previous.at > longestGap) break;
+    if (!next || !isNext(next) || next.at - previous.at > gap) break;
     await take(link, (message) => message === next, { since: previous });
     series.push((last = next));
     if (timed) judgeInterval(exchange, previous, next, every, rule);

@@ -1,4 +1,4 @@
-import type { Message } from "./message.js";
+import type { Message } from "../wire/message.js";
 
 /** A PDU in the trace, with what the peer made of it. */
 export interface Entry {

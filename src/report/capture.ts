@@ -1,6 +1,6 @@
 // A pcap file of exported PDUs. Each packet names its dissector, so Wireshark decodes NS on any port without being told.
 import { hostToBytes, isIpv6 } from "../ns/address.js";
-import type { Message } from "../peer/message.js";
+import type { Message } from "../wire/message.js";
 
 const LINK_TYPE_EXPORTED_PDU = 252;
 const TAGS = {

@@ -1,41 +1,52 @@
-// One case in plain text, as the terminal, JUnit and Mocha show it.
-import type { CaseResult, Report, TraceLine } from "../run/results.js";
-import { hasSeveralLinks, outcomeText, ruleOf, ruleOrigin, seconds, timingsOf, timingText } from "./wording.js";
+// What there is to say about one case. Each report draws this in its own way.
+import type { CaseResult, Coverage, Report } from "../results/schema.js";
+import { lastOfTrace } from "./ladder.js";
+import { plain } from "./text.js";
+import { outcomeText, ruleOf, ruleOrigin, timingsOf, timingText } from "./wording.js";
 
-export function ladderLine({ atMs, kind, text, link, treatment, offending }: TraceLine, showLink: boolean): string {
-  const arrow = { received: "PCU --> SGSN", sent: "PCU <-- SGSN", remark: "     ...    " }[kind];
-  const asides = [showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
-  return `${seconds(atMs).padStart(8)}  ${arrow}  ${text}${asides && `  (${asides})`}${offending ? "  <== here" : ""}`;
+const LABEL_WIDTH = 9;
+
+export interface Detail {
+  label: "what" | "known" | "rule" | "expected" | "actual" | "timing" | "also" | "note" | "trace" | "log" | "step" | "rerun";
+  texts: string[];
+  /** The requirement that the texts give. */
+  rule?: Coverage;
 }
 
-/** The end of what the case is about, or of the set-up if it got no further. */
-function lastOfTrace({ trace }: CaseResult, count: number): string[] {
-  const own = trace.filter(({ role }) => role === undefined);
-  const shown = own.some(({ kind }) => kind !== "remark") ? own : trace;
-  const marked = shown.findIndex(({ offending }) => offending);
-  const lines = (marked < 0 ? shown : shown.slice(0, marked + 3)).slice(-count);
-  return lines.map((line) => ladderLine(line, hasSeveralLinks(trace)));
-}
-
-/** All that there is to say about a case, as labelled lines. A line without a label continues the one before. */
-export function details(result: CaseResult, report: Report, traceLines = 8): [label: string, text: string][] {
+export function details(result: CaseResult, report: Report, traceLines = 8): Detail[] {
   const [finding, ...others] = result.findings;
   const rule = ruleOf(report, finding?.rule);
-  const rows: [string, (string | undefined)[]][] = [
-    ["what", [outcomeText(result)]],
-    ["known", [result.known]],
-    ["rule", rule ? [rule.text, `(${ruleOrigin(rule)})`] : []],
-    ["expected", [finding?.expected]],
-    ["actual", [finding?.actual]],
-    ["timing", timingsOf(result.measurements).map(timingText)],
-    ["also", others.map(({ message }) => message)],
-    ["note", result.notes],
-    ["trace", lastOfTrace(result, traceLines)],
-    ["log", result.logTail?.map((line) => `| ${line}`) ?? []],
-    ["step", [finding?.location]],
-    ["rerun", [result.rerun]],
-  ];
-  return rows.flatMap(([label, texts]) =>
-    texts.flatMap((text) => text || []).map((text, index): [string, string] => [index === 0 ? label : "", text]),
+  const detail = (label: Detail["label"], ...texts: (string | undefined)[]): Detail => ({
+    label,
+    texts: texts.flatMap((text) => text || []),
+  });
+  return [
+    detail("what", outcomeText(result)),
+    detail("known", result.known),
+    { ...detail("rule", rule?.text, rule && `(${ruleOrigin(rule)})`), rule },
+    detail("expected", finding?.expected),
+    detail("actual", finding?.actual),
+    detail("timing", ...timingsOf(result.measurements).map(timingText)),
+    detail("also", ...others.map(({ message }) => message)),
+    detail("note", ...result.notes),
+    detail("trace", ...lastOfTrace(result, traceLines)),
+    detail("log", ...(result.logTail ?? [])),
+    detail("step", finding?.location),
+    detail("rerun", result.rerun),
+  ].filter(({ texts }) => texts.length > 0);
+}
+
+export interface DetailStyle {
+  traceLines?: number;
+  paintLabel?: (label: string) => string;
+}
+
+/** The details in two columns of plain text, as the terminal, JUnit and Mocha show them. */
+export function detailLines(result: CaseResult, report: Report, { traceLines, paintLabel = String }: DetailStyle = {}): string[] {
+  return details(result, report, traceLines).flatMap(({ label, texts }) =>
+    texts.map(
+      (text, index) =>
+        `${paintLabel((index === 0 ? label : "").padEnd(LABEL_WIDTH))} ${label === "log" ? "| " : ""}${plain(text)}`,
+    ),
   );
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { messageOf, UsageError } from "../errors.js";
 import { MIB, readText } from "../files/read-text.js";
-import { VERDICTS, type Verdict } from "../run/results.js";
+import { VERDICTS, type Verdict } from "../results/schema.js";
 import { chalk, inColourOf } from "./colour.js";
 import { counted, plain } from "./text.js";
 

@@ -2,8 +2,8 @@ import { appendFileSync, existsSync, lstatSync, mkdirSync, readFileSync, rmdirSy
 import { dirname, join } from "node:path";
 import { causeOf, codeOf, UsageError } from "../errors.js";
 import { partialName, writeAtomically } from "../files/write.js";
-import type { Outcome } from "../run/outcome.js";
-import type { CaseResult, Report } from "../run/results.js";
+import type { CaseResult, Report } from "../results/schema.js";
+import type { Message } from "../wire/message.js";
 import { CAPTURE_HEADER, capturePackets } from "./capture.js";
 import { FORMATS } from "./formats.js";
 
@@ -49,13 +49,11 @@ export class ReportFolder {
   }
 
   /** `epoch` is the date, in milliseconds, that the capture gives to the case's beginning. */
-  writeEvidence(id: string, { entries, log }: Outcome, epoch: number): CaseResult["evidence"] {
-    const { text } = log;
-    if (entries.length === 0 && text === "") return undefined;
-    const evidence = { capture: `cases/${id}.pcap`, log: text === "" ? undefined : `cases/${id}.log` };
-    const messages = entries.map(({ message }) => message);
+  writeEvidence(id: string, messages: readonly Message[], log: string, epoch: number): CaseResult["evidence"] {
+    if (messages.length === 0 && log === "") return undefined;
+    const evidence = { capture: `cases/${id}.pcap`, log: log === "" ? undefined : `cases/${id}.log` };
     this.write(evidence.capture, Buffer.concat([CAPTURE_HEADER, capturePackets(messages, epoch)]));
-    if (evidence.log) this.write(evidence.log, text);
+    if (evidence.log) this.write(evidence.log, log);
     return evidence;
   }
 

@@ -1,4 +1,4 @@
-import type { Report } from "../run/results.js";
+import type { Report } from "../results/schema.js";
 import { renderHtml } from "./html/page.js";
 import { renderJunit } from "./junit.js";
 import { renderMarkdown } from "./markdown.js";

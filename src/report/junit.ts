@@ -1,5 +1,5 @@
-import type { CaseResult, Report } from "../run/results.js";
-import { details } from "./details.js";
+import type { CaseResult, Report } from "../results/schema.js";
+import { detailLines } from "./details.js";
 import { escapeMarkup, plainLines } from "./text.js";
 import { byTopic, outcomeText, seconds, standing, targetLabel } from "./wording.js";
 
@@ -33,8 +33,7 @@ function attributes(values: Record<string, string | number>): string {
 function testCaseOf(result: CaseResult, report: Report): TestCase {
   const type = standing(result);
   const message = type === "known fail" ? `known failure (${result.known}): ${result.message}` : outcomeText(result);
-  const body =
-    type === "pass" ? [] : [result.title, ...details(result, report).map(([label, text]) => `${label.padEnd(9)} ${text}`)];
+  const body = type === "pass" ? [] : [result.title, ...detailLines(result, report)];
   return { name: result.id, milliseconds: result.wallMs, element: ELEMENTS[type], type, message: message || type, body };
 }
 

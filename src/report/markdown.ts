@@ -1,4 +1,4 @@
-import { VERDICTS, type CaseResult, type Report } from "../run/results.js";
+import { VERDICTS, type CaseResult, type Report } from "../results/schema.js";
 import { counted, plain } from "./text.js";
 import {
   byTopic,

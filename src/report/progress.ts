@@ -1,4 +1,4 @@
-import type { CaseResult } from "../run/results.js";
+import type { CaseResult } from "../results/schema.js";
 import { caseLine } from "./terminal.js";
 
 const BAR = 24;

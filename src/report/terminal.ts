@@ -1,7 +1,7 @@
-import { isNewFailure } from "../run/gate.js";
-import { VERDICTS, type CaseResult, type Report } from "../run/results.js";
+import { isNewFailure } from "../results/gate.js";
+import { VERDICTS, type CaseResult, type Report } from "../results/schema.js";
 import { chalk, inColourOf } from "./colour.js";
-import { details } from "./details.js";
+import { detailLines } from "./details.js";
 import { counted, plain, plainLines } from "./text.js";
 import {
   byTopic,
@@ -36,7 +36,7 @@ function inFull(result: CaseResult, report: Report, traceLines?: number): string
   const label = standing(result);
   return [
     `${inColourOf(label, label.toUpperCase())} ${chalk.bold(result.id)}  ${plain(result.title)}`,
-    ...details(result, report, traceLines).map(([name, text]) => `  ${chalk.dim(name.padEnd(9))} ${plain(text)}`),
+    ...detailLines(result, report, { traceLines, paintLabel: chalk.dim }).map((line) => `  ${line}`),
     "",
   ];
 }

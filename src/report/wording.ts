@@ -1,7 +1,5 @@
 // The phrases that several reports share. They are not yet escaped.
 import { formatDuration } from "../clock/clock.js";
-import { topicOf } from "../run/cases.js";
-import { SOURCES } from "../run/requirements.js";
 import {
   VERDICTS,
   type CaseResult,
@@ -10,7 +8,8 @@ import {
   type Report,
   type TraceLine,
   type Verdict,
-} from "../run/results.js";
+} from "../results/schema.js";
+import { SOURCES, topicOf } from "../results/terms.js";
 import { counted } from "./text.js";
 
 export const DISCLAIMER = "This is not a 3GPP certification. The requirements are a paraphrase, and each says what it rests on.";

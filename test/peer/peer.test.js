@@ -126,8 +126,10 @@ describe("the peer", () => {
     it(`keeps every verdict of the dialect ${dialect} while a third party sends to it`, async () => {
       const disturbed = [];
       for (const subject of shipped(dialect)) {
+        const options = builtin({ dialect });
+        sinon.spy(options.target, "prepare");
         const body = async (context) => {
-          const { network, clock } = context.sgsn.exchange;
+          const { network, clock } = await options.target.prepare.lastCall.returnValue;
           const port = await network.open({ host: "127.0.0.9", port: 9 }, () => disturbed.push("a stranger was answered"));
           const pester = () => {
             for (const hex of ["0200810101820065048204d2", "12048204d20a01070008080001", "0a", "0501820065", "ff"])
@@ -137,7 +139,7 @@ describe("the peer", () => {
           pester();
           await subject.body(context);
         };
-        const result = await runCase({ ...subject, body }, builtin({ dialect }));
+        const result = await runCase({ ...subject, body }, options);
         if (result.verdict !== "pass" || !result.notes.join().includes("not the PCU")) disturbed.push(describeResult(result));
       }
       expect(disturbed).to.deep.equal([]);

@@ -3,7 +3,7 @@ import { SteppedClock } from "../../src/clock/stepped.js";
 import { MemoryNetwork } from "../../src/net/memory.js";
 import { StandAlonePeer } from "../../src/peer/stand-alone.js";
 import { resolveSettings } from "../../src/settings/settings.js";
-import { HostedPcu } from "../../src/target/pcu-host.js";
+import { HostedPcu } from "../../src/targets/pcu-host.js";
 import { seeded } from "../support/seed.js";
 
 const SGSN = { host: "127.0.0.1", port: 1 };

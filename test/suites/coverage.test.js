@@ -1,7 +1,7 @@
 import { expect } from "chai";
-import { topicOf } from "../../src/run/cases.js";
-import { CATALOGUE } from "../../src/run/catalogue.js";
-import { coverageOf } from "../../src/run/coverage.js";
+import { topicOf } from "../../src/results/terms.js";
+import { CATALOGUE } from "../../src/shipped.js";
+import { coverageOf } from "../../src/catalogue/coverage.js";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { shipped } from "../support/run.js";
 

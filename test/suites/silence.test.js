@@ -43,7 +43,7 @@ async function verdictWhenFrozen(subject, dialect) {
     if (!isFrozen) original(...args);
   };
   const body = (context) => {
-    journal = context.sgsn.exchange.journal;
+    journal = context.sgsn.answerer.exchange.journal;
     return subject.body(context);
   };
   return (await runCase({ ...subject, body }, builtin({ dialect }, { host: { send } }))).verdict;

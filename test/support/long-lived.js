@@ -2,10 +2,10 @@
 import { SteppedClock } from "../../src/clock/stepped.js";
 import { reservePorts } from "../../src/net/reserve.js";
 import { resolveSettings } from "../../src/settings/settings.js";
-import { ExternalTarget } from "../../src/target/external.js";
-import { Log } from "../../src/target/log.js";
-import { Lockstep } from "../../src/target/osmo/lockstep.js";
-import { OsmoPcuProcess } from "../../src/target/osmo/process.js";
+import { ExternalTarget } from "../../src/targets/external.js";
+import { Log } from "../../src/targets/log.js";
+import { Lockstep } from "../../src/targets/osmo/lockstep.js";
+import { OsmoPcuProcess } from "../../src/targets/osmo/process.js";
 import { TOOLS } from "./tools.js";
 
 export async function startLongLived(input, libfaketime) {

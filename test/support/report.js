@@ -1,5 +1,5 @@
-import { assembleReport } from "../../src/run/assemble.js";
-import { runCases } from "../../src/run/run.js";
+import { assembleReport } from "../../src/schedule/assemble.js";
+import { runCases } from "../../src/schedule/run.js";
 import { builtin, caseOf, shipped } from "./run.js";
 
 export const HOSTILE =

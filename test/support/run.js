@@ -1,9 +1,9 @@
-import { casesFor } from "../../src/run/cases.js";
-import { CATALOGUE } from "../../src/run/catalogue.js";
-import { execute } from "../../src/run/execute.js";
-import { judge } from "../../src/run/judge.js";
+import { casesFor } from "../../src/catalogue/cases.js";
+import { CATALOGUE } from "../../src/shipped.js";
+import { execute } from "../../src/judge/execute.js";
+import { judge } from "../../src/judge/judge.js";
 import { resolveSettings } from "../../src/settings/settings.js";
-import { BuiltinTarget } from "../../src/target/builtin.js";
+import { BuiltinTarget } from "../../src/targets/builtin.js";
 import { seeded } from "./seed.js";
 
 export const shipped = (dialect) => casesFor(dialect, CATALOGUE);

@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
-import { findLibfaketime } from "../../src/target/osmo/faketime.js";
+import { findLibfaketime } from "../../src/targets/osmo/faketime.js";
 import { PACKAGE_ROOT } from "../../src/version.js";
 
 const onPath = (name) =>

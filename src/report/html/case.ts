@@ -1,50 +1,50 @@
-import type { CaseResult, FindingResult, Report } from "../../run/results.js";
-import { outcomeText, ruleOf, ruleOrigin, standing, timingsOf } from "../wording.js";
+import type { CaseResult, Coverage, Report } from "../../results/schema.js";
+import { details, type Detail } from "../details.js";
+import { ruleOf, ruleOrigin, standing, timingsOf } from "../wording.js";
 import { ladder } from "./ladder.js";
 import { badge, facts, markup, type Content, type Markup } from "./markup.js";
 import { plot } from "./plot.js";
 
-const code = (text: string | undefined): Content => text && markup`<code>${text}</code>`;
+const ruleParagraph = (rule: Coverage | undefined): Content =>
+  rule && markup`<p>${rule.text} <small>(<a href="#rule-${rule.id}">${ruleOrigin(rule)}</a>)</small></p>`;
 
-function rule(report: Report, id: string | undefined): Content {
-  const found = ruleOf(report, id);
-  return found && markup`<p>${found.text} <small>(<a href="#rule-${found.id}">${ruleOrigin(found)}</a>)</small></p>`;
-}
+const paragraphs = ({ texts }: Detail): Content => texts.map((text) => markup`<p>${text}</p>`);
+const code = ({ texts }: Detail): Content => markup`<code>${texts}</code>`;
 
-function findingRows({ rule: id, expected, actual, location }: FindingResult, report: Report): [string, Content][] {
-  return [
-    ["Rule", rule(report, id)],
-    ["Expected", code(expected)],
-    ["Actual", code(actual)],
-    ["Step", code(location)],
-  ];
+/** The timing and the trace are drawn below the details instead, as a plot and a ladder. */
+const ROWS: Partial<Record<Detail["label"], [heading: string, draw: (detail: Detail) => Content]>> = {
+  what: ["Result", ({ texts }) => texts],
+  known: ["Known", ({ texts }) => texts],
+  rule: ["Rule", ({ rule }) => ruleParagraph(rule)],
+  expected: ["Expected", code],
+  actual: ["Actual", code],
+  also: ["Also", paragraphs],
+  note: ["Notes", paragraphs],
+  log: ["End of log", ({ texts }) => markup`<pre>${texts.map((line) => markup`${line}\n`)}</pre>`],
+  step: ["Step", code],
+  rerun: ["Rerun", code],
+};
+
+function otherRules({ findings: [finding], checks }: CaseResult, report: Report): [string, Content] {
+  if (!finding) return ["Rules", checks.map((check) => ruleParagraph(ruleOf(report, check)))];
+  const others = checks.filter((check) => check !== finding.rule);
+  return ["Also checks", others.map((check, index) => markup`${index > 0 && ", "}<a href="#rule-${check}">${check}</a>`)];
 }
 
 export function caseSection(result: CaseResult, report: Report): Markup {
-  const { id, title, verdict, findings, checks, evidence, logTail = [] } = result;
-  const [finding, ...others] = findings;
+  const { id, title, verdict, evidence } = result;
   const isQuiet = !result.fixed && (verdict === "pass" || verdict === "skip");
   const rows: [string, Content][] = [
-    ["Result", outcomeText(result)],
-    ["Known", result.known],
-    ...(finding ? findingRows(finding, report) : []),
-    ["Also", others.map(({ message }) => markup`<p>${message}</p>`)],
-    [
-      finding ? "Also checks" : "Rules",
-      checks
-        .filter((check) => check !== finding?.rule)
-        .map((check, index) =>
-          finding ? markup`${index > 0 && ", "}<a href="#rule-${check}">${check}</a>` : rule(report, check),
-        ),
-    ],
-    ["Notes", result.notes.map((note) => markup`<p>${note}</p>`)],
-    ["End of log", logTail.length > 0 && markup`<pre>${logTail.map((line) => markup`${line}\n`)}</pre>`],
+    ...details(result, report).flatMap((detail): [string, Content][] => {
+      const row = ROWS[detail.label];
+      return row ? [[row[0], row[1](detail)]] : [];
+    }),
+    otherRules(result, report),
     [
       "Evidence",
       evidence &&
         markup`<a href="${evidence.capture}">capture</a>${evidence.log && markup`, <a href="${evidence.log}">the PCU's log</a>`}`,
     ],
-    ["Rerun", code(result.rerun)],
   ];
   return markup`<details class="case" id="${id}" data-case="${id}" data-verdict="${verdict}"${!isQuiet && markup` open`}>
     <summary>${badge(standing(result))} <a href="#${id}">${id}</a> <span>${title}</span></summary>

@@ -1,7 +1,7 @@
 import { decode } from "../../ns/decode.js";
 import { formatValue } from "../../ns/notation.js";
 import { octets } from "../../ns/octets.js";
-import type { TraceLine } from "../../run/results.js";
+import type { TraceLine } from "../../results/schema.js";
 import { counted } from "../text.js";
 import { hasSeveralLinks, seconds } from "../wording.js";
 import { markup, type Markup } from "./markup.js";

@@ -1,5 +1,5 @@
-import { SOURCES } from "../../run/requirements.js";
-import type { CaseResult, Coverage, Report } from "../../run/results.js";
+import type { CaseResult, Coverage, Report } from "../../results/schema.js";
+import { SOURCES } from "../../results/terms.js";
 import { groupBy, standing } from "../wording.js";
 import { badge, markup, SIGNS, type Content, type Markup } from "./markup.js";
 

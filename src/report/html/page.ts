@@ -1,4 +1,4 @@
-import { VERDICTS, type Report } from "../../run/results.js";
+import { VERDICTS, type Report } from "../../results/schema.js";
 import { plainLines } from "../text.js";
 import {
   byTopic,

@@ -1,0 +1,98 @@
+import { z } from "zod";
+import { DIALECTS } from "../settings/settings.js";
+import { LEVELS, SOURCES } from "./terms.js";
+
+export const VERDICTS = ["pass", "fail", "warn", "skip", "inconclusive", "error"] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+const milliseconds = z.number();
+const count = z.int().nonnegative();
+
+const traceLine = z.object({
+  atMs: milliseconds.describe("Protocol time since the case began."),
+  kind: z.enum(["sent", "received", "remark"]).describe("Seen from the SGSN. A remark is no PDU."),
+  text: z.string(),
+  link: z.string().optional(),
+  hex: z.string().optional().describe("The PDU's first 256 octets. The capture has them all."),
+  octets: count.optional(),
+  role: z.enum(["setup", "routine"]).optional().describe("`setup` is the bring-up. Absent for what the case is about."),
+  treatment: z.string().optional().describe("What was done instead of the usual answer."),
+  offending: z.literal(true).optional(),
+});
+
+const finding = z.object({
+  verdict: z.enum(["fail", "warn"]),
+  message: z.string(),
+  rule: z.string().optional().describe("The id of the requirement."),
+  expected: z.string().optional(),
+  actual: z.string().optional(),
+  location: z.string().optional().describe("File and line of the step that found it."),
+});
+
+const measurement = z.object({
+  label: z.string(),
+  atMs: milliseconds,
+  measuredMs: milliseconds,
+  targetMs: milliseconds,
+  allowanceMs: milliseconds,
+});
+
+const caseResultSchema = z.object({
+  id: z.string(),
+  verdict: z.enum(VERDICTS),
+  title: z.string(),
+  checks: z.array(z.string()).describe("The ids of its requirements."),
+  message: z.string().describe("Why it did not pass; empty if it did."),
+  known: z.string().optional().describe("The reason given in the known failures, if they excuse this result."),
+  fixed: z.literal(true).optional().describe("It passed, but the known failures list it."),
+  findings: z.array(finding),
+  measurements: z.array(measurement),
+  notes: z.array(z.string()),
+  logTail: z.array(z.string()).optional().describe("The end of the PCU's log, if it crashed or hung."),
+  protocolMs: milliseconds,
+  wallMs: milliseconds,
+  lagMs: milliseconds.describe("The longest that the tester was unable to react."),
+  rerun: z.string().optional().describe("The command that runs this case alone."),
+  evidence: z.object({ capture: z.string(), log: z.string().optional() }).optional().describe("Paths from the report's folder."),
+  trace: z.array(traceLine),
+});
+
+const coverage = z.object({
+  id: z.string(),
+  clause: z.string(),
+  level: z.enum(LEVELS),
+  source: z.enum(Object.keys(SOURCES) as (keyof typeof SOURCES)[]),
+  text: z.string(),
+  cases: z.array(z.string()).describe("All cases that check it, whether they were selected or not."),
+  untested: z.string().optional().describe("Why it has no case."),
+});
+
+export const reportSchema = z
+  .object({
+    formatVersion: z.literal(1),
+    gbspecVersion: z.string(),
+    startedAt: z.string().describe("ISO 8601, in UTC."),
+    wallMs: milliseconds,
+    target: z.object({ name: z.string(), version: z.string().optional(), command: z.array(z.string()).optional() }),
+    dialect: z.enum(DIALECTS),
+    clock: z.enum(["real", "stepped"]),
+    strict: z.boolean(),
+    settings: z.record(z.string(), z.unknown()).describe("As a settings file would give them."),
+    complete: z.boolean(),
+    incompleteReason: z.string().optional(),
+    exitCode: z.literal([0, 1, 3]),
+    summary: z
+      .record(z.enum([...VERDICTS, "known", "fixed"]), count)
+      .describe("`known` and `fixed` are also counted under their verdicts."),
+    notes: z.array(z.string()),
+    cases: z.array(caseResultSchema),
+    requirements: z.array(coverage),
+  })
+  .meta({ title: "gbspec report", description: "The report.json of one run. Later releases may add fields." });
+
+export type TraceLine = z.infer<typeof traceLine>;
+export type FindingResult = z.infer<typeof finding>;
+export type MeasurementResult = z.infer<typeof measurement>;
+export type CaseResult = z.infer<typeof caseResultSchema>;
+export type Coverage = z.infer<typeof coverage>;
+export type Report = z.infer<typeof reportSchema>;

@@ -1,0 +1,15 @@
+// What the ids of cases and the labels of requirements mean.
+export const LEVELS = ["shall", "should", "may"] as const;
+
+/** What a requirement rests on, from the surest down. */
+export const SOURCES = {
+  text: "read in the specification",
+  manual: "promised by the OsmoPCU manual",
+  cited: "an implementation credits it to the specification",
+  implemented: "recalled from the specification, and an implementation agrees",
+  unconfirmed: "recalled from the specification, and confirmed by nothing",
+};
+
+export function topicOf(id: string): string {
+  return id.slice(0, id.indexOf("/"));
+}

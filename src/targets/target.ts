@@ -1,0 +1,81 @@
+import type { Clock, ClockKind } from "../clock/clock.js";
+import type { Network } from "../net/network.js";
+import type { Address } from "../ns/address.js";
+import type { NsvcPlace } from "../peer/channel.js";
+import type { ExchangeOptions } from "../peer/exchange.js";
+import type { PcuAddress } from "../peer/pcu-addresses.js";
+import { listenHost, type OperatorCommand, type Settings } from "../settings/settings.js";
+import type { Log } from "./log.js";
+
+/** What a case may need beyond a PCU with one NS-VC. `restart` is a PCU that starts afresh for the case. */
+export type Need = "bssgp" | "second-nsvc" | "restart" | `operator.${OperatorCommand}`;
+
+export interface TargetOptions {
+  settings: Settings;
+  clock: ClockKind | "auto";
+  /** The osmo-pcu binary, if it is not the one on PATH. */
+  osmoPcu?: string;
+  /** The PCU's program and its arguments. */
+  command?: readonly string[];
+}
+
+/** A kind of PCU, and how to get one for each case. */
+export interface Target {
+  readonly name: string;
+  /** As far as it is known; it may become known with the first start. */
+  readonly version?: string;
+  readonly clock: ClockKind;
+  /** Things that the user should know about this run. */
+  readonly notes: readonly string[];
+  /** False if only one PCU can run at a time. */
+  readonly isParallel: boolean;
+  /** True if the PCU is not gbspec's to end, so that a crash costs the user something. */
+  readonly isBorrowed: boolean;
+  /** The setting that is missing for this need to be met, if any. */
+  lacks(need: Need): string | undefined;
+  prepare(request: StandRequest): Promise<Stand>;
+}
+
+export interface StandRequest {
+  nsvcCount: number;
+  log: Log;
+  /** Ends the case at once, as when the PCU crashes. */
+  abort: (reason: Error) => void;
+}
+
+/** One PCU for one case. */
+export interface Stand {
+  readonly clock: Clock;
+  readonly network: Network;
+  /** Where the SGSN is to listen. There may be more than the case asked for. */
+  readonly nsvcs: readonly NsvcPlace[];
+  readonly pcuAddresses: readonly (PcuAddress | undefined)[];
+  readonly arrival: ExchangeOptions["arrival"];
+  start(sgsn: readonly Address[]): Promise<void>;
+  operate(command: OperatorCommand): Promise<void>;
+  /** Rejects if the PCU is known to have crashed or hung. */
+  confirmRunning?(): Promise<void>;
+  /** `learned` is where the PCU turned out to be. */
+  stop(learned: readonly (Address | undefined)[]): Promise<void>;
+}
+
+/** The first `count` NS-VCs. For a PCU that gbspec sets up, one that the settings lack follows on from the first. */
+export function nsvcsOf(settings: Settings, count = settings.nsvci.length): Stand["nsvcs"] {
+  const [first = 0, second = (first + 1) % 0x10000] = settings.nsvci;
+  return [first, second].slice(0, count).map((nsvci, index) => ({
+    nsvci,
+    listen: settings.listen?.[index] ?? { host: listenHost(settings), port: 0 },
+  }));
+}
+
+export function hasFixedPorts({ listen = [], pcuAddress = [] }: Settings): boolean {
+  return [...listen, ...pcuAddress].some(({ port }) => port > 0);
+}
+
+/** For a PCU that gbspec knows only through the settings. */
+export function undeclared(settings: Settings, need: Exclude<Need, "restart">): string | undefined {
+  if (need === "bssgp") return settings.bssgp ? undefined : "BSSGP, but the setting bssgp is false";
+  if (need === "second-nsvc") return settings.nsvci.length > 1 ? undefined : "a second NS-VC: list two in the setting nsvci";
+  const command = need.slice("operator.".length) as OperatorCommand;
+  return settings.operator[command] ? undefined : `an operator command: give the setting ${need}`;
+}
