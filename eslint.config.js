@@ -21,7 +21,7 @@ const MAY_IMPORT = {
   judge: ["ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue"],
   histories: ["ns", "clock", "settings", "wire", "watch", "peer", "targets", "results", "catalogue", "judge"],
   schedule: ["ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue", "judge", "histories"],
-  explore: ["ns", "wire", "peer", "settings", "watch", "targets", "results", "catalogue", "judge", "histories", "schedule"],
+  explore: ["settings", "watch", "targets", "results", "catalogue", "judge", "histories", "schedule"],
 };
 const FOLDERS = [...Object.keys(MAY_IMPORT), "cli", "suites"];
 const WITHOUT_IO = ["ns", "pcu", "wire", "watch"];

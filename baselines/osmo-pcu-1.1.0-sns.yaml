@@ -24,7 +24,18 @@ sns/change-weight-after-delete: garbles its list of endpoints when one that is n
 sns/change-weight-to-no-signalling: accepts a change that leaves no signalling weight
 sns/change-weight-to-no-data: accepts a change that leaves no data weight
 
-# The same faults, as gbspec explore names them
+# The same faults, as the watchers and gbspec explore name them
+watch/surplus-skipped: see coding/alive-with-unknown-ie
+watch/foreign-procedure-ignored: see block/not-on-ip
+watch/sns-nothing-before-configured: tests an endpoint in the midst of the restart with which it answers NS-BLOCK
+watch/unknown-bvci-reported: see unitdata/unknown-bvci
+watch/sns-change-refused: see sns/change-weight-to-no-data
+explore/surplus-skipped: see coding/alive-with-unknown-ie
+explore/unknown-type-ignored: see malformed/unknown-type-with-other-octets
+explore/foreign-procedure-ignored: see block/not-on-ip
+explore/sns-nothing-before-configured: see watch/sns-nothing-before-configured
+explore/unknown-bvci-reported: see unitdata/unknown-bvci
+explore/sns-change-refused: see sns/change-weight-to-no-data
 explore/add-unacknowledged: see sns/delete-middle-then-add-again
 explore/delete-unacknowledged: see sns/delete-one-after-another
 explore/reweight-unacknowledged: see sns/change-weight-after-delete

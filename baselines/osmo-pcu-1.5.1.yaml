@@ -37,7 +37,22 @@ coding/alive-with-unknown-ie: answers an unknown IE with NS-STATUS instead of sk
 coding/alive-ack-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
 coding/reset-with-long-unknown-ie-first: answers an unknown IE with NS-STATUS instead of skipping it
 
-# The same faults, as gbspec explore names them
+# Once the SGSN has reset the NS-VC, it does not repeat an unanswered NS-UNBLOCK
+watch/unblock-repeated:
+  reason: sends NS-UNBLOCK only once after the SGSN's reset
+  symptom: was sent once
+watch/alive-answered: after the SGSN's reset and an unanswered block, takes the NS-VC for dead without a word when NS-UNBLOCK is unanswered too
+watch/blocked-data-reported: see watch/alive-answered
+
+# The same faults, as the watchers and gbspec explore name them
+watch/reconnects: see alive/reconnect-after-sgsn-reset
+watch/unblocks-after-reset: see unblock/after-outage-and-sgsn-block
+watch/surplus-skipped: see coding/alive-with-unknown-ie
+watch/unknown-bvci-reported: see unitdata/unknown-bvci
+explore/unblock-repeated: see watch/unblock-repeated
+explore/surplus-skipped: see coding/alive-with-unknown-ie
+explore/unknown-type-ignored: see malformed/unknown-type-with-other-octets
+explore/unknown-bvci-reported: see unitdata/unknown-bvci
 explore/no-reconnect: see alive/reconnect-after-sgsn-reset
 explore/no-unblock-after-outage: see unblock/after-outage-and-sgsn-block
 explore/crash:

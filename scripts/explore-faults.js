@@ -1,15 +1,17 @@
 // Counts the seeded faults that exploration finds unaided, with its default seed and number of histories.
-import { search } from "../src/explore/search.js";
+import { playRandomHistories } from "../src/explore/search.js";
 import { DIALECTS } from "../src/settings/settings.js";
 import { FAULTS } from "../test/faults/index.js";
-import { trialsOf } from "../test/support/trials.js";
 import { builtin } from "../test/support/run.js";
+import { trialsOf } from "../test/support/trials.js";
 
-let caught = 0;
+const counts = { fail: 0, warn: 0 };
 for (const fault of FAULTS) {
   const dialect = DIALECTS.find((candidate) => trialsOf(fault).some((trial) => trial.dialect === candidate));
-  const { discoveries } = await search({ ...builtin({ dialect }, fault), seed: 1, runs: 200 });
-  if (discoveries.length > 0) caught++;
-  console.log(`${fault.name}: ${discoveries.map(({ symptom }) => symptom).join(", ") || "-"}`);
+  const found = (await playRandomHistories({ ...builtin({ dialect }, fault), seed: 1, runs: 200 })).flatMap(
+    ({ sightings }) => sightings,
+  );
+  if (found.length > 0) counts[found.some(({ verdict }) => verdict === "fail") ? "fail" : "warn"]++;
+  console.log(`${fault.name}: ${[...new Set(found.map(({ watcher }) => watcher.name))].join(", ") || "-"}`);
 }
-console.log(`\n${caught} of ${FAULTS.length} seeded faults found`);
+console.log(`\n${counts.fail + counts.warn} of ${FAULTS.length} seeded faults found, ${counts.warn} of them only as a warning`);

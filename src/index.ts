@@ -1,8 +1,7 @@
 // The public API. Whatever is exported here keeps working in every later release.
-
 export { expect } from "chai";
-export { playHistory } from "./explore/play.js";
-export type { HistoryStep } from "./explore/steps.js";
+export { playHistory } from "./histories/play.js";
+export type { HistoryStep } from "./histories/steps.js";
 export { endpointLists, endpointsOf, type Address, type Endpoint } from "./ns/address.js";
 export { encodeBssgp } from "./ns/bssgp.js";
 export type { Cause } from "./ns/causes.js";

@@ -1,7 +1,8 @@
 // gbspec under the user's own Mocha. Whatever is exported here keeps working in every later release.
 import type { Case, CaseBody, CaseOptions } from "./catalogue/cases.js";
 import { selectCases, type Selection } from "./catalogue/select.js";
-import { excusableIds } from "./explore/invariants.js";
+import { excusableIds } from "./explore/ids.js";
+import { watcherOf } from "./histories/survey.js";
 import { detailLines } from "./report/details.js";
 import { plain } from "./report/text.js";
 import type { KnownFailures } from "./results/gate.js";
@@ -9,7 +10,7 @@ import { readKnownFailures } from "./results/known-failures.js";
 import type { Report } from "./results/schema.js";
 import { assembleReport } from "./schedule/assemble.js";
 import { preflight } from "./schedule/preflight.js";
-import { runOnReachedPcu } from "./schedule/run.js";
+import { runOnReachedPcu, type RunOptions, type RunResults } from "./schedule/run.js";
 import { readSettingsFile } from "./settings/file.js";
 import { resolveSettings, type Settings, type SettingsInput } from "./settings/settings.js";
 import "./shipped.js";
@@ -51,15 +52,9 @@ function targetOf(options: PcuOptions, settings: Settings): Promise<Target> {
   return createTarget(options.target, { ...options, settings, clock: options.clock ?? "auto" });
 }
 
-async function runOne(
-  subject: Case,
-  target: Target,
-  settings: Settings,
-  { strict }: PcuOptions,
-  knownFailures: KnownFailures = new Map(),
-): Promise<Report> {
-  const results = await runOnReachedPcu([subject], { target, settings, strict });
-  return assembleReport(results, { target, settings, strict, knownFailures, startedAt: "" });
+function reportOn({ id }: Case, results: RunResults, options: RunOptions, knownFailures: KnownFailures = new Map()): Report {
+  const cases = results.cases.filter((result) => result.id === id);
+  return assembleReport({ ...results, cases }, { ...options, knownFailures, startedAt: "" });
 }
 
 function errorOf(report: Report): Error {
@@ -78,6 +73,7 @@ export function describeCases(options: DescribeOptions = {}): void {
   const knownFailures =
     options.knownFailures === undefined ? undefined : readKnownFailures(options.knownFailures, excusableIds());
   let target: Target;
+  let watched: Promise<RunResults> | undefined;
 
   describe(`gbspec (${settings.dialect})`, function () {
     // Each case has a time limit of its own, which also stops its PCU.
@@ -89,7 +85,12 @@ export function describeCases(options: DescribeOptions = {}): void {
     });
     for (const subject of cases) {
       it(`${subject.id}: ${plain(subject.title)}`, async function () {
-        const report = await runOne(subject, target, settings, options, knownFailures);
+        const run = { target, settings, strict: options.strict };
+        // The histories are played once, for all watchers.
+        const results = watcherOf(subject)
+          ? (watched ??= runOnReachedPcu(cases.filter(watcherOf), run))
+          : runOnReachedPcu([subject], run);
+        const report = reportOn(subject, await results, run, knownFailures);
         if (report.summary.skip + report.summary.known > 0) this.skip();
         if (report.exitCode !== 0) throw errorOf(report);
       });
@@ -109,6 +110,7 @@ export async function withPeer(options: PcuOptions & Pick<CaseOptions, "needs">,
     body,
     site: new Error(),
   };
-  const report = await runOne(subject, await targetOf(options, settings), settings, options);
+  const run = { target: await targetOf(options, settings), settings, strict: options.strict };
+  const report = reportOn(subject, await runOnReachedPcu([subject], run), run);
   if (report.exitCode !== 0) throw errorOf(report);
 }

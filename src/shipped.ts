@@ -1,5 +1,8 @@
 import "../suites/index.js";
 import { markAsShipped, type Case } from "./catalogue/cases.js";
+import { declareWatchers } from "./histories/survey.js";
+
+declareWatchers();
 
 /** The cases that come with gbspec. */
 export const CATALOGUE: readonly Case[] = markAsShipped();

@@ -3,7 +3,8 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "n
 import { dirname, join } from "node:path";
 import { parseArgsStringToArgv } from "string-argv";
 import { parse } from "yaml";
-import { SYMPTOMS } from "../src/explore/invariants.js";
+import { findingName } from "../src/explore/ids.js";
+import { WATCHERS } from "../src/watch/watchers.js";
 import { selectCases } from "../src/catalogue/select.js";
 import { readSettingsFile } from "../src/settings/file.js";
 import { resolveSettings, settingsSchema } from "../src/settings/settings.js";
@@ -53,7 +54,7 @@ describe("the docs", () => {
     expect(dead.map(([link]) => link)).to.deep.equal([]);
   });
 
-  it("give the true defaults, and name every setting, option and invariant", async () => {
+  it("give the true defaults, and name every setting, option and id of a finding", async () => {
     const [{ body }] = blocksOf("docs/reference.md");
     expect(resolveSettings(readSettingsFile(space.write("defaults.yaml", body)))).to.deep.equal(resolveSettings());
     const helps = await Promise.all(
@@ -63,7 +64,8 @@ describe("the docs", () => {
     expect(
       [...options, ...Object.keys(settingsSchema.shape)].filter((name) => !textOf("docs/reference.md").includes(name)),
     ).to.deep.equal([]);
-    expect(SYMPTOMS.filter((symptom) => !textOf("docs/explore.md").includes(`\`${symptom}\``))).to.deep.equal([]);
+    const renamed = WATCHERS.filter((watcher) => findingName(watcher) !== watcher.name).map(findingName);
+    expect(renamed.filter((name) => !textOf("docs/explore.md").includes(`\`${name}\``))).to.deep.equal([]);
   });
 
   it("show every failure of the baselines among the findings", () => {

@@ -35,6 +35,8 @@ export interface Case extends Script {
   dialects: readonly DialectName[];
   /** It comes with gbspec, and so has no side effects. */
   isShipped?: boolean;
+  /** The user asked for it, or for its topic, by name. */
+  isNamed?: boolean;
 }
 
 const OPTIONS: readonly (keyof CaseOptions)[] = ["title", "checks", "dialects", "needs", "mayCrash", "timeLimit"];

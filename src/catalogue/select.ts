@@ -58,5 +58,7 @@ export function selectCases(
       !unwanted.some((filter) => filter(candidate)),
   );
   if (selected.length === 0) throw new UsageError(`the selection leaves no case to run in the dialect ${dialect}`);
-  return selected;
+  const isNamed = ({ id }: Case): boolean =>
+    selectors.some((text) => `${text.trim().toLowerCase()}/`.startsWith(`${topicOf(id)}/`));
+  return selected.map((found) => ({ ...found, isNamed: isNamed(found) }));
 }

@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import { stopReasonOf, UsageError } from "../errors.js";
 import { caseFile } from "../explore/case-file.js";
+import { findingName } from "../explore/ids.js";
 import { search, type Discovery, type SearchResults } from "../explore/search.js";
-import { describeStep } from "../explore/steps.js";
+import { historyNotes } from "../histories/as-case.js";
 import { judge } from "../judge/judge.js";
 import { emptyOutcome } from "../judge/outcome.js";
 import { Progress } from "../report/progress.js";
@@ -22,19 +23,19 @@ export interface ExploreFlags extends JobFlags {
 }
 
 function keepFinding(job: Job, discovery: Discovery, { seed, runs }: ExploreFlags): CaseResult {
-  const { symptom, history, hits, result, outcome } = discovery;
-  const file = `${symptom}.ts`;
+  const { watcher, history, hits, result, outcome } = discovery;
+  const file = `${findingName(watcher)}.ts`;
   job.folder.write(file, caseFile(discovery, job.options.settings.dialect, seed));
   job.keep(result, outcome, [join(job.folder.path, file)]);
   result.notes.push(`${hits} of ${runs} histories showed it; the shortest has ${counted(history.length, "step")}:`);
-  result.notes.push(...history.map((step, index) => `${index + 1}. ${describeStep(step)}`));
+  result.notes.push(...historyNotes(history));
   if (result.verdict !== "pass") return result;
   return { ...result, verdict: "inconclusive", message: "the history failed once, but not when it was played again" };
 }
 
 /** Stands for all histories without a finding, so that the exit code tells whether they were judged. */
 function remainder({ clean, unjudged, protocolTime }: SearchResults, { seed, runs }: ExploreFlags): CaseResult[] {
-  const title = `${clean} of ${runs} random histories (seed ${seed}) broke no invariant`;
+  const title = `${clean} of ${runs} random histories (seed ${seed}) broke no rule`;
   const result = judge({ id: "explore/histories", title, checks: [] }, { ...emptyOutcome(undefined), protocolTime });
   const worst = unjudged.find(({ verdict }) => verdict === "error") ?? unjudged[0];
   if (!worst) return clean > 0 ? [result] : [];
@@ -59,7 +60,7 @@ export async function explore(flags: ExploreFlags): Promise<number> {
   const progress = new Progress(process.stdout, flags.runs);
   const results = await search({ ...job.options, ...flags, target, onPlayed: () => progress.advance("histories") });
   progress.clear();
-  process.stdout.write(`Seed ${flags.seed}: ${results.clean} of ${flags.runs} histories broke no invariant.\n`);
+  process.stdout.write(`Seed ${flags.seed}: ${results.clean} of ${flags.runs} histories broke no rule.\n`);
   const cases = [...results.discoveries.map((discovery) => keepFinding(job, discovery, flags)), ...remainder(results, flags)];
   const incompleteReason = stopReasonOf(signal);
   return job.finish({ cases, incompleteReason }, { isListed: true, traceLines: TRACE_LINES }).exitCode;

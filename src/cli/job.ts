@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { timestamp } from "../clock/wall.js";
 import { UsageError } from "../errors.js";
-import { excusableIds } from "../explore/invariants.js";
+import { excusableIds } from "../explore/ids.js";
 import type { Outcome } from "../judge/outcome.js";
 import { ReportFolder } from "../report/folder.js";
 import { renderTerminal, type TerminalOptions } from "../report/terminal.js";

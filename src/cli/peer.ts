@@ -1,9 +1,12 @@
 import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
+import { isBinding, requirementOf } from "../catalogue/requirements.js";
 import { RealClock } from "../clock/real.js";
 import { timestamp } from "../clock/wall.js";
 import { didYouMean, UsageError } from "../errors.js";
 import { writing } from "../files/write.js";
+import { ruleBroken } from "../histories/play.js";
+import { WATCH_TOPIC } from "../histories/survey.js";
 import { lineOf } from "../judge/trace-lines.js";
 import { UdpNetwork } from "../net/udp.js";
 import { formatAddress } from "../ns/address.js";
@@ -11,9 +14,15 @@ import { PDU_TYPES } from "../ns/layouts.js";
 import { StandAlonePeer, type StandAloneOptions } from "../peer/stand-alone.js";
 import type { Entry } from "../peer/trace.js";
 import { CAPTURE_HEADER, capturePackets } from "../report/capture.js";
-import { chalk } from "../report/colour.js";
+import { chalk, inColourOf } from "../report/colour.js";
 import { ladderLine } from "../report/ladder.js";
+import { plain } from "../report/text.js";
+import { seconds } from "../report/wording.js";
+import type { DialectName } from "../settings/settings.js";
 import { duration } from "../settings/values.js";
+import "../shipped.js";
+import { Patrol, type Breach } from "../watch/patrol.js";
+import { WATCHERS } from "../watch/watchers.js";
 import { watchSignals } from "./interrupt.js";
 import { settingsFrom, withUsualPorts, type SettingsFlags } from "./settings.js";
 
@@ -40,6 +49,14 @@ function readDuration(text: string | undefined): number {
   return data;
 }
 
+function breachLines(breach: Breach, dialect: DialectName): string {
+  const id = ruleBroken(breach, dialect);
+  const rule = id === undefined ? undefined : requirementOf(id);
+  const verdict = breach.weight === undefined && (!rule || isBinding(rule)) ? "fail" : "warn";
+  const head = `${seconds(breach.at).padStart(8)}  ${inColourOf(verdict, `${verdict.toUpperCase()} ${WATCH_TOPIC}/${breach.watcher.name}`)}`;
+  return `${head}  ${plain(breach.message)}\n${rule ? chalk.dim(`${" ".repeat(10)}${rule.text} (${rule.id})\n`) : ""}`;
+}
+
 export async function peer(flags: PeerFlags): Promise<number> {
   const settings = await settingsFrom(flags);
   const { capture } = flags;
@@ -56,6 +73,7 @@ export async function peer(flags: PeerFlags): Promise<number> {
   const { signal } = watchSignals();
   signal.addEventListener("abort", () => clock.stop(signal.reason as Error));
   const sgsn = await StandAlonePeer.open({ settings, clock, network: new UdpNetwork(), nsvcs, withhold, onEntry });
+  new Patrol(sgsn.wire, WATCHERS, { onBreach: (breach) => process.stdout.write(breachLines(breach, settings.dialect)) });
   try {
     if (capture) {
       writing(capture, () => {

@@ -1,20 +1,21 @@
 import fc from "fast-check";
 import pLimit from "p-limit";
-import { casesFor, type Case } from "../catalogue/cases.js";
+import { breachesIn, historyCase } from "../histories/as-case.js";
+import { needsOf, type History } from "../histories/steps.js";
+import type { Judged } from "../histories/survey.js";
 import { withdrawnForLag } from "../judge/doubt.js";
 import { execute } from "../judge/execute.js";
 import { judge } from "../judge/judge.js";
-import { isBreakdown, type Outcome } from "../judge/outcome.js";
-import type { CaseResult } from "../results/schema.js";
+import type { CaseResult, Verdict } from "../results/schema.js";
 import { jobCount } from "../schedule/jobs.js";
 import type { RunOptions } from "../schedule/run.js";
-import type { DialectName } from "../settings/settings.js";
-import { histories, type History } from "./histories.js";
-import { findingId, INVARIANTS, SYMPTOMS, type Symptom } from "./invariants.js";
-import { playHistory } from "./play.js";
-import { STEP_REMARK } from "./steps.js";
+import type { Watcher } from "../watch/watcher.js";
+import { STAYS_UP, WATCHERS } from "../watch/watchers.js";
+import { histories } from "./histories.js";
+import { findingId } from "./ids.js";
+import { shrink } from "./shrink.js";
 
-/** Shrinking can end in a local minimum, so it starts from several histories of a symptom. */
+/** Shrinking can end in a local minimum, so it starts from several histories of a finding. */
 const SHRINK_STARTS = 3;
 
 export interface SearchOptions extends Omit<RunOptions, "onResult"> {
@@ -23,19 +24,17 @@ export interface SearchOptions extends Omit<RunOptions, "onResult"> {
   onPlayed?: () => void;
 }
 
-export interface Discovery {
-  symptom: Symptom;
+export interface Discovery extends Judged {
+  watcher: Watcher;
   /** The shortest history that was found to show it. */
   history: History;
   /** How many of the random histories showed it. */
   hits: number;
-  result: CaseResult;
-  outcome: Outcome;
 }
 
 export interface SearchResults {
   discoveries: Discovery[];
-  /** Histories that broke no invariant. */
+  /** Histories in which no watcher found anything. */
   clean: number;
   /** The results of those that could not be judged. */
   unjudged: CaseResult[];
@@ -43,94 +42,108 @@ export interface SearchResults {
   protocolTime: number;
 }
 
-interface Trial {
-  result: CaseResult;
-  outcome: Outcome;
-  symptom?: Symptom;
+/** A watcher's finding, with the steps that were played until then. */
+interface Sighting {
+  watcher: Watcher;
+  verdict: Verdict;
+  history: History;
 }
 
-export function caseOf(history: History, dialect: DialectName, symptom: Symptom = "crash"): Case {
-  const { title, rules } = INVARIANTS[symptom];
-  const whole: Case = {
-    id: findingId(symptom),
-    title,
-    checks: rules,
-    needs: [],
-    dialects: [dialect],
-    body: (context) => playHistory(context, history),
-  };
-  return casesFor(dialect, [whole])[0] ?? whole;
+interface Trial extends Judged {
+  sightings: Sighting[];
 }
 
-async function attempt(history: History, options: SearchOptions, as?: Symptom): Promise<Trial> {
-  const subject = caseOf(history, options.settings.dialect, as);
+/** Plays a history, judged by one watcher or by all. */
+async function attempt(history: History, options: SearchOptions, only?: Watcher): Promise<Trial> {
+  const { settings, strict } = options;
+  const named = only ?? STAYS_UP;
+  const subject = historyCase(findingId(named), named, history, settings.dialect, only !== undefined);
   const outcome = await execute(subject, options);
-  const result = judge(subject, outcome, options.strict);
-  const doubted = withdrawnForLag(result, outcome, options.settings);
-  if (doubted) return { outcome, result: doubted };
-  if (result.verdict !== "fail") return { outcome, result };
-  const named = SYMPTOMS.find((symptom) => symptom !== "crash" && result.message.startsWith(INVARIANTS[symptom].breach));
-  return { outcome, result, symptom: isBreakdown(outcome.ending) ? "crash" : named };
-}
-
-/** A history ends at its first breach, so the steps after that were never played. */
-function playedPart(history: History, { remarks }: Outcome): History {
-  return history.slice(0, remarks.filter(({ text }) => text.startsWith(STEP_REMARK)).length);
-}
-
-async function shrink(start: History, symptom: Symptom, options: SearchOptions): Promise<History> {
-  const tried = new Map<string, boolean>([[JSON.stringify(start), false]]);
-  const holds = async (history: History): Promise<boolean> => {
-    const key = JSON.stringify(history);
-    if (!tried.has(key))
-      tried.set(key, options.signal?.aborted === true || (await attempt(history, options)).symptom !== symptom);
-    return tried.get(key) === true;
-  };
-  const property = fc.asyncProperty(histories(options.settings, options.target), holds);
-  const { counterexample } = await fc.check(property, { seed: options.seed, examples: [[start]], numRuns: 1 });
-  return withoutNeedlessSteps(counterexample?.[0] ?? start, holds);
-}
-
-/** Fast-check can leave a step in that does nothing. This ends only when no step, and no pair of steps, can go. */
-async function withoutNeedlessSteps(history: History, holds: (history: History) => Promise<boolean>): Promise<History> {
-  const places = [...history.keys()];
-  const pairs = places.flatMap((first) => places.slice(first + 1).map((second) => [first, second]));
-  for (const dropped of [...places.map((place) => [place]), ...pairs]) {
-    const shorter = history.filter((_step, place) => !dropped.includes(place));
-    if (!(await holds(shorter))) return withoutNeedlessSteps(shorter, holds);
-  }
-  return history;
+  const result = judge(subject, outcome, strict);
+  const doubted = withdrawnForLag(result, outcome, settings);
+  if (doubted) return { outcome, result: doubted, sightings: [] };
+  const breaches = breachesIn(history, outcome);
+  const sightings = WATCHERS.flatMap((watcher) =>
+    (breaches.get(watcher.name) ?? []).map((breach) => ({
+      watcher,
+      history: breach.history,
+      verdict: judge(subject, breach.outcome, strict).verdict,
+    })),
+  );
+  return { outcome, result, sightings };
 }
 
 const shortestFirst = (list: readonly History[]): History[] => list.toSorted((a, b) => a.length - b.length);
 
-/** Plays seeded random histories, each against a fresh PCU, and shrinks one for each symptom. */
-export async function search(options: SearchOptions): Promise<SearchResults> {
+interface Played {
+  sightings: Sighting[];
+  protocolTime: number;
+  unjudged?: CaseResult;
+}
+
+/** Plays seeded random histories, each against a fresh PCU. */
+export async function playRandomHistories(options: SearchOptions): Promise<Played[]> {
   const { settings, target, seed, runs, signal, jobs } = options;
   const limit = pLimit(jobCount(target, jobs));
-  let protocolTime = 0;
-  const play = async (history: History): Promise<{ history: History; symptom?: Symptom; unjudged?: CaseResult } | undefined> => {
-    if (signal?.aborted) return undefined;
-    const { result, outcome, symptom } = await attempt(history, options);
+  const play = async (history: History): Promise<Played[]> => {
+    if (signal?.aborted) return [];
+    const { result, outcome, sightings } = await attempt(history, options);
     options.onPlayed?.();
-    protocolTime += outcome.protocolTime;
-    const isJudged = symptom !== undefined || result.verdict === "pass" || result.verdict === "warn";
-    return { history: playedPart(history, outcome), symptom, unjudged: isJudged ? undefined : { ...result, trace: [] } };
+    const isJudged =
+      result.verdict !== "error" && (sightings.length > 0 || result.verdict === "pass" || result.verdict === "warn");
+    const whole = sightings.map((sighting) => (needsAllOf(history, sighting) ? { ...sighting, history } : sighting));
+    return [{ sightings: whole, protocolTime: outcome.protocolTime, unjudged: isJudged ? undefined : { ...result, trace: [] } }];
   };
   const sample = fc.sample(histories(settings, target), { seed, numRuns: runs, unbiased: true });
-  const played = (await Promise.all(sample.map((history) => limit(play, history)))).filter((trial) => trial !== undefined);
+  return (await Promise.all(sample.map((history) => limit(play, history)))).flat();
+}
 
-  const discover = async (symptom: Symptom): Promise<Discovery[]> => {
-    const showing = shortestFirst(played.filter((trial) => trial.symptom === symptom).map(({ history }) => history));
-    const [history] = shortestFirst(
-      await Promise.all(showing.slice(0, SHRINK_STARTS).map((start) => limit(shrink, start, symptom, options))),
-    );
-    return history ? [{ ...(await limit(attempt, history, options, symptom)), symptom, history, hits: showing.length }] : [];
+/** The shortest history that can be made of these sightings by one watcher. A failure goes before a warning. */
+async function shortestOf(watcher: Watcher, sightings: Sighting[], options: SearchOptions): Promise<History | undefined> {
+  const verdict = sightings.some((sighting) => sighting.verdict === "fail") ? "fail" : "warn";
+  const tried = new Map<string, boolean>();
+  const stillShows = async (history: History): Promise<boolean> => {
+    const key = JSON.stringify(history);
+    if (!tried.has(key) && !options.signal?.aborted)
+      tried.set(
+        key,
+        (await attempt(history, options, watcher)).sightings.some(
+          (again) => again.watcher === watcher && again.verdict === verdict,
+        ),
+      );
+    return tried.get(key) === true;
+  };
+  const shrunk: History[] = [];
+  for (const start of shortestFirst(
+    sightings.flatMap((sighting) => (sighting.verdict === verdict ? [sighting.history] : [])),
+  ).slice(0, SHRINK_STARTS))
+    shrunk.push(await shrink(start, stillShows));
+  return shortestFirst(shrunk)[0];
+}
+
+/** Plays random histories, and shrinks one for each watcher that finds something. */
+export async function search(options: SearchOptions): Promise<SearchResults> {
+  const played = await playRandomHistories(options);
+  const limit = pLimit(jobCount(options.target, options.jobs));
+  const discover = async (watcher: Watcher): Promise<Discovery[]> => {
+    const showing = played
+      .map(({ sightings }) => sightings.filter((sighting) => sighting.watcher === watcher))
+      .filter(({ length }) => length > 0);
+    const history = await shortestOf(watcher, showing.flat(), options);
+    if (!history) return [];
+    const { result, outcome } = await attempt(history, options, watcher);
+    return [{ result, outcome, watcher, history, hits: showing.length }];
   };
   return {
-    discoveries: (await Promise.all(SYMPTOMS.map(discover))).flat(),
-    protocolTime,
-    clean: played.filter(({ symptom, unjudged }) => !symptom && !unjudged).length,
+    discoveries: (await Promise.all(WATCHERS.map((watcher) => limit(discover, watcher)))).flat(),
+    protocolTime: played.reduce((sum, { protocolTime }) => sum + protocolTime, 0),
+    clean: played.filter(({ sightings, unjudged }) => sightings.length === 0 && !unjudged).length,
     unjudged: played.flatMap(({ unjudged }) => unjudged ?? []),
   };
+}
+
+/** Cutting the steps after a finding off would take the second NS-VC away, if only they use it. */
+function needsAllOf(history: History, { history: played }: Sighting): boolean {
+  const usesSecond = (steps: History): boolean => needsOf(steps, "reset-block").includes("second-nsvc");
+  return usesSecond(history) && !usesSecond(played);
 }

@@ -16,6 +16,8 @@ export interface Outcome {
   findings: Finding[];
   /** `lag` is the tester's own at either end of the interval. */
   measurements: (Measurement & { lag: number })[];
+  /** How often each watcher put the PCU to the test. */
+  trials: ReadonlyMap<string, number>;
   notes: string[];
   entries: Entry[];
   remarks: Remark[];
@@ -31,6 +33,7 @@ export function emptyOutcome(ending: Ending | undefined): Outcome {
     ending,
     findings: [],
     measurements: [],
+    trials: new Map(),
     notes: [],
     entries: [],
     remarks: [],
@@ -60,13 +63,16 @@ export function outcomeOf(exchange: Exchange, script: Script, scriptEnding: Endi
   const { clock, journal, trace } = exchange;
   const ending = withForgottenStep(exchange, scriptEnding);
   const lagAt = (time: number): number => clock.lagBetween(time, time);
+  // A watcher may have found the same.
+  const isNew = ({ message }: Finding): boolean => !journal.findings.some((found) => found.watched && found.message === message);
   return {
     ...emptyOutcome(ending),
-    findings: [...journal.findings, ...review(exchange, script.checks, ending === undefined)],
+    findings: [...journal.findings, ...review(exchange, script.checks, ending === undefined).filter(isNew)],
     measurements: journal.measurements.map((measured) => ({
       ...measured,
       lag: Math.max(lagAt(measured.from), lagAt(measured.to)),
     })),
+    trials: new Map(journal.trials),
     notes: [...journal.notes],
     entries: [...trace.entries],
     remarks: [...trace.remarks],

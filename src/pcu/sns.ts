@@ -39,7 +39,10 @@ export class SnsEntity extends NsEntity {
   /** A request that is never answered makes the entity start over. */
   series(type: PduType, fields: OutgoingFields): Series {
     const send = (): void => {
-      const to = this.choosePath(0)?.remote ?? this.host.nsvcs[0]?.remote;
+      const to =
+        this.choosePath(0)?.remote ??
+        this.paths.find(({ weights }) => weights.signalling > 0)?.remote ??
+        this.host.nsvcs[0]?.remote;
       if (to) this.sendSns(0, to, type, fields);
     };
     return { every: this.settings.timers.snsProv, retries: this.settings.retries.sns, send, giveUp: () => this.start() };

@@ -29,6 +29,8 @@ export class Journal {
   readonly findings: Finding[] = [];
   readonly measurements: Measurement[] = [];
   readonly notes: string[] = [];
+  /** How often each watcher put the PCU to the test. */
+  readonly trials = new Map<string, number>();
   readonly #steps = new Set<StepRecord>();
   #setupDepth = 0;
 

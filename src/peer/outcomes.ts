@@ -10,6 +10,8 @@ export interface Finding {
   expected?: string;
   actual?: string;
   offending?: Message;
+  /** The watcher that found it, when, and after how many steps of a history. */
+  watched?: { name: string; at: number; steps: number };
   /** Its stack leads to the line of the case. */
   site?: Error;
 }

@@ -8,6 +8,7 @@ import { establish } from "./establish.js";
 import type { Exchange } from "./exchange.js";
 import { spotOf } from "./expectations.js";
 import { Link } from "./link.js";
+import type { Finding } from "./outcomes.js";
 import { awaitLull, expectInService, type ProbeOptions } from "./probes.js";
 import { judgeInterval } from "./timing.js";
 
@@ -123,7 +124,23 @@ export class Sgsn extends Link {
 
   /** @internal Lets time pass until `isDone` holds (true) or `timeout` is over (false), without a remark. */
   until(isDone: () => boolean, timeout: number): Promise<boolean> {
-    return this.#exchange.until(isDone, timeout).finally(() => this.#exchange.trace.mark());
+    const { wire, trace } = this.#exchange;
+    const isDoneByNow = (): boolean => {
+      wire.advance(this.now);
+      return isDone();
+    };
+    return this.#exchange.until(isDoneByNow, timeout).finally(() => trace.mark());
+  }
+
+  /** @internal Records a finding, and goes on. */
+  record(finding: Finding): void {
+    this.#exchange.journal.findings.push(finding);
+  }
+
+  /** @internal */
+  countTrial(watcher: string): void {
+    const { trials } = this.#exchange.journal;
+    trials.set(watcher, (trials.get(watcher) ?? 0) + 1);
   }
 
   /** @internal Puts a line into the trace. */

@@ -3,11 +3,15 @@ import type { Network } from "../net/network.js";
 import type { Address } from "../ns/address.js";
 import type { PduType } from "../ns/layouts.js";
 import type { Settings } from "../settings/settings.js";
+import { Wire } from "../wire/wire.js";
 import { Answerer } from "./answerer.js";
 import type { Channel, NsvcPlace } from "./channel.js";
 import { Exchange } from "./exchange.js";
 import { Link } from "./link.js";
 import type { Entry } from "./trace.js";
+
+/** How soon a silence is noticed. */
+const TICK = 100;
 
 export interface StandAloneOptions {
   settings: Settings;
@@ -50,6 +54,11 @@ export class StandAlonePeer {
     return this.#exchange.channels.map(({ port }) => port.address);
   }
 
+  /** The reading of the wire. While the peer serves, it is also told that time passes. */
+  get wire(): Wire {
+    return this.#exchange.wire;
+  }
+
   /** Ends when `duration` is over, and rejects if the clock is stopped before. */
   async serve(duration: number): Promise<void> {
     const exchange = this.#exchange;
@@ -61,6 +70,7 @@ export class StandAlonePeer {
         () => exchange.remoteOf(channel) && !this.#nudge(channel) && exchange.send(channel, "NS-ALIVE"),
       );
     }
+    this.#every(TICK, () => exchange.wire.advance(clock.now()));
     for (const end = clock.now() + duration; clock.now() < end;)
       await clock.until(() => false, Math.min(end - clock.now(), 60_000));
   }

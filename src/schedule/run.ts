@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import pLimit from "p-limit";
 import type { Case } from "../catalogue/cases.js";
 import { stopReasonOf } from "../errors.js";
+import { Survey, watcherOf, type Judged } from "../histories/survey.js";
 import { withdrawnForLag } from "../judge/doubt.js";
 import { execute } from "../judge/execute.js";
 import { judge } from "../judge/judge.js";
@@ -40,7 +41,7 @@ export async function runCases(cases: readonly Case[], options: RunOptions): Pro
 
 /** The same, for a PCU that has passed the preflight. */
 export function runOnReachedPcu(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
-  return new Run(options).perform(cases);
+  return new Run(cases, options).perform();
 }
 
 class Run {
@@ -49,27 +50,35 @@ class Run {
   readonly #lateErrors = new Map<Case, unknown>();
   readonly #giveUp = new AbortController();
   readonly #signal: AbortSignal;
+  readonly #cases: readonly Case[];
+  readonly #survey: Survey;
   #unheard = 0;
 
-  constructor(options: RunOptions) {
+  constructor(cases: readonly Case[], options: RunOptions) {
+    this.#cases = cases;
+    this.#survey = new Survey(cases.filter(watcherOf), options);
     this.#options = options;
     this.#signal = AbortSignal.any([this.#giveUp.signal, ...(options.signal ? [options.signal] : [])]);
     setMaxListeners(0, this.#signal);
   }
 
-  async perform(cases: readonly Case[]): Promise<RunResults> {
+  async perform(): Promise<RunResults> {
     const { target, settings, jobs } = this.#options;
+    const cases = this.#cases;
+    const scripts = [...this.#survey.histories.keys(), ...cases.filter((next) => !watcherOf(next))];
     const doubted: Case[] = [];
     const limit = pLimit(jobCount(target, jobs));
     const attempt = async (next: Case): Promise<unknown> => (await this.#attempt(next, false)) || doubted.push(next);
-    await Promise.all((await startingOrder(cases, target, settings)).map((next) => limit(attempt, next)));
+    await Promise.all((await startingOrder(scripts, target, settings)).map((next) => limit(attempt, next)));
     for (const next of doubted) await this.#attempt(next, true);
+    for (const watched of this.#signal.aborted ? [] : cases.filter(watcherOf))
+      this.#keep(watched, this.#survey.resultOf(watched));
     return { cases: cases.map((next) => this.#finalResult(next)), incompleteReason: stopReasonOf(this.#signal) };
   }
 
   /** False if the tester's lag leaves the verdict in doubt, so that the case has to run again, alone. */
   async #attempt(subject: Case, isAlone: boolean): Promise<boolean> {
-    const { target, settings, strict, onResult } = this.#options;
+    const { target, settings, strict } = this.#options;
     if (this.#signal.aborted) return true;
     const onLateError = (error: unknown): void => void this.#lateErrors.set(subject, error);
     const outcome = await execute(subject, { target, settings, signal: this.#signal, onLateError });
@@ -78,10 +87,15 @@ class Run {
     if (doubted && !isAlone) return false;
     const result = doubted ?? judged;
     if (isAlone) result.notes.push("it was run again, alone, because the tester lagged the first time");
-    this.#results.set(subject.id, result);
-    onResult?.(result, outcome);
+    if (this.#survey.histories.has(subject)) this.#survey.add(subject, { result, outcome }, doubted?.message);
+    else this.#keep(subject, { result, outcome });
     this.#watchForLoss(result, outcome);
     return true;
+  }
+
+  #keep({ id }: Case, { result, outcome }: Judged): void {
+    this.#results.set(id, result);
+    this.#options.onResult?.(result, outcome);
   }
 
   #watchForLoss({ verdict, message }: CaseResult, outcome: Outcome): void {

@@ -15,6 +15,7 @@ export class Agenda {
     return this.#now;
   }
 
+  /** Of those with one time, the first to be added runs first. */
   add(at: number, run: () => void): Cancel {
     const list = this.#appointments;
     const appointment = { at, run };

@@ -18,12 +18,14 @@ export function hasBothWeights(list: readonly Endpoint[]): boolean {
 }
 
 /** The list as it is once a change has been carried out. An endpoint is known by its address and port alone. */
-export function changed(list: readonly Endpoint[], change: Pdu): Endpoint[] {
+export function changed(list: readonly Endpoint[], change: Pick<Pdu, "type" | "address" | "ip4" | "ip6">): Endpoint[] {
   const named = endpointsOf(change);
   if (change.type === "SNS-DELETE") return list.filter((entry) => entry.host !== change.address && !isAmong(named, entry));
   const reweighted = list.map((entry) => named.find((other) => sameAddress(other, entry)) ?? entry);
   return change.type === "SNS-CHANGEWEIGHT" ? reweighted : [...reweighted, ...named.filter((entry) => !isAmong(list, entry))];
 }
+
+type Side = "pcuEndpoints" | "sgsnEndpoints";
 
 /** How far IP-SNS has got, and the endpoints of both sides. */
 export class Configuration {
@@ -39,6 +41,8 @@ export class Configuration {
   isSure = false;
   pcuEndpoints: Endpoint[] = [];
   sgsnEndpoints: Endpoint[] = [];
+  /** Those that were deleted, and not added again. */
+  readonly deleted: Record<Side, Endpoint[]> = { pcuEndpoints: [], sgsnEndpoints: [] };
   /** The PCU's requests, which may go to any endpoint. */
   readonly series = new Map<RequestType, Series>();
   /** The SGSN's request that is not answered yet. */
@@ -54,13 +58,20 @@ export class Configuration {
     [this.size, this.isSure] = [size, isSure];
     this.isSized = this.isOffered = this.isComplete = false;
     this.pcuConfiguredAt = this.asked = undefined;
-    [this.pcuEndpoints, this.sgsnEndpoints] = [[], []];
+    for (const side of ["pcuEndpoints", "sgsnEndpoints"] as const) [this[side], this.deleted[side]] = [[], []];
   }
 
-  apply(side: "pcuEndpoints" | "sgsnEndpoints", change: Pdu): void {
+  apply(side: Side, change: Pdu): void {
     const list = changed(this[side], change);
     if (list.length > MAX_ENDPOINTS) this.isSure = false;
+    this.deleted[side] = [...this.deleted[side], ...this[side]].filter((entry) => !isAmong(list, entry)).slice(-MAX_ENDPOINTS);
     this[side] = list.slice(0, MAX_ENDPOINTS);
+  }
+
+  /** Whether the PCU may have sent this before its SNS-SIZE: what goes to another socket can be read out of turn. */
+  mayPrecedeSize({ from, to, at }: Message, roundTrip: number): boolean {
+    const { size } = this;
+    return size !== undefined && at - size.at <= roundTrip && !(sameAddress(size.from, from) && sameAddress(size.to, to));
   }
 
   /** The SGSN's endpoint at this address, with its weights. */

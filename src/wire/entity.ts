@@ -138,7 +138,7 @@ export class Entity implements Surroundings {
     const former = table.get(type);
     const series = former?.isPending ? former : new Series(type, message, this.settings);
     if (series === former) series.add(message);
-    else series.isBlurred = !isClear || this.#mayHaveBegunUnseen(series);
+    else [series.isBlurred, series.isPartial] = [!isClear, this.#mayHaveBegunUnseen(series)];
     table.set(type, series);
     series.cancelLapse?.();
     series.cancelLapse = this.agenda.add(message.at + series.pace.longestGap, () => {
@@ -158,7 +158,7 @@ export class Entity implements Surroundings {
 
   /** Whether a PDU of this type from the SGSN may still be on its way. */
   isInFlight(link: LinkState, type: Message["type"]): boolean {
-    return this.now - (link.sentAt.get(type) ?? -Infinity) <= this.roundTrip;
+    return this.now - (link.lastSent.get(type)?.at ?? -Infinity) <= this.roundTrip;
   }
 
   /** Whether an answer that the SGSN sends now certainly finds the PCU waiting for it. */

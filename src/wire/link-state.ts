@@ -42,8 +42,8 @@ export class LinkState {
   isForgotten = false;
   /** When the SGSN last sent anything but data here. */
   promptedAt = -Infinity;
-  /** When the SGSN last sent each type. */
-  readonly sentAt = new Map<Message["type"], number>();
+  /** The SGSN's latest PDU of each type. */
+  readonly lastSent = new Map<Message["type"], Message>();
   readonly #surroundings: Surroundings;
 
   constructor(pcu: Address, sgsn: Address, name: string, surroundings: Surroundings) {
@@ -73,6 +73,13 @@ export class LinkState {
   /** So many NS-ALIVEs have gone unanswered that the PCU may have given the link up. */
   get mayBeLost(): boolean {
     return this.pending("NS-ALIVE") !== undefined && !this.isRunning("NS-ALIVE", true);
+  }
+
+  /** No blocking or unblocking is under way, nor may still be. */
+  get isIdle(): boolean {
+    const { now } = this.#surroundings;
+    const mayGoOn = (series?: Series): boolean => series !== undefined && (series.isPending || series.mayLinger(now));
+    return this.asked.length === 0 && !mayGoOn(this.series.get("NS-BLOCK")) && !mayGoOn(this.series.get("NS-UNBLOCK"));
   }
 
   /** The best reading, sure or not. */

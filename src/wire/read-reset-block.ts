@@ -17,15 +17,18 @@ export function readResetBlock(entity: Entity, link: LinkState, message: Message
   const read = (message.direction === "sent" ? FROM_SGSN : FROM_PCU)[message.type];
   if (!read || (message.direction === "sent" && formOf(message) === "faulty")) return;
   // NS-BLOCK and its acknowledgement are about the NS-VC that they name, whichever carries them.
-  const subject = message.type.startsWith("NS-BLOCK") ? (entity.named(message.nsvci) ?? unnamed(entity, link, message)) : link;
+  const subject = message.type.startsWith("NS-BLOCK") ? (entity.named(message.nsvci) ?? unnamed(entity, message)) : link;
   if (subject) read(entity, subject, message);
 }
 
 /** In mid-stream no reset has shown which NS-VC is which, so any that has no name yet may be meant. */
-function unnamed(entity: Entity, link: LinkState, { nsvci }: Message): LinkState | undefined {
+function unnamed(entity: Entity, { nsvci }: Message): undefined {
   if (entity.vantage.declared || nsvci === undefined) return undefined;
-  if (entity.links.length === 1 && link.nsvci === undefined) return link;
-  for (const candidate of entity.links) if (candidate.nsvci === undefined) candidate.blocked.doubt(entity.soon);
+  for (const candidate of entity.links) {
+    if (candidate.nsvci !== undefined) continue;
+    candidate.blocked.doubt(entity.soon);
+    entity.blur(candidate.series);
+  }
   return undefined;
 }
 
@@ -116,9 +119,7 @@ const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
     const series = link.series.get("NS-UNBLOCK");
     if (series?.isPending) return link.blocked.set(false, acknowledge(entity, link, series, message), entity.soon);
     // A PCU that has not quite given up may still take it.
-    const mayBeAwaited =
-      series && (series.isBlurred || series.ending === "refused") && entity.now <= series.last.at + series.pace.longestGap;
-    if (mayBeAwaited && link.standing === "blocked") link.blocked.set(false, false, entity.soon);
+    if (series?.mayLinger(entity.now) && link.standing === "blocked") link.blocked.set(false, false, entity.soon);
   },
 };
 
@@ -147,7 +148,10 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     const isClear = !isRefusal && link.isInService && !entity.isInFlight(link, "NS-BLOCK-ACK");
     const isSure = link.asked.length === 0;
     cross(link);
-    if (link.isAlive || !link.pending("NS-ALIVE")) link.mayBeHeld ||= link.standing !== "dead";
+    const underWay = link.pending("NS-BLOCK");
+    if (isRefusal && underWay) underWay.isBlurred = true;
+    // NS-BLOCK for a dead NS-VC only announces the loss.
+    link.mayBeHeld ||= entity.now <= entity.operatorUntil || (link.standing !== "dead" && !link.mayBeLost);
     cancel(entity, link, "NS-UNBLOCK");
     link.blocked.set(true, isSure, isSure ? showsFrom(entity, link, message) : entity.soon);
     entity.count(link.series, link, message, isClear);

@@ -30,17 +30,20 @@ function onSignOfLife(entity: Entity, link: LinkState, { type, at }: Message): v
 function onTest(entity: Entity, link: LinkState, message: Message): void {
   link.isInUse = true;
   if (!link.pending("NS-ALIVE")) onSignOfLife(entity, link, message);
-  const isClear = link.isAlive && !entity.isInFlight(link, "NS-ALIVE-ACK");
+  const isClear =
+    link.isAlive && !entity.isInFlight(link, "NS-ALIVE-ACK") && !entity.sns.mayPrecedeSize(message, entity.roundTrip);
   const series = entity.count(link.series, link, message, isClear, (lapsed) => onLoss(entity, link, lapsed));
   if (series.count > series.pace.most && entity.settings.dialect !== "reset-block") onLoss(entity, link, series);
 }
 
 function onLoss(entity: Entity, link: LinkState, series: Series): void {
   if (link.isDead) return;
+  const isIp = entity.settings.dialect !== "reset-block";
   const isSure = series.isSpent && !series.isBlurred;
-  link.alive.set(false, isSure, isSure ? entity.now : entity.soon);
-  if (entity.settings.dialect === "reset-block") link.blocked.set(true, isSure, entity.now);
-  else link.wasLost = true;
+  if (isSure) link.alive.set(false, true, entity.now);
+  else link.alive.doubt(entity.soon);
+  if (isIp) link.wasLost = true;
+  else if (isSure) link.blocked.set(true, true, entity.now);
   for (const other of link.series.values()) if (other !== series && other.type !== "NS-RESET") other.isBlurred = true;
 }
 
@@ -54,7 +57,7 @@ function onAnswer(entity: Entity, link: LinkState, message: Message): void {
     series.isBlurred = true;
     link.wasLost ||= isIp;
     if (isIp || !link.isDead) link.alive.set(true, false, entity.soon);
-  } else if (isIp && link.alive.value === false) {
+  } else if (isIp) {
     link.alive.set(true, true, entity.soon);
   }
   link.isTested = true;

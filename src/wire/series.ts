@@ -47,10 +47,12 @@ export class Series {
   last: Message;
   previous?: Message;
   count = 1;
-  /** Every interval so far was that of its timer. */
-  isRegular = true;
+  /** How many intervals were not those of its timer. */
+  offBeat = 0;
   /** Something may have ended it or begun it anew unseen, so its count and its pace prove nothing. */
   isBlurred = false;
+  /** It may have begun before the reading did, so `count` may be too low. */
+  isPartial = false;
   ending?: Ending;
   endedAt = Infinity;
   cancelLapse?: Cancel;
@@ -71,7 +73,7 @@ export class Series {
   }
 
   add(repeat: Message): void {
-    this.isRegular &&= this.isOnBeat(repeat.at);
+    if (!this.isOnBeat(repeat.at)) this.offBeat++;
     [this.previous, this.last] = [this.last, repeat];
     this.count++;
   }
@@ -81,10 +83,16 @@ export class Series {
     return Math.abs(at - this.last.at - this.pace.every) <= margin;
   }
 
+  /** Whether the PCU may not have taken what ended it for the end. */
+  mayLinger(at: number): boolean {
+    return (this.isBlurred || this.ending === "refused") && at <= this.last.at + this.pace.longestGap;
+  }
+
   /** Whether the PCU may have given up by the time that a PDU reaches it, if the SGSN sends that at `at`. */
   mayBeOver(at: number, roundTrip: number): boolean {
     const { every, allowance: margin, most } = this.pace;
-    const patience = this.isSpent || this.isBlurred ? every - margin - Math.min(roundTrip, every / 2) : every + margin;
+    const patience =
+      this.isSpent || this.isBlurred || this.isPartial ? every - margin - Math.min(roundTrip, every / 2) : every + margin;
     return !this.isPending || this.count > most || at > this.last.at + patience;
   }
 }

@@ -20,9 +20,11 @@ const READERS = { "reset-block": [readTests, readResetBlock], static: [readTests
 export class Wire {
   readonly entity: Entity;
   readonly #observers: Observer[] = [];
+  /** Events wait here until the PDU behind them has had its whole effect. */
+  #held?: WireEvent[];
 
   constructor(vantage: Vantage) {
-    this.entity = new Entity(vantage, (event) => this.#observers.forEach((observer) => observer.event(event)));
+    this.entity = new Entity(vantage, (event) => this.#tell(event));
   }
 
   addObserver(observer: Observer): void {
@@ -36,11 +38,12 @@ export class Wire {
     const link = entity.linkOf(message);
     if (nsvci !== undefined) entity.identify(link, nsvci);
     for (const observer of this.#observers) observer.pdu(message, link);
+    const held: WireEvent[] = (this.#held = []);
     for (const read of READERS[entity.settings.dialect]) read(entity, link, message);
-    if (message.direction === "sent" && message.type !== "NS-UNITDATA") {
-      link.promptedAt = message.at;
-      link.sentAt.set(message.type, message.at);
-    }
+    if (message.direction === "sent") link.lastSent.set(message.type, message);
+    if (message.direction === "sent" && message.type !== "NS-UNITDATA") link.promptedAt = message.at;
+    this.#held = undefined;
+    for (const event of held) this.#tell(event);
     for (const observer of this.#observers) observer.settled();
   }
 
@@ -56,5 +59,10 @@ export class Wire {
     for (const { series } of [entity.sns, ...entity.links]) entity.blur(series);
     entity.operatorUntil = Infinity;
     return (givenAt) => void (entity.operatorUntil = givenAt + entity.roundTrip);
+  }
+
+  #tell(event: WireEvent): void {
+    if (this.#held) this.#held.push(event);
+    else for (const observer of this.#observers) observer.event(event);
   }
 }

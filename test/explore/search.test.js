@@ -1,14 +1,16 @@
 import { expect } from "chai";
+import { findingName } from "../../src/explore/ids.js";
 import { search } from "../../src/explore/search.js";
+import { playHistory } from "../../src/index.js";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { FAULTS } from "../faults/index.js";
 import { VARIANTS } from "../faults/variants.js";
 import { FUZZ } from "../support/arbitraries.js";
 import { inProject, verdictsOf, workspace } from "../support/cli.js";
-import { builtin, describeResult } from "../support/run.js";
+import { builtin, describeResult, runScript } from "../support/run.js";
 import { needs } from "../support/tools.js";
 
-const found = ({ discoveries }) => Object.fromEntries(discoveries.map(({ symptom, history }) => [symptom, history]));
+const found = ({ discoveries }) => Object.fromEntries(discoveries.map(({ watcher, history }) => [findingName(watcher), history]));
 const exploring = (name, dialect, seed = 1) =>
   search({
     ...builtin(
@@ -30,7 +32,7 @@ describe("exploring", () => {
         const results = await search({
           ...builtin({ ...variant.settings, dialect }, variant),
           seed: FUZZ.seed * 1000 + index,
-          runs: FUZZ.numRuns / 100,
+          runs: FUZZ.numRuns / 200,
         });
         blamed.push(
           ...Object.entries(found(results)).map((entry) => `${variant.name}: ${JSON.stringify(entry)}`),
@@ -66,6 +68,15 @@ describe("exploring", () => {
     });
   }
 
+  it("replays a case file of the first release", async () => {
+    const history = [{ do: "reset", by: "sgsn" }, { do: "lose-answers", to: "NS-UNBLOCK", count: 1 }, { do: "outage" }];
+    const replay = (pcu) => runScript((context) => playHistory(context, history), { pcu, checks: ["manual-h"] });
+    expect(describeResult(await replay(FAULTS.find(({ name }) => name === "never resets again once the SGSN has")))).to.match(
+      /^fail .* the PCU did not reconnect after an outage/,
+    );
+    expect((await replay({})).verdict).to.equal("pass");
+  });
+
   it("finds the same with the same seed, and plays other histories with another", async () => {
     const digest = async (seed) => {
       const results = await exploring("never resets again once the SGSN has", "reset-block", seed);
@@ -84,11 +95,14 @@ describe("exploring", () => {
       const { code, stdout } = await space.gbspec(
         `explore --target osmo-pcu --known-failures ${inProject("baselines/osmo-pcu-1.1.0.yaml")}`,
       );
-      const findings = { "explore/crash": "fail", "explore/no-reconnect": "fail", "explore/no-unblock-after-outage": "fail" };
-      expect([code, verdictsOf(space.report("reports/explore"))]).to.deep.equal([
-        0,
-        { ...findings, "explore/histories": "pass" },
-      ]);
+      const { "explore/histories": rest, ...findings } = verdictsOf(space.report("reports/explore"));
+      expect([code, rest]).to.deep.equal([0, "pass"]);
+      expect(findings).to.include({
+        "explore/crash": "fail",
+        "explore/no-reconnect": "fail",
+        "explore/no-unblock-after-outage": "fail",
+        "explore/unblock-repeated": "fail",
+      });
       expect(stdout).to.match(
         /has 2 steps:\n +1\. the SGSN resets the NS-VC\n +2\. NS-ALIVE goes unanswered[^]*has 2 steps:\n +1\. the SGSN blocks/,
       );

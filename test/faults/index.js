@@ -3,8 +3,9 @@ import alive from "./alive.js";
 import block from "./block.js";
 import coding from "./coding.js";
 import data from "./data.js";
+import history from "./history.js";
 import reset from "./reset.js";
 import snsChanges from "./sns-changes.js";
 import snsStart from "./sns-start.js";
 
-export const FAULTS = [...reset, ...block, ...alive, ...data, ...coding, ...snsStart, ...snsChanges];
+export const FAULTS = [...reset, ...block, ...alive, ...data, ...coding, ...snsStart, ...snsChanges, ...history];

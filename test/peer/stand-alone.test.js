@@ -4,6 +4,8 @@ import { MemoryNetwork } from "../../src/net/memory.js";
 import { StandAlonePeer } from "../../src/peer/stand-alone.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { HostedPcu } from "../../src/targets/pcu-host.js";
+import { Patrol } from "../../src/watch/patrol.js";
+import { WATCHERS } from "../../src/watch/watchers.js";
 import { seeded } from "../support/seed.js";
 
 const SGSN = { host: "127.0.0.1", port: 1 };
@@ -56,6 +58,15 @@ describe("the stand-alone peer", () => {
       [],
       [],
     ]);
+  });
+
+  it("lets the watchers tell of a silence when it falls due", async () => {
+    const { peer, clock, startPcu } = await bench();
+    const told = [];
+    new Patrol(peer.wire, WATCHERS, { onBreach: ({ watcher }) => told.push([watcher.name, clock.now()]) });
+    await startPcu({ actual: { bssgp: false }, path: { onAlive: () => {} } });
+    await peer.serve(40_000);
+    expect(told).to.deep.equal([["alive-answered", 31_100]]);
   });
 
   it("follows a PCU that comes back on another port", async () => {

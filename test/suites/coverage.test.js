@@ -25,7 +25,7 @@ describe("the catalogue", () => {
   }
 
   it("keeps to its topics, and gives no two cases one title", () => {
-    const topics = ["reset", "block", "unblock", "alive", "unitdata", "status", "malformed", "coding", "sharing", "sns"];
+    const topics = ["reset", "block", "unblock", "alive", "unitdata", "status", "malformed", "coding", "sharing", "sns", "watch"];
     expect([...new Set(CATALOGUE.map(({ id }) => topicOf(id)))]).to.have.members(topics);
     expect(new Set(CATALOGUE.map(({ title }) => title)).size).to.equal(CATALOGUE.length);
   });

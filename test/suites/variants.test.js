@@ -1,13 +1,24 @@
 import { expect } from "chai";
 import { DIALECTS } from "../../src/settings/settings.js";
+import { runOnReachedPcu } from "../../src/schedule/run.js";
+import { Patrol } from "../../src/watch/patrol.js";
+import { WATCHERS } from "../../src/watch/watchers.js";
 import { VARIANTS } from "../faults/variants.js";
-import { builtin, describeResult, runCase, shipped } from "../support/run.js";
+import { builtin, describeResult, runCase, shipped, watched } from "../support/run.js";
 
+/** Runs every case while the watchers read its trace, and then the watchers' own histories. */
 async function runAll(dialect, variant) {
+  const options = builtin({ ...variant.settings, dialect }, variant);
   const results = [];
-  for (const subject of shipped(dialect))
-    results.push(await runCase(subject, builtin({ ...variant.settings, dialect }, variant)));
-  return results;
+  for (const subject of shipped(dialect)) {
+    const onBreach = ({ watcher, message }) => results.push({ id: `${watcher.name} in ${subject.id}`, verdict: "fail", message });
+    const body = (context) => {
+      new Patrol(context.sgsn.wire, WATCHERS, { onBreach });
+      return subject.body(context);
+    };
+    results.push(await runCase({ ...subject, body }, options));
+  }
+  return [...results, ...(await runOnReachedPcu(watched(dialect), options)).cases];
 }
 
 const wireOf = (results) => JSON.stringify(results.map(({ trace }) => trace));
@@ -22,7 +33,7 @@ for (const dialect of DIALECTS) {
     });
 
     for (const variant of VARIANTS.filter(({ dialects = DIALECTS }) => dialects.includes(dialect))) {
-      it(`one that ${variant.name} passes all that applies`, async () => {
+      it(`one that ${variant.name} passes all that applies, and draws nothing from the watchers`, async () => {
         const results = await runAll(dialect, variant);
         const blamed = results.filter(({ verdict }) => verdict !== "pass" && verdict !== "skip").map(describeResult);
         expect(blamed, blamed.join("\n")).to.be.empty;

@@ -2,11 +2,15 @@ import { casesFor } from "../../src/catalogue/cases.js";
 import { CATALOGUE } from "../../src/shipped.js";
 import { execute } from "../../src/judge/execute.js";
 import { judge } from "../../src/judge/judge.js";
+import { watcherOf } from "../../src/histories/survey.js";
+import { runOnReachedPcu } from "../../src/schedule/run.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { BuiltinTarget } from "../../src/targets/builtin.js";
 import { seeded } from "./seed.js";
 
-export const shipped = (dialect) => casesFor(dialect, CATALOGUE);
+/** The cases that are scripts, and those that are watchers. */
+export const shipped = (dialect) => casesFor(dialect, CATALOGUE).filter((subject) => !watcherOf(subject));
+export const watched = (dialect) => casesFor(dialect, CATALOGUE).filter(watcherOf);
 
 /** The built-in PCU on the stepped clock, with the overrides of `seeded`. */
 export function builtin(input = {}, overrides = {}) {
@@ -19,6 +23,7 @@ export function builtin(input = {}, overrides = {}) {
 }
 
 export async function runCase(subject, options) {
+  if (watcherOf(subject)) return (await runOnReachedPcu([subject], options)).cases[0];
   return judge(subject, await execute(subject, options), options.strict);
 }
 

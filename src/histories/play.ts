@@ -1,0 +1,70 @@
+import type { CaseContext } from "../catalogue/context.js";
+import { checkChoices, isBinding, requirementOf } from "../catalogue/requirements.js";
+import { PDU_TYPES } from "../ns/layouts.js";
+import type { DialectName } from "../settings/settings.js";
+import { Patrol, type Breach } from "../watch/patrol.js";
+import { STAYS_UP, WATCHERS } from "../watch/watchers.js";
+import { Player } from "./player.js";
+import { describeStep, STEP_REMARK, type History, type HistoryStep } from "./steps.js";
+
+export interface PlayOptions {
+  /** The name of the only watcher that is to judge, such as `reconnects`. The history then ends at its first breach. */
+  watcher?: string;
+}
+
+/** The requirement that a breach cites. */
+export function ruleBroken({ rule, watcher }: Breach, dialect: DialectName): string | undefined {
+  return rule ?? watcher.checks.find((id) => requirementOf(id).dialects.includes(dialect));
+}
+
+/** Plays the steps while the watchers judge. The files that `gbspec explore` writes call this. */
+export function playHistory(context: CaseContext, steps: readonly HistoryStep[], options: PlayOptions = {}): Promise<void> {
+  return context.sgsn.step("playHistory", () => play(context, steps, options));
+}
+
+async function play(context: CaseContext, history: History, { watcher: only }: PlayOptions): Promise<void> {
+  const { sgsn, pcu } = context;
+  if (only !== undefined)
+    checkChoices(
+      "watcher",
+      [only],
+      WATCHERS.map(({ name }) => name),
+    );
+  const told = new Set<string>();
+  let played = 0;
+  let isBroken = false;
+  const onBreach = (breach: Breach): void => {
+    const { watcher, at, ...complaint } = breach;
+    const rule = ruleBroken(breach, pcu.dialect);
+    const kind = `${watcher.name} ${rule} ${breach.weight}`;
+    if (!told.has(kind)) sgsn.record({ ...complaint, rule, watched: { name: watcher.name, at, steps: played } });
+    told.add(kind);
+    isBroken ||= only !== undefined && breach.weight === undefined && rule !== undefined && isBinding(requirementOf(rule));
+  };
+  const patrol = new Patrol(
+    sgsn.wire,
+    WATCHERS.filter(({ name }) => name === (only ?? name)),
+    { onBreach, onTrial: ({ name }) => sgsn.countTrial(name) },
+  );
+  const player = await Player.open(context, history, () => patrol.isWaiting);
+  sgsn.allow(...PDU_TYPES);
+
+  const start = history.findIndex((step) => step.do === "start");
+  if (start < 0) await sgsn.bringUp();
+  let needsPause = start < 0;
+  for (const [index, step] of history.entries()) {
+    if (needsPause) await player.pause();
+    if (isBroken) return;
+    played = index + 1;
+    sgsn.remark(`${STEP_REMARK}${describeStep(step)}`);
+    needsPause = !player.arrange(step) && index >= start && (step.do !== "start" || index === start);
+    if (needsPause) await player.perform(step);
+  }
+  if (needsPause) await player.pause();
+  if (isBroken) return;
+  sgsn.remark("at the end: the SGSN sends data");
+  await player.perform({ do: "data" });
+  await player.pause();
+  await player.seeOut();
+  sgsn.countTrial(STAYS_UP.name);
+}

@@ -1,0 +1,191 @@
+import { formatDuration, type Cancel } from "../clock/clock.js";
+import { formatPdu } from "../ns/notation.js";
+import type { Settings } from "../settings/settings.js";
+import { Entity, type WireEvent } from "../wire/entity.js";
+import { formOf, type Form } from "../wire/form.js";
+import { LinkState } from "../wire/link-state.js";
+import type { Message } from "../wire/message.js";
+import { formatPatterns, matchesAny, type FullPattern, type Pattern } from "../wire/patterns.js";
+
+/** Beyond so many open demands, a watcher takes no further one on. */
+const MAX_OPEN = 256;
+
+/** What a PCU did wrong, in a watcher's words. */
+export interface Complaint {
+  message: string;
+  rule?: string;
+  weight?: "tolerable";
+  expected?: string;
+  actual?: string;
+  offending?: Message;
+}
+
+export interface Demand extends Pick<Complaint, "rule" | "weight"> {
+  /** What a breach means, in words that lead its message. */
+  otherwise: string;
+  /** Where the PDU counts; on any link by default. */
+  on?: LinkState;
+  /** A further condition on the PDU. */
+  where?: (message: Message) => boolean;
+  /** From now; by default the `responseTimeout` setting. */
+  within?: number;
+  /** As soon as this does not hold, nothing is demanded any more. */
+  while?: () => boolean;
+  /** Looks at the PDU that was expected. */
+  then?: (answer: Message) => void;
+  /** Some such demand is always open, so a history need not wait for its end. */
+  isRoutine?: boolean;
+}
+
+interface OpenDemand extends Demand {
+  patterns: FullPattern[];
+  isForbidden: boolean;
+  cancel: Cancel;
+  /** What came instead. */
+  nearMiss?: Message;
+}
+
+export type Handler = (message: Message, link: LinkState) => void;
+export type Types = Message["type"] | readonly Message["type"][];
+
+/** How a watcher is told of the wire, and where it reports. */
+export interface Post {
+  readonly entity: Entity;
+  subscribe(direction: Message["direction"], types: Types, handler: Handler): void;
+  listen(listener: (event: WireEvent) => void): void;
+  tried(): void;
+  breached(complaint: Complaint): void;
+}
+
+/** What a watcher is written in. Its handlers get each PDU with the state that it meets, and each event with the state that follows. */
+export class Watch {
+  readonly entity: Entity;
+  readonly settings: Settings;
+  readonly #post: Post;
+  readonly #open = new Set<OpenDemand>();
+
+  constructor(post: Post) {
+    this.#post = post;
+    this.entity = post.entity;
+    this.settings = post.entity.settings;
+  }
+
+  /** The SGSN's PDUs of this form. */
+  fromSgsn(types: Types, handler: Handler, form: Form | "any" = "sound"): void {
+    this.#post.subscribe(
+      "sent",
+      types,
+      (message, link) => (form === "any" || formOf(message) === form) && handler(message, link),
+    );
+  }
+
+  fromPcu(types: Types, handler: Handler): void {
+    this.#post.subscribe("received", types, handler);
+  }
+
+  on<Kind extends WireEvent["kind"]>(kind: Kind, handler: (event: WireEvent & { kind: Kind }) => void): void {
+    this.#post.listen((event) => event.kind === kind && handler(event as WireEvent & { kind: Kind }));
+  }
+
+  /** Puts the PCU to the test now. */
+  check(holds: boolean, complaint: () => Complaint): void {
+    this.#post.tried();
+    if (!holds) this.#post.breached(complaint());
+  }
+
+  /** Counts an occasion on which the PCU could have gone wrong, and did not. */
+  passed(): void {
+    this.#post.tried();
+  }
+
+  /** One of these must follow. */
+  expect(patterns: Pattern | readonly Pattern[], demand: Demand): void {
+    this.#demand(patterns, demand, false);
+  }
+
+  /** None of these may follow. */
+  forbid(patterns: Pattern | readonly Pattern[], demand: Demand): void {
+    this.#demand(patterns, demand, true);
+  }
+
+  /** @internal */
+  get isWaiting(): boolean {
+    return [...this.#open].some(({ isRoutine }) => !isRoutine);
+  }
+
+  /** @internal One PDU meets one expectation. */
+  offer(message: Message, link: LinkState): void {
+    let isTaken = false;
+    for (const open of this.#open) {
+      const fits = (open.on ?? link) === link && matchesAny(message, open.patterns) && open.where?.(message) !== false;
+      if (fits && open.isForbidden) this.#close(open, message);
+      else if (fits && !isTaken) isTaken = this.#close(open, message);
+      else if (!fits && isNearMiss(message, open)) open.nearMiss ??= message;
+    }
+  }
+
+  /** @internal */
+  dropVoid(): void {
+    for (const open of this.#open) {
+      if (open.while?.() !== false) continue;
+      open.cancel();
+      this.#open.delete(open);
+    }
+  }
+
+  #demand(given: Pattern | readonly Pattern[], demand: Demand, isForbidden: boolean): void {
+    const { within = this.entity.roundTrip } = demand;
+    if (demand.while?.() === false || within <= 0 || this.#open.size >= MAX_OPEN) return;
+    const patterns = [given].flat().map((pattern) => (typeof pattern === "string" ? { type: pattern } : pattern));
+    const expire = (): unknown => (open.while?.() === false ? this.#open.delete(open) : this.#close(open));
+    const open: OpenDemand = {
+      ...demand,
+      within,
+      patterns,
+      isForbidden,
+      cancel: this.entity.agenda.add(this.entity.now + within, expire),
+    };
+    this.#open.add(open);
+  }
+
+  #close(open: OpenDemand, message?: Message): true {
+    open.cancel();
+    this.#open.delete(open);
+    this.check(open.isForbidden === (message === undefined), () => complaintAbout(open, message));
+    if (message && !open.isForbidden) open.then?.(message);
+    return true;
+  }
+}
+
+function isNearMiss({ type, bssgp }: Message, { patterns, isRoutine }: OpenDemand): boolean {
+  if (type === "NS-UNITDATA") return bssgp?.type === "STATUS" && patterns.some((pattern) => pattern.type === "NS-STATUS");
+  return !isRoutine && patterns.some((pattern) => pattern.type === type);
+}
+
+function complaintAbout(
+  { otherwise, patterns, within = 0, nearMiss, on, rule, weight }: OpenDemand,
+  forbidden?: Message,
+): Complaint {
+  const wanted = formatPatterns(patterns);
+  if (forbidden)
+    return {
+      rule,
+      weight,
+      message: `${otherwise}: got ${formatPdu(forbidden)}`,
+      expected: `no ${forbidden.type}`,
+      offending: forbidden,
+    };
+  const waited = formatDuration(within);
+  const isElsewhere = on && nearMiss && nearMiss.link !== on.name;
+  const expected = wanted + (isElsewhere ? ` on ${on.name}` : "");
+  const actual = nearMiss ? formatPdu(nearMiss) + (isElsewhere ? ` on ${nearMiss.link}` : "") : `nothing within ${waited}`;
+  const text = nearMiss ? `expected ${expected}, got ${actual}` : `no ${wanted} within ${waited}`;
+  return {
+    rule,
+    weight,
+    message: `${otherwise}: ${text}`,
+    expected: `${expected} within ${waited}`,
+    actual,
+    offending: nearMiss,
+  };
+}

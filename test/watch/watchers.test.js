@@ -1,0 +1,80 @@
+import { expect } from "chai";
+import { execute } from "../../src/judge/execute.js";
+import { Survey } from "../../src/histories/survey.js";
+import { runCases } from "../../src/schedule/run.js";
+import { selectCases } from "../../src/catalogue/select.js";
+import { DIALECTS } from "../../src/settings/settings.js";
+import { WATCHERS } from "../../src/watch/watchers.js";
+import { FAULTS } from "../faults/index.js";
+import { WATCHED_FAULTS } from "../faults/watched.js";
+import { builtin, describeResult, runCase, shipped, watched } from "../support/run.js";
+
+const faultNamed = (name) => FAULTS.find((fault) => fault.name === name);
+const verdictOn = (name, dialect, pcu, settings) =>
+  runCase(
+    watched(dialect).find(({ id }) => id === `watch/${name}`),
+    builtin({ ...settings, dialect }, pcu),
+  );
+
+describe("the watchers", () => {
+  for (const [name, fault, dialect, verdict, words] of WATCHED_FAULTS) {
+    it(`${name} catches a PCU that ${fault}`, async () => {
+      const result = await verdictOn(name, dialect, faultNamed(fault));
+      expect(describeResult(result))
+        .to.match(new RegExp(`^${verdict} `))
+        .and.include(words);
+    });
+  }
+
+  it("are each tripped by a seeded fault", () => {
+    const tripped = [...WATCHED_FAULTS.map(([name]) => `watch/${name}`), ...FAULTS.flatMap(({ trips }) => Object.keys(trips))];
+    expect(WATCHERS.filter(({ name }) => !tripped.includes(`watch/${name}`))).to.deep.equal([]);
+  });
+
+  for (const dialect of DIALECTS) {
+    it(`are each put to the test in the dialect ${dialect}, by histories no longer than the longest case`, async () => {
+      const options = builtin({ dialect });
+      const { cases } = await runCases(watched(dialect), options);
+      expect(cases.filter(({ verdict }) => verdict !== "pass").map(describeResult)).to.deep.equal([]);
+      const longest = async (scripts) =>
+        Math.max(...(await Promise.all(scripts.map(async (script) => (await execute(script, options)).protocolTime))));
+      expect(await longest([...new Survey(watched(dialect), options).histories.keys()])).to.be.at.most(
+        await longest(shipped(dialect)),
+      );
+    });
+  }
+
+  it("show the shortest history, and the trace up to the breach", async () => {
+    const { notes, trace } = await verdictOn(
+      "reconnects",
+      "reset-block",
+      faultNamed("never resets again once the SGSN has blocked"),
+    );
+    expect(notes.slice(1)).to.deep.equal([
+      "1. the SGSN blocks the NS-VC",
+      "2. the SGSN unblocks the NS-VC",
+      "3. NS-ALIVE goes unanswered until the link is dead",
+    ]);
+    expect(trace.at(-1)).to.include({ text: "the case ends", atMs: 98_700 });
+  });
+
+  it("skip, and say why, if they were never put to the test", async () => {
+    expect(describeResult(await verdictOn("reset-given-up", "reset-block", {}, { retries: { reset: "unlimited" } }))).to.match(
+      /^skip .* never put to the test: no history had an unanswered NS-RESET whose retries/,
+    );
+    expect(describeResult(await verdictOn("data-carried", "reset-block", {}, { bssgp: false }))).to.match(
+      /^skip .* setting bssgp/,
+    );
+  });
+
+  it("run on an external PCU only when they are named", async () => {
+    const verdictWith = async (selectors) => {
+      const options = builtin();
+      options.target.isBorrowed = true;
+      const subject = selectCases("reset-block", { selectors }).find(({ id }) => id === "watch/alive-answered");
+      return describeResult(await runCase(subject, options));
+    };
+    for (const selectors of [[], ["*"]]) expect(await verdictWith(selectors)).to.match(/^skip .* name the topic watch/);
+    for (const selectors of [["watch"], ["Watch/alive-*"]]) expect(await verdictWith(selectors)).to.match(/^pass/);
+  });
+});
