@@ -31,7 +31,7 @@ async function bareStart() {
     type === 0x00 ? markUp() : answers[type] && port.send(answers[type], from),
   );
   const pcu = new OsmoPcuProcess({ binary: "osmo-pcu", settings, log: new Log(), onCrash: () => {} });
-  await pcu.start({ nsei: settings.nsei, bvci: settings.bvci, nsvcs: [{ nsvci: 101, pcuPort, sgsn: port.address }] });
+  await pcu.start({ nsei: settings.nsei, bvci: settings.bvci[0], nsvcs: [{ nsvci: 101, pcuPort, sgsn: port.address }] });
   await isUp;
   await pcu.stop();
   await port.close();
@@ -48,21 +48,22 @@ async function floor(count) {
 const median = (runs) => runs.toSorted((a, b) => a.seconds - b.seconds)[runs.length >> 1];
 
 const run = (args, copies) => measuredRun([...args, "--out", out], { copies });
-const rounds = { builtin: [], stepped: [], floor: [] };
+const rounds = { builtin: [], stepped: [], scripts: [], floor: [] };
 // In turns, so that a slow spell of the machine falls on all three alike.
 for (let round = 0; round < ROUNDS; round++) {
   rounds.builtin.push(await run([]));
   rounds.stepped.push(await run(["--target", "osmo-pcu"]));
-  rounds.floor.push(await floor(rounds.stepped[0].report.cases.length));
+  rounds.scripts.push(await run(["--target", "osmo-pcu", "--exclude", "watch"]));
+  rounds.floor.push(await floor(rounds.scripts[0].report.cases.length));
 }
-const [builtin, stepped, bare] = Object.values(rounds).map(median);
+const [builtin, stepped, scripts, bare] = Object.values(rounds).map(median);
 const [builtinTenfold, steppedTenfold] = [await run([], 10), await run(["--target", "osmo-pcu"], 10)];
 const real = await run(["--target", "osmo-pcu", "--clock", "real"]);
 rmSync(out, { recursive: true });
 
 const ratio = (a, b) => `${(a / b).toFixed(2)} x`;
 const row = (name, { seconds, megabytes, report }, remark = "") => {
-  const { cases } = report ?? stepped.report;
+  const { cases } = report ?? scripts.report;
   const minutes = cases.reduce((sum, { protocolMs }) => sum + protocolMs, 0) / 60_000;
   return [
     name,
@@ -83,7 +84,8 @@ console.log(
     ["Run", "Cases", "Time", "Each case", "Protocol time", "Peak memory", "Compared"],
     [
       row("Floor", bare),
-      row("OsmoPCU, stepped", stepped, `${ratio(stepped.seconds, bare.seconds)} the floor`),
+      row("OsmoPCU, stepped, without watch", scripts, `${ratio(scripts.seconds, bare.seconds)} the floor`),
+      row("OsmoPCU, stepped", stepped, `${ratio(stepped.seconds, scripts.seconds)} the run without watch`),
       row("OsmoPCU, real clock", real, `${ratio(real.seconds, longest)} its longest case (${longest.toFixed(1)} s)`),
       row("Built-in PCU", builtin),
       row("OsmoPCU, stepped, tenfold", steppedTenfold, tenfold(steppedTenfold, stepped)),

@@ -14,9 +14,13 @@ import { checkChoices } from "./requirements.js";
 
 /** What the PCU is declared to do, and the operator's hold on it. Times are in milliseconds. */
 export interface PcuUnderTest extends Readonly<
-  Pick<Settings, "dialect" | "nsei" | "bvci" | "bssgp" | "timers" | "retries" | "responseTimeout" | "startTimeout">
+  Pick<Settings, "dialect" | "nsei" | "bssgp" | "passive" | "timers" | "retries" | "responseTimeout" | "startTimeout">
 > {
+  /** The first of each that is declared. */
   readonly nsvci: number;
+  readonly bvci: number;
+  /** All of its cells. */
+  readonly bvcis: readonly number[];
   /** How long it may take to start over on a dead link. */
   readonly reconnectTimeout: number;
   /** From the last NS-ALIVE-ACK until the link is dead, at the latest. */
@@ -55,11 +59,13 @@ function findingOf(message: string, evidence: Evidence = {}): Finding {
 export function createContext(sgsn: Sgsn, operate: (command: OperatorCommand) => Promise<void>): CaseContext {
   const { exchange } = sgsn.answerer;
   const { settings, journal } = exchange;
-  const { dialect, nsei, bvci, bssgp, timers, retries, responseTimeout, startTimeout } = settings;
+  const { dialect, nsei, bvci, bssgp, passive, timers, retries, responseTimeout, startTimeout } = settings;
   return {
     sgsn,
     pcu: {
-      ...{ dialect, nsei, bvci, bssgp, responseTimeout, startTimeout },
+      ...{ dialect, nsei, bssgp, passive, responseTimeout, startTimeout },
+      bvci: bvci[0] ?? 0,
+      bvcis: [...bvci],
       timers: { ...timers },
       retries: { ...retries },
       nsvci: sgsn.nsvci,

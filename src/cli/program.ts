@@ -52,6 +52,7 @@ function withTarget(command: Command, out: string): Command {
     .option("--osmo-pcu <path>", "another osmo-pcu than the one on PATH")
     .option("--clock <kind>", "auto, real or stepped", oneOf(["auto", "real", "stepped"]), "auto")
     .option("--listen <address>", "the SGSN's address, as HOST or HOST:PORT; once for each NS-VC", collect)
+    .option("--template <file>", "the PCU's configuration file, filled in for each case")
     .option("--restart <command>", "restarts an external PCU before each case")
     .option("--allow-crashes", "also send an external PCU what may crash it")
     .option("--known-failures <file>", "failures that do not fail the run")

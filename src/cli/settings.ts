@@ -7,6 +7,7 @@ export interface SettingsFlags {
   config?: string;
   dialect?: DialectName;
   listen?: string[];
+  template?: string;
   restart?: string;
   allowCrashes?: boolean;
 }
@@ -16,12 +17,14 @@ const USUAL_SGSN_PORT = 23_000;
 
 /** A flag goes before the settings file, and that before `defaults`. */
 export async function settingsFrom(
-  { config, dialect, listen, restart, allowCrashes }: SettingsFlags,
+  { config, dialect, listen, template, restart, allowCrashes }: SettingsFlags,
   defaults: SettingsInput = {},
 ): Promise<Settings> {
   const fromFile = config === undefined ? {} : (await import("../settings/file.js")).readSettingsFile(config);
   for (const address of listen ?? []) addressFlag("--listen", address);
-  const fromFlags = Object.entries({ dialect, listen, restart, allowCrashes }).filter(([, value]) => value !== undefined);
+  const fromFlags = Object.entries({ dialect, listen, template, restart, allowCrashes }).filter(
+    ([, value]) => value !== undefined,
+  );
   return resolveSettings({ ...defaults, ...fromFile, ...Object.fromEntries(fromFlags) });
 }
 

@@ -21,7 +21,7 @@ export class BssgpUser {
   #tag = 0;
 
   constructor(host: PcuHost, send: (bvci: number, sdu: Uint8Array) => void) {
-    this.#cell = host.settings.bvci;
+    this.#cell = host.settings.bvci[0] ?? 2;
     this.#send = send;
     this.#repeater = new Repeater(host);
   }

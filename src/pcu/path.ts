@@ -94,7 +94,7 @@ export class Path {
   }
 
   onUnitdata({ bvci = 0, sdu }: Pdu): void {
-    if (bvci > 1 && bvci !== this.settings.bvci) this.send("NS-STATUS", { cause: "bvci-unknown", bvci });
+    if (bvci > 1 && !this.settings.bvci.includes(bvci)) this.send("NS-STATUS", { cause: "bvci-unknown", bvci });
     else if (sdu) this.entity.user?.receive(sdu);
   }
 

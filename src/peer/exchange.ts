@@ -64,7 +64,7 @@ export class Exchange {
     this.clock = options.clock;
     this.dialect = PEER_DIALECTS[settings.dialect];
     this.#pcuAddresses = new PcuAddresses(options.pcuAddresses);
-    const declared = { nsei: settings.nsei, nsvcis: nsvcs.map(({ nsvci }) => nsvci), bvcis: [settings.bvci] };
+    const declared = { nsei: settings.nsei, nsvcis: nsvcs.map(({ nsvci }) => nsvci), bvcis: settings.bvci };
     this.wire = new Wire({ settings, declared, isFromStart: arrival === "fresh", seesOperator: !onEntry });
   }
 

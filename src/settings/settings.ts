@@ -8,15 +8,19 @@ import {
   duration,
   integer,
   oneOf,
-  oneOrTwo,
+  oneOrMore,
   operatorAction,
   percentage,
+  text,
   yesOrNo,
 } from "./values.js";
 
 export const DIALECTS = ["reset-block", "static", "sns"] as const;
 export type DialectName = (typeof DIALECTS)[number];
 
+export const PROFILES = ["osmo-manual", "3gpp"] as const;
+
+const hasNoTwins = (list: number[]): boolean => new Set(list).size === list.length;
 const MAX_RETRIES = 100;
 const identifier = integer(0, 0xffff);
 const retries = integer(0, MAX_RETRIES);
@@ -36,11 +40,11 @@ export type OperatorCommand = (typeof OPERATOR_COMMANDS)[number];
 export const settingsSchema = z.strictObject({
   dialect: oneOf(DIALECTS).prefault("reset-block"),
   nsei: identifier.prefault(1234),
-  nsvci: oneOrTwo(identifier)
-    .refine((list) => new Set(list).size === list.length, "must list two different NS-VCIs")
-    .prefault(101),
-  bvci: integer(2, 0xffff).prefault(2),
+  nsvci: oneOrMore(identifier).refine(hasNoTwins, "must not list an NS-VCI twice").prefault(101),
+  bvci: oneOrMore(integer(2, 0xffff)).refine(hasNoTwins, "must not list a BVCI twice").prefault(2),
   bssgp: yesOrNo.prefault(true),
+  passive: yesOrNo.prefault(false),
+  profile: oneOf(PROFILES).prefault("osmo-manual"),
   timers: z
     .strictObject({
       reset: duration().prefault(3),
@@ -63,8 +67,10 @@ export const settingsSchema = z.strictObject({
   startTimeout: duration().prefault(10),
   reconnectTimeout: duration().optional(),
   tolerance: z.strictObject({ percent: percentage.prefault(10), floor: duration(0).prefault(0.1) }).prefault({}),
-  listen: oneOrTwo(address).optional(),
-  pcuAddress: oneOrTwo(address.refine(({ port }) => port > 0, "must have a port")).optional(),
+  listen: oneOrMore(address).optional(),
+  pcuAddress: oneOrMore(address.refine(({ port }) => port > 0, "must have a port")).optional(),
+  command: command.optional(),
+  template: text.optional(),
   restart: command.optional(),
   operator: operatorSchema.prefault({}),
   allowCrashes: yesOrNo.prefault(false),
@@ -88,10 +94,11 @@ export function resolveSettings(input: SettingsInput = {}): Settings {
 /** The settings as a settings file would give them. */
 export function toSettingsInput(settings: Settings): SettingsInput {
   const seconds = (milliseconds: number): number => milliseconds / 1000;
-  const { nsvci, timers, responseTimeout, startTimeout, tolerance } = settings;
+  const { nsvci, bvci, timers, responseTimeout, startTimeout, tolerance } = settings;
   return {
     ...settings,
     nsvci: nsvci.length === 1 ? nsvci[0] : nsvci,
+    bvci: bvci.length === 1 ? bvci[0] : bvci,
     timers: Object.fromEntries(Object.entries(timers).map(([name, value]) => [name, seconds(value)])),
     responseTimeout: seconds(responseTimeout),
     startTimeout: seconds(startTimeout),

@@ -94,8 +94,12 @@ export const operatorAction = value<string | OperatorAction, OperatorAction>("a 
   return readCommand(input);
 });
 
-/** One value or a list of up to two: one for each NS-VC. */
-export function oneOrTwo<Output, Input>(item: z.ZodType<Output, Input>): z.ZodType<Output[], Input | Input[]> {
-  const list = z.array(item).min(1, "must not be an empty list").max(2, "must list at most two");
+/** The most NS-VCs, and the most cells, that a PCU can be declared with. */
+export const MAX_LISTED = 16;
+
+export function oneOrMore<Output, Input>(item: z.ZodType<Output, Input>): z.ZodType<Output[], Input | Input[]> {
+  const list = z.array(item).min(1, "must not be an empty list").max(MAX_LISTED, `must list at most ${MAX_LISTED}`);
   return z.preprocess((input: Input | Input[]) => (Array.isArray(input) ? input : [input]), list);
 }
+
+export const text = value<string, string>("a line of text", (input) => (word(input) === "" ? undefined : String(input).trim()));

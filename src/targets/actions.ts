@@ -14,7 +14,7 @@ const ACTION_TIMEOUT = 30_000;
 
 export type Variables = Record<string, string>;
 
-/** What a PCU, or a command that acts on it, is told of the case. The names of the second NS-VC end in _2. */
+/** What a PCU, or a command that acts on it, is told of the case. The names of the second NS-VC or cell end in _2, and so on. */
 export function variablesOf(
   settings: Settings,
   nsvcs: Stand["nsvcs"],
@@ -23,10 +23,14 @@ export function variablesOf(
 ): Variables {
   const perNsvc = nsvcs.flatMap(({ nsvci }, index) =>
     Object.entries({ SGSN_HOST: sgsn[index]?.host, SGSN_PORT: sgsn[index]?.port, PCU_PORT: pcuPorts[index], NSVCI: nsvci }).map(
-      ([name, value]) => [index === 0 ? name : `${name}_2`, value] as const,
+      ([name, value]) => [index === 0 ? name : `${name}_${index + 1}`, value] as const,
     ),
   );
-  const all = [...perNsvc, ...Object.entries({ NSEI: settings.nsei, BVCI: settings.bvci, DIALECT: settings.dialect })];
+  const all = [
+    ...perNsvc,
+    ...Object.entries({ NSEI: settings.nsei, DIALECT: settings.dialect }),
+    ...settings.bvci.map((bvci, index) => [index === 0 ? "BVCI" : `BVCI_${index + 1}`, bvci] as const),
+  ];
   return Object.fromEntries(all.flatMap(([name, value]) => (value === undefined ? [] : [[`GBSPEC_${name}`, String(value)]])));
 }
 

@@ -61,8 +61,8 @@ export interface Stand {
 
 /** The first `count` NS-VCs. For a PCU that gbspec sets up, one that the settings lack follows on from the first. */
 export function nsvcsOf(settings: Settings, count = settings.nsvci.length): Stand["nsvcs"] {
-  const [first = 0, second = (first + 1) % 0x10000] = settings.nsvci;
-  return [first, second].slice(0, count).map((nsvci, index) => ({
+  const [first = 0, second = (first + 1) % 0x10000, ...more] = settings.nsvci;
+  return [first, second, ...more].slice(0, count).map((nsvci, index) => ({
     nsvci,
     listen: settings.listen?.[index] ?? { host: listenHost(settings), port: 0 },
   }));
@@ -75,7 +75,8 @@ export function hasFixedPorts({ listen = [], pcuAddress = [] }: Settings): boole
 /** For a PCU that gbspec knows only through the settings. */
 export function undeclared(settings: Settings, need: Exclude<Need, "restart">): string | undefined {
   if (need === "bssgp") return settings.bssgp ? undefined : "BSSGP, but the setting bssgp is false";
-  if (need === "second-nsvc") return settings.nsvci.length > 1 ? undefined : "a second NS-VC: list two in the setting nsvci";
+  if (need === "second-nsvc")
+    return settings.nsvci.length > 1 ? undefined : "a second NS-VC: list two or more in the setting nsvci";
   const command = need.slice("operator.".length) as OperatorCommand;
   return settings.operator[command] ? undefined : `an operator command: give the setting ${need}`;
 }

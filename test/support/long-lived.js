@@ -15,7 +15,7 @@ export async function startLongLived(input, libfaketime) {
   const pcu = new OsmoPcuProcess({ binary: TOOLS["osmo-pcu"], settings, libfaketime, log: new Log(), onCrash: () => {} });
   await pcu.start({
     nsei: settings.nsei,
-    bvci: settings.bvci,
+    bvci: settings.bvci[0],
     nsvcs: [{ nsvci: 101, pcuPort, sgsn: { host: "127.0.0.1", port } }],
   });
   return { pcu, settings, port, stop: () => pcu.stop().then(reserved.release) };

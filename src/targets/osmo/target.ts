@@ -94,7 +94,7 @@ export class OsmoPcuTarget implements Target {
           pcuPort: reserved.ports[index] ?? 0,
           sgsn: sgsn[index] ?? listen,
         }));
-        this.version = await pcu.start({ nsei: settings.nsei, bvci: settings.bvci, nsvcs: links });
+        this.version = await pcu.start({ nsei: settings.nsei, bvci: settings.bvci[0] ?? 0, nsvcs: links });
       },
       operate: (command) => pcu.operate(`nsvc ${settings.nsvci[0]} ${command}`),
       confirmRunning: () => pcu.ping(),
