@@ -7,6 +7,7 @@ export { encodeBssgp } from "./ns/bssgp.js";
 export type { Cause } from "./ns/causes.js";
 export { decode, type Pdu } from "./ns/decode.js";
 export { encode, ie } from "./ns/encode.js";
+export { otherThan } from "./ns/identifiers.js";
 export type { PduType } from "./ns/layouts.js";
 export { formatPdu } from "./ns/notation.js";
 export { octets } from "./ns/octets.js";

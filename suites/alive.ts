@@ -9,6 +9,7 @@ import {
   expectRepeatsToEnd,
   expectStartingOver,
   fewestTransmissions,
+  needsOwnReset,
   nextTest,
   pendingReset,
   pendingTest,
@@ -322,6 +323,7 @@ test(
 async function expectFullReconnect(context: CaseContext): Promise<void> {
   const { sgsn, pcu } = context;
   const retries = pcu.retries.alive;
+  await needsOwnReset(context);
   beginOutage(context);
   const alives = await sgsn.expectSeries("NS-ALIVE", {
     ...eventually(pcu),

@@ -1,4 +1,4 @@
-import { test } from "../src/index.js";
+import { otherThan, test } from "../src/index.js";
 import {
   blockedAndIdle,
   blockedByOperator,
@@ -7,7 +7,6 @@ import {
   expectNoData,
   expectRepeats,
   expectRepeatsToEnd,
-  otherThan,
   pendingBlock,
   pendingUnblock,
   unblockFromSgsn,
@@ -89,7 +88,7 @@ test(
   "block/unknown-nsvci",
   { title: "reports NS-BLOCK for an unknown NS-VC, and stays in service", checks: ["7.2.1-k", "manual-i"] },
   async ({ sgsn, pcu }) => {
-    const nsvci = otherThan(pcu.nsvci);
+    const nsvci = otherThan(...pcu.nsvcis);
     await sgsn.bringUp();
     const since = sgsn.send("NS-BLOCK", { nsvci });
     await sgsn.expect("NS-STATUS", { cause: "nsvc-unknown", nsvci });
@@ -102,7 +101,7 @@ test(
   "block/ack-for-unknown-nsvci",
   { title: "reports NS-BLOCK-ACK for an unknown NS-VC", checks: ["7.2.1-l"] },
   async ({ sgsn, pcu }) => {
-    const nsvci = otherThan(pcu.nsvci);
+    const nsvci = otherThan(...pcu.nsvcis);
     await sgsn.bringUp();
     sgsn.send("NS-BLOCK-ACK", { nsvci });
     await sgsn.expect("NS-STATUS", { cause: "nsvc-unknown", nsvci });
@@ -263,7 +262,7 @@ test(
     if (pcu.retries.block < 2) skip("the setting retries.block is below 2");
     await pendingBlock(context);
     sgsn.allow({ type: "NS-STATUS", cause: "nsvc-unknown" });
-    sgsn.send("NS-BLOCK-ACK", { nsvci: otherThan(pcu.nsvci) });
+    sgsn.send("NS-BLOCK-ACK", { nsvci: otherThan(...pcu.nsvcis) });
     await sgsn.expect("NS-BLOCK", { due: pcu.timers.block, otherwise: "the acknowledgement was taken" });
   },
 );

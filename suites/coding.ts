@@ -2,6 +2,7 @@
 import {
   ie,
   octets,
+  otherThan,
   test,
   tlv,
   type CaseContext,
@@ -11,7 +12,7 @@ import {
   type PduType,
 } from "../src/index.js";
 import { EVERY_DIALECT, RESET_BLOCK } from "./dialects.js";
-import { blockFromSgsn, otherThan, pendingBlock, pendingReset, pendingTest, pendingUnblock } from "./steps.js";
+import { blockFromSgsn, pendingBlock, pendingReset, pendingTest, pendingUnblock } from "./steps.js";
 
 type Build = (link: Link, pcu: PcuUnderTest) => Uint8Array;
 

@@ -1,4 +1,4 @@
-import { test, type Pattern, type PcuUnderTest, type PduType } from "../src/index.js";
+import { otherThan, test, type Pattern, type PcuUnderTest, type PduType } from "../src/index.js";
 import {
   blockedByOperator,
   blockFromSgsn,
@@ -7,7 +7,6 @@ import {
   expectNoData,
   fewestTransmissions,
   nextTest,
-  otherThan,
   pendingReset,
   pendingTest,
   pendingUnblock,
@@ -213,14 +212,14 @@ const MISMATCHES = [
     name: "nsvci",
     what: "another NS-VCI",
     checks: ["7.3.1-c"],
-    fields: (pcu: PcuUnderTest) => ({ nsvci: otherThan(pcu.nsvci) }),
+    fields: (pcu: PcuUnderTest) => ({ nsvci: otherThan(...pcu.nsvcis) }),
   },
   { name: "nsei", what: "another NSEI", checks: ["7.3.1-d"], fields: (pcu: PcuUnderTest) => ({ nsei: otherThan(pcu.nsei) }) },
   {
     name: "identifiers",
     what: "both identifiers wrong",
     checks: ["7.3.1-c", "7.3.1-d"],
-    fields: (pcu: PcuUnderTest) => ({ nsvci: otherThan(pcu.nsvci), nsei: otherThan(pcu.nsei) }),
+    fields: (pcu: PcuUnderTest) => ({ nsvci: otherThan(...pcu.nsvcis), nsei: otherThan(pcu.nsei) }),
   },
 ];
 
@@ -258,7 +257,7 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await pendingReset(context);
-    const since = sgsn.send("NS-RESET", { nsvci: otherThan(pcu.nsvci) });
+    const since = sgsn.send("NS-RESET", { nsvci: otherThan(...pcu.nsvcis) });
     await sgsn.expect("NS-RESET-ACK", ownIdentifiers(pcu));
     await sgsn.expectSilence(SIGNS_OF_LIFE, { since, within: 2 * pcu.timers.reset, otherwise: "the reset was completed" });
     sgsn.answerNormally();

@@ -1,23 +1,24 @@
-// Two NS-VCs of one NS entity.
+// Two or more NS-VCs of one NS entity.
 import { test, type CaseContext, type Link } from "../src/index.js";
 import { RESET_BLOCK, STATIC } from "./dialects.js";
-import { blockFromSgsn, eventually, IN_FLIGHT, pendingBlock, pendingTest, unblockFromSgsn } from "./steps.js";
+import { blockFromSgsn, eventually, IN_FLIGHT, needsOwnReset, pendingBlock, pendingTest, unblockFromSgsn } from "./steps.js";
 
 const TWO = { needs: ["second-nsvc"] } as const;
 const TWO_WITH_DATA = { needs: ["second-nsvc", "bssgp"] } as const;
 const DECLARED_PATHS = [...RESET_BLOCK, ...STATIC];
 
 /** Data goes in on `open` and must be answered there, and none may come on `closed`. */
-async function expectTrafficOnlyOn({ sgsn, pcu }: CaseContext, open: Link, closed: Link): Promise<void> {
+async function expectTrafficOnlyOn({ sgsn, pcu }: CaseContext, open: Link, closed: Link[]): Promise<void> {
   await sgsn.wait(IN_FLIGHT);
   const since = open.send("NS-UNITDATA");
-  await closed.expectSilence("NS-UNITDATA", {
-    within: 2 * pcu.responseTimeout,
-    rule: "4.4-a",
-    otherwise: `${closed.name} is still used`,
-  });
+  const silence = { within: 2 * pcu.responseTimeout, rule: "4.4-a" };
+  await Promise.all(
+    closed.map((link) => link.expectSilence("NS-UNITDATA", { ...silence, otherwise: `${link.name} is still used` })),
+  );
   await open.expect("NS-UNITDATA", { since, bssgp: "BVC-RESET-ACK", otherwise: `the traffic did not move to ${open.name}` });
 }
+
+const allBut = ({ sgsn }: CaseContext, link: Link): Link[] => sgsn.nsvcs.filter((other) => other !== link);
 
 function kill({ sgsn }: CaseContext, link: Link): void {
   link.withhold("NS-ALIVE");
@@ -28,22 +29,21 @@ function kill({ sgsn }: CaseContext, link: Link): void {
 test(
   "sharing/each-reset-under-its-own-nsvci",
   { title: "resets each NS-VC under its own NS-VCI", checks: ["7.3-b"], needs: ["second-nsvc", "restart"] },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await needsOwnReset(context);
     await Promise.all(
-      [sgsn, sgsn.sibling].map((link) =>
-        link.expect("NS-RESET", { nsvci: link.nsvci, nsei: pcu.nsei, within: pcu.startTimeout }),
-      ),
+      sgsn.nsvcs.map((link) => link.expect("NS-RESET", { nsvci: link.nsvci, nsei: pcu.nsei, within: pcu.startTimeout })),
     );
   },
 );
 
 test(
   "sharing/both-carry-data",
-  { title: "takes data on either NS-VC", checks: ["manual-k"], dialects: DECLARED_PATHS, ...TWO },
+  { title: "takes data on each NS-VC", checks: ["manual-k"], dialects: DECLARED_PATHS, ...TWO },
   async ({ sgsn }) => {
     await sgsn.bringUp();
-    await sgsn.sibling.expectInService();
-    await sgsn.expectInService();
+    for (const link of sgsn.nsvcs.toReversed()) await link.expectInService();
   },
 );
 
@@ -53,9 +53,7 @@ test(
   async ({ sgsn, pcu }) => {
     await sgsn.bringUp();
     await Promise.all(
-      [sgsn, sgsn.sibling].map((link) =>
-        link.expect("NS-ALIVE", { ...eventually(pcu), otherwise: `${link.name} is not tested` }),
-      ),
+      sgsn.nsvcs.map((link) => link.expect("NS-ALIVE", { ...eventually(pcu), otherwise: `${link.name} is not tested` })),
     );
   },
 );
@@ -65,8 +63,7 @@ test(
   { title: "answers NS-ALIVE on the NS-VC that carried it", checks: ["7.4-b", "7.4b-b"], dialects: DECLARED_PATHS, ...TWO },
   async ({ sgsn }) => {
     await sgsn.bringUp();
-    await sgsn.sibling.expectResponsive();
-    await sgsn.expectResponsive();
+    for (const link of sgsn.nsvcs.toReversed()) await link.expectResponsive();
   },
 );
 
@@ -99,7 +96,7 @@ test(
     await sgsn.expect("NS-BLOCK-ACK", { nsvci: sibling.nsvci, anyLink: true });
     await sgsn.wait(IN_FLIGHT);
     await sibling.expectBlocked();
-    await sgsn.expectInService();
+    for (const link of sgsn.nsvcs) if (link !== sibling) await link.expectInService();
   },
 );
 
@@ -157,10 +154,10 @@ test(
   async ({ sgsn }) => {
     const { sibling } = sgsn;
     await sgsn.bringUp();
-    for (const link of [sgsn, sibling]) link.withhold("NS-UNBLOCK");
+    for (const link of sgsn.nsvcs) link.withhold("NS-UNBLOCK");
     sibling.send("NS-RESET");
     await sibling.expect("NS-RESET-ACK", { nsvci: sibling.nsvci });
-    await sgsn.expectInService({ rule: "4.4-c" });
+    for (const link of sgsn.nsvcs) if (link !== sibling) await link.expectInService({ rule: "4.4-c" });
   },
 );
 
@@ -189,11 +186,16 @@ test(
   async (context) => {
     const { sgsn } = context;
     await sgsn.bringUp();
-    await blockFromSgsn(context);
-    await expectTrafficOnlyOn(context, sgsn.sibling, sgsn);
-    await unblockFromSgsn(context);
-    await blockFromSgsn(context, sgsn.sibling);
-    await expectTrafficOnlyOn(context, sgsn, sgsn.sibling);
+    // Each in turn is the only one left, the first last.
+    let open = sgsn.sibling;
+    for (const link of allBut(context, open)) await blockFromSgsn(context, link);
+    for (const next of [...sgsn.nsvcs.slice(2), sgsn]) {
+      await expectTrafficOnlyOn(context, open, allBut(context, open));
+      await unblockFromSgsn(context, next);
+      await blockFromSgsn(context, open);
+      open = next;
+    }
+    await expectTrafficOnlyOn(context, open, allBut(context, open));
   },
 );
 
@@ -208,22 +210,22 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
-    // The one to die is the one in use, or nothing would have to move.
-    const isOnFirst = sgsn.received({ type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" }).at(-1)?.link === sgsn.name;
-    const [dying, other] = isOnFirst ? [sgsn, sgsn.sibling] : [sgsn.sibling, sgsn];
-    kill(context, dying);
+    // The one in use is among those that die, or nothing would have to move.
+    const inUse = sgsn.received({ type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" }).at(-1)?.link;
+    const survivor = inUse === sgsn.name ? sgsn.sibling : sgsn;
+    for (const link of allBut(context, survivor)) kill(context, link);
     await sgsn.wait(pcu.timeToDie);
-    await expectTrafficOnlyOn(context, other, dying);
+    await expectTrafficOnlyOn(context, survivor, allBut(context, survivor));
   },
 );
 
 test(
   "sharing/dead-nsvc-blocked-over-sibling",
-  { title: "announces a dead NS-VC with NS-BLOCK on the other", checks: ["7.4.1-d"], ...TWO },
+  { title: "announces a dead NS-VC with NS-BLOCK on another", checks: ["7.4.1-d"], ...TWO },
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
     kill(context, sgsn.sibling);
-    await sgsn.expect("NS-BLOCK", { nsvci: sgsn.sibling.nsvci, within: pcu.timeToDie + pcu.responseTimeout });
+    await sgsn.expect("NS-BLOCK", { nsvci: sgsn.sibling.nsvci, anyLink: true, within: pcu.timeToDie + pcu.responseTimeout });
   },
 );

@@ -1,6 +1,6 @@
-import { encode, ie, octets, test, tlv, type CaseContext } from "../src/index.js";
+import { encode, ie, octets, otherThan, test, tlv, type CaseContext } from "../src/index.js";
 import { EVERY_DIALECT, RESET_BLOCK } from "./dialects.js";
-import { blockFromSgsn, otherThan } from "./steps.js";
+import { blockFromSgsn } from "./steps.js";
 
 const NEVER_ANSWERED = { checks: ["7.5.1-a", "7.5-b"] };
 
@@ -10,7 +10,7 @@ test(
   async ({ sgsn, pcu }) => {
     await sgsn.bringUp();
     for (const cause of ["nsvc-blocked", "nsvc-unknown"] as const) {
-      sgsn.send("NS-STATUS", { cause, nsvci: otherThan(pcu.nsvci) });
+      sgsn.send("NS-STATUS", { cause, nsvci: otherThan(...pcu.nsvcis) });
       await sgsn.expectIgnored();
     }
   },
@@ -113,7 +113,7 @@ test(
     const stranger = await sgsn.openLink();
     await sgsn.bringUp();
     sgsn.allow("NS-STATUS");
-    sgsn.send("NS-UNITDATA", { bvci: Math.max(2, otherThan(pcu.bvci)) });
+    sgsn.send("NS-UNITDATA", { bvci: otherThan(...pcu.bvcis) });
     sgsn.send(octets("00 00 00"));
     sgsn.send("NS-BLOCK", { nsvci: undefined });
     stranger.send("NS-UNITDATA");

@@ -10,11 +10,6 @@ export const STARTING_OVER = ["NS-RESET", "SNS-SIZE"] as const;
 /** What a PCU sends only on an NS-VC that it takes for alive. */
 export const SIGNS_OF_LIFE = ["NS-ALIVE", "NS-UNBLOCK", "NS-UNITDATA"] as const;
 
-/** An identifier that is not the PCU's, nor that of a second NS-VC. */
-export function otherThan(identifier: number): number {
-  return identifier ^ 0x4a00;
-}
-
 /** As long as an answer may take, but no longer than the timer of the procedure that is under way. */
 export function briefly(pcu: PcuUnderTest, timer: number): { within: number } {
   return { within: Math.min(pcu.responseTimeout, timer) };
@@ -115,10 +110,17 @@ export function beginOutage({ sgsn }: CaseContext, links: readonly Link[] = [sgs
   }
 }
 
-export function expectStartingOver(
-  { sgsn, pcu }: CaseContext,
+/** Ends the case if the PCU starts no reset at all, which has a case of its own. */
+export async function needsOwnReset({ sgsn, pcu }: CaseContext): Promise<void> {
+  if (pcu.passive && pcu.dialect === "reset-block") await sgsn.expectStart();
+}
+
+export async function expectStartingOver(
+  context: CaseContext,
   type: (typeof STARTING_OVER)[number] = "NS-RESET",
 ): Promise<Message> {
+  const { sgsn, pcu } = context;
+  await needsOwnReset(context);
   return sgsn.expect(type, { within: pcu.timeToDie + pcu.reconnectTimeout, otherwise: "the PCU did not reconnect" });
 }
 

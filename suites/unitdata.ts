@@ -1,5 +1,5 @@
-import { encodeBssgp, octets, test, tlv, type Pattern } from "../src/index.js";
-import { eventually, otherThan } from "./steps.js";
+import { encodeBssgp, octets, otherThan, test, tlv, type Message, type Pattern } from "../src/index.js";
+import { eventually } from "./steps.js";
 
 const BSSGP = ["bssgp"] as const;
 const RESET_ACK: Pattern = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" };
@@ -30,29 +30,39 @@ test(
   { title: "carries BSSGP's start-up, each PDU on its BVCI", checks: ["manual-k"], needs: BSSGP },
   async ({ sgsn, pcu, fail, skip }) => {
     await sgsn.bringUp();
-    const flowControl: Pattern = { type: "NS-UNITDATA", bssgp: "FLOW-CONTROL-BVC" };
-    const cellData = sgsn.received(flowControl)[0] ?? (await sgsn.receive(flowControl, eventually(pcu)));
+    const isCellData = ({ bvci = 0 }: Message): boolean => pcu.bvcis.includes(bvci);
+    const flowControl = { type: "NS-UNITDATA", bssgp: "FLOW-CONTROL-BVC" } as const;
+    if (!sgsn.received(flowControl).some(isCellData))
+      await sgsn.receive(
+        pcu.bvcis.map((bvci) => ({ ...flowControl, bvci })),
+        eventually(pcu),
+      );
     const signalling = sgsn.received(
       (["BVC-RESET", "BVC-RESET-ACK", "BVC-UNBLOCK"] as const).map((bssgp) => ({ type: "NS-UNITDATA", bssgp })),
     );
     const offending = signalling.find(({ bvci }) => bvci !== 0);
     if (offending) fail("a BVC procedure came on another BVCI than 0", { expected: "NS-UNITDATA bvci=0", offending });
-    if (!cellData) skip("the PCU sends no flow control by itself");
-    if (cellData?.bvci !== pcu.bvci)
-      fail("flow control came on another BVCI than the setting bvci", {
-        expected: `NS-UNITDATA bvci=${pcu.bvci}`,
-        offending: cellData,
+    // It may have more cells than are declared.
+    const cells = [...pcu.bvcis, ...signalling.flatMap(({ bssgp }) => bssgp?.bvci || [])];
+    const stray = sgsn.received(flowControl).find(({ bvci = 0 }) => !cells.includes(bvci));
+    if (stray)
+      fail("flow control came on another BVCI than that of a cell", {
+        expected: `NS-UNITDATA bvci=${pcu.bvcis.join("|")}`,
+        offending: stray,
       });
+    if (!sgsn.received(flowControl).some(isCellData)) skip("the PCU sends no flow control by itself");
   },
 );
 
 test(
   "unitdata/cell-bvci-accepted",
-  { title: "accepts NS-UNITDATA for its cell's BVCI", checks: ["manual-k", "7.1.1-a"] },
+  { title: "accepts NS-UNITDATA for the BVCI of each of its cells", checks: ["manual-k", "7.1.1-a"] },
   async ({ sgsn, pcu }) => {
     await sgsn.bringUp();
-    sgsn.send("NS-UNITDATA", { bvci: pcu.bvci, sdu: encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 }) });
-    await sgsn.expectIgnored();
+    for (const bvci of pcu.bvcis) {
+      sgsn.send("NS-UNITDATA", { bvci, sdu: encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 }) });
+      await sgsn.expectIgnored();
+    }
   },
 );
 
@@ -83,7 +93,7 @@ test(
   "unitdata/unknown-bvci",
   { title: "reports NS-UNITDATA for an unknown BVCI in NS-STATUS", checks: ["7.1.1-a", "manual-i"] },
   async ({ sgsn, pcu }) => {
-    const bvci = Math.max(2, otherThan(pcu.bvci));
+    const bvci = otherThan(...pcu.bvcis);
     await sgsn.bringUp();
     sgsn.send("NS-UNITDATA", { bvci, sdu: encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 }) });
     await sgsn.expect("NS-STATUS", { cause: "bvci-unknown", bvci });

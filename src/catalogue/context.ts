@@ -19,7 +19,8 @@ export interface PcuUnderTest extends Readonly<
   /** The first of each that is declared. */
   readonly nsvci: number;
   readonly bvci: number;
-  /** All of its cells. */
+  /** All of them. */
+  readonly nsvcis: readonly number[];
   readonly bvcis: readonly number[];
   /** How long it may take to start over on a dead link. */
   readonly reconnectTimeout: number;
@@ -65,6 +66,7 @@ export function createContext(sgsn: Sgsn, operate: (command: OperatorCommand) =>
     pcu: {
       ...{ dialect, nsei, bssgp, passive, responseTimeout, startTimeout },
       bvci: bvci[0] ?? 0,
+      nsvcis: [...new Set([...settings.nsvci, ...exchange.configuredChannels.map(({ nsvci }) => nsvci)])],
       bvcis: [...bvci],
       timers: { ...timers },
       retries: { ...retries },

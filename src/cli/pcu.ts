@@ -7,6 +7,7 @@ import { formatAddress, isIpv6, type Address } from "../ns/address.js";
 import { createPcu } from "../pcu/index.js";
 import { plain } from "../report/text.js";
 import type { SettingsInput } from "../settings/settings.js";
+import { MAX_LISTED } from "../settings/values.js";
 import { HostedPcu } from "../targets/pcu-host.js";
 import { watchSignals } from "./interrupt.js";
 import { addressFlag, settingsFrom, withUsualPorts, type SettingsFlags } from "./settings.js";
@@ -15,9 +16,12 @@ export interface PcuFlags extends SettingsFlags {
   sgsn?: string[];
 }
 
-/** A variable's value for the first NS-VC and, if there is one, for the second. */
+/** A variable's value for each NS-VC or cell. */
 function variables(name: string): string[] {
-  return [process.env[`GBSPEC_${name}`], process.env[`GBSPEC_${name}_2`]].flatMap((value) => value || []);
+  return Array.from(
+    { length: MAX_LISTED },
+    (_, index) => process.env[`GBSPEC_${name}${index === 0 ? "" : `_${index + 1}`}`],
+  ).flatMap((value) => value || []);
 }
 
 /** What `gbspec run -- gbspec pcu` passes down. */
@@ -29,7 +33,7 @@ function inherited(): SettingsInput {
   const given = {
     dialect: variables("DIALECT")[0],
     nsei: variables("NSEI")[0],
-    bvci: variables("BVCI")[0],
+    bvci: variables("BVCI"),
     nsvci: variables("NSVCI"),
     listen,
   };
@@ -54,7 +58,10 @@ export async function pcu(flags: PcuFlags): Promise<number> {
     own[index] ?? settings.pcuAddress?.[index] ?? { host, port: Number(variables("PCU_PORT")[index] ?? 0) };
 
   const stop = watchSignals();
-  const hosted = await HostedPcu.listen(new UdpNetwork(), [0, 1].map(addressOf));
+  const hosted = await HostedPcu.listen(
+    new UdpNetwork(),
+    Array.from({ length: Math.max(nsvcs.length, 2) }, (_, index) => addressOf(index)),
+  );
   const log = (line: string): void => void process.stdout.write(line);
   log(
     `PCU on ${hosted.addresses.slice(0, nsvcs.length).map(formatAddress).join(" and ")}, for the SGSN at ${nsvcs.map(({ remote }) => formatAddress(remote)).join(" and ")}\n`,

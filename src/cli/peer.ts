@@ -18,6 +18,7 @@ import { chalk, inColourOf } from "../report/colour.js";
 import { ladderLine } from "../report/ladder.js";
 import { plain } from "../report/text.js";
 import { seconds } from "../report/wording.js";
+import { readSettingsFile } from "../settings/file.js";
 import type { DialectName } from "../settings/settings.js";
 import { duration } from "../settings/values.js";
 import "../shipped.js";
@@ -63,8 +64,13 @@ export async function peer(flags: PeerFlags): Promise<number> {
   const [withhold, lifetime] = [flags.withhold?.map(readWithheld) ?? [], readDuration(flags.duration)];
   const nsvcs = withUsualPorts(settings, settings.listen);
   const [clock, epoch] = [new RealClock(), Date.parse(timestamp())];
+  const given = flags.config === undefined ? {} : readSettingsFile(flags.config);
+  const named = (["nsei", "nsvci"] as const).filter((name) => given[name] !== undefined);
+  const onNotice = (text: string): void =>
+    void process.stdout.write(`${seconds(clock.now()).padStart(8)}  ${chalk.yellow(text)}\n`);
+  const links = new Set<string>();
   const onEntry = (entry: Entry): void => {
-    const text = ladderLine(lineOf(entry), nsvcs.length > 1);
+    const text = ladderLine(lineOf(entry), links.add(entry.message.link).size > 1 || nsvcs.length > 1);
     process.stdout.write(`${entry.treatment ? chalk.yellow(text) : entry.isBackground ? chalk.dim(text) : text}\n`);
     // Packet by packet, so that the file is whole whenever the peer is stopped.
     if (capture) writing(capture, () => appendFileSync(capture, capturePackets([entry.message], epoch)));
@@ -72,7 +78,16 @@ export async function peer(flags: PeerFlags): Promise<number> {
 
   const { signal } = watchSignals();
   signal.addEventListener("abort", () => clock.stop(signal.reason as Error));
-  const sgsn = await StandAlonePeer.open({ settings, clock, network: new UdpNetwork(), nsvcs, withhold, onEntry });
+  const sgsn = await StandAlonePeer.open({
+    settings,
+    clock,
+    network: new UdpNetwork(),
+    nsvcs,
+    withhold,
+    onEntry,
+    named,
+    onNotice,
+  });
   new Patrol(sgsn.wire, WATCHERS, { onBreach: (breach) => process.stdout.write(breachLines(breach, settings.dialect)) });
   try {
     if (capture) {
@@ -82,7 +97,7 @@ export async function peer(flags: PeerFlags): Promise<number> {
       });
     }
     process.stdout.write(
-      `SGSN on ${sgsn.addresses.map(formatAddress).join(" and ")}: dialect ${settings.dialect}, NSEI ${settings.nsei}. Ctrl-C stops it.\n`,
+      `SGSN on ${sgsn.addresses.map(formatAddress).join(" and ")}: dialect ${settings.dialect}${named.includes("nsei") ? `, NSEI ${settings.nsei}` : ""}. Ctrl-C stops it.\n`,
     );
     await sgsn.serve(lifetime);
   } catch (error) {

@@ -46,7 +46,7 @@ async function play(context: CaseContext, history: History, { watcher: only }: P
     WATCHERS.filter(({ name }) => name === (only ?? name)),
     { onBreach, onTrial: ({ name }) => sgsn.countTrial(name) },
   );
-  const player = await Player.open(context, history, () => patrol.isWaiting);
+  const player = await Player.open(context, () => patrol.isWaiting);
   sgsn.allow(...PDU_TYPES);
 
   const start = history.findIndex((step) => step.do === "start");

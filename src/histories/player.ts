@@ -6,7 +6,7 @@ import { changed, hasBothWeights } from "../wire/configuration.js";
 import { Entity } from "../wire/entity.js";
 import { Series } from "../wire/series.js";
 import { Arrangements, endpointIn } from "./arrangements.js";
-import { needsOf, type History, type HistoryStep } from "./steps.js";
+import type { HistoryStep } from "./steps.js";
 import { MALFORMED, STRAYS } from "./strays.js";
 
 /** The SGSN's endpoints that an IP-SNS history can use. */
@@ -28,9 +28,9 @@ export class Player {
   #isBlockedByOperator = false;
   #hasAddedEndpoint = false;
 
-  static async open(context: CaseContext, history: History, isWatched: () => boolean): Promise<Player> {
+  static async open(context: CaseContext, isWatched: () => boolean): Promise<Player> {
     const { sgsn, pcu } = context;
-    const links: Link[] = needsOf(history, pcu.dialect).includes("second-nsvc") ? [sgsn, sgsn.sibling] : [sgsn];
+    const links = sgsn.nsvcs;
     while (pcu.dialect === "sns" && links.length < ENDPOINTS.length) links.push(await sgsn.openLink());
     return new Player(context, links, isWatched);
   }
@@ -109,6 +109,7 @@ export class Player {
 
   async #start(): Promise<void> {
     const { sgsn, pcu } = this.#context;
+    if (pcu.passive && pcu.dialect === "reset-block") return sgsn.bringUp();
     if (pcu.dialect !== "static") return void (await sgsn.expectStart());
     await sgsn.given("hear the PCU", () =>
       sgsn.expect("NS-ALIVE", { within: pcu.startTimeout + eventually(this.#entity.settings) }),
@@ -164,6 +165,7 @@ export class Player {
         link.send(`${opening}-ACK`);
       });
     }
+    if (pcu.passive) return this.#waitOut().then(() => this.#comeUp());
     await this.#until(() => sgsn.received(opening).length > since, pcu.timeToDie + pcu.reconnectTimeout);
     await this.seeOut();
     this.#arrangements.clear();

@@ -3,6 +3,7 @@ import type { PcuUnderTest } from "../catalogue/context.js";
 import { endpointLists, type Endpoint } from "../ns/address.js";
 import { encodeBssgp } from "../ns/bssgp.js";
 import { encode, ie } from "../ns/encode.js";
+import { otherThan } from "../ns/identifiers.js";
 import type { PduType } from "../ns/layouts.js";
 import { octets } from "../ns/octets.js";
 import { tlv } from "../ns/tlv.js";
@@ -11,8 +12,6 @@ import { Link } from "../peer/link.js";
 
 type Build = (link: Link, pcu: PcuUnderTest, known: Endpoint[]) => Uint8Array;
 
-/** An identifier that is not the PCU's, nor that of another of its NS-VCs. */
-const otherThan = (identifier: number): number => Math.max(2, identifier ^ 0x4a00);
 const FLOW_CONTROL_ACK = encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 });
 const withUnknownIe =
   (type: PduType): Build =>
@@ -47,21 +46,21 @@ export const STRAYS = {
   reset: (link) => link.build("NS-RESET"),
   block: (link) => link.build("NS-BLOCK", { cause: "equipment-failure" }),
   unblock: (link) => link.build("NS-UNBLOCK"),
-  "reset-with-other-nsvci": (link) => link.build("NS-RESET", { nsvci: otherThan(link.nsvci) }),
+  "reset-with-other-nsvci": (link, pcu) => link.build("NS-RESET", { nsvci: otherThan(...pcu.nsvcis) }),
   "reset-with-other-nsei": (link, pcu) => link.build("NS-RESET", { nsei: otherThan(pcu.nsei) }),
-  "reset-ack-with-other-nsvci": (link) => link.build("NS-RESET-ACK", { nsvci: otherThan(link.nsvci) }),
-  "block-with-other-nsvci": (link) => link.build("NS-BLOCK", { nsvci: otherThan(link.nsvci) }),
-  "block-ack-with-other-nsvci": (link) => link.build("NS-BLOCK-ACK", { nsvci: otherThan(link.nsvci) }),
+  "reset-ack-with-other-nsvci": (link, pcu) => link.build("NS-RESET-ACK", { nsvci: otherThan(...pcu.nsvcis) }),
+  "block-with-other-nsvci": (link, pcu) => link.build("NS-BLOCK", { nsvci: otherThan(...pcu.nsvcis) }),
+  "block-ack-with-other-nsvci": (link, pcu) => link.build("NS-BLOCK-ACK", { nsvci: otherThan(...pcu.nsvcis) }),
   "block-without-cause": (link) => link.build("NS-BLOCK", { cause: undefined }),
   "block-with-two-octet-lengths": (link) => link.build("NS-BLOCK", {}, { twoOctetLength: true }),
-  "block-with-repeated-nsvci": (link) => octets(link.build("NS-BLOCK"), ie("nsvci", otherThan(link.nsvci))),
+  "block-with-repeated-nsvci": (link, pcu) => octets(link.build("NS-BLOCK"), ie("nsvci", otherThan(...pcu.nsvcis))),
   "block-with-overlong-cause": (link) => link.build("NS-BLOCK", { cause: octets("01 ff") }),
   "block-with-unknown-ie": withUnknownIe("NS-BLOCK"),
   "alive-with-unknown-ie": withUnknownIe("NS-ALIVE"),
   "status-of-protocol-error": () => encode("NS-STATUS", { cause: "protocol-error", pdu: encode("NS-ALIVE") }),
-  "status-with-other-nsvci": (link) => encode("NS-STATUS", { cause: "nsvc-blocked", nsvci: otherThan(link.nsvci) }),
+  "status-with-other-nsvci": (_link, pcu) => encode("NS-STATUS", { cause: "nsvc-blocked", nsvci: otherThan(...pcu.nsvcis) }),
   "data-for-cell": (link, pcu) => link.build("NS-UNITDATA", { bvci: pcu.bvci, sdu: FLOW_CONTROL_ACK }),
-  "data-with-other-bvci": (link, pcu) => link.build("NS-UNITDATA", { bvci: otherThan(pcu.bvci), sdu: FLOW_CONTROL_ACK }),
+  "data-with-other-bvci": (link, pcu) => link.build("NS-UNITDATA", { bvci: otherThan(...pcu.bvcis), sdu: FLOW_CONTROL_ACK }),
   "data-with-spare-bits": (link) => link.build("NS-UNITDATA", { control: 0xfc }),
   "long-data": (link) => link.build("NS-UNITDATA", { sdu: octets(DATA_PROBE.sdu, tlv(0xfe, "00".repeat(1389))) }),
   "sns-config": (link) => link.build("SNS-CONFIG", endpointLists([link.endpoint()])),

@@ -105,7 +105,7 @@ class Execution {
 
   async #open(): Promise<Answerer> {
     const { target, settings } = this.#options;
-    const nsvcCount = this.#script.needs.includes("second-nsvc") ? 2 : 1;
+    const nsvcCount = this.#script.needs.includes("second-nsvc") ? Math.max(2, settings.nsvci.length) : 1;
     const abort = (reason: Error): void => this.#abort(reason);
     const stand = (this.#stand = await target.prepare({ nsvcCount, log: this.#log, abort }));
     const start = async (): Promise<void> => {

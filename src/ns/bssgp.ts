@@ -26,7 +26,7 @@ export interface Bssgp {
 }
 
 export const SIGNALLING_BVCI = 0;
-export const BSSGP_CAUSES = { bvciUnknown: 0x05, omIntervention: 0x08 } as const;
+export const BSSGP_CAUSES = { bvciUnknown: 0x05, omIntervention: 0x08, protocolError: 0x27 } as const;
 
 /** In wire order, which in STATUS alone has the cause first. */
 const FIELDS = [

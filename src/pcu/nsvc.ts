@@ -65,7 +65,7 @@ export class Nsvc extends Path {
     this.stopTimers();
     this.setBlocked(true);
     this.setAlive(false);
-    this.begin("reset", this.resetSeries());
+    if (!this.settings.passive) this.begin("reset", this.resetSeries());
   }
 
   resetSeries(): Series {

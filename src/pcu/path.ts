@@ -95,7 +95,7 @@ export class Path {
 
   onUnitdata({ bvci = 0, sdu }: Pdu): void {
     if (bvci > 1 && !this.settings.bvci.includes(bvci)) this.send("NS-STATUS", { cause: "bvci-unknown", bvci });
-    else if (sdu) this.entity.user?.receive(sdu);
+    else if (sdu) this.entity.user?.receive(sdu, bvci);
   }
 
   onAlive(): void {

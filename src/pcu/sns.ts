@@ -9,6 +9,9 @@ import { OwnEndpoints } from "./sns-own.js";
 import { MAX_NSVCS, SgsnEndpoints } from "./sns-sgsn.js";
 import { Repeater, type Series } from "./timers.js";
 
+/** The one that it starts with, and the one that the operator can add. */
+const OWN_ENDPOINTS = 2;
+
 /** An entity that learns the SGSN's endpoints by IP-SNS (TS 48.016 clause 6.2). */
 export class SnsEntity extends NsEntity {
   readonly repeater = new Repeater(this.host);
@@ -31,7 +34,7 @@ export class SnsEntity extends NsEntity {
     this.sgsn.forget();
     this.own.cancel();
     this.buildMesh();
-    const count = this.host.locals.length;
+    const count = OWN_ENDPOINTS;
     const fields = { reset: true, maxNsvcs: MAX_NSVCS, ...(this.isIpv6 ? { ip6Count: count } : { ip4Count: count }) };
     this.repeater.repeat(this.series("SNS-SIZE", fields));
   }

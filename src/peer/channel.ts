@@ -4,10 +4,12 @@ import { AnswerRules } from "./answers.js";
 
 /** The SGSN's hold on one link: a port of its own, which others may share, and one address of the PCU. */
 export interface Channel {
-  readonly name: string;
-  readonly port: Port;
+  name: string;
+  /** Until the PCU is heard on this link, it may turn out to send to the port of another. */
+  port: Port;
+  isHeard: boolean;
   /** The NS-VCI that PDUs sent here carry by default. */
-  readonly nsvci: number;
+  nsvci: number;
   /** False for a port that the settings do not declare. */
   readonly isConfigured: boolean;
   /** A declared NS-VC that this case does not use. It gets no answers, and so stays dead. */

@@ -39,7 +39,12 @@ async function establishNsvc(link: Spot): Promise<void> {
     exchange.send(channel, "NS-UNBLOCK");
     await takeAny(link, ["NS-UNBLOCK-ACK", "NS-RESET"]);
   }
-  const patience = isKnown ? settings.timers.reset + allowance(settings, settings.timers.reset) : exchange.patience;
+  if (exchange.isPassive && standing() === "dead") await knock(link, () => standing() !== "dead");
+  const patience = exchange.isPassive
+    ? 0
+    : isKnown
+      ? settings.timers.reset + allowance(settings, settings.timers.reset)
+      : exchange.patience;
   if (!(await exchange.until(() => standing() !== "dead", patience))) {
     requireAddress(link, patience);
     exchange.send(channel, "NS-RESET");
@@ -48,6 +53,18 @@ async function establishNsvc(link: Spot): Promise<void> {
   if (!(await exchange.until(() => standing() === "unblocked", Math.min(settings.responseTimeout, settings.timers.block)))) {
     exchange.send(channel, "NS-UNBLOCK");
     await expectAny(link, [{ type: "NS-UNBLOCK-ACK" }]);
+  }
+}
+
+/** Resets an NS-VC of a PCU that may still be starting. It may expect the SGSN on the link's own port, or on that of the first. */
+export async function knock({ exchange, channel }: Spot, isAnswered: () => boolean): Promise<void> {
+  const { clock, settings, channels } = exchange;
+  const ports = [channel.port, channels[0]?.port ?? channel.port];
+  const end = clock.now() + settings.startTimeout;
+  for (let attempt = 0; exchange.remoteOf(channel) && !isAnswered() && clock.now() < end; attempt++) {
+    if (!channel.isHeard) channel.port = ports[attempt % 2] ?? channel.port;
+    exchange.send(channel, "NS-RESET");
+    await exchange.until(isAnswered, settings.responseTimeout);
   }
 }
 

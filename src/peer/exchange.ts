@@ -37,6 +37,10 @@ export interface ExchangeOptions {
   abort: (reason: Error) => void;
   /** Takes each entry instead of the trace, for a peer that runs without end. */
   onEntry?: (entry: Entry) => void;
+  /** Sees each opening PDU before it is given to a link. */
+  onOpening?: (pdu: Pdu, from: Address, port: Port) => void;
+  /** The identifiers are not held to the settings. */
+  isUndeclared?: boolean;
 }
 
 /** All that crosses the wire in one case: it is traced here, and read into the state of the links. */
@@ -49,6 +53,7 @@ export class Exchange {
   readonly wire: Wire;
   readonly #options: ExchangeOptions;
   readonly #channels: Channel[] = [];
+  readonly #ports: Port[] = [];
   readonly #pcuAddresses: PcuAddresses;
   readonly #flood = new FloodGauge();
   #started?: Promise<void>;
@@ -65,7 +70,12 @@ export class Exchange {
     this.dialect = PEER_DIALECTS[settings.dialect];
     this.#pcuAddresses = new PcuAddresses(options.pcuAddresses);
     const declared = { nsei: settings.nsei, nsvcis: nsvcs.map(({ nsvci }) => nsvci), bvcis: settings.bvci };
-    this.wire = new Wire({ settings, declared, isFromStart: arrival === "fresh", seesOperator: !onEntry });
+    this.wire = new Wire({
+      settings,
+      declared: options.isUndeclared ? undefined : declared,
+      isFromStart: arrival === "fresh",
+      seesOperator: !onEntry,
+    });
   }
 
   get isStarted(): boolean {
@@ -74,6 +84,10 @@ export class Exchange {
 
   get isCarriedOver(): boolean {
     return this.#options.arrival === "carried-over";
+  }
+
+  get isPassive(): boolean {
+    return this.settings.passive && this.settings.dialect === "reset-block";
   }
 
   /** How long the PCU may take to be heard at all. One that is already in service need not speak before its next test. */
@@ -114,10 +128,15 @@ export class Exchange {
     { listen, nsvci, isDormant = false }: { listen: Address; nsvci?: number; isDormant?: boolean },
     takeIn: (channel: Channel, message: Message) => void,
   ): Promise<Channel> {
-    const opened = { port: this.#channels.find(({ port }) => sameAddress(port.address, listen))?.port };
+    const opened = { port: this.#ports.find(({ address }) => sameAddress(address, listen)) };
     const port = (opened.port ??= await this.#options.network.open(listen, (bytes, from) => {
       if (opened.port && !this.#isDeaf) this.#receive(opened.port, bytes, from, takeIn);
     }));
+    if (!this.#ports.includes(port)) this.#ports.push(port);
+    return this.addChannel(port, nsvci, isDormant);
+  }
+
+  addChannel(port: Port, nsvci?: number, isDormant = false): Channel {
     const index = this.#channels.length;
     const isConfigured = nsvci !== undefined;
     const name = this.dialect.linkName(index, nsvci);
@@ -125,6 +144,7 @@ export class Exchange {
       name,
       port,
       nsvci: nsvci ?? this.settings.nsvci[0] ?? 0,
+      isHeard: false,
       isConfigured,
       isDormant,
       nsvcIndex: isConfigured ? index : 0,
@@ -135,7 +155,7 @@ export class Exchange {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.#channels.map(({ port }) => port.close()));
+    await Promise.all(this.#ports.map((port) => port.close()));
   }
 
   /** Starts the PCU, unless that is done. */
@@ -233,18 +253,18 @@ export class Exchange {
   #receive(port: Port, bytes: Uint8Array, from: Address, takeIn: (channel: Channel, message: Message) => void): void {
     const pdu = decode(bytes);
     const mayHaveMoved = this.#options.onEntry !== undefined && !this.settings.pcuAddress && pdu.type === this.dialect.opening;
-    const channel = this.#pcuAddresses.choose(
-      this.#channels.filter((candidate) => candidate.port === port),
-      from,
-      pdu,
-      mayHaveMoved,
-    );
+    if (pdu.type === this.dialect.opening) this.#options.onOpening?.(pdu, from, port);
+    const mayOpenAny = pdu.type === this.dialect.opening && this.settings.dialect !== "sns";
+    const sharing = this.#channels.filter((candidate) => candidate.port === port);
+    const elsewhere = this.configuredChannels.filter((candidate) => mayOpenAny && !candidate.isHeard && candidate.port !== port);
+    const channel = this.#pcuAddresses.choose(sharing, elsewhere, from, pdu, mayHaveMoved);
     if (!channel) return;
     if (mayHaveMoved) this.#pcuAddresses.forget(channel.nsvcIndex);
     const isPcu = this.#pcuAddresses.recognises(channel.nsvcIndex, from, pdu, channel.isConfigured && this.#isCredible(pdu));
     const message = this.#stamp(pdu, { direction: "received", link: channel.name, from, to: port.address });
     if (!isPcu) return this.#setAside(channel, message);
 
+    [channel.port, channel.isHeard] = [port, true];
     const excess = this.#options.onEntry ? undefined : this.#flood.count(message.at, bytes.length);
     if (excess) return this.#options.abort(breakdown(`the PCU flooded the link with ${excess}`));
     takeIn(channel, message);

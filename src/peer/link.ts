@@ -28,8 +28,6 @@ export class Link {
   readonly name: string;
   /** The NS-VCI that PDUs sent here carry by default. */
   readonly nsvci: number;
-  /** The SGSN's end. */
-  readonly address: Address;
   readonly #spot: Spot;
 
   /** @internal */
@@ -37,7 +35,11 @@ export class Link {
     this.#spot = spotOf(answerer, channel);
     this.name = channel.name;
     this.nsvci = channel.nsvci;
-    this.address = channel.port.address;
+  }
+
+  /** The SGSN's end. */
+  get address(): Address {
+    return this.#spot.channel.port.address;
   }
 
   /** @internal Undefined until a PDU has crossed it. */

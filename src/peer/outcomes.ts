@@ -36,7 +36,15 @@ export class Violation extends Error {
 }
 
 /** Ends a case whose starting state could not be reached. */
-export class Inconclusive extends Error {}
+export class Inconclusive extends Error {
+  /** The case that fails for the fault which stands in the way. */
+  readonly blockedBy?: string;
+
+  constructor(message?: string, blockedBy?: string) {
+    super(message);
+    this.blockedBy = blockedBy;
+  }
+}
 
 /** Ends a case because the whole run is being stopped. */
 export class Interrupted extends Inconclusive {}

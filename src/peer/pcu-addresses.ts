@@ -1,5 +1,6 @@
 import { endpointsOf, sameAddress, type Address } from "../ns/address.js";
 import type { Pdu } from "../ns/decode.js";
+import type { Channel } from "./channel.js";
 
 /** What is known beforehand of where one NS-VC's datagrams come from. */
 export interface PcuAddress extends Address {
@@ -23,17 +24,23 @@ export class PcuAddresses {
     return address && { host: address.host, port: address.port };
   }
 
-  /** Which of the NS-VCs on one port of the SGSN a datagram is for: by its sender, else by its NS-VCI, else the first that is free. */
-  choose<Nsvc extends { nsvci: number; nsvcIndex: number }>(
-    sharing: Nsvc[],
-    from: Address,
-    pdu: Pdu,
-    mayHaveMoved: boolean,
-  ): Nsvc | undefined {
-    const isAt = ({ nsvcIndex }: Nsvc): boolean => sameAddress(this.#byNsvc[nsvcIndex] ?? { host: "", port: 0 }, from);
-    const free = sharing.filter(({ nsvcIndex }) => !this.#byNsvc[nsvcIndex]?.isCertain);
-    const named = (mayHaveMoved ? sharing : free).find(({ nsvci }) => pdu.type === "NS-RESET" && nsvci === pdu.nsvci);
-    return sharing.find((nsvc) => isAt(nsvc) && !free.includes(nsvc)) ?? named ?? free.find(isAt) ?? free[0] ?? sharing[0];
+  /**
+   * Which link a datagram is for: by its sender, else by its NS-VCI, else the first that is free.
+   * `elsewhere` are those on other ports that it could also open.
+   */
+  choose(sharing: Channel[], elsewhere: Channel[], from: Address, pdu: Pdu, mayHaveMoved: boolean): Channel | undefined {
+    const isAt = ({ nsvcIndex }: Channel): boolean => sameAddress(this.#byNsvc[nsvcIndex] ?? { host: "", port: 0 }, from);
+    const isFree = ({ nsvcIndex }: Channel): boolean => !this.#byNsvc[nsvcIndex]?.isCertain;
+    const open = [...sharing, ...elsewhere].filter((channel) => mayHaveMoved || isFree(channel) || isAt(channel));
+    const isNameless = pdu.type !== "NS-RESET";
+    return (
+      sharing.find((channel) => isAt(channel) && !isFree(channel)) ??
+      open.find(({ nsvci }) => !isNameless && nsvci === pdu.nsvci) ??
+      open.find(isAt) ??
+      sharing.find(isFree) ??
+      (isNameless ? elsewhere.find(isFree) : undefined) ??
+      sharing[0]
+    );
   }
 
   /** For a PCU that may have been restarted on another port. */

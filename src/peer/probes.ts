@@ -1,4 +1,4 @@
-import type { FullPattern } from "../wire/patterns.js";
+import { matches, type FullPattern } from "../wire/patterns.js";
 import type { Exchange } from "./exchange.js";
 import { expectAny, expectNone, takeAny, type Spot } from "./expectations.js";
 
@@ -18,8 +18,13 @@ export async function expectResponsive(link: Spot, { rule }: ProbeOptions): Prom
 export async function expectInService(link: Spot, { rule }: ProbeOptions): Promise<void> {
   const { exchange, channel } = link;
   const { settings, trace } = exchange;
-  const mayLackBssgp = settings.bssgp && !trace.entries.some(({ origin, message }) => origin === "pcu" && message.bssgp);
-  const otherwise = `${channel.name} is not in service${mayLackBssgp ? " (for a PCU without BSSGP, set bssgp: false)" : ""}`;
+  const data = trace.entries.flatMap(({ origin, message }) => (origin === "pcu" && message.bssgp ? [message] : []));
+  const hasAnswered = data.some((message) => matches(message, PROBE_ANSWER));
+  const isSending = exchange.stateOf(channel)?.isInService === true && data.some(({ link: name }) => name === channel.name);
+  const otherwise =
+    settings.bssgp && isSending && !hasAnswered
+      ? `${channel.name} carries the PCU's data, but its BSSGP does not answer BVC-RESET (to judge NS alone, set bssgp: false)`
+      : `${channel.name} is not in service${settings.bssgp && data.length === 0 ? " (for a PCU without BSSGP, set bssgp: false)" : ""}`;
   exchange.send(channel, "NS-UNITDATA");
   if (settings.bssgp) {
     await expectAny(link, [PROBE_ANSWER], { rule, otherwise, anyLink: true });

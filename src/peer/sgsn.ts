@@ -1,5 +1,6 @@
 import { formatDuration } from "../clock/clock.js";
 import type { Endpoint } from "../ns/address.js";
+import type { Settings } from "../settings/settings.js";
 import type { Message } from "../wire/message.js";
 import { matchesAny, toPatterns, type Pattern } from "../wire/patterns.js";
 import { Wire } from "../wire/wire.js";
@@ -8,9 +9,15 @@ import { establish } from "./establish.js";
 import type { Exchange } from "./exchange.js";
 import { spotOf } from "./expectations.js";
 import { Link } from "./link.js";
-import type { Finding } from "./outcomes.js";
+import { Inconclusive, Skipped, type Finding } from "./outcomes.js";
 import { awaitLull, expectInService, type ProbeOptions } from "./probes.js";
 import { judgeInterval } from "./timing.js";
+
+/** Only the OsmoPCU manual has the PCU start a reset. */
+function withoutOwnReset({ profile }: Settings): Error {
+  const reason = "needs the PCU's own reset, but it only answers the SGSN's";
+  return profile === "3gpp" ? new Skipped(reason) : new Inconclusive(reason, "reset/initiated");
+}
 
 /** The peer that a case scripts. It is itself the first link, and answers by itself whatever the script does not take over. */
 export class Sgsn extends Link {
@@ -34,6 +41,11 @@ export class Sgsn extends Link {
     const [link] = this.#others;
     if (!link) throw new Error('sgsn.sibling is only there in a case with needs: ["second-nsvc"]');
     return link;
+  }
+
+  /** This NS-VC and, in such a case, all others that are declared. */
+  get nsvcs(): Link[] {
+    return [this, ...this.#others];
   }
 
   /** @internal The reading of the wire, up to now. */
@@ -85,6 +97,7 @@ export class Sgsn extends Link {
     const exchange = this.#exchange;
     const { opening } = exchange.dialect;
     return this.step("expectStart", async () => {
+      if (exchange.isPassive) throw withoutOwnReset(exchange.settings);
       const message = await exchange.journal.setUp(`get the PCU to send ${opening}`, async () => {
         if (!exchange.isCarriedOver) return this.expect(opening, { within: exchange.patience });
         const provoked = await this.answerer.provokeOpening();

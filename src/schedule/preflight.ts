@@ -6,37 +6,53 @@ import { startFailure } from "../judge/judge.js";
 import { isBreakdown } from "../judge/outcome.js";
 import { formatAddress } from "../ns/address.js";
 import { formatPdu } from "../ns/notation.js";
-import type { Exchange } from "../peer/exchange.js";
-import { Inconclusive } from "../peer/outcomes.js";
-import type { Sgsn } from "../peer/sgsn.js";
+import { knock } from "../peer/establish.js";
+import { Exchange } from "../peer/exchange.js";
+import { spotOf } from "../peer/expectations.js";
+import { Inconclusive, Interrupted } from "../peer/outcomes.js";
+import { Sgsn } from "../peer/sgsn.js";
+import type { Entry } from "../peer/trace.js";
 import type { DialectName } from "../settings/settings.js";
+import type { Target } from "../targets/target.js";
 import type { Message } from "../wire/message.js";
 
 /** The PDUs that give a dialect away. */
 const TELLTALES: Partial<Record<Message["type"], DialectName>> = { "NS-RESET": "reset-block", "SNS-SIZE": "sns" };
+const REMEDY = "; mend the settings, or have gbspec init write them";
 
-function receivedBy({ trace }: Exchange, origins: readonly string[] = ["pcu"]): Message[] {
-  return trace.entries.filter(({ origin }) => origins.includes(origin)).map(({ message }) => message);
+function receivedBy({ trace }: Exchange, origin: Entry["origin"] = "pcu"): Message[] {
+  return trace.entries.filter((entry) => entry.origin === origin).map(({ message }) => message);
 }
 
-async function awaitFirstWord(sgsn: Sgsn): Promise<void> {
-  const { exchange } = sgsn.answerer;
+function remediesForSilence(exchange: Exchange, target: Target): string[] {
+  const [stranger] = receivedBy(exchange, "stranger");
+  if (stranger)
+    return [`${formatAddress(stranger.from)} sent ${formatPdu(stranger)}; if that is the PCU, name it in the setting pcuAddress`];
+  const ports = target.isBorrowed
+    ? "Check that it sends to that address, which --listen sets"
+    : "If it sends to a fixed port, name that with --listen; else give it {GBSPEC_SGSN_PORT}, as an argument or through --template";
+  const own = target.isBorrowed ? "" : ", or have it listen on {GBSPEC_PCU_PORT}";
+  return [
+    ports,
+    "If it takes longer to start, raise the setting startTimeout",
+    `If it waits for the SGSN to begin, give its address in the setting pcuAddress${own}`,
+  ];
+}
+
+async function awaitFirstWord(sgsn: Sgsn, target: Target): Promise<void> {
+  const { exchange, signallingChannel: channel } = sgsn.answerer;
   const { settings, dialect } = exchange;
   const isHeard = (): boolean => receivedBy(exchange).length > 0;
   const patience = exchange.patience + (dialect.mayOpenLate ? settings.timers.test : 0);
-  if (!(await exchange.until(isHeard, patience)) && dialect.knock && exchange.remoteOf(sgsn.answerer.signallingChannel)) {
+  if (exchange.isPassive) await exchange.start().then(() => knock(spotOf(sgsn.answerer, channel), isHeard));
+  if (!(await exchange.until(isHeard, exchange.isPassive ? 0 : patience)) && dialect.knock && exchange.remoteOf(channel)) {
     sgsn.send(dialect.knock);
     await exchange.until(isHeard, settings.responseTimeout);
   }
   if (isHeard()) return;
-  checkDialect(exchange, receivedBy(exchange, ["stranger"]));
-  const [stranger] = receivedBy(exchange, ["stranger"]);
-  const other = stranger
-    ? ` (${formatAddress(stranger.from)} sent ${formatPdu(stranger)}; if that is the PCU, name it in the setting pcuAddress)`
-    : "";
-  throw new Inconclusive(
-    `the PCU is mute: no ${dialect.opening} came to ${formatAddress(sgsn.address)} within ${formatDuration(patience)}${other}`,
-  );
+  checkDialect(exchange, receivedBy(exchange, "stranger"));
+  const silence = `the PCU is mute: no ${exchange.isPassive ? "NS-RESET-ACK" : dialect.opening} came to ${formatAddress(sgsn.address)} within ${formatDuration(patience)}`;
+  throw new Inconclusive([silence, ...remediesForSilence(exchange, target).map((remedy) => `  ${remedy}.`)].join("\n"));
 }
 
 function checkDialect({ settings }: Exchange, messages: Message[]): void {
@@ -50,29 +66,65 @@ function checkDialect({ settings }: Exchange, messages: Message[]): void {
 }
 
 function checkIdentifiers(sgsn: Sgsn): void {
-  const { nsei } = sgsn.answerer.exchange.settings;
-  const named = receivedBy(sgsn.answerer.exchange).find((message) => message.link === sgsn.name && message.nsei !== undefined);
+  const { exchange } = sgsn.answerer;
+  const { nsei, nsvci, pcuAddress } = exchange.settings;
+  const named = receivedBy(exchange).find((message) => message.link === sgsn.name && message.nsei !== undefined);
+  // Which of several NS-VCs on one port speaks first is a matter of chance, unless its address is given.
+  const further = receivedBy(exchange, "stranger").filter(
+    (message) => !pcuAddress && message.type === "NS-RESET" && message.nsei === named?.nsei,
+  );
+  const undeclared = [...new Set([named, ...further].flatMap((message) => message?.nsvci ?? []))].filter(
+    (used) => !nsvci.includes(used),
+  );
   const wrong = [
     named && named.nsei !== nsei && `NSEI ${named.nsei}, but the setting nsei is ${nsei}`,
-    named?.nsvci !== undefined && named.nsvci !== sgsn.nsvci && `NS-VCI ${named.nsvci}, but the setting nsvci is ${sgsn.nsvci}`,
+    undeclared.length > 0 && `NS-VCI ${undeclared.join(", ")}, but the setting nsvci is ${nsvci.join(", ")}`,
   ].filter(Boolean);
-  if (wrong.length > 0) throw new Inconclusive(`the PCU uses ${wrong.join(", and ")}`);
+  if (wrong.length > 0) throw new Inconclusive(`the PCU uses ${wrong.join(", and ")}${REMEDY}`);
 }
 
-async function greet({ sgsn }: CaseContext): Promise<void> {
+/** It may have more cells than are declared, which are answered and left alone. */
+async function checkCells(sgsn: Sgsn): Promise<void> {
   const { exchange } = sgsn.answerer;
+  const { bvci: declared, timers } = exchange.settings;
+  const cells = (): number[] =>
+    [...new Set(receivedBy(exchange).flatMap(({ bssgp }) => (bssgp?.type === "BVC-RESET" && bssgp.bvci) || []))].filter(
+      (bvci) => bvci > 1,
+    );
+  if (cells().length === 0 || (await exchange.until(() => declared.every((bvci) => cells().includes(bvci)), timers.test))) return;
+  throw new Inconclusive(
+    `the PCU's cells have BVCI ${cells().join(", ")}, but the setting bvci is ${declared.join(", ")}${REMEDY}`,
+  );
+}
+
+async function greet({ sgsn }: CaseContext, target: Target): Promise<void> {
+  const { exchange } = sgsn.answerer;
+  const { settings } = exchange;
   // A PCU names its identifiers only when it starts over, so one that is running is not answered until it does.
-  const opening = exchange.isCarriedOver && !exchange.dialect.mayOpenLate ? sgsn.answerer.provokeOpening() : undefined;
+  const opening =
+    exchange.isCarriedOver && !exchange.dialect.mayOpenLate && !exchange.isPassive ? sgsn.answerer.provokeOpening() : undefined;
   opening?.catch(() => {});
-  await awaitFirstWord(sgsn);
+  await awaitFirstWord(sgsn, target);
   checkDialect(exchange, receivedBy(exchange));
   await opening;
+  const types = receivedBy(exchange).map(({ type }) => type);
+  if (settings.dialect === "reset-block" && types.includes("NS-RESET-ACK") && !types.includes("NS-RESET"))
+    settings.passive = true;
   checkIdentifiers(sgsn);
+  // That it does not come up is for a case to say.
+  await sgsn.bringUp().catch((error: unknown) => {
+    if (!(error instanceof Inconclusive) || error instanceof Interrupted) throw error;
+  });
+  checkIdentifiers(sgsn);
+  if (settings.bssgp) await checkCells(sgsn);
 }
 
-/** Says why no case could judge this PCU, if so: it does not start, is mute, or is not what the settings describe. */
+/**
+ * Says why no case could judge this PCU, if so: it does not start, is mute, or is not what the settings describe.
+ * If it answers a reset but starts none, that goes into the settings, so that each case knows it whatever else is selected.
+ */
 export async function preflight(options: ExecuteOptions): Promise<string | undefined> {
-  const outcome = await execute({ checks: [], needs: [], body: greet }, options);
+  const outcome = await execute({ checks: [], needs: [], body: (context) => greet(context, options.target) }, options);
   const { ending, log } = outcome;
   // One that spoke and then broke down is for the cases to judge.
   if (!ending || (isBreakdown(ending) && !startFailure(outcome))) return undefined;

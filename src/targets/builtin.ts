@@ -4,6 +4,7 @@ import { SteppedClock } from "../clock/stepped.js";
 import { messageOf } from "../errors.js";
 import { MemoryNetwork } from "../net/memory.js";
 import { UdpNetwork } from "../net/udp.js";
+import type { Address } from "../ns/address.js";
 import { createPcu, type PcuFactory } from "../pcu/index.js";
 import { breakdown, Skipped } from "../peer/outcomes.js";
 import { listenHost, type Settings } from "../settings/settings.js";
@@ -39,6 +40,7 @@ export class BuiltinTarget implements Target {
   }
 
   lacks(need: Need): string | undefined {
+    if (need === "operator.reset" && this.#settings.passive) return "a PCU that starts a reset, but the setting passive is true";
     return need === "bssgp" ? undeclared(this.#settings, need) : undefined;
   }
 
@@ -47,7 +49,7 @@ export class BuiltinTarget implements Target {
     const memory = this.clock === "stepped" ? new MemoryNetwork() : undefined;
     const network = memory ?? new UdpNetwork();
     const anyPort = { host: listenHost(settings), port: 0 };
-    const pcu = await HostedPcu.listen(network, [anyPort, anyPort]);
+    const pcu = await HostedPcu.listen(network, Array<Address>(Math.max(nsvcCount, 2)).fill(anyPort));
     const clock = memory ? new SteppedClock(memory) : new RealClock();
     const nsvcs = nsvcsOf(settings, nsvcCount);
     const onCrash = (error: unknown): void => abort(breakdown(`the PCU crashed: ${messageOf(error)}`));

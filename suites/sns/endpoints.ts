@@ -1,6 +1,6 @@
 // Which endpoint gets what, and what follows when one is lost.
-import { encodeBssgp, test, type CaseContext, type Link } from "../../src/index.js";
-import { beginOutage, briefly, eventually, expectStartingOver, otherThan } from "../steps.js";
+import { encodeBssgp, otherThan, test, type CaseContext, type Link } from "../../src/index.js";
+import { beginOutage, briefly, eventually, expectStartingOver } from "../steps.js";
 import {
   addEndpoint,
   bringUpWithTwo,
@@ -116,7 +116,7 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     const signalling = await bringUpWithTwo(context, DATA_ONLY, SIGNALLING_ONLY);
-    signalling.send("NS-UNITDATA", { sdu: encodeBssgp("BVC-RESET", { bvci: Math.max(2, otherThan(pcu.bvci)), cause: 0x08 }) });
+    signalling.send("NS-UNITDATA", { sdu: encodeBssgp("BVC-RESET", { bvci: otherThan(...pcu.bvcis), cause: 0x08 }) });
     await sgsn.expectSilence(SIGNALLING_DATA, { otherwise: `signalling went to ${sgsn.name}` });
     await signalling.expectInService();
   },

@@ -1,7 +1,6 @@
 // Clause 8 does not apply to SNS PDUs, so no particular answer is due. The reaction is recorded, and the link has to go on working.
-import { endpointLists, formatPdu, octets, test, type Link, type PcuUnderTest } from "../../src/index.js";
+import { endpointLists, formatPdu, octets, otherThan, test, type Link, type PcuUnderTest } from "../../src/index.js";
 import { SNS } from "../dialects.js";
-import { otherThan } from "../steps.js";
 
 const REACTIONS = ["SNS-ACK", "SNS-CONFIG-ACK", "SNS-SIZE-ACK", "SNS-SIZE", "NS-STATUS"] as const;
 

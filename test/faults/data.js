@@ -2,7 +2,11 @@ import { encode } from "../../src/index.js";
 import { andThen, crash, has, nothing, sending, when } from "../support/seed.js";
 
 export default [
-  { name: "never hands data to BSSGP", user: { receive: nothing }, trips: { "unitdata/both-directions": /not in service/ } },
+  {
+    name: "never hands data to BSSGP",
+    user: { receive: nothing },
+    trips: { "unitdata/both-directions": /its BSSGP does not answer BVC-RESET .*bssgp: false/ },
+  },
   {
     name: "acknowledges data with NS-ALIVE-ACK",
     path: { onUnitdata: andThen((path) => path.send("NS-ALIVE-ACK")) },

@@ -33,6 +33,13 @@ export const VARIANTS = [
   },
   { name: "never stops sending NS-RESET, as declared", settings: { retries: { reset: "unlimited" } }, dialects: RESET_BLOCK },
   { name: "has a second NS-VC in every case", hasBothNsvcs: true },
+  { name: "has three cells, of which the last is declared", settings: { bvci: 30 }, actual: { bvci: [10, 20, 30] } },
+  {
+    name: "has four NS-VCs on one port of the SGSN",
+    settings: { nsvci: [11, 12, 13, 14], bvci: [2, 3], listen: Array(4).fill(40_000) },
+    hasBothNsvcs: true,
+    dialects: ["reset-block", "static"],
+  },
   { name: "has no BSSGP", settings: { bssgp: false } },
   { name: "has other identifiers", settings: { nsei: 65535, nsvci: [0, 0x4a00], bvci: 0x4a00 } },
   { name: "has the smallest identifiers", settings: { nsei: 0, nsvci: 0xffff, bvci: 0xffff } },

@@ -10,14 +10,22 @@ import { seeded } from "../support/seed.js";
 
 const SGSN = { host: "127.0.0.1", port: 1 };
 
-async function bench({ withhold = [], dialect } = {}) {
+async function bench({ withhold = [], dialect, ...more } = {}) {
   const [settings, network, seen] = [resolveSettings({ dialect }), new MemoryNetwork(), []];
   const clock = new SteppedClock(network);
   const onEntry = ({ message }) => seen.push(message);
-  const peer = await StandAlonePeer.open({ settings, clock, network, withhold, onEntry, nsvcs: [{ nsvci: 101, listen: SGSN }] });
-  async function startPcu(overrides = {}) {
+  const peer = await StandAlonePeer.open({
+    settings,
+    clock,
+    network,
+    withhold,
+    onEntry,
+    ...more,
+    nsvcs: [{ nsvci: 101, listen: SGSN }],
+  });
+  async function startPcu(overrides = {}, nsvci = 101) {
     const pcu = await HostedPcu.listen(network, [{ host: SGSN.host, port: 0 }]);
-    pcu.start(seeded(overrides), [{ nsvci: 101, remote: SGSN }], {
+    pcu.start(seeded(overrides), [{ nsvci, remote: SGSN }], {
       settings,
       clock,
       log: () => {},
@@ -67,6 +75,27 @@ describe("the stand-alone peer", () => {
     await startPcu({ actual: { bssgp: false }, path: { onAlive: () => {} } });
     await peer.serve(40_000);
     expect(told).to.deep.equal([["alive-answered", 31_100]]);
+  });
+
+  it("takes the PCU's identifiers, for each NS-VC on its port", async () => {
+    const notices = [];
+    const { peer, startPcu, seen } = await bench({ onNotice: (text) => notices.push(text) });
+    for (const nsvci of [7, 8]) await startPcu({ actual: { nsei: 9 } }, nsvci);
+    await peer.serve(5000);
+    expect(seen.filter(({ type }) => type === "NS-RESET-ACK").map(({ nsvci, nsei }) => [nsvci, nsei])).to.deep.equal([
+      [7, 9],
+      [8, 9],
+    ]);
+    expect(notices).to.deep.equal(["taking the PCU's NSEI 9", "taking the PCU's NS-VCI 7", "taking the PCU's NS-VCI 8"]);
+  });
+
+  it("says once that the PCU's identifiers differ from those that are set", async () => {
+    const notices = [];
+    const { peer, startPcu, times } = await bench({ named: ["nsei"], onNotice: (text) => notices.push(text) });
+    await startPcu({ actual: { nsei: 9 } });
+    await peer.serve(10_000);
+    expect(notices).to.deep.equal(["the PCU uses NSEI 9, but the setting nsei is 1234, and answers go by the setting"]);
+    expect(times("received", "NS-UNBLOCK")).to.deep.equal([]);
   });
 
   it("follows a PCU that comes back on another port", async () => {

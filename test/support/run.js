@@ -18,7 +18,8 @@ export function builtin(input = {}, overrides = {}) {
   const target = new BuiltinTarget({ settings, clock: "stepped" }, seeded(overrides));
   // As with a user's PCU, which has its second NS-VC whether the case wants it or not.
   const prepare = target.prepare.bind(target);
-  if (overrides.hasBothNsvcs) target.prepare = (request) => prepare({ ...request, nsvcCount: 2 });
+  if (overrides.hasBothNsvcs)
+    target.prepare = (request) => prepare({ ...request, nsvcCount: Math.max(2, settings.nsvci.length) });
   return { settings, target };
 }
 

@@ -4,13 +4,16 @@ import type { DialectName, Settings } from "../../settings/settings.js";
 const GB_DIALECTS: Partial<Record<DialectName, string>> = { "reset-block": "classic", sns: "ip-sns" };
 
 /** Refuses settings that OsmoPCU cannot be given, as it would then be judged by values that it does not run with. */
-export function checkSettings({ dialect, timers, retries, bssgp }: Settings): void {
+export function checkSettings({ dialect, timers, retries, bssgp, nsvci, bvci, passive }: Settings): void {
   if (!GB_DIALECTS[dialect])
     throw new UsageError(`OsmoPCU has no ${dialect} dialect; use --dialect reset-block or --dialect sns`);
   const [name, value] = Object.entries(timers).find(([, milliseconds]) => milliseconds % 1000 !== 0) ?? [];
   if (value) throw new UsageError(`OsmoPCU's timers take whole seconds, but timers.${name} is ${value / 1000} s`);
   if (retries.unblock !== retries.block)
     throw new UsageError("OsmoPCU has one counter for retries.block and retries.unblock; make them equal");
+  if (nsvci.length > 2 || bvci.length > 1)
+    throw new UsageError("gbspec gives OsmoPCU at most two NS-VCs and one cell; shorten the settings nsvci and bvci");
+  if (passive) throw new UsageError("OsmoPCU always starts a reset; leave out the setting passive");
   if (!bssgp) throw new UsageError("OsmoPCU always runs BSSGP; leave out the setting bssgp: false");
 }
 
