@@ -120,5 +120,7 @@ function kindOf(exchange: Exchange, channel: Channel, { type, cause, nsvci }: Me
   const standing = exchange.stateOf(channel)?.standing ?? "dead";
   // Data that we sent may have been on its way when the NS-VC was blocked.
   const isAboutOurData = type === "NS-STATUS" && cause === "nsvc-blocked" && standing !== "unblocked";
+  // A PCU that was still starting answers each reset that it finds waiting.
+  if (type === "NS-RESET-ACK" && exchange.isPassive && standing !== "unblocked") return "tolerated";
   return type === "NS-UNBLOCK" || (type === "NS-RESET" && standing === "dead") || isAboutOurData ? "tolerated" : "notable";
 }

@@ -47,7 +47,7 @@ describe("exploring", () => {
     ["never resets again once the SGSN has", "reset-block", "no-reconnect", 2],
     ["never unblocks again once the SGSN has blocked", "reset-block", "no-unblock-after-outage", 2],
     ["acknowledges NS-BLOCK without blocking", "reset-block", "data-while-blocked", 1],
-    ["takes NS-RESET only in service", "reset-block", "reset-unacknowledged", 2],
+    ["takes NS-RESET only in service", "reset-block", "reset-unacknowledged", 3],
     ["ignores NS-BLOCK on a blocked NS-VC", "reset-block", "block-unacknowledged", 2],
     ["ignores NS-UNBLOCK in service", "reset-block", "unblock-unanswered", 1],
     ["acknowledges NS-UNBLOCK without unblocking", "reset-block", "data-not-carried", 2],
