@@ -1,6 +1,7 @@
 // gbspec under the user's own Mocha. Whatever is exported here keeps working in every later release.
 import type { Case, CaseBody, CaseOptions } from "./catalogue/cases.js";
 import { selectCases, type Selection } from "./catalogue/select.js";
+import { didYouMean, UsageError } from "./errors.js";
 import { excusableIds } from "./explore/ids.js";
 import { watcherOf } from "./histories/survey.js";
 import { detailLines } from "./report/details.js";
@@ -11,18 +12,22 @@ import type { Report } from "./results/schema.js";
 import { assembleReport } from "./schedule/assemble.js";
 import { preflight } from "./schedule/preflight.js";
 import { runOnReachedPcu, type RunOptions, type RunResults } from "./schedule/run.js";
-import { readSettingsFile } from "./settings/file.js";
-import { resolveSettings, type Settings, type SettingsInput } from "./settings/settings.js";
+import { loadSettingsFile } from "./settings/file.js";
+import type { Settings, SettingsInput } from "./settings/settings.js";
+import { layerSettings } from "./settings/source.js";
 import "./shipped.js";
 import { createTarget, type TargetName } from "./targets/index.js";
+import { sweepOnSignals } from "./targets/leftovers.js";
 import type { Target } from "./targets/target.js";
 
 /** Which PCU to judge. These mean what the options of `gbspec run` mean. */
 export interface PcuOptions {
   target?: TargetName;
   osmoPcu?: string;
-  /** The PCU's program and its arguments, in place of `target`. */
-  command?: readonly string[];
+  /** The PCU's program and its arguments, as a list or as one line, in place of `target`. */
+  command?: string | readonly string[];
+  /** The path of the PCU's configuration file, which is filled in for each case. */
+  template?: string;
   clock?: "auto" | "real" | "stepped";
   /** The path of a settings file. */
   config?: string;
@@ -44,12 +49,36 @@ interface MochaContext {
 type Hook = (this: MochaContext) => void | Promise<void>;
 type Mocha = Record<"describe" | "it" | "before", (title: string, body: Hook) => unknown>;
 
-function settingsOf({ config, settings }: PcuOptions): Settings {
-  return resolveSettings({ ...(config === undefined ? {} : readSettingsFile(config)), ...settings });
+const PCU_OPTIONS = ["target", "osmoPcu", "command", "template", "clock", "config", "settings", "strict"];
+const DESCRIBE_OPTIONS = ["selectors", "exclude", "clause", "knownFailures"];
+
+/** An option that is ignored would have another PCU or other cases judged than were meant. */
+function checkOptions(options: object): void {
+  const known = [...PCU_OPTIONS, ...DESCRIBE_OPTIONS, "needs"];
+  const unknown = Object.keys(options).find((name) => !known.includes(name));
+  if (unknown === undefined) return;
+  const hint = /^suites?$/.test(unknown)
+    ? "; import the file of your cases before describeCases(), and name them in selectors"
+    : didYouMean(unknown, known) || `; the choices are ${known.join(", ")}`;
+  throw new UsageError(`"${unknown}" is no option of gbspec/mocha${hint}`);
 }
 
-function targetOf(options: PcuOptions, settings: Settings): Promise<Target> {
-  return createTarget(options.target, { ...options, settings, clock: options.clock ?? "auto" });
+function settingsOf(options: PcuOptions): Settings {
+  checkOptions(options);
+  const { config, settings, template = settings?.template, clock = settings?.clock } = options;
+  const file = config === undefined ? undefined : loadSettingsFile(config);
+  for (const remark of file?.remarks ?? []) process.stderr.write(`gbspec: ${plain(remark)}\n`);
+  return layerSettings({}, file, { ...settings, template, clock }, options);
+}
+
+function targetOf({ target, osmoPcu, command }: PcuOptions, settings: Settings): Promise<Target> {
+  sweepOnSignals();
+  return createTarget(target, {
+    osmoPcu,
+    settings,
+    clock: settings.clock,
+    command: command === undefined ? undefined : (settings.command ?? []),
+  });
 }
 
 function reportOn({ id }: Case, results: RunResults, options: RunOptions, knownFailures: KnownFailures = new Map()): Report {

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parseArgsStringToArgv } from "string-argv";
 import { parse } from "yaml";
@@ -23,7 +23,7 @@ const blocksOf = (page) =>
   }));
 
 /** These wait for a PCU or an SGSN of the reader's, so only their options are checked. */
-const NEEDS_THE_READER = /gbspec (peer|pcu)|--target external/;
+const NEEDS_THE_READER = /gbspec (peer|pcu|init)|--target external/;
 /** Keeps the examples quick, and their PCU from being judged by the speed of this machine. */
 const SHORTENED = { run: ["--clause", "7.1-c"], explore: ["--runs", "60"] };
 
@@ -106,6 +106,7 @@ describe("the docs", () => {
         for (const folder of ["node_modules", ".github/workflows"]) mkdirSync(space.at(folder), { recursive: true });
         symlinkSync(PACKAGE_ROOT, space.at("node_modules/gbspec"));
         symlinkSync(inProject("baselines"), space.at("baselines"));
+        cpSync(inProject("examples"), space.path, { recursive: true });
         space.write("my-pcu", `#!/bin/sh\nexec "${GBSPEC.join('" "')}" pcu "$@"`, { mode: 0o755 });
         for (const { title, body } of blocks.filter((block) => block.title)) {
           space.write(title, body);

@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
 import picomatch from "picomatch";
 import { didYouMean, UsageError } from "../errors.js";
 import { topicOf } from "../results/terms.js";
@@ -31,6 +33,11 @@ function byClause(given: string): Filter {
     checks.map(requirementOf).some(({ id, clause }) => id.toLowerCase() === wanted || `${clause}.`.startsWith(`${wanted}.`));
 }
 
+function isProgram(word: string): boolean {
+  const folders = [".", ...(process.env.PATH?.split(delimiter) ?? [])];
+  return /^\.{0,2}\//.test(word) || (word.trim() !== "" && folders.some((folder) => existsSync(join(folder, word))));
+}
+
 /** The cases that a user asked for. A selector that matches nothing is an error, as it is probably mistyped. */
 export function selectCases(
   dialect: DialectName,
@@ -45,6 +52,8 @@ export function selectCases(
     const hint = elsewhere
       ? ` in the dialect ${dialect}; try --dialect ${elsewhere}`
       : didYouMean(text, names) || "; see gbspec list";
+    if (name === "" && !elsewhere && isProgram(text))
+      throw new UsageError(`"${text}" matches no case; if it starts your PCU, put -- before it: gbspec run -- ${text}`);
     throw new UsageError(`${name}"${text}" matches no case${hint}`);
   };
   const groups = [

@@ -25,6 +25,14 @@ function checkTarget({ target, command, osmoPcu, restart }: JobFlags): void {
     throw new UsageError("--restart is for --target external; other PCUs start afresh anyway");
 }
 
+/** Settings describe a PCU of the user's, so a pass of the built-in one could be mistaken for theirs. */
+function remarksOnTarget({ config, target: asked }: JobFlags, { target }: RunOptions): string[] {
+  if (config === undefined || asked || target.name !== "builtin") return [];
+  return [
+    `${config} names no command, so this judges gbspec's built-in PCU, not yours; give the setting command, a command after --, or --target`,
+  ];
+}
+
 async function knownFailuresFrom(path: string | undefined): Promise<KnownFailures> {
   if (path === undefined) return new Map();
   const { readKnownFailures } = await import("../results/known-failures.js");
@@ -58,7 +66,8 @@ export class Job {
     this.knownFailures = knownFailures;
     this.folder = new ReportFolder(flags.out);
     removeAtExit(() => this.folder.close());
-    for (const note of options.target.notes) process.stderr.write(`gbspec: ${note}\n`);
+    for (const note of [...options.target.notes, ...remarksOnTarget(flags, options)])
+      process.stderr.write(`gbspec: ${plain(note)}\n`);
   }
 
   /** Writes a case's evidence, and adds to its result where that is. A write that fails ends the run. */
@@ -81,9 +90,10 @@ export class Job {
     const report = assembleReport(results, {
       ...this.options,
       startedAt: this.#startedAt,
-      command: this.#flags.command,
+      command: this.options.settings.command,
       knownFailures: this.knownFailures,
     });
+    report.notes.push(...(this.options.settings.source?.remarks ?? []), ...remarksOnTarget(this.#flags, this.options));
     process.stdout.write(renderTerminal(report, terminal));
     this.folder.writeReports(report);
     if (this.#writeError) throw this.#writeError;

@@ -14,6 +14,7 @@ export function rerunCommand(id: string, flags: JobFlags, suite: readonly string
     "--clock": flags.clock === "auto" ? undefined : flags.clock,
     "--config": flags.config,
     "--listen": flags.listen,
+    "--template": flags.template,
     "--restart": flags.restart,
     "--out": "reports/rerun",
   };

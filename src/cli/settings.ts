@@ -1,6 +1,8 @@
 import { UsageError } from "../errors.js";
 import type { Address } from "../ns/address.js";
-import { resolveSettings, type DialectName, type Settings, type SettingsInput } from "../settings/settings.js";
+import { plain } from "../report/text.js";
+import type { DialectName, Settings, SettingsInput } from "../settings/settings.js";
+import { layerSettings, type PcuChoice } from "../settings/source.js";
 import { readAddress } from "../settings/values.js";
 
 export interface SettingsFlags {
@@ -17,15 +19,16 @@ const USUAL_SGSN_PORT = 23_000;
 
 /** A flag goes before the settings file, and that before `defaults`. */
 export async function settingsFrom(
-  { config, dialect, listen, template, restart, allowCrashes }: SettingsFlags,
+  flags: SettingsFlags & PcuChoice & { clock?: string },
   defaults: SettingsInput = {},
 ): Promise<Settings> {
-  const fromFile = config === undefined ? {} : (await import("../settings/file.js")).readSettingsFile(config);
+  const { config, dialect, listen, template, restart, allowCrashes } = flags;
+  const file = config === undefined ? undefined : (await import("../settings/file.js")).loadSettingsFile(config);
   for (const address of listen ?? []) addressFlag("--listen", address);
-  const fromFlags = Object.entries({ dialect, listen, template, restart, allowCrashes }).filter(
-    ([, value]) => value !== undefined,
-  );
-  return resolveSettings({ ...defaults, ...fromFile, ...Object.fromEntries(fromFlags) });
+  for (const remark of file?.remarks ?? []) process.stderr.write(`gbspec: ${plain(remark)}\n`);
+  // "auto" is what the flag says when it is not given.
+  const clock = flags.clock === "auto" ? undefined : flags.clock;
+  return layerSettings(defaults, file, { dialect, listen, template, restart, allowCrashes, clock }, flags);
 }
 
 export function addressFlag(flag: string, text: string): Address {

@@ -19,7 +19,7 @@ function readAtMost(path: string, limit: number): Buffer {
 }
 
 /** Without a byte-order mark, UTF-16 shows in the NUL half of the first character. */
-function encodingOf([first, second]: Buffer): string {
+export function encodingOf([first, second]: Buffer): string {
   if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
   return (first === 0xfe && second === 0xff) || first === 0 ? "utf-16be" : "utf-8";
 }
@@ -29,8 +29,7 @@ export function decodeText(bytes: Buffer): string {
   return new TextDecoder(encodingOf(bytes)).decode(bytes);
 }
 
-/** A user's file as text with LF line ends. */
-export function readText(path: string, what: string, limit: number): string {
+export function readBytes(path: string, what: string, limit: number): Buffer {
   let bytes: Buffer;
   try {
     bytes = readAtMost(path, limit + 1);
@@ -39,7 +38,12 @@ export function readText(path: string, what: string, limit: number): string {
   }
   if (bytes.length > limit)
     throw new UsageError(`${path}: a ${what} may have at most ${limit >= MIB ? `${limit / MIB} MiB` : `${limit / KIB} KiB`}`);
-  return decodeText(bytes)
+  return bytes;
+}
+
+/** A user's file as text with LF line ends. */
+export function readText(path: string, what: string, limit: number): string {
+  return decodeText(readBytes(path, what, limit))
     .replace(/^\ufeff+/, "")
     .replace(/\r+\n?/g, "\n");
 }

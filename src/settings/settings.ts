@@ -69,6 +69,7 @@ export const settingsSchema = z.strictObject({
   tolerance: z.strictObject({ percent: percentage.prefault(10), floor: duration(0).prefault(0.1) }).prefault({}),
   listen: oneOrMore(address).optional(),
   pcuAddress: oneOrMore(address.refine(({ port }) => port > 0, "must have a port")).optional(),
+  clock: oneOf(["auto", "real", "stepped"]).prefault("auto"),
   command: command.optional(),
   template: text.optional(),
   restart: command.optional(),
@@ -79,8 +80,19 @@ export const settingsSchema = z.strictObject({
 /** Settings as a user writes them: all optional, times in seconds or with a unit. */
 export type SettingsInput = z.input<typeof settingsSchema>;
 
+/** The file that settings came from. */
+export interface SettingsSource {
+  path: string;
+  /** What its relative paths start from. */
+  folder: string;
+  /** The line of each setting that holds, by its dotted name. */
+  lines: ReadonlyMap<string, number>;
+  /** What is lawful in it, but hardly meant. */
+  remarks: readonly string[];
+}
+
 /** What the PCU is declared to do, with defaults filled in and times in milliseconds. */
-export type Settings = z.output<typeof settingsSchema>;
+export type Settings = z.output<typeof settingsSchema> & { source?: SettingsSource };
 
 export function resolveSettings(input: SettingsInput = {}): Settings {
   const { data, error } = settingsSchema.safeParse(input);
@@ -95,8 +107,10 @@ export function resolveSettings(input: SettingsInput = {}): Settings {
 export function toSettingsInput(settings: Settings): SettingsInput {
   const seconds = (milliseconds: number): number => milliseconds / 1000;
   const { nsvci, bvci, timers, responseTimeout, startTimeout, tolerance } = settings;
+  const declared = { ...settings };
+  delete declared.source;
   return {
-    ...settings,
+    ...declared,
     nsvci: nsvci.length === 1 ? nsvci[0] : nsvci,
     bvci: bvci.length === 1 ? bvci[0] : bvci,
     timers: Object.fromEntries(Object.entries(timers).map(([name, value]) => [name, seconds(value)])),

@@ -2,13 +2,20 @@ import { isIP } from "node:net";
 import { parseArgsStringToArgv } from "string-argv";
 import { z } from "zod";
 import { hostFromBytes, hostToBytes, type Address } from "../ns/address.js";
+import { shellProblem } from "./shell-syntax.js";
 
 /** A setting's value, read leniently by `read`, which returns undefined for what is not `expected`. */
-function value<Input, Output>(expected: string, read: (input: unknown) => Output | undefined): z.ZodType<Output, Input> {
+function value<Input, Output>(
+  expected: string,
+  read: (input: unknown) => Output | undefined,
+  objection?: (input: unknown) => string | undefined,
+): z.ZodType<Output, Input> {
   return z.custom<Input>().transform((input, context) => {
     const output = read(input);
-    if (output !== undefined) return output;
-    context.addIssue({ code: "custom", message: `must be ${expected}, not ${JSON.stringify(input)?.slice(0, 60) ?? "empty"}` });
+    const message =
+      output === undefined ? `must be ${expected}, not ${JSON.stringify(input)?.slice(0, 60) ?? "empty"}` : objection?.(input);
+    if (output !== undefined && message === undefined) return output;
+    context.addIssue({ code: "custom", message });
     return z.NEVER;
   });
 }
@@ -83,16 +90,28 @@ function readCommand(input: unknown): string[] | undefined {
   return isCommand ? words.map(String) : undefined;
 }
 
-export const command = value<string | string[], string[]>("a command, as a list of words or as one line", readCommand);
+function needsShell(input: unknown): string | undefined {
+  return shellProblem(readCommand(input) ?? [], typeof input === "string" ? input : undefined);
+}
+
+export const command = value<string | string[], string[]>(
+  "a command, as a list of words or as one line",
+  readCommand,
+  needsShell,
+);
 
 /** A program to run, or a line for the standard input of the PCU that gbspec started. */
 export type OperatorAction = string[] | { stdin: string };
 
-export const operatorAction = value<string | OperatorAction, OperatorAction>("a command, or { stdin: LINE }", (input) => {
-  const [entry, extra] = typeof input === "object" && input !== null ? Object.entries(input) : [];
-  if (entry && !extra && word(entry[0]) === "stdin" && typeof entry[1] === "string") return { stdin: entry[1] };
-  return readCommand(input);
-});
+export const operatorAction = value<string | OperatorAction, OperatorAction>(
+  "a command, or { stdin: LINE }",
+  (input) => {
+    const [entry, extra] = typeof input === "object" && input !== null ? Object.entries(input) : [];
+    if (entry && !extra && word(entry[0]) === "stdin" && typeof entry[1] === "string") return { stdin: entry[1] };
+    return readCommand(input);
+  },
+  needsShell,
+);
 
 /** The most NS-VCs, and the most cells, that a PCU can be declared with. */
 export const MAX_LISTED = 16;

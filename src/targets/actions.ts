@@ -8,11 +8,12 @@ import { Inconclusive } from "../peer/outcomes.js";
 import type { Settings } from "../settings/settings.js";
 import { Child } from "./child.js";
 import { Log } from "./log.js";
+import { fillIn, type Variables } from "./placeholders.js";
 import type { Stand } from "./target.js";
 
 const ACTION_TIMEOUT = 30_000;
 
-export type Variables = Record<string, string>;
+const inCapitals = (name: string): string => name.replace(/[A-Z]/g, "_$&").toUpperCase();
 
 /** What a PCU, or a command that acts on it, is told of the case. The names of the second NS-VC or cell end in _2, and so on. */
 export function variablesOf(
@@ -28,27 +29,27 @@ export function variablesOf(
   );
   const all = [
     ...perNsvc,
-    ...Object.entries({ NSEI: settings.nsei, DIALECT: settings.dialect }),
+    ...Object.entries({ NSEI: settings.nsei, DIALECT: settings.dialect, BVCIS: settings.bvci.join(",") }),
+    ...Object.entries(settings.timers).map(([name, time]) => [`TIMER_${inCapitals(name)}`, time / 1000] as const),
+    ...Object.entries(settings.retries).map(([name, count]) => [`RETRIES_${inCapitals(name)}`, count] as const),
     ...settings.bvci.map((bvci, index) => [index === 0 ? "BVCI" : `BVCI_${index + 1}`, bvci] as const),
   ];
   return Object.fromEntries(all.flatMap(([name, value]) => (value === undefined ? [] : [[`GBSPEC_${name}`, String(value)]])));
 }
 
-/** Fills in `{GBSPEC_NSEI}`, and also `$GBSPEC_NSEI` and `${GBSPEC_NSEI}`, as there is no shell to do it. */
-export function fillIn(word: string, variables: Variables): string {
-  return word.replace(
-    /\$?\{(GBSPEC_\w+)\}|\$(GBSPEC_\w+)/g,
-    (whole, braced?: string, bare?: string) => variables[braced ?? bare ?? ""] ?? whole,
-  );
-}
-
 /** Runs an operator's command to its end. If that fails, the case cannot judge the PCU. */
-export async function runAction(setting: string, command: readonly string[], variables: Variables): Promise<void> {
+export async function runAction(
+  setting: string,
+  command: readonly string[],
+  variables: Variables,
+  folder?: string,
+): Promise<void> {
   const log = new Log();
   const child = await Child.start(
     command.map((word) => fillIn(word, variables)),
     variables,
     log,
+    folder,
   ).catch((error: Error) => {
     throw new Inconclusive(`the command of ${setting} failed: ${error.message}`);
   });

@@ -14,6 +14,7 @@ export class Child {
   /** Resolves, once its output has been read, with how it ended: "exited with code 1" or "was killed by SIGABRT". */
   readonly ended: Promise<string>;
   readonly #process: ChildProcess;
+  #isDismissed = false;
   readonly #killGroup = removeAtExit(() => this.#signal("SIGKILL"));
 
   static async start([program = "", ...args]: readonly string[], env: NodeJS.ProcessEnv, log: Log, cwd?: string): Promise<Child> {
@@ -48,6 +49,15 @@ export class Child {
     return this.#process.exitCode === 0;
   }
 
+  get fatalSignal(): NodeJS.Signals | null {
+    return this.#process.signalCode;
+  }
+
+  /** Whether gbspec itself has told it to end. */
+  get isDismissed(): boolean {
+    return this.#isDismissed;
+  }
+
   writeLine(line: string): void {
     this.#process.stdin?.write(`${line}\n`);
   }
@@ -64,10 +74,12 @@ export class Child {
   }
 
   #signal(signal: NodeJS.Signals): void {
+    this.#isDismissed = true;
     try {
       process.kill(-this.pid, signal);
     } catch {
-      // The group is gone already.
+      // The group is gone already, or the platform has no groups, as on Windows.
+      this.#process.kill(signal);
     }
   }
 }

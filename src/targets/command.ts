@@ -1,11 +1,16 @@
 import { RealClock } from "../clock/real.js";
-import { UsageError } from "../errors.js";
+import { TargetError, UsageError } from "../errors.js";
 import { reservePorts } from "../net/reserve.js";
 import { UdpNetwork } from "../net/udp.js";
-import { breakdown } from "../peer/outcomes.js";
+import { breakdown, Inconclusive, Interrupted } from "../peer/outcomes.js";
 import { listenHost, toSettingsInput, type Settings } from "../settings/settings.js";
-import { fillIn, runAction, variablesOf, type Variables } from "./actions.js";
+import { commandFolder } from "../settings/source.js";
+import { runAction, variablesOf } from "./actions.js";
 import { Child } from "./child.js";
+import { removeAtExit } from "./leftovers.js";
+import { Offspring } from "./offspring.js";
+import { checkOperatorPlaceholders, checkPlaceholders, fillIn, type Variables } from "./placeholders.js";
+import { makeScratch, type Scratch } from "./scratch.js";
 import {
   hasFixedPorts,
   nsvcsOf,
@@ -16,9 +21,40 @@ import {
   type Target,
   type TargetOptions,
 } from "./target.js";
+import { Template } from "./template.js";
 
 /** From SIGTERM to SIGKILL. */
 const GRACE = 1000;
+/** Signals by which a program is told something. No crash raises them. */
+const OPERATOR_SIGNALS = ["SIGUSR1", "SIGUSR2", "SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"];
+
+function variableNames(settings: Settings): string[] {
+  const nsvcs = nsvcsOf(settings);
+  const variables = variablesOf(
+    settings,
+    nsvcs,
+    nsvcs.map(({ listen }) => listen),
+    nsvcs.map(() => 0),
+  );
+  return [...Object.keys(variables), ...(settings.template === undefined ? [] : ["GBSPEC_TEMPLATE"])];
+}
+
+/** What the end of the PCU's process means for the case. `operated` is the setting whose command ran last, if any did. */
+async function meaningOfEnd(child: Child, offspring: Offspring, operated: string | undefined): Promise<Error> {
+  const how = await child.ended;
+  if (child.isDismissed) return new Interrupted("the run was interrupted");
+  if (child.hasSucceeded && offspring.of(child.pid).length > 0) {
+    return new TargetError(
+      `the command ${how} and left a process in the background, as a daemon does; gbspec ends that. Have the PCU stay in the foreground`,
+    );
+  }
+  if (operated && OPERATOR_SIGNALS.includes(child.fatalSignal ?? "")) {
+    return new Inconclusive(
+      `the process GBSPEC_PID ${how} after the command of ${operated}: it does not handle that signal. If it is a wrapper script, have it start the PCU with exec`,
+    );
+  }
+  return breakdown(`the PCU ${how}`);
+}
 
 /** The user's own PCU, started afresh for each case. */
 export class CommandTarget implements Target {
@@ -29,10 +65,17 @@ export class CommandTarget implements Target {
   readonly isParallel: boolean;
   readonly #settings: Settings;
   readonly #command: readonly string[];
+  readonly #template?: Template;
 
   constructor({ settings, clock, command = [] }: TargetOptions) {
-    if (clock === "stepped") throw new UsageError("a command runs on the real clock; leave out --clock stepped");
+    if (clock === "stepped")
+      throw new UsageError("a command runs on the real clock; leave out --clock stepped, or the setting clock");
     if (command.length === 0) throw new UsageError("give the PCU's command after --");
+    const known = variableNames(settings);
+    checkPlaceholders(settings, "command", command, known);
+    checkOperatorPlaceholders(settings, [...known, "GBSPEC_PID"]);
+    if (settings.template !== undefined) this.#template = new Template(settings.template, settings, known);
+    this.#template?.requireUseBy(command, settings);
     this.#settings = settings;
     this.#command = command;
     this.isParallel = !hasFixedPorts(settings);
@@ -51,6 +94,12 @@ export class CommandTarget implements Target {
       const declared = settings.pcuAddress?.[index];
       return declared ? { ...declared, isCertain: true } : { host, port, isCertain: false };
     });
+    const folder = commandFolder(settings);
+    const offspring = new Offspring();
+    let killOffspring: (() => void) | undefined;
+    let scratch: Scratch | undefined;
+    let operated: string | undefined;
+    let ending: Promise<Error> | undefined;
     let variables: Variables = {};
     let starting: Promise<Child> | undefined;
     return {
@@ -66,26 +115,32 @@ export class CommandTarget implements Target {
           sgsn,
           pcuAddresses.map(({ port }) => port),
         );
-        const env = { ...variables, GBSPEC_SETTINGS: JSON.stringify(toSettingsInput(settings)) };
+        if (this.#template) variables.GBSPEC_TEMPLATE = this.#template.copyInto((scratch = makeScratch()).path, variables);
+        const env = { ...variables, ...offspring.mark, GBSPEC_SETTINGS: JSON.stringify(toSettingsInput(settings)) };
         const child = await (starting = Child.start(
           this.#command.map((word) => fillIn(word, variables)),
           env,
           log,
+          folder,
         ));
         variables.GBSPEC_PID = String(child.pid);
-        void child.ended.then((how) => abort(breakdown(`the PCU ${how}`)));
+        killOffspring = removeAtExit(() => offspring.kill(child.pid));
+        ending = child.ended.then(() => meaningOfEnd(child, offspring, operated));
+        void ending.then(abort);
       },
       operate: async (command) => {
         const action = settings.operator[command] ?? [];
         if ("stdin" in action) (await starting)?.writeLine(fillIn(action.stdin, variables));
-        else await runAction(`operator.${command}`, action, variables);
+        else await runAction((operated = `operator.${command}`), action, variables, folder);
       },
       confirmRunning: async () => {
         const child = await starting;
-        if (child && !child.isRunning) throw breakdown(`the PCU ${await child.ended}`);
+        if (ending && !child?.isRunning) throw await ending;
       },
       stop: async () => {
         await (await starting?.catch(() => undefined))?.stop(GRACE);
+        killOffspring?.();
+        scratch?.remove();
         reserved.release();
       },
     };

@@ -4,7 +4,24 @@ import { UdpNetwork } from "../net/udp.js";
 import type { Address } from "../ns/address.js";
 import type { Settings } from "../settings/settings.js";
 import { runAction, runRestart, variablesOf } from "./actions.js";
+import { checkOperatorPlaceholders, checkPlaceholders, type Variables } from "./placeholders.js";
 import { nsvcsOf, undeclared, type Need, type Stand, type Target, type TargetOptions } from "./target.js";
+
+/** One address in `listen` serves all NS-VCs. */
+function placesOf(settings: Settings): Stand["nsvcs"] {
+  const [only, second] = settings.listen ?? [];
+  return nsvcsOf(settings).map((place) => (only && !second ? { ...place, listen: only } : place));
+}
+
+function variablesFor(settings: Settings, pcuPorts: readonly (number | undefined)[]): Variables {
+  const nsvcs = placesOf(settings);
+  return variablesOf(
+    settings,
+    nsvcs,
+    nsvcs.map(({ listen }) => listen),
+    pcuPorts,
+  );
+}
 
 /** A PCU that runs without gbspec and sends to a fixed address. Its state carries over, unless there is a restart command. */
 export class ExternalTarget implements Target {
@@ -17,8 +34,9 @@ export class ExternalTarget implements Target {
   #addresses: readonly (Address | undefined)[];
 
   constructor({ settings, clock }: TargetOptions) {
-    if (clock === "stepped") throw new UsageError("an external PCU runs on the real clock; leave out --clock stepped");
-    if (nsvcsOf(settings).some(({ listen }) => listen.port === 0)) {
+    if (clock === "stepped")
+      throw new UsageError("an external PCU runs on the real clock; leave out --clock stepped, or the setting clock");
+    if (placesOf(settings).some(({ listen }) => listen.port === 0)) {
       throw new UsageError(
         "--target external needs the address and port that each NS-VC of the PCU sends to, as in --listen 127.0.0.1:23000",
       );
@@ -26,6 +44,11 @@ export class ExternalTarget implements Target {
     const [typed] = Object.entries(settings.operator).find(([, action]) => "stdin" in action) ?? [];
     if (typed)
       throw new UsageError(`operator.${typed} must be a command: gbspec cannot write to the standard input of an external PCU`);
+    // Without a restart, the PCU's ports are learned before any operator command runs.
+    const pcuPorts = settings.restart ? (settings.pcuAddress ?? []).map(({ port }) => port) : settings.nsvci.map(() => 0);
+    const known = Object.keys(variablesFor(settings, pcuPorts));
+    checkPlaceholders(settings, "restart", settings.restart ?? [], known);
+    checkOperatorPlaceholders(settings, known);
     this.#settings = settings;
     this.#addresses = settings.pcuAddress ?? [];
   }
@@ -38,11 +61,9 @@ export class ExternalTarget implements Target {
   prepare(): Promise<Stand> {
     const settings = this.#settings;
     const { restart } = settings;
-    const nsvcs = nsvcsOf(settings);
-    const variables = variablesOf(
+    const nsvcs = placesOf(settings);
+    const variables = variablesFor(
       settings,
-      nsvcs,
-      nsvcs.map(({ listen }) => listen),
       this.#addresses.map((address) => address?.port),
     );
     return Promise.resolve({

@@ -1,5 +1,6 @@
 import { UsageError } from "../errors.js";
 import { isWildcard } from "../ns/address.js";
+import { settingError } from "../settings/source.js";
 import type { Target, TargetOptions } from "./target.js";
 
 /** What `--target` chooses from. Each is loaded only when it is used. */
@@ -17,8 +18,16 @@ export async function createTarget(name: TargetName | undefined, options: Target
   if (name !== "external" && options.settings.listen?.some(isWildcard)) {
     throw new UsageError("the PCU is told where to send, so listen needs an address of this machine, not the wildcard");
   }
-  const Kind = options.command
+  const { settings, osmoPcu } = options;
+  const command = options.command ?? ((name ?? osmoPcu) ? undefined : settings.command);
+  if (settings.template !== undefined && !command)
+    throw settingError(
+      settings,
+      "template",
+      "a template is for a PCU that gbspec starts: give its command after --, or in the setting command",
+    );
+  const Kind = command
     ? (await import("./command.js")).CommandTarget
-    : await TARGETS[name ?? (options.osmoPcu ? "osmo-pcu" : "builtin")]();
-  return new Kind(options);
+    : await TARGETS[name ?? (osmoPcu ? "osmo-pcu" : "builtin")]();
+  return new Kind({ ...options, command, clock: options.clock === "auto" ? settings.clock : options.clock });
 }

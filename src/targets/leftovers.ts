@@ -4,6 +4,21 @@ function sweep(): void {
   for (const remove of [...pending].reverse()) remove();
 }
 
+let isWatchingSignals = false;
+
+/** For a host such as Mocha, which a signal ends without an "exit" event. The signal then takes its usual course. */
+export function sweepOnSignals(): void {
+  if (isWatchingSignals) return;
+  isWatchingSignals = true;
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+    process.prependOnceListener(signal, () => {
+      sweep();
+      pending.clear();
+      if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+    });
+  }
+}
+
 /** Has `remove` run when this process exits, unless the function that is returned has run it before. */
 export function removeAtExit(remove: () => void): () => void {
   if (pending.size === 0) process.on("exit", sweep);

@@ -1,0 +1,17 @@
+# Judges pcu.py: npx gbspec run --config examples/pcu.yaml
+command: python3 pcu.py {GBSPEC_TEMPLATE}
+template: pcu.template.ini
+
+nsei: 2001
+nsvci: [11, 12]
+bvci: 10
+
+# The template hands these to the PCU. They are short, for a quick run.
+timers: { reset: 800ms, block: 800ms, test: 1500ms, alive: 800ms }
+retries: { reset: 2, block: 2, unblock: 2, alive: 2 }
+tolerance: { floor: 250ms }
+
+operator:
+  block: { stdin: block }
+  unblock: { stdin: unblock }
+  reset: { stdin: reset }

@@ -1,0 +1,42 @@
+import { UsageError } from "../errors.js";
+import { resolveSettings, type Settings, type SettingsInput, type SettingsSource } from "./settings.js";
+
+export interface SettingsFile extends SettingsSource {
+  input: SettingsInput;
+}
+
+/** What the caller says of the PCU. Each of these goes before the setting `command`. */
+export interface PcuChoice {
+  target?: string;
+  osmoPcu?: string;
+  command?: string | readonly string[];
+}
+
+/** `given` goes before the file, and that before `defaults`. Naming a target sets the file's command and template aside. */
+export function layerSettings(
+  defaults: SettingsInput,
+  file: SettingsFile | undefined,
+  given: object,
+  { target, osmoPcu, command }: PcuChoice,
+): Settings {
+  const overrides = {
+    ...((target ?? osmoPcu) && !command ? { command: undefined, template: undefined } : {}),
+    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+    ...(command?.length ? { command: command as string | string[] } : {}),
+  };
+  const settings = resolveSettings({ ...defaults, ...file?.input, ...overrides });
+  if (!file) return settings;
+  const lines = new Map([...file.lines].filter(([name]) => !((name.split(".")[0] ?? "") in overrides)));
+  return { ...settings, source: { path: file.path, folder: file.folder, remarks: file.remarks, lines } };
+}
+
+/** An error about one setting, with its file and line if it came from a file. */
+export function settingError({ source }: Settings, name: string, message: string): UsageError {
+  const line = source?.lines.get(name);
+  return new UsageError(line === undefined ? message : `${source?.path}:${line}: ${message}`);
+}
+
+/** A command from a settings file runs in that file's folder, so that it works from anywhere. */
+export function commandFolder({ source }: Settings): string | undefined {
+  return source?.lines.has("command") ? source.folder : undefined;
+}

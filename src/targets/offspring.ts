@@ -1,0 +1,43 @@
+import { randomUUID } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+
+/** A process may fork while its parent is being killed. */
+const ROUNDS = 3;
+
+function readOrNothing(path: string): string {
+  try {
+    return readFileSync(path, "latin1");
+  } catch {
+    return "";
+  }
+}
+
+/** Follows what a PCU starts even out of its process group, by a mark in the environment. It finds nothing without /proc. */
+export class Offspring {
+  readonly mark = { GBSPEC_INSTANCE: randomUUID() };
+
+  /** The living processes that came of `leader`. */
+  of(leader: number): number[] {
+    const newest = Number(readOrNothing("/proc/loadavg").split(" ")[4]);
+    if (Number.isNaN(newest)) return [];
+    // Only ids that were handed out since are looked at; they may have wrapped round.
+    const isYounger = (pid: number): boolean => pid > leader || (newest < leader && pid < leader);
+    return readdirSync("/proc")
+      .map(Number)
+      .filter((pid) => isYounger(pid) && readOrNothing(`/proc/${pid}/environ`).includes(this.mark.GBSPEC_INSTANCE));
+  }
+
+  kill(leader: number): void {
+    for (let round = 0; round < ROUNDS; round++) {
+      const pids = this.of(leader);
+      if (pids.length === 0) return;
+      for (const pid of pids) {
+        try {
+          process.kill(pid, "SIGKILL");
+        } catch {
+          // It has ended meanwhile.
+        }
+      }
+    }
+  }
+}
