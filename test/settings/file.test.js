@@ -15,7 +15,7 @@ describe("a settings file", () => {
       dialect: "sns",
       nsei: 255,
       nsvci: [1, 2],
-      bvci: 2,
+      bvci: [2],
       bssgp: false,
       timers: { reset: 500, block: 3000, test: 30_000, alive: 3000, snsProv: 2000 },
       retries: { reset: "unlimited", block: 3, unblock: 3, alive: 10, sns: 3 },
