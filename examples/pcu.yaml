@@ -4,11 +4,11 @@ template: pcu.template.ini
 
 nsei: 2001
 nsvci: [11, 12]
-bvci: 10
+bvci: [10, 20, 30]
 
 # The template hands these to the PCU. They are short, for a quick run.
-timers: { reset: 800ms, block: 800ms, test: 1500ms, alive: 800ms }
-retries: { reset: 2, block: 2, unblock: 2, alive: 2 }
+timers: { reset: 800ms, block: 800ms, test: 2s, alive: 600ms }
+retries: { reset: 2, block: 2, unblock: 2, alive: 4 }
 tolerance: { floor: 250ms }
 
 operator:
