@@ -108,6 +108,9 @@ export class CommandTarget implements Target {
       nsvcs,
       pcuAddresses,
       arrival: "fresh",
+      get pid() {
+        return Number(variables.GBSPEC_PID) || undefined;
+      },
       start: async (sgsn) => {
         variables = variablesOf(
           settings,

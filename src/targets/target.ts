@@ -51,6 +51,8 @@ export interface Stand {
   readonly nsvcs: readonly NsvcPlace[];
   readonly pcuAddresses: readonly (PcuAddress | undefined)[];
   readonly arrival: ExchangeOptions["arrival"];
+  /** The leader of the PCU's process group, once gbspec has started one. */
+  readonly pid?: number;
   start(sgsn: readonly Address[]): Promise<void>;
   operate(command: OperatorCommand): Promise<void>;
   /** Rejects if the PCU is known to have crashed or hung. */

@@ -27,6 +27,7 @@ export interface ProcessOptions {
 
 /** One OsmoPCU process, with its files and the sockets by which it is controlled. */
 export class OsmoPcuProcess {
+  pid?: number;
   probe?: SleepProbe;
   commandCount = 0;
   readonly #options: ProcessOptions;
@@ -101,7 +102,7 @@ export class OsmoPcuProcess {
     const started: { pid?: number } = {};
     if (time) this.#cleanUps.push(removeAtExit(() => started.pid && removeSharedMemory(started.pid)));
     const child = await Child.start([binary, "-c", join(folder, "osmo-pcu.cfg")], time?.env ?? {}, log, folder);
-    started.pid = child.pid;
+    started.pid = this.pid = child.pid;
     const probe = (this.probe = time && new SleepProbe(child.pid));
     this.#cleanUps.push(
       () => child.stop(0),

@@ -88,6 +88,9 @@ export class OsmoPcuTarget implements Target {
       nsvcs,
       pcuAddresses: reserved.ports.map((port) => ({ host: source, port, isCertain: true })),
       arrival: "fresh",
+      get pid() {
+        return pcu.pid;
+      },
       start: async (sgsn) => {
         const links = nsvcs.map(({ nsvci, listen }, index) => ({
           nsvci,
