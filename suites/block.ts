@@ -137,7 +137,7 @@ test(
   "block/operator",
   {
     title: "sends NS-BLOCK on the operator's command, and is blocked once that is acknowledged",
-    checks: ["manual-e", "7.2-c", "4.5.1-a"],
+    checks: ["7.2-b", "manual-e", "7.2-c", "4.5.1-a"],
     needs: OPERATOR,
   },
   async ({ sgsn, pcu }) => {

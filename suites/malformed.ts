@@ -2,8 +2,8 @@ import { decode, octets, test, tlv, type CaseContext, type Link, type Message, t
 import { RESET_BLOCK } from "./dialects.js";
 import { briefly, pendingBlock, pendingReset, SIGNS_OF_LIFE } from "./steps.js";
 
-const MISSING = ["8.1.2-d", "manual-i"];
-const GARBLED = ["8.1-a", "8.1.2-e", "manual-i"];
+const MISSING = ["8.1.2-d", "9.2.7-a", "manual-i"];
+const GARBLED = ["8.1-a", "8.1.2-e", "9.2.7-a", "manual-i"];
 
 /** Only a cleanly absent IE has one right answer. A garbled one may count as invalid or as missing, and other reactions are tolerable. */
 async function expectReport(
@@ -16,13 +16,13 @@ async function expectReport(
   const causes = isDemanded ? ["missing-essential-ie"] : ["invalid-essential-ie", "missing-essential-ie"];
   const expected = `NS-STATUS cause=${causes.join("|")}, quoting the PDU`;
   const offending = await sgsn.receive("NS-STATUS", { since: sent, within, anyLink: true });
-  if (!offending) return object(`the faulty ${sent.type} was not reported`, { expected, rule: "manual-i" });
   const rule = isDemanded ? "8.1.2-d" : "8.1.2-e";
+  if (!offending) return object(`the faulty ${sent.type} was not reported`, { expected, rule });
   if (!causes.includes(String(offending.cause)))
     object(`the faulty ${sent.type} was reported as ${offending.cause}`, { expected, offending, rule });
   const quote = offending.pdu ?? octets();
   if (quote.some((octet, index) => octet !== sent.bytes[index]))
-    fail("NS-STATUS quotes something else than the faulty PDU", { expected, offending, rule: "manual-i" });
+    fail("NS-STATUS quotes something else than the faulty PDU", { expected, offending, rule: "9.2.7-a" });
 }
 
 /** Sends a faulty PDU when a sound one would have an effect, and shows that it had none. */
@@ -137,7 +137,7 @@ const STUMPS = [
 for (const [name, what, hex] of STUMPS) {
   test(
     `malformed/unitdata-${name}`,
-    { title: `reports NS-UNITDATA ${what}`, checks: ["8.1.2-d", "8.1-a", "8.1.2-e", "manual-i"], mayCrash: true },
+    { title: `reports NS-UNITDATA ${what}`, checks: ["8.1.2-d", "8.1-a", "8.1.2-e", "9.2.7-a", "manual-i"], mayCrash: true },
     async (context) => {
       const { sgsn } = context;
       await sgsn.bringUp();
@@ -180,7 +180,12 @@ const LONGEST_CARRIED = 1600;
 for (const size of [1400, 3060, 8000]) {
   test(
     `malformed/oversized-reset-${size}`,
-    { title: `survives a faulty NS-RESET of ${size} octets`, checks: ["manual-i"], dialects: RESET_BLOCK, mayCrash: true },
+    {
+      title: `survives a faulty NS-RESET of ${size} octets`,
+      checks: [...MISSING, "8.1.2-e"],
+      dialects: RESET_BLOCK,
+      mayCrash: true,
+    },
     async (context) => {
       const { sgsn, note } = context;
       await sgsn.bringUp();
@@ -199,7 +204,7 @@ for (const size of [1400, 3060, 8000]) {
 
 test(
   "malformed/oversized-unitdata",
-  { title: "survives NS-UNITDATA of 8000 octets", checks: ["manual-k"], mayCrash: true },
+  { title: "survives NS-UNITDATA of 8000 octets", checks: ["7.1-a", "manual-k"], mayCrash: true },
   async ({ sgsn, pcu }) => {
     await sgsn.bringUp();
     sgsn.allow("NS-STATUS");

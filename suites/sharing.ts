@@ -40,7 +40,7 @@ test(
 
 test(
   "sharing/both-carry-data",
-  { title: "takes data on each NS-VC", checks: ["manual-k"], dialects: DECLARED_PATHS, ...TWO },
+  { title: "takes data on each NS-VC", checks: ["7.1-a", "manual-k"], dialects: DECLARED_PATHS, ...TWO },
   async ({ sgsn }) => {
     await sgsn.bringUp();
     for (const link of sgsn.nsvcs.toReversed()) await link.expectInService();

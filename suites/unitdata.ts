@@ -56,7 +56,7 @@ test(
 
 test(
   "unitdata/cell-bvci-accepted",
-  { title: "accepts NS-UNITDATA for the BVCI of each of its cells", checks: ["manual-k", "7.1.1-a"] },
+  { title: "accepts NS-UNITDATA for the BVCI of each of its cells", checks: ["7.1-a", "manual-k", "7.1.1-a"] },
   async ({ sgsn, pcu }) => {
     await sgsn.bringUp();
     for (const bvci of pcu.bvcis) {
@@ -82,12 +82,16 @@ test(
   },
 );
 
-test("unitdata/large-sdu", { title: "delivers an SDU of 1400 octets", checks: ["manual-k"], needs: BSSGP }, async ({ sgsn }) => {
-  await sgsn.bringUp();
-  sgsn.send("NS-UNITDATA", { sdu: bvcReset(0, tlv(0xfe, octets("00".repeat(1389)))) });
-  // BSSGP may object to the filler, but that too shows that the SDU arrived.
-  await sgsn.expectOneOf([RESET_ACK, { type: "NS-UNITDATA", bssgp: "STATUS" }]);
-});
+test(
+  "unitdata/large-sdu",
+  { title: "delivers an SDU of 1400 octets", checks: ["7.1-a", "manual-k"], needs: BSSGP },
+  async ({ sgsn }) => {
+    await sgsn.bringUp();
+    sgsn.send("NS-UNITDATA", { sdu: bvcReset(0, tlv(0xfe, octets("00".repeat(1389)))) });
+    // BSSGP may object to the filler, but that too shows that the SDU arrived.
+    await sgsn.expectOneOf([RESET_ACK, { type: "NS-UNITDATA", bssgp: "STATUS" }]);
+  },
+);
 
 test(
   "unitdata/unknown-bvci",

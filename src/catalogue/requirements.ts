@@ -1,5 +1,5 @@
 import { LEVELS, SOURCES } from "../results/terms.js";
-import { DIALECTS, type DialectName } from "../settings/settings.js";
+import { DIALECTS, type DialectName, type Settings } from "../settings/settings.js";
 
 export interface Requirement {
   id: string;
@@ -7,8 +7,8 @@ export interface Requirement {
   text: string;
   /** `shall` by default. */
   level?: (typeof LEVELS)[number];
-  /** `text` by default. */
-  source?: keyof typeof SOURCES;
+  /** `text` by default. Any other words name a document of your own, such as "Our SRS 4.2". */
+  source?: keyof typeof SOURCES | (string & {});
   /** All by default. */
   dialects?: readonly DialectName[];
   /** Why no case checks it, in the dialects where none does. */
@@ -26,9 +26,15 @@ export function requirement({ level = "shall", source = "text", dialects = DIALE
     throw new TypeError("a requirement needs an id, a clause and a text");
   if (registry.has(id)) throw new RangeError(`the requirement ${id} is declared twice`);
   checkChoices(`level of ${id}`, [level], LEVELS);
-  checkChoices(`source of ${id}`, [source], Object.keys(SOURCES));
   checkChoices(`dialect of ${id}`, dialects, DIALECTS);
-  registry.set(id, { ...rest, level, source, dialects });
+  registry.set(id, { ...rest, level, source: readSource(id, source), dialects });
+}
+
+/** "Unconfirmed " is not a document, and taking it for one would turn warnings into failures. */
+function readSource(id: string, source: unknown): string {
+  if (typeof source !== "string" || source.trim() === "")
+    throw new TypeError(`the source of ${id} must be the name of a document, or one of ${Object.keys(SOURCES).join(", ")}`);
+  return Object.keys(SOURCES).find((name) => name === source.trim().toLowerCase()) ?? source.trim();
 }
 
 /** Scripts in plain JavaScript get no help from the compiler. */
@@ -48,6 +54,6 @@ export function requirementsFor(dialect: DialectName): KnownRequirement[] {
   return [...registry.values()].filter(({ dialects }) => dialects.includes(dialect));
 }
 
-export function isBinding({ level, source }: KnownRequirement): boolean {
-  return level === "shall" && source !== "unconfirmed";
+export function isBinding({ level, source }: KnownRequirement, profile?: Settings["profile"]): boolean {
+  return level === "shall" && source !== "unconfirmed" && !(source === "manual" && profile === "3gpp");
 }

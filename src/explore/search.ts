@@ -3,9 +3,9 @@ import pLimit from "p-limit";
 import { breachesIn, historyCase } from "../histories/as-case.js";
 import { needsOf, type History } from "../histories/steps.js";
 import type { Judged } from "../histories/survey.js";
-import { withdrawnForLag } from "../judge/doubt.js";
 import { execute } from "../judge/execute.js";
 import { judge } from "../judge/judge.js";
+import { Tries, type Settled } from "../judge/tries.js";
 import type { CaseResult, Verdict } from "../results/schema.js";
 import { jobCount } from "../schedule/jobs.js";
 import type { RunOptions } from "../schedule/run.js";
@@ -58,10 +58,10 @@ async function attempt(history: History, options: SearchOptions, only?: Watcher)
   const { settings, strict } = options;
   const named = only ?? STAYS_UP;
   const subject = historyCase(findingId(named), named, history, settings.dialect, only !== undefined);
-  const outcome = await execute(subject, options);
-  const result = judge(subject, outcome, strict);
-  const doubted = withdrawnForLag(result, outcome, settings);
-  if (doubted) return { outcome, result: doubted, sightings: [] };
+  const tries = new Tries(subject, options);
+  let settled: Settled | undefined;
+  while (!settled) settled = tries.add(await execute(subject, options));
+  const { result, outcome } = settled;
   const breaches = breachesIn(history, outcome);
   const sightings = WATCHERS.flatMap((watcher) =>
     (breaches.get(watcher.name) ?? []).map((breach) => ({

@@ -1,5 +1,6 @@
 import type { CaseContext } from "../catalogue/context.js";
-import { checkChoices, isBinding, requirementOf } from "../catalogue/requirements.js";
+import { checkChoices } from "../catalogue/requirements.js";
+import { weighFinding } from "../judge/weigh.js";
 import { PDU_TYPES } from "../ns/layouts.js";
 import type { DialectName } from "../settings/settings.js";
 import { Patrol, type Breach } from "../watch/patrol.js";
@@ -13,8 +14,8 @@ export interface PlayOptions {
 }
 
 /** The requirement that a breach cites. */
-export function ruleBroken({ rule, watcher }: Breach, dialect: DialectName): string | undefined {
-  return rule ?? watcher.checks.find((id) => requirementOf(id).dialects.includes(dialect));
+export function ruleBroken(breach: Breach, dialect: DialectName): string | undefined {
+  return weighFinding(breach, breach.watcher.checks, { dialect }).rule;
 }
 
 /** Plays the steps while the watchers judge. The files that `gbspec explore` writes call this. */
@@ -23,7 +24,8 @@ export function playHistory(context: CaseContext, steps: readonly HistoryStep[],
 }
 
 async function play(context: CaseContext, history: History, { watcher: only }: PlayOptions): Promise<void> {
-  const { sgsn, pcu } = context;
+  const { sgsn } = context;
+  const { settings } = sgsn.wire.entity;
   if (only !== undefined)
     checkChoices(
       "watcher",
@@ -35,11 +37,11 @@ async function play(context: CaseContext, history: History, { watcher: only }: P
   let isBroken = false;
   const onBreach = (breach: Breach): void => {
     const { watcher, at, ...complaint } = breach;
-    const rule = ruleBroken(breach, pcu.dialect);
+    const { verdict, rule } = weighFinding(breach, watcher.checks, settings);
     const kind = `${watcher.name} ${rule} ${breach.weight}`;
     if (!told.has(kind)) sgsn.record({ ...complaint, rule, watched: { name: watcher.name, at, steps: played } });
     told.add(kind);
-    isBroken ||= only !== undefined && breach.weight === undefined && rule !== undefined && isBinding(requirementOf(rule));
+    isBroken ||= only !== undefined && verdict === "fail";
   };
   const patrol = new Patrol(
     sgsn.wire,

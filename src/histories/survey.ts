@@ -2,6 +2,7 @@ import { test, type Case } from "../catalogue/cases.js";
 import { judge } from "../judge/judge.js";
 import { emptyOutcome, type Outcome } from "../judge/outcome.js";
 import { roundTime } from "../judge/trace-lines.js";
+import type { Settled } from "../judge/tries.js";
 import { Inconclusive, Skipped } from "../peer/outcomes.js";
 import type { CaseResult } from "../results/schema.js";
 import type { Settings } from "../settings/settings.js";
@@ -74,8 +75,7 @@ export class Survey {
     }
   }
 
-  /** `doubt` says why the findings of this history cannot be trusted. */
-  add(played: Case, { result, outcome }: Judged, doubt?: string): void {
+  add(played: Case, { result, outcome, doubts }: Settled): void {
     const history = this.histories.get(played) ?? [];
     const breaches = breachesIn(history, outcome);
     const { ending } = outcome;
@@ -87,10 +87,9 @@ export class Survey {
       const tally = this.#tallies.get(name) ?? { trials: 0, hits: 0 };
       this.#tallies.set(name, tally);
       tally.trials += outcome.trials.get(name) ?? 0;
-      if (!breaches.has(name)) continue;
-      if (doubt) tally.doubt ??= doubt;
-      else tally.hits++;
-      for (const breach of doubt ? [] : (breaches.get(name) ?? [])) {
+      tally.doubt ??= doubts.get(name);
+      if (breaches.has(name)) tally.hits++;
+      for (const breach of breaches.get(name) ?? []) {
         const found = {
           ...breach,
           result: judge(subject, breach.outcome, this.#options.strict),

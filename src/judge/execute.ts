@@ -1,6 +1,7 @@
 import type { Script } from "../catalogue/cases.js";
 import { createContext } from "../catalogue/context.js";
 import { formatDuration } from "../clock/clock.js";
+import { isMachineBusy, WaitGauge } from "../clock/waits.js";
 import { setDeadline, wallTime } from "../clock/wall.js";
 import { stopReasonOf } from "../errors.js";
 import { Answerer } from "../peer/answerer.js";
@@ -72,17 +73,21 @@ class Execution {
     signal?.addEventListener("abort", interrupt);
     if (signal?.aborted) interrupt();
 
+    // A PCU that is still starting wants all the processor that it can get, and is not yet timed.
+    const timedPcu = (): number | undefined => (this.#exchange?.trace.entries.length ? this.#stand?.pid : undefined);
+    const gauge = this.#options.target.clock === "real" ? new WaitGauge(timedPcu) : undefined;
     const ending = await this.#play().then(
       () => undefined,
       (error: unknown) => ({ error }),
     );
+    const load = gauge && { pcuWait: gauge.stop(), wasBusy: isMachineBusy() };
     const crash = this.#abortion ? undefined : await this.#crash();
     this.#isOver = true;
     const finalEnding = this.#abortion ?? crash ?? ending;
     const outcome = this.#exchange ? outcomeOf(this.#exchange, this.#script, finalEnding) : emptyOutcome(finalEnding);
     await this.#clearAway();
     signal?.removeEventListener("abort", interrupt);
-    return { ...outcome, log: this.#log, wallTime: wallTime() - began };
+    return { ...outcome, ...load, log: this.#log, wallTime: wallTime() - began };
   }
 
   async #play(): Promise<void> {

@@ -1,12 +1,12 @@
 import { inspect } from "node:util";
 import type { Case } from "../catalogue/cases.js";
 import { locate } from "../catalogue/location.js";
-import { isBinding, requirementOf } from "../catalogue/requirements.js";
 import { messageOf, TargetError } from "../errors.js";
 import { Inconclusive, isAssertion, Skipped, Violation, type Finding } from "../peer/outcomes.js";
 import type { CaseResult, FindingResult } from "../results/schema.js";
 import { hasHeardPcu, isBreakdown, type Outcome } from "./outcome.js";
 import { roundTime, traceLines } from "./trace-lines.js";
+import { weighFinding } from "./weigh.js";
 
 const MAX_MESSAGE = 2000;
 const MAX_ITEMS = 200;
@@ -22,7 +22,7 @@ export function startFailure(outcome: Outcome): string | undefined {
   return isBreakdown(ending) && !hasHeardPcu(outcome) ? `${ending.error.message} before it sent anything` : undefined;
 }
 
-function findingsOf(outcome: Outcome): Finding[] {
+export function findingsOf(outcome: Outcome): Finding[] {
   const { ending, findings } = outcome;
   if (isBreakdown(ending)) return startFailure(outcome) ? [] : [ending.error.finding];
   if (!isAssertion(ending?.error)) return findings;
@@ -32,18 +32,17 @@ function findingsOf(outcome: Outcome): Finding[] {
   return [{ message, expected: show(expected), actual: show(actual), site: ending.error }, ...findings];
 }
 
-function weigh(finding: Finding, subject: Subject, isStrict: boolean): FindingResult {
-  const { weight, message, expected, actual, site } = finding;
+export function weigh(finding: Finding, subject: Subject, outcome: Outcome, isStrict: boolean): FindingResult {
+  const { weight, message, expected, actual, settings, site } = finding;
   // A PDU that nothing called for comes from no step, and is not what the case's requirement is about.
-  const rule = finding.rule ?? (site || weight === "fatal" ? subject.checks[0] : undefined);
-  const isBound = weight === "fatal" || rule === undefined || isBinding(requirementOf(rule));
-  const verdict = isStrict || (isBound && weight !== "tolerable") ? "fail" : "warn";
+  const { verdict, rule } = weighFinding(finding, site || weight === "fatal" ? subject.checks : [], outcome.settings);
   return {
-    verdict,
+    verdict: isStrict ? "fail" : verdict,
     message: clip(message),
     rule,
     expected: expected && clip(expected),
     actual: actual && clip(actual),
+    ...(settings?.length ? { settings: [...settings] } : {}),
     location: locate(site, subject.site),
   };
 }
@@ -74,7 +73,7 @@ function judgeFindings(
   isStrict: boolean,
 ): Pick<CaseResult, "verdict" | "message" | "findings"> {
   try {
-    const weighed = findingsOf(outcome).map((finding) => weigh(finding, subject, isStrict));
+    const weighed = findingsOf(outcome).map((finding) => weigh(finding, subject, outcome, isStrict));
     const findings = [
       ...weighed.filter(({ verdict }) => verdict === "fail"),
       ...weighed.filter(({ verdict }) => verdict === "warn"),

@@ -3,6 +3,7 @@ import type { Exchange } from "../peer/exchange.js";
 import { Violation, type Finding, type Measurement } from "../peer/outcomes.js";
 import { review } from "../peer/review.js";
 import type { Entry, Remark } from "../peer/trace.js";
+import type { Settings } from "../settings/settings.js";
 import { Log } from "../targets/log.js";
 
 /** What a script threw, or what cut it short. */
@@ -26,6 +27,11 @@ export interface Outcome {
   wallTime: number;
   /** The longest that the tester was unable to react. */
   lag: number;
+  /** The longest that the PCU was kept from a processor, where that can be seen. */
+  pcuWait: number;
+  /** It ran on the real clock, under a high load. */
+  wasBusy: boolean;
+  settings?: Settings;
 }
 
 export function emptyOutcome(ending: Ending | undefined): Outcome {
@@ -41,6 +47,8 @@ export function emptyOutcome(ending: Ending | undefined): Outcome {
     protocolTime: 0,
     wallTime: 0,
     lag: 0,
+    pcuWait: 0,
+    wasBusy: false,
   };
 }
 
@@ -67,6 +75,7 @@ export function outcomeOf(exchange: Exchange, script: Script, scriptEnding: Endi
   const isNew = ({ message }: Finding): boolean => !journal.findings.some((found) => found.watched && found.message === message);
   return {
     ...emptyOutcome(ending),
+    settings: exchange.settings,
     findings: [...journal.findings, ...review(exchange, script.checks, ending === undefined).filter(isNew)],
     measurements: journal.measurements.map((measured) => ({
       ...measured,

@@ -1,6 +1,7 @@
 import { formatDuration } from "../clock/clock.js";
 import { formatPdu } from "../ns/notation.js";
 import { allowance } from "../settings/settings.js";
+import { basisOfMiss, settingsBehind, timerBehind } from "../watch/grounds.js";
 import type { Message } from "../wire/message.js";
 import { formatPatterns, matchesAny, toPatterns, type FullPattern, type Pattern } from "../wire/patterns.js";
 import { Answerer } from "./answerer.js";
@@ -45,6 +46,11 @@ export function splitOptions<Rest extends object>(mixed: ExpectOptions & Rest): 
 
 function timeoutOf({ exchange: { settings } }: Spot, { within, due }: WaitOptions): number {
   return within ?? (due === undefined ? settings.responseTimeout : due + allowance(settings, due));
+}
+
+function settingsOf({ exchange: { settings } }: Spot, patterns: FullPattern[], { within, due }: WaitOptions): string[] {
+  if (within !== undefined) return settingsBehind(settings, patterns, within);
+  return due === undefined ? ["responseTimeout"] : [...new Set(patterns.flatMap(({ type }) => timerBehind(settings, type, due)))];
 }
 
 function onLink(link: Spot, unread: () => Entry[], { anyLink }: WaitOptions): () => Entry[] {
@@ -101,7 +107,10 @@ export async function expectAny(link: Spot, patterns: FullPattern[], options: Ex
     ? formatPdu(offending) + (offending.link === link.channel.name ? "" : ` on ${offending.link}`)
     : `nothing within ${waited}`;
   const text = offending ? `expected ${expected}, got ${actual}` : `no ${expected} within ${waited}`;
+  const basis = basisOfMiss(patterns, offending);
   throw journal.violation({
+    basis,
+    settings: basis === "time" ? settingsOf(link, patterns, options) : undefined,
     rule: options.rule,
     message: lead(options, text),
     expected: `${expected} within ${waited}`,
@@ -126,6 +135,7 @@ export async function expectNone(link: Spot, patterns: FullPattern[] | undefined
   const actual = formatPdu(offending) + (exchange.channels.length > 1 ? ` on ${offending.link}` : "");
   const expected = `no ${patterns ? formatPatterns(patterns) : "reaction"}${timeout > 0 ? ` for ${formatDuration(timeout)}` : ""}`;
   throw journal.violation({
+    basis: "time",
     rule: options.rule,
     message: lead(options, `expected ${expected}, got ${actual}`),
     expected,

@@ -1,7 +1,8 @@
+import type { Grounds } from "../watch/grounds.js";
 import type { Message } from "../wire/message.js";
 
 /** One way in which the PCU departed from what is asked of it. */
-export interface Finding {
+export interface Finding extends Grounds {
   message: string;
   /** The requirement that was broken; by default the first that the case checks. */
   rule?: string;

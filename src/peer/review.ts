@@ -14,7 +14,14 @@ function reviewForm({ trace, journal, settings }: Exchange, checks: readonly str
       if (seen.has(message) || findings.length >= MAX_FINDINGS) continue;
       seen.add(message);
       if (!inSetup || checks.includes(judgement.rule))
-        findings.push({ ...judgement, message, expected: "a well-formed PDU", actual: formatPdu(offending), offending });
+        findings.push({
+          ...judgement,
+          basis: "form",
+          message,
+          expected: "a well-formed PDU",
+          actual: formatPdu(offending),
+          offending,
+        });
       else if (seen.size <= MAX_FINDINGS) journal.note(`while being set up, ${message}`);
     }
   }

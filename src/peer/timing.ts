@@ -1,6 +1,7 @@
 import { formatDuration } from "../clock/clock.js";
 import { sameAddress } from "../ns/address.js";
 import { allowance } from "../settings/settings.js";
+import { timerBehind } from "../watch/grounds.js";
 import type { Message } from "../wire/message.js";
 import { formatPatterns, matches, matchesAny, toPatterns, type FullPattern, type Pattern } from "../wire/patterns.js";
 import { longestGap } from "../wire/series.js";
@@ -10,7 +11,7 @@ import { expectAny, take, type ExpectOptions, type Spot } from "./expectations.j
 export interface SeriesOptions extends ExpectOptions {
   /** The timer that paces the series. Silence for twice as long ends it. */
   every: number;
-  /** The series' first PDU, if it has been taken already; else it is waited for as by `expect`. */
+  /** The series' first PDU, if it has been taken already; else it is waited for as by `expect`, by default for one period. */
   first?: Message;
   /** Fewer PDUs than this are a violation. */
   atLeast?: number;
@@ -31,7 +32,8 @@ export function judgeInterval(exchange: Exchange, from: Message, to: Message, ta
   const expected = `${formatDuration(target)} ± ${formatDuration(allowed)}`;
   const actual = formatDuration(to.at - from.at);
   const message = `${to.type} came ${actual} after ${from.type === to.type ? "the one before" : from.type}, not ${expected}`;
-  throw exchange.journal.violation({ rule, message, expected, actual, offending: to });
+  const settings = [...timerBehind(exchange.settings, to.type, target), "tolerance"];
+  throw exchange.journal.violation({ basis: "time", settings, rule, message, expected, actual, offending: to });
 }
 
 export async function expectSeries(link: Spot, pattern: FullPattern, options: SeriesOptions): Promise<Message[]> {
@@ -39,7 +41,9 @@ export async function expectSeries(link: Spot, pattern: FullPattern, options: Se
   const { every, atLeast = 1, stopAfter = 200, until = [], timed = true, rule } = options;
   if (!(every > 0)) throw new RangeError("a series needs `every`, its interval in milliseconds");
   const enders = toPatterns(until);
-  const first = options.first ?? (await expectAny(link, [pattern], options));
+  const isBrief = every + allowance(exchange.settings, every) < exchange.settings.responseTimeout;
+  const due = options.due ?? (isBrief ? undefined : every);
+  const first = options.first ?? (await expectAny(link, [pattern], { ...options, due }));
   const series = [first];
   const gap = longestGap(exchange.settings, every);
 
@@ -61,5 +65,14 @@ export async function expectSeries(link: Spot, pattern: FullPattern, options: Se
   if (series.length >= atLeast) return series;
   const expected = `at least ${atLeast} ${formatPatterns([pattern])}, ${formatDuration(every)} apart`;
   const message = `${pattern.type} was sent ${series.length === 1 ? "once" : `${series.length} times`}; expected ${expected}`;
-  throw exchange.journal.violation({ rule, message, expected, actual: `${series.length} in all`, offending: series.at(-1) });
+  const settings = timerBehind(exchange.settings, pattern.type, every);
+  throw exchange.journal.violation({
+    basis: "time",
+    settings,
+    rule,
+    message,
+    expected,
+    actual: `${series.length} in all`,
+    offending: series.at(-1),
+  });
 }

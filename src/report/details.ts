@@ -7,7 +7,20 @@ import { outcomeText, ruleOf, ruleOrigin, timingsOf, timingText } from "./wordin
 const LABEL_WIDTH = 9;
 
 export interface Detail {
-  label: "what" | "known" | "rule" | "expected" | "actual" | "timing" | "also" | "note" | "trace" | "log" | "step" | "rerun";
+  label:
+    | "what"
+    | "known"
+    | "rule"
+    | "expected"
+    | "actual"
+    | "setting"
+    | "timing"
+    | "also"
+    | "note"
+    | "trace"
+    | "log"
+    | "step"
+    | "rerun";
   texts: string[];
   /** The requirement that the texts give. */
   rule?: Coverage;
@@ -26,6 +39,7 @@ export function details(result: CaseResult, report: Report, traceLines = 8): Det
     { ...detail("rule", rule?.text, rule && `(${ruleOrigin(rule)})`), rule },
     detail("expected", finding?.expected),
     detail("actual", finding?.actual),
+    detail("setting", finding?.settings && `the time allowed follows from ${finding.settings.join(", ")}`),
     detail("timing", ...timingsOf(result.measurements).map(timingText)),
     detail("also", ...others.map(({ message }) => message)),
     detail("note", ...result.notes),

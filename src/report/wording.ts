@@ -9,7 +9,7 @@ import {
   type TraceLine,
   type Verdict,
 } from "../results/schema.js";
-import { SOURCES, topicOf } from "../results/terms.js";
+import { sourceText, topicOf } from "../results/terms.js";
 import { counted } from "./text.js";
 
 export const DISCLAIMER = "This is not a 3GPP certification. The requirements are a paraphrase, and each says what it rests on.";
@@ -19,7 +19,7 @@ export function targetLabel({ target }: Pick<Report, "target">): string {
 }
 
 export function conditions(report: Report): string {
-  return `dialect ${report.dialect}, ${report.clock} clock${report.strict ? ", strict" : ""}, gbspec ${report.gbspecVersion}`;
+  return `dialect ${report.dialect}, ${report.clock} clock${report.settings.profile === "3gpp" ? ", profile 3gpp" : ""}${report.strict ? ", strict" : ""}, gbspec ${report.gbspecVersion}`;
 }
 
 export function headline({ summary, complete, exitCode }: Report): string {
@@ -75,7 +75,7 @@ export function ruleOf(report: Report, id: string | undefined): Coverage | undef
 }
 
 export function ruleOrigin({ id, clause, level, source }: Coverage): string {
-  return `${id}, clause ${clause}, "${level}", ${SOURCES[source]}`;
+  return `${id}, clause ${clause}, "${level}", ${sourceText(source)}`;
 }
 
 export function byTopic(cases: readonly CaseResult[]): [topic: string, cases: CaseResult[]][] {

@@ -26,6 +26,7 @@ const finding = z.object({
   rule: z.string().optional().describe("The id of the requirement."),
   expected: z.string().optional(),
   actual: z.string().optional(),
+  settings: z.array(z.string()).optional().describe("The settings behind the deadline or the interval that was missed."),
   location: z.string().optional().describe("File and line of the step that found it."),
 });
 
@@ -61,7 +62,7 @@ const coverage = z.object({
   id: z.string(),
   clause: z.string(),
   level: z.enum(LEVELS),
-  source: z.enum(Object.keys(SOURCES) as (keyof typeof SOURCES)[]),
+  source: z.string().describe(`One of ${Object.keys(SOURCES).join(", ")}, or a document of the user's.`),
   text: z.string(),
   cases: z.array(z.string()).describe("All cases that check it, whether they were selected or not."),
   untested: z.string().optional().describe("Why it has no case."),

@@ -10,6 +10,11 @@ export const SOURCES = {
   unconfirmed: "recalled from the specification, and confirmed by nothing",
 };
 
+/** A source that is none of these is a document of the user's. */
+export function sourceText(source: string): string {
+  return Object.entries(SOURCES).find(([name]) => name === source)?.[1] ?? `from ${source}`;
+}
+
 export function topicOf(id: string): string {
   return id.slice(0, id.indexOf("/"));
 }

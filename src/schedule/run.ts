@@ -3,10 +3,10 @@ import pLimit from "p-limit";
 import type { Case } from "../catalogue/cases.js";
 import { stopReasonOf } from "../errors.js";
 import { Survey, watcherOf, type Judged } from "../histories/survey.js";
-import { withdrawnForLag } from "../judge/doubt.js";
 import { execute } from "../judge/execute.js";
 import { judge } from "../judge/judge.js";
 import { emptyOutcome, hasHeardPcu, type Outcome } from "../judge/outcome.js";
+import { Tries } from "../judge/tries.js";
 import { Inconclusive } from "../peer/outcomes.js";
 import type { CaseResult } from "../results/schema.js";
 import type { Settings } from "../settings/settings.js";
@@ -66,30 +66,31 @@ class Run {
     const { target, settings, jobs } = this.#options;
     const cases = this.#cases;
     const scripts = [...this.#survey.histories.keys(), ...cases.filter((next) => !watcherOf(next))];
-    const doubted: Case[] = [];
-    const limit = pLimit(jobCount(target, jobs));
-    const attempt = async (next: Case): Promise<unknown> => (await this.#attempt(next, false)) || doubted.push(next);
-    await Promise.all((await startingOrder(scripts, target, settings)).map((next) => limit(attempt, next)));
-    for (const next of doubted) await this.#attempt(next, true);
+    let open = (await startingOrder(scripts, target, settings)).map((next) => new Tries(next, this.#options));
+    // Our own PCUs are part of the load, so each round runs half as many side by side.
+    for (let width = jobCount(target, jobs); open.length > 0; width = Math.ceil(width / 2)) {
+      const limit = pLimit(width);
+      const areSettled = await Promise.all(open.map((tries) => limit(() => this.#attempt(tries))));
+      open = open.filter((_, index) => !areSettled[index]);
+    }
     for (const watched of this.#signal.aborted ? [] : cases.filter(watcherOf))
       this.#keep(watched, this.#survey.resultOf(watched));
     return { cases: cases.map((next) => this.#finalResult(next)), incompleteReason: stopReasonOf(this.#signal) };
   }
 
-  /** False if the tester's lag leaves the verdict in doubt, so that the case has to run again, alone. */
-  async #attempt(subject: Case, isAlone: boolean): Promise<boolean> {
-    const { target, settings, strict } = this.#options;
+  /** False if a busy machine leaves the verdict in doubt, so that the case has to run again. */
+  async #attempt(tries: Tries): Promise<boolean> {
+    const { target, settings } = this.#options;
+    const { subject } = tries;
     if (this.#signal.aborted) return true;
     const onLateError = (error: unknown): void => void this.#lateErrors.set(subject, error);
     const outcome = await execute(subject, { target, settings, signal: this.#signal, onLateError });
-    const judged = judge(subject, outcome, strict);
-    const doubted = withdrawnForLag(judged, outcome, settings);
-    if (doubted && !isAlone) return false;
-    const result = doubted ?? judged;
-    if (isAlone) result.notes.push("it was run again, alone, because the tester lagged the first time");
-    if (this.#survey.histories.has(subject)) this.#survey.add(subject, { result, outcome }, doubted?.message);
-    else this.#keep(subject, { result, outcome });
-    this.#watchForLoss(result, outcome);
+    const settled = tries.add(outcome);
+    // Settled or not, or a PCU that is gone would be waited for in every case before any is settled.
+    this.#watchForLoss(settled?.result ?? judge(subject, outcome), outcome);
+    if (!settled) return false;
+    if (this.#survey.histories.has(subject)) this.#survey.add(subject, settled);
+    else this.#keep(subject, settled);
     return true;
   }
 

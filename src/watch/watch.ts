@@ -6,12 +6,13 @@ import { formOf, type Form } from "../wire/form.js";
 import { LinkState } from "../wire/link-state.js";
 import type { Message } from "../wire/message.js";
 import { formatPatterns, matchesAny, type FullPattern, type Pattern } from "../wire/patterns.js";
+import { basisOfMiss, settingsBehind, type Grounds } from "./grounds.js";
 
 /** Beyond so many open demands, a watcher takes no further one on. */
 const MAX_OPEN = 256;
 
 /** What a PCU did wrong, in a watcher's words. */
-export interface Complaint {
+export interface Complaint extends Grounds {
   message: string;
   rule?: string;
   weight?: "tolerable";
@@ -20,7 +21,7 @@ export interface Complaint {
   offending?: Message;
 }
 
-export interface Demand extends Pick<Complaint, "rule" | "weight"> {
+export interface Demand extends Pick<Complaint, "rule" | "weight" | "settings"> {
   /** What a breach means, in words that lead its message. */
   otherwise: string;
   /** Where the PDU counts; on any link by default. */
@@ -151,7 +152,7 @@ export class Watch {
   #close(open: OpenDemand, message?: Message): true {
     open.cancel();
     this.#open.delete(open);
-    this.check(open.isForbidden === (message === undefined), () => complaintAbout(open, message));
+    this.check(open.isForbidden === (message === undefined), () => complaintAbout(open, this.settings, message));
     if (message && !open.isForbidden) open.then?.(message);
     return true;
   }
@@ -163,7 +164,8 @@ function isNearMiss({ type, bssgp }: Message, { patterns, isRoutine }: OpenDeman
 }
 
 function complaintAbout(
-  { otherwise, patterns, within = 0, nearMiss, on, rule, weight }: OpenDemand,
+  { otherwise, patterns, within = 0, nearMiss, on, rule, weight, settings: named }: OpenDemand,
+  settings: Settings,
   forbidden?: Message,
 ): Complaint {
   const wanted = formatPatterns(patterns);
@@ -180,7 +182,10 @@ function complaintAbout(
   const expected = wanted + (isElsewhere ? ` on ${on.name}` : "");
   const actual = nearMiss ? formatPdu(nearMiss) + (isElsewhere ? ` on ${nearMiss.link}` : "") : `nothing within ${waited}`;
   const text = nearMiss ? `expected ${expected}, got ${actual}` : `no ${wanted} within ${waited}`;
+  const basis = isElsewhere ? "time" : basisOfMiss(patterns, nearMiss);
   return {
+    basis,
+    settings: basis === "time" ? (named ?? settingsBehind(settings, patterns, within)) : undefined,
     rule,
     weight,
     message: `${otherwise}: ${text}`,

@@ -73,12 +73,12 @@ describe("a run", () => {
     it("runs a doubtful case again, and takes the undisturbed verdict", async () => {
       const result = await verdict(lagging(slow(3350), 0, 80));
       expect(describeResult(result)).to.match(/^fail .* came 3.35 s after/);
-      expect(result.notes.join()).to.include("run again, alone");
+      expect(result.notes.join()).to.include("tried 2 times");
     });
 
     it("is inconclusive if it lags again, whichever side of the limit the time fell on", async () => {
       for (const reset of [3350, 3250])
-        expect(describeResult(await verdict(lagging(slow(reset), 0, 80, 80)))).to.match(
+        expect(describeResult(await verdict(lagging(slow(reset), 0, 80, 80, 80)))).to.match(
           /^inconclusive .* the tester lagged by 80 ms/,
         );
     });
@@ -89,7 +89,10 @@ describe("a run", () => {
     });
 
     it("does not blame the PCU for a missed answer during a long stall", async () => {
-      const result = await verdict(lagging(builtin({}, { path: { onBlock: nothing } }), 0, 2000, 2000), "block/acknowledged");
+      const result = await verdict(
+        lagging(builtin({}, { path: { onBlock: nothing } }), 0, 2000, 2000, 2000),
+        "block/acknowledged",
+      );
       expect(result).to.deep.include({ verdict: "inconclusive", findings: [] });
     });
   });

@@ -18,6 +18,7 @@ const ROWS: Partial<Record<Detail["label"], [heading: string, draw: (detail: Det
   rule: ["Rule", ({ rule }) => ruleParagraph(rule)],
   expected: ["Expected", code],
   actual: ["Actual", code],
+  setting: ["Setting", ({ texts }) => texts],
   also: ["Also", paragraphs],
   note: ["Notes", paragraphs],
   log: ["End of log", ({ texts }) => markup`<pre>${texts.map((line) => markup`${line}\n`)}</pre>`],

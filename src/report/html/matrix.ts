@@ -1,5 +1,5 @@
 import type { CaseResult, Coverage, Report } from "../../results/schema.js";
-import { SOURCES } from "../../results/terms.js";
+import { SOURCES, sourceText } from "../../results/terms.js";
 import { groupBy, standing } from "../wording.js";
 import { badge, markup, SIGNS, type Content, type Markup } from "./markup.js";
 
@@ -31,7 +31,7 @@ export function matrix({ requirements, cases }: Report): Markup {
     const { id, text, level, source, untested } = requirement;
     const results = requirement.cases.flatMap((caseId) => byId.get(caseId) ?? []);
     return markup`<tr id="rule-${id}" data-rule><th>${id}<td>${statusOf(requirement, results, cited)}
-      <td>${text} <small title="${SOURCES[source]}">(${level}; ${source})</small><td>${results.map(chip)}${untested && markup`<small>${untested}</small>`}`;
+      <td>${text} <small title="${sourceText(source)}">(${level}; ${source})</small><td>${results.map(chip)}${untested && markup`<small>${untested}</small>`}`;
   };
   const clauses = groupBy(requirements, ({ clause }) => clause).sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }));
   return markup`<table class="list matrix"><thead><tr><th>Rule<th>Status<th>Requirement<th>Cases</thead>

@@ -179,7 +179,7 @@ export const ANSWERS = [
     "answered-once",
     {
       title: "acknowledges nothing twice, and nothing that was not asked",
-      checks: ["manual-g", "7.3-c", "7.2-f", "7.2-m"],
+      checks: ["7.4-b", "7.4b-b", "manual-g", "7.3-c", "7.2-f", "7.2-m"],
       occasion: "an acknowledgement from a PCU that is watched from its start",
     },
     (watch) => {
@@ -216,11 +216,13 @@ export const ANSWERS = [
         if (offending.type === "NS-BLOCK")
           watch.check(!entity.lacksNsvci(offending.nsvci), () => ({
             rule: "7.2-c",
+            basis: "content",
             message: "NS-BLOCK names an NS-VC that the PCU does not have",
             offending,
           }));
         else
           watch.check(namesLink(entity, link, offending), () => ({
+            basis: "content",
             message: "NS-RESET has other identifiers than the settings",
             expected: `NS-RESET nsvci=${link.nsvci} nsei=${entity.nsei}`,
             offending,
@@ -239,7 +241,7 @@ export const ANSWERS = [
       watch.fromPcu(EVERY_TYPE, (offending) => {
         watch.passed();
         for (const fault of faultsOfForm(offending, watch.settings.dialect))
-          watch.check(false, () => ({ ...fault, expected: "a well-formed PDU", offending }));
+          watch.check(false, () => ({ ...fault, basis: "form", expected: "a well-formed PDU", offending }));
       }),
   ),
 ];

@@ -152,6 +152,7 @@ export const DATA = [
         const isSignalling = type.startsWith("BVC-");
         if (!isSignalling && type !== "FLOW-CONTROL-BVC") return;
         watch.check(isSignalling === (bvci === SIGNALLING_BVCI), () => ({
+          basis: "content",
           message: `${type} came on BVCI ${bvci}`,
           expected: isSignalling ? "BVCI 0" : "the BVCI of its cell",
           offending,

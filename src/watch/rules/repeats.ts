@@ -5,6 +5,7 @@ import { DIALECTS, type DialectName } from "../../settings/settings.js";
 import { LinkState } from "../../wire/link-state.js";
 import type { Message } from "../../wire/message.js";
 import { CHANGES, Series, type RequestType } from "../../wire/series.js";
+import { timerBehind } from "../grounds.js";
 import { Watch, type Demand } from "../watch.js";
 import { RESET_BLOCK, SNS, watcher, type Watcher } from "../watcher.js";
 import { isCalm } from "./conditions.js";
@@ -109,6 +110,7 @@ function checkInterval(watch: Watch, series: Series, link: LinkState): void {
   ];
   // After the attempts that it has to make, a PCU may pause and begin anew.
   watch.check(error >= -pace.allowance && (error <= pace.allowance || count > pace.fewest), () => ({
+    settings: [...timerBehind(watch.settings, type, pace.every), "tolerance"],
     message: `${type} came ${actual} after the one before, not ${expected}`,
     expected,
     actual,
@@ -121,6 +123,7 @@ function checkCount(watch: Watch, { type, count, pace, last, isPartial }: Series
   const fewest = pace.fewest === Infinity ? UNLIMITED_SHOWS : pace.fewest;
   const expected = `at least ${fewest} ${type}, ${formatDuration(pace.every)} apart`;
   watch.check(count >= fewest, () => ({
+    settings: timerBehind(watch.settings, type, pace.every),
     message: `${type} was sent ${count === 1 ? "once" : `${count} times`}; expected ${expected}`,
     expected,
     actual: `${count} in all`,

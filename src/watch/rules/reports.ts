@@ -12,12 +12,14 @@ function checkReport(watch: Watch, sent: Message, offending: Message, isDemanded
   const rule = isDemanded ? "8.1.2-d" : "8.1.2-e";
   watch.check(causes.includes(String(offending.cause)), () => ({
     rule,
+    basis: "content",
     message: `a faulty ${sent.type} was reported as ${offending.cause}`,
     expected,
     offending,
   }));
   watch.check(!offending.pdu || quotes(sent)(offending), () => ({
-    rule: "manual-i",
+    rule: "9.2.7-a",
+    basis: "content",
     message: "NS-STATUS quotes something else than the faulty PDU",
     expected,
     offending,
@@ -29,7 +31,7 @@ export const REPORTS = [
     "faulty-pdu-reported",
     {
       title: "reports every PDU that lacks or garbles an essential IE, with the cause for that",
-      checks: ["manual-i", "8.1.2-d", "8.1.2-e"],
+      checks: ["8.1.2-d", "8.1.2-e", "9.2.7-a", "manual-i"],
       occasion: "such a PDU on a link that is alive",
     },
     (watch) => {
@@ -55,6 +57,7 @@ export const REPORTS = [
           if (!fitsState || sent.bytes.length > LONGEST_CARRIED) return;
           watch.expect("NS-STATUS", {
             otherwise: `a faulty ${sent.type} was not reported`,
+            rule: isDemanded ? "8.1.2-d" : "8.1.2-e",
             weight: isDemanded ? undefined : "tolerable",
             while: () => link.isAlive && isOnly(),
             then: (report) => checkReport(watch, sent, report, isDemanded),
@@ -135,7 +138,11 @@ export const REPORTS = [
 
   watcher(
     "data-not-turned-away",
-    { title: "never reports data that it has to accept", checks: ["manual-k", "7.2-e"], occasion: "data on a link in service" },
+    {
+      title: "never reports data that it has to accept",
+      checks: ["7.1-a", "7.2-e", "manual-k"],
+      occasion: "data on a link in service",
+    },
     (watch) => {
       const refusableAt = new WeakMap<LinkState, number>();
       watch.fromSgsn("NS-UNITDATA", ({ at, bvci }, link) => {

@@ -43,6 +43,7 @@ function accepted(name: string, type: ChangeType, rule: string): Watcher {
         // A PCU that is full may refuse any addition.
         const then = (offending: Message): void =>
           watch.check(offending.cause === undefined || (type === "SNS-ADD" && isForRoom(offending)), () => ({
+            basis: "content",
             message: `${otherwise}: it was refused as ${offending.cause}`,
             expected: "SNS-ACK without cause",
             offending,

@@ -24,7 +24,7 @@ export const SNS_START = [
         const { vantage, sns } = watch.entity;
         const { nsei, reset, maxNsvcs = 1, ip4Count, ip6Count, from } = offending;
         const check = (holds: boolean, fault: string, rule?: string): void =>
-          watch.check(holds, () => ({ rule, message: `SNS-SIZE ${fault}`, offending }));
+          watch.check(holds, () => ({ rule, basis: "content", message: `SNS-SIZE ${fault}`, offending }));
         if (formOf(offending) === "faulty") return;
         check(nsei === (vantage.declared?.nsei ?? nsei), "has another NSEI than the settings");
         check(((isIpv6(from.host) ? ip6Count : ip4Count) ?? 0) > 0, "announces no endpoint of the link's IP version");
@@ -51,7 +51,11 @@ export const SNS_START = [
           message: `SNS-CONFIG lists more endpoints (${all.length}) than SNS-SIZE announced (${announced})`,
           offending,
         }));
-        watch.check(hasBothWeights(all), () => ({ message: "SNS-CONFIG has no signalling weight or no data weight", offending }));
+        watch.check(hasBothWeights(all), () => ({
+          basis: "content",
+          message: "SNS-CONFIG has no signalling weight or no data weight",
+          offending,
+        }));
       }),
   ),
 
@@ -132,6 +136,7 @@ export const SNS_START = [
           else
             watch.check(offending.cause === "invalid-weights", () => ({
               rule: "6.2.5.1-b",
+              basis: "content",
               message: "a configuration without both weights was not refused for that",
               expected: "SNS-CONFIG-ACK cause=invalid-weights",
               offending,

@@ -112,6 +112,7 @@ export const TESTING = [
         const { entity, settings } = watch;
         const demand = {
           otherwise: "the PCU did not reconnect after an outage",
+          settings: ["reconnectTimeout", "timers.alive", "retries.alive"],
           within: timeToGiveUp(series) + settings.timers.alive + reconnectTimeout(settings),
         };
         if (settings.dialect === "reset-block")
@@ -169,6 +170,7 @@ export const TESTING = [
           weight: "tolerable",
           otherwise: "the dead NS-VC was not announced",
           within: timeToGiveUp(series),
+          settings: ["timers.alive", "retries.alive"],
         } as const;
         watch.expect({ type: "NS-BLOCK", nsvci: link.nsvci }, { ...demand, while: () => other.isAlive && isFailing(link) });
       }),
@@ -193,6 +195,7 @@ export const TESTING = [
         watch.forbid("SNS-SIZE", {
           otherwise: "the PCU started over though an endpoint was left",
           within: timeToGiveUp(series),
+          settings: ["timers.alive", "retries.alive"],
           where: () => signallingLinks(watch).some(isLeft),
           while: () =>
             isFailing(link) && isUndisturbed() && signallingLinks(watch).some((other) => other !== link && other.isAlive),
