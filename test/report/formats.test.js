@@ -39,7 +39,7 @@ describe("reports", () => {
   it("the terminal shows a failure's rule, times, trace and place", () => {
     const text = stripVTControlCharacters(renderTerminal(report, { isListed: false }));
     expect(text).to.match(
-      /FAIL reset\/retry-interval .*\n +what +NS-RESET came 2 s after the one before, not 3 s ± 300 ms\n +rule .*\n.*manual-b, clause 7.3/,
+      /FAIL reset\/retry-interval .*\n +what +NS-RESET came 2 s after the one before, not 3 s ± 300 ms\n +rule .*\n.*7.3.1-a, clause 7.3.1/,
     );
     expect(text).to.match(
       /expected +3 s ± 300 ms\n +actual +2 s\n +timing +NS-RESET repeated: target 3 s ± 300 ms, measured 2 s/,
