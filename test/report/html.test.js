@@ -69,7 +69,7 @@ describe("report.html in Chromium", () => {
   it("marks a requirement broken only where a finding cites it", async () => {
     await open();
     const status = (id) => section(`rule-${id}`).locator(".badge").innerText();
-    expect(await Promise.all(["manual-b", "7.3.1-a", "7.2-f", "7.3-h", "8.1.2-c"].map(status))).to.deep.equal([
+    expect(await Promise.all(["7.3.1-a", "manual-b", "7.2-f", "7.3-h", "8.1.2-c"].map(status))).to.deep.equal([
       "✗ broken",
       "? not shown",
       "✓ met",
