@@ -2,7 +2,7 @@
 import { formatDuration } from "../clock/clock.js";
 import type { Finding } from "../peer/outcomes.js";
 import { allowance, type Settings } from "../settings/settings.js";
-import { isAnswer } from "../watch/grounds.js";
+import { isAnswer } from "../wire/grounds.js";
 import type { Outcome } from "./outcome.js";
 
 /** From the mildest: nothing amiss, a high load, a delay that may have mattered, and one that would explain it all. */

@@ -1,7 +1,7 @@
 import { formatDuration } from "../clock/clock.js";
 import { formatPdu } from "../ns/notation.js";
 import { allowance } from "../settings/settings.js";
-import { basisOfMiss, settingsBehind, timerBehind } from "../watch/grounds.js";
+import { basisOfMiss, settingsBehind, timerBehind } from "../wire/grounds.js";
 import type { Message } from "../wire/message.js";
 import { formatPatterns, matchesAny, toPatterns, type FullPattern, type Pattern } from "../wire/patterns.js";
 import { Answerer } from "./answerer.js";

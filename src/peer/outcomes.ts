@@ -1,4 +1,4 @@
-import type { Grounds } from "../watch/grounds.js";
+import type { Grounds } from "../wire/grounds.js";
 import type { Message } from "../wire/message.js";
 
 /** One way in which the PCU departed from what is asked of it. */

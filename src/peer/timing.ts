@@ -1,7 +1,7 @@
 import { formatDuration } from "../clock/clock.js";
 import { sameAddress } from "../ns/address.js";
 import { allowance } from "../settings/settings.js";
-import { timerBehind } from "../watch/grounds.js";
+import { timerBehind } from "../wire/grounds.js";
 import type { Message } from "../wire/message.js";
 import { formatPatterns, matches, matchesAny, toPatterns, type FullPattern, type Pattern } from "../wire/patterns.js";
 import { longestGap } from "../wire/series.js";

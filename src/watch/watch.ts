@@ -6,7 +6,7 @@ import { formOf, type Form } from "../wire/form.js";
 import { LinkState } from "../wire/link-state.js";
 import type { Message } from "../wire/message.js";
 import { formatPatterns, matchesAny, type FullPattern, type Pattern } from "../wire/patterns.js";
-import { basisOfMiss, settingsBehind, type Grounds } from "./grounds.js";
+import { basisOfMiss, settingsBehind, type Grounds } from "../wire/grounds.js";
 
 /** Beyond so many open demands, a watcher takes no further one on. */
 const MAX_OPEN = 256;

@@ -5,7 +5,7 @@ import { DIALECTS, type DialectName } from "../../settings/settings.js";
 import { LinkState } from "../../wire/link-state.js";
 import type { Message } from "../../wire/message.js";
 import { CHANGES, Series, type RequestType } from "../../wire/series.js";
-import { timerBehind } from "../grounds.js";
+import { timerBehind } from "../../wire/grounds.js";
 import { Watch, type Demand } from "../watch.js";
 import { RESET_BLOCK, SNS, watcher, type Watcher } from "../watcher.js";
 import { isCalm } from "./conditions.js";

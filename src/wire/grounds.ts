@@ -1,7 +1,7 @@
 // What a finding rests on: the content of a PDU, or a time that some settings give.
 import { allowance, reconnectTimeout, timeToDie, type Settings } from "../settings/settings.js";
-import type { Message } from "../wire/message.js";
-import { matchesAny, type FullPattern } from "../wire/patterns.js";
+import type { Message } from "./message.js";
+import { matchesAny, type FullPattern } from "./patterns.js";
 
 export interface Grounds {
   /** No delay on either side can cause a fault of `form`, or of `content`: a wrong field in the PDU that was due. */
