@@ -42,7 +42,7 @@ describe("reports", () => {
       /FAIL reset\/retry-interval .*\n +what +NS-RESET came 2 s after the one before, not 3 s ± 300 ms\n +rule .*\n.*7.3.1-a, clause 7.3.1/,
     );
     expect(text).to.match(
-      /expected +3 s ± 300 ms\n +actual +2 s\n +timing +NS-RESET repeated: target 3 s ± 300 ms, measured 2 s/,
+      /expected +3 s ± 300 ms\n +actual +2 s\n +setting .* timers.reset, tolerance\n +timing +NS-RESET repeated: target 3 s ± 300 ms, measured 2 s/,
     );
     expect(text).to.match(/2\.000 {2}PCU --> SGSN {2}NS-RESET .*<== here\n +step +suites\/reset.ts:\d+/);
     expect(text)
