@@ -50,10 +50,9 @@ function readDuration(text: string | undefined): number {
   return data;
 }
 
-function breachLines(breach: Breach, dialect: DialectName): string {
-  const id = ruleBroken(breach, dialect);
+function breachLines(breach: Breach, settings: Settings): string {
+  const { verdict, rule: id } = weighFinding(breach, breach.watcher.checks, settings);
   const rule = id === undefined ? undefined : requirementOf(id);
-  const verdict = breach.weight === undefined && (!rule || isBinding(rule)) ? "fail" : "warn";
   const head = `${seconds(breach.at).padStart(8)}  ${inColourOf(verdict, `${verdict.toUpperCase()} ${WATCH_TOPIC}/${breach.watcher.name}`)}`;
   return `${head}  ${plain(breach.message)}\n${rule ? chalk.dim(`${" ".repeat(10)}${rule.text} (${rule.id})\n`) : ""}`;
 }
@@ -88,7 +87,7 @@ export async function peer(flags: PeerFlags): Promise<number> {
     named,
     onNotice,
   });
-  new Patrol(sgsn.wire, WATCHERS, { onBreach: (breach) => process.stdout.write(breachLines(breach, settings.dialect)) });
+  new Patrol(sgsn.wire, WATCHERS, { onBreach: (breach) => process.stdout.write(breachLines(breach, settings)) });
   try {
     if (capture) {
       writing(capture, () => {

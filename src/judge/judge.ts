@@ -89,11 +89,13 @@ function judgeFindings(
 export function judge(subject: Subject, outcome: Outcome, isStrict = false): CaseResult {
   const { id, title, checks } = subject;
   const { verdict, message, findings } = judgeFindings(subject, outcome, isStrict);
+  const error = outcome.ending?.error;
   const trace = traceLines(outcome, new Set(findingsOf(outcome).map(({ offending }) => offending)));
   const notes = outcome.notes.slice(0, MAX_ITEMS).map(clip);
   if (outcome.log.isCut) notes.push("the PCU's log was too long, so its middle is left out");
   return {
     ...{ id, verdict, title, checks: [...checks], message, findings, notes },
+    ...(verdict === "inconclusive" && error instanceof Inconclusive && error.blockedBy && { blockedBy: error.blockedBy }),
     measurements: outcome.measurements.slice(0, MAX_ITEMS).map(({ label, from, to, target, allowance }) => ({
       label,
       atMs: roundTime(to),

@@ -46,6 +46,7 @@ const caseResultSchema = z.object({
   message: z.string().describe("Why it did not pass; empty if it did."),
   known: z.string().optional().describe("The reason given in the known failures, if they excuse this result."),
   fixed: z.literal(true).optional().describe("It passed, but the known failures list it."),
+  blockedBy: z.string().optional().describe("The case that fails for the fault which kept this one from being judged."),
   findings: z.array(finding),
   measurements: z.array(measurement),
   notes: z.array(z.string()),

@@ -99,9 +99,9 @@ class Run {
     this.#options.onResult?.(result, outcome);
   }
 
-  #watchForLoss({ verdict, message }: CaseResult, outcome: Outcome): void {
+  #watchForLoss({ verdict, message, blockedBy }: CaseResult, outcome: Outcome): void {
     if (hasHeardPcu(outcome)) this.#unheard = 0;
-    else if (verdict === "inconclusive" && ++this.#unheard >= MAX_UNHEARD)
+    else if (verdict === "inconclusive" && !blockedBy && ++this.#unheard >= MAX_UNHEARD)
       this.#giveUp.abort(new Error(`the PCU is gone: ${message}`));
   }
 

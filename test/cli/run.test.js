@@ -59,7 +59,7 @@ describe("the command line", () => {
   it("lists cases with their requirements, and requirements with their cases or a reason", async () => {
     expect((await space.gbspec("list alive/reconnect")).stdout).to.match(/^alive\/reconnect {2}resets the NS-VC .* \[manual-h, /);
     expect((await space.gbspec("list --coverage")).stdout)
-      .to.match(/7\.3-h .*\n +reset\/crossing\n/)
+      .to.match(/7\.3-h .*\n +reset\/crossing, watch/)
       .and.match(/8\.1\.2-c .*\n +no case: Every NS PDU/);
   });
 

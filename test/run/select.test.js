@@ -19,7 +19,7 @@ describe("selecting cases", () => {
     expect(ids({ clause: ["7.3"] }))
       .to.include.members(["reset/crossing", "reset/wrong-nsei"])
       .and.not.include("block/acknowledged");
-    expect(ids({ clause: ["7.3-h"] })).to.deep.equal(["reset/crossing"]);
+    expect(ids({ clause: ["7.3-h"] })).to.deep.equal(["reset/crossing", "watch/stops-when-answered"]);
     expect(ids({ clause: ["7.3"], selectors: ["unblock"] }))
       .to.include("unblock/initiated")
       .and.not.include("reset/crossing");
