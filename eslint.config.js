@@ -21,6 +21,7 @@ const MAY_IMPORT = {
   judge: ["ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue"],
   histories: ["ns", "clock", "settings", "wire", "watch", "peer", "targets", "results", "catalogue", "judge"],
   schedule: ["ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue", "judge", "histories"],
+  init: ["ns", "clock", "net", "settings", "peer", "targets", "report"],
   explore: ["settings", "watch", "targets", "results", "catalogue", "judge", "histories", "schedule"],
 };
 const FOLDERS = [...Object.keys(MAY_IMPORT), "cli", "suites"];

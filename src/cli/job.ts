@@ -17,7 +17,7 @@ import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
 import { rerunCommand } from "./rerun.js";
 
-function checkTarget({ target, command, osmoPcu, restart }: JobFlags): void {
+export function checkTarget({ target, command, osmoPcu, restart }: JobFlags): void {
   if (command && (target || osmoPcu))
     throw new UsageError(`a command after -- is the target; leave out ${target ? "--target" : "--osmo-pcu"}`);
   if (osmoPcu && target && target !== "osmo-pcu") throw new UsageError(`--osmo-pcu does not go with --target ${target}`);

@@ -4,6 +4,7 @@ import { DIALECTS } from "../settings/settings.js";
 import { TARGET_NAMES } from "../targets/index.js";
 import { VERSION } from "../version.js";
 import type { ExploreFlags } from "./explore.js";
+import type { InitFlags } from "./init.js";
 import type { ListFlags } from "./list.js";
 import type { PcuFlags } from "./pcu.js";
 import type { PeerFlags } from "./peer.js";
@@ -46,14 +47,18 @@ function withSelection(command: Command): Command {
     .option("--suite <path>", "your own cases: a .ts or .js file, or a folder; repeatable", collect);
 }
 
-function withTarget(command: Command, out: string): Command {
+function withTarget(command: Command): Command {
   return withSettings(command)
     .option("--target <name>", `${TARGET_NAMES.join(", ")} (default: builtin, or the command after --)`, oneOf(TARGET_NAMES))
     .option("--osmo-pcu <path>", "another osmo-pcu than the one on PATH")
     .option("--clock <kind>", "auto, real or stepped", oneOf(["auto", "real", "stepped"]), "auto")
     .option("--listen <address>", "the SGSN's address, as HOST or HOST:PORT; once for each NS-VC", collect)
     .option("--template <file>", "the PCU's configuration file, filled in for each case")
-    .option("--restart <command>", "restarts an external PCU before each case")
+    .option("--restart <command>", "restarts an external PCU before each case");
+}
+
+function withJob(command: Command, out: string): Command {
+  return withTarget(command)
     .option("--allow-crashes", "also send an external PCU what may crash it")
     .option("--known-failures <file>", "failures that do not fail the run")
     .option("--strict", "count warnings as failures")
@@ -71,11 +76,25 @@ export async function runProgram(words: readonly string[]): Promise<number> {
   const program = new Command("gbspec").description("Plays the SGSN on the GPRS Gb interface and judges a PCU.").version(VERSION);
   program.exitOverride().showHelpAfterError("(see --help)");
   program.hook("preAction", (_program, chosen) => {
-    if (command && !["run", "explore"].includes(chosen.name()))
+    if (command && !["init", "run", "explore"].includes(chosen.name()))
       throw new UsageError(`gbspec ${chosen.name()} takes no command after --`);
   });
 
-  withTarget(withSelection(program.command("run")), "reports/latest")
+  withTarget(program.command("init"))
+    .description("learn a PCU's settings from the wire, and write them to a file")
+    .usage("[options] [-- command arg...]")
+    .option("--allow-crashes", "write the setting allowCrashes")
+    .option("--out <file>", "the settings file to write", "pcu.yaml")
+    .option("--force", "replace that file if it exists")
+    .allowExcessArguments()
+    .showHelpAfterError("(the PCU's command and its options go after --; see --help)")
+    .action((flags: InitFlags, { args: [stray] }: Command) => {
+      if (stray !== undefined)
+        throw new UsageError(`"${stray}" is no option; the PCU's command goes after --, and the file after --out`);
+      start = async () => (await import("./init.js")).init({ ...flags, command });
+    });
+
+  withJob(withSelection(program.command("run")), "reports/latest")
     .description("run cases against a PCU and write reports")
     .usage("[selector...] [options] [-- command arg...]")
     .option("--write-known-failures <file>", "record this run's failures as known")
@@ -92,7 +111,7 @@ export async function runProgram(words: readonly string[]): Promise<number> {
         void (start = async () => (await import("./list.js")).list({ ...flags, selectors })),
     );
 
-  withTarget(program.command("explore"), "reports/explore")
+  withJob(program.command("explore"), "reports/explore")
     .description("play random histories, and shrink those that fail")
     .usage("[options] [-- command arg...]")
     .option("--seed <number>", "the same seed gives the same histories", wholeNumber(0, 2 ** 31 - 1), 1)

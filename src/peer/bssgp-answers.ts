@@ -2,7 +2,7 @@ import { BSSGP_CAUSES, encodeBssgp, SIGNALLING_BVCI, type Bssgp } from "../ns/bs
 import type { Message } from "../wire/message.js";
 
 /** The NS-UNITDATA fields with which an SGSN acknowledges a BVC procedure, if the message is one. */
-export function bssgpAnswer({ bssgp, bvci }: Message): { bvci: number; sdu: Uint8Array } | undefined {
+export function bssgpAnswer({ bssgp, bvci }: Pick<Message, "bssgp" | "bvci">): { bvci: number; sdu: Uint8Array } | undefined {
   const sdu = bssgp && acknowledgement(bssgp);
   return sdu && { bvci: bvci ?? SIGNALLING_BVCI, sdu };
 }

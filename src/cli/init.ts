@@ -1,0 +1,102 @@
+import { accessSync, constants, existsSync, lstatSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { stopReasonOf, TargetError, UsageError } from "../errors.js";
+import { MIB, readText } from "../files/read-text.js";
+import { writeAtomically, writing } from "../files/write.js";
+import { learn, type Learned } from "../init/learn.js";
+import { commandFrom, pathFrom } from "../init/paths.js";
+import { settingsText } from "../init/settings-text.js";
+import { demandOf, startingPoint } from "../init/starting-point.js";
+import { plain } from "../report/text.js";
+import { readSettingsFile } from "../settings/file.js";
+import type { Settings, SettingsInput } from "../settings/settings.js";
+import { createTarget } from "../targets/index.js";
+import { watchSignals } from "./interrupt.js";
+import type { JobFlags } from "./job-flags.js";
+import { checkTarget } from "./job.js";
+import { quoted } from "./rerun.js";
+import { settingsFrom } from "./settings.js";
+
+export interface InitFlags extends JobFlags {
+  force?: boolean;
+}
+
+const say = (line: string): void => void process.stdout.write(`${plain(line)}\n`);
+const remark = (line: string): void => void process.stderr.write(`gbspec: ${plain(line)}\n`);
+
+function checkOut({ out, force }: InitFlags): void {
+  if (out.trim() === "") throw new UsageError("--out needs the name of a file, such as pcu.yaml");
+  let folder = dirname(resolve(out));
+  while (!existsSync(folder)) folder = dirname(folder);
+  writing(out, () => accessSync(`${folder}/`, constants.W_OK));
+  if (/[/\\]$/.test(out) || (existsSync(out) && !statSync(out).isFile()))
+    throw new UsageError(`${out} is not a file; --out names the settings file, such as pcu.yaml`);
+  if (!force && lstatSync(out, { throwIfNoEntry: false }))
+    throw new UsageError(`${out} exists; replace it with --force, or name another file with --out`);
+}
+
+/** What the user gave, as the new file has to say it. */
+function carriedOver(flags: InitFlags, settings: Settings, template: string | undefined): SettingsInput {
+  const { config, out, restart, allowCrashes, listen } = flags;
+  const command = flags.command ?? (flags.target || flags.osmoPcu ? undefined : settings.command);
+  const origin = flags.command || config === undefined ? "." : dirname(config);
+  const fromFlags = Object.entries({ listen, restart, allowCrashes }).filter(([, value]) => value !== undefined);
+  const all = {
+    ...(config === undefined ? {} : readSettingsFile(config)),
+    ...Object.fromEntries(fromFlags),
+    command: command && commandFrom(dirname(out), origin, command),
+    template: template && pathFrom(dirname(out), template),
+  };
+  return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
+}
+
+function usageOf({ out, target, osmoPcu, clock }: InitFlags): string {
+  const options = Object.entries({ "--config": out, "--target": target, "--osmo-pcu": osmoPcu, "--clock": clock });
+  const words = options.flatMap(([name, value]) =>
+    value === undefined || (name === "--clock" && value === "auto") ? [] : [name, value],
+  );
+  return ["gbspec", "run", ...words].map(quoted).join(" ");
+}
+
+function remarkOnSharing({ dialect, links }: Learned, { listen }: Settings): void {
+  const isUnfixed = links.some(({ place }, index) => !listen?.[place]?.port && links[index - 1]?.place === place);
+  if (dialect !== "sns" && isUnfixed)
+    remark("several NS-VCs send to one port that gbspec chose; give each its own {GBSPEC_SGSN_PORT_N}, or fix it with --listen");
+}
+
+export async function init(flags: InitFlags): Promise<number> {
+  checkOut(flags);
+  checkTarget(flags);
+  const declared = await settingsFrom(flags);
+  const template = flags.template ?? (declared.template && resolve(dirname(flags.config ?? "."), declared.template));
+  const given = carriedOver(flags, declared, template);
+  const command = flags.command ?? (given.command ? declared.command : undefined);
+  const demand = demandOf([...(command ?? []), template ? readText(template, "template", MIB) : ""]);
+  const start = startingPoint(declared, demand);
+  const target = await createTarget(flags.target, { ...flags, command, settings: start });
+  for (const note of target.notes) remark(note);
+  if (target.name === "builtin" && !flags.target)
+    remark("this learns gbspec's built-in PCU; for yours, give its command after --, or --target external");
+
+  const { signal } = watchSignals();
+  say(target.isBorrowed ? "Listening for the PCU" : "Starting the PCU");
+  const learned = await learn({ target, settings: start, signal, onProgress: say }).catch((error: unknown) => {
+    if (!signal.aborted) throw error;
+  });
+  if (!learned || signal.aborted) throw new TargetError(`${stopReasonOf(signal)}; nothing was written`);
+
+  const usage = usageOf(flags);
+  const text = settingsText({ learned, given, start, demand, usage });
+  remarkOnSharing(learned, start);
+  try {
+    checkOut(flags);
+    writeAtomically(flags.out, text);
+  } catch (error) {
+    // The measurements took long, and need not be lost.
+    for (const line of text.split("\n")) say(line);
+    throw error;
+  }
+  say(`Wrote ${flags.out}. Compare what it marks as "measured, not checked" with what you intended. Then:`);
+  say(`  ${usage}`);
+  return 0;
+}
