@@ -36,7 +36,7 @@ function checkOut({ out, force }: InitFlags): void {
 }
 
 /** What the user gave, as the new file has to say it. */
-function carriedOver(flags: InitFlags, settings: Settings, template: string | undefined): SettingsInput {
+function carriedOver(flags: InitFlags, settings: Settings): SettingsInput {
   const { config, out, restart, allowCrashes, listen } = flags;
   const command = flags.command ?? (flags.target || flags.osmoPcu ? undefined : settings.command);
   const origin = flags.command || config === undefined ? "." : dirname(config);
@@ -45,7 +45,7 @@ function carriedOver(flags: InitFlags, settings: Settings, template: string | un
     ...(config === undefined ? {} : readSettingsFile(config)),
     ...Object.fromEntries(fromFlags),
     command: command && commandFrom(dirname(out), origin, command),
-    template: template && pathFrom(dirname(out), template),
+    template: settings.template && pathFrom(dirname(out), settings.template),
   };
   return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
 }
@@ -68,8 +68,8 @@ export async function init(flags: InitFlags): Promise<number> {
   checkOut(flags);
   checkTarget(flags);
   const declared = await settingsFrom(flags);
-  const template = flags.template ?? (declared.template && resolve(dirname(flags.config ?? "."), declared.template));
-  const given = carriedOver(flags, declared, template);
+  const { template } = declared;
+  const given = carriedOver(flags, declared);
   const command = flags.command ?? (given.command ? declared.command : undefined);
   const demand = demandOf([...(command ?? []), template ? readText(template, "template", MIB) : ""]);
   const start = startingPoint(declared, demand);

@@ -10,7 +10,7 @@ export interface Demand {
 
 export function demandOf(texts: readonly string[]): Demand {
   const highest = (names: string): number => {
-    const uses = texts.flatMap((text) => [...text.matchAll(new RegExp(`GBSPEC_(?:${names})(?:_(\\d+))?\\b`, "g"))]);
+    const uses = texts.flatMap((text) => [...text.matchAll(new RegExp(`GBSPEC_(?:${names})(?:_(\\d+))?\\b`, "gi"))]);
     const excess = uses.find(([, number]) => Number(number) > MAX_LISTED);
     if (excess) throw new UsageError(`there is no ${excess[0]}: a PCU can have up to ${MAX_LISTED} NS-VCs and cells`);
     return uses.reduce((most, [, number = "1"]) => Math.max(most, Number(number)), 0);

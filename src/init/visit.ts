@@ -21,6 +21,7 @@ export interface Visit {
 }
 
 function remedyFor(ending: string): string {
+  if (ending.includes("foreground")) return "";
   if (/exited with code 0/.test(ending)) return "; it must stay in the foreground, so turn off its daemon mode";
   return /exited with code/.test(ending) ? "; check that the command after -- runs by itself, and stays in the foreground" : "";
 }
