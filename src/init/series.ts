@@ -10,6 +10,8 @@ export const LONGEST_TIMER = 125_000;
 /** A series is taken to have no end once it has so many repeats and has lasted so long, or has more than a setting can say. */
 const ENDLESS = { repeats: 20, time: 60_000, most: 100 };
 
+const AT_ONCE = 20;
+
 /** A value from the wire, or why there is none. */
 export type Reading<Value = number> = { value: Value; remark?: string } | { missing: string };
 
@@ -67,6 +69,11 @@ export async function followSeries({ sgsn, stand }: Visit, { type, patience, giv
     const next = upcoming();
     hasGivenUp = next !== undefined && next.type !== type;
     if (!next || hasGivenUp || next.at - at > longest + stand.clock.lagBetween(at, next.at)) break;
+    // OsmoPCU sends one more NS-ALIVE in the act of starting IP-SNS over, which is no repeat.
+    const isStartingOver = (): boolean =>
+      sgsn.heard.slice(from).some((heard) => heard.type === "SNS-SIZE" && heard.at - next.at <= AT_ONCE);
+    hasGivenUp = type === "NS-ALIVE" && (await stand.clock.until(isStartingOver, AT_ONCE));
+    if (hasGivenUp) break;
     gaps.push(next.at - at);
     last = next;
   }

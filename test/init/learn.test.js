@@ -106,6 +106,14 @@ describe("learning a PCU", () => {
     expect((await learned({ path: { onLost } })).file.reconnectTimeout).to.equal(60);
   });
 
+  it("does not count an NS-ALIVE that comes with starting over", async () => {
+    const onLost = function (original) {
+      this.send("NS-ALIVE");
+      original();
+    };
+    expect((await learned({ path: { onLost } }, { given: { dialect: "sns" } })).file.retries.alive).to.equal(10);
+  });
+
   it("loses only one measurement to a crash", async () => {
     const { file, text } = await learned({ actual: ACTUAL, path: { onLost: crash } });
     expect(file.timers).to.include({ reset: 1.5, test: 12, alive: 3 });
