@@ -2,7 +2,6 @@ import type { CaseContext } from "../catalogue/context.js";
 import { checkChoices } from "../catalogue/requirements.js";
 import { weighFinding } from "../judge/weigh.js";
 import { PDU_TYPES } from "../ns/layouts.js";
-import type { DialectName } from "../settings/settings.js";
 import { Patrol, type Breach } from "../watch/patrol.js";
 import { STAYS_UP, WATCHERS } from "../watch/watchers.js";
 import { Player } from "./player.js";
@@ -11,11 +10,6 @@ import { describeStep, STEP_REMARK, type History, type HistoryStep } from "./ste
 export interface PlayOptions {
   /** The name of the only watcher that is to judge, such as `reconnects`. The history then ends at its first breach. */
   watcher?: string;
-}
-
-/** The requirement that a breach cites. */
-export function ruleBroken(breach: Breach, dialect: DialectName): string | undefined {
-  return weighFinding(breach, breach.watcher.checks, { dialect }).rule;
 }
 
 /** Plays the steps while the watchers judge. The files that `gbspec explore` writes call this. */

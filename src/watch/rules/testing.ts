@@ -115,6 +115,7 @@ export const TESTING = [
           settings: ["reconnectTimeout", "timers.alive", "retries.alive"],
           within: timeToGiveUp(series) + settings.timers.alive + reconnectTimeout(settings),
         };
+        if (settings.dialect === "reset-block" && settings.passive) return;
         if (settings.dialect === "reset-block")
           return watch.expect("NS-RESET", { ...demand, on: link, while: () => isFailing(link) });
         const isLost = (endpoint: Endpoint): boolean => {
