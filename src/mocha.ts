@@ -3,6 +3,7 @@ import type { Case, CaseBody, CaseOptions } from "./catalogue/cases.js";
 import { selectCases, type Selection } from "./catalogue/select.js";
 import { didYouMean, UsageError } from "./errors.js";
 import { excusableIds } from "./explore/ids.js";
+import { sweepOnSignals } from "./files/leftovers.js";
 import { watcherOf } from "./histories/survey.js";
 import { detailLines } from "./report/details.js";
 import { plain } from "./report/text.js";
@@ -17,7 +18,6 @@ import type { Settings, SettingsInput } from "./settings/settings.js";
 import { layerSettings } from "./settings/source.js";
 import "./shipped.js";
 import { createTarget, type TargetName } from "./targets/index.js";
-import { sweepOnSignals } from "./targets/leftovers.js";
 import type { Target } from "./targets/target.js";
 
 /** Which PCU to judge. These mean what the options of `gbspec run` mean. */

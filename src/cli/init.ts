@@ -1,5 +1,6 @@
 import { accessSync, constants, existsSync, lstatSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { parse } from "yaml";
 import { stopReasonOf, TargetError, UsageError } from "../errors.js";
 import { MIB, readText } from "../files/read-text.js";
 import { writeAtomically, writing } from "../files/write.js";
@@ -8,9 +9,11 @@ import { commandFrom, pathFrom } from "../init/paths.js";
 import { settingsText } from "../init/settings-text.js";
 import { demandOf, startingPoint } from "../init/starting-point.js";
 import { plain } from "../report/text.js";
+import { reasonNotToStep } from "../schedule/follows.js";
 import { readSettingsFile } from "../settings/file.js";
-import type { Settings, SettingsInput } from "../settings/settings.js";
+import { resolveSettings, type Settings, type SettingsInput } from "../settings/settings.js";
 import { createTarget } from "../targets/index.js";
+import type { Target } from "../targets/target.js";
 import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
 import { checkTarget } from "./job.js";
@@ -64,6 +67,36 @@ function remarkOnSharing({ dialect, links }: Learned, { listen }: Settings): voi
     remark("several NS-VCs send to one port that gbspec chose; give each its own {GBSPEC_SGSN_PORT_N}, or fix it with --listen");
 }
 
+/** Learns a command on the stepped clock, and sees that it follows that. If not, it takes the real one, unless stepping was asked for. */
+async function learnStepped(
+  asked: Target,
+  start: Settings,
+  learnOn: (target: Target) => Promise<Learned>,
+  describe: (learned: Learned) => string,
+  signal: AbortSignal,
+): Promise<{ learned: Learned; clock?: "stepped" }> {
+  const stepped = (settings: Settings): Promise<Target> =>
+    createTarget(undefined, { settings, command: start.command, clock: "stepped" });
+  try {
+    const learned = await learnOn(await stepped(start));
+    const { dialect, nsei, nsvci, bvci, bssgp, passive, timers, retries } = resolveSettings(
+      parse(describe(learned)) as SettingsInput,
+    );
+    const settings = { ...start, dialect, nsei, nsvci, bvci, bssgp, passive, timers, retries };
+    const target = await stepped(settings);
+    const onRealClock = target.onRealClock?.();
+    const reason = onRealClock && (await reasonNotToStep({ target, settings, signal }, onRealClock));
+    if (reason) throw new TargetError(reason);
+    return { learned, clock: "stepped" };
+  } catch (error) {
+    if (!(error instanceof TargetError) || asked.clock === "stepped" || signal.aborted) throw error;
+    say(
+      `On the stepped clock: ${error.message.split("\n")[0]?.replace(/[.,;] (or )?use --clock real$/i, "")}. Trying the real one.`,
+    );
+    return { learned: await learnOn(asked) };
+  }
+}
+
 export async function init(flags: InitFlags): Promise<number> {
   checkOut(flags);
   checkTarget(flags);
@@ -80,13 +113,22 @@ export async function init(flags: InitFlags): Promise<number> {
 
   const { signal } = watchSignals();
   say(target.isBorrowed ? "Listening for the PCU" : "Starting the PCU");
-  const learned = await learn({ target, settings: start, signal, onProgress: say }).catch((error: unknown) => {
+  const usage = usageOf(flags);
+  const describe = (learned: Learned, clock?: "stepped"): string =>
+    settingsText({ learned, given: clock ? { ...given, clock } : given, start, demand, usage });
+  const learnOn = (on: Target): Promise<Learned> => learn({ target: on, settings: start, signal, onProgress: say });
+  const mayStep = target.name === "command" && start.clock !== "real";
+  const found = await (
+    mayStep
+      ? learnStepped(target, start, learnOn, describe, signal)
+      : learnOn(target).then((learned) => ({ learned, clock: undefined }))
+  ).catch((error: unknown) => {
     if (!signal.aborted) throw error;
   });
-  if (!learned || signal.aborted) throw new TargetError(`${stopReasonOf(signal)}; nothing was written`);
+  if (!found || signal.aborted) throw new TargetError(`${stopReasonOf(signal)}; nothing was written`);
 
-  const usage = usageOf(flags);
-  const text = settingsText({ learned, given, start, demand, usage });
+  const { learned, clock } = found;
+  const text = describe(learned, clock);
   remarkOnSharing(learned, start);
   try {
     checkOut(flags);

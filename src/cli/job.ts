@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { timestamp } from "../clock/wall.js";
 import { UsageError } from "../errors.js";
 import { excusableIds } from "../explore/ids.js";
+import { removeAtExit } from "../files/leftovers.js";
 import type { Outcome } from "../judge/outcome.js";
 import { ReportFolder } from "../report/folder.js";
 import { renderTerminal, type TerminalOptions } from "../report/terminal.js";
@@ -12,7 +13,6 @@ import { assembleReport } from "../schedule/assemble.js";
 import type { RunOptions, RunResults } from "../schedule/run.js";
 import type { Settings } from "../settings/settings.js";
 import { createTarget } from "../targets/index.js";
-import { removeAtExit } from "../targets/leftovers.js";
 import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
 import { rerunCommand } from "./rerun.js";
@@ -23,6 +23,13 @@ export function checkTarget({ target, command, osmoPcu, restart }: JobFlags): vo
   if (osmoPcu && target && target !== "osmo-pcu") throw new UsageError(`--osmo-pcu does not go with --target ${target}`);
   if (restart && target !== "external")
     throw new UsageError("--restart is for --target external; other PCUs start afresh anyway");
+}
+
+function hintAtStepping({ target, settings }: RunOptions): string[] {
+  const mayStep = target.name === "command" && settings.clock === "auto" && process.platform === "linux";
+  return mayStep
+    ? ["this runs on the real clock; --clock stepped takes seconds, if the PCU is a dynamically linked program"]
+    : [];
 }
 
 /** Settings describe a PCU of the user's, so a pass of the built-in one could be mistaken for theirs. */
@@ -66,7 +73,7 @@ export class Job {
     this.knownFailures = knownFailures;
     this.folder = new ReportFolder(flags.out);
     removeAtExit(() => this.folder.close());
-    for (const note of [...options.target.notes, ...remarksOnTarget(flags, options)])
+    for (const note of [...options.target.notes, ...remarksOnTarget(flags, options), ...hintAtStepping(options)])
       process.stderr.write(`gbspec: ${plain(note)}\n`);
   }
 

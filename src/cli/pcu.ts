@@ -69,7 +69,7 @@ export async function pcu(flags: PcuFlags): Promise<number> {
   const onCrash = (error: unknown): never => {
     throw error;
   };
-  hosted.start(createPcu, nsvcs, { settings, clock: new RealClock(), log, onCrash });
+  hosted.start(createPcu, nsvcs, { settings, clock: new RealClock({ watchesLag: false }), log, onCrash });
   createInterface({ input: process.stdin.on("error", () => {}) }).on("line", (line) => {
     if (line.trim() !== "" && !hosted.operate(line.trim()))
       log(`there is no command "${plain(line.slice(0, 80))}" in the dialect ${settings.dialect}\n`);

@@ -8,7 +8,12 @@ export class RealClock implements Clock {
   readonly #origin = wallTime();
   readonly #waiters = new Waiters();
   readonly #timers = new Set<Cancel>();
-  readonly #stopWatchingLag = watchLag();
+  readonly #stopWatchingLag?: Cancel;
+
+  /** Watching the lag takes a heartbeat, which only the tester needs. */
+  constructor({ watchesLag = true } = {}) {
+    if (watchesLag) this.#stopWatchingLag = watchLag();
+  }
 
   now(): number {
     return wallTime() - this.#origin;
@@ -49,6 +54,6 @@ export class RealClock implements Clock {
     if (this.#waiters.isStopped) return;
     this.#waiters.stop(reason);
     for (const cancel of this.#timers) cancel();
-    this.#stopWatchingLag();
+    this.#stopWatchingLag?.();
   }
 }

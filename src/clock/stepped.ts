@@ -9,6 +9,8 @@ export interface Follower {
   moveTo(now: number): void;
   /** Resolves once nothing more will happen at the present time, with how long it may then be left alone. */
   settle(): Promise<number>;
+  /** Moves on by itself, by `limit` or until it has sent something, and resolves with how far. What it sent arrives as it settles. */
+  runAhead?(limit: number): Promise<number>;
 }
 
 /** Steps between turns of the event loop, so that signals and real deadlines are served during a long wait. */
@@ -24,6 +26,8 @@ export class SteppedClock implements Clock {
   } as Parameters<typeof sinon.useFakeTimers>[0]);
   readonly #waiters = new Waiters();
   readonly #follower: Follower;
+  /** When each pending timer is due. */
+  readonly #timers = new Set<{ at: number }>();
   #isRunning = false;
   #steps = 0;
 
@@ -36,11 +40,17 @@ export class SteppedClock implements Clock {
   }
 
   setTimer(delay: number, fire: () => void): Cancel {
+    const timer = { at: this.now() + Math.ceil(delay) };
+    this.#timers.add(timer);
     const id = this.#fake.setTimeout(() => {
+      this.#timers.delete(timer);
       this.#follower.moveTo(this.now());
       fire();
     }, Math.ceil(delay));
-    return () => this.#fake.clearTimeout(id);
+    return () => {
+      this.#timers.delete(timer);
+      this.#fake.clearTimeout(id);
+    };
   }
 
   until(isDone: () => boolean, timeout: number): Promise<boolean> {
@@ -67,10 +77,16 @@ export class SteppedClock implements Clock {
     while (this.#waiters.size > 0) {
       const idle = await this.#follower.settle();
       const released = this.#waiters.release(this.now());
-      if (!released && this.#waiters.size > 0) this.#stepBy(Math.min(idle, this.#waiters.nextDeadline - this.now()));
+      if (!released && this.#waiters.size > 0) await this.#moveOn(idle);
       if (released || ++this.#steps % STEPS_PER_TURN === 0) await nextTurn();
     }
     this.#isRunning = false;
+  }
+
+  async #moveOn(idle: number): Promise<void> {
+    const limit = Math.min(this.#waiters.nextDeadline, ...[...this.#timers].map(({ at }) => at)) - this.now();
+    const reached = idle < limit && this.#follower.runAhead ? await this.#follower.runAhead(limit) : Math.min(idle, limit);
+    this.#stepBy(reached);
   }
 
   /** Moves on by `limit`, or less if a timer is due sooner. */

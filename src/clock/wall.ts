@@ -36,3 +36,10 @@ export async function finishesWithin(limit: number, work: Promise<unknown>): Pro
     cancel?.();
   }
 }
+
+const neverChanges = new Int32Array(new SharedArrayBuffer(4));
+
+/** Lets another process have this processor for a moment. The event loop stands still meanwhile. */
+export function yieldProcessor(): void {
+  Atomics.wait(neverChanges, 0, 0, 0.02);
+}

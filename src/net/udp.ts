@@ -1,5 +1,6 @@
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
+import { nextTurn } from "../clock/wall.js";
 import { causeOf, TargetError } from "../errors.js";
 import { formatAddress, isIpv6, type Address } from "../ns/address.js";
 import type { Network, Port, Receiver } from "./network.js";
@@ -8,6 +9,14 @@ export class UdpNetwork implements Network {
   /** Running totals, by which a lockstep PCU is seen to be quiet. */
   sent = 0;
   received = 0;
+
+  /** Reads what waits in the sockets, and says whether there was nothing. The first turn may begin after the sockets were polled. */
+  async drain(): Promise<boolean> {
+    const before = this.received;
+    await nextTurn();
+    for (let count = -1; count !== this.received; await nextTurn()) count = this.received;
+    return before === this.received;
+  }
 
   async open(address: Address, receive: Receiver): Promise<Port> {
     const family = isIpv6(address.host) ? 6 : 4;

@@ -13,8 +13,10 @@ import { Inconclusive, Interrupted } from "../peer/outcomes.js";
 import { Sgsn } from "../peer/sgsn.js";
 import type { Entry } from "../peer/trace.js";
 import type { DialectName } from "../settings/settings.js";
+import { isAboutStepping, NotStepped } from "../stepping/refusals.js";
 import type { Target } from "../targets/target.js";
 import type { Message } from "../wire/message.js";
+import { reasonNotToStep } from "./follows.js";
 
 /** The PDUs that give a dialect away. */
 const TELLTALES: Partial<Record<Message["type"], DialectName>> = { "NS-RESET": "reset-block", "SNS-SIZE": "sns" };
@@ -124,6 +126,16 @@ async function greet({ sgsn }: CaseContext, target: Target): Promise<void> {
  * If it answers a reset but starts none, that goes into the settings, so that each case knows it whatever else is selected.
  */
 export async function preflight(options: ExecuteOptions): Promise<string | undefined> {
+  const obstacle = await obstacleTo(options);
+  const onRealClock = options.target.onRealClock?.();
+  if (!onRealClock || options.signal?.aborted) return obstacle;
+  if (!obstacle) return reasonNotToStep(options, onRealClock);
+  if (isAboutStepping(obstacle) || obstacle.includes(REMEDY) || (await obstacleTo({ ...options, target: onRealClock })))
+    return obstacle;
+  return new NotStepped(`it starts on the real clock, but on the stepped one ${obstacle.split("\n")[0]}`).message;
+}
+
+async function obstacleTo(options: ExecuteOptions): Promise<string | undefined> {
   const outcome = await execute({ checks: [], needs: [], body: (context) => greet(context, options.target) }, options);
   const { ending, log } = outcome;
   // One that spoke and then broke down is for the cases to judge.

@@ -1,16 +1,19 @@
+import type { ClockKind } from "../clock/clock.js";
 import { RealClock } from "../clock/real.js";
+import { SteppedClock } from "../clock/stepped.js";
 import { TargetError, UsageError } from "../errors.js";
+import { removeAtExit } from "../files/leftovers.js";
+import { makeScratch, type Scratch } from "../files/scratch.js";
 import { reservePorts } from "../net/reserve.js";
 import { UdpNetwork } from "../net/udp.js";
 import { breakdown, Inconclusive, Interrupted } from "../peer/outcomes.js";
 import { listenHost, toSettingsInput, type Settings } from "../settings/settings.js";
 import { commandFolder } from "../settings/source.js";
+import { Stepper } from "../stepping/stepper.js";
 import { runAction, variablesOf } from "./actions.js";
 import { Child } from "./child.js";
-import { removeAtExit } from "./leftovers.js";
 import { Offspring } from "./offspring.js";
 import { checkOperatorPlaceholders, checkPlaceholders, fillIn, type Variables } from "./placeholders.js";
-import { makeScratch, type Scratch } from "./scratch.js";
 import {
   hasFixedPorts,
   nsvcsOf,
@@ -59,23 +62,24 @@ async function meaningOfEnd(child: Child, offspring: Offspring, operated: string
 /** The user's own PCU, started afresh for each case. */
 export class CommandTarget implements Target {
   readonly name = "command";
-  readonly clock = "real";
+  readonly clock: ClockKind;
   readonly notes = [];
   readonly isBorrowed = false;
   readonly isParallel: boolean;
   readonly #settings: Settings;
   readonly #command: readonly string[];
   readonly #template?: Template;
+  readonly #library?: string;
 
-  constructor({ settings, clock, command = [] }: TargetOptions) {
-    if (clock === "stepped")
-      throw new UsageError("a command runs on the real clock; leave out --clock stepped, or the setting clock");
+  constructor({ settings, library, command = [] }: TargetOptions) {
     if (command.length === 0) throw new UsageError("give the PCU's command after --");
     const known = variableNames(settings);
     checkPlaceholders(settings, "command", command, known);
     checkOperatorPlaceholders(settings, [...known, "GBSPEC_PID"]);
     if (settings.template !== undefined) this.#template = new Template(settings.template, settings, known);
     this.#template?.requireUseBy(command, settings);
+    this.clock = library ? "stepped" : "real";
+    this.#library = library;
     this.#settings = settings;
     this.#command = command;
     this.isParallel = !hasFixedPorts(settings);
@@ -83,6 +87,10 @@ export class CommandTarget implements Target {
 
   lacks(need: Need): string | undefined {
     return need === "restart" ? undefined : undeclared(this.#settings, need);
+  }
+
+  onRealClock(): Target | undefined {
+    return this.#library ? new CommandTarget({ settings: this.#settings, clock: "real", command: this.#command }) : undefined;
   }
 
   async prepare({ log, abort }: StandRequest): Promise<Stand> {
@@ -102,9 +110,10 @@ export class CommandTarget implements Target {
     let ending: Promise<Error> | undefined;
     let variables: Variables = {};
     let starting: Promise<Child> | undefined;
+    const stepper = this.#library ? new Stepper({ library: this.#library, patience: settings.startTimeout, log }) : undefined;
     return {
-      clock: new RealClock(),
-      network: new UdpNetwork(),
+      clock: stepper ? new SteppedClock(stepper) : new RealClock(),
+      network: stepper?.network ?? new UdpNetwork(),
       nsvcs,
       pcuAddresses,
       arrival: "fresh",
@@ -119,7 +128,12 @@ export class CommandTarget implements Target {
           pcuAddresses.map(({ port }) => port),
         );
         if (this.#template) variables.GBSPEC_TEMPLATE = this.#template.copyInto((scratch = makeScratch()).path, variables);
-        const env = { ...variables, ...offspring.mark, GBSPEC_SETTINGS: JSON.stringify(toSettingsInput(settings)) };
+        const env = {
+          ...variables,
+          ...offspring.mark,
+          ...stepper?.env,
+          GBSPEC_SETTINGS: JSON.stringify(toSettingsInput(settings)),
+        };
         const child = await (starting = Child.start(
           this.#command.map((word) => fillIn(word, variables)),
           env,
@@ -129,20 +143,25 @@ export class CommandTarget implements Target {
         variables.GBSPEC_PID = String(child.pid);
         killOffspring = removeAtExit(() => offspring.kill(child.pid));
         ending = child.ended.then(() => meaningOfEnd(child, offspring, operated));
-        void ending.then(abort);
+        stepper?.follow(child.pid, ending);
+        // On the stepped clock, what it sent last has to be read first.
+        if (!stepper) void ending.then(abort);
       },
       operate: async (command) => {
         const action = settings.operator[command] ?? [];
         if ("stdin" in action) (await starting)?.writeLine(fillIn(action.stdin, variables));
         else await runAction((operated = `operator.${command}`), action, variables, folder);
+        stepper?.poke();
       },
       confirmRunning: async () => {
         const child = await starting;
         if (ending && !child?.isRunning) throw await ending;
       },
       stop: async () => {
+        stepper?.letGo(GRACE);
         await (await starting?.catch(() => undefined))?.stop(GRACE);
         killOffspring?.();
+        stepper?.close();
         scratch?.remove();
         reserved.release();
       },

@@ -1,6 +1,7 @@
 import { UsageError } from "../errors.js";
 import { isWildcard } from "../ns/address.js";
 import { settingError } from "../settings/source.js";
+import { steppingLibrary } from "../stepping/library.js";
 import type { Target, TargetOptions } from "./target.js";
 
 /** What `--target` chooses from. Each is loaded only when it is used. */
@@ -29,5 +30,14 @@ export async function createTarget(name: TargetName | undefined, options: Target
   const Kind = command
     ? (await import("./command.js")).CommandTarget
     : await TARGETS[name ?? (osmoPcu ? "osmo-pcu" : "builtin")]();
-  return new Kind({ ...options, command, clock: options.clock === "auto" ? settings.clock : options.clock });
+  const clock = options.clock === "auto" ? settings.clock : options.clock;
+  const isOsmoPcu = !command && (name ?? (osmoPcu && "osmo-pcu")) === "osmo-pcu";
+  // OsmoPCU can do without the library, and naming libfaketime chooses that.
+  const library =
+    command && clock === "stepped"
+      ? await steppingLibrary()
+      : isOsmoPcu && clock !== "real" && !process.env.GBSPEC_LIBFAKETIME
+        ? await steppingLibrary().catch(() => undefined)
+        : undefined;
+  return new Kind({ ...options, command, clock, library });
 }

@@ -19,6 +19,11 @@ export class Log {
     if (this.#tail.length > 2 * TAIL) this.#trim();
   }
 
+  /** Of all that was ever added. */
+  get length(): number {
+    return this.#head.length + this.#dropped + this.#tail.length;
+  }
+
   get isCut(): boolean {
     return this.#dropped > 0 || this.#tail.length > TAIL;
   }

@@ -17,6 +17,8 @@ export interface TargetOptions {
   osmoPcu?: string;
   /** The PCU's program and its arguments. */
   command?: readonly string[];
+  /** The compiled library by which a process is stepped. */
+  library?: string;
 }
 
 /** A kind of PCU, and how to get one for each case. */
@@ -33,6 +35,8 @@ export interface Target {
   readonly isBorrowed: boolean;
   /** The setting that is missing for this need to be met, if any. */
   lacks(need: Need): string | undefined;
+  /** The same PCU on the real clock, if this one is a process that may fail to follow the stepped one. */
+  onRealClock?(): Target | undefined;
   prepare(request: StandRequest): Promise<Stand>;
 }
 

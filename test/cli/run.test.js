@@ -43,7 +43,7 @@ describe("the command line", () => {
     ["run --listen somewhere", "--listen needs an IP address"],
     ["run --listen 0.0.0.0", "not the wildcard"],
     ["run --target osmo-pcu -- x", "leave out --target"],
-    ["run --clock stepped -- x", "runs on the real clock"],
+    ["run --clock stepped --target external --listen 1", "runs on the real clock"],
     ["run --", "give the PCU's command"],
     ["peer --withhold NS-ALIV", 'did you mean "NS-ALIVE"?'],
     ["explore --target external --listen 1", "--restart"],

@@ -73,7 +73,6 @@ describe("a team's own PCU", () => {
     ["template: a.ini", /pcu.yaml:1: a template is for a PCU that gbspec starts/],
     ["command: x {GBSPEC_SGSN_PROT}", /pcu.yaml:1: .*did you mean "GBSPEC_SGSN_PORT"/],
     ["command: x {GBSPEC_NSVCI_2}", /nsvci does not list that many/],
-    ["command: x\nclock: stepped", /runs on the real clock/],
     ["restart: stop && start", /pcu.yaml:1: restart has "&&".*sh -c/],
     ["operator:\n  block: kill -USR1 $(cat pid)", /pcu.yaml:2: operator.block has "\$\(".*sh -c/],
     ["command: x 'y", /never closed/],

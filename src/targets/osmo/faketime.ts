@@ -1,5 +1,6 @@
 import { closeSync, existsSync, openSync, rmSync, writeSync } from "node:fs";
 import { machine } from "node:os";
+import { preloading } from "../../stepping/preloading.js";
 
 const EPOCH = Date.UTC(2026, 0, 1);
 /** Half a microsecond more: libfaketime reads the fraction as a float and rounds down, so .3 would become .299999. */
@@ -19,7 +20,7 @@ export class FakeTime {
   #file?: number;
 
   constructor(library: string, path: string) {
-    this.env = { LD_PRELOAD: library, FAKETIME_TIMESTAMP_FILE: path, FAKETIME_NO_CACHE: "1", TZ: "UTC" };
+    this.env = { ...preloading(library), FAKETIME_TIMESTAMP_FILE: path, FAKETIME_NO_CACHE: "1", TZ: "UTC" };
     this.#file = openSync(path, "w");
     this.set(0);
   }

@@ -44,7 +44,7 @@ export class Lockstep implements Follower {
     for (let quiet = 0, restless = 0; activity === this.#activity();) {
       await this.#pcu.ping();
       const sleep = await this.#awaitSleep();
-      const isQuiet = await this.#drain();
+      const isQuiet = await this.#network.drain();
       if (sleep === "awake" && ++restless > MAX_RESTLESS_ROUNDS) this.#pcu.probe?.close();
       quiet = isQuiet && sleep === "unknown" ? quiet + 1 : 0;
       if (typeof sleep !== "number" && quiet < QUIET_ROUNDS) continue;
@@ -61,13 +61,5 @@ export class Lockstep implements Follower {
       await nextTurn();
     }
     return "awake";
-  }
-
-  /** Reads what waits in the sockets, and says whether there was nothing. The first turn may begin after the sockets were polled. */
-  async #drain(): Promise<boolean> {
-    const before = this.#network.received;
-    await nextTurn();
-    for (let count = -1; count !== this.#network.received; await nextTurn()) count = this.#network.received;
-    return before === this.#network.received;
   }
 }

@@ -4,12 +4,13 @@ import { join } from "node:path";
 import { formatDuration } from "../../clock/clock.js";
 import { setDeadline } from "../../clock/wall.js";
 import { causeOf, TargetError } from "../../errors.js";
+import { removeAtExit } from "../../files/leftovers.js";
+import { makeScratch } from "../../files/scratch.js";
 import { breakdown, Violation } from "../../peer/outcomes.js";
 import type { Settings } from "../../settings/settings.js";
+import { Stepper } from "../../stepping/stepper.js";
 import { Child } from "../child.js";
-import { removeAtExit } from "../leftovers.js";
 import type { Log } from "../log.js";
-import { makeScratch } from "../scratch.js";
 import { Bts, interfaceVersion, type Cell } from "./bts.js";
 import { configFile } from "./config.js";
 import { FakeTime, removeSharedMemory } from "./faketime.js";
@@ -19,7 +20,8 @@ import { Vty } from "./vty.js";
 export interface ProcessOptions {
   binary: string;
   settings: Settings;
-  /** Set for the stepped clock. */
+  /** One of these is set for the stepped clock. */
+  stepper?: Stepper;
   libfaketime?: string;
   log: Log;
   onCrash: (violation: Violation) => void;
@@ -63,6 +65,7 @@ export class OsmoPcuProcess {
     if (!this.#vty) throw new Error("the PCU is not up yet");
     await this.#watch(Promise.all([this.#vty.run("enable"), this.#vty.run(line)]));
     this.commandCount++;
+    this.#options.stepper?.poke();
   }
 
   async stop(): Promise<void> {
@@ -96,20 +99,21 @@ export class OsmoPcuProcess {
   }
 
   async #spawn(folder: string): Promise<void> {
-    const { binary, libfaketime, log, onCrash } = this.#options;
+    const { binary, libfaketime, stepper, log, onCrash } = this.#options;
     const time = (this.#time = libfaketime ? new FakeTime(libfaketime, join(folder, "time")) : undefined);
     this.#cleanUps.push(() => time?.close());
     const started: { pid?: number } = {};
     if (time) this.#cleanUps.push(removeAtExit(() => started.pid && removeSharedMemory(started.pid)));
-    const child = await Child.start([binary, "-c", join(folder, "osmo-pcu.cfg")], time?.env ?? {}, log, folder);
+    const child = await Child.start([binary, "-c", join(folder, "osmo-pcu.cfg")], time?.env ?? stepper?.env ?? {}, log, folder);
     started.pid = this.pid = child.pid;
     const probe = (this.probe = time && new SleepProbe(child.pid));
     this.#cleanUps.push(
       () => child.stop(0),
       () => probe?.close(),
     );
-    void child.ended.then((how) => {
-      const violation = breakdown(`the PCU ${how}`);
+    const ended = child.ended.then((how) => breakdown(`the PCU ${how}`));
+    stepper?.follow(child.pid, ended);
+    void ended.then((violation) => {
       if (!this.#failure && this.#vty) onCrash(violation);
       this.#fail(violation);
     });

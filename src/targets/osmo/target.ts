@@ -7,6 +7,7 @@ import { TargetError } from "../../errors.js";
 import { reservePorts } from "../../net/reserve.js";
 import { UdpNetwork } from "../../net/udp.js";
 import { listenHost, type Settings } from "../../settings/settings.js";
+import { Stepper } from "../../stepping/stepper.js";
 import { hasFixedPorts, nsvcsOf, type Need, type Stand, type StandRequest, type Target, type TargetOptions } from "../target.js";
 import { checkSettings } from "./config.js";
 import { findLibfaketime } from "./faketime.js";
@@ -43,25 +44,33 @@ export class OsmoPcuTarget implements Target {
   readonly #settings: Settings;
   readonly #named?: string;
   readonly #binary?: string;
+  readonly #library?: string;
   readonly #libfaketime?: string;
 
-  constructor({ settings, clock, osmoPcu }: TargetOptions) {
+  constructor({ settings, clock, osmoPcu, library }: TargetOptions) {
     checkSettings(settings);
     this.#settings = settings;
     this.#named = osmoPcu;
     this.#binary = findOsmoPcu(osmoPcu);
-    this.#libfaketime = clock === "real" ? undefined : findLibfaketime();
-    this.clock = this.#libfaketime || clock === "stepped" ? "stepped" : "real";
+    this.#library = library;
+    this.#libfaketime = clock === "real" || library ? undefined : findLibfaketime();
+    this.clock = library || this.#libfaketime || clock === "stepped" ? "stepped" : "real";
     this.isParallel = !hasFixedPorts(settings);
-    if (this.#binary && clock === "auto" && !this.#libfaketime) {
+    if (this.#binary && this.clock === "real" && clock === "auto") {
       this.notes.push(
-        `libfaketime is missing, so this run takes minutes on the real clock. For a run of seconds: ${INSTALL} faketime`,
+        `without libfaketime or a C compiler, this run takes minutes on the real clock. For a run of seconds: ${INSTALL} faketime`,
       );
     }
   }
 
   lacks(need: Need): string | undefined {
     return OFFERED.includes(need) ? undefined : `the command ${need}, which OsmoPCU does not have`;
+  }
+
+  onRealClock(): Target | undefined {
+    return this.clock === "stepped" && (this.#library ?? this.#libfaketime)
+      ? new OsmoPcuTarget({ settings: this.#settings, clock: "real", osmoPcu: this.#named })
+      : undefined;
   }
 
   async prepare({ nsvcCount, log, abort }: StandRequest): Promise<Stand> {
@@ -72,8 +81,8 @@ export class OsmoPcuTarget implements Target {
       throw new TargetError(
         this.#named ? `${this.#named} is not an executable file` : `osmo-pcu is not installed: ${INSTALL} osmo-pcu faketime`,
       );
-    if (this.clock === "stepped" && !libfaketime)
-      throw new TargetError(`the stepped clock needs libfaketime: ${INSTALL} faketime`);
+    if (this.clock === "stepped" && !libfaketime && !this.#library)
+      throw new TargetError(`the stepped clock needs libfaketime or a C compiler: ${INSTALL} faketime`);
 
     const host = listenHost(settings);
     // The PCU binds the wildcard address, so the kernel picks its source.
@@ -81,10 +90,12 @@ export class OsmoPcuTarget implements Target {
     const nsvcs = nsvcsOf(settings, nsvcCount);
     const reserved = await reservePorts(host, nsvcCount);
     const network = new UdpNetwork();
-    const pcu = new OsmoPcuProcess({ binary, settings, libfaketime, log, onCrash: abort });
+    const stepper = this.#library ? new Stepper({ library: this.#library, patience: settings.startTimeout, log }) : undefined;
+    const pcu = new OsmoPcuProcess({ binary, settings, libfaketime, stepper, log, onCrash: abort });
+    const follower = stepper ?? (libfaketime ? new Lockstep(pcu, network) : undefined);
     return {
-      clock: libfaketime ? new SteppedClock(new Lockstep(pcu, network)) : new RealClock(),
-      network,
+      clock: follower ? new SteppedClock(follower) : new RealClock(),
+      network: stepper?.network ?? network,
       nsvcs,
       pcuAddresses: reserved.ports.map((port) => ({ host: source, port, isCertain: true })),
       arrival: "fresh",
@@ -103,6 +114,7 @@ export class OsmoPcuTarget implements Target {
       confirmRunning: () => pcu.ping(),
       stop: async () => {
         await pcu.stop();
+        stepper?.close();
         reserved.release();
       },
     };
