@@ -7,7 +7,7 @@ import { sweepOnSignals } from "./files/leftovers.js";
 import { watcherOf } from "./histories/survey.js";
 import { detailLines } from "./report/details.js";
 import { plain } from "./report/text.js";
-import type { KnownFailures } from "./results/gate.js";
+import { countExcused, type KnownFailures } from "./results/gate.js";
 import { readKnownFailures } from "./results/known-failures.js";
 import type { Report } from "./results/schema.js";
 import { assembleReport } from "./schedule/assemble.js";
@@ -120,7 +120,7 @@ export function describeCases(options: DescribeOptions = {}): void {
           ? (watched ??= runOnReachedPcu(cases.filter(watcherOf), run))
           : runOnReachedPcu([subject], run);
         const report = reportOn(subject, await results, run, knownFailures);
-        if (report.summary.skip + report.summary.known > 0) this.skip();
+        if (report.summary.skip + report.summary.known + countExcused(report.cases) > 0) this.skip();
         if (report.exitCode !== 0) throw errorOf(report);
       });
     }

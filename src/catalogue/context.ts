@@ -1,5 +1,5 @@
 import { formatPdu } from "../ns/notation.js";
-import { Skipped, type Finding } from "../peer/outcomes.js";
+import { Inconclusive, Skipped, type Finding } from "../peer/outcomes.js";
 import type { Sgsn } from "../peer/sgsn.js";
 import {
   allowance,
@@ -51,6 +51,8 @@ export interface CaseContext {
   readonly note: (text: string) => void;
   /** Ends the case: it does not apply to this PCU. */
   readonly skip: (reason: string) => never;
+  /** Ends the case as inconclusive: a fault, for which the case `by` fails, takes away its starting state or its probe. */
+  readonly blocked: (by: string, reason: string) => never;
 }
 
 function findingOf(message: string, evidence: Evidence = {}): Finding {
@@ -88,6 +90,9 @@ export function createContext(sgsn: Sgsn, operate: (command: OperatorCommand) =>
     },
     warn: (message, evidence) => void journal.findings.push({ ...findingOf(message, evidence), weight: "tolerable" }),
     note: (text) => journal.note(text),
+    blocked: (by, reason) => {
+      throw new Inconclusive(reason, by);
+    },
     skip: (reason) => {
       throw new Skipped(reason);
     },

@@ -127,7 +127,7 @@ export class Survey {
     }
     if (broken) return ended(new Error(broken.message));
     if (doubt) return ended(new Inconclusive(doubt));
-    if (trials === 0 && unplayed) return ended(new Inconclusive(unplayed.message));
+    if (trials === 0 && unplayed) return ended(new Inconclusive(unplayed.message, unplayed.blockedBy));
     if (trials === 0) return ended(new Skipped(this.#whyUntried(watcher)));
     const played = `put to the test ${trials === 1 ? "once" : `${trials} times`} in ${this.histories.size - this.#unplayed.length} histories`;
     return ended(undefined, [

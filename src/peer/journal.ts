@@ -58,13 +58,13 @@ export class Journal {
   }
 
   /** Runs steps that only lead to the starting state: a departure there leaves the case without a verdict. */
-  async setUp<Result>(goal: string, steps: () => Promise<Result>): Promise<Result> {
+  async setUp<Result>(goal: string, steps: () => Promise<Result>, blockedBy?: string): Promise<Result> {
     this.#setupDepth++;
     try {
       return await steps();
     } catch (error) {
       const isDeparture = error instanceof Violation ? error.finding.weight !== "fatal" : isAssertion(error);
-      throw isDeparture && error instanceof Error ? new Inconclusive(`could not ${goal}: ${error.message}`) : error;
+      throw isDeparture && error instanceof Error ? new Inconclusive(`could not ${goal}: ${error.message}`, blockedBy) : error;
     } finally {
       this.#setupDepth--;
     }

@@ -1,5 +1,6 @@
 import { formatDuration } from "../clock/clock.js";
 import type { Endpoint } from "../ns/address.js";
+import type { PduType } from "../ns/layouts.js";
 import type { Settings } from "../settings/settings.js";
 import type { Message } from "../wire/message.js";
 import { matchesAny, toPatterns, type Pattern } from "../wire/patterns.js";
@@ -13,10 +14,14 @@ import { Inconclusive, Skipped, type Finding } from "./outcomes.js";
 import { awaitLull, expectInService, type ProbeOptions } from "./probes.js";
 import { judgeInterval } from "./timing.js";
 
+/** The cases that fail a PCU which does not open by itself: when it starts, and when its link has died. */
+const STARTING: Partial<Record<PduType, string>> = { "NS-RESET": "reset/initiated", "SNS-SIZE": "sns/size-first" };
+const RECONNECTING: Partial<Record<PduType, string>> = { "NS-RESET": "alive/reconnect", "SNS-SIZE": "sns/all-endpoints-lost" };
+
 /** Only the OsmoPCU manual has the PCU start a reset. */
 function withoutOwnReset({ profile }: Settings): Error {
   const reason = "needs the PCU's own reset, but it only answers the SGSN's";
-  return profile === "3gpp" ? new Skipped(reason) : new Inconclusive(reason, "reset/initiated");
+  return profile === "3gpp" ? new Skipped(reason) : new Inconclusive(reason, STARTING["NS-RESET"]);
 }
 
 /** The peer that a case scripts. It is itself the first link, and answers by itself whatever the script does not take over. */
@@ -74,17 +79,19 @@ export class Sgsn extends Link {
     this.answerer.allowed.push(...toPatterns(patterns));
   }
 
-  /** Runs steps that lead to the case's starting state. If one fails, the case is inconclusive: "could not <goal>". */
-  given<Result>(goal: string, steps: () => Promise<Result>): Promise<Result> {
+  /** Runs steps that lead to the case's starting state. If one fails, the case is inconclusive: "could not <goal>". `blockedBy` is the case that fails such a PCU. */
+  given<Result>(goal: string, steps: () => Promise<Result>, { blockedBy }: { blockedBy?: string } = {}): Promise<Result> {
     return this.step("given", () => {
       this.#exchange.remark(`set-up: ${goal}`);
-      return this.#exchange.journal.setUp(goal, steps);
+      return this.#exchange.journal.setUp(goal, steps, blockedBy);
     });
   }
 
   /** Starts the PCU and brings the link into service by any lawful path. If that fails, the case is inconclusive. */
   bringUp(): Promise<void> {
-    return this.step("bringUp", () => this.#exchange.journal.setUp("bring the PCU into service", () => this.#comeUp()));
+    return this.step("bringUp", () =>
+      this.#exchange.journal.setUp("bring the PCU into service", () => this.#comeUp(), "unitdata/both-directions"),
+    );
   }
 
   /** The link must come into service by some lawful path. Unlike `bringUp`, a failure counts against the PCU. */
@@ -98,14 +105,18 @@ export class Sgsn extends Link {
     const { opening } = exchange.dialect;
     return this.step("expectStart", async () => {
       if (exchange.isPassive) throw withoutOwnReset(exchange.settings);
-      const message = await exchange.journal.setUp(`get the PCU to send ${opening}`, async () => {
-        if (!exchange.isCarriedOver) return this.expect(opening, { within: exchange.patience });
-        const provoked = await this.answerer.provokeOpening();
-        if (provoked) return provoked;
-        throw exchange.journal.violation({
-          message: "it did not start over when the link died; the restart setting would give each case a fresh PCU",
-        });
-      });
+      const message = await exchange.journal.setUp(
+        `get the PCU to send ${opening}`,
+        async () => {
+          if (!exchange.isCarriedOver) return this.expect(opening, { within: exchange.patience });
+          const provoked = await this.answerer.provokeOpening();
+          if (provoked) return provoked;
+          throw exchange.journal.violation({
+            message: "it did not start over when the link died; the restart setting would give each case a fresh PCU",
+          });
+        },
+        exchange.isCarriedOver ? RECONNECTING[opening] : STARTING[opening],
+      );
       exchange.trace.rewindTo(message);
       return message;
     });

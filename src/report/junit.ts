@@ -10,6 +10,7 @@ const ELEMENTS: Record<string, Element> = {
   fail: "failure",
   fixed: "failure",
   "known fail": "skipped",
+  blocked: "skipped",
   skip: "skipped",
   inconclusive: "error",
   error: "error",

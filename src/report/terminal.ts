@@ -29,7 +29,7 @@ export function caseLine(result: CaseResult): string {
 }
 
 function needsAttention(result: CaseResult): boolean {
-  return isNewFailure(result) || result.verdict === "error" || result.verdict === "inconclusive";
+  return isNewFailure(result) || ["error", "inconclusive"].includes(standing(result));
 }
 
 function inFull(result: CaseResult, report: Report, traceLines?: number): string[] {

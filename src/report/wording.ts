@@ -1,5 +1,6 @@
 // The phrases that several reports share. They are not yet escaped.
 import { formatDuration } from "../clock/clock.js";
+import { countExcused } from "../results/gate.js";
 import {
   VERDICTS,
   type CaseResult,
@@ -22,23 +23,26 @@ export function conditions(report: Report): string {
   return `dialect ${report.dialect}, ${report.clock} clock${report.settings.profile === "3gpp" ? ", profile 3gpp" : ""}${report.strict ? ", strict" : ""}, gbspec ${report.gbspecVersion}`;
 }
 
-export function headline({ summary, complete, exitCode }: Report): string {
+export function headline({ summary, complete, exitCode, cases }: Report): string {
   const { fail, known, fixed, inconclusive, error } = summary;
+  const excused = countExcused(cases);
+  const unjudged = inconclusive + error - excused;
   const stop = complete ? "" : ", and the run is incomplete";
   if (fail > known) return `Failed: ${counted(fail - known, known > 0 ? "new failure" : "failure")}${stop}`;
   if (fixed > 0) return `Failed: ${counted(fixed, "known failure")} now ${fixed === 1 ? "passes" : "pass"}${stop}`;
   if (!complete) return "Incomplete: the run could not judge everything";
   if (exitCode !== 0)
-    return inconclusive + error > 0
-      ? `Not judged: ${counted(inconclusive + error, "case")} without a verdict`
-      : "Not judged: every case was skipped";
-  return known > 0 ? `No new failure; ${counted(known, "known failure")}` : "Passed";
+    return unjudged > 0 ? `Not judged: ${counted(unjudged, "case")} without a verdict` : "Not judged: every case was skipped";
+  const excuses = [known > 0 && counted(known, "known failure"), excused > 0 && `${counted(excused, "case")} blocked`].filter(
+    Boolean,
+  );
+  return excuses.length > 0 ? `No new failure; ${excuses.join(", ")}` : "Passed";
 }
 
 /** The verdict whose colour the whole run gets. Known failures pass the gate, but are nothing to show in green. */
-export function overallTone({ exitCode, summary }: Report): Verdict {
+export function overallTone({ exitCode, summary, cases }: Report): Verdict {
   if (exitCode !== 0) return exitCode === 1 ? "fail" : "error";
-  return summary.known > 0 ? "warn" : "pass";
+  return summary.known + countExcused(cases) > 0 ? "warn" : "pass";
 }
 
 export function tally({ summary, cases }: Report): string {
@@ -56,10 +60,11 @@ export function timeTaken({ cases, wallMs }: Report): string {
 /** The verdict, with what the known failures make of it. */
 export function standing({ verdict, known, fixed }: CaseResult): string {
   if (fixed) return "fixed";
+  if (verdict === "inconclusive" && known !== undefined) return "blocked";
   return verdict === "fail" && known !== undefined ? "known fail" : verdict;
 }
 
-const BY_URGENCY = ["fail", "fixed", "error", "inconclusive", "known fail", "warn"];
+const BY_URGENCY = ["fail", "fixed", "error", "inconclusive", "known fail", "blocked", "warn"];
 
 /** The cases that call for a look, the most urgent first. */
 export function noteworthy({ cases }: Report): CaseResult[] {
@@ -67,7 +72,8 @@ export function noteworthy({ cases }: Report): CaseResult[] {
 }
 
 export function outcomeText(result: CaseResult): string {
-  return result.fixed ? "it passes now: take it out of the known failures" : result.message;
+  if (result.fixed) return "it passes now: take it out of the known failures";
+  return result.blockedBy ? `${result.message}; ${result.blockedBy} stands in its way` : result.message;
 }
 
 export function ruleOf(report: Report, id: string | undefined): Coverage | undefined {

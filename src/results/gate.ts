@@ -8,8 +8,10 @@ export interface KnownFailure {
 
 export type KnownFailures = ReadonlyMap<string, KnownFailure>;
 
-/** Marks a result as known or fixed. An error, or a case that could not be judged, is never excused. */
+/** Marks a result as known or fixed. A case that could not be judged is excused only if a known failure stands in its way. */
 export function withKnownFailures(result: CaseResult, knownFailures: KnownFailures): CaseResult {
+  const obstacle = result.blockedBy === undefined ? undefined : knownFailures.get(result.blockedBy);
+  if (obstacle) return { ...result, known: obstacle.reason };
   const listed = knownFailures.get(result.id);
   const noting = (note: string): CaseResult => ({ ...result, notes: [...result.notes, note] });
   if (!listed) return result;
@@ -21,6 +23,22 @@ export function withKnownFailures(result: CaseResult, knownFailures: KnownFailur
   return isSame
     ? { ...result, known: listed.reason }
     : noting(`it is listed as a known failure, but with another symptom: ${listed.symptom}`);
+}
+
+/**
+ * Holds a case's word on what stands in its way against the run. It is void if that case passed, and no excuse if that failure is new.
+ * A warning fails no run, and so neither does what it keeps from being judged.
+ */
+export function withObstacleChecked(result: CaseResult, all: readonly CaseResult[]): CaseResult {
+  const obstacle = all.find(({ id }) => id === result.blockedBy);
+  if (obstacle?.verdict === "pass") return { ...result, blockedBy: undefined, known: undefined };
+  if (obstacle?.verdict === "warn") return { ...result, known: result.known ?? `only a warning: ${obstacle.message}` };
+  return obstacle && isNewFailure(obstacle) ? { ...result, known: undefined } : result;
+}
+
+/** How many were not judged because of a failure that is known. */
+export function countExcused(cases: readonly CaseResult[]): number {
+  return cases.filter(({ verdict, known }) => verdict === "inconclusive" && known !== undefined).length;
 }
 
 export function isNewFailure({ verdict, known }: CaseResult): boolean {
@@ -42,7 +60,8 @@ export function summarise(cases: readonly CaseResult[]): Report["summary"] {
 export function exitCodeOf(
   { pass, fail, warn, inconclusive, error, known, fixed }: Report["summary"],
   isComplete: boolean,
+  excused = 0,
 ): Report["exitCode"] {
   if (fail > known || fixed > 0) return 1;
-  return isComplete && inconclusive + error === 0 && pass + fail + warn > 0 ? 0 : 3;
+  return isComplete && inconclusive + error === excused && pass + fail + warn > 0 ? 0 : 3;
 }

@@ -1,6 +1,13 @@
 import { coverageOf } from "../catalogue/coverage.js";
 import { wallTime } from "../clock/wall.js";
-import { exitCodeOf, summarise, withKnownFailures, type KnownFailures } from "../results/gate.js";
+import {
+  countExcused,
+  exitCodeOf,
+  summarise,
+  withKnownFailures,
+  withObstacleChecked,
+  type KnownFailures,
+} from "../results/gate.js";
 import type { Report } from "../results/schema.js";
 import { toSettingsInput } from "../settings/settings.js";
 import { VERSION } from "../version.js";
@@ -15,7 +22,9 @@ export interface RunFacts extends Pick<RunOptions, "target" | "settings" | "stri
 /** The one value of which every report is a function. */
 export function assembleReport({ cases: results, incompleteReason }: RunResults, facts: RunFacts): Report {
   const { target, settings, command } = facts;
-  const cases = results.map((result) => withKnownFailures(result, facts.knownFailures));
+  const cases = results
+    .map((result) => withKnownFailures(result, facts.knownFailures))
+    .map((result, _index, all) => withObstacleChecked(result, all));
   const summary = summarise(cases);
   const complete = incompleteReason === undefined;
   return {
@@ -30,7 +39,7 @@ export function assembleReport({ cases: results, incompleteReason }: RunResults,
     settings: toSettingsInput(settings),
     complete,
     incompleteReason,
-    exitCode: exitCodeOf(summary, complete),
+    exitCode: exitCodeOf(summary, complete, countExcused(cases)),
     summary,
     notes: [...target.notes],
     cases,

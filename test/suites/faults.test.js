@@ -9,7 +9,7 @@ describe("seeded faults", () => {
     it(`catches a PCU that ${fault.name}`, async () => {
       const missed = [];
       for (const { dialect, subject, reason } of trialsOf(fault)) {
-        const result = await runCase(subject, builtin({ dialect }, fault));
+        const result = await runCase(subject, builtin({ ...fault.settings, dialect }, fault));
         if (result.verdict !== (fault.verdict ?? "fail") || !reason.test(result.message))
           missed.push(`${dialect}: ${describeResult(result)}`);
       }

@@ -31,6 +31,7 @@ export const SIGNS: Record<string, string> = {
   pass: "✓",
   fail: "✗",
   "known fail": "✗",
+  blocked: "?",
   fixed: "↑",
   warn: "!",
   skip: "–",

@@ -1,0 +1,48 @@
+import { expect } from "chai";
+import { renderJunit } from "../../src/report/junit.js";
+import { assembleReport } from "../../src/schedule/assemble.js";
+import { runCases } from "../../src/schedule/run.js";
+import { builtin, caseOf } from "../support/run.js";
+
+const script = (id, end) => caseOf((context) => context.sgsn.bringUp().then(() => end(context)), { id });
+const BLOCKED = script("test/blocked", ({ sgsn }) =>
+  sgsn.given("see it", () => sgsn.expect("NS-BLOCK"), { blockedBy: "test/obstacle" }),
+);
+const OTHER = script("test/other", () => {});
+
+async function reportWith(obstacle, listed) {
+  const options = builtin();
+  const results = await runCases([BLOCKED, OTHER, ...(obstacle ? [script("test/obstacle", obstacle)] : [])], options);
+  return assembleReport(results, {
+    ...options,
+    startedAt: "",
+    knownFailures: new Map(listed ? [["test/obstacle", listed]] : []),
+  });
+}
+
+describe("a case that a failure keeps from being judged", () => {
+  const fails = ({ fail }) => fail("it does not block");
+
+  it("is excused with that failure, selected or not, and is no pass", async () => {
+    for (const obstacle of [fails, undefined]) {
+      const report = await reportWith(obstacle, { reason: "ours" });
+      expect(report.cases[0]).to.include({ verdict: "inconclusive", blockedBy: "test/obstacle", known: "ours" });
+      expect([report.exitCode, report.summary.pass]).to.deep.equal([0, 1]);
+      expect(renderJunit(report)).to.match(/name="test\/blocked"[^>]*><skipped message="[^"]*test\/obstacle stands in its way/);
+    }
+  });
+
+  it("is not excused by a failure that is new", async () => {
+    expect((await reportWith(undefined)).exitCode).to.equal(3);
+    expect((await reportWith(fails, { reason: "ours", symptom: "another" })).cases[0].known).to.equal(undefined);
+  });
+
+  it("names no obstacle that has passed", async () => {
+    const { cases, exitCode } = await reportWith(() => {});
+    expect([cases[0].blockedBy, exitCode]).to.deep.equal([undefined, 3]);
+  });
+
+  it("fails no run if its obstacle is only a warning", async () => {
+    expect((await reportWith(({ warn }) => warn("odd"))).exitCode).to.equal(0);
+  });
+});
