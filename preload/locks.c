@@ -52,8 +52,8 @@ int sigtimedwait(const sigset_t *set, siginfo_t *details, const struct timespec 
   moment deadline = after(nanoseconds(span));
   sigset_t wanted = *set;
   sigdelset(&wanted, shared_board()->wake_signal);
-  const struct timespec *limit = begin_wait(deadline);
-  return ended_as(EAGAIN, REAL(sigtimedwait)(&wanted, details, deadline > now() ? NULL : limit));
+  begin_wait(deadline);
+  return ended_as(EAGAIN, REAL(sigtimedwait)(&wanted, details, deadline > now() ? NULL : &(struct timespec){0, 0}));
 }
 
 /* Rust and C++ wait for a futex through this. All six arguments are passed on, whatever the call takes. */
@@ -71,6 +71,10 @@ long syscall(long number, ...) {
   if (number == SYS_futex && time && (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET)) {
     clockid_t clock = a[1] & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
     const struct timespec *limit = begin_wait(command == FUTEX_WAIT ? after(nanoseconds(time)) : at_time(clock, time));
+    if (limit->tv_sec < 0) {
+      errno = *(_Atomic uint32_t *)a[0] == (uint32_t)a[2] ? ETIMEDOUT : EAGAIN;
+      return -1;
+    }
     return ended_as(ETIMEDOUT, REAL(syscall)(number, a[0], a[1], a[2], limit, a[4], a[5]));
   }
 #endif

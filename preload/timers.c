@@ -42,6 +42,7 @@ static bool expire(const struct timer *timer) {
 }
 
 static void *serve_timers(void *unused) {
+  pthread_setname_np(pthread_self(), "gbspec-timers"); /* The tester knows it by this. */
   pthread_mutex_lock(&lock);
   for (;;) {
     struct timer *next = NULL;

@@ -15,6 +15,9 @@
 /* A loop that polls until the clock moves would spin for ever, so after so many empty polls each takes a millisecond. */
 enum { MAX_EMPTY_POLLS = 50 };
 
+/* The C library sees for itself that this is over. With 0 the kernel might put the thread to sleep for a moment. */
+enum { LONG_PAST = -1 };
+
 PER_THREAD pid_t thread_id;
 PER_THREAD struct slot *slot;
 PER_THREAD volatile sig_atomic_t is_expired;
@@ -31,7 +34,7 @@ static void on_wake(int number) {
   (void)number;
   if (!slot || slot->deadline > shared_board()->now) return;
   is_expired = true;
-  limit.tv_sec = 0;
+  limit.tv_sec = LONG_PAST;
   leave_slot();
 }
 
@@ -64,7 +67,7 @@ static void take_slot(struct board *board, moment deadline) {
 const struct timespec *begin_wait(moment deadline) {
   struct board *board = shared_board();
   is_expired = deadline <= now();
-  limit = (struct timespec){is_expired ? 0 : INT32_MAX, 0};
+  limit = (struct timespec){is_expired ? LONG_PAST : INT32_MAX, 0};
   if (is_expired) return &limit;
 
   sigset_t wake;

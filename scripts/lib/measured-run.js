@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 
-const MAIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
+export const MAIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
 const PROBE = new URL("probe.js", import.meta.url).href;
 
 /** Runs `gbspec run` as a process, from its start to its exit. `args` ends with --out and its folder. */

@@ -11,6 +11,8 @@ export class Thread {
   switches = "";
   isAsleep = false;
   hasEnded = false;
+  /** It is the library's own, which only waits for the PCU's timers. */
+  servesTimers = false;
   /** How many its process has. */
   siblings = 0;
   readonly #files = new Map<string, number>();
@@ -29,6 +31,7 @@ export class Thread {
     this.hasEnded = status === "" || state === "Z" || state === "X";
     this.isAsleep = this.hasEnded || state === "S";
     this.switches = switches;
+    this.servesTimers = status.startsWith("Name:\tgbspec-timers\n");
     this.siblings = parseInt(status.slice(status.indexOf("\nThreads:") + "\nThreads:".length)) || 0;
     return wasAsleep && this.isAsleep;
   }

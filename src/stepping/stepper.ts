@@ -82,12 +82,19 @@ export class Stepper implements Follower {
     const [start, horizon] = [this.#now, this.#now + limit];
     while (this.#nextDeadline < horizon && !this.network.isHolding) {
       this.moveTo(this.#nextDeadline);
-      const isLone = this.#pcu?.tree.threads.length === 1;
-      if (isLone) this.#board.set("horizon", horizon);
+      const leeway = this.#leewayBefore(horizon);
+      if (leeway > this.#now) this.#board.set("horizon", leeway);
       await this.#finishInstant();
-      if (isLone) this.#board.set("horizon", 0);
+      if (leeway > start) this.#board.set("horizon", 0);
     }
     return (this.network.isHolding ? this.#now : horizon) - start;
+  }
+
+  /** Up to when the PCU may move the time itself. Only a lone thread can know that nothing else is due. */
+  #leewayBefore(horizon: number): number {
+    const [lone, another] = this.#pcu?.tree.threads.filter(({ servesTimers }) => !servesTimers) ?? [];
+    if (!lone || another) return 0;
+    return Math.min(horizon, ...this.#sleepers.filter(({ thread }) => thread !== lone.id).map(({ deadline }) => deadline));
   }
 
   get #nextDeadline(): number {

@@ -3,6 +3,9 @@ import type { DialectName, Settings } from "../../settings/settings.js";
 
 const GB_DIALECTS: Partial<Record<DialectName, string>> = { "reset-block": "classic", sns: "ip-sns" };
 
+/** In seconds. Each PDU takes a step of the clock; the cases draw the data that they judge by with probes of their own. */
+const FLOW_CONTROL_INTERVAL = 5;
+
 /** Refuses settings that OsmoPCU cannot be given, as it would then be judged by values that it does not run with. */
 export function checkSettings({ dialect, timers, retries, bssgp, nsvci, bvci, passive }: Settings): void {
   if (!GB_DIALECTS[dialect])
@@ -38,6 +41,7 @@ export function configFile({ dialect, timers, retries }: Settings, vtyHost: stri
     " logging print category-hex 0",
     " logging print level 1",
     " logging print extended-timestamp 1",
+    "stats interval 65535",
     "line vty",
     " no login",
     ` bind ${vtyHost}`,
@@ -45,6 +49,7 @@ export function configFile({ dialect, timers, retries }: Settings, vtyHost: stri
     ...Object.entries(values).map(([name, value]) => ` timer ${name} ${value}`),
     "pcu",
     ` pcu-socket ${socketPath}`,
+    ` flow-control-interval ${FLOW_CONTROL_INTERVAL}`,
     ` gb-dialect ${GB_DIALECTS[dialect]}`,
     "",
   ].join("\n");

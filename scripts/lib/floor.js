@@ -1,0 +1,28 @@
+import pLimit from "p-limit";
+import { encode } from "../../dist/src/ns/encode.js";
+import { jobCount } from "../../dist/src/schedule/jobs.js";
+import { Log } from "../../dist/src/targets/log.js";
+
+/** Starts one PCU, acknowledges its reset and its unblocking, and stops it. There is no peer, no stepped clock and no report. */
+async function bareStart(target, { nsei, nsvci: [nsvci] }) {
+  const stand = await target.prepare({ nsvcCount: 1, log: new Log(), abort: () => {} });
+  const answers = { 0x02: encode("NS-RESET-ACK", { nsvci, nsei }), 0x06: encode("NS-UNBLOCK-ACK") };
+  let markUp;
+  const isUp = new Promise((resolve) => (markUp = resolve));
+  const port = await stand.network.open(stand.nsvcs[0].listen, ([type], from) =>
+    type === 0x00 ? markUp() : answers[type] && port.send(answers[type], from),
+  );
+  await stand.start(stand.nsvcs.map(() => port.address));
+  await isUp;
+  stand.clock.stop(new Error("it is up"));
+  await stand.stop([]);
+  await port.close();
+}
+
+/** The seconds that so many bare starts take, as many at a time as on the stepped clock. `target` is on the real one. */
+export async function floor(target, settings, starts) {
+  const limit = pLimit(jobCount({ isParallel: target.isParallel, clock: "stepped" }));
+  const began = performance.now();
+  await Promise.all(Array.from({ length: starts }, () => limit(bareStart, target, settings)));
+  return { seconds: (performance.now() - began) / 1000 };
+}
