@@ -13,7 +13,8 @@ import { flawOf, NotStepped, realWaitOf } from "./refusals.js";
 const LOOK_AGAIN = { first: 1, atMost: 8 };
 /** A thread rings just before it sleeps, and may lose the processor to us by that. */
 const LOOKS_AFTER_BELL = 3;
-const MIN_PATIENCE = 10_000;
+/** Tests lower it. */
+export const PATIENCE = { atLeast: 10_000 };
 
 export interface StepperOptions {
   library: string;
@@ -139,7 +140,8 @@ export class Stepper implements Follower {
         if (!this.#pcu) return;
         if (looks > 1) yieldProcessor();
       }
-      if (wallTime() - began > Math.max(this.#options.patience, MIN_PATIENCE)) throw await this.#neverRests(wallTime() - began);
+      if (wallTime() - began > Math.max(this.#options.patience, PATIENCE.atLeast))
+        throw await this.#neverRests(wallTime() - began);
       const isRung = hasRung() || (await awaitBell(hasRung, pause));
       if (isRung) this.#board.set("wantsBell", 1);
       looks = isRung ? LOOKS_AFTER_BELL : 1;
