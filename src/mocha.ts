@@ -140,6 +140,9 @@ export async function withPeer(options: PcuOptions & Pick<CaseOptions, "needs">,
     site: new Error(),
   };
   const run = { target: await targetOf(options, settings), settings, strict: options.strict };
+  // A process that does not follow the stepped clock would get a wrong verdict.
+  const obstacle = run.target.onRealClock?.() && (await preflight(run));
+  if (obstacle) throw new Error(obstacle);
   const report = reportOn(subject, await runOnReachedPcu([subject], run), run);
   if (report.exitCode !== 0) throw errorOf(report);
 }
