@@ -24,11 +24,12 @@ export function steppingLibrary(): Promise<string> {
 }
 
 /** The user's cache, or else a folder that lasts as long as this process. The loader cannot take a path with a space or a colon. */
-function cacheFolder(): string {
-  const folder = resolve(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "gbspec");
+function folderFor(name: string): string {
   try {
+    const folder = resolve(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "gbspec");
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    accessSync(folder, constants.W_OK);
+    if (existsSync(join(folder, name))) accessSync(join(folder, name), constants.R_OK);
+    else accessSync(folder, constants.W_OK);
     if (!/[\s:]/.test(folder)) return folder;
   } catch {
     // Then it is compiled for each run.
@@ -45,7 +46,8 @@ async function compile(): Promise<string> {
     .map((name) => join(SOURCES, name));
   const hash = createHash("sha256").update([process.arch, ...FLAGS].join(" "));
   for (const file of files) hash.update(readFileSync(file));
-  const library = join(cacheFolder(), `stepped-${hash.digest("hex").slice(0, 16)}.so`);
+  const name = `stepped-${hash.digest("hex").slice(0, 16)}.so`;
+  const library = join(folderFor(name), name);
   if (existsSync(library)) return library;
 
   // Under a name of its own, so that two runs at once each find the whole library or none.
