@@ -37,9 +37,13 @@ ssize_t recvfrom(int fd, void *buffer, size_t size, int flags, ADDRESS from, soc
   return has_input(fd, flags) ? REAL(recvfrom)(fd, buffer, size, flags, from, from_size) : -1;
 }
 
-ssize_t recv(int fd, void *buffer, size_t size, int flags) { return has_input(fd, flags) ? REAL(recv)(fd, buffer, size, flags) : -1; }
+ssize_t recv(int fd, void *buffer, size_t size, int flags) {
+  return has_input(fd, flags) ? REAL(recv)(fd, buffer, size, flags) : -1;
+}
 
-ssize_t recvmsg(int fd, struct msghdr *message, int flags) { return has_input(fd, flags) ? REAL(recvmsg)(fd, message, flags) : -1; }
+ssize_t recvmsg(int fd, struct msghdr *message, int flags) {
+  return has_input(fd, flags) ? REAL(recvmsg)(fd, message, flags) : -1;
+}
 
 ssize_t read(int fd, void *buffer, size_t size) { return has_input(fd, 0) ? REAL(read)(fd, buffer, size) : -1; }
 

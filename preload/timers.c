@@ -1,7 +1,9 @@
 /* timerfd, POSIX timers, setitimer and alarm. A thread of the library waits for them, and lets the real timer expire on time. */
 #include "stepped.h"
+#include <poll.h>
 #include <pthread.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
 
@@ -33,7 +35,21 @@ static void outlast_expiry(void) {
   close(later);
 }
 
+/* TFD_IOC_SET_TICKS, whose header clashes with the C library's. */
+#define SET_TICKS _IOW('T', 0, uint64_t)
+
+/* Setting a timerfd anew would lose the expiries that were not read yet. The descriptor may by now be something else. */
+static bool add_to_unread(int fd) {
+  struct itimerspec state;
+  uint64_t count;
+  if (REAL(timerfd_gettime)(fd, &state) < 0 || REAL(poll)(&(struct pollfd){fd, POLLIN, 0}, 1, 0) < 1) return false;
+  if (REAL(read)(fd, &count, sizeof count) < 0) return false;
+  count++;
+  return ioctl(fd, SET_TICKS, &count) == 0;
+}
+
 static bool expire(const struct timer *timer) {
+  if (timer->kind == DESCRIPTOR && add_to_unread(timer->id)) return true;
   if (timer->kind == ALARM) return kill(getpid(), SIGALRM) == 0;
   int result = timer->kind == POSIX ? REAL(timer_settime)((timer_t)timer->id, 0, &AT_ONCE, NULL)
                                     : REAL(timerfd_settime)(timer->id, 0, &AT_ONCE, NULL);
@@ -135,11 +151,15 @@ int timer_delete(timer_t timer) {
   return REAL(timer_delete)(timer);
 }
 
+static struct timespec as_timespec(struct timeval span) { return to_timespec(timeval_nanoseconds(&span)); }
+
+static struct timeval as_timeval(struct timespec span) { return to_timeval(nanoseconds(&span)); }
+
 static int exchange_alarm(const struct itimerval *value, struct itimerval *former) {
   struct itimerspec next = STOPPED, before;
-  if (value) next = (struct itimerspec){to_timespec(timeval_nanoseconds(&value->it_interval)), to_timespec(timeval_nanoseconds(&value->it_value))};
+  if (value) next = (struct itimerspec){as_timespec(value->it_interval), as_timespec(value->it_value)};
   exchange(ALARM, 0, false, value ? &next : NULL, &before);
-  if (former) *former = (struct itimerval){to_timeval(nanoseconds(&before.it_interval)), to_timeval(nanoseconds(&before.it_value))};
+  if (former) *former = (struct itimerval){as_timeval(before.it_interval), as_timeval(before.it_value)};
   return 0;
 }
 
