@@ -14,6 +14,9 @@ export const TOOLS = {
   // The verdicts that the tests expect are those of this version.
   "osmo-pcu": /version 1\.1\.0\b/.test(spawnSync("osmo-pcu", ["--version"]).stdout) && onPath("osmo-pcu"),
   faketime: findLibfaketime(),
+  cc: onPath("cc"),
+  // A version manager's shim is slow to start.
+  python3: ["/usr/bin/python3"].find(existsSync) ?? onPath("python3"),
   tshark: onPath("tshark"),
   chromium: onPath("chromium"),
   xmllint: onPath("xmllint"),
@@ -23,6 +26,7 @@ export const TOOLS = {
 const HINTS = {
   "osmo-pcu": "apt-get install osmo-pcu, on Debian 12, for version 1.1.0",
   "osmo-pcu 1.5.1": "run scripts/get-osmo-pcu-1.5.1",
+  cc: "apt-get install gcc libc6-dev",
   xmllint: "apt-get install libxml2-utils",
 };
 
