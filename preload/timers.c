@@ -1,7 +1,9 @@
 /* timerfd, POSIX timers, setitimer and alarm. A thread of the library waits for them, and lets the real timer expire on time. */
 #include "stepped.h"
-#include <poll.h>
+#include <fcntl.h>
 #include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/timerfd.h>
@@ -38,18 +40,24 @@ static void outlast_expiry(void) {
 /* TFD_IOC_SET_TICKS, whose header clashes with the C library's. */
 #define SET_TICKS _IOW('T', 0, uint64_t)
 
-/* Setting a timerfd anew would lose the expiries that were not read yet. The descriptor may by now be something else. */
-static bool add_to_unread(int fd) {
-  struct itimerspec state;
-  uint64_t count;
-  if (REAL(timerfd_gettime)(fd, &state) < 0 || REAL(poll)(&(struct pollfd){fd, POLLIN, 0}, 1, 0) < 1) return false;
-  if (REAL(read)(fd, &count, sizeof count) < 0) return false;
-  count++;
-  return ioctl(fd, SET_TICKS, &count) == 0;
+/*
+ * Setting a timerfd anew would lose the expiries that were not read yet. Their count comes from /proc, since a read could
+ * block. False if the descriptor is by now something else, or the kernel cannot do this.
+ */
+static bool add_expiry(int fd) {
+  char text[256];
+  snprintf(text, sizeof text, "/proc/thread-self/fdinfo/%d", fd);
+  int file = open(text, O_RDONLY | O_CLOEXEC);
+  if (file < 0) return false;
+  ssize_t size = REAL(read)(file, text, sizeof text - 1);
+  close(file);
+  text[size > 0 ? size : 0] = 0;
+  const char *unread = strstr(text, "ticks:");
+  return unread && ioctl(fd, SET_TICKS, &(uint64_t){strtoull(unread + strlen("ticks:"), NULL, 10) + 1}) == 0;
 }
 
 static bool expire(const struct timer *timer) {
-  if (timer->kind == DESCRIPTOR && add_to_unread(timer->id)) return true;
+  if (timer->kind == DESCRIPTOR && add_expiry(timer->id)) return true;
   if (timer->kind == ALARM) return kill(getpid(), SIGALRM) == 0;
   int result = timer->kind == POSIX ? REAL(timer_settime)((timer_t)timer->id, 0, &AT_ONCE, NULL)
                                     : REAL(timerfd_settime)(timer->id, 0, &AT_ONCE, NULL);
