@@ -1,5 +1,6 @@
 import { messageOf, TargetError } from "../errors.js";
 import type { PduType } from "../ns/layouts.js";
+import { Violation } from "../peer/outcomes.js";
 import type { Settings } from "../settings/settings.js";
 import { Log } from "../targets/log.js";
 import type { Stand, Target } from "../targets/target.js";
@@ -54,7 +55,8 @@ export async function visit<Result>(
     return await work({ stand, sgsn, settings });
   } catch (error) {
     signal?.throwIfAborted();
-    if (!ending && !(error instanceof TargetError)) throw error;
+    // On the stepped clock, a crash or a hang comes through the wait that it ends.
+    if (!ending && !(error instanceof TargetError || error instanceof Violation)) throw error;
     const cause = messageOf(ending ?? error);
     const lastWords = log.lastLines().map((line) => `\n  ${line}`);
     throw new TargetError(cause + remedyFor(cause) + (lastWords.length > 0 ? `\nIts last words:${lastWords.join("")}` : ""));
