@@ -95,7 +95,7 @@ export class ProcessTree {
     // One that ends hands its children to another.
     const isPruned = this.#prune();
     if (this.#discover(isPruned ? this.threads : awoken.length > 0 ? threads : [])) return this.isAtRest();
-    return awoken.length === 0 || threads.length === 1 || this.isAtRest();
+    return awoken.length === 0 || this.isAtRest();
   }
 
   close(): void {
