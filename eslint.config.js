@@ -8,6 +8,7 @@ const MAY_IMPORT = {
   ns: [],
   clock: [],
   files: [],
+  capture: ["files"],
   net: ["ns", "clock"],
   settings: ["ns", "files"],
   pcu: ["ns", "clock", "settings"],

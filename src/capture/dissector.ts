@@ -1,0 +1,144 @@
+import { NO_LINK, type Frame } from "./container.js";
+import { Duplicates } from "./duplicates.js";
+import { readExportedPdu } from "./exported-pdu.js";
+import { Fragments } from "./fragments.js";
+import { Hosts } from "./hosts.js";
+import { ICMP_HEADER, unreachableReason } from "./icmp.js";
+import { IpPacket, PROTOCOLS } from "./ip.js";
+import { MAX_KINDS } from "./limits.js";
+import { linkName, linkOf } from "./link-types.js";
+import { findIp, OTHER } from "./link.js";
+import { Queue } from "./queue.js";
+import type { CaptureFacts, Datagram, Sink } from "./terms.js";
+
+const UDP_HEADER = 8;
+const KINDS: Record<number, string> = {
+  1: "ICMP",
+  2: "IGMP",
+  4: "IP in IP",
+  6: "TCP",
+  17: "UDP",
+  41: "IP in IP",
+  47: "GRE",
+  50: "ESP",
+  58: "ICMP",
+  89: "OSPF",
+  112: "VRRP",
+  132: "SCTP",
+};
+
+/** Turns frames into the sink's datagrams, and counts what else they are. */
+export class Dissector {
+  /** The first frame of a link type that cannot be read. */
+  firstUnsupported: { file: number; linkType: number } | undefined;
+  hasSupported = false;
+  private readonly held = new Map<string, { frames: number }>();
+  private copies = 0;
+  private snapped = 0;
+  private readonly packet = new IpPacket();
+  private readonly quote = new IpPacket();
+  private readonly hosts = new Hosts();
+  private readonly duplicates = new Duplicates();
+  private readonly queue: Queue;
+  private readonly fragments: Fragments;
+
+  constructor(sink: Sink) {
+    this.queue = new Queue(sink);
+    this.fragments = new Fragments(this.queue);
+  }
+
+  take(frame: Frame): void {
+    this.fragments.expire(frame.at);
+    const kind = this.dissect(frame);
+    const count = this.held.get(kind) ?? (this.held.size < MAX_KINDS ? undefined : this.held.get(OTHER));
+    if (count) count.frames++;
+    else this.held.set(this.held.size < MAX_KINDS ? kind : OTHER, { frames: 1 });
+  }
+
+  /** Delivers what still waits for fragments. */
+  finish(): Pick<CaptureFacts, "held" | "duplicates" | "snapped" | "incomplete"> {
+    this.fragments.expire(Infinity);
+    const held = Object.fromEntries([...this.held].map(([kind, { frames }]) => [kind, frames]));
+    return { held, duplicates: this.copies, snapped: this.snapped, incomplete: this.fragments.incomplete };
+  }
+
+  /** Gives the kind of the frame. */
+  private dissect(frame: Frame): string {
+    const { linkType } = frame;
+    if (linkType === NO_LINK) return OTHER;
+    const link = linkOf(linkType);
+    if (!link) {
+      this.firstUnsupported ??= { file: frame.file, linkType };
+      return linkName(linkType);
+    }
+    this.hasSupported = true;
+    if (link === "exported") return this.dissectExported(frame);
+    const found = findIp(link, frame);
+    return typeof found === "string" ? found : this.dissectIp(frame, found);
+  }
+
+  /** These are what a program sent and received, so none is a copy. */
+  private dissectExported(frame: Frame): string {
+    if (frame.end < frame.trueEnd) this.snapped++;
+    const datagram = readExportedPdu(frame, this.hosts);
+    if (datagram) this.queue.pass(datagram);
+    return datagram ? "UDP" : OTHER;
+  }
+
+  private dissectIp(frame: Frame, start: number): string {
+    const { packet } = this;
+    if (!packet.read(frame.octets, start, frame.end, frame.trueEnd)) {
+      if (frame.end < frame.trueEnd) this.snapped++;
+      return OTHER;
+    }
+    if (packet.end < packet.trueEnd) this.snapped++;
+    const { protocol } = packet;
+    const kind = KINDS[protocol];
+    // Fragments of no known kind may have UDP behind an extension header.
+    if (kind === "UDP" || kind === "ICMP" || (!kind && packet.isFragment)) {
+      if (this.duplicates.isCopy(packet, frame, start)) this.copies++;
+      else if (packet.isFragment) this.takeFragment(packet, frame);
+      else this.takeWhole(packet, frame);
+    }
+    return kind ?? OTHER;
+  }
+
+  private takeFragment(fragment: IpPacket, frame: Frame): void {
+    const whole = this.fragments.add(fragment, frame.at, this.datagramOf(fragment, frame));
+    if (whole?.skipExtensions() && !whole.isFragment) this.takeWhole(whole, frame);
+  }
+
+  private takeWhole(packet: IpPacket, frame: Frame): void {
+    if (packet.protocol === PROTOCOLS.icmp || packet.protocol === PROTOCOLS.icmp6) return this.takeIcmp(packet, frame);
+    const datagram = this.datagramOf(packet, frame);
+    if (datagram) this.queue.pass(datagram);
+  }
+
+  private takeIcmp(packet: IpPacket, frame: Frame): void {
+    const reason = unreachableReason(packet);
+    if (!reason || !this.quote.read(packet.octets, packet.start + ICMP_HEADER, packet.end, packet.trueEnd)) return;
+    const quoted = this.datagramOf(this.quote, frame);
+    if (quoted) this.queue.pass(quoted, reason);
+  }
+
+  private datagramOf(packet: IpPacket, frame: Frame): Datagram | undefined {
+    const { octets, addresses, addressSize, start, end } = packet;
+    if (packet.protocol !== PROTOCOLS.udp || packet.fragmentOffset > 0 || start + UDP_HEADER > end) return undefined;
+    const { view, bytes } = octets;
+    const room = packet.trueEnd - start;
+    const stated = view.getUint16(start + 4) || room;
+    const length = packet.hasMoreFragments ? stated : Math.min(stated, room);
+    if (length < UDP_HEADER) return undefined;
+    return {
+      file: frame.file,
+      frame: frame.number,
+      at: frame.at,
+      from: this.hosts.textOf(octets, addresses, addressSize),
+      fromPort: view.getUint16(start),
+      to: this.hosts.textOf(octets, addresses + addressSize, addressSize),
+      toPort: view.getUint16(start + 2),
+      payload: bytes.subarray(start + UDP_HEADER, Math.min(end, start + length)),
+      length: length - UDP_HEADER,
+    };
+  }
+}

@@ -1,0 +1,100 @@
+import { IpPacket } from "./ip.js";
+import { FRAGMENT_WAIT_MS, MAX_FRAGMENTS, MAX_UNFINISHED_BYTES, MAX_UNFINISHED_DATAGRAMS } from "./limits.js";
+import type { Place, Queue } from "./queue.js";
+import type { Datagram } from "./terms.js";
+import { octetsOf } from "./window.js";
+
+interface Piece {
+  offset: number;
+  /** More than `bytes` has if the snap length cut it. */
+  length: number;
+  bytes: Buffer;
+}
+
+interface Unfinished {
+  key: string;
+  at: number;
+  /** By offset. */
+  pieces: Piece[];
+  /** Known from the last fragment. */
+  length?: number;
+  /** Held by the first fragment, in case the others never come. */
+  place?: Place;
+}
+
+/** How far the pieces reach from the start without a gap. */
+function reach(pieces: readonly Piece[], lengthOf: (piece: Piece) => number): number {
+  return pieces.reduce((end, piece) => (piece.offset <= end ? Math.max(end, piece.offset + lengthOf(piece)) : end), 0);
+}
+
+function joined({ octets, addresses, addressSize, protocol }: IpPacket, pieces: readonly Piece[], length: number): IpPacket {
+  const start = 2 * addressSize;
+  const end =
+    start +
+    Math.min(
+      length,
+      reach(pieces, ({ bytes }) => bytes.length),
+    );
+  const bytes = Buffer.allocUnsafe(end);
+  octets.bytes.copy(bytes, 0, addresses, addresses + start);
+  for (const piece of pieces) if (start + piece.offset < end) piece.bytes.copy(bytes, start + piece.offset);
+  return Object.assign(new IpPacket(), { octets: octetsOf(bytes), addressSize, protocol, start, end, trueEnd: start + length });
+}
+
+/** Puts IP fragments together, in whatever order they come. */
+export class Fragments {
+  incomplete = 0;
+  /** Oldest first. */
+  private readonly unfinished = new Map<string, Unfinished>();
+  private oldest: Unfinished | undefined;
+  private bytes = 0;
+
+  constructor(private readonly queue: Queue) {}
+
+  /** Gives the whole packet if this fragment completes it. `beginning` is what a first fragment shows of its datagram. */
+  add(fragment: IpPacket, at: number, beginning: Datagram | undefined): IpPacket | undefined {
+    const entry = this.entryFor(fragment, at);
+    const { pieces } = entry;
+    const { octets, fragmentOffset: offset, start, end, trueEnd } = fragment;
+    const piece = { offset, length: trueEnd - start, bytes: Buffer.from(octets.bytes.subarray(start, end)) };
+    pieces.splice(pieces.findLastIndex((other) => other.offset <= offset) + 1, 0, piece);
+    this.bytes += piece.bytes.length;
+    if (!fragment.hasMoreFragments) entry.length = offset + piece.length;
+
+    if (entry.length !== undefined && reach(pieces, ({ length }) => length) >= entry.length) {
+      const isDelivered = entry.place?.state === "delivered";
+      this.remove(entry, "withdrawn");
+      return isDelivered ? undefined : joined(fragment, pieces, entry.length);
+    }
+    if (beginning) entry.place ??= this.queue.reserve(beginning);
+    if (pieces.length >= MAX_FRAGMENTS) this.giveUp(entry);
+    while (this.oldest && (this.unfinished.size > MAX_UNFINISHED_DATAGRAMS || this.bytes > MAX_UNFINISHED_BYTES))
+      this.giveUp(this.oldest);
+    return undefined;
+  }
+
+  /** Gives up what is overdue at this time. */
+  expire(at: number): void {
+    while (this.oldest && Math.abs(at - this.oldest.at) > FRAGMENT_WAIT_MS) this.giveUp(this.oldest);
+  }
+
+  private entryFor({ octets, addresses, addressSize, protocol, id }: IpPacket, at: number): Unfinished {
+    const key = `${protocol} ${id} ${octets.bytes.toString("latin1", addresses, addresses + 2 * addressSize)}`;
+    const entry = this.unfinished.get(key) ?? { key, at, pieces: [] };
+    this.unfinished.set(key, entry);
+    this.oldest ??= entry;
+    return entry;
+  }
+
+  private giveUp(entry: Unfinished): void {
+    this.incomplete++;
+    this.remove(entry, "ready");
+  }
+
+  private remove(entry: Unfinished, fate: "ready" | "withdrawn"): void {
+    this.unfinished.delete(entry.key);
+    for (const { bytes } of entry.pieces) this.bytes -= bytes.length;
+    if (entry === this.oldest) [this.oldest] = this.unfinished.values();
+    if (entry.place) this.queue.settle(entry.place, fate);
+  }
+}

@@ -1,0 +1,58 @@
+import { MAX_QUEUED_BYTES, MAX_QUEUED_DATAGRAMS } from "./limits.js";
+import type { Datagram, Sink } from "./terms.js";
+
+export interface Place {
+  datagram: Datagram;
+  /** Set for the quote in an ICMP error. */
+  reason: string | undefined;
+  state: "awaited" | "ready" | "withdrawn" | "delivered";
+}
+
+/**
+ * Keeps datagrams in the order of their frames. Only later does it show whether a first fragment is all that the capture
+ * has of a datagram, as it is under a filter on ports, so what follows one waits here.
+ */
+export class Queue {
+  private readonly places: Place[] = [];
+  private bytes = 0;
+
+  constructor(private readonly sink: Sink) {}
+
+  pass(datagram: Datagram, reason?: string): void {
+    if (this.places.length === 0) this.deliver(datagram, reason);
+    else this.add(datagram, reason, "ready");
+  }
+
+  reserve(datagram: Datagram): Place {
+    return this.add(datagram, undefined, "awaited");
+  }
+
+  settle(place: Place, state: "ready" | "withdrawn"): void {
+    if (place.state === "awaited") place.state = state;
+    this.drain();
+  }
+
+  private add(datagram: Datagram, reason: string | undefined, state: Place["state"]): Place {
+    const place = { datagram: { ...datagram, payload: Buffer.from(datagram.payload) }, reason, state };
+    this.places.push(place);
+    this.bytes += datagram.payload.length;
+    this.drain();
+    return place;
+  }
+
+  private drain(): void {
+    for (let place; (place = this.places[0]);) {
+      if (place.state === "awaited" && this.places.length <= MAX_QUEUED_DATAGRAMS && this.bytes <= MAX_QUEUED_BYTES) return;
+      this.places.shift();
+      this.bytes -= place.datagram.payload.length;
+      if (place.state === "withdrawn") continue;
+      place.state = "delivered";
+      this.deliver(place.datagram, place.reason);
+    }
+  }
+
+  private deliver(datagram: Datagram, reason: string | undefined): void {
+    if (reason === undefined) this.sink.datagram(datagram);
+    else this.sink.unreachable(datagram, reason);
+  }
+}
