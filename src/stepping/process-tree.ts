@@ -15,6 +15,7 @@ export class Thread {
   servesTimers = false;
   /** How many its process has. */
   siblings = 0;
+  #preemptions = "";
   readonly #files = new Map<string, number>();
 
   constructor(pid: number, id: number) {
@@ -29,7 +30,11 @@ export class Thread {
     const switches = status.slice(status.indexOf("\nvoluntary_ctxt"));
     const wasAsleep = this.isAsleep && switches === this.switches;
     this.hasEnded = status === "" || state === "Z" || state === "X";
-    this.isAsleep = this.hasEnded || state === "S";
+    // A thread that is preempted on its way into a wait shows as asleep. Reading its system call waits until it really is.
+    const preemptions = switches.slice(switches.indexOf("\nnonvoluntary"));
+    const isOnItsWay = state === "S" && preemptions !== this.#preemptions && this.read("syscall")?.startsWith("running") === true;
+    if (state === "S" && !isOnItsWay) this.#preemptions = preemptions;
+    this.isAsleep = this.hasEnded || (state === "S" && !isOnItsWay);
     this.switches = switches;
     this.servesTimers = status.startsWith("Name:\tgbspec-timers\n");
     this.siblings = parseInt(status.slice(status.indexOf("\nThreads:") + "\nThreads:".length)) || 0;
