@@ -2,6 +2,7 @@ import { NO_LINK, type Frame } from "./container.js";
 import { Duplicates } from "./duplicates.js";
 import { readExportedPdu } from "./exported-pdu.js";
 import { Fragments } from "./fragments.js";
+import { findIpInGre } from "./gre.js";
 import { Hosts } from "./hosts.js";
 import { ICMP_HEADER, unreachableReason } from "./icmp.js";
 import { IpPacket, PROTOCOLS } from "./ip.js";
@@ -85,11 +86,15 @@ export class Dissector {
     return datagram ? "UDP" : OTHER;
   }
 
-  private dissectIp(frame: Frame, start: number): string {
+  private dissectIp(frame: Frame, start: number, isCarried = false): string {
     const { packet } = this;
     if (!packet.read(frame.octets, start, frame.end, frame.trueEnd)) {
       if (frame.end < frame.trueEnd) this.snapped++;
       return OTHER;
+    }
+    if (packet.protocol === PROTOCOLS.gre && packet.fragmentOffset === 0 && !isCarried) {
+      const found = findIpInGre(packet, frame);
+      return typeof found === "string" ? found : this.dissectIp(frame, found, true);
     }
     if (packet.end < packet.trueEnd) this.snapped++;
     const { protocol } = packet;

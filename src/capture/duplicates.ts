@@ -1,12 +1,16 @@
 // A mirror port shows a packet as it enters and as it leaves, and `tcpdump -i any` shows it on each interface that it crosses.
 import type { Frame } from "./container.js";
 import { PROTOCOLS, type IpPacket } from "./ip.js";
-import { NUMBERED_COPY_MS, UNNUMBERED_COPY_MS } from "./limits.js";
+import { MAX_CACHED_ADDRESSES, NUMBERED_COPY_MS, UNNUMBERED_COPY_MS } from "./limits.js";
 
 const BUCKETS = 2048;
 const WAYS = 4;
 /** Of a packet that the snap length cut: a copy with a VLAN tag has lost more of its end. */
 const COMPARED_WHEN_CUT = 16;
+/** So many packets may come before the first of their copies. */
+const BURST = 8;
+/** An overloaded mirror loses copies, but not more than three in four. */
+const FIRSTS_PER_TWIN = 4;
 
 function mix(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
@@ -20,9 +24,8 @@ function mixBytes(hash: number, view: DataView, start: number, end: number): num
   return hash;
 }
 
-function hashOfHeader({ octets, addresses, addressSize, id, fragmentOffset, protocol, start, trueEnd }: IpPacket): number {
-  const hash = mixBytes(protocol, octets.view, addresses, addresses + 2 * addressSize);
-  return mix(mix(mix(hash, id), fragmentOffset), trueEnd - start);
+function hashOfRoute({ octets, addresses, addressSize, protocol }: IpPacket): number {
+  return mixBytes(protocol << 24, octets.view, addresses, addresses + 2 * addressSize);
 }
 
 function hashOfPayload({ octets: { view }, id, protocol, fragmentOffset, start, end, trueEnd }: IpPacket): number {
@@ -46,22 +49,27 @@ export class Duplicates {
   /** For packets without a number: the interface, link header and hop limit, and whether a copy has come. */
   private readonly places = new Int32Array(BUCKETS * WAYS);
   private readonly isCopied = new Uint8Array(BUCKETS * WAYS);
+  private readonly routes = new Map<number, { firsts: number; twins: number }>();
 
   /** The link header ends at `ipStart`. */
   isCopy(packet: IpPacket, frame: Frame, ipStart: number): boolean {
     const isNumbered = packet.id !== 0;
     // Nothing mirrors loopback, and without times nothing is known to be close.
     if (!frame.isTimed || (!isNumbered && isOnLoopback(packet))) return false;
-    const header = hashOfHeader(packet);
+    const route = hashOfRoute(packet);
+    const header = mix(mix(mix(route, packet.id), packet.fragmentOffset), packet.trueEnd - packet.start);
     const payload = hashOfPayload(packet);
     const place = isNumbered ? 0 : mixBytes(mix(frame.interface, packet.hopLimit << 16), frame.octets.view, frame.start, ipStart);
     const slot = this.slotFor(header, payload);
 
     const isSame = this.headers[slot] === header && this.payloads[slot] === payload;
     const isClose = Math.abs(frame.at - (this.times[slot] ?? 0)) <= (isNumbered ? NUMBERED_COPY_MS : UNNUMBERED_COPY_MS);
-    // A mirror makes one copy, so a packet that then shows up in its first place once more was sent again.
-    const isSentAgain = !isNumbered && this.isCopied[slot] === 1 && this.places[slot] === place;
-    const isCopy = isSame && isClose && !isSentAgain;
+    let isCopy = isSame && isClose;
+    if (!isNumbered) {
+      const isMirrored = this.isMirrored(route, isCopy);
+      // In the same place, only a mirror makes a copy, and it makes one.
+      if (this.places[slot] === place) isCopy &&= isMirrored && this.isCopied[slot] === 0;
+    }
     this.isCopied[slot] = isCopy ? 1 : 0;
     if (isCopy) return true;
     this.times[slot] = frame.at;
@@ -69,6 +77,19 @@ export class Duplicates {
     this.payloads[slot] = payload;
     this.places[slot] = place;
     return false;
+  }
+
+  /** A mirror doubles every packet from one address to another, so where most have come alone there is none. */
+  private isMirrored(route: number, isTwin: boolean): boolean {
+    let counts = this.routes.get(route);
+    if (!counts) {
+      if (this.routes.size === MAX_CACHED_ADDRESSES) this.routes.clear();
+      this.routes.set(route, (counts = { firsts: 0, twins: 0 }));
+    }
+    const isMirrored = counts.firsts <= BURST + FIRSTS_PER_TWIN * counts.twins;
+    if (isTwin) counts.twins++;
+    else counts.firsts++;
+    return isMirrored;
   }
 
   /** The slot that has this packet, or else the oldest of those that could. */

@@ -34,7 +34,7 @@ export function findIp(link: Exclude<Link, "exported">, frame: Frame): number | 
   }
 }
 
-function afterEtherType({ octets: { view }, end }: Frame, typeAt: number, body: number): number | string {
+export function afterEtherType({ octets: { view }, end }: Frame, typeAt: number, body: number): number | string {
   for (; body <= end; typeAt = body + 2, body += 4) {
     const type = view.getUint16(typeAt);
     if (type === ETHER_TYPES.ip4 || type === ETHER_TYPES.ip6) return body;
