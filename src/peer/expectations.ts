@@ -102,7 +102,8 @@ export async function expectAny(link: Spot, patterns: FullPattern[], options: Ex
   const offending = (others.find((entry) => patterns.some(({ type }) => type === entry.message.type)) ?? others.find(isSurprise))
     ?.message;
   const waited = formatDuration(timeoutOf(link, options));
-  const expected = formatPatterns(patterns);
+  const isElsewhere = offending && offending.link !== link.channel.name && !options.anyLink;
+  const expected = formatPatterns(patterns) + (isElsewhere ? ` on ${link.channel.name}` : "");
   const actual = offending
     ? formatPdu(offending) + (offending.link === link.channel.name ? "" : ` on ${offending.link}`)
     : `nothing within ${waited}`;

@@ -28,7 +28,7 @@ export default [
         original(pdu, local, this.host.nsvcs[0].remote);
       },
     },
-    trips: { "sns/ack-goes-to-source": /on endpoint 1/ },
+    trips: { "sns/ack-goes-to-source": /expected SNS-ACK .* on endpoint 2, got SNS-ACK .* on endpoint 1/ },
   },
   {
     name: "follows a refusal with an acknowledgement",
