@@ -14,6 +14,8 @@ export interface CaseOptions {
   needs?: readonly Need[];
   /** It is known to bring PCUs down, so an external one runs it only with `allowCrashes`. */
   mayCrash?: boolean;
+  /** It runs with timers that all differ, which `pcu.timers` gives. It is skipped where two are equal and gbspec cannot set them. */
+  unequalTimers?: boolean;
   /** Real milliseconds after which it is given up as an error. The default follows from the timers. */
   timeLimit?: number;
 }
@@ -21,7 +23,7 @@ export interface CaseOptions {
 export type CaseBody = (context: CaseContext) => Promise<void>;
 
 /** What it takes to run a body against a PCU. */
-export interface Script extends Pick<CaseOptions, "mayCrash" | "timeLimit"> {
+export interface Script extends Pick<CaseOptions, "mayCrash" | "unequalTimers" | "timeLimit"> {
   checks: readonly string[];
   needs: readonly Need[];
   body: CaseBody;
@@ -39,7 +41,15 @@ export interface Case extends Script {
   isNamed?: boolean;
 }
 
-const OPTIONS: readonly (keyof CaseOptions)[] = ["title", "checks", "dialects", "needs", "mayCrash", "timeLimit"];
+const OPTIONS: readonly (keyof CaseOptions)[] = [
+  "title",
+  "checks",
+  "dialects",
+  "needs",
+  "mayCrash",
+  "unequalTimers",
+  "timeLimit",
+];
 const NEEDS: readonly Need[] = [
   "bssgp",
   "second-nsvc",

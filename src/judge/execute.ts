@@ -11,6 +11,7 @@ import { Sgsn } from "../peer/sgsn.js";
 import { reconnectTimeout, timeToDie, type OperatorCommand, type Settings } from "../settings/settings.js";
 import { Log } from "../targets/log.js";
 import type { Stand, Target } from "../targets/target.js";
+import { equalTimersIn, NEEDS_UNEQUAL_TIMERS, unequalTimers } from "../targets/timers.js";
 import { emptyOutcome, outcomeOf, type Ending, type Outcome } from "./outcome.js";
 import { owningStrays } from "./strays.js";
 import { tidyUp } from "./tidy.js";
@@ -38,8 +39,11 @@ export async function execute(script: Script, options: ExecuteOptions): Promise<
   if (script.mayCrash && target.isBorrowed && !settings.allowCrashes) {
     return emptyOutcome({ error: new Skipped("may crash the PCU: allow that with --allow-crashes or the setting allowCrashes") });
   }
+  const timers = script.unequalTimers ? unequalTimers(settings, target.settableTimers) : settings.timers;
+  const equal = script.unequalTimers && equalTimersIn({ ...settings, timers });
+  if (equal) return emptyOutcome({ error: new Skipped(`${NEEDS_UNEQUAL_TIMERS}, but ${equal}`) });
   const endTurn = target.clock === "real" ? await awaitTurnToStart() : () => {};
-  return new Execution(script, options, endTurn).run().finally(endTurn);
+  return new Execution(script, { ...options, settings: { ...settings, timers } }, endTurn).run().finally(endTurn);
 }
 
 class Execution {
@@ -111,8 +115,9 @@ class Execution {
   async #open(): Promise<Answerer> {
     const { target, settings } = this.#options;
     const nsvcCount = this.#script.needs.includes("second-nsvc") ? Math.max(2, settings.nsvci.length) : 1;
+    const timers = this.#script.unequalTimers ? settings.timers : undefined;
     const abort = (reason: Error): void => this.#abort(reason);
-    const stand = (this.#stand = await target.prepare({ nsvcCount, log: this.#log, abort }));
+    const stand = (this.#stand = await target.prepare({ nsvcCount, timers, log: this.#log, abort }));
     const start = async (): Promise<void> => {
       const { exchange } = answerer;
       await stand.start(exchange.configuredChannels.map(({ port }) => port.address));

@@ -10,6 +10,7 @@ import {
 } from "../results/gate.js";
 import type { Report } from "../results/schema.js";
 import { toSettingsInput } from "../settings/settings.js";
+import { NEEDS_UNEQUAL_TIMERS } from "../targets/timers.js";
 import { VERSION } from "../version.js";
 import type { RunOptions, RunResults } from "./run.js";
 
@@ -17,6 +18,15 @@ export interface RunFacts extends Pick<RunOptions, "target" | "settings" | "stri
   startedAt: string;
   command?: readonly string[];
   knownFailures: KnownFailures;
+}
+
+function notesOnTimers(cases: Report["cases"]): string[] {
+  const skipped = cases.find(({ verdict, message }) => verdict === "skip" && message.startsWith(NEEDS_UNEQUAL_TIMERS));
+  if (!skipped) return [];
+  return [
+    `a PCU that runs one procedure on another's timer would go unseen, as that check ${skipped.message}: ` +
+      "give the PCU unequal ones and declare them, or use the GBSPEC_TIMER_* placeholders in its command or template",
+  ];
 }
 
 /** The one value of which every report is a function. */
@@ -41,7 +51,7 @@ export function assembleReport({ cases: results, incompleteReason }: RunResults,
     incompleteReason,
     exitCode: exitCodeOf(summary, complete, countExcused(cases)),
     summary,
-    notes: [...target.notes],
+    notes: [...target.notes, ...notesOnTimers(cases)],
     cases,
     requirements: coverageOf(settings.dialect),
   };

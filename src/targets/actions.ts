@@ -15,6 +15,8 @@ const ACTION_TIMEOUT = 30_000;
 
 const inCapitals = (name: string): string => name.replace(/[A-Z]/g, "_$&").toUpperCase();
 
+export const timerVariable = (timer: string): string => `GBSPEC_TIMER_${inCapitals(timer)}`;
+
 /** What a PCU, or a command that acts on it, is told of the case. The names of the second NS-VC or cell end in _2, and so on. */
 export function variablesOf(
   settings: Settings,

@@ -20,6 +20,7 @@ import {
   type Target,
   type TargetOptions,
 } from "./target.js";
+import { TIMER_NAMES } from "./timers.js";
 
 /** gbspec's own PCU, inside this process: in memory on the stepped clock, over UDP on the real one. */
 export class BuiltinTarget implements Target {
@@ -27,6 +28,7 @@ export class BuiltinTarget implements Target {
   readonly version = VERSION;
   readonly notes = [];
   readonly isBorrowed = false;
+  readonly settableTimers = TIMER_NAMES;
   readonly isParallel: boolean;
   readonly clock: ClockKind;
   readonly #settings: Settings;
@@ -44,8 +46,8 @@ export class BuiltinTarget implements Target {
     return need === "bssgp" ? undeclared(this.#settings, need) : undefined;
   }
 
-  async prepare({ nsvcCount, log, abort }: StandRequest): Promise<Stand> {
-    const settings = this.#settings;
+  async prepare({ nsvcCount, timers = this.#settings.timers, log, abort }: StandRequest): Promise<Stand> {
+    const settings = { ...this.#settings, timers };
     const memory = this.clock === "stepped" ? new MemoryNetwork() : undefined;
     const network = memory ?? new UdpNetwork();
     const anyPort = { host: listenHost(settings), port: 0 };

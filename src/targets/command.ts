@@ -10,10 +10,10 @@ import { breakdown, Inconclusive, Interrupted } from "../peer/outcomes.js";
 import { listenHost, toSettingsInput, type Settings } from "../settings/settings.js";
 import { commandFolder } from "../settings/source.js";
 import { Stepper } from "../stepping/stepper.js";
-import { runAction, variablesOf } from "./actions.js";
+import { runAction, timerVariable, variablesOf } from "./actions.js";
 import { Child } from "./child.js";
 import { Offspring } from "./offspring.js";
-import { checkOperatorPlaceholders, checkPlaceholders, fillIn, type Variables } from "./placeholders.js";
+import { checkOperatorPlaceholders, checkPlaceholders, fillIn, placeholdersIn, type Variables } from "./placeholders.js";
 import {
   hasFixedPorts,
   nsvcsOf,
@@ -25,6 +25,7 @@ import {
   type TargetOptions,
 } from "./target.js";
 import { Template } from "./template.js";
+import { TIMER_NAMES, type TimerName } from "./timers.js";
 
 /** From SIGTERM to SIGKILL. */
 const GRACE = 1000;
@@ -66,6 +67,7 @@ export class CommandTarget implements Target {
   readonly notes = [];
   readonly isBorrowed = false;
   readonly isParallel: boolean;
+  readonly settableTimers: readonly TimerName[];
   readonly #settings: Settings;
   readonly #command: readonly string[];
   readonly #template?: Template;
@@ -78,6 +80,8 @@ export class CommandTarget implements Target {
     checkOperatorPlaceholders(settings, [...known, "GBSPEC_PID"]);
     if (settings.template !== undefined) this.#template = new Template(settings.template, settings, known);
     this.#template?.requireUseBy(command, settings);
+    const used = [...command.flatMap(placeholdersIn), ...(this.#template?.placeholders ?? [])].map(({ name }) => name);
+    this.settableTimers = TIMER_NAMES.filter((timer) => used.includes(timerVariable(timer)));
     this.clock = library ? "stepped" : "real";
     this.#library = library;
     this.#settings = settings;
@@ -93,8 +97,8 @@ export class CommandTarget implements Target {
     return this.#library ? new CommandTarget({ settings: this.#settings, clock: "real", command: this.#command }) : undefined;
   }
 
-  async prepare({ log, abort }: StandRequest): Promise<Stand> {
-    const settings = this.#settings;
+  async prepare({ timers = this.#settings.timers, log, abort }: StandRequest): Promise<Stand> {
+    const settings = { ...this.#settings, timers };
     const nsvcs = nsvcsOf(settings);
     const host = listenHost(settings);
     const reserved = await reservePorts(host, nsvcs.length);

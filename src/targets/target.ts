@@ -6,6 +6,7 @@ import type { ExchangeOptions } from "../peer/exchange.js";
 import type { PcuAddress } from "../peer/pcu-addresses.js";
 import { listenHost, type OperatorCommand, type Settings } from "../settings/settings.js";
 import type { Log } from "./log.js";
+import type { TimerName } from "./timers.js";
 
 /** What a case may need beyond a PCU with one NS-VC. `restart` is a PCU that starts afresh for the case. */
 export type Need = "bssgp" | "second-nsvc" | "restart" | `operator.${OperatorCommand}`;
@@ -33,6 +34,8 @@ export interface Target {
   readonly isParallel: boolean;
   /** True if the PCU is not gbspec's to end, so that a crash costs the user something. */
   readonly isBorrowed: boolean;
+  /** The timers that `prepare` can give other values than the declared ones. */
+  readonly settableTimers?: readonly TimerName[];
   /** The setting that is missing for this need to be met, if any. */
   lacks(need: Need): string | undefined;
   /** The same PCU on the real clock, if this one is a process that may fail to follow the stepped one. */
@@ -42,6 +45,8 @@ export interface Target {
 
 export interface StandRequest {
   nsvcCount: number;
+  /** Instead of the declared ones, from which only the `settableTimers` differ. */
+  timers?: Settings["timers"];
   log: Log;
   /** Ends the case at once, as when the PCU crashes. */
   abort: (reason: Error) => void;

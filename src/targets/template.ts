@@ -40,6 +40,7 @@ function readsVariable(path: string): boolean {
 
 /** The PCU's own configuration file, of which each case gets a copy with the placeholders filled in. */
 export class Template {
+  readonly placeholders: ReturnType<typeof placeholdersIn>;
   readonly #path: string;
   readonly #mode: number;
   readonly #content: ReturnType<typeof losslessText>;
@@ -53,7 +54,8 @@ export class Template {
       throw settingError(settings, "template", messageOf(error));
     }
     const { text } = this.#content;
-    const problems = placeholdersIn(text)
+    this.placeholders = placeholdersIn(text);
+    const problems = this.placeholders
       .filter(({ name }) => !known.includes(name))
       .slice(0, 10)
       .map((found) => `${path}:${text.slice(0, found.offset).split(/\r\n?|\n/).length}: ${explainUnknown(found, known)}`);

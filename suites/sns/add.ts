@@ -1,6 +1,16 @@
-import { endpointLists, test } from "../../src/index.js";
+import { endpointLists, endpointsOf, test } from "../../src/index.js";
 import { eventually } from "../steps.js";
-import { addEndpoint, bringUpWithTwo, change, DATA_ONLY, expectUnused, SIGNALLING_DATA, tooManyEndpoints } from "./steps.js";
+import {
+  addEndpoint,
+  bringUpWithTwo,
+  change,
+  changeAccepted,
+  DATA_ONLY,
+  expectUnused,
+  seeAnswering,
+  SIGNALLING_DATA,
+  tooManyEndpoints,
+} from "./steps.js";
 
 test(
   "sns/add-acknowledged",
@@ -33,6 +43,7 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
+    await seeAnswering(context);
     const added = await addEndpoint(context, DATA_ONLY);
     // With the first endpoint gone quiet, a PCU that had the weights wrong would turn to the new one.
     sgsn.withhold("NS-ALIVE");
@@ -57,8 +68,34 @@ test("sns/ack-echoes-transaction", { title: "echoes any Transaction ID", checks:
 test("sns/ack-goes-to-source", { title: "sends SNS-ACK to the endpoint that asked", checks: ["6.2.6-a"] }, async (context) => {
   const { sgsn } = context;
   const second = await bringUpWithTwo(context);
-  for (const asking of [second, sgsn]) await change(asking, "SNS-ADD", [(await sgsn.openLink()).endpoint()]);
+  for (const asking of [second, sgsn]) {
+    const { transaction } = asking.send("SNS-ADD", endpointLists([(await sgsn.openLink()).endpoint()]));
+    await asking.expect("SNS-ACK", { transaction, cause: undefined });
+  }
 });
+
+test(
+  "sns/ack-without-list",
+  { title: "lists no endpoint in an SNS-ACK that accepts a change", checks: ["6.2.6-a", "6.2.7-a", "6.2.8-a"] },
+  async (context) => {
+    const { sgsn, warn } = context;
+    const added = await sgsn.openLink();
+    await sgsn.bringUp();
+    for (const [type, rule, endpoint] of [
+      ["SNS-CHANGEWEIGHT", "6.2.8-a", sgsn.endpoint({ data: 2 })],
+      ["SNS-ADD", "6.2.6-a", added.endpoint()],
+      ["SNS-DELETE", "6.2.7-a", added.endpoint()],
+    ] as const) {
+      const offending = await changeAccepted(context, type, [endpoint]);
+      if (endpointsOf(offending).length > 0)
+        warn(`the SNS-ACK that accepts ${type} lists endpoints, which is how a refusal names the unknown ones`, {
+          rule,
+          expected: "SNS-ACK without a list",
+          offending,
+        });
+    }
+  },
+);
 
 test(
   "sns/add-duplicate-refused",
@@ -78,10 +115,13 @@ test(
     const { sgsn } = context;
     const fresh = await sgsn.openLink();
     await sgsn.bringUp();
+    await seeAnswering(context);
     sgsn.allow("SNS-ACK");
-    await sgsn.given("get an SNS-ADD refused", () =>
-      change(sgsn, "SNS-ADD", [fresh.endpoint(), sgsn.endpoint()], "protocol-error"),
-    );
+    for (const [list, blockedBy] of [
+      [[sgsn.endpoint()], "sns/add-duplicate-refused"],
+      [[fresh.endpoint(), sgsn.endpoint()], "sns/add-several"],
+    ] as const)
+      await sgsn.given("get an SNS-ADD refused", () => change(sgsn, "SNS-ADD", [...list], "protocol-error"), { blockedBy });
     await expectUnused(context, [fresh]);
   },
 );

@@ -3,9 +3,12 @@ import {
   addEndpoint,
   bringUpWithTwo,
   change,
+  changeAccepted,
   DATA_ONLY,
   expectCellDataAvoids,
   expectSignallingAt,
+  seeCellDataAvoid,
+  seeSignallingAt,
   SIGNALLING_ONLY,
 } from "./steps.js";
 
@@ -23,6 +26,7 @@ test(
   async (context) => {
     const { sgsn } = context;
     const second = await bringUpWithTwo(context, SIGNALLING_ONLY, DATA_ONLY);
+    await seeSignallingAt(context, sgsn, second);
     await change(sgsn, "SNS-CHANGEWEIGHT", [second.endpoint(SIGNALLING_ONLY), sgsn.endpoint(DATA_ONLY)]);
     await expectSignallingAt(context, second, sgsn);
   },
@@ -34,6 +38,7 @@ test(
   async (context) => {
     const { sgsn } = context;
     const second = await bringUpWithTwo(context, SIGNALLING_ONLY, DATA_ONLY);
+    await seeCellDataAvoid(context, sgsn);
     await change(sgsn, "SNS-CHANGEWEIGHT", [sgsn.endpoint(), second.endpoint(SIGNALLING_ONLY)]);
     await expectCellDataAvoids(context, second);
   },
@@ -55,7 +60,7 @@ test(
   async (context) => {
     const { sgsn } = context;
     const second = await bringUpWithTwo(context);
-    await sgsn.given("delete the first endpoint", () => change(second, "SNS-DELETE", [sgsn.endpoint()]));
+    await changeAccepted(context, "SNS-DELETE", [sgsn.endpoint()], second);
     await change(second, "SNS-CHANGEWEIGHT", [second.endpoint({ data: 2 })]);
   },
 );
@@ -67,8 +72,10 @@ for (const [kind, weights] of [
   test(
     `sns/change-weight-to-no-${kind}`,
     { title: `refuses a change that would leave no ${kind} weight`, checks: ["6.2.8.1-a"] },
-    async ({ sgsn }) => {
+    async (context) => {
+      const { sgsn } = context;
       await sgsn.bringUp();
+      await changeAccepted(context, "SNS-CHANGEWEIGHT", [sgsn.endpoint({ data: 2 })]);
       await change(sgsn, "SNS-CHANGEWEIGHT", [sgsn.endpoint(weights)], "invalid-weights");
       await sgsn.expectInService({ rule: "6.2.8.1-c" });
     },
@@ -78,9 +85,11 @@ for (const [kind, weights] of [
 test(
   "sns/change-weight-unknown-endpoint",
   { title: "refuses to change an endpoint that it does not have", checks: ["6.2.8.1-b"] },
-  async ({ sgsn }) => {
+  async (context) => {
+    const { sgsn } = context;
     const unknown = await sgsn.openLink();
     await sgsn.bringUp();
+    await changeAccepted(context, "SNS-CHANGEWEIGHT", [sgsn.endpoint({ data: 2 })]);
     await change(sgsn, "SNS-CHANGEWEIGHT", [unknown.endpoint()], "unknown-ip-endpoint");
     await sgsn.expectInService();
   },
@@ -93,8 +102,12 @@ test(
     const { sgsn } = context;
     const unknown = await sgsn.openLink();
     const second = await bringUpWithTwo(context, SIGNALLING_ONLY, DATA_ONLY);
+    await seeSignallingAt(context, sgsn, second);
+    await changeAccepted(context, "SNS-CHANGEWEIGHT", [second.endpoint({ signalling: 0, data: 2 })]);
     const list = [second.endpoint(SIGNALLING_ONLY), sgsn.endpoint(DATA_ONLY), unknown.endpoint()];
-    await sgsn.given("get an SNS-CHANGEWEIGHT refused", () => change(sgsn, "SNS-CHANGEWEIGHT", list, "unknown-ip-endpoint"));
+    await sgsn.given("get an SNS-CHANGEWEIGHT refused", () => change(sgsn, "SNS-CHANGEWEIGHT", list, "unknown-ip-endpoint"), {
+      blockedBy: "sns/change-weight-unknown-endpoint",
+    });
     await expectSignallingAt(context, sgsn, second);
   },
 );

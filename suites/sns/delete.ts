@@ -1,13 +1,35 @@
 import { endpointsOf, expect, test, type CaseContext, type Link } from "../../src/index.js";
 import { eventually } from "../steps.js";
-import { addEndpoint, bringUpWithTwo, change, expectSignallingAt, expectUnused, secondHost } from "./steps.js";
+import {
+  addEndpoint,
+  bringUpWith,
+  bringUpWithTwo,
+  change,
+  changeAccepted,
+  expectSignallingAt,
+  expectUnused,
+  secondHost,
+  seeAnswering,
+} from "./steps.js";
 
 test(
   "sns/delete-acknowledged",
   { title: "acknowledges SNS-DELETE, and sends nothing more to that endpoint", checks: ["6.2.7-a"] },
   async (context) => {
     const second = await bringUpWithTwo(context);
+    await seeAnswering(context);
     await change(context.sgsn, "SNS-DELETE", [second.endpoint()]);
+    await expectUnused(context, [second]);
+  },
+);
+
+test(
+  "sns/delete-with-other-weights",
+  { title: "knows an endpoint to delete by its address and port, whatever weights are given", checks: ["6.2.7-a"] },
+  async (context) => {
+    const second = await bringUpWithTwo(context);
+    await seeAnswering(context);
+    await change(context.sgsn, "SNS-DELETE", [second.endpoint({ signalling: 5, data: 7 })]);
     await expectUnused(context, [second]);
   },
 );
@@ -15,6 +37,7 @@ test(
 test("sns/delete-added-endpoint", { title: "deletes an endpoint that SNS-ADD brought", checks: ["6.2.7-a"] }, async (context) => {
   await context.sgsn.bringUp();
   const added = await addEndpoint(context);
+  await seeAnswering(context);
   await change(context.sgsn, "SNS-DELETE", [added.endpoint()]);
   await expectUnused(context, [added]);
 });
@@ -38,17 +61,17 @@ test(
 test("sns/delete-then-add-again", { title: "takes a deleted endpoint back", checks: ["6.2.6-a", "6.2.7-a"] }, async (context) => {
   const { sgsn, pcu } = context;
   const second = await bringUpWithTwo(context);
-  await sgsn.given("delete an endpoint", () => change(sgsn, "SNS-DELETE", [second.endpoint()]));
+  await changeAccepted(context, "SNS-DELETE", [second.endpoint()]);
   await change(sgsn, "SNS-ADD", [second.endpoint()]);
   await second.expect("NS-ALIVE", { ...eventually(pcu), otherwise: "the endpoint is not tested" });
 });
 
 /** Brings the PCU up with three endpoints and deletes the second, so that the gap is in the middle of the PCU's list. */
-async function deleteMiddleEndpoint({ sgsn }: CaseContext): Promise<[deleted: Link, last: Link]> {
+async function deleteMiddleEndpoint(context: CaseContext): Promise<[deleted: Link, last: Link]> {
+  const { sgsn } = context;
   const [middle, last] = [await sgsn.openLink(), await sgsn.openLink()];
-  sgsn.offer([sgsn, middle, last].map((link) => link.endpoint()));
-  await sgsn.bringUp();
-  await sgsn.given("delete the second endpoint", () => change(sgsn, "SNS-DELETE", [middle.endpoint()]));
+  await bringUpWith(context, [sgsn, middle, last]);
+  await changeAccepted(context, "SNS-DELETE", [middle.endpoint()]);
   return [middle, last];
 }
 
@@ -74,8 +97,8 @@ test("sns/delete-by-address", { title: "deletes every endpoint at an IP address"
   const { sgsn } = context;
   const host = secondHost(context);
   const there = [await sgsn.openLink({ host }), await sgsn.openLink({ host })];
-  sgsn.offer([sgsn, ...there].map((link) => link.endpoint()));
-  await sgsn.bringUp();
+  await bringUpWith(context, [sgsn, ...there]);
+  await seeAnswering(context);
   await change(sgsn, "SNS-DELETE", { address: host });
   await expectUnused(context, there);
 });
@@ -97,8 +120,10 @@ test(
   async ({ sgsn, fail }) => {
     const unknown = await sgsn.openLink();
     await sgsn.bringUp();
-    const offending = await sgsn.given("get an SNS-DELETE refused", () =>
-      change(sgsn, "SNS-DELETE", [unknown.endpoint()], "unknown-ip-endpoint"),
+    const offending = await sgsn.given(
+      "get an SNS-DELETE refused",
+      () => change(sgsn, "SNS-DELETE", [unknown.endpoint()], "unknown-ip-endpoint"),
+      { blockedBy: "sns/delete-unknown-endpoint" },
     );
     const isNamed = endpointsOf(offending).some(({ port }) => port === unknown.address.port);
     if (!isNamed)
@@ -113,6 +138,7 @@ test(
     const { sgsn } = context;
     const unknown = await sgsn.openLink();
     const second = await bringUpWithTwo(context);
+    await seeAnswering(context);
     await change(sgsn, "SNS-DELETE", [unknown.endpoint(), second.endpoint()], "unknown-ip-endpoint");
     await expectUnused(context, [second]);
   },

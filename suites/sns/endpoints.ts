@@ -1,6 +1,6 @@
 // Which endpoint gets what, and what follows when one is lost.
-import { encodeBssgp, otherThan, test, type CaseContext, type Link } from "../../src/index.js";
-import { beginOutage, briefly, eventually, expectStartingOver } from "../steps.js";
+import { encodeBssgp, otherThan, test, type CaseContext, type Link, type Message } from "../../src/index.js";
+import { beginOutage, briefly, eventually, expectStartingOver, IN_FLIGHT } from "../steps.js";
 import {
   addEndpoint,
   bringUpWithTwo,
@@ -9,11 +9,19 @@ import {
   expectSignallingAt,
   expectUnused,
   IN_USE,
+  lastConfig,
+  resetBvcs,
+  seeAnswering,
+  seeCellDataAvoid,
   SIGNALLING_DATA,
   SIGNALLING_ONLY,
+  WHOLE_LIST,
 } from "./steps.js";
 
 const BSSGP = ["bssgp"] as const;
+
+/** The case that fails a PCU which does not go on testing this endpoint. */
+const periodOf = (first: Link, link: Link): string => (link === first ? "alive/period" : WHOLE_LIST);
 
 test(
   "sns/every-endpoint-tested",
@@ -22,8 +30,13 @@ test(
     const links = [sgsn, await sgsn.openLink(), await sgsn.openLink()];
     sgsn.offer(links.map((link) => link.endpoint()));
     await sgsn.bringUp();
+    const since = sgsn.received("SNS-SIZE").at(-1);
+    const tested = sgsn.received("NS-ALIVE", { since }).map(({ link }) => link);
+    const ruleFor = ({ name }: Link): string => (tested.includes(name) ? "7.4b-a" : "6.2.1-b");
     await Promise.all(
-      links.map((link) => link.expect("NS-ALIVE", { ...eventually(pcu), otherwise: `${link.name} is not tested` })),
+      links.map((link) =>
+        link.expect("NS-ALIVE", { ...eventually(pcu), rule: ruleFor(link), otherwise: `${link.name} is not tested` }),
+      ),
     );
   },
 );
@@ -41,7 +54,8 @@ test(
 test(
   "sns/initial-endpoint-left-out",
   { title: "leaves the pre-configured endpoint alone when the SGSN does not list it", checks: ["6.2.1-a"] },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     const listed = await sgsn.openLink();
     sgsn.offer([listed.endpoint()]);
     await sgsn.bringUp();
@@ -50,7 +64,7 @@ test(
       ...eventually(pcu),
       otherwise: "the pre-configured endpoint is in use",
     });
-    await listed.expectResponsive();
+    await seeAnswering(context, listed);
   },
 );
 
@@ -82,16 +96,20 @@ test(
   "sns/bvc-reset-before-first-test",
   {
     title: "keeps to the weights when data comes before any NS-ALIVE was answered",
-    checks: ["4.4.2-a"],
+    checks: ["4.4.2-a", "7.1-a"],
     dialects: ["sns"],
     needs: BSSGP,
   },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     const signalling = await sgsn.openLink();
     sgsn.offer([sgsn.endpoint(DATA_ONLY), signalling.endpoint(SIGNALLING_ONLY)]);
     signalling.withhold("NS-ALIVE");
     const since = await sgsn.expectStart();
-    await sgsn.given("configure the PCU", () => sgsn.expect("SNS-CONFIG-ACK", { cause: undefined }));
+    await lastConfig(context);
+    const answer = (): Promise<Message> => sgsn.expect("SNS-CONFIG-ACK");
+    const { cause } = await sgsn.given("configure the PCU", answer, { blockedBy: "sns/config-acknowledged" });
+    if (cause !== undefined) context.blocked(WHOLE_LIST, `the PCU refused a list of 2 endpoints as ${cause}`);
     // Whether a path is usable before its first test is open, so the answer may also be lost.
     signalling.send("NS-UNITDATA");
     await sgsn.expectSilence(SIGNALLING_DATA, {
@@ -101,7 +119,10 @@ test(
     });
     signalling.answerNormally();
     signalling.send("NS-ALIVE-ACK");
-    await sgsn.expectUp();
+    // The path may be out of use until a test of it has been answered in time.
+    await signalling.receive("NS-ALIVE", eventually(pcu));
+    await sgsn.wait(IN_FLIGHT);
+    await signalling.expectInService({ rule: "7.1-a" });
   },
 );
 
@@ -122,10 +143,16 @@ test(
   },
 );
 
-async function loseEndpoint({ sgsn, pcu }: CaseContext, link: Link): Promise<void> {
+/** Leaves a whole test unanswered, and returns its first NS-ALIVE. */
+async function loseEndpoint({ sgsn, pcu }: CaseContext, link: Link): Promise<Message> {
   link.withhold("NS-ALIVE");
   sgsn.allow({ type: "NS-STATUS", cause: "ip-test-failed" });
-  await sgsn.wait(pcu.timeToDie);
+  await sgsn.wait(0);
+  const first = await sgsn.given(`see ${link.name} tested again`, () => link.expect("NS-ALIVE", eventually(pcu)), {
+    blockedBy: periodOf(sgsn, link),
+  });
+  await sgsn.wait(pcu.timeToDie - pcu.timers.test);
+  return first;
 }
 
 test(
@@ -141,7 +168,9 @@ test(
     const second = await bringUpWithTwo(context);
     const last = sgsn.received({ type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" }).at(-1);
     const [lost, other] = last?.link === sgsn.name ? [sgsn, second] : [second, sgsn];
-    await loseEndpoint(context, lost);
+    const unanswered = await loseEndpoint(context, lost);
+    if (sgsn.received("SNS-SIZE", { since: last }).some(({ index }) => index < unanswered.index))
+      context.blocked("sns/acks-stop-repeats", "the PCU started over before any endpoint was lost");
     await sgsn.expectSilence("SNS-SIZE", {
       since: last,
       within: 0,
@@ -156,24 +185,39 @@ test(
   "sns/lost-endpoint-returns",
   { title: "uses a lost endpoint again once it answers", checks: ["7.4b-f"], dialects: ["sns"], needs: BSSGP },
   async (context) => {
-    const { sgsn, pcu, skip, fail } = context;
+    const { sgsn, pcu, warn, fail } = context;
     const data = await bringUpWithTwo(context, SIGNALLING_ONLY, DATA_ONLY);
-    if (!(await data.receive("NS-UNITDATA", eventually(pcu)))) skip("the PCU sends no data for its cell by itself");
+    await seeCellDataAvoid(context, sgsn);
     sgsn.allow("SNS-SIZE");
     await loseEndpoint(context, data);
     data.answerNormally();
-    if (!(await data.receive("NS-ALIVE", eventually(pcu))))
-      skip("the PCU does not go on testing a lost endpoint, which it need not");
-    await sgsn.given("reset the BVCs", () => sgsn.expectInService());
-    if (!(await data.receive("NS-UNITDATA", eventually(pcu))))
-      fail(`${data.name} answers again, but gets no data`, { expected: "NS-UNITDATA" });
+    let isTested = await data.receive("NS-ALIVE", eventually(pcu));
+    if (!isTested) {
+      // It need not test on, and may wait to hear from the endpoint instead.
+      sgsn.allow("NS-ALIVE-ACK");
+      data.send("NS-ALIVE");
+      isTested = await data.receive("NS-ALIVE", eventually(pcu));
+    }
+    await sgsn.wait(IN_FLIGHT);
+    await resetBvcs(context);
+    if (await data.receive("NS-UNITDATA", eventually(pcu))) return;
+    if (isTested) fail(`${data.name} answers again, but gets no data`, { expected: "NS-UNITDATA" });
+    warn(`${data.name} is lost for good: it is neither tested nor used again, even when it sends NS-ALIVE`, {
+      expected: "NS-ALIVE",
+    });
   },
 );
 
 async function expectRestart(context: CaseContext, links: Link[]): Promise<void> {
+  const { sgsn, pcu, blocked } = context;
   beginOutage(context, links);
-  await expectStartingOver(context, "SNS-SIZE");
-  await context.sgsn.expectUp();
+  await sgsn.wait(0);
+  const seeTested = async (link: Link): Promise<void> => {
+    if (!(await link.receive("NS-ALIVE", { within: pcu.timeToDie })))
+      blocked(periodOf(sgsn, link), `the PCU does not test ${link.name}, so it cannot find it lost`);
+  };
+  await Promise.all([expectStartingOver(context, "SNS-SIZE"), ...links.map(seeTested)]);
+  await sgsn.expectUp();
 }
 
 test(
@@ -199,19 +243,22 @@ test(
   async (context) => {
     const { sgsn } = context;
     await sgsn.bringUp();
-    await sgsn.given("get through a first outage", () => expectRestart(context, [sgsn]));
+    await sgsn.given("get through a first outage", () => expectRestart(context, [sgsn]), { blockedBy: "sns/all-endpoints-lost" });
     await expectRestart(context, [sgsn]);
   },
 );
 
 test(
   "sns/restart-forgets-endpoints",
-  { title: "forgets an added endpoint when it starts over", checks: ["6.2.4-a", "6.2.1-b"] },
+  { title: "forgets an added endpoint when it starts over", checks: ["6.2.1-b", "6.2.4-a"] },
   async (context) => {
     const { sgsn } = context;
     await sgsn.bringUp();
     const added = await addEndpoint(context);
-    await sgsn.given("get the PCU to start over", () => expectRestart(context, [sgsn, added]));
+    await seeAnswering(context);
+    await sgsn.given("get the PCU to start over", () => expectRestart(context, [sgsn, added]), {
+      blockedBy: "sns/all-endpoints-lost",
+    });
     await expectUnused(context, [added]);
   },
 );

@@ -1,7 +1,8 @@
 // The PCU's own changes, which only its operator can start.
-import { endpointsOf, expect, test, type CaseContext, type Message } from "../../src/index.js";
+import { endpointsOf, expect, test, type Message } from "../../src/index.js";
 import { eventually, expectRepeats, expectRepeatsToEnd, IN_FLIGHT } from "../steps.js";
-import { bringUpWithTwo, DATA_ONLY, IN_USE, SIGNALLING_ONLY } from "./steps.js";
+import { expectOrderlyRestart } from "./aftermath.js";
+import { bringUpWithTwo, DATA_ONLY, IN_USE, pendingOwnChange, seeAnswering, SIGNALLING_ONLY } from "./steps.js";
 
 const checks = ["6.2.6-b"];
 const REWEIGHTING = { checks, needs: ["operator.changeWeight"] } as const;
@@ -9,14 +10,6 @@ const REWEIGHTING = { checks, needs: ["operator.changeWeight"] } as const;
 /** The PCU's address may be a wildcard in its lists, so its endpoints are told apart by port. */
 function comesFrom({ from }: Message, change: Message): boolean {
   return endpointsOf(change).some(({ port }) => port === from.port);
-}
-
-async function pendingChange({ sgsn, pcu }: CaseContext): Promise<Message> {
-  await sgsn.bringUp();
-  sgsn.withhold("SNS-CHANGEWEIGHT");
-  sgsn.allow("SNS-SIZE");
-  await pcu.operate("changeWeight");
-  return sgsn.given("get the PCU to send SNS-CHANGEWEIGHT", () => sgsn.expect("SNS-CHANGEWEIGHT"));
 }
 
 test(
@@ -30,7 +23,7 @@ test(
     await sgsn.bringUp();
     await pcu.operate("add");
     const since = await sgsn.expect("SNS-ADD", { nsei: pcu.nsei });
-    await sgsn.wait(eventually(pcu).within);
+    await sgsn.expectSilence("SNS-ADD", { ...eventually(pcu), otherwise: "the acknowledgement was not taken" });
     if (!sgsn.received("NS-ALIVE", { since }).some((alive) => comesFrom(alive, since)))
       fail("no NS-ALIVE came from the new endpoint", { rule: "6.2.1-b" });
   },
@@ -43,10 +36,12 @@ test(
     checks,
     needs: ["operator.add", "operator.delete"],
   },
-  async ({ sgsn, pcu, fail }) => {
+  async (context) => {
+    const { sgsn, pcu, fail } = context;
     await sgsn.bringUp();
+    await seeAnswering(context);
     await pcu.operate("add");
-    const added = await sgsn.given("get the PCU to add an endpoint", () => sgsn.expect("SNS-ADD"));
+    const added = await sgsn.given("get the PCU to add an endpoint", () => sgsn.expect("SNS-ADD"), { blockedBy: "sns/own-add" });
     await sgsn.wait(IN_FLIGHT);
     await pcu.operate("delete");
     const since = await sgsn.expect("SNS-DELETE", { nsei: pcu.nsei });
@@ -59,20 +54,18 @@ test(
   },
 );
 
-test(
-  "sns/own-change-weight",
-  { title: "announces new weights with SNS-CHANGEWEIGHT, once", ...REWEIGHTING },
-  async ({ sgsn, pcu }) => {
-    await sgsn.bringUp();
-    await pcu.operate("changeWeight");
-    await sgsn.expect("SNS-CHANGEWEIGHT", { nsei: pcu.nsei });
-    await sgsn.expectSilence("SNS-CHANGEWEIGHT", {
-      within: 2 * pcu.timers.snsProv,
-      otherwise: "the acknowledgement was not taken",
-    });
-    await sgsn.expectResponsive();
-  },
-);
+test("sns/own-change-weight", { title: "announces new weights with SNS-CHANGEWEIGHT, once", ...REWEIGHTING }, async (context) => {
+  const { sgsn, pcu } = context;
+  await sgsn.bringUp();
+  await seeAnswering(context);
+  await pcu.operate("changeWeight");
+  await sgsn.expect("SNS-CHANGEWEIGHT", { nsei: pcu.nsei });
+  await sgsn.expectSilence("SNS-CHANGEWEIGHT", {
+    within: 2 * pcu.timers.snsProv,
+    otherwise: "the acknowledgement was not taken",
+  });
+  await sgsn.expectResponsive();
+});
 
 test(
   "sns/own-change-goes-to-signalling",
@@ -90,7 +83,7 @@ test(
   async (context) => {
     const { timers, retries } = context.pcu;
     await expectRepeats(context, "SNS-CHANGEWEIGHT", {
-      first: await pendingChange(context),
+      first: await pendingOwnChange(context),
       every: timers.snsProv,
       retries: retries.sns,
     });
@@ -102,12 +95,15 @@ test(
   { title: "gives an unanswered change up after its retries", ...REWEIGHTING },
   async (context) => {
     const { timers, retries } = context.pcu;
+    const first = await pendingOwnChange(context);
+    context.sgsn.withhold("SNS-SIZE");
     await expectRepeatsToEnd(context, "SNS-CHANGEWEIGHT", {
-      first: await pendingChange(context),
+      first,
       every: timers.snsProv,
       retries: retries.sns,
       until: ["SNS-SIZE"],
     });
+    await expectOrderlyRestart(context, first);
   },
 );
 
@@ -117,7 +113,12 @@ test(
   async (context) => {
     const { sgsn, pcu, skip } = context;
     if (pcu.retries.sns < 2) skip("the setting retries.sns is below 2");
-    const { transaction = 0 } = await pendingChange(context);
+    const { transaction = 0 } = await pendingOwnChange(context);
+    // A repeat is the probe, so there have to be some. With few retries there is none to spare for seeing that.
+    if (pcu.retries.sns > 2)
+      await sgsn.given("see the change repeated", () => sgsn.expect("SNS-CHANGEWEIGHT", { due: pcu.timers.snsProv }), {
+        blockedBy: "sns/own-change-retry-interval",
+      });
     sgsn.allow("NS-STATUS");
     sgsn.send("SNS-ACK", { transaction: (transaction + 100) % 256 });
     await sgsn.expect("SNS-CHANGEWEIGHT", { due: pcu.timers.snsProv, otherwise: "the acknowledgement was taken" });
@@ -135,7 +136,7 @@ test(
     await sgsn.bringUp();
     sgsn.delay("SNS-ADD", pcu.timers.snsProv / 2);
     await pcu.operate("add");
-    const add = await sgsn.given("get the PCU to send SNS-ADD", () => sgsn.expect("SNS-ADD"));
+    const add = await sgsn.given("get the PCU to send SNS-ADD", () => sgsn.expect("SNS-ADD"), { blockedBy: "sns/own-add" });
     await pcu.operate("changeWeight");
     const next = await sgsn.expect("SNS-CHANGEWEIGHT", {
       within: pcu.timers.snsProv + pcu.responseTimeout,

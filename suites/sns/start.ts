@@ -1,30 +1,18 @@
 // Size and configuration.
-import { endpointLists, endpointsOf, expect, test, type CaseContext, type Message } from "../../src/index.js";
-import { briefly, eventually, expectRepeatsToEnd } from "../steps.js";
-import { awaitOurTurn, DATA_ONLY, IN_USE, SIGNALLING_ONLY, tooManyEndpoints } from "./steps.js";
-
-function pendingSize({ sgsn }: CaseContext): Promise<Message> {
-  sgsn.withhold("SNS-SIZE");
-  return sgsn.expectStart();
-}
-
-async function pendingConfig({ sgsn }: CaseContext): Promise<Message> {
-  sgsn.withhold("SNS-CONFIG");
-  await sgsn.expectStart();
-  return sgsn.given("get the PCU to send SNS-CONFIG", () => sgsn.expect("SNS-CONFIG"));
-}
-
-/** Repeats are the PCU's choice. Those that it makes are timed. */
-async function expectTimedRepeats({ sgsn, pcu, skip }: CaseContext, first: Message, until: "SNS-SIZE"[] = []): Promise<void> {
-  const type = first.type as "SNS-SIZE" | "SNS-CONFIG";
-  const sent = await sgsn.expectSeries(type, {
-    first,
-    every: pcu.timers.snsProv,
-    stopAfter: Math.max(pcu.retries.sns, 2),
-    until,
-  });
-  if (sent.length < 2) skip(`the PCU does not repeat ${type}, which it need not`);
-}
+import { endpointLists, endpointsOf, expect, test } from "../../src/index.js";
+import { briefly, eventually } from "../steps.js";
+import {
+  awaitOurTurn,
+  configAccepted,
+  DATA_ONLY,
+  firstConfig,
+  IN_USE,
+  lastConfig,
+  pendingSize,
+  seeAnswering,
+  SIGNALLING_ONLY,
+  tooManyEndpoints,
+} from "./steps.js";
 
 test(
   "sns/size-first",
@@ -48,18 +36,10 @@ test(
   },
 );
 
-test(
-  "sns/size-retry-interval",
-  { title: "repeats an unanswered SNS-SIZE, one Tsns-prov apart", checks: ["6.2.4-a", "6.2.4.1-a"] },
-  async (context) => {
-    await expectTimedRepeats(context, await pendingSize(context));
-  },
-);
-
 test("sns/size-unanswered", { title: "does not go on while SNS-SIZE is unanswered", checks: ["6.2.4-c"] }, async (context) => {
   const { sgsn, pcu } = context;
   const since = await pendingSize(context);
-  await sgsn.expectSilence(["SNS-CONFIG", ...IN_USE], { since, within: (pcu.retries.sns + 2) * pcu.timers.snsProv });
+  await sgsn.expectSilence(["SNS-CONFIG", ...IN_USE], { since, within: 2 * (pcu.retries.sns + 2) * pcu.timers.snsProv });
 });
 
 for (const [name, cause] of [
@@ -95,11 +75,12 @@ test(
 test(
   "sns/acks-stop-repeats",
   { title: "sends no more SNS-SIZE or SNS-CONFIG once they are acknowledged", checks: ["6.2.5-a", "6.2.4-a"] },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     await sgsn.expectStart();
-    const since = await sgsn.given("get the PCU's configuration", () => sgsn.expect("SNS-CONFIG", { end: true }));
+    const since = await lastConfig(context);
     await sgsn.expectSilence(["SNS-SIZE", "SNS-CONFIG"], { since, within: (pcu.retries.sns + 2) * pcu.timers.snsProv });
-    await sgsn.expectResponsive();
+    await seeAnswering(context);
   },
 );
 
@@ -115,11 +96,17 @@ test(
 test(
   "sns/config-contents",
   { title: "lists no more endpoints than it announced, with weights above 0", checks: ["6.2.5-b"] },
-  async ({ sgsn }) => {
+  async (context) => {
+    const { sgsn, note } = context;
     const size = await sgsn.expectStart();
-    await sgsn.given("get the PCU's configuration", () => sgsn.expect("SNS-CONFIG", { end: true }));
+    await lastConfig(context);
     const endpoints = sgsn.received("SNS-CONFIG", { since: size }).flatMap(endpointsOf);
-    expect(endpoints.length, "endpoints in SNS-CONFIG").to.be.within(1, (size.ip4Count ?? 0) + (size.ip6Count ?? 0));
+    const announced = (size.ip4Count ?? 0) + (size.ip6Count ?? 0);
+    expect(endpoints.length, "endpoints in SNS-CONFIG").to.be.within(1, announced);
+    if (endpoints.length < announced)
+      note(
+        `SNS-SIZE announces ${announced} endpoints, but SNS-CONFIG lists ${endpoints.length}: an SGSN keeps room for the rest, or refuses the size`,
+      );
     for (const kind of ["signalling", "data"] as const) {
       expect(
         endpoints.reduce((sum, endpoint) => sum + endpoint[kind], 0),
@@ -129,37 +116,15 @@ test(
   },
 );
 
-test(
-  "sns/config-retry-interval",
-  { title: "repeats an unanswered SNS-CONFIG, one Tsns-prov apart", checks: ["6.2.5-a", "6.2.5.1-a"] },
-  async (context) => {
-    await expectTimedRepeats(context, await pendingConfig(context), ["SNS-SIZE"]);
-  },
-);
-
-test("sns/config-retry-limit", { title: "gives SNS-CONFIG up after its retries", checks: ["6.2.5.1-a"] }, async (context) => {
-  const { pcu } = context;
-  const first = await pendingConfig(context);
-  await expectRepeatsToEnd(context, "SNS-CONFIG", {
-    first,
-    every: pcu.timers.snsProv,
-    retries: pcu.retries.sns,
-    until: ["SNS-SIZE"],
-  });
+test("sns/config-refused", { title: "uses no endpoint when its SNS-CONFIG is refused", checks: ["6.2.5-d"] }, async (context) => {
+  const { sgsn, pcu } = context;
+  sgsn.replace("SNS-CONFIG", () => sgsn.send("SNS-CONFIG-ACK", { cause: "invalid-weights" }));
+  await sgsn.expectStart();
+  await firstConfig(context);
+  sgsn.allow("SNS-CONFIG-ACK", "NS-STATUS", "SNS-SIZE", "SNS-CONFIG");
+  sgsn.send("SNS-CONFIG", endpointLists([sgsn.endpoint()]));
+  await sgsn.expectSilence(IN_USE, { within: 2 * pcu.timers.snsProv });
 });
-
-test(
-  "sns/config-refused",
-  { title: "uses no endpoint when its SNS-CONFIG is refused", checks: ["6.2.5-d"] },
-  async ({ sgsn, pcu }) => {
-    sgsn.replace("SNS-CONFIG", () => sgsn.send("SNS-CONFIG-ACK", { cause: "invalid-weights" }));
-    await sgsn.expectStart();
-    await sgsn.given("get the PCU to send SNS-CONFIG", () => sgsn.expect("SNS-CONFIG"));
-    sgsn.allow("SNS-CONFIG-ACK", "NS-STATUS", "SNS-SIZE", "SNS-CONFIG");
-    sgsn.send("SNS-CONFIG", endpointLists([sgsn.endpoint()]));
-    await sgsn.expectSilence(IN_USE, { within: 2 * pcu.timers.snsProv });
-  },
-);
 
 test(
   "sns/nothing-before-configured",
@@ -169,7 +134,9 @@ test(
     await awaitOurTurn(context);
     await sgsn.expectSilence(IN_USE, { since: sgsn.received("SNS-SIZE").at(-1), within: pcu.timers.snsProv / 2 });
     sgsn.send("SNS-CONFIG", endpointLists([sgsn.endpoint()]));
-    await sgsn.given("see that the PCU still runs", () => sgsn.expect("SNS-CONFIG-ACK"));
+    await sgsn.given("see that the PCU still runs", () => sgsn.expect("SNS-CONFIG-ACK"), {
+      blockedBy: "sns/config-acknowledged",
+    });
   },
 );
 
@@ -212,10 +179,12 @@ test(
     const { sgsn, pcu } = context;
     await awaitOurTurn(context);
     const since = sgsn.send("SNS-CONFIG", { end: false, ...endpointLists([sgsn.endpoint()]) });
-    await sgsn.given("get the first part acknowledged", () => sgsn.expect("SNS-CONFIG-ACK", { cause: undefined }));
+    await configAccepted(context, "get the first part acknowledged", "sns/config-in-parts");
     await sgsn.expectSilence(IN_USE, { since, ...briefly(pcu, pcu.timers.snsProv / 2) });
     sgsn.send("SNS-CONFIG", endpointLists([(await sgsn.openLink()).endpoint()]));
-    await sgsn.given("see that the PCU still runs", () => sgsn.expect("SNS-CONFIG-ACK"));
+    await sgsn.given("see that the PCU still runs", () => sgsn.expect("SNS-CONFIG-ACK"), {
+      blockedBy: "sns/config-acknowledged",
+    });
   },
 );
 
@@ -227,14 +196,16 @@ test(
     await awaitOurTurn(context);
     const last = sgsn.build("SNS-CONFIG", endpointLists([sgsn.endpoint()]));
     sgsn.send(last);
-    await sgsn.given("get the configuration acknowledged", () => sgsn.expect("SNS-CONFIG-ACK", { cause: undefined }));
+    await configAccepted(context, "get the configuration acknowledged");
     sgsn.answerNormally();
+    await sgsn.bringUp();
     sgsn.allow("SNS-SIZE");
     sgsn.send(last);
-    await sgsn.expect("SNS-CONFIG-ACK", {
-      nsei: pcu.nsei,
-      otherwise: "an SGSN that missed the acknowledgement would never get one",
-    });
+    // No source is known that demands it.
+    if (!(await sgsn.receive({ type: "SNS-CONFIG-ACK", nsei: pcu.nsei })))
+      context.warn("the repeat was not answered, so an SGSN that missed the acknowledgement would never get one", {
+        expected: "SNS-CONFIG-ACK",
+      });
     await sgsn.expectUp();
   },
 );

@@ -8,7 +8,7 @@ import {
   type Message,
   type Pattern,
 } from "../../src/index.js";
-import { eventually, IN_FLIGHT, nextTest } from "../steps.js";
+import { eventually, IN_FLIGHT } from "../steps.js";
 
 export type Weights = Parameters<Link["endpoint"]>[0];
 export type Change = "SNS-ADD" | "SNS-DELETE" | "SNS-CHANGEWEIGHT";
@@ -21,27 +21,85 @@ export const SIGNALLING_DATA: Pattern = { type: "NS-UNITDATA", bvci: 0 };
 /** The most UDP ports that a case opens in order to exceed what a PCU can hold. */
 const MAX_ENDPOINTS = 64;
 
-/** Brings the PCU up with two endpoints, both of which it has found to work. Returns the second. */
-export async function bringUpWithTwo(context: CaseContext, first?: Weights, second?: Weights, host?: string): Promise<Link> {
-  const { sgsn, pcu } = context;
-  const link = await sgsn.openLink({ host });
-  sgsn.offer([sgsn.endpoint(first), link.endpoint(second)]);
+/** Leaves the PCU's first SNS-SIZE, and its repeats, unanswered. */
+export function pendingSize({ sgsn }: CaseContext): Promise<Message> {
+  sgsn.withhold("SNS-SIZE");
+  return sgsn.expectStart();
+}
+
+export function firstConfig({ sgsn }: CaseContext, since?: Message): Promise<Message> {
+  return sgsn.given("get the PCU to send SNS-CONFIG", () => sgsn.expect("SNS-CONFIG", { since }), {
+    blockedBy: "sns/config-ends-with-flag",
+  });
+}
+
+export function lastConfig({ sgsn, pcu }: CaseContext): Promise<Message> {
+  const last = (): Promise<Message> => sgsn.expect("SNS-CONFIG", { end: true, within: 4 * pcu.responseTimeout });
+  return sgsn.given("get the PCU's configuration", last, { blockedBy: "sns/config-ends-with-flag" });
+}
+
+export async function pendingConfig(context: CaseContext): Promise<Message> {
+  context.sgsn.withhold("SNS-CONFIG");
+  await context.sgsn.expectStart();
+  return firstConfig(context);
+}
+
+/** Has the operator change a weight, and leaves the PCU's SNS-CHANGEWEIGHT unanswered. */
+export async function pendingOwnChange({ sgsn, pcu }: CaseContext): Promise<Message> {
   await sgsn.bringUp();
-  const since = sgsn.received("SNS-SIZE").at(-1);
-  await sgsn.given("see both endpoints tested", () =>
-    Promise.all([sgsn, link].map((each) => each.expect("NS-ALIVE", { since, ...eventually(pcu) }))),
-  );
-  return link;
+  sgsn.withhold("SNS-CHANGEWEIGHT");
+  sgsn.allow("SNS-SIZE");
+  await pcu.operate("changeWeight");
+  return sgsn.given("get the PCU to send SNS-CHANGEWEIGHT", () => sgsn.expect("SNS-CHANGEWEIGHT"), {
+    blockedBy: "sns/own-change-weight",
+  });
 }
 
 /** Acknowledges the PCU's configuration, and leaves the SGSN's own to the script. */
-export async function awaitOurTurn({ sgsn }: CaseContext): Promise<Message> {
+export async function awaitOurTurn(context: CaseContext): Promise<Message> {
+  const { sgsn } = context;
   sgsn.replace("SNS-CONFIG", () => sgsn.send("SNS-CONFIG-ACK"));
   await sgsn.expectStart();
-  return sgsn.given("get the PCU's configuration", () => sgsn.expect("SNS-CONFIG", { end: true }));
+  return lastConfig(context);
 }
 
-/** Sends a change, and returns the SNS-ACK, which must have this cause or, without one, none. */
+export function configAccepted({ sgsn }: CaseContext, goal: string, blockedBy = "sns/config-acknowledged"): Promise<Message> {
+  return sgsn.given(goal, () => sgsn.expect("SNS-CONFIG-ACK", { cause: undefined }), { blockedBy });
+}
+
+/** The case that fails a PCU which does not take in a whole list. */
+export const WHOLE_LIST = "sns/every-endpoint-tested";
+
+/** Brings the PCU up with these endpoints, all of which it has found to work. */
+export async function bringUpWith({ sgsn, pcu, blocked }: CaseContext, links: Link[], weights: Weights[] = []): Promise<void> {
+  sgsn.offer(links.map((link, index) => link.endpoint(weights[index])));
+  await sgsn.bringUp().catch((error: unknown) => {
+    const cause = sgsn.received("SNS-CONFIG-ACK").at(-1)?.cause;
+    if (cause !== undefined) blocked(WHOLE_LIST, `the PCU refused a list of ${links.length} endpoints as ${cause}`);
+    throw error;
+  });
+  const since = sgsn.received("SNS-SIZE").at(-1);
+  const tests = (): Promise<Message[]> =>
+    Promise.all(links.map((link) => link.expect("NS-ALIVE", { since, ...eventually(pcu) })));
+  await sgsn.given("see every endpoint tested", tests, { blockedBy: WHOLE_LIST });
+}
+
+/** The same with two endpoints. Returns the second. */
+export async function bringUpWithTwo(context: CaseContext, first?: Weights, second?: Weights): Promise<Link> {
+  const link = await context.sgsn.openLink();
+  await bringUpWith(context, [context.sgsn, link], [first, second]);
+  return link;
+}
+
+/** Sees that NS-ALIVE is answered, so that it can serve as a proof of life. */
+export function seeAnswering({ sgsn }: CaseContext, link: Link = sgsn): Promise<void> {
+  return sgsn.given("get NS-ALIVE answered", () => link.expectResponsive(), { blockedBy: "alive/answered" });
+}
+
+/**
+ * Sends a change, and returns the SNS-ACK, which must have this cause or, without one, none.
+ * Where it goes has a case of its own: it is signalling, so it may well avoid an endpoint that has just lost that weight.
+ */
 export async function change(
   from: Link,
   type: Change,
@@ -50,29 +108,47 @@ export async function change(
 ): Promise<Message> {
   const since = from.send(type, Array.isArray(subject) ? endpointLists(subject) : subject);
   const { nsei, transaction } = since;
-  const ack = await from.expect("SNS-ACK", { nsei, transaction, cause });
+  const ack = await from.expect("SNS-ACK", { nsei, transaction, cause, anyLink: true });
   // An acknowledgement does not undo a refusal that came with it.
   if (!cause)
-    await from.expectSilence({ type: "SNS-ACK", transaction }, { since, within: 0, otherwise: `${type} was answered twice` });
+    await from.expectSilence(
+      { type: "SNS-ACK", transaction },
+      { since, within: 0, anyLink: true, otherwise: `${type} was answered twice` },
+    );
   return ack;
+}
+
+const ACCEPTING: Record<Change, string> = {
+  "SNS-ADD": "sns/add-acknowledged",
+  "SNS-DELETE": "sns/delete-acknowledged",
+  "SNS-CHANGEWEIGHT": "sns/change-weight-acknowledged",
+};
+
+/** A valid change on the way to a case's starting state. */
+export function changeAccepted({ sgsn }: CaseContext, type: Change, list: Endpoint[], from: Link = sgsn): Promise<Message> {
+  return sgsn.given(`get an ${type} accepted`, () => change(from, type, list), { blockedBy: ACCEPTING[type] });
 }
 
 /** Adds an endpoint on the way to a case's starting state, and waits until the PCU has found it to work. */
 export async function addEndpoint(context: CaseContext, weights?: Weights): Promise<Link> {
-  const { sgsn } = context;
+  const { sgsn, pcu } = context;
   const link = await sgsn.openLink();
-  await sgsn.given("add an endpoint", () => change(sgsn, "SNS-ADD", [link.endpoint(weights)]));
-  await nextTest(context, link);
+  await changeAccepted(context, "SNS-ADD", [link.endpoint(weights)]);
+  await sgsn.given("see the new endpoint tested", () => link.expect("NS-ALIVE", eventually(pcu)), {
+    blockedBy: ACCEPTING["SNS-ADD"],
+  });
   return link;
 }
 
-/** For a whole Tns-test, and with data on the move, the PCU sends nothing to these endpoints. */
+/** For a whole Tns-test, and with data on the move, the PCU sends nothing to these endpoints. It takes `seeAnswering` beforehand. */
 export async function expectUnused(
   { sgsn, pcu }: CaseContext,
   links: Link[],
   working: Link = sgsn,
   rule?: string,
 ): Promise<void> {
+  // A PCU that starts over must not be given them again.
+  sgsn.offer([working.endpoint()]);
   await sgsn.wait(IN_FLIGHT);
   working.send("NS-UNITDATA");
   await Promise.all(
@@ -89,13 +165,28 @@ export async function expectSignallingAt({ sgsn }: CaseContext, wanted: Link, un
   await wanted.expect("NS-UNITDATA", { since, bssgp: "BVC-RESET-ACK", otherwise: `signalling did not come to ${wanted.name}` });
 }
 
+export function resetBvcs({ sgsn }: CaseContext, link: Link = sgsn): Promise<void> {
+  return sgsn.given("reset the BVCs", () => link.expectInService(), { blockedBy: "unitdata/both-directions" });
+}
+
+/** Sees that the PCU keeps to the signalling weights, so that its signalling can show what they are. */
+export function seeSignallingAt(context: CaseContext, wanted: Link, unwanted: Link): Promise<void> {
+  const blockedBy = "sns/signalling-avoids-weight-0";
+  return context.sgsn.given("see signalling follow the weights", () => expectSignallingAt(context, wanted, unwanted), {
+    blockedBy,
+  });
+}
+
+/** The same for the data weights. */
+export function seeCellDataAvoid(context: CaseContext, unwanted: Link): Promise<void> {
+  const blockedBy = "sns/data-avoids-weight-0";
+  return context.sgsn.given("see a cell's data follow the weights", () => expectCellDataAvoids(context, unwanted), { blockedBy });
+}
+
 /** Resets the BVCs, so that the cell's traffic is a new flow. That must not go to `unwanted`. */
-export async function expectCellDataAvoids(
-  { sgsn, pcu, fail, skip }: CaseContext,
-  unwanted: Link,
-  signalling: Link = sgsn,
-): Promise<void> {
-  await sgsn.given("reset the BVCs", () => signalling.expectInService());
+export async function expectCellDataAvoids(context: CaseContext, unwanted: Link, signalling: Link = context.sgsn): Promise<void> {
+  const { sgsn, pcu, fail, skip } = context;
+  await resetBvcs(context, signalling);
   await sgsn.wait(IN_FLIGHT);
   const offending = await sgsn.receive({ type: "NS-UNITDATA", bvci: pcu.bvci }, { ...eventually(pcu), anyLink: true });
   if (!offending) skip("the PCU sends no data for its cell by itself");

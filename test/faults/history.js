@@ -83,7 +83,7 @@ export default [
         return { ...original(type, fields), ...(type === "SNS-SIZE" && { giveUp }) };
       },
     },
-    trips: { "watch/sns-size-repeated": /came 0 ms after/ },
+    trips: { "{watch/sns-size-repeated,sns/size-retry-interval}": /came 0 ms after/ },
   },
   {
     name: "goes on to SNS-CONFIG unacknowledged when it has started over",
@@ -96,19 +96,18 @@ export default [
         return { ...original(type, fields), ...(type === "SNS-CONFIG" && { giveUp }) };
       },
     },
-    trips: { "watch/sns-config-after-size": /though SNS-SIZE was not accepted/ },
+    trips: {
+      "watch/sns-config-after-size": /though SNS-SIZE was not accepted/,
+      "sns/config-retry-limit": /though SNS-SIZE was not acknowledged/,
+    },
   },
   {
     name: "goes on using the pre-configured endpoint when the SGSN has not listed it",
     sgsn: {
       configure(original, part, isLast) {
-        return original(
-          [
-            { ...this.entity.host.nsvcs[0].remote, signalling: 1, data: 1 },
-            ...part.filter(({ port }) => port !== this.entity.host.nsvcs[0].remote.port),
-          ],
-          isLast,
-        );
+        const { remote } = this.entity.host.nsvcs[0];
+        const isListed = [...this.collected, ...part].some(({ port }) => port === remote.port);
+        return original(isListed || !isLast ? part : [{ ...remote, signalling: 1, data: 1 }, ...part], isLast);
       },
     },
     trips: { "watch/unlisted-endpoint-unused": /endpoint 1 is in use, but is not listed/ },

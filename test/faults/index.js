@@ -7,5 +7,6 @@ import history from "./history.js";
 import reset from "./reset.js";
 import snsChanges from "./sns-changes.js";
 import snsStart from "./sns-start.js";
+import timers from "./timers.js";
 
-export const FAULTS = [...reset, ...block, ...alive, ...data, ...coding, ...snsStart, ...snsChanges, ...history];
+export const FAULTS = [...reset, ...block, ...alive, ...data, ...coding, ...timers, ...snsStart, ...snsChanges, ...history];

@@ -1,15 +1,21 @@
 import { andThen, crash, nothing, sending, when } from "../support/seed.js";
 
 const isIn = (list, { port }) => list.some((entry) => entry.port === port);
-const ODD = ({ type, nsei, problems, bytes, ip4, address }) =>
+const isOdd = (pcu, _local, { type, nsei, problems, bytes, ip4, ip6, address }) =>
+  pcu.phase === "configured" &&
+  !pcu.own.underWay &&
   type.startsWith("SNS-") &&
-  (problems.length > 0 || nsei !== 1234 || bytes[2] === 0 || /SIZE|^SNS-ACK/.test(type) || (!ip4 && !address));
+  (problems.length > 0 || nsei !== 1234 || bytes[2] === 0 || /SIZE|^SNS-ACK/.test(type) || (!ip4 && !ip6 && !address));
+
+/** Whichever way an endpoint goes, its path stays. */
+const KEEPING_PATHS = { entity: { dropPath: nothing }, breaks: ["6.2.1-b", "6.2.6-b", "6.2.7-a", "6.2.7-b", "6.2.7.1-a"] };
 
 export default [
   {
     name: "acknowledges SNS-ADD without adding",
     sgsn: { add: () => ({}) },
     trips: { "sns/add-acknowledged": /is not tested/, "sns/add-duplicate-refused": /expected SNS-ACK cause=protocol-error/ },
+    breaks: ["6.2.6.1-b"],
   },
   {
     name: "adds every endpoint with weights of 1",
@@ -57,7 +63,7 @@ export default [
   },
   {
     name: "goes on testing a deleted endpoint",
-    entity: { dropPath: nothing },
+    ...KEEPING_PATHS,
     trips: { "sns/delete-acknowledged": /got NS-ALIVE/ },
   },
   {
@@ -120,6 +126,7 @@ export default [
       "sns/delete-one-after-another": /cause=unknown-ip-endpoint/,
       "sns/delete-middle-then-add-again": /cause=protocol-error/,
     },
+    breaks: ["6.2.7-b", "6.2.8-a"],
   },
   {
     name: "applies the known part of a refused change",
@@ -145,7 +152,7 @@ export default [
   },
   {
     name: "goes on using an endpoint that it deleted",
-    entity: { dropPath: nothing },
+    ...KEEPING_PATHS,
     trips: { "sns/own-delete": /still in use/ },
   },
   { name: "ignores SNS-ACK", own: { onAck: nothing }, trips: { "sns/own-change-weight": /was not taken/ } },
@@ -182,19 +189,37 @@ export default [
   },
   {
     name: "crashes on an odd SNS PDU",
-    entity: { dispatch: when((pcu, _local, pdu) => pcu.phase === "configured" && ODD(pdu), crash) },
+    entity: { dispatch: when(isOdd, crash) },
     trips: { "sns/survives-*": /crashed/ },
   },
   {
     name: "drops its paths for good after an odd SNS PDU",
     entity: {
-      dispatch: when(
-        (pcu, _local, pdu) => pcu.phase === "configured" && ODD(pdu),
-        function () {
-          this.paths.splice(0).forEach((path) => path.stopTimers());
-        },
-      ),
+      dispatch: when(isOdd, function () {
+        this.paths.splice(0).forEach((path) => path.stopTimers());
+      }),
     },
     trips: { "sns/survives-*": /not in service/ },
+  },
+  {
+    name: "knows an endpoint to delete only by all of its fields",
+    sgsn: {
+      delete: when(
+        (sgsn, list) => list.some(({ port, data }) => sgsn.endpoints.some((known) => known.port === port && known.data !== data)),
+        () => ({ cause: "unknown-ip-endpoint" }),
+      ),
+    },
+    trips: { "sns/delete-with-other-weights": /cause=unknown-ip-endpoint/ },
+  },
+  {
+    name: "echoes the list in a successful SNS-ACK",
+    sgsn: {
+      change(original, pdu) {
+        const outcome = original(pdu);
+        return outcome && !outcome.cause ? { ...outcome, ip4: pdu.ip4 } : outcome;
+      },
+    },
+    trips: { "sns/ack-without-list": /lists endpoints/ },
+    verdict: "warn",
   },
 ];

@@ -30,7 +30,7 @@ export default [
   },
   {
     name: "repeats SNS-CONFIG too often",
-    actual: { retries: { sns: 5 } },
+    entity: { series: series((_sound, type) => (type === "SNS-CONFIG" ? { retries: 5 } : {})) },
     trips: { "sns/config-retry-limit": /went on past/ },
     verdict: "warn",
   },
@@ -55,7 +55,14 @@ export default [
   },
   {
     name: "listens for SNS-SIZE-ACK for only a second",
-    entity: { start: andThen((pcu) => pcu.host.setTimer(1000, () => (pcu.onSizeAck = nothing))) },
+    entity: {
+      start: andThen((pcu) => {
+        pcu.isDeaf = false;
+        pcu.cancelDeafness?.();
+        pcu.cancelDeafness = pcu.host.setTimer(1000, () => (pcu.isDeaf = true));
+      }),
+      onSizeAck: when((pcu) => pcu.isDeaf),
+    },
     trips: { "sns/size-late-ack": /no SNS-CONFIG/ },
   },
   {
@@ -87,6 +94,7 @@ export default [
     name: "does not acknowledge SNS-CONFIG",
     ...sending("SNS-CONFIG-ACK", nothing),
     trips: { "sns/config-acknowledged": /no SNS-CONFIG-ACK/ },
+    breaks: ["6.2.5.1-b"],
   },
   {
     name: "keeps only the last part of a configuration",
@@ -109,10 +117,11 @@ export default [
     name: "ignores SNS-CONFIG once configured",
     entity: { onConfig: when((pcu) => !isUnconfigured(pcu)) },
     trips: { "sns/config-repeated": /would never get one/ },
+    verdict: "warn",
   },
   {
     name: "takes any number of endpoints",
-    sgsn: { sizeFault: nothing },
+    sgsn: { sizeFault: (original, all) => (original(all) === "invalid-nsvc-count" ? undefined : original(all)) },
     trips: { "sns/{config-too-large,add-too-many}": /expected SNS-(CONFIG-)?ACK cause=invalid-nsvc-count/ },
     verdict: "warn",
   },
@@ -132,6 +141,7 @@ export default [
       "sns/{signalling-avoids-weight-0,bvc-reset-*}": /signalling went to/,
       "sns/data-avoids-weight-0": /cell's data went to/,
     },
+    breaks: ["7.4b-g", "6.2.6-b"],
   },
   {
     name: "starts over as soon as one endpoint is lost",
@@ -173,5 +183,42 @@ export default [
         original(local, pdu.ip4 ? { ...pdu, ip4: endpointsOf(pdu).slice(0, 1) } : pdu, from),
     },
     trips: { "sns/{every-endpoint-tested,add-several}": /is not tested/ },
+  },
+  {
+    name: "never takes a lost endpoint back",
+    path: { onLost: andThen((path) => path.stopTimers()) },
+    trips: { "sns/lost-endpoint-returns": /lost for good/ },
+    verdict: "warn",
+  },
+  {
+    name: "has one count of tries for SNS-SIZE and SNS-CONFIG",
+    entity: {
+      series(original, type, fields) {
+        const sound = original(type, fields);
+        if (type === "SNS-CONFIG") return { ...sound, retries: sound.retries + 1 - this.sizes };
+        this.sizes = 0;
+        const send = () => {
+          this.sizes++;
+          sound.send();
+        };
+        return { ...sound, send };
+      },
+    },
+    trips: { "sns/config-retries-after-lost-sizes": /after 2 lost SNS-SIZE there were 2 SNS-CONFIG, and otherwise 4/ },
+    verdict: "warn",
+  },
+  {
+    name: "waits for the SGSN's SNS-CONFIG for ever",
+    entity: { onConfigAck: andThen((pcu) => pcu.phase === "awaiting-sgsn" && pcu.repeater.stop()) },
+    trips: { "sns/starts-over-without-sgsn-config": /stuck for good/ },
+    verdict: "warn",
+  },
+  {
+    name: "does nothing more once it has refused a configuration",
+    entity: {
+      sendSns: andThen((pcu, _local, _to, type, { cause }) => type === "SNS-CONFIG-ACK" && cause && pcu.repeater.stop()),
+    },
+    trips: { "sns/starts-over-after-refusal": /stuck for good/ },
+    verdict: "warn",
   },
 ];

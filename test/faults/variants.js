@@ -219,7 +219,15 @@ export const VARIANTS = [
     },
     dialects: ON_IP,
   },
-  { name: "stops testing a failed path", path: { onLost: andThen((path) => path.stopTimers()) }, dialects: ON_IP },
+  { name: "stops testing a failed path", path: { onLost: andThen((path) => path.stopTimers()) }, dialects: ["static"] },
+  {
+    name: "tests a failed path again only when it hears from it",
+    path: {
+      onLost: andThen((path) => path.stopTimers()),
+      onAlive: andThen((path) => path.isAlive || path.aliveRepeater.isRunning || path.test()),
+    },
+    dialects: SNS,
+  },
   {
     name: "reports a failed path",
     path: {
@@ -232,11 +240,12 @@ export const VARIANTS = [
     dialects: ON_IP,
   },
   {
-    name: "echoes the list in a successful SNS-ACK",
-    sgsn: {
-      change(original, pdu) {
-        const outcome = original(pdu);
-        return outcome && !outcome.cause ? { ...outcome, ip4: pdu.ip4 } : outcome;
+    name: "sends SNS-ACK where signalling goes after the change",
+    entity: {
+      sendSns(original, local, to, type, fields) {
+        const signalling = this.sgsn.endpoints.filter((endpoint) => endpoint.signalling > 0);
+        const isMoved = type === "SNS-ACK" && !signalling.some(({ port }) => port === to.port);
+        original(local, (isMoved && signalling[0]) || to, type, fields);
       },
     },
     dialects: SNS,

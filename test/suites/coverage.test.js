@@ -25,7 +25,20 @@ describe("the catalogue", () => {
   }
 
   it("keeps to its topics, and gives no two cases one title", () => {
-    const topics = ["reset", "block", "unblock", "alive", "unitdata", "status", "malformed", "coding", "sharing", "sns", "watch"];
+    const topics = [
+      "reset",
+      "block",
+      "unblock",
+      "alive",
+      "unitdata",
+      "status",
+      "malformed",
+      "coding",
+      "sharing",
+      "timers",
+      "sns",
+      "watch",
+    ];
     expect([...new Set(CATALOGUE.map(({ id }) => topicOf(id)))]).to.have.members(topics);
     expect(new Set(CATALOGUE.map(({ title }) => title)).size).to.equal(CATALOGUE.length);
   });

@@ -21,6 +21,7 @@ const JUDGED_BEFORE = [
   "sns/nothing-before-configured",
   "sns/nothing-before-end-flag",
   "sns/delete-unknown-endpoint-listed",
+  "sns/ack-without-list",
 ];
 
 /** After an unanswered or refused SNS-SIZE or SNS-CONFIG, lasting silence is lawful. */

@@ -16,6 +16,8 @@ export const watched = (dialect) => casesFor(dialect, CATALOGUE).filter(watcherO
 export function builtin(input = {}, overrides = {}) {
   const settings = resolveSettings(input);
   const target = new BuiltinTarget({ settings, clock: "stepped" }, seeded(overrides));
+  // One that is seeded with timers of its own does not take gbspec's.
+  if (overrides.actual?.timers) target.settableTimers = [];
   // As with a user's PCU, which has its second NS-VC whether the case wants it or not.
   const prepare = target.prepare.bind(target);
   if (overrides.hasBothNsvcs)

@@ -14,8 +14,8 @@ const SGSN = { host: "192.0.2.1", port: 23_000 };
 const DATA = { control: 0, bvci: 2, sdu: Uint8Array.of(1) };
 
 /** A reading that knows nothing but the PDUs. */
-function bystander(dialect = "reset-block") {
-  const [wire, breaches] = [new Wire({ settings: resolveSettings({ dialect }) }), []];
+function bystander(dialect = "reset-block", settings = resolveSettings({ dialect })) {
+  const [wire, breaches] = [new Wire({ settings }), []];
   new Patrol(wire, WATCHERS, { onBreach: ({ watcher, message }) => breaches.push(`${watcher.name}: ${message}`) });
   const see =
     (direction) =>
@@ -62,9 +62,9 @@ describe("the reading of the wire", () => {
     it(`blames no lawful PCU of the dialect ${dialect}, wherever in a case it begins`, async () => {
       const blamed = [];
       for (const subject of shipped(dialect)) {
-        const { entries, protocolTime } = await execute(subject, builtin({ dialect }));
+        const { entries, protocolTime, settings } = await execute(subject, builtin({ dialect }));
         for (const start of [0, 1, 2, 3, 5, 8, 21, entries.length >> 1]) {
-          const { wire, breaches } = bystander(dialect);
+          const { wire, breaches } = bystander(dialect, settings);
           for (const { message } of entries.slice(start)) wire.see(message);
           wire.advance(protocolTime);
           blamed.push(...breaches.map((breach) => `${subject.id} from PDU ${start}: ${breach}`));

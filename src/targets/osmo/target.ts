@@ -9,6 +9,7 @@ import { UdpNetwork } from "../../net/udp.js";
 import { listenHost, type Settings } from "../../settings/settings.js";
 import { Stepper } from "../../stepping/stepper.js";
 import { hasFixedPorts, nsvcsOf, type Need, type Stand, type StandRequest, type Target, type TargetOptions } from "../target.js";
+import { TIMER_NAMES } from "../timers.js";
 import { checkSettings } from "./config.js";
 import { findLibfaketime } from "./faketime.js";
 import { Lockstep } from "./lockstep.js";
@@ -37,6 +38,7 @@ function findOsmoPcu(name = "osmo-pcu"): string | undefined {
 export class OsmoPcuTarget implements Target {
   readonly name = "osmo-pcu";
   readonly isBorrowed = false;
+  readonly settableTimers = TIMER_NAMES;
   readonly isParallel: boolean;
   readonly clock: ClockKind;
   readonly notes: string[] = [];
@@ -73,8 +75,8 @@ export class OsmoPcuTarget implements Target {
       : undefined;
   }
 
-  async prepare({ nsvcCount, log, abort }: StandRequest): Promise<Stand> {
-    const settings = this.#settings;
+  async prepare({ nsvcCount, timers = this.#settings.timers, log, abort }: StandRequest): Promise<Stand> {
+    const settings = { ...this.#settings, timers };
     const libfaketime = this.#libfaketime;
     const binary = this.#binary;
     if (!binary)
