@@ -1,6 +1,8 @@
 import { expect, test, type CaseContext, type Message } from "../src/index.js";
+import { isAliveRepeated } from "./controls.js";
 import { EVERY_DIALECT, RESET_BLOCK, STATIC } from "./dialects.js";
 import {
+  acknowledgedReset,
   beginOutage,
   blockFromSgsn,
   eventually,
@@ -159,6 +161,48 @@ test("alive/retry-interval", { title: "repeats an unanswered NS-ALIVE, one Tns-a
   await expectRepeats(context, "NS-ALIVE", { first, every: pcu.timers.alive, retries: pcu.retries.alive, until: STARTING_OVER });
 });
 
+/** Each leaves the NS-ALIVEs after a reset unanswered, and returns a PDU that came before them. */
+function afterOwnReset({ sgsn }: CaseContext): Promise<Message> {
+  sgsn.withhold("NS-ALIVE");
+  return sgsn.expectStart();
+}
+
+async function afterSgsnReset(context: CaseContext): Promise<Message> {
+  await context.sgsn.bringUp();
+  await nextTest(context);
+  context.sgsn.withhold("NS-ALIVE");
+  return acknowledgedReset(context);
+}
+
+const RESETS = [
+  ["own", "its own", afterOwnReset],
+  ["sgsn", "the SGSN's", afterSgsnReset],
+] as const;
+
+for (const [name, whose, reset] of RESETS) {
+  test(
+    `alive/retry-after-${name}-reset`,
+    { title: `repeats the first NS-ALIVE after ${whose} reset within Tns-alive`, checks: ["7.4.1-b"] },
+    async (context) => {
+      const { sgsn, pcu, fail } = context;
+      needsRetries(context, 2);
+      const since = await reset(context);
+      const offending = await sgsn.given(
+        "see the PCU test the link",
+        () => sgsn.expect("NS-ALIVE", { since, ...eventually(pcu) }),
+        {
+          blockedBy: `alive/starts-after-${name}-reset`,
+        },
+      );
+      if (await isAliveRepeated(context)) return;
+      fail(`the first NS-ALIVE after ${whose} reset was not repeated within Tns-alive`, {
+        expected: "NS-ALIVE, repeated",
+        offending,
+      });
+    },
+  );
+}
+
 // On IP a failed path may be tested on, so no count is too high there.
 test("alive/retry-limit", { title: "gives NS-ALIVE up after its retries", checks: ["7.4.1-b", "7.4.1-c"] }, async (context) => {
   const { sgsn, pcu } = context;
@@ -236,13 +280,13 @@ test(
   "alive/sgsn-test-is-no-answer",
   { title: "does not take the SGSN's NS-ALIVE for an answer to its own", checks: ["7.4-d"] },
   async (context) => {
-    const { sgsn, pcu } = context;
+    const { sgsn } = context;
     needsRetries(context, 2);
     await sgsn.bringUp();
     await pendingTest(context);
     sgsn.allow("NS-ALIVE-ACK");
     sgsn.send("NS-ALIVE");
-    await sgsn.expect("NS-ALIVE", { due: pcu.timers.alive, otherwise: "the repeats stopped" });
+    if (!(await isAliveRepeated(context))) context.fail("the repeats stopped", { expected: "NS-ALIVE, repeated" });
   },
 );
 
@@ -250,14 +294,14 @@ test(
   "alive/stranger-is-no-answer",
   { title: "does not take NS-ALIVE-ACK from another port for an answer", ...RETRYING },
   async (context) => {
-    const { sgsn, pcu, warn } = context;
+    const { sgsn, warn } = context;
     needsRetries(context, 2);
     const stranger = await sgsn.openLink();
     await sgsn.bringUp();
     await pendingTest(context);
     sgsn.allow("NS-STATUS");
     stranger.send("NS-ALIVE-ACK");
-    if (await sgsn.receive("NS-ALIVE", { due: pcu.timers.alive })) return;
+    if (await isAliveRepeated(context)) return;
     // No rule speaks of unknown senders in so many words, so this is no more than a warning.
     warn("the repeats stopped when another port sent NS-ALIVE-ACK", { expected: "NS-ALIVE, repeated" });
     await sgsn.expectResponsive();

@@ -1,9 +1,11 @@
 import { otherThan, test } from "../src/index.js";
+import { expectBlockRepeated, expectDataReported } from "./controls.js";
 import {
   blockedAndIdle,
   blockedByOperator,
   blockFromSgsn,
   briefly,
+  eventually,
   expectNoData,
   expectRepeats,
   expectRepeatsToEnd,
@@ -218,14 +220,17 @@ test(
 
 test(
   "block/stays-blocked-after-retries",
-  { title: "stays blocked when NS-BLOCK is never acknowledged", checks: ["7.2.1-c"], needs: [...OPERATOR, "bssgp"] },
+  { title: "stays blocked when NS-BLOCK is never acknowledged", checks: ["7.2.1-c", "7.2.1-d"], needs: OPERATOR },
   async (context) => {
-    const { sgsn, pcu } = context;
-    await pendingBlock(context);
+    const { sgsn, pcu, skip } = context;
+    const since = await pendingBlock(context);
     sgsn.withhold("NS-RESET");
     await sgsn.wait((pcu.retries.block + 2) * pcu.timers.block);
     await expectNoData(sgsn);
-    if (sgsn.received("NS-RESET").length < 2) await sgsn.expectResponsive();
+    if (sgsn.received("NS-BLOCK", { since }).length > pcu.retries.block)
+      context.blocked("block/retry-limit", "the PCU's NS-BLOCKs went on past their retries");
+    if (await expectDataReported(context, since)) return;
+    if (!pcu.bssgp) skip("the PCU goes on to another procedure, during which only BSSGP could show that data is taken");
   },
 );
 
@@ -263,6 +268,24 @@ test(
     await pendingBlock(context);
     sgsn.allow({ type: "NS-STATUS", cause: "nsvc-unknown" });
     sgsn.send("NS-BLOCK-ACK", { nsvci: otherThan(...pcu.nsvcis) });
-    await sgsn.expect("NS-BLOCK", { due: pcu.timers.block, otherwise: "the acknowledgement was taken" });
+    await expectBlockRepeated(context, "the acknowledgement was taken");
+  },
+);
+
+test(
+  "block/outage-reaches-bssgp",
+  { title: "resets its BVCs when its only NS-VC is back from a block", checks: ["5.2.1-a"], needs: ["bssgp"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await sgsn.bringUp();
+    await blockFromSgsn(context);
+    await sgsn.wait(2000);
+    await unblockFromSgsn(context);
+    await sgsn.expect("NS-UNITDATA", {
+      ...eventually(pcu),
+      bssgp: "BVC-RESET",
+      since: sgsn.received("NS-BLOCK-ACK").at(-1),
+      otherwise: "BSSGP seems not to have learned of the outage",
+    });
   },
 );

@@ -1,4 +1,5 @@
 import { decode, octets, test, tlv, type CaseContext, type Link, type Message, type PduType } from "../src/index.js";
+import { expectBlockRepeated } from "./controls.js";
 import { RESET_BLOCK } from "./dialects.js";
 import { briefly, pendingBlock, pendingReset, SIGNS_OF_LIFE } from "./steps.js";
 
@@ -56,7 +57,7 @@ const blockAckTrial: Trial = async (context, pdu, isMissing) => {
   if (pcu.retries.block < 2) skip("the setting retries.block is below 2");
   await pendingBlock(context);
   const since = sgsn.send(pdu);
-  await sgsn.expect("NS-BLOCK", { due: pcu.timers.block, otherwise: "the faulty PDU was acted on" });
+  await expectBlockRepeated(context, "the faulty PDU was acted on");
   await expectReport(context, since, isMissing, briefly(pcu, pcu.timers.block).within);
 };
 

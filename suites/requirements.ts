@@ -40,6 +40,8 @@ const ROWS: Row[] = [
   ["4.5.2-a", RB, "implemented", "An NS-VC is reset when it is new, after a restart, after it was dead, and when its state is unclear."],
   ["4.5.3-a", ALL, "implemented", "Each NS-VC that is alive is tested at intervals, even while blocked."],
 
+  ["5.2.1-a", RB, "unconfirmed", "NS tells BSSGP when its last NS-VC is lost and when one is back, upon which BSSGP resets its BVCs."],
+
   ["6.2.1-a", SNS, "cited", "Unless the SGSN lists it, the pre-configured endpoint gets neither data nor NS-ALIVE."],
   ["6.2.1-b", SNS, "implemented", "Every endpoint of the BSS forms an NS-VC with every endpoint of the SGSN of the same IP version."],
   ["6.2.4-a", SNS, "implemented", "A BSS that starts or restarts sends SNS-SIZE with the reset bit set to a pre-configured endpoint, under Tsns-prov."],
@@ -80,7 +82,7 @@ const ROWS: Row[] = [
   ["7.2-b", RB, "text", "A BSS that blocks stops using the NS-VC first, and then sends NS-BLOCK under Tns-block."],
   ["7.2-c", RB, "text", "NS-BLOCK names the NS-VC and gives a cause, which need not be one of the usual three."],
   ["7.2-d", RB, "text", "NS-BLOCK may travel on any NS-VC of the group that is alive, even if that one is blocked.", may],
-  ["7.2-e", RB, "cited", "Between its NS-BLOCK and the acknowledgement, the BSS goes on accepting downlink data."],
+  ["7.2-e", RB, "cited", "Between its NS-BLOCK and the acknowledgement, the BSS goes on accepting downlink data, provided that the receive direction has not failed."],
   ["7.2-f", RB, "cited", "On NS-BLOCK the BSS blocks the NS-VC and names it in an NS-BLOCK-ACK."],
   ["7.2-g", RB, "cited", "NS-BLOCK acts on the NS-VC that it names, whichever one carried it."],
   ["7.2-h", RB, "unconfirmed", "NS-BLOCK-ACK may travel on any NS-VC of the group that is alive.", may],
@@ -131,7 +133,7 @@ const ROWS: Row[] = [
   ["7.4.1-a", RB, "cited", "An unexpected NS-ALIVE-ACK has no effect."],
   ["7.4.1-b", RB, "cited", "NS-ALIVE is repeated each time that Tns-alive expires, up to NS-ALIVE-RETRIES times."],
   ["7.4.1-c", RB, "implemented", "If none of them is answered, the NS-VC is dead and blocked, and carries neither tests nor data."],
-  ["7.4.1-d", RB, "cited", "The BSS announces a dead NS-VC with NS-BLOCK on another that is alive."],
+  ["7.4.1-d", RB, "unconfirmed", "The BSS announces a dead NS-VC with NS-BLOCK on another that is alive."],
   ["7.4b-a", IP, "implemented", "The BSS tests each configured endpoint with NS-ALIVE, every Tns-test, and waits Tns-alive for the answer."],
   ["7.4b-b", IP, "implemented", "The BSS answers a configured endpoint's NS-ALIVE over the same pair of endpoints."],
   ["7.4b-c", IP, "implemented", "An unexpected NS-ALIVE-ACK has no effect."],

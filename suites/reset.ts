@@ -1,5 +1,7 @@
 import { otherThan, test, type Pattern, type PcuUnderTest, type PduType } from "../src/index.js";
+import { countAlives, expectDataReported, needsFullTest } from "./controls.js";
 import {
+  acknowledgedReset,
   blockedByOperator,
   blockFromSgsn,
   briefly,
@@ -157,13 +159,15 @@ test(
 
 test(
   "reset/leaves-blocked",
-  { title: "sends no data after the SGSN's reset until the NS-VC is unblocked", checks: ["7.3-d"], needs: ["bssgp"] },
-  async ({ sgsn, pcu }) => {
+  { title: "carries no data after the SGSN's reset until the NS-VC is unblocked", checks: ["7.3-d"] },
+  async (context) => {
+    const { sgsn, pcu, skip } = context;
     await sgsn.bringUp();
     sgsn.withhold("NS-UNBLOCK");
-    sgsn.send("NS-RESET");
-    await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"));
-    await expectNoData(sgsn, briefly(pcu, pcu.timers.block));
+    const since = await acknowledgedReset(context);
+    if (pcu.bssgp) await expectNoData(sgsn, briefly(pcu, pcu.timers.block));
+    else if (!(await expectDataReported(context, since)))
+      skip("the PCU unblocks at once, and meanwhile only BSSGP could show that data is taken");
     await sgsn.expectResponsive();
   },
 );
@@ -353,18 +357,22 @@ test(
 );
 
 test("reset/cancels-alive-retries", { title: "counts lost NS-ALIVEs anew after a reset", checks: ["7.3-j"] }, async (context) => {
-  const { sgsn, pcu, skip } = context;
+  const { sgsn, pcu, fail, skip } = context;
   if (pcu.retries.alive < 4) skip("the setting retries.alive is below 4");
   const series = { every: pcu.timers.alive, timed: false, until: "NS-RESET" } as const;
   const full = fewestTransmissions(pcu.retries.alive);
   await sgsn.bringUp();
   const first = await pendingTest(context);
-  await sgsn.given("lose three NS-ALIVEs and reset the NS-VC", async () => {
-    await sgsn.expectSeries("NS-ALIVE", { ...series, first, atLeast: 3, stopAfter: 3 });
-    sgsn.send("NS-RESET");
-    await sgsn.expect("NS-RESET-ACK");
+  await sgsn.given("lose three NS-ALIVEs", () => sgsn.expectSeries("NS-ALIVE", { ...series, first, atLeast: 3, stopAfter: 3 }), {
+    blockedBy: "alive/retry-interval",
   });
-  await sgsn.expectSeries("NS-ALIVE", { ...series, ...eventually(pcu), atLeast: full, stopAfter: full });
+  await acknowledgedReset(context);
+  const count = await countAlives(context, full);
+  if (count >= full) return;
+  await needsFullTest(context);
+  fail(`NS-ALIVE was sent ${count} times after the reset, fewer than in an ordinary test`, {
+    expected: `at least ${full} NS-ALIVE`,
+  });
 });
 
 test(

@@ -1,5 +1,6 @@
 // Two or more NS-VCs of one NS entity.
 import { test, type CaseContext, type Link } from "../src/index.js";
+import { isAliveRepeated } from "./controls.js";
 import { RESET_BLOCK, STATIC } from "./dialects.js";
 import { blockFromSgsn, eventually, IN_FLIGHT, needsOwnReset, pendingBlock, pendingTest, unblockFromSgsn } from "./steps.js";
 
@@ -81,7 +82,7 @@ test(
     await sgsn.bringUp();
     await pendingTest(context);
     sgsn.sibling.send("NS-ALIVE-ACK");
-    await sgsn.expect("NS-ALIVE", { due: pcu.timers.alive, otherwise: "the repeats stopped" });
+    if (!(await isAliveRepeated(context))) context.fail("the repeats stopped", { expected: "NS-ALIVE, repeated" });
   },
 );
 

@@ -89,6 +89,15 @@ export async function unblockFromSgsn({ sgsn }: CaseContext, link: Link = sgsn):
   });
 }
 
+/** Resets the NS-VC from the SGSN's side, and returns the acknowledgement. */
+export function acknowledgedReset({ sgsn }: CaseContext, blockedBy = "reset/acknowledged"): Promise<Message> {
+  const reset = (): Promise<Message> => {
+    sgsn.send("NS-RESET");
+    return sgsn.expect("NS-RESET-ACK");
+  };
+  return sgsn.given("reset the NS-VC", reset, { blockedBy });
+}
+
 /** Resets the NS-VC from the SGSN's side and brings it back into service. */
 export async function resetFromSgsn({ sgsn }: CaseContext): Promise<void> {
   await sgsn.given("reset the NS-VC", async () => {

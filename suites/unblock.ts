@@ -1,5 +1,7 @@
 import { test, type CaseContext } from "../src/index.js";
+import { expectDataReported } from "./controls.js";
 import {
+  acknowledgedReset,
   beginOutage,
   blockedAndIdle,
   blockedByOperator,
@@ -95,6 +97,28 @@ test(
 );
 
 test(
+  "unblock/retry-after-sgsn-reset",
+  { title: "repeats any NS-UNBLOCK that it sends after the SGSN's reset", checks: ["7.2.1-b"] },
+  async (context) => {
+    const { sgsn, pcu, note } = context;
+    await sgsn.bringUp();
+    sgsn.withhold("NS-UNBLOCK");
+    sgsn.allow("NS-RESET");
+    await acknowledgedReset(context);
+    const first = await sgsn.receive("NS-UNBLOCK", eventually(pcu));
+    if (first)
+      return expectRepeats(context, "NS-UNBLOCK", {
+        first,
+        every: pcu.timers.block,
+        retries: pcu.retries.unblock,
+        until: ["NS-RESET"],
+      });
+    note("the PCU leaves the unblocking to the SGSN, and so has nothing to repeat");
+    await sgsn.expectResponsive();
+  },
+);
+
+test(
   "unblock/retry-limit",
   { title: "gives NS-UNBLOCK up after its retries", checks: ["7.2.1-b", "7.2.1-c"] },
   async (context) => {
@@ -113,13 +137,17 @@ test(
 
 test(
   "unblock/stays-blocked-after-retries",
-  { title: "stays blocked when NS-UNBLOCK is never acknowledged", checks: ["7.2.1-c"], needs: ["bssgp"] },
+  { title: "stays blocked when NS-UNBLOCK is never acknowledged", checks: ["7.2.1-c"] },
   async (context) => {
-    const { sgsn, pcu } = context;
-    await pendingUnblock(context);
+    const { sgsn, pcu, skip } = context;
+    const first = await pendingUnblock(context);
     sgsn.allow("NS-RESET");
     await sgsn.wait((pcu.retries.unblock + 1.5) * pcu.timers.block);
-    await expectNoData(sgsn, briefly(pcu, pcu.timers.block));
+    const last = sgsn.received("NS-UNBLOCK").at(-1) ?? first;
+    const isUnblocking = sgsn.now - last.at <= pcu.timers.block + pcu.allowance(pcu.timers.block);
+    if (pcu.bssgp) await expectNoData(sgsn, briefly(pcu, pcu.timers.block));
+    else if (isUnblocking || !(await expectDataReported(context, last)))
+      skip("the PCU tries anew, and meanwhile only BSSGP could show that data is taken");
     await sgsn.expectResponsive();
   },
 );

@@ -3,6 +3,7 @@ import { eventually } from "./steps.js";
 
 const BSSGP = ["bssgp"] as const;
 const RESET_ACK: Pattern = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" };
+const OBJECTION: Pattern = { type: "NS-UNITDATA", bssgp: "STATUS" };
 const bvcReset = (bvci: number, ...more: Uint8Array[]): Uint8Array => encodeBssgp("BVC-RESET", { bvci, cause: 0x08 }, ...more);
 
 // The one case that fails, rather than being inconclusive, if the PCU cannot be brought up.
@@ -66,19 +67,52 @@ test(
   },
 );
 
+// Only BSSGP sees the BVCI that an SDU is handed up with, so this takes one that treats an SDU by its BVC.
+test(
+  "unitdata/cell-data-not-taken-for-signalling",
+  { title: "hands a cell's SDU to BSSGP with the BVCI of that cell", checks: ["manual-k", "7.1-a"], needs: BSSGP },
+  async ({ sgsn, pcu, fail, skip }) => {
+    const reactionTo = async (bvci: number, sdu: Uint8Array, reactions: Pattern[]): Promise<Message | undefined> => {
+      await sgsn.wait(pcu.responseTimeout);
+      sgsn.send("NS-UNITDATA", { bvci, sdu });
+      return sgsn.receive(reactions, { anyLink: true });
+    };
+    const flowControl = { type: "NS-UNITDATA", bssgp: "FLOW-CONTROL-BVC" } as const;
+    await sgsn.bringUp();
+    const request = sgsn.received(flowControl).at(-1) ?? (await sgsn.receive(flowControl, eventually(pcu)));
+    if (!request) return skip("the PCU sends no flow control, whose acknowledgement is the probe");
+    const sdu = encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: request.bssgp?.tag });
+    if (!(await reactionTo(0, sdu, [OBJECTION])))
+      skip("the PCU's BSSGP does not object to a cell's PDU on BVCI 0, which is the probe");
+    if (!(await reactionTo(pcu.bvci, sdu, [OBJECTION]))) return sgsn.expectInService();
+    // It may have objected to a second acknowledgement. Then it still must not take signalling from a cell.
+    const since = sgsn.send("NS-UNITDATA", { bvci: pcu.bvci, sdu: bvcReset(0) });
+    const offending = await sgsn.receive(RESET_ACK, { since, anyLink: true });
+    if (!offending) return sgsn.expectInService();
+    fail(`SDUs for BVCI ${pcu.bvci} were treated as if for BVCI 0: BSSGP refused the cell's own PDU, and took a BVC-RESET`, {
+      expected: "no BVC-RESET-ACK",
+      offending,
+    });
+  },
+);
+
 test(
   "unitdata/in-order",
   { title: "keeps SDUs in their order", checks: ["4.1-a"], needs: BSSGP },
-  async ({ sgsn, pcu, fail }) => {
+  async ({ sgsn, pcu, fail, skip }) => {
+    // Not every BSSGP acknowledges the reset of a cell, and any other reaction shows its turn just as well.
+    const reactions = [RESET_ACK, { type: "NS-UNITDATA", bssgp: "BVC-RESET" }, OBJECTION] as const;
+    const isAboutSignalling = ({ bssgp }: Message): boolean => bssgp?.type === "BVC-RESET-ACK" && bssgp.bvci === 0;
     await sgsn.bringUp();
     sgsn.send("NS-UNITDATA", { sdu: bvcReset(pcu.bvci) });
+    const usual = await sgsn.receive(reactions);
+    if (!usual || isAboutSignalling(usual)) skip("the PCU's BSSGP has no answer of its own to the BVC-RESET of a cell");
+    await sgsn.wait(pcu.responseTimeout);
+    sgsn.send("NS-UNITDATA", { sdu: bvcReset(pcu.bvci) });
     sgsn.send("NS-UNITDATA", { sdu: bvcReset(0) });
-    const [offending] = await sgsn.given("get two BVC-RESETs answered", async () => [
-      await sgsn.expectOneOf([RESET_ACK]),
-      await sgsn.expectOneOf([RESET_ACK]),
-    ]);
-    if (offending?.bssgp?.bvci === 0)
-      fail("the second SDU was answered before the first", { expected: `BVC-RESET-ACK bvci=${pcu.bvci} first`, offending });
+    const offending = await sgsn.expectOneOf(reactions, { rule: "7.1-a" });
+    if (isAboutSignalling(offending))
+      fail("the second SDU was answered before the first", { expected: `the answer for BVCI ${pcu.bvci} first`, offending });
   },
 );
 
@@ -89,7 +123,7 @@ test(
     await sgsn.bringUp();
     sgsn.send("NS-UNITDATA", { sdu: bvcReset(0, tlv(0xfe, octets("00".repeat(1389)))) });
     // BSSGP may object to the filler, but that too shows that the SDU arrived.
-    await sgsn.expectOneOf([RESET_ACK, { type: "NS-UNITDATA", bssgp: "STATUS" }]);
+    await sgsn.expectOneOf([RESET_ACK, OBJECTION]);
   },
 );
 

@@ -214,10 +214,22 @@ export default [
     path: { announceLoss: nothing },
     trips: { "sharing/dead-nsvc-blocked-over-sibling": /no NS-BLOCK nsvci=102/ },
     dialects: RESET_BLOCK,
+    verdict: "warn",
   },
   {
     name: "never repeats NS-ALIVE",
     path: { aliveSeries: series(() => ({ retries: 0 })) },
     trips: { "alive/retry-interval": /sent once/ },
+  },
+  {
+    name: "leaves the first NS-ALIVE after a reset to Tns-test",
+    path: {
+      startTesting() {
+        this.send("NS-ALIVE");
+        this.scheduleTest();
+      },
+    },
+    trips: { "alive/retry-after-*-reset": /was not repeated within Tns-alive/ },
+    spares: { "reset/cancels-alive-retries": "pass" },
   },
 ];

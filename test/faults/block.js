@@ -242,4 +242,39 @@ export default [
     path: { unblockSeries: series(() => ({ retries: 0 })) },
     trips: { "unblock/retry-interval": /sent once/ },
   },
+  {
+    name: "never repeats NS-BLOCK",
+    path: { blockSeries: series(() => ({ retries: 0 })) },
+    trips: { "block/retry-interval": /sent once/ },
+    spares: { "{malformed/block-ack-*,block/wrong-ack-is-no-answer}": "inconclusive" },
+  },
+  {
+    name: "sends a single NS-UNBLOCK after the SGSN's reset",
+    path: {
+      onReset: andThen(
+        (nsvc, pdu) =>
+          nsvc.isNamedBy(pdu) &&
+          !nsvc.pending &&
+          !nsvc.isBlockedByOperator &&
+          nsvc.begin("unblock", { ...nsvc.unblockSeries(), retries: 0 }),
+      ),
+    },
+    trips: { "unblock/retry-after-sgsn-reset": /sent once/ },
+  },
+  {
+    name: "does not tell BSSGP of a block",
+    user: { setAvailable: when((_user, isAvailable) => !isAvailable) },
+    trips: { "block/outage-reaches-bssgp": /not to have learned of the outage/ },
+    verdict: "warn",
+  },
+  {
+    name: "has no BSSGP, and unblocks when its retries run out",
+    settings: { bssgp: false },
+    path: {
+      unblockSeries(original) {
+        return { ...original(), giveUp: () => this.settle(false) };
+      },
+    },
+    trips: { "unblock/stays-blocked-after-retries": /taken without NS-STATUS/ },
+  },
 ];

@@ -144,4 +144,9 @@ export default [
     path: { onStatus: when((_path, pdu) => has(pdu, "missing"), crash) },
     trips: { "status/without-cause-not-answered": /crashed/ },
   },
+  {
+    name: "hands every SDU up as if it were for BVCI 0",
+    user: { receive: (original, sdu) => original(sdu, 0) },
+    trips: { "unitdata/cell-data-not-taken-for-signalling": /treated as if for BVCI 0/ },
+  },
 ];

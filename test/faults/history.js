@@ -73,7 +73,7 @@ export default [
         return { ...original(), giveUp: nothing };
       },
     },
-    trips: { "watch/blocked-data-reported": /was not reported/ },
+    trips: { "watch/blocked-data-reported": /was not reported/, "block/stays-blocked-after-retries": /taken without NS-STATUS/ },
   },
   {
     name: "sends two SNS-SIZEs at once when its first round is over",

@@ -218,4 +218,10 @@ export default [
     path: { onReset: andThen((nsvc) => nsvc.nsvcs().forEach((each) => each.completeReset(false))) },
     trips: { "sharing/reset-leaves-sibling": /not in service/ },
   },
+  {
+    name: "has no BSSGP, and takes data at once after the SGSN's reset",
+    settings: { bssgp: false },
+    path: { onReset: andThen((nsvc) => nsvc.setBlocked(false)) },
+    trips: { "reset/leaves-blocked": /taken without NS-STATUS/ },
+  },
 ];

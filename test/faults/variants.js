@@ -1,5 +1,6 @@
 // PCUs that differ from the built-in one, and are just as lawful.
 import { encode, endpointLists } from "../../src/index.js";
+import { decodeBssgp } from "../../src/ns/bssgp.js";
 import { andThen, sending, when } from "../support/seed.js";
 
 const RESET_BLOCK = ["reset-block"];
@@ -83,6 +84,18 @@ export const VARIANTS = [
         this.setTimer(120, () => original(...args));
       },
     },
+  },
+  {
+    name: "answers the BVC-RESET of a cell with one of its own",
+    user: {
+      receive(original, sdu, carrier) {
+        const { type, bvci } = decodeBssgp(sdu);
+        if (type !== "BVC-RESET" || !bvci) return original(sdu, carrier);
+        this.setAvailable(false);
+        this.setAvailable(true);
+      },
+    },
+    dialects: RESET_BLOCK,
   },
   { name: "speaks IPv6", settings: { listen: "::1" } },
   { name: "also unblocks after the SGSN's reset", path: { completeReset: (original) => original(true) }, dialects: RESET_BLOCK },

@@ -13,6 +13,11 @@ describe("seeded faults", () => {
         if (result.verdict !== (fault.verdict ?? "fail") || !reason.test(result.message))
           missed.push(`${dialect}: ${describeResult(result)}`);
       }
+      // `spares` names cases that the fault must not fail, with the verdict that is right for them.
+      for (const { dialect, subject, reason: verdict } of trialsOf({ ...fault, trips: fault.spares ?? {} })) {
+        const result = await runCase(subject, builtin({ ...fault.settings, dialect }, fault));
+        if (result.verdict !== verdict) missed.push(`${dialect}: ${describeResult(result)}`);
+      }
       expect(missed, missed.join("\n")).to.be.empty;
     });
   }
