@@ -1,15 +1,16 @@
-import { expect, test, type CaseContext, type Message } from "../src/index.js";
-import { isAliveRepeated } from "./controls.js";
+import { test, type CaseContext, type Message } from "../src/index.js";
 import { EVERY_DIALECT, RESET_BLOCK, STATIC } from "./dialects.js";
+import { isAliveRepeated } from "./controls.js";
+import { awaitLoss, doomedTest, expectResetAfterOutage } from "./outage.js";
 import {
   acknowledgedReset,
   beginOutage,
   blockFromSgsn,
   eventually,
+  expectAlive,
   expectNoData,
   expectRepeats,
   expectRepeatsToEnd,
-  expectStartingOver,
   fewestTransmissions,
   needsOwnReset,
   nextTest,
@@ -93,7 +94,7 @@ test(
   async ({ sgsn, pcu }) => {
     await sgsn.bringUp();
     sgsn.send("NS-RESET");
-    const since = await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"));
+    const since = await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"), { blockedBy: "reset/acknowledged" });
     await sgsn.expect("NS-ALIVE", { since, due: pcu.timers.test });
   },
 );
@@ -113,13 +114,16 @@ test("alive/period-runs-from-ack", { title: "counts Tns-test from the acknowledg
   const lost = Math.ceil((2 * pcu.allowance(pcu.timers.test)) / pcu.timers.alive) + 1;
   needsRetries(context, lost);
   await sgsn.bringUp();
-  await sgsn.given("lose some NS-ALIVEs", () => loseAlives(context, lost));
+  await sgsn.given("lose some NS-ALIVEs", () => loseAlives(context, lost), { blockedBy: "alive/retry-interval" });
   const ack = answerAgain(context);
   sgsn.expectInterval(ack, await sgsn.expect("NS-ALIVE", { within: 2 * pcu.timers.test }), pcu.timers.test);
 });
 
-async function expectTestAmid({ sgsn, pcu, fail }: CaseContext, type: "NS-ALIVE" | "NS-UNITDATA"): Promise<void> {
+async function expectTestAmid(context: CaseContext, type: "NS-ALIVE" | "NS-UNITDATA"): Promise<void> {
+  const { sgsn, pcu, fail } = context;
   sgsn.allow("NS-ALIVE-ACK");
+  // Data is under way all the time, so only the SGSN's tests can be left out for comparison.
+  if (type === "NS-ALIVE") await nextTest(context);
   const since = sgsn.send(type);
   for (let round = 0; round < 8; round++) {
     if (await sgsn.receive("NS-ALIVE", { since, within: eventually(pcu).within / 8 })) return;
@@ -208,16 +212,22 @@ test("alive/retry-limit", { title: "gives NS-ALIVE up after its retries", checks
   const { sgsn, pcu } = context;
   await sgsn.bringUp();
   beginOutage(context);
-  const first = await sgsn.given("see the PCU test the link", () => sgsn.expect("NS-ALIVE", eventually(pcu)));
+  const first = await sgsn.given("see the PCU test the link", () => sgsn.expect("NS-ALIVE", eventually(pcu)), {
+    blockedBy: "alive/period",
+  });
   await expectRepeatsToEnd(context, "NS-ALIVE", {
     first,
     every: pcu.timers.alive,
     retries: pcu.retries.alive,
     until: STARTING_OVER,
   });
-  await sgsn.given("see that the PCU still runs", async () => {
-    if (!(await sgsn.receive(STARTING_OVER, { within: pcu.reconnectTimeout }))) await sgsn.expectUp();
-  });
+  await sgsn.given(
+    "see that the PCU still runs",
+    async () => {
+      if (!(await sgsn.receive(STARTING_OVER, { within: pcu.reconnectTimeout }))) await sgsn.expectUp();
+    },
+    { blockedBy: pcu.dialect === "reset-block" ? "alive/reconnect" : "alive/answered" },
+  );
 });
 
 test(
@@ -231,10 +241,10 @@ test(
       skip("the setting timers.test is too close to timers.alive to tell a repeat from a new test");
     needsRetries(context, 2);
     await sgsn.bringUp();
-    await sgsn.given("lose two NS-ALIVEs", () => loseAlives(context, 2));
+    await sgsn.given("lose two NS-ALIVEs", () => loseAlives(context, 2), { blockedBy: "alive/retry-interval" });
     answerAgain(context);
     await sgsn.expectSilence("NS-ALIVE", { within });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -246,17 +256,21 @@ test(
     const { alive } = pcu.timers;
     const certain = fewestTransmissions(pcu.retries.alive);
     await sgsn.bringUp();
-    const since = await sgsn.given("lose all NS-ALIVEs but the last", async () => {
-      const last = (await loseAlives(context, certain)).at(-1);
-      if (pcu.retries.alive === 0) return last;
-      const next = await sgsn.receive(["NS-ALIVE", ...STARTING_OVER], { since: last, due: alive });
-      if (next?.type === "NS-ALIVE") return next;
-      // This PCU counts the first NS-ALIVE among the retries, so its last attempt is the one before.
-      sgsn.answerNormally();
-      await sgsn.wait(eventually(pcu).within);
-      await sgsn.expectUp();
-      return (await loseAlives(context, certain)).at(-1);
-    });
+    const since = await sgsn.given(
+      "lose all NS-ALIVEs but the last",
+      async () => {
+        const last = (await loseAlives(context, certain)).at(-1);
+        if (pcu.retries.alive === 0) return last;
+        const next = await sgsn.receive(["NS-ALIVE", ...STARTING_OVER], { since: last, due: alive });
+        if (next?.type === "NS-ALIVE") return next;
+        // This PCU counts the first NS-ALIVE among the retries, so its last attempt is the one before.
+        sgsn.answerNormally();
+        await sgsn.wait(eventually(pcu).within);
+        await sgsn.expectUp();
+        return (await loseAlives(context, certain)).at(-1);
+      },
+      { blockedBy: "alive/retry-interval" },
+    );
     await sgsn.wait(alive / 2);
     answerAgain(context);
     await sgsn.expectSilence(STARTING_OVER, { since, within: 2 * alive, otherwise: "the link was given up" });
@@ -269,7 +283,9 @@ test("alive/losses-do-not-add-up", { title: "counts lost NS-ALIVEs anew in each 
   const lost = Math.floor(pcu.retries.alive / 2) + 2;
   needsRetries(context, 3);
   await sgsn.bringUp();
-  await sgsn.given("lose more than half of a test's NS-ALIVEs", () => loseAlives(context, lost));
+  await sgsn.given("lose more than half of a test's NS-ALIVEs", () => loseAlives(context, lost), {
+    blockedBy: "alive/retry-interval",
+  });
   answerAgain(context);
   await loseAlives(context, lost);
   answerAgain(context);
@@ -304,7 +320,7 @@ test(
     if (await isAliveRepeated(context)) return;
     // No rule speaks of unknown senders in so many words, so this is no more than a warning.
     warn("the repeats stopped when another port sent NS-ALIVE-ACK", { expected: "NS-ALIVE, repeated" });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -320,7 +336,15 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
+    const earlier = await nextTest(context);
     const before = await nextTest(context);
+    await sgsn.given(
+      "see the PCU keep its period",
+      () => Promise.resolve(sgsn.expectInterval(earlier, before, pcu.timers.test)),
+      {
+        blockedBy: "alive/period",
+      },
+    );
     await sgsn.wait(pcu.timers.test / 2);
     sgsn.send("NS-ALIVE-ACK");
     sgsn.expectInterval(before, await sgsn.expect("NS-ALIVE", { since: before, ...eventually(pcu) }), pcu.timers.test);
@@ -335,18 +359,23 @@ test(
     dialects: [...RESET_BLOCK, ...STATIC],
     needs: ["bssgp"],
   },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     await sgsn.bringUp();
     sgsn.withhold("NS-ALIVE");
     sgsn.withhold("NS-RESET");
     sgsn.allow("NS-STATUS", "NS-BLOCK");
-    await sgsn.wait(pcu.timeToDie);
+    await awaitLoss(context);
     await expectNoData(sgsn, { within: 3 * pcu.responseTimeout });
     sgsn.answerNormally();
-    await sgsn.given("see that the PCU still runs", async () => {
-      sgsn.send("NS-ALIVE");
-      if (!(await sgsn.receive(["NS-ALIVE-ACK", "NS-RESET"], eventually(pcu)))) await sgsn.expectUp();
-    });
+    await sgsn.given(
+      "see that the PCU still runs",
+      async () => {
+        sgsn.send("NS-ALIVE");
+        if (!(await sgsn.receive(["NS-ALIVE-ACK", "NS-RESET"], eventually(pcu)))) await sgsn.expectUp();
+      },
+      { blockedBy: pcu.dialect === "reset-block" ? "alive/reconnect" : "alive/answered" },
+    );
   },
 );
 
@@ -370,20 +399,26 @@ async function expectFullReconnect(context: CaseContext): Promise<void> {
   await needsOwnReset(context);
   beginOutage(context);
   const alives = await sgsn.expectSeries("NS-ALIVE", {
-    ...eventually(pcu),
+    first: await doomedTest(context),
     every: pcu.timers.alive,
     until: "NS-RESET",
     stopAfter: retries + 2,
     rule: "7.4.1-b",
   });
-  expect(alives.length, "NS-ALIVEs before the PCU gave up").to.be.within(fewestTransmissions(retries), retries + 1);
+  const expected = `${fewestTransmissions(retries)} to ${retries + 1} NS-ALIVE`;
+  if (alives.length < fewestTransmissions(retries) || alives.length > retries + 1)
+    context.fail(`expected ${expected} before the PCU gives up, got ${alives.length}`, {
+      rule: "7.4.1-b",
+      expected,
+      offending: alives.at(-1),
+    });
   await sgsn.expect("NS-RESET", { within: pcu.timers.alive + pcu.reconnectTimeout, otherwise: "the PCU did not reconnect" });
   await sgsn.expectUp();
 }
 
 async function expectReconnect(context: CaseContext): Promise<void> {
   beginOutage(context);
-  await expectStartingOver(context);
+  await expectResetAfterOutage(context);
   await context.sgsn.expectUp();
 }
 
@@ -433,8 +468,11 @@ test(
   "alive/reconnect-after-crossing-resets",
   { title: "reconnects after an outage when the link began with crossing resets", ...RECONNECTING },
   async (context) => {
+    const { sgsn } = context;
     await pendingReset(context);
-    await resetFromSgsn(context);
+    await acknowledgedReset(context, "reset/crossing");
+    await sgsn.given("see the crossing end the PCU's reset", () => expectAlive(context), { blockedBy: "reset/crossing" });
+    await sgsn.bringUp();
     await expectReconnect(context);
   },
 );
@@ -445,11 +483,15 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
-    await sgsn.given("have the operator reset the NS-VC", async () => {
-      await pcu.operate("reset");
-      await sgsn.expect("NS-RESET");
-      await sgsn.expectUp();
-    });
+    await sgsn.given(
+      "have the operator reset the NS-VC",
+      async () => {
+        await pcu.operate("reset");
+        await sgsn.expect("NS-RESET");
+        await sgsn.expectUp();
+      },
+      { blockedBy: "reset/operator" },
+    );
     await expectReconnect(context);
   },
 );
@@ -459,7 +501,7 @@ test(
   { title: "reconnects after a second outage as after the first", ...RECONNECTING },
   async (context) => {
     await context.sgsn.bringUp();
-    await context.sgsn.given("get through a first outage", () => expectReconnect(context));
+    await context.sgsn.given("get through a first outage", () => expectReconnect(context), { blockedBy: "alive/reconnect" });
     await expectReconnect(context);
   },
 );

@@ -5,7 +5,10 @@ import {
   blockedByOperator,
   blockFromSgsn,
   briefly,
+  confirmBlocked,
   eventually,
+  expectAlive,
+  expectNaming,
   expectNoData,
   expectRepeats,
   expectRepeatsToEnd,
@@ -29,21 +32,22 @@ test(
 );
 
 test("block/any-cause", { title: "acknowledges NS-BLOCK whatever its cause", checks: ["7.2-f", "7.2-c"] }, async (context) => {
-  const { sgsn, pcu } = context;
+  const { sgsn } = context;
   await sgsn.bringUp();
   for (const cause of ["transit-network-failure", "equipment-failure", "protocol-error"] as const) {
     sgsn.send("NS-BLOCK", { cause });
-    await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci, otherwise: `NS-BLOCK with cause ${cause} was not acknowledged` });
+    await sgsn.expect("NS-BLOCK-ACK", { otherwise: `NS-BLOCK with cause ${cause} was not acknowledged` });
     await unblockFromSgsn(context);
   }
 });
 
 test("block/repeated", { title: "acknowledges NS-BLOCK again on a blocked NS-VC", checks: ["7.2.1-e"] }, async (context) => {
-  const { sgsn, pcu } = context;
+  const { sgsn } = context;
   await sgsn.bringUp();
   await blockFromSgsn(context);
+  await confirmBlocked(context);
   sgsn.send("NS-BLOCK");
-  await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
+  await sgsn.expect("NS-BLOCK-ACK");
   await sgsn.expectBlocked();
 });
 
@@ -51,10 +55,10 @@ test(
   "block/after-reset",
   { title: "acknowledges NS-BLOCK on an NS-VC that a reset left blocked", checks: ["7.2.1-e"] },
   async (context) => {
-    const { sgsn, pcu } = context;
+    const { sgsn } = context;
     await pendingUnblock(context);
     sgsn.send("NS-BLOCK");
-    await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
+    await sgsn.expect("NS-BLOCK-ACK");
   },
 );
 
@@ -66,7 +70,7 @@ test(
     await sgsn.bringUp();
     await blockFromSgsn(context);
     await sgsn.expectSilence("NS-UNITDATA", { due: pcu.timers.test });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -81,7 +85,7 @@ for (const [name, what, isCell] of [
       const { sgsn, pcu } = context;
       await blockedAndIdle(context);
       sgsn.send("NS-UNITDATA", { bvci: isCell ? pcu.bvci : 0 });
-      await sgsn.expect("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
+      await expectNaming(context, sgsn.expect("NS-STATUS", { cause: "nsvc-blocked" }), { nsvci: pcu.nsvci });
     },
   );
 }
@@ -89,11 +93,12 @@ for (const [name, what, isCell] of [
 test(
   "block/unknown-nsvci",
   { title: "reports NS-BLOCK for an unknown NS-VC, and stays in service", checks: ["7.2.1-k", "manual-i"] },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     const nsvci = otherThan(...pcu.nsvcis);
     await sgsn.bringUp();
     const since = sgsn.send("NS-BLOCK", { nsvci });
-    await sgsn.expect("NS-STATUS", { cause: "nsvc-unknown", nsvci });
+    await expectNaming(context, sgsn.expect("NS-STATUS", { cause: "nsvc-unknown" }), { nsvci });
     await sgsn.expectInService();
     await sgsn.expectSilence("NS-BLOCK-ACK", { since, within: 0 });
   },
@@ -102,11 +107,12 @@ test(
 test(
   "block/ack-for-unknown-nsvci",
   { title: "reports NS-BLOCK-ACK for an unknown NS-VC", checks: ["7.2.1-l"] },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     const nsvci = otherThan(...pcu.nsvcis);
     await sgsn.bringUp();
     sgsn.send("NS-BLOCK-ACK", { nsvci });
-    await sgsn.expect("NS-STATUS", { cause: "nsvc-unknown", nsvci });
+    await expectNaming(context, sgsn.expect("NS-STATUS", { cause: "nsvc-unknown" }), { nsvci });
     await sgsn.expectInService();
   },
 );
@@ -118,6 +124,7 @@ test(
     const { sgsn } = context;
     await sgsn.bringUp();
     await blockFromSgsn(context);
+    await confirmBlocked(context);
     sgsn.send("NS-BLOCK-ACK");
     await sgsn.expectSilence();
     await sgsn.expectBlocked();
@@ -157,7 +164,7 @@ test(
     const { sgsn, pcu } = context;
     const since = await pendingBlock(context);
     await expectNoData(sgsn, { since, within: pcu.timers.block });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -172,7 +179,7 @@ test(
       { type: "NS-STATUS", cause: "nsvc-blocked" },
       { ...briefly(pcu, pcu.timers.block), otherwise: "the data was turned away" },
     );
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -182,8 +189,11 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await blockedByOperator(context);
+    await sgsn.given("see the PCU take the acknowledgement", () => sgsn.expectSilence("NS-BLOCK", { due: pcu.timers.block }), {
+      blockedBy: "block/ack-stops-repeats",
+    });
     sgsn.send("NS-UNITDATA");
-    await sgsn.expect("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
+    await expectNaming(context, sgsn.expect("NS-STATUS", { cause: "nsvc-blocked" }), { nsvci: pcu.nsvci });
   },
 );
 
@@ -214,7 +224,7 @@ test(
       retries: pcu.retries.block,
       until: ["NS-RESET"],
     });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -242,7 +252,7 @@ test(
     await pendingBlock(context);
     sgsn.send("NS-BLOCK-ACK");
     await sgsn.expectSilence("NS-BLOCK", { within: 2 * pcu.timers.block });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -253,9 +263,9 @@ test(
     const { sgsn, pcu } = context;
     await pendingBlock(context);
     sgsn.send("NS-BLOCK");
-    await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci, rule: "7.2.1-e" });
+    await sgsn.expect("NS-BLOCK-ACK", { rule: "7.2.1-e" });
     await sgsn.expectSilence("NS-BLOCK", { within: 2 * pcu.timers.block, otherwise: "its own blocking went on" });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -279,7 +289,8 @@ test(
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
     await blockFromSgsn(context);
-    await sgsn.wait(2000);
+    await confirmBlocked(context);
+    await sgsn.wait(pcu.responseTimeout);
     await unblockFromSgsn(context);
     await sgsn.expect("NS-UNITDATA", {
       ...eventually(pcu),

@@ -12,7 +12,8 @@ import {
   type PduType,
 } from "../src/index.js";
 import { EVERY_DIALECT, RESET_BLOCK } from "./dialects.js";
-import { blockFromSgsn, pendingBlock, pendingReset, pendingTest, pendingUnblock } from "./steps.js";
+import { expectBlockedAfter, expectFirstService, expectRepeatsStopped } from "./controls.js";
+import { blockFromSgsn, expectAlive, pendingBlock, pendingReset, pendingTest, pendingUnblock } from "./steps.js";
 
 type Build = (link: Link, pcu: PcuUnderTest) => Uint8Array;
 
@@ -22,48 +23,51 @@ type Trial = (context: CaseContext, pdu: Uint8Array) => Promise<void>;
 const otherwise = "the PDU was not accepted";
 
 const TRIALS = {
-  "NS-RESET": async ({ sgsn, pcu }, pdu) => {
+  "NS-RESET": async (context, pdu) => {
+    const { sgsn, pcu } = context;
     await sgsn.bringUp();
     sgsn.withhold("NS-UNBLOCK");
     sgsn.send(pdu);
-    await sgsn.expect("NS-RESET-ACK", { nsvci: pcu.nsvci, nsei: pcu.nsei, otherwise });
+    await sgsn.expect("NS-RESET-ACK", { otherwise });
     // A PDU with wrong identifiers draws the same answer, but resets nothing.
-    if (pcu.bssgp) await sgsn.expectBlocked();
+    if (pcu.bssgp) await expectBlockedAfter(context, "NS-RESET");
   },
   "NS-RESET-ACK": async (context, pdu) => {
     await pendingReset(context);
     context.sgsn.send(pdu);
-    await context.sgsn.expectSilence(["NS-STATUS", "NS-RESET"], { due: context.pcu.timers.reset, otherwise });
-    await context.sgsn.expectResponsive();
+    await expectRepeatsStopped(context, "NS-RESET", otherwise);
+    await expectAlive(context);
   },
-  "NS-BLOCK": async ({ sgsn, pcu }, pdu) => {
+  "NS-BLOCK": async (context, pdu) => {
+    const { sgsn } = context;
     await sgsn.bringUp();
     sgsn.withhold("NS-UNBLOCK");
     sgsn.send(pdu);
-    await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci, otherwise });
-    await sgsn.expectBlocked();
+    await sgsn.expect("NS-BLOCK-ACK", { otherwise });
+    await expectBlockedAfter(context, "NS-BLOCK");
   },
   "NS-BLOCK-ACK": async (context, pdu) => {
     await pendingBlock(context);
     context.sgsn.send(pdu);
-    await context.sgsn.expectSilence(["NS-STATUS", "NS-BLOCK"], { due: context.pcu.timers.block, otherwise });
-    await context.sgsn.expectResponsive();
+    await expectRepeatsStopped(context, "NS-BLOCK", otherwise);
+    await expectAlive(context);
   },
   "NS-UNBLOCK": async (context, pdu) => {
     await context.sgsn.bringUp();
     await blockFromSgsn(context);
     context.sgsn.send(pdu);
     await context.sgsn.expect("NS-UNBLOCK-ACK", { otherwise });
-    await context.sgsn.expectInService();
+    await context.sgsn.expectInService({ rule: "7.2-m" });
   },
   "NS-UNBLOCK-ACK": async (context, pdu) => {
     await pendingUnblock(context);
     context.sgsn.send(pdu);
-    await context.sgsn.expectSilence(["NS-STATUS", "NS-UNBLOCK"], { due: context.pcu.timers.block, otherwise });
-    await context.sgsn.expectInService();
+    await expectRepeatsStopped(context, "NS-UNBLOCK", otherwise);
+    await expectFirstService(context, { rule: "7.2-n" });
   },
   "NS-ALIVE": async ({ sgsn }, pdu) => {
     await sgsn.bringUp();
+    await sgsn.given("see the PCU answer an ordinary NS-ALIVE", () => sgsn.expectResponsive(), { blockedBy: "alive/answered" });
     sgsn.send(pdu);
     await sgsn.expect("NS-ALIVE-ACK", { otherwise });
   },
@@ -75,7 +79,7 @@ const TRIALS = {
     // With a short Tns-test, the next test could be taken for a repeat.
     const within = Math.min(pcu.timers.alive + pcu.allowance(pcu.timers.alive), pcu.timers.test / 2);
     await sgsn.expectSilence(["NS-STATUS", "NS-ALIVE"], { since, within, otherwise });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 } satisfies Partial<Record<PduType, Trial>>;
 
@@ -166,28 +170,30 @@ test(
   async ({ sgsn, pcu }) => {
     await sgsn.bringUp();
     sgsn.send(octets(0x02, ie("nsei", pcu.nsei), ie("nsvci", pcu.nsvci), ie("cause", "om-intervention")));
-    await sgsn.expectOneOf([{ type: "NS-RESET-ACK", nsvci: pcu.nsvci, nsei: pcu.nsei }, "NS-STATUS"]);
+    await sgsn.expectOneOf(["NS-RESET-ACK", "NS-STATUS"]);
   },
 );
 
 test(
   "coding/unitdata-with-spare-bits",
   { title: "accepts NS-UNITDATA with its spare bits set", checks: ["8.1.3-a"] },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     await sgsn.bringUp();
     const since = sgsn.send("NS-UNITDATA", { control: 0xfc });
     if (pcu.bssgp) await sgsn.expect("NS-UNITDATA", { bssgp: "BVC-RESET-ACK", otherwise });
     await sgsn.expectSilence("NS-STATUS", { since, otherwise });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
 test(
   "coding/start-up-well-formed",
   { title: "sends only well-formed PDUs while it comes up", checks: ["9.1-a", "8.1-a"] },
-  async ({ sgsn }) => {
+  async (context) => {
+    const { sgsn } = context;
     // Every PDU is checked for form, and naming the requirements makes that count for the bring-up too.
     await sgsn.bringUp();
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );

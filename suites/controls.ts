@@ -3,6 +3,8 @@
 import type { CaseContext, Message } from "../src/index.js";
 import { blockFromSgsn, eventually, fewestTransmissions, pendingTest, STARTING_OVER } from "./steps.js";
 
+const DATA_ANSWER = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" } as const;
+
 /** Shows that the PCU has not taken what was just sent for the answer to its NS-BLOCK. */
 export async function expectBlockRepeated({ sgsn, pcu, fail }: CaseContext, otherwise: string): Promise<void> {
   const repeat = { due: pcu.timers.block, anyLink: true };
@@ -41,9 +43,9 @@ export async function isAliveRepeated(context: CaseContext): Promise<boolean> {
     "see the PCU repeat an NS-ALIVE that nothing answers",
     async () => {
       await recover(context);
-      // A PCU that has dropped its test may need a new start to test again.
+      sgsn.withhold("NS-ALIVE");
+      // A PCU that tests no more has dropped its test for good, and that it does not do by itself.
       if (!(await sgsn.receive("NS-ALIVE", eventually(pcu)))) return;
-      await pendingTest(context);
       await sgsn.expect("NS-ALIVE", repeat);
     },
     { blockedBy: "alive/retry-interval" },
@@ -94,4 +96,59 @@ export async function expectDataReported(context: CaseContext, since: Message): 
     { blockedBy: "block/data-draws-status" },
   );
   return fail(`${sgsn.name} is not blocked: data was taken without NS-STATUS`, { expected: "NS-STATUS cause=nsvc-blocked" });
+}
+
+/** Shows that an odd NS-RESET or NS-BLOCK, which has been acknowledged, has also blocked the NS-VC. */
+export async function expectBlockedAfter({ sgsn, pcu, fail }: CaseContext, type: "NS-RESET" | "NS-BLOCK"): Promise<void> {
+  if (!pcu.bssgp) return sgsn.expectBlocked();
+  sgsn.send("NS-UNITDATA");
+  const offending = await sgsn.receive(DATA_ANSWER, { anyLink: true });
+  if (!offending) return;
+  await sgsn.given(
+    `see an ordinary ${type} block the NS-VC`,
+    async () => {
+      sgsn.send(type);
+      await sgsn.expect(`${type}-ACK`, { anyLink: true });
+      await sgsn.expectBlocked();
+    },
+    { blockedBy: type === "NS-RESET" ? "reset/leaves-blocked" : "block/acknowledged" },
+  );
+  fail(`${sgsn.name} is not blocked, as it is after an ordinary ${type}`, { expected: "no NS-UNITDATA", offending });
+}
+
+/** Shows that what was just sent has ended the PCU's repeats, as an ordinary acknowledgement does. */
+export async function expectRepeatsStopped(
+  { sgsn, pcu, fail }: CaseContext,
+  type: "NS-RESET" | "NS-BLOCK" | "NS-UNBLOCK",
+  otherwise: string,
+  periods = 1,
+): Promise<void> {
+  const wait = { due: periods * (type === "NS-RESET" ? pcu.timers.reset : pcu.timers.block) };
+  let offending = await sgsn.receive([type, "NS-STATUS"], wait);
+  // That one is about the SGSN's automatic data.
+  while (offending?.cause === "bvci-unknown") offending = await sgsn.receive([type, "NS-STATUS"], wait);
+  if (!offending) return;
+  if (offending.type === type) {
+    await sgsn.given(
+      `see an ordinary ${type}-ACK end the repeats`,
+      () => sgsn.expectSilence(type, { since: sgsn.send(`${type}-ACK`), ...wait }),
+      { blockedBy: `${type.slice("NS-".length).toLowerCase()}/ack-stops-repeats` },
+    );
+  }
+  fail(`${otherwise}: expected no NS-STATUS or ${type}, got ${offending.type}`, {
+    expected: `no NS-STATUS or ${type}`,
+    offending,
+  });
+}
+
+/** As `expectInService`, in a case that has not yet seen the PCU's BSSGP answer. */
+export async function expectFirstService({ sgsn, pcu, blocked }: CaseContext, options: { rule?: string } = {}): Promise<void> {
+  if (pcu.bssgp) {
+    const since = sgsn.send("NS-UNITDATA");
+    if (await sgsn.receive(DATA_ANSWER, { anyLink: true })) return;
+    const isTurnedAway = sgsn.received("NS-STATUS", { since }).length > 0;
+    if (!isTurnedAway && sgsn.received("NS-UNITDATA").length > 0)
+      blocked("unitdata/both-directions", "the PCU sends data, but its BSSGP does not answer BVC-RESET");
+  }
+  await sgsn.expectInService(options);
 }

@@ -1,7 +1,7 @@
 import { decode, octets, test, tlv, type CaseContext, type Link, type Message, type PduType } from "../src/index.js";
-import { expectBlockRepeated } from "./controls.js";
 import { RESET_BLOCK } from "./dialects.js";
-import { briefly, pendingBlock, pendingReset, SIGNS_OF_LIFE } from "./steps.js";
+import { expectBlockRepeated } from "./controls.js";
+import { briefly, expectResetCompleted, pendingBlock, quietReset, SIGNS_OF_LIFE } from "./steps.js";
 
 const MISSING = ["8.1.2-d", "9.2.7-a", "manual-i"];
 const GARBLED = ["8.1-a", "8.1.2-e", "9.2.7-a", "manual-i"];
@@ -43,13 +43,12 @@ function requestTrial(acknowledgement: PduType): Trial {
 
 const resetAckTrial: Trial = async (context, pdu) => {
   const { sgsn } = context;
-  await pendingReset(context);
+  await quietReset(context);
   const since = sgsn.send(pdu);
   await sgsn.expectSilence(SIGNS_OF_LIFE, { otherwise: "the faulty PDU was acted on" });
   // Whether a dead NS-VC has to carry the report is open, so none is demanded.
   await expectReport(context, since, false, 0);
-  sgsn.answerNormally();
-  await sgsn.expectUp();
+  await expectResetCompleted(context);
 };
 
 const blockAckTrial: Trial = async (context, pdu, isMissing) => {
@@ -99,9 +98,11 @@ for (const { name, type, fields, trial, needs } of PDUS) {
     for (const defect of DEFECTS) {
       const isMissing = defect.name === "without";
       const title = `reports ${type} ${defect.what} ${LABELS[field]}, and does not act on it`;
+      // One case stands for all in judging the IEs of the report on a garbled PDU.
+      const form = name === "block" && defect.name === "with-short" ? ["9.2.7-b"] : [];
       test(
         `malformed/${name}-${defect.name}-${field}`,
-        { title, checks: isMissing ? MISSING : GARBLED, dialects: RESET_BLOCK, needs, mayCrash: !isMissing },
+        { title, checks: isMissing ? MISSING : [...GARBLED, ...form], dialects: RESET_BLOCK, needs, mayCrash: !isMissing },
         (context) => trial(context, defect.spoil(...around(context.sgsn, type, field)), isMissing),
       );
     }

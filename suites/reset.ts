@@ -1,17 +1,22 @@
 import { otherThan, test, type Pattern, type PcuUnderTest, type PduType } from "../src/index.js";
-import { countAlives, expectDataReported, needsFullTest } from "./controls.js";
+import { countAlives, expectDataReported, expectRepeatsStopped, needsFullTest } from "./controls.js";
 import {
   acknowledgedReset,
   blockedByOperator,
   blockFromSgsn,
   briefly,
+  confirmBlocked,
   eventually,
+  expectAlive,
+  expectNaming,
   expectNoData,
+  expectResetCompleted,
   fewestTransmissions,
   nextTest,
   pendingReset,
   pendingTest,
   pendingUnblock,
+  quietReset,
   SIGNS_OF_LIFE,
 } from "./steps.js";
 
@@ -64,8 +69,7 @@ test(
         offending: resets.at(-1),
       });
     }
-    sgsn.answerNormally();
-    await sgsn.bringUp();
+    await expectResetCompleted(context);
   },
 );
 
@@ -76,18 +80,18 @@ test(
     const { sgsn, pcu } = context;
     const since = await pendingReset(context);
     await sgsn.expectSilence(SIGNS_OF_LIFE, { since, within: (declaredRepeats(pcu) + 2) * pcu.timers.reset });
-    sgsn.answerNormally();
-    await sgsn.bringUp();
+    await expectResetCompleted(context);
   },
 );
 
 test(
   "reset/ack-stops-repeats",
   { title: "sends no more NS-RESET once it is acknowledged", checks: ["7.3-f"] },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     await sgsn.expectStart();
     await sgsn.expectSilence("NS-RESET", { within: 2 * pcu.timers.reset });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -95,12 +99,14 @@ test("reset/late-ack", { title: "takes an NS-RESET-ACK that answers the last rep
   const { sgsn, pcu } = context;
   const first = await pendingReset(context);
   const count = declaredRepeats(pcu) + 1;
-  await sgsn.given("see the last repeat", () =>
-    sgsn.expectSeries("NS-RESET", { first, every: pcu.timers.reset, timed: false, atLeast: count, stopAfter: count }),
+  await sgsn.given(
+    "see the last repeat",
+    () => sgsn.expectSeries("NS-RESET", { first, every: pcu.timers.reset, timed: false, atLeast: count, stopAfter: count }),
+    { blockedBy: "reset/retry-interval" },
   );
   await sgsn.wait(pcu.timers.reset / 2);
   sgsn.send("NS-RESET-ACK");
-  await sgsn.expectResponsive();
+  await expectAlive(context);
 });
 
 test(
@@ -121,7 +127,7 @@ test(
     await sgsn.bringUp();
     await blockFromSgsn(context);
     sgsn.send("NS-RESET");
-    await sgsn.expect("NS-RESET-ACK", ownIdentifiers(pcu));
+    await expectNaming(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
   },
 );
 
@@ -133,11 +139,11 @@ test(
     await pendingUnblock(context);
     for (let round = 0; round < 3; round++) {
       sgsn.send("NS-RESET");
-      await sgsn.expect("NS-RESET-ACK", ownIdentifiers(pcu));
+      await expectNaming(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
       await sgsn.receive("NS-UNBLOCK", briefly(pcu, pcu.timers.block));
     }
     sgsn.answerNormally();
-    await sgsn.expectUp();
+    await expectAlive(context, { rule: "7.3-d" });
   },
 );
 
@@ -152,8 +158,8 @@ test(
     await sgsn.wait(pcu.timeToDie);
     sgsn.answerNormally("NS-ALIVE");
     sgsn.send("NS-RESET");
-    await sgsn.expect("NS-RESET-ACK", ownIdentifiers(pcu));
-    await sgsn.expectUp();
+    await expectNaming(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
+    await expectAlive(context, { rule: "7.3-d" });
   },
 );
 
@@ -168,7 +174,7 @@ test(
     if (pcu.bssgp) await expectNoData(sgsn, briefly(pcu, pcu.timers.block));
     else if (!(await expectDataReported(context, since)))
       skip("the PCU unblocks at once, and meanwhile only BSSGP could show that data is taken");
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -179,12 +185,12 @@ test(
     await sgsn.bringUp();
     sgsn.withhold("NS-UNBLOCK");
     sgsn.send("NS-RESET");
-    await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"));
+    await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"), { blockedBy: "reset/acknowledged" });
     sgsn.send("NS-UNBLOCK");
     await sgsn.expect("NS-UNBLOCK-ACK");
     // The PCU may have asked too, and that request is owed its answer.
     if (await sgsn.receive("NS-UNBLOCK", { within: 0, since: sgsn.received("NS-RESET-ACK").at(-1) })) sgsn.send("NS-UNBLOCK-ACK");
-    await sgsn.expectInService();
+    await sgsn.expectInService({ rule: "7.2-m" });
   },
 );
 
@@ -196,19 +202,19 @@ test(
     await sgsn.bringUp();
     await nextTest(context);
     const reset = sgsn.send("NS-RESET");
-    const ack = await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"));
+    const ack = await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"), { blockedBy: "reset/acknowledged" });
     const offending = sgsn.received("NS-ALIVE", { since: reset }).find(({ index }) => index < ack.index);
     if (offending) fail("NS-ALIVE came ahead of NS-RESET-ACK", { expected: "NS-RESET-ACK first", offending });
   },
 );
 
 test("reset/crossing", { title: "takes a crossing NS-RESET for the answer to its own", checks: ["7.3-h"] }, async (context) => {
-  const { sgsn, pcu } = context;
+  const { sgsn } = context;
   await pendingReset(context);
   sgsn.send("NS-RESET");
-  await sgsn.expect("NS-RESET-ACK", ownIdentifiers(pcu));
-  await sgsn.expectSilence("NS-RESET", { within: 2 * pcu.timers.reset, otherwise: "its own reset went on" });
-  await sgsn.expectUp();
+  await sgsn.expect("NS-RESET-ACK", { rule: "7.3-c" });
+  await expectRepeatsStopped(context, "NS-RESET", "its own reset went on", 2);
+  await expectAlive(context);
 });
 
 const MISMATCHES = [
@@ -231,11 +237,12 @@ for (const { name, what, checks, fields } of MISMATCHES) {
   test(
     `reset/wrong-${name}`,
     { title: `answers NS-RESET with ${what} by naming its own, and stays in service`, checks },
-    async ({ sgsn, pcu }) => {
+    async (context) => {
+      const { sgsn, pcu } = context;
       await sgsn.bringUp();
       sgsn.withhold("NS-UNBLOCK");
       sgsn.send("NS-RESET", fields(pcu));
-      await sgsn.expect("NS-RESET-ACK", ownIdentifiers(pcu));
+      await expectNaming(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
       await sgsn.expectInService();
     },
   );
@@ -245,12 +252,11 @@ for (const { name, what, checks, fields } of MISMATCHES) {
     { title: `stays dead after NS-RESET-ACK with ${what}`, checks: ["7.3.1-e"] },
     async (context) => {
       const { sgsn, pcu } = context;
-      await pendingReset(context);
+      await quietReset(context);
       sgsn.allow("NS-STATUS");
       sgsn.send("NS-RESET-ACK", fields(pcu));
       await sgsn.expectSilence(SIGNS_OF_LIFE, { within: 2 * pcu.timers.reset, otherwise: "the reset was completed" });
-      sgsn.answerNormally();
-      await sgsn.expectUp();
+      await expectResetCompleted(context);
     },
   );
 }
@@ -260,12 +266,11 @@ test(
   { title: "does not take a mismatched NS-RESET for the answer to its own", checks: ["7.3.1-c"] },
   async (context) => {
     const { sgsn, pcu } = context;
-    await pendingReset(context);
+    await quietReset(context);
     const since = sgsn.send("NS-RESET", { nsvci: otherThan(...pcu.nsvcis) });
-    await sgsn.expect("NS-RESET-ACK", ownIdentifiers(pcu));
+    await expectNaming(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
     await sgsn.expectSilence(SIGNS_OF_LIFE, { since, within: 2 * pcu.timers.reset, otherwise: "the reset was completed" });
-    sgsn.answerNormally();
-    await sgsn.expectUp();
+    await expectResetCompleted(context);
   },
 );
 
@@ -287,6 +292,7 @@ test(
     const { sgsn } = context;
     await sgsn.bringUp();
     await blockFromSgsn(context);
+    await confirmBlocked(context);
     sgsn.send("NS-RESET-ACK");
     await sgsn.expectSilence(["NS-STATUS", "NS-RESET", "NS-UNITDATA"]);
     await sgsn.expectBlocked();
@@ -308,13 +314,12 @@ for (const [name, type, tolerated] of ILL_TIMED) {
     { title: `ignores ${type} while its reset is unacknowledged`, checks: ["7.3-i"] },
     async (context) => {
       const { sgsn, pcu } = context;
-      await pendingReset(context);
+      await quietReset(context);
       sgsn.allow("NS-RESET", ...(tolerated ? [tolerated] : []));
       const since = sgsn.send(type);
       await sgsn.expectSilence(undefined, { otherwise: `${type} was not ignored` });
       await sgsn.expectSilence(SIGNS_OF_LIFE, { since, due: pcu.timers.reset, otherwise: `${type} revived the NS-VC` });
-      sgsn.answerNormally();
-      await sgsn.expectUp();
+      await expectResetCompleted(context);
     },
   );
 }
@@ -329,8 +334,7 @@ test(
     sgsn.send("NS-BLOCK", { nsvci: undefined });
     const offending = await sgsn.receive("NS-STATUS");
     if (offending) warn("a malformed NS-BLOCK drew NS-STATUS on a dead NS-VC", { expected: "no answer", offending });
-    sgsn.answerNormally();
-    await sgsn.expectUp();
+    await expectResetCompleted(context);
   },
 );
 
@@ -343,7 +347,7 @@ test(
     const unblock = await pendingUnblock(context);
     await sgsn.wait(0.4 * block);
     const since = sgsn.send("NS-RESET");
-    await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"));
+    await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"), { blockedBy: "reset/acknowledged-while-unblocking" });
     await sgsn.wait(block);
     // The PCU may begin a new series, but that has another beat.
     const offending = sgsn.received("NS-UNBLOCK", { since }).find(({ at }) => Math.abs(at - unblock.at - block) < block / 20);
@@ -352,7 +356,7 @@ test(
         expected: "no repeat of the cancelled NS-UNBLOCK",
         offending,
       });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -394,15 +398,17 @@ test(
 test(
   "reset/operator-stops-data",
   { title: "stops using an NS-VC as soon as it resets it", checks: ["7.3-b"], needs: ["operator.reset", "bssgp"] },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     await sgsn.bringUp();
     sgsn.withhold("NS-RESET");
     sgsn.allow("NS-STATUS");
     await pcu.operate("reset");
-    const since = await sgsn.given("get the PCU to send NS-RESET", () => sgsn.expect("NS-RESET"));
+    const since = await sgsn.given("get the PCU to send NS-RESET", () => sgsn.expect("NS-RESET"), {
+      blockedBy: "reset/operator",
+    });
     await expectNoData(sgsn, { since, within: 2 * pcu.timers.reset });
-    sgsn.answerNormally();
-    await sgsn.bringUp();
+    await expectResetCompleted(context);
   },
 );
 
@@ -413,13 +419,13 @@ test(
     const { sgsn, pcu } = context;
     await blockedByOperator(context);
     const since = sgsn.send("NS-RESET");
-    await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"));
+    await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"), { blockedBy: "reset/acknowledged-while-blocked" });
     sgsn.send("NS-UNBLOCK");
     await sgsn.expectSilence(["NS-UNBLOCK", "NS-UNBLOCK-ACK", "NS-UNITDATA"], {
       since,
       due: pcu.timers.block,
       otherwise: "the reset lifted the block",
     });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );

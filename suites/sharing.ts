@@ -1,8 +1,20 @@
 // Two or more NS-VCs of one NS entity.
 import { test, type CaseContext, type Link } from "../src/index.js";
-import { isAliveRepeated } from "./controls.js";
 import { RESET_BLOCK, STATIC } from "./dialects.js";
-import { blockFromSgsn, eventually, IN_FLIGHT, needsOwnReset, pendingBlock, pendingTest, unblockFromSgsn } from "./steps.js";
+import { isAliveRepeated } from "./controls.js";
+import { awaitLoss, lastAttempt } from "./outage.js";
+import {
+  blockFromSgsn,
+  confirmBlocked,
+  eventually,
+  expectAlive,
+  expectNaming,
+  IN_FLIGHT,
+  needsOwnReset,
+  pendingBlock,
+  pendingTest,
+  unblockFromSgsn,
+} from "./steps.js";
 
 const TWO = { needs: ["second-nsvc"] } as const;
 const TWO_WITH_DATA = { needs: ["second-nsvc", "bssgp"] } as const;
@@ -19,6 +31,15 @@ async function expectTrafficOnlyOn({ sgsn, pcu }: CaseContext, open: Link, close
   await open.expect("NS-UNITDATA", { since, bssgp: "BVC-RESET-ACK", otherwise: `the traffic did not move to ${open.name}` });
 }
 
+/** For a case whose probe is data on any of the NS-VCs. */
+async function bringAllUp({ sgsn, pcu }: CaseContext): Promise<void> {
+  await sgsn.bringUp();
+  if (!pcu.bssgp) return;
+  for (const link of sgsn.nsvcs.slice(1))
+    await sgsn.given(`see ${link.name} carry data`, () => link.expectInService(), { blockedBy: "sharing/both-carry-data" });
+  await sgsn.wait(IN_FLIGHT);
+}
+
 const allBut = ({ sgsn }: CaseContext, link: Link): Link[] => sgsn.nsvcs.filter((other) => other !== link);
 
 function kill({ sgsn }: CaseContext, link: Link): void {
@@ -33,9 +54,13 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await needsOwnReset(context);
-    await Promise.all(
-      sgsn.nsvcs.map((link) => link.expect("NS-RESET", { nsvci: link.nsvci, nsei: pcu.nsei, within: pcu.startTimeout })),
-    );
+    const within = pcu.startTimeout;
+    const resets = await Promise.all(sgsn.nsvcs.map((link) => link.receive("NS-RESET", { within })));
+    if (resets.every((reset) => !reset)) context.blocked("reset/initiated", "the PCU sent no NS-RESET");
+    for (const [index, link] of sgsn.nsvcs.entries()) {
+      const reset = resets[index] ?? context.fail(`no NS-RESET came on ${link.name}`, { expected: "NS-RESET" });
+      await expectNaming(context, Promise.resolve(reset), { nsvci: link.nsvci, nsei: pcu.nsei });
+    }
   },
 );
 
@@ -43,7 +68,7 @@ test(
   "sharing/both-carry-data",
   { title: "takes data on each NS-VC", checks: ["7.1-a", "manual-k"], dialects: DECLARED_PATHS, ...TWO },
   async ({ sgsn }) => {
-    await sgsn.bringUp();
+    await sgsn.expectUp();
     for (const link of sgsn.nsvcs.toReversed()) await link.expectInService();
   },
 );
@@ -89,12 +114,13 @@ test(
 test(
   "sharing/block-names-sibling",
   { title: "blocks the NS-VC that NS-BLOCK names, not the one that carried it", checks: ["7.2-g"], ...TWO },
-  async ({ sgsn }) => {
+  async (context) => {
+    const { sgsn } = context;
     const { sibling } = sgsn;
     await sgsn.bringUp();
     sibling.withhold("NS-UNBLOCK");
     sgsn.send("NS-BLOCK", { nsvci: sibling.nsvci });
-    await sgsn.expect("NS-BLOCK-ACK", { nsvci: sibling.nsvci, anyLink: true });
+    await expectNaming(context, sgsn.expect("NS-BLOCK-ACK", { anyLink: true }), { nsvci: sibling.nsvci });
     await sgsn.wait(IN_FLIGHT);
     await sibling.expectBlocked();
     for (const link of sgsn.nsvcs) if (link !== sibling) await link.expectInService();
@@ -109,7 +135,7 @@ test(
     await sgsn.bringUp();
     await blockFromSgsn(context);
     sgsn.send("NS-BLOCK", { nsvci: sgsn.sibling.nsvci });
-    await sgsn.expect("NS-BLOCK-ACK", { nsvci: sgsn.sibling.nsvci, anyLink: true });
+    await expectNaming(context, sgsn.expect("NS-BLOCK-ACK", { anyLink: true }), { nsvci: sgsn.sibling.nsvci });
   },
 );
 
@@ -130,7 +156,7 @@ test(
       anyLink: true,
       otherwise: "the acknowledgement was not taken",
     });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -139,8 +165,9 @@ test(
   { title: "unblocks only the NS-VC that carried NS-UNBLOCK", checks: ["7.2-m", "7.2-k"], ...TWO },
   async (context) => {
     const { sgsn } = context;
-    await sgsn.bringUp();
+    await bringAllUp(context);
     await blockFromSgsn(context);
+    await confirmBlocked(context);
     await blockFromSgsn(context, sgsn.sibling);
     sgsn.sibling.send("NS-UNBLOCK");
     await sgsn.sibling.expect("NS-UNBLOCK-ACK");
@@ -152,12 +179,13 @@ test(
 test(
   "sharing/reset-leaves-sibling",
   { title: "keeps one NS-VC in service while the other is reset", checks: ["7.3-c", "4.4-c"], ...TWO },
-  async ({ sgsn }) => {
+  async (context) => {
+    const { sgsn } = context;
     const { sibling } = sgsn;
     await sgsn.bringUp();
     for (const link of sgsn.nsvcs) link.withhold("NS-UNBLOCK");
     sibling.send("NS-RESET");
-    await sibling.expect("NS-RESET-ACK", { nsvci: sibling.nsvci });
+    await expectNaming(context, sibling.expect("NS-RESET-ACK"), { nsvci: sibling.nsvci });
     for (const link of sgsn.nsvcs) if (link !== sibling) await link.expectInService({ rule: "4.4-c" });
   },
 );
@@ -165,12 +193,13 @@ test(
 test(
   "sharing/reset-names-sibling",
   { title: "resets neither NS-VC when NS-RESET on one names the other", checks: ["7.3.1-c"], ...TWO },
-  async ({ sgsn }) => {
+  async (context) => {
+    const { sgsn } = context;
     const { sibling } = sgsn;
-    await sgsn.bringUp();
+    await bringAllUp(context);
     for (const link of [sgsn, sibling]) link.withhold("NS-UNBLOCK");
     sgsn.send("NS-RESET", { nsvci: sibling.nsvci });
-    await sgsn.expect("NS-RESET-ACK", { nsvci: sgsn.nsvci });
+    await expectNaming(context, sgsn.expect("NS-RESET-ACK"), { nsvci: sgsn.nsvci });
     await sgsn.expectInService();
     await sibling.expectInService();
   },
@@ -186,13 +215,15 @@ test(
   },
   async (context) => {
     const { sgsn } = context;
-    await sgsn.bringUp();
+    await bringAllUp(context);
     // Each in turn is the only one left, the first last.
     let open = sgsn.sibling;
     for (const link of allBut(context, open)) await blockFromSgsn(context, link);
+    await confirmBlocked(context);
     for (const next of [...sgsn.nsvcs.slice(2), sgsn]) {
       await expectTrafficOnlyOn(context, open, allBut(context, open));
       await unblockFromSgsn(context, next);
+      await sgsn.given(`see ${next.name} carry data again`, () => next.expectInService(), { blockedBy: "unblock/acknowledged" });
       await blockFromSgsn(context, open);
       open = next;
     }
@@ -209,13 +240,13 @@ test(
     ...TWO_WITH_DATA,
   },
   async (context) => {
-    const { sgsn, pcu } = context;
-    await sgsn.bringUp();
+    const { sgsn } = context;
+    await bringAllUp(context);
     // The one in use is among those that die, or nothing would have to move.
     const inUse = sgsn.received({ type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" }).at(-1)?.link;
     const survivor = inUse === sgsn.name ? sgsn.sibling : sgsn;
     for (const link of allBut(context, survivor)) kill(context, link);
-    await sgsn.wait(pcu.timeToDie);
+    await awaitLoss(context, allBut(context, survivor));
     await expectTrafficOnlyOn(context, survivor, allBut(context, survivor));
   },
 );
@@ -227,6 +258,12 @@ test(
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
     kill(context, sgsn.sibling);
-    await sgsn.expect("NS-BLOCK", { nsvci: sgsn.sibling.nsvci, anyLink: true, within: pcu.timeToDie + pcu.responseTimeout });
+    const since = await lastAttempt(context, sgsn.sibling);
+    await sgsn.expect("NS-BLOCK", {
+      nsvci: sgsn.sibling.nsvci,
+      anyLink: true,
+      since,
+      within: 2 * pcu.timers.alive + pcu.responseTimeout,
+    });
   },
 );

@@ -1,6 +1,6 @@
 import { encode, ie, octets, otherThan, test, tlv, type CaseContext } from "../src/index.js";
 import { EVERY_DIALECT, RESET_BLOCK } from "./dialects.js";
-import { blockFromSgsn } from "./steps.js";
+import { blockFromSgsn, expectAlive } from "./steps.js";
 
 const NEVER_ANSWERED = { checks: ["7.5.1-a", "7.5-b"] };
 
@@ -28,13 +28,14 @@ test(
 );
 
 /** The PCU may react as it likes, short of NS-STATUS, so long as the link can be brought back. */
-async function expectNoStatus({ sgsn, pcu }: CaseContext): Promise<void> {
+async function expectNoStatus(context: CaseContext): Promise<void> {
+  const { sgsn, pcu } = context;
   sgsn.allow("NS-BLOCK", "NS-RESET", "SNS-SIZE");
   await sgsn.expectSilence("NS-STATUS", { anyLink: true, otherwise: "NS-STATUS was answered" });
   if (sgsn.received("NS-BLOCK").length === 0) return sgsn.expectUp();
   // It may keep a block of its own until the NS-VC is reset.
   await sgsn.wait(pcu.responseTimeout);
-  await sgsn.expectResponsive();
+  await expectAlive(context);
 }
 
 const REPORTS: [name: string, what: string, build: () => Uint8Array][] = [
@@ -92,7 +93,7 @@ test(
     sgsn.allow("NS-BLOCK", "NS-RESET");
     sgsn.send("NS-STATUS", { cause: "equipment-failure" });
     await sgsn.expectSilence("NS-STATUS", { otherwise: "NS-STATUS was answered" });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -118,7 +119,14 @@ test(
     sgsn.send("NS-BLOCK", { nsvci: undefined });
     stranger.send("NS-UNITDATA");
     await sgsn.wait(pcu.responseTimeout);
+    if (pcu.dialect === "reset-block") {
+      sgsn.allow("NS-BLOCK-ACK");
+      sgsn.withhold("NS-UNBLOCK");
+      for (const nsvci of [otherThan(...pcu.nsvcis), pcu.nsvci]) sgsn.send("NS-BLOCK", { nsvci });
+      sgsn.send("NS-UNITDATA");
+      await sgsn.wait(pcu.responseTimeout);
+    }
     // Every PDU is checked for form, so it is enough to have drawn some.
-    if (sgsn.received("NS-STATUS").length === 0) skip("none of four errors drew an NS-STATUS to judge");
+    if (sgsn.received("NS-STATUS").length === 0) skip("none of the errors drew an NS-STATUS to judge");
   },
 );

@@ -26,32 +26,78 @@ export function pendingReset({ sgsn }: CaseContext): Promise<Message> {
   return sgsn.expectStart();
 }
 
+/** As `pendingReset`, for a case that takes any NS-ALIVE for a sign that the reset was completed. */
+export async function quietReset(context: CaseContext): Promise<void> {
+  const { sgsn, pcu, blocked } = context;
+  await pendingReset(context);
+  if (await sgsn.receive("NS-ALIVE", { within: Math.min(IN_FLIGHT, pcu.timers.reset / 10) }))
+    blocked("reset/nothing-else-while-pending", "the PCU tests the NS-VC even while its reset is unacknowledged");
+}
+
+/** Shows that a PCU whose reset was left unanswered still runs. */
+export async function expectResetCompleted({ sgsn, pcu }: CaseContext): Promise<void> {
+  sgsn.answerNormally();
+  await sgsn.wait(0);
+  if (await sgsn.receive("NS-RESET", { due: pcu.timers.reset })) return;
+  sgsn.send("NS-RESET");
+  await sgsn.expectOneOf(["NS-RESET-ACK", "NS-RESET"], { rule: "7.3-c", otherwise: "the PCU does not answer" });
+}
+
+/** Shows that the PCU runs and takes the link for alive. Answering NS-ALIVE has cases of its own, so its own test will do too. */
+export async function expectAlive({ sgsn, pcu, fail, note }: CaseContext, { rule }: { rule?: string } = {}): Promise<void> {
+  const since = sgsn.send("NS-ALIVE");
+  if (await sgsn.receive("NS-ALIVE-ACK")) return;
+  const sign = await sgsn.receive(["NS-ALIVE", ...STARTING_OVER], { since, ...eventually(pcu) });
+  if (sign?.type === "NS-ALIVE") return note("the PCU did not answer NS-ALIVE, but went on with its own tests");
+  fail("the PCU does not answer NS-ALIVE, nor does it test the link", { rule, expected: "NS-ALIVE-ACK", offending: sign });
+}
+
+/** The answer must name what is given. One that lacks the IE has a fault of form, which another case tells. */
+export async function expectNaming(
+  { fail }: CaseContext,
+  answer: Promise<Message>,
+  identifiers: { nsvci?: number; nsei?: number; bvci?: number },
+): Promise<void> {
+  const offending = await answer;
+  const names = (["nsvci", "nsei", "bvci"] as const).filter((name) => name in identifiers && offending[name] !== undefined);
+  if (names.every((name) => offending[name] === identifiers[name])) return;
+  const wording = (values: typeof identifiers): string =>
+    [offending.type, ...names.map((name) => `${name}=${values[name]}`)].join(" ");
+  fail(`expected ${wording(identifiers)}, got ${wording(offending)}`, { expected: wording(identifiers), offending });
+}
+
 /** Acknowledges the PCU's reset, and leaves the NS-UNBLOCK that follows unanswered. */
 export async function pendingUnblock({ sgsn, pcu }: CaseContext): Promise<Message> {
   sgsn.withhold("NS-UNBLOCK");
   await sgsn.expectStart();
-  return sgsn.given("get the PCU to send NS-UNBLOCK", () => sgsn.expect("NS-UNBLOCK", eventually(pcu)));
+  return sgsn.given("get the PCU to send NS-UNBLOCK", () => sgsn.expect("NS-UNBLOCK", eventually(pcu)), {
+    blockedBy: "unblock/initiated",
+  });
 }
 
 /** Has the operator block the NS-VC, and leaves the PCU's NS-BLOCK unanswered. */
 export async function pendingBlock({ sgsn, pcu }: CaseContext): Promise<Message> {
   await sgsn.bringUp();
   sgsn.withhold("NS-BLOCK");
-  return sgsn.given("get the PCU to send NS-BLOCK", async () => {
-    await pcu.operate("block");
-    return sgsn.expect("NS-BLOCK", { anyLink: true });
-  });
+  return sgsn.given(
+    "get the PCU to send NS-BLOCK",
+    async () => {
+      await pcu.operate("block");
+      return sgsn.expect("NS-BLOCK", { anyLink: true });
+    },
+    { blockedBy: "block/operator" },
+  );
 }
 
 /** Leaves the PCU's next NS-ALIVE, and its repeats, unanswered. */
 export function pendingTest({ sgsn, pcu }: CaseContext, link: Link = sgsn): Promise<Message> {
   link.withhold("NS-ALIVE");
-  return sgsn.given("see the PCU test the link", () => link.expect("NS-ALIVE", eventually(pcu)));
+  return sgsn.given("see the PCU test the link", () => link.expect("NS-ALIVE", eventually(pcu)), { blockedBy: "alive/period" });
 }
 
 /** Waits for the PCU's next NS-ALIVE, after which it has nothing to test for a while. */
 export function nextTest({ sgsn, pcu }: CaseContext, link: Link = sgsn): Promise<Message> {
-  return sgsn.given("see the PCU test the link", () => link.expect("NS-ALIVE", eventually(pcu)));
+  return sgsn.given("see the PCU test the link", () => link.expect("NS-ALIVE", eventually(pcu)), { blockedBy: "alive/period" });
 }
 
 export async function blockedByOperator(context: CaseContext): Promise<void> {
@@ -59,19 +105,42 @@ export async function blockedByOperator(context: CaseContext): Promise<void> {
   await pendingBlock(context);
   sgsn.answerNormally("NS-BLOCK");
   sgsn.allow("NS-BLOCK");
-  await sgsn.given("complete the block", () => {
-    sgsn.send("NS-BLOCK-ACK");
-    return sgsn.expectResponsive();
-  });
+  await sgsn.given(
+    "complete the block",
+    () => {
+      sgsn.send("NS-BLOCK-ACK");
+      return expectAlive(context);
+    },
+    { blockedBy: "alive/answered-while-blocked" },
+  );
 }
 
 /** The PCU is free to ask for the NS-VC back, so such a request is left unanswered. */
 export async function blockFromSgsn({ sgsn }: CaseContext, link: Link = sgsn): Promise<void> {
   link.withhold("NS-UNBLOCK");
-  await sgsn.given("block the NS-VC", async () => {
-    link.send("NS-BLOCK");
-    await link.expect("NS-BLOCK-ACK", { nsvci: link.nsvci, anyLink: true });
-  });
+  await sgsn.given(
+    "block the NS-VC",
+    async () => {
+      link.send("NS-BLOCK");
+      await link.expect("NS-BLOCK-ACK", { anyLink: true });
+    },
+    { blockedBy: "block/acknowledged" },
+  );
+}
+
+/** For a case that would take a block without effect for a fault of its own kind. */
+export async function confirmBlocked({ sgsn, pcu }: CaseContext, link: Link = sgsn): Promise<void> {
+  if (!pcu.bssgp) return;
+  const probe = (): Promise<void> => link.expectSilence({ type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" }, { anyLink: true });
+  await sgsn.given(
+    "see that the NS-VC is blocked",
+    () => {
+      link.send("NS-UNITDATA");
+      return probe();
+    },
+    { blockedBy: "block/acknowledged" },
+  );
+  await sgsn.wait(0);
 }
 
 /** For the rules that hold only while the PCU is not unblocking. */
@@ -79,14 +148,19 @@ export async function blockedAndIdle(context: CaseContext): Promise<void> {
   await context.sgsn.bringUp();
   await blockFromSgsn(context);
   if (await context.sgsn.receive("NS-UNBLOCK")) context.skip("the PCU at once asks for a blocked NS-VC back, which it may");
+  await confirmBlocked(context);
 }
 
 export async function unblockFromSgsn({ sgsn }: CaseContext, link: Link = sgsn): Promise<void> {
   link.answerNormally("NS-UNBLOCK");
-  await sgsn.given("unblock the NS-VC", async () => {
-    link.send("NS-UNBLOCK");
-    await link.expect("NS-UNBLOCK-ACK");
-  });
+  await sgsn.given(
+    "unblock the NS-VC",
+    async () => {
+      link.send("NS-UNBLOCK");
+      await link.expect("NS-UNBLOCK-ACK");
+    },
+    { blockedBy: "unblock/acknowledged" },
+  );
 }
 
 /** Resets the NS-VC from the SGSN's side, and returns the acknowledgement. */
@@ -99,12 +173,10 @@ export function acknowledgedReset({ sgsn }: CaseContext, blockedBy = "reset/ackn
 }
 
 /** Resets the NS-VC from the SGSN's side and brings it back into service. */
-export async function resetFromSgsn({ sgsn }: CaseContext): Promise<void> {
-  await sgsn.given("reset the NS-VC", async () => {
-    sgsn.send("NS-RESET");
-    await sgsn.expect("NS-RESET-ACK");
-    await sgsn.expectUp();
-  });
+export async function resetFromSgsn(context: CaseContext): Promise<void> {
+  const { sgsn } = context;
+  await acknowledgedReset(context);
+  await sgsn.given("bring the NS-VC back into service", () => sgsn.expectUp(), { blockedBy: "reset/sgsn-unblocks-afterwards" });
 }
 
 /** Leaves NS-ALIVE unanswered on these links until the PCU starts over, and from then on answers everything. */

@@ -1,5 +1,6 @@
 import { test, type CaseContext } from "../src/index.js";
-import { expectDataReported } from "./controls.js";
+import { expectDataReported, expectFirstService } from "./controls.js";
+import { expectResetAfterOutage } from "./outage.js";
 import {
   acknowledgedReset,
   beginOutage,
@@ -8,10 +9,10 @@ import {
   blockFromSgsn,
   briefly,
   eventually,
+  expectAlive,
   expectNoData,
   expectRepeats,
   expectRepeatsToEnd,
-  expectStartingOver,
   fewestTransmissions,
   pendingUnblock,
   unblockFromSgsn,
@@ -36,10 +37,11 @@ test(
     title: "follows its reset with NS-UNBLOCK, whose acknowledgement puts the NS-VC in service",
     checks: ["manual-f", "7.3-g", "7.2-k", "7.2-n"],
   },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     await sgsn.expectStart();
     await sgsn.expect("NS-UNBLOCK", { ...eventually(pcu), rule: "7.3-g" });
-    await sgsn.expectInService();
+    await expectFirstService(context);
   },
 );
 
@@ -63,7 +65,7 @@ test(
     const { sgsn, pcu } = context;
     await pendingUnblock(context);
     await expectNoData(sgsn, { since: sgsn.received("NS-RESET").at(-1), within: pcu.timers.block });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -76,7 +78,7 @@ test(
     sgsn.send("NS-UNITDATA");
     await sgsn.wait(briefly(pcu, pcu.timers.block / 2).within);
     sgsn.send("NS-UNBLOCK-ACK");
-    await sgsn.expectInService();
+    await expectFirstService(context);
   },
 );
 
@@ -114,7 +116,7 @@ test(
         until: ["NS-RESET"],
       });
     note("the PCU leaves the unblocking to the SGSN, and so has nothing to repeat");
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -131,7 +133,7 @@ test(
       retries: pcu.retries.unblock,
       until: ["NS-RESET"],
     });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -148,7 +150,7 @@ test(
     if (pcu.bssgp) await expectNoData(sgsn, briefly(pcu, pcu.timers.block));
     else if (isUnblocking || !(await expectDataReported(context, last)))
       skip("the PCU tries anew, and meanwhile only BSSGP could show that data is taken");
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -160,7 +162,7 @@ test(
     await pendingUnblock(context);
     sgsn.send("NS-UNBLOCK-ACK");
     await sgsn.expectSilence("NS-UNBLOCK", { within: 2 * pcu.timers.block });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -168,12 +170,14 @@ test("unblock/late-ack", { title: "takes an NS-UNBLOCK-ACK that answers a late r
   const { sgsn, pcu } = context;
   const first = await pendingUnblock(context);
   const count = fewestTransmissions(pcu.retries.unblock);
-  await sgsn.given("see the repeats", () =>
-    sgsn.expectSeries("NS-UNBLOCK", { first, every: pcu.timers.block, timed: false, atLeast: count, stopAfter: count }),
+  await sgsn.given(
+    "see the repeats",
+    () => sgsn.expectSeries("NS-UNBLOCK", { first, every: pcu.timers.block, timed: false, atLeast: count, stopAfter: count }),
+    { blockedBy: "unblock/retry-interval" },
   );
   await sgsn.wait(pcu.timers.block / 2);
   sgsn.send("NS-UNBLOCK-ACK");
-  await sgsn.expectInService();
+  await expectFirstService(context);
 });
 
 test(
@@ -185,7 +189,7 @@ test(
     sgsn.send("NS-UNBLOCK");
     await sgsn.expect("NS-UNBLOCK-ACK");
     await sgsn.expectSilence("NS-UNBLOCK", { within: 2 * pcu.timers.block, otherwise: "its own unblocking went on" });
-    await sgsn.expectInService();
+    await expectFirstService(context);
   },
 );
 
@@ -196,7 +200,7 @@ test(
     const { sgsn, pcu } = context;
     await pendingUnblock(context);
     sgsn.send("NS-BLOCK");
-    await sgsn.expect("NS-BLOCK-ACK", { nsvci: pcu.nsvci });
+    await sgsn.expect("NS-BLOCK-ACK");
     await sgsn.expectSilence("NS-UNBLOCK", { due: pcu.timers.block, otherwise: "its unblocking went on" });
     await sgsn.expectBlocked();
   },
@@ -244,10 +248,10 @@ test(
     needs: ["operator.block"],
   },
   async (context) => {
-    const { sgsn, pcu, fail } = context;
+    const { sgsn, fail } = context;
     await blockedByOperator(context);
     sgsn.send("NS-UNBLOCK");
-    const offending = await sgsn.expectOneOf([{ type: "NS-BLOCK", nsvci: pcu.nsvci }, "NS-UNBLOCK-ACK"]);
+    const offending = await sgsn.expectOneOf(["NS-BLOCK", "NS-UNBLOCK-ACK"]);
     if (offending.type === "NS-UNBLOCK-ACK")
       fail("the SGSN lifted the operator's block", { rule: "4.5.1-a", expected: "NS-BLOCK", offending });
     await sgsn.expectBlocked();
@@ -270,10 +274,10 @@ test(
   },
 );
 
-async function expectUnblockAfterOutage(context: CaseContext): Promise<void> {
+async function expectUnblockAfterOutage(context: CaseContext, blockedBy: string): Promise<void> {
   const { sgsn, pcu } = context;
   beginOutage(context);
-  const since = await sgsn.given("get the PCU to reconnect", () => expectStartingOver(context));
+  const since = await sgsn.given("get the PCU to reconnect", () => expectResetAfterOutage(context), { blockedBy });
   await sgsn.expect("NS-UNBLOCK", { ...eventually(pcu), since, otherwise: "the PCU left the NS-VC blocked after its own reset" });
   await sgsn.expectInService();
 }
@@ -283,7 +287,7 @@ test(
   { title: "unblocks the NS-VC that it reset after an outage", checks: ["7.3-g"] },
   async (context) => {
     await context.sgsn.bringUp();
-    await expectUnblockAfterOutage(context);
+    await expectUnblockAfterOutage(context, "alive/reconnect");
   },
 );
 
@@ -294,6 +298,6 @@ test(
     await context.sgsn.bringUp();
     await blockFromSgsn(context);
     await unblockFromSgsn(context);
-    await expectUnblockAfterOutage(context);
+    await expectUnblockAfterOutage(context, "alive/reconnect-after-sgsn-block");
   },
 );

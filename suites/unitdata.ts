@@ -1,5 +1,5 @@
 import { encodeBssgp, octets, otherThan, test, tlv, type Message, type Pattern } from "../src/index.js";
-import { eventually } from "./steps.js";
+import { eventually, expectAlive, expectNaming } from "./steps.js";
 
 const BSSGP = ["bssgp"] as const;
 const RESET_ACK: Pattern = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" };
@@ -18,11 +18,12 @@ test(
 test(
   "unitdata/not-acknowledged",
   { title: "does not answer NS-UNITDATA at the NS level", checks: ["7.1-a"] },
-  async ({ sgsn }) => {
+  async (context) => {
+    const { sgsn } = context;
     await sgsn.bringUp();
     sgsn.send("NS-UNITDATA");
     await sgsn.expectSilence();
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
@@ -130,11 +131,12 @@ test(
 test(
   "unitdata/unknown-bvci",
   { title: "reports NS-UNITDATA for an unknown BVCI in NS-STATUS", checks: ["7.1.1-a", "manual-i"] },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     const bvci = otherThan(...pcu.bvcis);
     await sgsn.bringUp();
     sgsn.send("NS-UNITDATA", { bvci, sdu: encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 }) });
-    await sgsn.expect("NS-STATUS", { cause: "bvci-unknown", bvci });
+    await expectNaming(context, sgsn.expect("NS-STATUS", { cause: "bvci-unknown" }), { bvci });
     await sgsn.expectInService();
   },
 );
@@ -142,11 +144,15 @@ test(
 test(
   "unitdata/change-flow-bits-on-signalling",
   { title: "pays no heed to the R and C bits on BVCI 0", checks: ["7.1-c"], needs: BSSGP },
-  async ({ sgsn }) => {
+  async (context) => {
+    const { sgsn } = context;
     await sgsn.bringUp();
     for (const control of [0x01, 0x02]) {
       sgsn.send("NS-UNITDATA", { control });
-      await sgsn.expect("NS-UNITDATA", { bssgp: "BVC-RESET-ACK", control: 0 });
+      const offending = await sgsn.expect("NS-UNITDATA", { bssgp: "BVC-RESET-ACK" });
+      // The spare bits have a case of their own.
+      if ((offending.control ?? 0) & 0x03)
+        context.fail("the answer has the R or C bit set", { expected: "neither bit", offending });
     }
   },
 );

@@ -18,6 +18,8 @@ export class Answerer {
   /** The endpoints for the SGSN's own SNS-CONFIG, if the script chose them. */
   offer?: Endpoint[];
   #isMutedUntilOpening: boolean;
+  /** The PCU's NS reacts to plain data. Flow control then goes unanswered, lest a case take that reaction for one to its own PDU. */
+  #isDataProvoking = false;
 
   /** Listens for each NS-VC; those beyond `linksUsed` stay dormant. */
   static async open(options: ExchangeOptions, linksUsed = options.nsvcs.length): Promise<Answerer> {
@@ -71,7 +73,7 @@ export class Answerer {
     const { type, nsvci, end, transaction } = message;
     const send = (answer: PduType, fields?: OutgoingFields): void => void exchange.send(channel, answer, fields);
     const bssgp = exchange.settings.bssgp && this.#carriesData(channel) && bssgpAnswer(message);
-    if (bssgp) send("NS-UNITDATA", bssgp);
+    if (bssgp && !(this.#isDataProvoking && message.bssgp?.type === "FLOW-CONTROL-BVC")) send("NS-UNITDATA", bssgp);
     if (type === "NS-ALIVE") send("NS-ALIVE-ACK");
     if (exchange.settings.dialect === "reset-block") {
       if (type === "NS-RESET" || type === "NS-UNBLOCK") send(`${type}-ACK`);
@@ -102,8 +104,16 @@ export class Answerer {
       isTolerated: kind !== "notable" || rule !== undefined || matchesAny(message, this.allowed),
       treatment: rule?.treatment,
     });
+    if (exchange.journal.isSettingUp) this.#isDataProvoking ||= isReactionToData(exchange, message);
     if (!isUnanswered) exchange.inAnswerTo(message, () => (rule ? rule.apply(message) : this.answerNormally(channel, message)));
   }
+}
+
+function isReactionToData({ trace, settings }: Exchange, { type, cause, bvci = 0 }: Message): boolean {
+  if (type === "NS-STATUS") return cause === "bvci-unknown" && settings.bvci.includes(bvci);
+  const count = (direction: Message["direction"], counted: PduType): number =>
+    trace.entries.filter(({ message }) => message.direction === direction && message.type === counted).length;
+  return type === "NS-ALIVE-ACK" && count("received", type) > count("sent", "NS-ALIVE");
 }
 
 /** Whether a PDU from the PCU goes on regardless of the case, needs no comment, or has to be expected. */

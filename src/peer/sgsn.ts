@@ -89,9 +89,9 @@ export class Sgsn extends Link {
 
   /** Starts the PCU and brings the link into service by any lawful path. If that fails, the case is inconclusive. */
   bringUp(): Promise<void> {
-    return this.step("bringUp", () =>
-      this.#exchange.journal.setUp("bring the PCU into service", () => this.#comeUp(), "unitdata/both-directions"),
-    );
+    const isShared = this.#others.length > 0 && this.#exchange.settings.dialect !== "sns";
+    const obstacle = isShared ? "sharing/both-carry-data" : "unitdata/both-directions";
+    return this.step("bringUp", () => this.#exchange.journal.setUp("bring the PCU into service", () => this.#comeUp(), obstacle));
   }
 
   /** The link must come into service by some lawful path. Unlike `bringUp`, a failure counts against the PCU. */

@@ -25,12 +25,18 @@ export default [
     path: { onAlive: when((nsvc) => nsvc.isBlocked) },
     trips: { "alive/answered-while-*": /does not answer/ },
   },
-  { name: "never tests", path: { startTesting: nothing }, trips: { "alive/starts-after-*": /no NS-ALIVE within 33 s/ } },
+  {
+    name: "never tests",
+    path: { startTesting: nothing },
+    breaks: ["4.5.3-a"],
+    trips: { "alive/starts-after-*": /no NS-ALIVE within 33 s/ },
+  },
   { name: "tests every 20 s", actual: { timers: { test: 20_000 } }, trips: { "alive/period": /came 20 s after/ } },
   { name: "tests every 40 s", actual: { timers: { test: 40_000 } }, trips: { "alive/period": /came 40 s after/ } },
   {
     name: "runs Tns-test from the first NS-ALIVE",
     path: { test: andThen((path) => path.testTimer.start(30_000, () => path.test())), scheduleTest: nothing },
+    breaks: ["7.4.1-b"],
     trips: { "alive/period-runs-from-ack": /came 24 s after/ },
   },
   {
@@ -61,12 +67,12 @@ export default [
   {
     name: "gives up after 9 NS-ALIVEs",
     actual: { retries: { alive: 8 } },
-    trips: { "alive/retry-interval": /sent 9 times/, "alive/reconnect": /expected 9 to be within 10..11/ },
+    trips: { "alive/retry-interval": /sent 9 times/, "alive/reconnect": /expected 10 to 11 NS-ALIVE .* got 9/ },
   },
   {
     name: "gives up after 12 NS-ALIVEs",
     actual: { retries: { alive: 11 } },
-    trips: { "alive/retry-limit": /went on past/, "alive/reconnect": /expected 12 to be within/ },
+    trips: { "alive/retry-limit": /went on past/, "alive/reconnect": /got 12/ },
   },
   {
     name: "leaves Tns-alive running after a late answer",
@@ -207,6 +213,7 @@ export default [
   {
     name: "takes NS-ALIVE-ACK on one path for all",
     path: { onAliveAck: andThen((path) => path.entity.paths.forEach((each) => each.isAlive && each.aliveRepeater.stop())) },
+    breaks: ["4.5.3-a", "7.4b-a"],
     trips: { "sharing/sibling-is-no-answer": /repeats stopped/ },
   },
   {

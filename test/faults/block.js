@@ -8,6 +8,7 @@ export default [
         this.send("NS-BLOCK-ACK", { nsvci });
       },
     },
+    breaks: ["7.2-g"],
     trips: {
       "block/acknowledged": /is not blocked/,
       "block/stops-data": /got NS-UNITDATA/,
@@ -23,6 +24,7 @@ export default [
   {
     name: "blocks only for O&M intervention",
     path: { onBlock: when((_nsvc, { cause }) => cause !== "om-intervention") },
+    breaks: ["manual-i"],
     trips: { "block/any-cause": /was not acknowledged/ },
   },
   {
@@ -235,6 +237,7 @@ export default [
   {
     name: "unblocks all its NS-VCs at once",
     path: { onUnblock: andThen((nsvc) => nsvc.nsvcs().forEach((each) => each.settle(false))) },
+    breaks: ["7.2.1-m"],
     trips: { "sharing/unblock-leaves-sibling": /NS-VC 101 is not blocked/ },
   },
   {

@@ -43,6 +43,7 @@ export default [
   {
     name: "quotes a faulty PDU without its type",
     path: { reject: (original, pdu, cause) => original({ bytes: pdu.bytes.subarray(1) }, cause) },
+    breaks: ["8.1-a"],
     trips: { "malformed/reset-without-nsvci": /quotes something else/ },
   },
   {
@@ -63,6 +64,7 @@ export default [
         this.reject(pdu, "protocol-error");
       },
     },
+    breaks: ["8.1-a"],
     trips: { "malformed/unknown-type*": /not ignored/ },
   },
   {
@@ -102,6 +104,7 @@ export default [
   {
     name: "knows only one-octet lengths",
     ...refusing(({ type, bytes }) => type !== "NS-UNITDATA" && bytes[2] === 0),
+    breaks: ["10.1.1-a"],
     trips: { "coding/*-with-two-octet-lengths": /not accepted/ },
   },
   {
@@ -111,7 +114,7 @@ export default [
   },
   {
     name: "refuses IEs that belong in other PDUs",
-    ...refusing((pdu) => has(pdu, "unknown-ie")),
+    ...refusing(({ type, bytes }) => type === "NS-BLOCK" && bytes.at(-4) === 0x03),
     trips: { "coding/block-with-foreign-ie": /not accepted/ },
     verdict: "warn",
   },
@@ -137,13 +140,13 @@ export default [
   },
   {
     name: "takes Cause for essential",
-    ...refusing(({ problems }) => problems.some(({ ie }) => ie === "cause")),
+    ...refusing(({ problems }) => problems.length === 1 && problems[0].ie === "cause" && problems[0].kind !== "too-long"),
     trips: { "coding/*-{without,with-empty,with-reserved}-cause": /was refused/ },
     verdict: "warn",
   },
   {
     name: "drops a PDU with an odd Cause or order without a word",
-    path: { handle: when((_path, pdu) => pdu.problems.length > 0) },
+    path: { handle: when((_path, pdu) => has(pdu, "missing", "too-short", "reserved-value", "out-of-order")) },
     trips: {
       "coding/*-{without,with-empty,with-reserved}-cause": /no NS-\w+-ACK or NS-STATUS/,
       "coding/reset-with-ies-reordered": /no NS-RESET-ACK/,

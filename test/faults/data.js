@@ -27,6 +27,7 @@ export default [
         },
       ),
     },
+    breaks: ["7.2.1-d"],
     trips: { "unitdata/cell-bvci-accepted": /got NS-STATUS cause=bvci-unknown/ },
   },
   {
@@ -127,6 +128,7 @@ export default [
         (_original, type, { cause, pdu }) => Uint8Array.of(...encode(type, { cause }), 0x02, pdu.length & 0xff, ...pdu),
       ),
     },
+    breaks: ["8.1-a"],
     trips: { "status/quotes-long-pdu": /NS PDU runs past/ },
   },
   {
@@ -137,7 +139,8 @@ export default [
   {
     name: "sends NS-STATUS with only a Cause",
     ...sending("NS-STATUS", ({ cause }) => ({ cause })),
-    trips: { "status/ies-match-cause": /calls for/, "malformed/reset-without-nsvci": /NS PDU is missing/ },
+    trips: { "status/ies-match-cause": /calls for/ },
+    spares: { "{malformed/reset-without-*,block/*-draws-status}": "pass" },
   },
   {
     name: "crashes on NS-STATUS without a Cause",

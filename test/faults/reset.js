@@ -52,11 +52,13 @@ export default [
   {
     name: "swaps the identifiers in NS-RESET-ACK",
     ...sending("NS-RESET-ACK", ({ nsvci, nsei }) => ({ nsvci: nsei, nsei: nsvci })),
+    breaks: ["7.3.1-c", "7.3.1-d"],
     trips: { "reset/acknowledged": /got NS-RESET-ACK nsvci=1234/ },
   },
   {
     name: "takes NS-RESET only in service",
     path: { onReset: when((nsvc) => nsvc.isBlocked) },
+    breaks: ["7.3.1-c"],
     trips: { "reset/acknowledged-{while-*,when-dead}": /no NS-RESET-ACK/, "reset/crossing": /no NS-RESET-ACK/ },
   },
   {
@@ -73,7 +75,7 @@ export default [
     name: "starts testing before it acknowledges a reset",
     path: {
       onReset(original, pdu) {
-        this.send("NS-ALIVE");
+        if (this.isNamedBy(pdu)) this.send("NS-ALIVE");
         original(pdu);
       },
     },
@@ -89,11 +91,16 @@ export default [
         },
       ),
     },
+    breaks: ["7.3-d"],
     trips: { "reset/crossing": /its own reset went on/ },
   },
   {
     name: "does not check the NS-VCI of a reset",
-    path: { isNamedBy: (original, pdu) => original({ ...pdu, nsvci: 101 }) },
+    path: {
+      isNamedBy(original, pdu) {
+        return original({ ...pdu, nsvci: this.nsvci });
+      },
+    },
     trips: {
       "reset/wrong-nsvci": /not in service/,
       "reset/{ack-with-wrong-nsvci,crossing-with-wrong-identifiers}": /the reset was completed/,
@@ -132,6 +139,7 @@ export default [
         this.completeReset(true);
       },
     },
+    breaks: ["7.3.1-e"],
     trips: { "reset/stray-ack-ignored": /not ignored/ },
   },
   {
@@ -168,7 +176,7 @@ export default [
     name: "takes any acknowledgement for that of its reset",
     path: {
       receive: when(
-        (nsvc, { type }) => !nsvc.isAlive && type.endsWith("-ACK"),
+        (nsvc, { type }) => !nsvc.isAlive && type.endsWith("-ACK") && type !== "NS-RESET-ACK",
         function () {
           this.completeReset(true);
         },
@@ -189,7 +197,9 @@ export default [
   },
   {
     name: "keeps its count of lost NS-ALIVEs through a reset",
-    path: { onReset: andThen((nsvc) => nsvc.aliveRepeater.repeat({ ...nsvc.aliveSeries(), retries: 6 })) },
+    path: {
+      onReset: andThen((nsvc, pdu) => nsvc.isNamedBy(pdu) && nsvc.aliveRepeater.repeat({ ...nsvc.aliveSeries(), retries: 6 })),
+    },
     trips: { "reset/cancels-alive-retries": /NS-ALIVE was sent \d times/ },
   },
   {
@@ -205,6 +215,7 @@ export default [
         this.entity.onPathsChanged();
       },
     },
+    breaks: ["7.4.1-c", "4.4-a"],
     trips: { "reset/operator-stops-data": /carries data/ },
   },
   {
@@ -215,7 +226,7 @@ export default [
   },
   {
     name: "resets all its NS-VCs when one is reset",
-    path: { onReset: andThen((nsvc) => nsvc.nsvcs().forEach((each) => each.completeReset(false))) },
+    path: { onReset: andThen((nsvc, pdu) => nsvc.isNamedBy(pdu) && nsvc.nsvcs().forEach((each) => each.completeReset(false))) },
     trips: { "sharing/reset-leaves-sibling": /not in service/ },
   },
   {
@@ -223,5 +234,11 @@ export default [
     settings: { bssgp: false },
     path: { onReset: andThen((nsvc) => nsvc.setBlocked(false)) },
     trips: { "reset/leaves-blocked": /taken without NS-STATUS/ },
+  },
+  {
+    name: "leaves the NSEI out of NS-RESET-ACK",
+    ...sending("NS-RESET-ACK", ({ nsvci }) => ({ nsvci })),
+    trips: { "reset/acknowledged": /NSEI is missing/ },
+    spares: { "{coding/reset-*,reset/wrong-*,reset/crossing*,reset/acknowledged-*,sharing/reset-*}": "pass" },
   },
 ];

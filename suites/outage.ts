@@ -1,0 +1,45 @@
+// Letting a link die. A case follows the PCU's own attempts, so that one whose tests are off is not blamed for what comes after.
+import type { CaseContext, Link, Message } from "../src/index.js";
+import { needsOwnReset, STARTING_OVER } from "./steps.js";
+
+/** The first NS-ALIVE of the test that is to fail. */
+export async function doomedTest({ sgsn, pcu, fail, blocked }: CaseContext, link: Link = sgsn): Promise<Message> {
+  const first = await link.receive("NS-ALIVE", { within: 2 * pcu.timers.test + pcu.responseTimeout });
+  if (first) return first;
+  const reason = `the PCU does not test ${link.name}, and so cannot notice an outage`;
+  // No other case has the same history, so after a block or a reset this one has to tell.
+  if (sgsn.received(["NS-BLOCK-ACK", "NS-RESET-ACK"]).length > 0) fail(reason, { rule: "4.5.3-a", expected: "NS-ALIVE" });
+  return blocked(sgsn.nsvcs.length > 1 ? "sharing/each-tested" : "alive/period", reason);
+}
+
+/** Follows a link's withheld NS-ALIVEs to their end, and returns the last. */
+export async function lastAttempt(context: CaseContext, link: Link = context.sgsn): Promise<Message> {
+  const { sgsn, pcu, blocked } = context;
+  const first = await doomedTest(context, link);
+  // On IP a failed path may be tested on, so the count is all that marks the end.
+  const isBounded = pcu.dialect === "reset-block";
+  const stopAfter = (isBounded ? 2 : 1) * (pcu.retries.alive + 1) + (isBounded ? 1 : 0);
+  const until = sgsn.nsvcs.length > 1 ? [] : STARTING_OVER;
+  const attempts = await link.expectSeries("NS-ALIVE", { first, every: pcu.timers.alive, timed: false, until, stopAfter });
+  if (isBounded && attempts.length === stopAfter) blocked("alive/retry-limit", "the PCU's NS-ALIVEs do not run out");
+  return attempts.at(-1) ?? first;
+}
+
+/** Returns once these links, whose NS-ALIVEs are withheld, have to be dead. */
+export async function awaitLoss(context: CaseContext, links: readonly Link[] = [context.sgsn]): Promise<void> {
+  const { sgsn, pcu } = context;
+  await Promise.all(links.map((link) => lastAttempt(context, link)));
+  await sgsn.wait(2 * pcu.timers.alive);
+}
+
+/** The PCU must reset the NS-VC whose NS-ALIVEs are withheld. */
+export async function expectResetAfterOutage(context: CaseContext): Promise<Message> {
+  const { sgsn, pcu } = context;
+  await needsOwnReset(context);
+  const since = await lastAttempt(context);
+  return sgsn.expect("NS-RESET", {
+    since,
+    within: pcu.timers.alive + pcu.reconnectTimeout,
+    otherwise: "the PCU did not reconnect",
+  });
+}
