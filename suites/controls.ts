@@ -1,9 +1,22 @@
 // Probes that rest on another behaviour of the PCU. When one misses, it is tried again without the case's stimulus:
 // only if it works then is the stimulus to blame.
-import type { CaseContext, Message } from "../src/index.js";
+import type { CaseContext, Message, Pattern } from "../src/index.js";
 import { blockFromSgsn, eventually, fewestTransmissions, pendingTest, STARTING_OVER } from "./steps.js";
 
 const DATA_ANSWER = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" } as const;
+/** Not BVCI unknown, which could only be about the SGSN's automatic data. */
+const REFUSAL: Pattern = {
+  type: "NS-STATUS",
+  cause: [
+    "nsvc-unknown",
+    "nsvc-blocked",
+    "semantically-incorrect-pdu",
+    "pdu-not-compatible",
+    "protocol-error",
+    "invalid-essential-ie",
+    "missing-essential-ie",
+  ],
+};
 
 /** Shows that the PCU has not taken what was just sent for the answer to its NS-BLOCK. */
 export async function expectBlockRepeated({ sgsn, pcu, fail }: CaseContext, otherwise: string): Promise<void> {
@@ -124,9 +137,7 @@ export async function expectRepeatsStopped(
   periods = 1,
 ): Promise<void> {
   const wait = { due: periods * (type === "NS-RESET" ? pcu.timers.reset : pcu.timers.block) };
-  let offending = await sgsn.receive([type, "NS-STATUS"], wait);
-  // That one is about the SGSN's automatic data.
-  while (offending?.cause === "bvci-unknown") offending = await sgsn.receive([type, "NS-STATUS"], wait);
+  const offending = await sgsn.receive([type, REFUSAL], wait);
   if (!offending) return;
   if (offending.type === type) {
     await sgsn.given(

@@ -80,20 +80,21 @@ test(
     };
     const flowControl = { type: "NS-UNITDATA", bssgp: "FLOW-CONTROL-BVC" } as const;
     await sgsn.bringUp();
-    const request = sgsn.received(flowControl).at(-1) ?? (await sgsn.receive(flowControl, eventually(pcu)));
-    if (!request) return skip("the PCU sends no flow control, whose acknowledgement is the probe");
-    const sdu = encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: request.bssgp?.tag });
-    if (!(await reactionTo(0, sdu, [OBJECTION])))
-      skip("the PCU's BSSGP does not object to a cell's PDU on BVCI 0, which is the probe");
-    if (!(await reactionTo(pcu.bvci, sdu, [OBJECTION]))) return sgsn.expectInService();
-    // It may have objected to a second acknowledgement. Then it still must not take signalling from a cell.
-    const since = sgsn.send("NS-UNITDATA", { bvci: pcu.bvci, sdu: bvcReset(0) });
-    const offending = await sgsn.receive(RESET_ACK, { since, anyLink: true });
+    const offending = await reactionTo(pcu.bvci, bvcReset(0), [RESET_ACK]);
     if (!offending) return sgsn.expectInService();
-    fail(`SDUs for BVCI ${pcu.bvci} were treated as if for BVCI 0: BSSGP refused the cell's own PDU, and took a BVC-RESET`, {
-      expected: "no BVC-RESET-ACK",
-      offending,
-    });
+    // A lax BSSGP takes signalling from a cell too. But none refuses a cell's own PDU there.
+    const request = sgsn.received(flowControl).at(-1) ?? (await sgsn.receive(flowControl, eventually(pcu)));
+    const sdu = encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: request?.bssgp?.tag });
+    if (!request || !(await reactionTo(0, sdu, [OBJECTION])))
+      skip("a BVC-RESET was taken on a cell's BVCI, and no probe tells whether NS lost the BVCI or BSSGP pays it no heed");
+    if (!(await reactionTo(pcu.bvci, sdu, [OBJECTION]))) return sgsn.expectInService();
+    fail(
+      `SDUs for BVCI ${pcu.bvci} were treated as if for BVCI 0: BSSGP took a BVC-RESET there, and refused the cell's own PDU`,
+      {
+        expected: "no BVC-RESET-ACK",
+        offending,
+      },
+    );
   },
 );
 
