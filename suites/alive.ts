@@ -45,6 +45,11 @@ function answerAgain({ sgsn }: CaseContext): Message {
   return sgsn.send("NS-ALIVE-ACK");
 }
 
+/** An NS-VC can be alive without being in service, but an IP path shows by its data alone that it is kept. */
+function expectLinkKept(context: CaseContext): Promise<void> {
+  return context.pcu.dialect === "reset-block" ? expectAlive(context) : context.sgsn.expectInService();
+}
+
 function needsRetries({ pcu, skip }: CaseContext, count: number): void {
   if (pcu.retries.alive < count) skip(`the setting retries.alive is below ${count}`);
 }
@@ -267,14 +272,18 @@ test(
         sgsn.answerNormally();
         await sgsn.wait(eventually(pcu).within);
         await sgsn.expectUp();
-        return (await loseAlives(context, certain)).at(-1);
+        return (
+          await sgsn.given("lose as many in a second test", () => loseAlives(context, certain), {
+            blockedBy: "alive/losses-do-not-add-up",
+          })
+        ).at(-1);
       },
       { blockedBy: "alive/retry-interval" },
     );
     await sgsn.wait(alive / 2);
     answerAgain(context);
     await sgsn.expectSilence(STARTING_OVER, { since, within: 2 * alive, otherwise: "the link was given up" });
-    await sgsn.expectInService();
+    await expectLinkKept(context);
   },
 );
 
@@ -287,9 +296,11 @@ test("alive/losses-do-not-add-up", { title: "counts lost NS-ALIVEs anew in each 
     blockedBy: "alive/retry-interval",
   });
   answerAgain(context);
+  // A stray repeat must not be taken for the next test.
+  await sgsn.wait(Math.min(2 * pcu.timers.alive, pcu.timers.test / 2));
   await loseAlives(context, lost);
   answerAgain(context);
-  await sgsn.expectInService();
+  await expectLinkKept(context);
 });
 
 test(

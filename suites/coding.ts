@@ -65,11 +65,14 @@ const TRIALS = {
     await expectRepeatsStopped(context, "NS-UNBLOCK", otherwise);
     await expectFirstService(context, { rule: "7.2-n" });
   },
-  "NS-ALIVE": async ({ sgsn }, pdu) => {
+  "NS-ALIVE": async ({ sgsn, fail }, pdu) => {
     await sgsn.bringUp();
-    await sgsn.given("see the PCU answer an ordinary NS-ALIVE", () => sgsn.expectResponsive(), { blockedBy: "alive/answered" });
     sgsn.send(pdu);
-    await sgsn.expect("NS-ALIVE-ACK", { otherwise });
+    const offending = await sgsn.receive(["NS-ALIVE-ACK", "NS-STATUS"]);
+    if (offending?.type === "NS-ALIVE-ACK") return;
+    if (!offending)
+      await sgsn.given("see the PCU answer an ordinary NS-ALIVE", () => sgsn.expectResponsive(), { blockedBy: "alive/answered" });
+    fail(`${otherwise}: expected NS-ALIVE-ACK, got ${offending?.type ?? "nothing"}`, { expected: "NS-ALIVE-ACK", offending });
   },
   "NS-ALIVE-ACK": async (context, pdu) => {
     const { sgsn, pcu } = context;

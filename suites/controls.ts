@@ -73,20 +73,15 @@ export async function countAlives({ sgsn, pcu }: CaseContext, enough: number): P
   return count;
 }
 
-/** Ends the case unless a test with nothing before it has all its NS-ALIVEs. */
-export async function needsFullTest(context: CaseContext): Promise<void> {
-  const { sgsn, pcu } = context;
-  const count = fewestTransmissions(pcu.retries.alive);
-  await sgsn.given(
-    "see the PCU make all its attempts in an ordinary test",
-    async () => {
-      await recover(context);
-      const first = await pendingTest(context);
-      const series = { first, every: pcu.timers.alive, timed: false, until: STARTING_OVER };
-      await sgsn.expectSeries("NS-ALIVE", { ...series, atLeast: count, stopAfter: count });
-    },
-    { blockedBy: "alive/retry-interval" },
-  );
+/** Ends the case unless an ordinary test has all its NS-ALIVEs, where the one before had only `earlier`. */
+export async function needsFullTest(context: CaseContext, earlier: number): Promise<void> {
+  const { sgsn, pcu, blocked } = context;
+  const full = fewestTransmissions(pcu.retries.alive);
+  await sgsn.given("bring the link back", () => recover(context), { blockedBy: "alive/reconnect-after-sgsn-reset" });
+  await pendingTest(context);
+  const count = 1 + (await countAlives(context, full - 1));
+  const obstacle = count < earlier - 1 ? "alive/losses-do-not-add-up" : "alive/retry-interval";
+  if (count < full) blocked(obstacle, `the PCU gives up after ${count} NS-ALIVE in an ordinary test too`);
 }
 
 /**

@@ -21,7 +21,9 @@ export async function lastAttempt(context: CaseContext, link: Link = context.sgs
   const stopAfter = (isBounded ? 2 : 1) * (pcu.retries.alive + 1) + (isBounded ? 1 : 0);
   const until = sgsn.nsvcs.length > 1 ? [] : STARTING_OVER;
   const attempts = await link.expectSeries("NS-ALIVE", { first, every: pcu.timers.alive, timed: false, until, stopAfter });
-  if (isBounded && attempts.length === stopAfter) blocked("alive/retry-limit", "the PCU's NS-ALIVEs do not run out");
+  const isResetting = sgsn.received("NS-RESET", { since: first }).some((reset) => reset.link === link.name);
+  if (isBounded && attempts.length === stopAfter)
+    blocked(isResetting ? "reset/nothing-else-while-pending" : "alive/retry-limit", "the PCU's NS-ALIVEs do not run out");
   return attempts.at(-1) ?? first;
 }
 

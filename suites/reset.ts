@@ -373,7 +373,7 @@ test("reset/cancels-alive-retries", { title: "counts lost NS-ALIVEs anew after a
   await acknowledgedReset(context);
   const count = await countAlives(context, full);
   if (count >= full) return;
-  await needsFullTest(context);
+  await needsFullTest(context, count);
   fail(`NS-ALIVE was sent ${count} times after the reset, fewer than in an ordinary test`, {
     expected: `at least ${full} NS-ALIVE`,
   });

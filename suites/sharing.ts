@@ -21,13 +21,15 @@ const TWO_WITH_DATA = { needs: ["second-nsvc", "bssgp"] } as const;
 const DECLARED_PATHS = [...RESET_BLOCK, ...STATIC];
 
 /** Data goes in on `open` and must be answered there, and none may come on `closed`. */
-async function expectTrafficOnlyOn({ sgsn, pcu }: CaseContext, open: Link, closed: Link[]): Promise<void> {
+async function expectTrafficOnlyOn({ sgsn, pcu, fail }: CaseContext, open: Link, closed: Link[]): Promise<void> {
   await sgsn.wait(IN_FLIGHT);
   const since = open.send("NS-UNITDATA");
   const silence = { within: 2 * pcu.responseTimeout, rule: "4.4-a" };
   await Promise.all(
     closed.map((link) => link.expectSilence("NS-UNITDATA", { ...silence, otherwise: `${link.name} is still used` })),
   );
+  const [offending] = sgsn.received({ type: "NS-STATUS", cause: "nsvc-blocked" }, { since });
+  if (offending) fail(`${open.name} turned data away, though nothing had blocked it`, { rule: "7.1-a", offending });
   await open.expect("NS-UNITDATA", { since, bssgp: "BVC-RESET-ACK", otherwise: `the traffic did not move to ${open.name}` });
 }
 

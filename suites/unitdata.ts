@@ -72,7 +72,7 @@ test(
 test(
   "unitdata/cell-data-not-taken-for-signalling",
   { title: "hands a cell's SDU to BSSGP with the BVCI of that cell", checks: ["manual-k", "7.1-a"], needs: BSSGP },
-  async ({ sgsn, pcu, fail, skip }) => {
+  async ({ sgsn, pcu, fail, skip, blocked }) => {
     const reactionTo = async (bvci: number, sdu: Uint8Array, reactions: Pattern[]): Promise<Message | undefined> => {
       await sgsn.wait(pcu.responseTimeout);
       sgsn.send("NS-UNITDATA", { bvci, sdu });
@@ -84,6 +84,7 @@ test(
     if (!offending) return sgsn.expectInService();
     // A lax BSSGP takes signalling from a cell too. But none refuses a cell's own PDU there.
     const request = sgsn.received(flowControl).at(-1) ?? (await sgsn.receive(flowControl, eventually(pcu)));
+    if (request?.bvci === 0) blocked("unitdata/bvc-bring-up", "the PCU itself sends a cell's flow control on BVCI 0");
     const sdu = encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: request?.bssgp?.tag });
     if (!request || !(await reactionTo(0, sdu, [OBJECTION])))
       skip("a BVC-RESET was taken on a cell's BVCI, and no probe tells whether NS lost the BVCI or BSSGP pays it no heed");

@@ -213,7 +213,7 @@ export default [
   {
     name: "takes NS-ALIVE-ACK on one path for all",
     path: { onAliveAck: andThen((path) => path.entity.paths.forEach((each) => each.isAlive && each.aliveRepeater.stop())) },
-    breaks: ["4.5.3-a", "7.4b-a"],
+    breaks: ["4.5.3-a", "7.4b-a", "4.4-a"],
     trips: { "sharing/sibling-is-no-answer": /repeats stopped/ },
   },
   {

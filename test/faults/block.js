@@ -136,6 +136,7 @@ export default [
         this.finishProcedure();
       },
     },
+    breaks: ["7.1-a"],
     trips: { "unblock/{initiated,late-ack}": /not in service/ },
   },
   {
@@ -176,6 +177,7 @@ export default [
         this.setBlocked(false);
       },
     },
+    breaks: ["7.1-a", "7.2-i"],
     trips: { "unblock/ack-stops-repeats": /got NS-UNBLOCK/ },
   },
   {
