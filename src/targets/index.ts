@@ -39,5 +39,7 @@ export async function createTarget(name: TargetName | undefined, options: Target
       : isOsmoPcu && clock !== "real" && !process.env.GBSPEC_LIBFAKETIME
         ? await steppingLibrary().catch(() => undefined)
         : undefined;
-  return new Kind({ ...options, command, clock, library });
+  const target = new Kind({ ...options, command, clock, library });
+  if ("getAcquainted" in target) await target.getAcquainted();
+  return target;
 }

@@ -4,6 +4,7 @@ import { reservePorts } from "../../src/net/reserve.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { ExternalTarget } from "../../src/targets/external.js";
 import { Log } from "../../src/targets/log.js";
+import { Build } from "../../src/targets/osmo/build.js";
 import { Lockstep } from "../../src/targets/osmo/lockstep.js";
 import { OsmoPcuProcess } from "../../src/targets/osmo/process.js";
 import { TOOLS } from "./tools.js";
@@ -12,7 +13,14 @@ export async function startLongLived(input, libfaketime) {
   const reserved = await reservePorts("127.0.0.1", 2);
   const [pcuPort, port] = reserved.ports;
   const settings = resolveSettings({ ...input, listen: port });
-  const pcu = new OsmoPcuProcess({ binary: TOOLS["osmo-pcu"], settings, libfaketime, log: new Log(), onCrash: () => {} });
+  const pcu = new OsmoPcuProcess({
+    binary: TOOLS["osmo-pcu"],
+    build: new Build(),
+    settings,
+    libfaketime,
+    log: new Log(),
+    onCrash: () => {},
+  });
   await pcu.start({
     nsei: settings.nsei,
     bvci: settings.bvci[0],

@@ -1,7 +1,8 @@
 import { endianness } from "node:os";
 import type { SeqpacketServer, SeqpacketSocket } from "node-unix-socket";
-import { causeOf, TargetError } from "../../errors.js";
+import { causeOf, codeOf, messageOf, TargetError } from "../../errors.js";
 import { hostToBytes, isIpv6, type Address } from "../../ns/address.js";
+import { OLDEST_INTERFACE } from "./build.js";
 
 export interface Cell {
   nsei: number;
@@ -11,37 +12,74 @@ export interface Cell {
 
 const TEXT_INDICATION = 0x70;
 
-/** OsmoPCU exits if the BTS names another version of their interface than its own. */
-export function interfaceVersion(pcuVersion: string): number {
-  const [, major, minor] = /^(\d+)\.(\d+)/.exec(pcuVersion) ?? [];
-  if (major === undefined)
-    throw new TargetError(`cannot tell from OsmoPCU's version "${pcuVersion}" which BTS interface it speaks`);
-  const release = Number(major) * 1000 + Number(minor);
-  if (release < 9) throw new TargetError(`OsmoPCU ${pcuVersion} is too old: gbspec needs 0.9 or later`);
-  if (release < 1003) return 10;
-  return release === 1003 ? 11 : 12;
-}
+/** Where the fields of the cell lie in INFO_IND: in interface version 9, and from 10 on. */
+const OLD_LAYOUT = {
+  mcc: 141,
+  mnc: 143,
+  lac: 146,
+  nsei: 150,
+  cell: 170,
+  bvci: 175,
+  coding: 190,
+  nsvci: 192,
+  pcuPort: 196,
+  sgsnPort: 200,
+  host: 204,
+};
+const LAYOUT = {
+  mcc: 909,
+  mnc: 911,
+  lac: 914,
+  nsei: 918,
+  cell: 938,
+  bvci: 943,
+  coding: 958,
+  nsvci: 960,
+  pcuPort: 964,
+  sgsnPort: 968,
+  host: 974,
+};
+const ADDRESS_TYPE = 972;
 
-/** The BTS's INFO_IND, which has one layout in interface versions 10 to 12. Its integers are in host order. */
+/** The BTS's INFO_IND. Its integers are in host order. It always has the greater length, so that any PCU reads the version in it. */
 function infoIndication(version: number, { nsei, bvci, nsvcs }: Cell): Buffer {
   const message = Buffer.alloc(1007);
+  const at = version === OLDEST_INTERFACE ? OLD_LAYOUT : LAYOUT;
   const put = (offset: number, size: number, value: number): number => message[`writeUInt${endianness()}`](value, offset, size);
   put(0, 1, 0x32);
   put(4, 4, version);
   put(8, 4, 0x10001); // active, with CS-1
   put(14, 1, 0x80); // one PDCH on the first TRX
-  for (const offset of [909, 911, 914, 938]) put(offset, 2, 1); // MCC, MNC, LAC, cell identity
-  put(918, 2, nsei);
-  put(943, 2, bvci);
-  put(958, 1, 1); // initial coding scheme
+  for (const offset of [at.mcc, at.mnc, at.lac, at.cell]) put(offset, 2, 1);
+  put(at.nsei, 2, nsei);
+  put(at.bvci, 2, bvci);
+  put(at.coding, 1, 1);
   nsvcs.forEach(({ nsvci, pcuPort, sgsn }, index) => {
-    put(960 + 2 * index, 2, nsvci);
-    put(964 + 2 * index, 2, pcuPort);
-    put(968 + 2 * index, 2, sgsn.port);
-    put(972 + index, 1, isIpv6(sgsn.host) ? 0x29 : 0x04);
-    message.set(hostToBytes(sgsn.host), 974 + 16 * index);
+    const host = Buffer.from(hostToBytes(sgsn.host));
+    put(at.nsvci + 2 * index, 2, nsvci);
+    put(at.pcuPort + 2 * index, 2, pcuPort);
+    put(at.sgsnPort + 2 * index, 2, sgsn.port);
+    if (at === OLD_LAYOUT) put(at.host + 4 * index, 4, host.readUInt32BE());
+    else {
+      put(ADDRESS_TYPE + index, 1, isIpv6(sgsn.host) ? 0x29 : 0x04);
+      message.set(host, at.host + 16 * index);
+    }
   });
   return message;
+}
+
+/**
+ * Node's own sockets cannot do SOCK_SEQPACKET. The addon is loaded late, so that other targets work without it,
+ * but before any socket is opened: as it loads, it has Node look up the name of each.
+ */
+export function loadSeqpacket(): Promise<{ SeqpacketServer: typeof SeqpacketServer }> {
+  return import("node-unix-socket").catch((error: unknown) => {
+    throw new TargetError(
+      codeOf(error) === "ERR_MODULE_NOT_FOUND"
+        ? "the osmo-pcu target needs Linux and the optional package node-unix-socket: npm install node-unix-socket"
+        : `the osmo-pcu target needs the package node-unix-socket, which does not load on ${process.platform} ${process.arch}: ${messageOf(error).split("\n")[0]}`,
+    );
+  });
 }
 
 /** As much of a BTS as OsmoPCU needs before it talks to an SGSN. The PCU exits when this socket closes. */
@@ -52,12 +90,7 @@ export class Bts {
   #socket?: SeqpacketSocket;
 
   static async listen(path: string): Promise<Bts> {
-    // Node's own sockets cannot do SOCK_SEQPACKET. The addon is loaded late, so that other targets work without it.
-    const addon = await import("node-unix-socket").catch(() => {
-      throw new TargetError(
-        "the osmo-pcu target needs Linux and the optional package node-unix-socket: npm install node-unix-socket",
-      );
-    });
+    const addon = await loadSeqpacket();
     let server: SeqpacketServer | undefined;
     try {
       server = new addon.SeqpacketServer();

@@ -1,5 +1,6 @@
 import { UsageError } from "../../errors.js";
 import type { DialectName, Settings } from "../../settings/settings.js";
+import type { Build } from "./build.js";
 
 const GB_DIALECTS: Partial<Record<DialectName, string>> = { "reset-block": "classic", sns: "ip-sns" };
 
@@ -21,7 +22,7 @@ export function checkSettings({ dialect, timers, retries, bssgp, nsvci, bvci, pa
 }
 
 /** OsmoPCU takes its NS timers from this file, and ignores those that the BTS sends. */
-export function configFile({ dialect, timers, retries }: Settings, vtyHost: string, socketPath: string): string {
+export function configFile({ dialect, timers, retries }: Settings, build: Build, vtyHost: string, socketPath: string): string {
   const values = {
     "tns-reset": timers.reset / 1000,
     "tns-block": timers.block / 1000,
@@ -30,8 +31,7 @@ export function configFile({ dialect, timers, retries }: Settings, vtyHost: stri
     "tsns-prov": timers.snsProv / 1000,
     "tns-block-retries": retries.block,
     "tns-alive-retries": retries.alive,
-    "tsns-size-retries": retries.sns,
-    "tsns-config-retries": retries.sns,
+    ...(build.hasSnsCounters && { "tsns-size-retries": retries.sns, "tsns-config-retries": retries.sns }),
     ...(retries.reset !== "unlimited" && { "tns-reset-retries": retries.reset }),
   };
   return [

@@ -2,23 +2,27 @@ import { writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { formatDuration } from "../../clock/clock.js";
-import { setDeadline } from "../../clock/wall.js";
+import { nextTurn, setDeadline } from "../../clock/wall.js";
 import { causeOf, TargetError } from "../../errors.js";
 import { removeAtExit } from "../../files/leftovers.js";
 import { makeScratch } from "../../files/scratch.js";
-import { breakdown, Violation } from "../../peer/outcomes.js";
+import { breakdown, Skipped, Violation } from "../../peer/outcomes.js";
 import type { Settings } from "../../settings/settings.js";
-import { Stepper } from "../../stepping/stepper.js";
+import { preloading } from "../../stepping/preloading.js";
+import type { Stepper } from "../../stepping/stepper.js";
 import { Child } from "../child.js";
 import type { Log } from "../log.js";
-import { Bts, interfaceVersion, type Cell } from "./bts.js";
+import { Bts, type Cell } from "./bts.js";
+import type { Build } from "./build.js";
 import { configFile } from "./config.js";
 import { FakeTime, removeSharedMemory } from "./faketime.js";
+import { sanitizerReport } from "./sanitizer.js";
 import { SleepProbe } from "./sleep-probe.js";
-import { Vty } from "./vty.js";
+import { isUnknownCommand, Vty } from "./vty.js";
 
 export interface ProcessOptions {
   binary: string;
+  build: Build;
   settings: Settings;
   /** One of these is set for the stepped clock. */
   stepper?: Stepper;
@@ -35,7 +39,7 @@ export class OsmoPcuProcess {
   readonly #options: ProcessOptions;
   readonly #cleanUps: (() => void | Promise<void>)[] = [];
   readonly #waits = new Set<(reason: Error) => void>();
-  #launching?: Promise<string>;
+  #launching?: Promise<void>;
   #failure?: Error;
   #time?: FakeTime;
   #vty?: Vty;
@@ -44,8 +48,7 @@ export class OsmoPcuProcess {
     this.#options = options;
   }
 
-  /** Resolves with the PCU's version. */
-  start(cell: Cell): Promise<string> {
+  start(cell: Cell): Promise<void> {
     return (this.#launching = this.#launch(cell).catch((error: unknown) => {
       if (error instanceof TargetError) throw error;
       const cause = error instanceof Violation ? error.message.replace("the PCU", "it") : causeOf(error);
@@ -61,11 +64,27 @@ export class OsmoPcuProcess {
     if (this.#vty) await this.#watch(this.#vty.run(""));
   }
 
-  async operate(line: string): Promise<void> {
+  /** Rejects if the PCU has crashed or hung, or a sanitizer has found fault with it. */
+  async confirmSound(): Promise<void> {
+    await this.ping();
+    // Its log comes by another way than its prompt.
+    await nextTurn();
+    const report = sanitizerReport(this.#options.log.text);
+    if (report) throw breakdown(`the PCU's sanitizer reported ${report}`);
+  }
+
+  /** Resolves with the VTY's answer to a privileged command. */
+  async ask(line: string): Promise<string> {
     if (!this.#vty) throw new Error("the PCU is not up yet");
-    await this.#watch(Promise.all([this.#vty.run("enable"), this.#vty.run(line)]));
+    const [, answer] = await this.#watch(Promise.all([this.#vty.run("enable"), this.#vty.run(line)]));
     this.commandCount++;
     this.#options.stepper?.poke();
+    return answer;
+  }
+
+  async operate(line: string): Promise<void> {
+    if (isUnknownCommand(await this.ask(line)))
+      throw new Skipped(`needs the command "${line}", which this OsmoPCU does not have`);
   }
 
   async stop(): Promise<void> {
@@ -74,8 +93,8 @@ export class OsmoPcuProcess {
     for (const cleanUp of this.#cleanUps.splice(0).reverse()) await cleanUp();
   }
 
-  async #launch(cell: Cell): Promise<string> {
-    const { settings } = this.#options;
+  async #launch(cell: Cell): Promise<void> {
+    const { settings, build } = this.#options;
     // A socket's path holds 107 octets, and the PCU's configuration takes no space in it.
     const scratch = makeScratch(/^\/[\w./-]{1,80}$/.test(tmpdir()) ? tmpdir() : "/tmp");
     this.#cleanUps.push(scratch.remove);
@@ -86,16 +105,15 @@ export class OsmoPcuProcess {
     // The VTY's port is fixed, so each process gets a loopback address of its own, made from the port reserved for it.
     const port = cell.nsvcs[0]?.pcuPort ?? 0;
     const vtyHost = `127.23.${port >> 8}.${port & 0xff}`;
-    writeFileSync(join(scratch.path, "osmo-pcu.cfg"), configFile(settings, vtyHost, socketPath));
+    writeFileSync(join(scratch.path, "osmo-pcu.cfg"), configFile(settings, build, vtyHost, socketPath));
     await this.#spawn(scratch.path);
 
-    const version = await this.#watch(bts.greeting);
+    build.version = await this.#watch(bts.greeting);
     const vty = (this.#vty = new Vty(vtyHost));
     this.#cleanUps.push(() => vty.close());
     await this.#watch(vty.ready);
-    await this.#watch(bts.announce(interfaceVersion(version), cell));
+    await this.#watch(bts.announce(build.interface, cell));
     await this.ping();
-    return version;
   }
 
   async #spawn(folder: string): Promise<void> {
@@ -104,14 +122,22 @@ export class OsmoPcuProcess {
     this.#cleanUps.push(() => time?.close());
     const started: { pid?: number } = {};
     if (time) this.#cleanUps.push(removeAtExit(() => started.pid && removeSharedMemory(started.pid)));
-    const child = await Child.start([binary, "-c", join(folder, "osmo-pcu.cfg")], time?.env ?? stepper?.env ?? {}, log, folder);
+    const child = await Child.start(
+      [binary, "-c", join(folder, "osmo-pcu.cfg")],
+      time?.env ?? stepper?.env ?? preloading(""),
+      log,
+      folder,
+    );
     started.pid = this.pid = child.pid;
     const probe = (this.probe = time && new SleepProbe(child.pid));
     this.#cleanUps.push(
       () => child.stop(0),
       () => probe?.close(),
     );
-    const ended = child.ended.then((how) => breakdown(`the PCU ${how}`));
+    const ended = child.ended.then((how) => {
+      const report = sanitizerReport(log.text);
+      return breakdown(`the PCU ${how}${report ? ` after its sanitizer reported ${report}` : ""}`);
+    });
     stepper?.follow(child.pid, ended);
     void ended.then((violation) => {
       if (!this.#failure && this.#vty) onCrash(violation);

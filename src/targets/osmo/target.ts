@@ -7,16 +7,19 @@ import { TargetError } from "../../errors.js";
 import { reservePorts } from "../../net/reserve.js";
 import { UdpNetwork } from "../../net/udp.js";
 import { listenHost, type Settings } from "../../settings/settings.js";
+import { NotStepped } from "../../stepping/refusals.js";
 import { Stepper } from "../../stepping/stepper.js";
 import { hasFixedPorts, nsvcsOf, type Need, type Stand, type StandRequest, type Target, type TargetOptions } from "../target.js";
 import { TIMER_NAMES } from "../timers.js";
+import { loadSeqpacket } from "./bts.js";
+import { Build, NEWEST_INTERFACE } from "./build.js";
 import { checkSettings } from "./config.js";
 import { findLibfaketime } from "./faketime.js";
 import { Lockstep } from "./lockstep.js";
 import { OsmoPcuProcess } from "./process.js";
+import { tryOut, type Candidate, type Obstacle, type Stepping } from "./trial.js";
 
 const INSTALL = "sudo apt-get install --no-install-recommends";
-const OFFERED: readonly Need[] = ["bssgp", "second-nsvc", "restart", "operator.block", "operator.unblock", "operator.reset"];
 
 function isExecutable(path: string): boolean {
   try {
@@ -34,66 +37,116 @@ function findOsmoPcu(name = "osmo-pcu"): string | undefined {
   return folders.map((folder) => resolve(folder, name)).find(isExecutable);
 }
 
+const nameOf = ({ library, libfaketime }: Stepping): string =>
+  library ? "gbspec's own library" : (libfaketime ?? "the real clock");
+
 /** An unmodified OsmoPCU: a fresh process for each case, set up from the settings. */
 export class OsmoPcuTarget implements Target {
   readonly name = "osmo-pcu";
   readonly isBorrowed = false;
   readonly settableTimers = TIMER_NAMES;
   readonly isParallel: boolean;
-  readonly clock: ClockKind;
   readonly notes: string[] = [];
-  version?: string;
-  readonly #settings: Settings;
-  readonly #named?: string;
+  readonly #options: TargetOptions;
+  readonly #build: Build;
   readonly #binary?: string;
-  readonly #library?: string;
-  readonly #libfaketime?: string;
+  /** The best comes first, and is the one in use. With none, the clock is real. */
+  #steppings: Stepping[];
+  #obstacle?: Obstacle;
 
-  constructor({ settings, clock, osmoPcu, library }: TargetOptions) {
+  constructor(options: TargetOptions, build = new Build()) {
+    const { settings, clock, osmoPcu, library } = options;
     checkSettings(settings);
-    this.#settings = settings;
-    this.#named = osmoPcu;
+    this.#options = options;
+    this.#build = build;
     this.#binary = findOsmoPcu(osmoPcu);
-    this.#library = library;
-    this.#libfaketime = clock === "real" || library ? undefined : findLibfaketime();
-    this.clock = library || this.#libfaketime || clock === "stepped" ? "stepped" : "real";
+    const libfaketime = clock === "real" ? undefined : findLibfaketime();
+    this.#steppings = [...(library ? [{ library }] : []), ...(libfaketime ? [{ libfaketime }] : [])];
     this.isParallel = !hasFixedPorts(settings);
     if (this.#binary && this.clock === "real" && clock === "auto") {
-      this.notes.push(
-        `without libfaketime or a C compiler, this run takes minutes on the real clock. For a run of seconds: ${INSTALL} faketime`,
-      );
+      const named = process.env.GBSPEC_LIBFAKETIME;
+      const lack = named ? `as GBSPEC_LIBFAKETIME names no file (${named})` : "without libfaketime or a C compiler";
+      this.notes.push(`${lack}, this run takes minutes on the real clock. For a run of seconds: ${INSTALL} faketime`);
     }
   }
 
+  get clock(): ClockKind {
+    return this.#steppings.length > 0 || this.#options.clock === "stepped" ? "stepped" : "real";
+  }
+
+  get version(): string | undefined {
+    return this.#build.version;
+  }
+
+  /** Learns what this build speaks, and settles on a clock that takes hold of it. What stands in the way is told by the first case. */
+  async getAcquainted(): Promise<void> {
+    const [binary, build, { settings }] = [this.#binary, this.#build, this.#options];
+    if (!binary) return;
+    this.#obstacle = await this.#chooseClock({ binary, build, settings });
+    if (this.#obstacle) return;
+    build.checkSettings(settings);
+    if (build.interface > NEWEST_INTERFACE)
+      this.notes.push(
+        `this OsmoPCU has version ${build.interface} of the BTS interface; gbspec takes it to be laid out as ${NEWEST_INTERFACE}, the last that it knows`,
+      );
+  }
+
+  async #chooseClock(candidate: Candidate): Promise<Obstacle | undefined> {
+    const [best] = this.#steppings;
+    const first = await tryOut(candidate, best ?? {});
+    if (!first || !best) return first;
+    const isClockAtFault = first.error instanceof NotStepped;
+    const onRealClock = isClockAtFault ? undefined : await tryOut(candidate, {});
+    if (onRealClock) return onRealClock;
+
+    const error = isClockAtFault
+      ? first.error
+      : new NotStepped(`it starts on the real clock, but on the stepped one ${first.error.message}`);
+    const other = this.#steppings[1];
+    const next = other && !(await tryOut(candidate, other)) ? other : undefined;
+    if (!next && this.#options.clock === "stepped") return { ...first, error };
+    this.#steppings = next ? [next] : [];
+    const reason = error.message.replace(/\. Use --clock real$/, "");
+    this.notes.push(
+      `with ${nameOf(best)}, ${reason}. So this run ${next ? `uses ${nameOf(next)}` : "takes minutes on the real clock"}`,
+    );
+    return undefined;
+  }
+
   lacks(need: Need): string | undefined {
-    return OFFERED.includes(need) ? undefined : `the command ${need}, which OsmoPCU does not have`;
+    return this.#build.lacks(need);
   }
 
   onRealClock(): Target | undefined {
-    return this.clock === "stepped" && (this.#library ?? this.#libfaketime)
-      ? new OsmoPcuTarget({ settings: this.#settings, clock: "real", osmoPcu: this.#named })
+    return this.#steppings.length > 0 && !this.#obstacle
+      ? new OsmoPcuTarget({ ...this.#options, clock: "real", library: undefined }, this.#build)
       : undefined;
   }
 
-  async prepare({ nsvcCount, timers = this.#settings.timers, log, abort }: StandRequest): Promise<Stand> {
-    const settings = { ...this.#settings, timers };
-    const libfaketime = this.#libfaketime;
-    const binary = this.#binary;
+  async prepare({ nsvcCount, timers = this.#options.settings.timers, log, abort }: StandRequest): Promise<Stand> {
+    const [binary, build, { osmoPcu }] = [this.#binary, this.#build, this.#options];
+    const settings = { ...this.#options.settings, timers };
+    const { library, libfaketime } = this.#steppings[0] ?? {};
     if (!binary)
       throw new TargetError(
-        this.#named ? `${this.#named} is not an executable file` : `osmo-pcu is not installed: ${INSTALL} osmo-pcu faketime`,
+        osmoPcu ? `${osmoPcu} is not an executable file` : `osmo-pcu is not installed: ${INSTALL} osmo-pcu faketime`,
       );
-    if (this.clock === "stepped" && !libfaketime && !this.#library)
+    if (this.clock === "stepped" && !libfaketime && !library)
       throw new TargetError(`the stepped clock needs libfaketime or a C compiler: ${INSTALL} faketime`);
+    if (this.#obstacle) {
+      log.add(this.#obstacle.log);
+      throw this.#obstacle.error;
+    }
 
+    await loadSeqpacket();
     const host = listenHost(settings);
     // The PCU binds the wildcard address, so the kernel picks its source.
     const source = host.startsWith("127.") ? "127.0.0.1" : host;
     const nsvcs = nsvcsOf(settings, nsvcCount);
     const reserved = await reservePorts(host, nsvcCount);
     const network = new UdpNetwork();
-    const stepper = this.#library ? new Stepper({ library: this.#library, patience: settings.startTimeout, log }) : undefined;
-    const pcu = new OsmoPcuProcess({ binary, settings, libfaketime, stepper, log, onCrash: abort });
+    const stepper = library ? new Stepper({ library, patience: settings.startTimeout, log }) : undefined;
+    const pcu = new OsmoPcuProcess({ binary, build, settings, libfaketime, stepper, log, onCrash: abort });
     const follower = stepper ?? (libfaketime ? new Lockstep(pcu, network) : undefined);
     return {
       clock: follower ? new SteppedClock(follower) : new RealClock(),
@@ -110,10 +163,10 @@ export class OsmoPcuTarget implements Target {
           pcuPort: reserved.ports[index] ?? 0,
           sgsn: sgsn[index] ?? listen,
         }));
-        this.version = await pcu.start({ nsei: settings.nsei, bvci: settings.bvci[0] ?? 0, nsvcs: links });
+        await pcu.start({ nsei: settings.nsei, bvci: settings.bvci[0] ?? 0, nsvcs: links });
       },
-      operate: (command) => pcu.operate(`nsvc ${settings.nsvci[0]} ${command}`),
-      confirmRunning: () => pcu.ping(),
+      operate: (command) => pcu.operate(`${build.commands[command]} ${settings.nsvci[0]} ${command}`),
+      confirmRunning: () => pcu.confirmSound(),
       stop: async () => {
         await pcu.stop();
         stepper?.close();

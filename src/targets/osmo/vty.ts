@@ -3,6 +3,9 @@ import { connect, type Socket } from "node:net";
 const PORT = 4240;
 const PROMPT = /OsmoPCU[>#] /;
 
+export const isUnknownCommand = (answer: string): boolean =>
+  /^% (Unknown command|Command incomplete|There is no matched command)/m.test(answer);
+
 /** OsmoPCU's command line. An answer that never comes is the caller's to time out. */
 export class Vty {
   /** Resolves with the first prompt, and rejects if there is no connection. */

@@ -1,0 +1,96 @@
+// Short starts of a binary before any case, to learn what it speaks and which clock it follows.
+import { messageOf, TargetError } from "../../errors.js";
+import { reservePorts } from "../../net/reserve.js";
+import type { Settings } from "../../settings/settings.js";
+import { NotStepped } from "../../stepping/refusals.js";
+import { Stepper } from "../../stepping/stepper.js";
+import { Log } from "../log.js";
+import { loadSeqpacket } from "./bts.js";
+import type { Build } from "./build.js";
+import { OsmoPcuProcess } from "./process.js";
+import { isUnknownCommand } from "./vty.js";
+
+/** A way to step the PCU. With neither, it runs on the real clock. */
+export interface Stepping {
+  library?: string;
+  libfaketime?: string;
+}
+
+export interface Candidate {
+  binary: string;
+  settings: Settings;
+  build: Build;
+}
+
+export interface Obstacle {
+  error: Error;
+  log: string;
+}
+
+const HOST = "127.0.0.1";
+const JUMP = 100_000;
+/** A change of the local time is a multiple of this. */
+const HALF_HOUR = 1_800_000;
+const SHOW_LOG = ["logging enable", "logging filter all 1", "logging print extended-timestamp 1"];
+
+/** Each is tried on an NS-VC that does not exist, so that nothing comes of it. */
+async function learnCommands(pcu: OsmoPcuProcess, build: Build, absentNsvci: number): Promise<void> {
+  const commands: Build["commands"] = {};
+  for (const command of ["block", "unblock", "reset"] as const)
+    for (const words of ["nsvc", "nsvc nsvci"])
+      if (!isUnknownCommand(await pcu.ask(`${words} ${absentNsvci} ${command}`))) commands[command] ??= words;
+  build.commands = commands;
+}
+
+/** Milliseconds into the PCU's hour, from the stamp on a line that it is told to log. */
+async function readClock(pcu: OsmoPcuProcess): Promise<number | undefined> {
+  const [, minutes, milliseconds] = /\d{10}(\d\d)(\d{5}) .*what-time/.exec(await pcu.ask("logp lglobal error what-time")) ?? [];
+  return minutes === undefined ? undefined : Number(minutes) * 60_000 + Number(milliseconds);
+}
+
+/** A PCU that will not tell the time is left to the preflight, which measures its timers. */
+async function confirmStepping(pcu: OsmoPcuProcess, stepper?: Stepper): Promise<void> {
+  for (const line of SHOW_LOG) await pcu.ask(line);
+  const before = await readClock(pcu);
+  pcu.setTime(JUMP);
+  stepper?.moveTo(JUMP);
+  const after = await readClock(pcu);
+  if (before !== undefined && after !== undefined && (after - before - JUMP) % HALF_HOUR !== 0)
+    throw new NotStepped(
+      "its own clock did not move with gbspec's, as happens with capabilities, set-user-ID, a cleared environment or a library that does not load",
+    );
+  await stepper?.settle();
+}
+
+async function startOnce(candidate: Candidate, { library, libfaketime }: Stepping, log: Log): Promise<void> {
+  const { settings, build } = candidate;
+  await loadSeqpacket();
+  const reserved = await reservePorts(HOST, 2);
+  const [pcuPort = 0, port = 0] = reserved.ports;
+  const stepper = library ? new Stepper({ library, patience: settings.startTimeout, log }) : undefined;
+  const pcu = new OsmoPcuProcess({ ...candidate, libfaketime, stepper, log, onCrash: () => {} });
+  try {
+    await pcu.start({ nsei: settings.nsei, bvci: 2, nsvcs: [{ nsvci: 1, pcuPort, sgsn: { host: HOST, port } }] });
+    await learnCommands(pcu, build, 2);
+    if (library ?? libfaketime) await confirmStepping(pcu, stepper);
+  } catch (error) {
+    // One that starts and then breaks down is for the cases to judge.
+    if (error instanceof TargetError) throw error;
+  } finally {
+    await pcu.stop();
+    stepper?.close();
+    reserved.release();
+  }
+}
+
+/** Says what keeps the binary from running in this way, if anything. What it learns goes into the build. */
+export async function tryOut(candidate: Candidate, stepping: Stepping): Promise<Obstacle | undefined> {
+  const log = new Log();
+  try {
+    await startOnce(candidate, stepping, log);
+    return undefined;
+  } catch (error) {
+    if (candidate.build.learnFrom(log.text)) return tryOut(candidate, stepping);
+    return { error: error instanceof Error ? error : new TargetError(messageOf(error)), log: log.text };
+  }
+}
