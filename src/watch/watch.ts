@@ -42,6 +42,8 @@ interface OpenDemand extends Demand {
   patterns: FullPattern[];
   isForbidden: boolean;
   cancel: Cancel;
+  /** Where the PDU came that called for it. */
+  askedOn?: LinkState;
   /** What came instead. */
   nearMiss?: Message;
 }
@@ -64,6 +66,7 @@ export class Watch {
   readonly settings: Settings;
   readonly #post: Post;
   readonly #open = new Set<OpenDemand>();
+  #askedOn?: LinkState;
 
   constructor(post: Post) {
     this.#post = post;
@@ -73,11 +76,12 @@ export class Watch {
 
   /** The SGSN's PDUs of this form. */
   fromSgsn(types: Types, handler: Handler, form: Form | "any" = "sound"): void {
-    this.#post.subscribe(
-      "sent",
-      types,
-      (message, link) => (form === "any" || formOf(message) === form) && handler(message, link),
-    );
+    this.#post.subscribe("sent", types, (message, link) => {
+      if (form !== "any" && formOf(message) !== form) return;
+      this.#askedOn = link;
+      handler(message, link);
+      this.#askedOn = undefined;
+    });
   }
 
   fromPcu(types: Types, handler: Handler): void {
@@ -144,6 +148,7 @@ export class Watch {
       within,
       patterns,
       isForbidden,
+      askedOn: this.#askedOn,
       cancel: this.entity.agenda.add(this.entity.now + within, expire),
     };
     this.#open.add(open);
@@ -164,7 +169,7 @@ function isNearMiss({ type, bssgp }: Message, { patterns, isRoutine }: OpenDeman
 }
 
 function complaintAbout(
-  { otherwise, patterns, within = 0, nearMiss, on, rule, weight, settings: named }: OpenDemand,
+  { otherwise, patterns, within = 0, nearMiss, on: demandedOn, askedOn, rule, weight, settings: named }: OpenDemand,
   settings: Settings,
   forbidden?: Message,
 ): Complaint {
@@ -178,6 +183,9 @@ function complaintAbout(
       offending: forbidden,
     };
   const waited = formatDuration(within);
+  // The very answer that was wanted, on another link than the request's, is no refusal.
+  const isMisdirected = !demandedOn && askedOn && nearMiss && nearMiss.link !== askedOn.name && matchesAny(nearMiss, patterns);
+  const on = isMisdirected ? askedOn : demandedOn;
   const isElsewhere = on && nearMiss && nearMiss.link !== on.name;
   const expected = wanted + (isElsewhere ? ` on ${on.name}` : "");
   const actual = nearMiss ? formatPdu(nearMiss) + (isElsewhere ? ` on ${nearMiss.link}` : "") : `nothing within ${waited}`;
@@ -188,7 +196,7 @@ function complaintAbout(
     settings: basis === "time" ? (named ?? settingsBehind(settings, patterns, within)) : undefined,
     rule,
     weight,
-    message: `${otherwise}: ${text}`,
+    message: `${isMisdirected ? "the answer came on the wrong link" : otherwise}: ${text}`,
     expected: `${expected} within ${waited}`,
     actual,
     offending: nearMiss,

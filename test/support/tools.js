@@ -20,12 +20,14 @@ export const TOOLS = {
   tshark: onPath("tshark"),
   chromium: onPath("chromium"),
   xmllint: onPath("xmllint"),
+  "osmo-pcu 0.8.0": [join(PACKAGE_ROOT, ".cache/osmo-pcu-0.8.0")].find(existsSync),
   "osmo-pcu 1.5.1": [join(PACKAGE_ROOT, ".cache/osmo-pcu-1.5.1")].find(existsSync),
 };
 
 const HINTS = {
   "osmo-pcu": "apt-get install osmo-pcu, on Debian 12, for version 1.1.0",
-  "osmo-pcu 1.5.1": "run scripts/get-osmo-pcu-1.5.1",
+  "osmo-pcu 0.8.0": "run scripts/get-osmo-pcu 0.8.0",
+  "osmo-pcu 1.5.1": "run scripts/get-osmo-pcu 1.5.1",
   cc: "apt-get install gcc libc6-dev",
   xmllint: "apt-get install libxml2-utils",
 };

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { readdirSync } from "node:fs";
-import { interfaceVersion } from "../../src/targets/osmo/bts.js";
+import { interfaceVersion } from "../../src/targets/osmo/build.js";
 import { SleepProbe } from "../../src/targets/osmo/sleep-probe.js";
 import sinon from "sinon";
 import { resolveSettings } from "../../src/settings/settings.js";
@@ -183,10 +183,9 @@ describe("the osmo-pcu target", () => {
   const space = workspace();
 
   it("chooses the BTS interface by the PCU's version", () => {
-    expect(["0.9.0", "1.2.0.5-abcd", "1.3.1", "1.4.0", "1.10.0", "2.0"].map(interfaceVersion)).to.deep.equal([
-      10, 10, 11, 12, 12, 12,
+    expect(["0.8.0", "0.9.0", "1.2.0.5-abcd", "1.3.1", "1.4.0", "1.10.0", "2.0", "UNKNOWN"].map(interfaceVersion)).to.deep.equal([
+      9, 10, 10, 11, 12, 12, 12, 12,
     ]);
-    expect(() => interfaceVersion("0.8.0")).to.throw("too old");
   });
 
   it("says once how to install a missing OsmoPCU", async () => {

@@ -17,7 +17,7 @@ import { checkSettings } from "./config.js";
 import { findLibfaketime } from "./faketime.js";
 import { Lockstep } from "./lockstep.js";
 import { OsmoPcuProcess } from "./process.js";
-import { tryOut, type Candidate, type Obstacle, type Stepping } from "./trial.js";
+import { exitingOnSignal, tryOut, type Candidate, type Obstacle, type Stepping } from "./trial.js";
 
 const INSTALL = "sudo apt-get install --no-install-recommends";
 
@@ -82,9 +82,11 @@ export class OsmoPcuTarget implements Target {
   async getAcquainted(): Promise<void> {
     const [binary, build, { settings }] = [this.#binary, this.#build, this.#options];
     if (!binary) return;
-    this.#obstacle = await this.#chooseClock({ binary, build, settings });
+    this.#obstacle = await exitingOnSignal(() => this.#chooseClock({ binary, build, settings }));
     if (this.#obstacle) return;
     build.checkSettings(settings);
+    if (settings.dialect === "sns" && !build.hasSnsCounters)
+      this.notes.push("this OsmoPCU has no counter for its SNS retries, so it cannot be given the setting retries.sns");
     if (build.interface > NEWEST_INTERFACE)
       this.notes.push(
         `this OsmoPCU has version ${build.interface} of the BTS interface; gbspec takes it to be laid out as ${NEWEST_INTERFACE}, the last that it knows`,

@@ -94,3 +94,15 @@ export async function tryOut(candidate: Candidate, stepping: Stepping): Promise<
     return { error: error instanceof Error ? error : new TargetError(messageOf(error)), log: log.text };
   }
 }
+
+/** The trials come before anything else listens for signals, and only an exit clears the PCU and its files away. */
+export async function exitingOnSignal<Result>(work: () => Promise<Result>): Promise<Result> {
+  const exit = (): never => process.exit(3);
+  const unheeded = ["SIGINT", "SIGTERM", "SIGHUP"].filter((name) => process.listenerCount(name) === 0);
+  for (const name of unheeded) process.on(name, exit);
+  try {
+    return await work();
+  } finally {
+    for (const name of unheeded) process.off(name, exit);
+  }
+}
