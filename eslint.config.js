@@ -17,7 +17,7 @@ const MAY_IMPORT = {
   peer: ["ns", "clock", "net", "settings", "wire"],
   stepping: ["ns", "clock", "files", "net", "peer"],
   targets: ["stepping", "ns", "clock", "net", "files", "settings", "pcu", "peer"],
-  results: ["files", "settings"],
+  results: ["ns", "files", "settings", "wire"],
   report: ["ns", "clock", "files", "wire", "results"],
   catalogue: ["ns", "files", "settings", "wire", "peer", "targets", "results"],
   judge: ["ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue"],

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { z } from "zod";
 import { table } from "../dist/src/report/markdown.js";
-import { groupBy } from "../dist/src/report/wording.js";
+import { groupBy } from "../dist/src/results/lists.js";
 import { CATALOGUE } from "../dist/src/shipped.js";
 import { coverageOf } from "../dist/src/catalogue/coverage.js";
 import { SOURCES, topicOf } from "../dist/src/results/terms.js";

@@ -93,6 +93,13 @@ export class YamlFile {
     return value;
   }
 
+  /** The same, but a number stays the text that was typed: version 1.10 is not 1.1. */
+  writtenValueOf(entry: YamlEntry): unknown {
+    const value = this.valueOf(entry);
+    const node = isAlias(entry.node) ? entry.node.resolve(this.document) : entry.node;
+    return value !== null && isScalar(node) ? (node.source ?? value) : value;
+  }
+
   /** For a file that is to be written back, even the comments have to be legible. */
   requireLegible(): void {
     const offset = this.#text.indexOf(UNREADABLE);

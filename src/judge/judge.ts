@@ -43,6 +43,7 @@ export function weigh(finding: Finding, subject: Subject, outcome: Outcome, isSt
     expected: expected && clip(expected),
     actual: actual && clip(actual),
     ...(settings?.length ? { settings: [...settings] } : {}),
+    ...(weight === "fatal" ? { fatal: true } : {}),
     location: locate(site, subject.site),
   };
 }

@@ -1,4 +1,5 @@
 import { isNewFailure } from "../results/gate.js";
+import { groupBy } from "../results/lists.js";
 import { VERDICTS, type CaseResult, type Report } from "../results/schema.js";
 import { chalk, inColourOf } from "./colour.js";
 import { detailLines } from "./details.js";
@@ -6,7 +7,6 @@ import { counted, plain, plainLines } from "./text.js";
 import {
   byTopic,
   conditions,
-  groupBy,
   headline,
   noteworthy,
   outcomeText,

@@ -1,6 +1,7 @@
 // The phrases that several reports share. They are not yet escaped.
 import { formatDuration } from "../clock/clock.js";
 import { countExcused } from "../results/gate.js";
+import { groupBy } from "../results/lists.js";
 import {
   VERDICTS,
   type CaseResult,
@@ -86,12 +87,6 @@ export function ruleOrigin({ id, clause, level, source }: Coverage): string {
 
 export function byTopic(cases: readonly CaseResult[]): [topic: string, cases: CaseResult[]][] {
   return groupBy(cases, ({ id }) => topicOf(id));
-}
-
-export function groupBy<Item>(items: readonly Item[], keyOf: (item: Item) => string): [string, Item[]][] {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) (groups.get(keyOf(item)) ?? groups.set(keyOf(item), []).get(keyOf(item)))?.push(item);
-  return [...groups];
 }
 
 export interface Timing {

@@ -27,6 +27,7 @@ const finding = z.object({
   expected: z.string().optional(),
   actual: z.string().optional(),
   settings: z.array(z.string()).optional().describe("The settings behind the deadline or the interval that was missed."),
+  fatal: z.literal(true).optional().describe("The PCU crashed, hung or flooded the link."),
   location: z.string().optional().describe("File and line of the step that found it."),
 });
 
@@ -69,6 +70,74 @@ const coverage = z.object({
   untested: z.string().optional().describe("Why it has no case."),
 });
 
+/** From the gravest down. */
+export const GRAVITIES = ["crash", "link-down", "failure", "warning"] as const;
+export const STATUSES = ["met", "broken", "warned", "not-judged"] as const;
+
+const caseIds = z.array(z.string());
+const causeIds = z.array(z.string()).describe("The ids of the causes that bear on it.");
+
+const product = z.object({
+  name: z.string(),
+  version: z.string().optional(),
+  vendor: z.string().optional(),
+  tester: z.string().optional(),
+  remark: z.string().optional(),
+});
+
+const scope = z.object({
+  partial: z.boolean().describe("Not all of the dialect's cases were selected."),
+  selection: z.string().optional().describe("What was asked for."),
+  notSelected: caseIds,
+});
+
+const cause = z.object({
+  id: z.string().describe("F1, F2 and so on, from the gravest. It holds only within this report."),
+  gravity: z.enum(GRAVITIES),
+  rule: z.string().optional(),
+  message: z.string(),
+  example: z.object({ case: z.string(), finding: count.describe("An index into that case's findings.") }),
+  cases: caseIds.describe("All that show it, the example first."),
+  blocked: caseIds.describe("Those that it kept from being judged."),
+  known: z.literal(true).optional().describe("The known failures excuse every case that fails for it."),
+});
+
+const assessment = z.object({
+  status: z.enum(STATUSES).describe("In this run. `met`: a case that checks it passed, and none broke it or left it in doubt."),
+  remark: z.string().describe("What the status rests on."),
+  causes: causeIds,
+});
+
+const clause = z.object({ clause: z.string(), title: z.string(), requirements: z.record(z.enum(STATUSES), count) });
+
+const wireRow = z.object({
+  name: z.string(),
+  clause: z.string(),
+  code: count.optional().describe("The PDU type or the IE's tag. An IE that is a bare value has none."),
+  sent: count.describe("How often the PCU sent it."),
+  accepted: count.describe("How often the wire showed that the PCU took it."),
+  status: z.enum(["complies", "departs", "not-seen"]),
+  causes: causeIds,
+});
+
+const gap = z.object({
+  setting: z.string().optional().describe("The setting that decides whether these are judged, if one does."),
+  reason: z.string(),
+  cases: caseIds,
+  requirements: z.array(z.string()).describe("Those that are not judged for it."),
+});
+
+/** What the results add up to. */
+const statement = z.object({
+  product,
+  scope,
+  causes: z.array(cause).describe("The findings, one for each broken rule and symptom."),
+  clauses: z.array(clause),
+  messages: z.array(wireRow),
+  ies: z.array(wireRow),
+  notJudged: z.array(gap),
+});
+
 export const reportSchema = z
   .object({
     formatVersion: z.literal(1),
@@ -87,8 +156,10 @@ export const reportSchema = z
       .record(z.enum([...VERDICTS, "known", "fixed"]), count)
       .describe("`known` and `fixed` are also counted under their verdicts."),
     notes: z.array(z.string()),
+    // Optional, as the reports of 0.1.0 lack them.
+    ...statement.partial().shape,
     cases: z.array(caseResultSchema),
-    requirements: z.array(coverage),
+    requirements: z.array(coverage.extend(assessment.partial().shape)),
   })
   .meta({ title: "gbspec report", description: "The report.json of one run. Later releases may add fields." });
 
@@ -97,4 +168,13 @@ export type FindingResult = z.infer<typeof finding>;
 export type MeasurementResult = z.infer<typeof measurement>;
 export type CaseResult = z.infer<typeof caseResultSchema>;
 export type Coverage = z.infer<typeof coverage>;
-export type Report = z.infer<typeof reportSchema>;
+export type Product = z.infer<typeof product>;
+export type Scope = z.infer<typeof scope>;
+export type Cause = z.infer<typeof cause>;
+export type Status = (typeof STATUSES)[number];
+export type Assessed = Coverage & z.infer<typeof assessment>;
+export type Clause = z.infer<typeof clause>;
+export type WireRow = z.infer<typeof wireRow>;
+export type Gap = z.infer<typeof gap>;
+export type Statement = z.infer<typeof statement> & { requirements: Assessed[] };
+export type Report = Omit<z.infer<typeof reportSchema>, keyof Statement> & Statement;

@@ -8,7 +8,8 @@ import {
   withObstacleChecked,
   type KnownFailures,
 } from "../results/gate.js";
-import type { Report } from "../results/schema.js";
+import type { Report, Scope } from "../results/schema.js";
+import { statementOf } from "../results/statement.js";
 import { toSettingsInput } from "../settings/settings.js";
 import { NEEDS_UNEQUAL_TIMERS } from "../targets/timers.js";
 import { VERSION } from "../version.js";
@@ -18,6 +19,8 @@ export interface RunFacts extends Pick<RunOptions, "target" | "settings" | "stri
   startedAt: string;
   command?: readonly string[];
   knownFailures: KnownFailures;
+  /** The whole catalogue by default. */
+  scope?: Scope;
 }
 
 function notesOnTimers(cases: Report["cases"]): string[] {
@@ -30,7 +33,7 @@ function notesOnTimers(cases: Report["cases"]): string[] {
 }
 
 /** The one value of which every report is a function. */
-export function assembleReport({ cases: results, incompleteReason }: RunResults, facts: RunFacts): Report {
+export function assembleReport({ cases: results, incompleteReason, tally }: RunResults, facts: RunFacts): Report {
   const { target, settings, command } = facts;
   const cases = results
     .map((result) => withKnownFailures(result, facts.knownFailures))
@@ -52,7 +55,7 @@ export function assembleReport({ cases: results, incompleteReason }: RunResults,
     exitCode: exitCodeOf(summary, complete, countExcused(cases)),
     summary,
     notes: [...target.notes, ...notesOnTimers(cases)],
+    ...statementOf({ cases, requirements: coverageOf(settings.dialect), settings, tally, target, scope: facts.scope }),
     cases,
-    requirements: coverageOf(settings.dialect),
   };
 }

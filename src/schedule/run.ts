@@ -8,6 +8,7 @@ import { judge } from "../judge/judge.js";
 import { emptyOutcome, hasHeardPcu, type Outcome } from "../judge/outcome.js";
 import { Tries } from "../judge/tries.js";
 import { Inconclusive } from "../peer/outcomes.js";
+import { PduTally } from "../results/pdu-tally.js";
 import type { CaseResult } from "../results/schema.js";
 import type { Settings } from "../settings/settings.js";
 import type { Target } from "../targets/target.js";
@@ -32,6 +33,8 @@ export interface RunResults {
   /** In the order given, whatever the order in which they ran. */
   cases: CaseResult[];
   incompleteReason?: string;
+  /** What crossed the wire in all of them. */
+  tally?: PduTally;
 }
 
 export async function runCases(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
@@ -52,11 +55,13 @@ class Run {
   readonly #signal: AbortSignal;
   readonly #cases: readonly Case[];
   readonly #survey: Survey;
+  readonly #tally: PduTally;
   #unheard = 0;
 
   constructor(cases: readonly Case[], options: RunOptions) {
     this.#cases = cases;
     this.#survey = new Survey(cases.filter(watcherOf), options);
+    this.#tally = new PduTally(options.settings);
     this.#options = options;
     this.#signal = AbortSignal.any([this.#giveUp.signal, ...(options.signal ? [options.signal] : [])]);
     setMaxListeners(0, this.#signal);
@@ -75,7 +80,11 @@ class Run {
     }
     for (const watched of this.#signal.aborted ? [] : cases.filter(watcherOf))
       this.#keep(watched, this.#survey.resultOf(watched));
-    return { cases: cases.map((next) => this.#finalResult(next)), incompleteReason: stopReasonOf(this.#signal) };
+    return {
+      cases: cases.map((next) => this.#finalResult(next)),
+      incompleteReason: stopReasonOf(this.#signal),
+      tally: this.#tally,
+    };
   }
 
   /** False if a busy machine leaves the verdict in doubt, so that the case has to run again. */
@@ -89,6 +98,8 @@ class Run {
     // Settled or not, or a PCU that is gone would be waited for in every case before any is settled.
     this.#watchForLoss(settled?.result ?? judge(subject, outcome), outcome);
     if (!settled) return false;
+    this.#tally.startOver();
+    for (const { origin, message } of settled.outcome.entries) if (origin !== "stranger") this.#tally.add(message);
     if (this.#survey.histories.has(subject)) this.#survey.add(subject, settled);
     else this.#keep(subject, settled);
     return true;

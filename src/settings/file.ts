@@ -38,7 +38,9 @@ function readSection(file: YamlFile, node: unknown, schema: z.ZodObject, prefix:
         entry.key,
         inner instanceof z.ZodObject
           ? readSection(file, entry.node, inner, `${prefix}${entry.key}.`, lines)
-          : file.valueOf(entry),
+          : prefix === "product."
+            ? file.writtenValueOf(entry)
+            : file.valueOf(entry),
       ];
     }),
   );

@@ -11,6 +11,7 @@ import {
   oneOrMore,
   operatorAction,
   percentage,
+  prose,
   text,
   yesOrNo,
 } from "./values.js";
@@ -37,7 +38,16 @@ const operatorSchema = z.strictObject({
 export const OPERATOR_COMMANDS = operatorSchema.keyof().options;
 export type OperatorCommand = (typeof OPERATOR_COMMANDS)[number];
 
+const productSchema = z.strictObject({
+  name: prose(200),
+  version: prose(200),
+  vendor: prose(200),
+  tester: prose(200),
+  remark: prose(2000),
+});
+
 export const settingsSchema = z.strictObject({
+  product: productSchema.prefault({}),
   dialect: oneOf(DIALECTS).prefault("reset-block"),
   nsei: identifier.prefault(1234),
   nsvci: oneOrMore(identifier).refine(hasNoTwins, "must not list an NS-VCI twice").prefault(101),

@@ -122,3 +122,14 @@ export function oneOrMore<Output, Input>(item: z.ZodType<Output, Input>): z.ZodT
 }
 
 export const text = value<string, string>("a line of text", (input) => (word(input) === "" ? undefined : String(input).trim()));
+
+/** Words for the reader of a report. Left empty, they count as not given. */
+export function prose(maxLength: number): z.ZodOptional<z.ZodType<string | undefined, string | number>> {
+  return value<string | number, string>(
+    "text; put it in quotes",
+    (input) => (typeof input === "object" && input !== null ? undefined : word(input) && String(input).trim()),
+    (input) => (word(input).length > maxLength ? `must have at most ${maxLength} characters` : undefined),
+  )
+    .transform((given) => given || undefined)
+    .optional();
+}

@@ -1,6 +1,7 @@
 import type { CaseResult, Coverage, Report } from "../../results/schema.js";
 import { SOURCES, sourceText } from "../../results/terms.js";
-import { groupBy, standing } from "../wording.js";
+import { groupBy } from "../../results/lists.js";
+import { standing } from "../wording.js";
 import { badge, markup, SIGNS, type Content, type Markup } from "./markup.js";
 
 /** A requirement is broken only by a finding that cites it. A case that failed on another rule leaves it partly shown. */

@@ -1,0 +1,30 @@
+import type { Coverage } from "./schema.js";
+import { SOURCES } from "./terms.js";
+
+/** What the clauses of TS 48.016 are about, in our own words. A clause counts under the nearest one that has a title. */
+const TITLES = new Map([
+  ["4", "Order, load sharing and NS-VC management"],
+  ["6.2", "Configuration by IP-SNS"],
+  ["6.2.4", "IP-SNS: size"],
+  ["6.2.5", "IP-SNS: configuration"],
+  ["6.2.6", "IP-SNS: adding endpoints"],
+  ["6.2.7", "IP-SNS: deleting endpoints"],
+  ["6.2.8", "IP-SNS: changing weights"],
+  ["7.1", "Transfer of data"],
+  ["7.2", "Blocking and unblocking"],
+  ["7.3", "Reset"],
+  ["7.4", "Test procedure"],
+  ["7.4b", "Test procedure on IP"],
+  ["7.5", "Error reports"],
+  ["8", "Handling of faulty PDUs"],
+  ["9", "Contents of PDUs"],
+  ["10", "Coding of information elements"],
+]);
+
+/** The clauses of a user's own document are not those of the specification, so that document is their title. */
+export function headingOf({ clause, source }: Pick<Coverage, "clause" | "source">): { clause: string; title: string } {
+  if (!Object.hasOwn(SOURCES, source)) return { clause, title: source };
+  const [number = clause, title = "Other requirements"] =
+    [...TITLES].findLast(([own]) => `${clause}.`.startsWith(`${own}.`)) ?? [];
+  return { clause: number, title };
+}

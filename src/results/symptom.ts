@@ -1,0 +1,116 @@
+// What a finding says that the PCU did, without the numbers that vary from case to case. It reads the notation of PDUs.
+import { IES, isIeName, type IeName } from "../ns/ies.js";
+import { LAYOUTS, PDU_TYPES, type PduType } from "../ns/layouts.js";
+import { distinct } from "./lists.js";
+import type { CaseResult, FindingResult, TraceLine } from "./schema.js";
+
+export interface Symptom {
+  /** Equal for two findings that show the same. */
+  key: string;
+  /** Something was due, and nothing came. */
+  isSilence?: boolean;
+  /** The messages and the IEs that the PCU sent wrongly, left out, or would not take. */
+  types: PduType[];
+  ies: IeName[];
+}
+
+export type Observed = Pick<FindingResult, "message" | "expected" | "actual" | "fatal">;
+type Setting = Partial<Pick<CaseResult, "trace" | "logTail">>;
+
+const IE_NAMES = Object.keys(IES).filter(isIeName);
+
+/** The text without its times, counts, ids, addresses and octets. The code of a crash stays. */
+export function withoutNumbers(text: string): string {
+  return text
+    .replace(/ on (NS-VC|endpoint) \d+/g, "")
+    .replace(/\b(pdu|sdu|ip4|ip6|address)=\S+( octets\))?/g, "$1=#")
+    .replace(/(?<!\w|code )(0x[\da-f]+|\d+(\.\d+)*)( (ms|s|min)\b)?/gi, "#");
+}
+
+function typesIn(text: string): PduType[] {
+  const words: string[] = text.match(/\bS?NS(-[A-Z]+)+/g) ?? [];
+  return PDU_TYPES.filter((type) => words.includes(type));
+}
+
+const leadingType = (text = ""): PduType | undefined => typesIn(text.split(" ")[0] ?? "")[0];
+const typeWithCode = (hex = ""): PduType[] => PDU_TYPES.filter((type) => LAYOUTS[type].code === parseInt(hex.slice(0, 2), 16));
+
+function fieldsIn(text: string): Map<string, string> {
+  return new Map([...text.replace(/\[.*\]/, "").matchAll(/(\w+)=([^\s,]+)/g)].map(([, name = "", value = ""]) => [name, value]));
+}
+
+function wrongFields(expected: string, actual: string): IeName[] {
+  const [due, given] = [fieldsIn(expected), fieldsIn(actual)];
+  return IE_NAMES.filter(
+    (name) =>
+      due
+        .get(name)
+        ?.split("|")
+        .includes(given.get(name) ?? "") === false ||
+      (given.has(name) && expected.includes(`without ${name}`)),
+  );
+}
+
+const lastStimulus = (trace: readonly TraceLine[]): number =>
+  trace.findLastIndex(({ kind, role }) => kind === "sent" && role === undefined);
+
+/** A watcher reports only that the answer stayed away, where a script names the NS-STATUS that came in its place. */
+function refusalOf(due: readonly PduType[], trace: readonly TraceLine[]): string | undefined {
+  return trace.find(({ kind, text }, index) => {
+    const quoted = kind === "received" && leadingType(text) === "NS-STATUS" && fieldsIn(text).get("pdu");
+    if (!quoted || !typeWithCode(quoted).some((type) => due.some((answer) => answer === `${type}-ACK`))) return false;
+    const request = trace.findLastIndex((line) => line.kind === "sent" && line.hex?.startsWith(quoted.slice(0, 2)));
+    return request < index;
+  })?.text;
+}
+
+function ofCrash({ message }: Observed, { trace = [], logTail = [] }: Setting): Symptom {
+  const lastWords = logTail.findLast((line) => /[Aa]ssert|panic|\w(Error|Exception)\b/.test(line)) ?? "";
+  return { key: withoutNumbers(`${message} ${lastWords}`), types: typeWithCode(trace[lastStimulus(trace)]?.hex), ies: [] };
+}
+
+function ofPdu(type: PduType, actual: string, { message, expected = "" }: Observed, due: PduType[]): Symptom {
+  const fields = fieldsIn(actual);
+  const wrong = due.includes(type) ? wrongFields(expected, actual) : [];
+  const refused = type === "NS-STATUS" && !due.includes(type) ? typeWithCode(fields.get("pdu")) : [];
+  const sdu = /\[([A-Z-]+)/.exec(actual)?.[1];
+  // Where the PDU that was due came with the fields that were due, only the words say what is wrong with it.
+  const complaint = due.includes(type) && wrong.length === 0 ? withoutNumbers(message) : wrong.join();
+  return {
+    key: [type, fields.get("cause"), sdu, complaint].join(" "),
+    types: [refused, due, [type]].find((types) => types.length > 0) ?? [],
+    ies: refused.length > 0 && /\bCause\b/.test(message) ? ["cause"] : wrong,
+  };
+}
+
+export function symptomOf(finding: Observed, setting: Setting = {}): Symptom {
+  const { message, expected = "", actual = "" } = finding;
+  const { trace = [] } = setting;
+  if (finding.fatal) return ofCrash(finding, setting);
+
+  const [, malformed = "", fault] = /^the PCU sent a malformed (\S+): (.*?)(, which cause .*)?$/.exec(message) ?? [];
+  if (fault !== undefined) {
+    const ies = IE_NAMES.filter((name) => fault.startsWith(`${IES[name].label} `));
+    return { key: `${malformed} ${withoutNumbers(fault)}`, types: typesIn(malformed), ies };
+  }
+
+  const isUnwanted = /^(no|at most) /.test(expected);
+  const due = isUnwanted ? [] : typesIn(expected);
+  const isSilence = due.length > 0 && (actual ? actual.startsWith("nothing") : /\bnot (reported|answered)\b/.test(message));
+  const came = (isSilence && refusalOf(due, trace)) || actual;
+  const type = leadingType(came);
+  if (type && (isUnwanted || due.length > 0)) return ofPdu(type, came, finding, due);
+  if (isSilence) {
+    const requests = PDU_TYPES.filter((request) => due.some((answer) => answer === `${request}-ACK`));
+    return { key: `no ${due.join()}`, isSilence, types: [...requests, ...due], ies: [] };
+  }
+
+  const named = typesIn(`${message} ${expected}`);
+  const isMeasure = named.length > 0 && /^#( in all)?$/.test(withoutNumbers(actual));
+  const offender = type ?? leadingType(trace.find(({ offending }) => offending)?.text);
+  return {
+    key: isMeasure ? `${named.join()} ${withoutNumbers(actual)}` : withoutNumbers(message),
+    types: distinct(offender && !isMeasure ? [offender] : named),
+    ies: [],
+  };
+}
