@@ -24,13 +24,17 @@ function bySelector(selector: string): Filter {
   return ({ id }) => isMatch(id) || isMatch(topicOf(id));
 }
 
-function byClause(given: string): Filter {
+/** Whether a requirement is the one named, or is in the clause named or a subclause of it. */
+export function isUnder(given: string, { id, clause }: { id: string; clause: string }): boolean {
   const wanted = given
     .trim()
     .toLowerCase()
     .replace(/^§\s*|\.$/g, "");
-  return ({ checks }) =>
-    checks.map(requirementOf).some(({ id, clause }) => id.toLowerCase() === wanted || `${clause}.`.startsWith(`${wanted}.`));
+  return id.toLowerCase() === wanted || `${clause}.`.startsWith(`${wanted}.`);
+}
+
+function byClause(given: string): Filter {
+  return ({ checks }) => checks.some((id) => isUnder(given, requirementOf(id)));
 }
 
 function isProgram(word: string): boolean {

@@ -13,6 +13,7 @@ import { preflight } from "../schedule/preflight.js";
 import "../shipped.js";
 import type { JobFlags } from "./job-flags.js";
 import { Job } from "./job.js";
+import { scopeOf } from "./selection.js";
 import { settingsFrom } from "./settings.js";
 
 const TRACE_LINES = 40;
@@ -52,8 +53,9 @@ export async function explore(flags: ExploreFlags): Promise<number> {
   }
   const job = await Job.open(flags, settings);
   const { target, signal } = job.options;
+  const scope = scopeOf([], settings.dialect, `${flags.runs} random histories from seed ${flags.seed}`);
   const obstacle = await preflight(job.options);
-  if (obstacle) return job.finish({ cases: [], incompleteReason: obstacle }, { isListed: true }).exitCode;
+  if (obstacle) return job.finish({ cases: [], incompleteReason: obstacle }, scope).exitCode;
   if (target.clock === "real")
     process.stderr.write("gbspec: on the real clock each history takes its full protocol time; short timers make that quick\n");
 
@@ -63,5 +65,5 @@ export async function explore(flags: ExploreFlags): Promise<number> {
   process.stdout.write(`Seed ${flags.seed}: ${results.clean} of ${flags.runs} histories broke no rule.\n`);
   const cases = [...results.discoveries.map((discovery) => keepFinding(job, discovery, flags)), ...remainder(results, flags)];
   const incompleteReason = stopReasonOf(signal);
-  return job.finish({ cases, incompleteReason }, { isListed: true, traceLines: TRACE_LINES }).exitCode;
+  return job.finish({ cases, incompleteReason }, scope, { traceLines: TRACE_LINES }).exitCode;
 }

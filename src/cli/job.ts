@@ -8,7 +8,7 @@ import { ReportFolder } from "../report/folder.js";
 import { renderTerminal, type TerminalOptions } from "../report/terminal.js";
 import { plain } from "../report/text.js";
 import type { KnownFailures } from "../results/gate.js";
-import type { CaseResult, Report } from "../results/schema.js";
+import type { CaseResult, Report, Scope } from "../results/schema.js";
 import { assembleReport } from "../schedule/assemble.js";
 import type { RunOptions, RunResults } from "../schedule/run.js";
 import type { Settings } from "../settings/settings.js";
@@ -93,9 +93,10 @@ export class Job {
   }
 
   /** Prints before it writes, so that a full disk does not lose the results. */
-  finish(results: RunResults, terminal: TerminalOptions): Report {
+  finish(results: RunResults, scope: Scope, terminal?: TerminalOptions): Report {
     const report = assembleReport(results, {
       ...this.options,
+      scope,
       startedAt: this.#startedAt,
       command: this.options.settings.command,
       knownFailures: this.knownFailures,

@@ -1,7 +1,9 @@
 import type { Case } from "../catalogue/cases.js";
 import { coverageOf } from "../catalogue/coverage.js";
+import { isUnder } from "../catalogue/select.js";
 import { chalk } from "../report/colour.js";
 import { counted, plain } from "../report/text.js";
+import { ruleWeight } from "../report/wording.js";
 import type { Coverage } from "../results/schema.js";
 import { casesFrom, type SelectionFlags } from "./selection.js";
 import { settingsFrom, type SettingsFlags } from "./settings.js";
@@ -17,10 +19,11 @@ function caseLines(cases: readonly Case[]): string[] {
   );
 }
 
-function requirementLines({ id, level, source, text, cases, untested }: Coverage): string[] {
+function requirementLines(requirement: Coverage): string[] {
+  const { id, text, cases, untested } = requirement;
   const covering = cases.length > 0 ? cases.join(", ") : `no case: ${untested ?? "no reason is given"}`;
   return [
-    `${chalk.bold(plain(id).padEnd(10))} ${plain(text)} ${chalk.dim(`(${level}; ${source})`)}`,
+    `${chalk.bold(plain(id).padEnd(10))} ${plain(text)} ${chalk.dim(plain(`(${ruleWeight(requirement)})`))}`,
     `${" ".repeat(10)} ${chalk.dim(plain(covering))}`,
   ];
 }
@@ -28,8 +31,10 @@ function requirementLines({ id, level, source, text, cases, untested }: Coverage
 export async function list(flags: ListFlags): Promise<number> {
   const { dialect } = await settingsFrom(flags);
   const cases = await casesFrom(flags, dialect);
-  const isEverything = !flags.selectors?.length && !flags.clause && !flags.suite;
-  const requirements = coverageOf(dialect).filter(({ id }) => isEverything || cases.some(({ checks }) => checks.includes(id)));
+  const isByCase = Boolean(flags.selectors?.length || flags.suite);
+  const requirements = coverageOf(dialect)
+    .filter((requirement) => flags.clause?.some((clause) => isUnder(clause, requirement)) ?? true)
+    .filter(({ id }) => !isByCase || cases.some(({ checks }) => checks.includes(id)));
   const untested = requirements.filter((requirement) => requirement.cases.length === 0);
   const lines = flags.coverage
     ? requirements.flatMap(requirementLines)

@@ -97,6 +97,7 @@ export async function runProgram(words: readonly string[]): Promise<number> {
   withJob(withSelection(program.command("run")), "reports/latest")
     .description("run cases against a PCU and write reports")
     .usage("[selector...] [options] [-- command arg...]")
+    .option("--only-failed", "run what did not pass in the report in --out, and report in its folder only-failed")
     .option("--write-known-failures <file>", "record this run's failures as known")
     .action(
       (selectors: string[], flags: RunFlags) =>

@@ -5,11 +5,13 @@ import type { Report } from "../results/schema.js";
 import { runCases } from "../schedule/run.js";
 import type { JobFlags } from "./job-flags.js";
 import { Job } from "./job.js";
-import { casesFrom, type SelectionFlags } from "./selection.js";
+import { onlyFailed } from "./only-failed.js";
+import { casesFrom, scopeOf, selectionText, type SelectionFlags } from "./selection.js";
 import { settingsFrom } from "./settings.js";
 
 export interface RunFlags extends JobFlags, SelectionFlags {
   writeKnownFailures?: string;
+  onlyFailed?: boolean;
 }
 
 /** Opens the file before the run, so that one that cannot be updated is refused at once. */
@@ -24,9 +26,11 @@ async function recorderFor(path: string): Promise<(report: Report) => void> {
 
 export async function run(flags: RunFlags): Promise<number> {
   const settings = await settingsFrom(flags);
-  const cases = await casesFrom(flags, settings.dialect);
+  const selected = await casesFrom(flags, settings.dialect);
+  const { cases, out } = flags.onlyFailed ? onlyFailed(selected, flags, settings) : { cases: selected, out: flags.out };
+  const selection = `${selectionText(flags)}${flags.onlyFailed ? " --only-failed" : ""}`.trim();
   const record = flags.writeKnownFailures === undefined ? undefined : await recorderFor(flags.writeKnownFailures);
-  const job = await Job.open(flags, settings);
+  const job = await Job.open({ ...flags, out }, settings);
   const progress = new Progress(process.stdout, cases.length);
   const results = await runCases(cases, {
     ...job.options,
@@ -36,7 +40,7 @@ export async function run(flags: RunFlags): Promise<number> {
     },
   });
   progress.clear();
-  const report = job.finish(results, { isListed: progress.isListing });
+  const report = job.finish(results, scopeOf(cases, settings.dialect, selection));
   record?.(report);
   return report.exitCode;
 }

@@ -1,7 +1,9 @@
-import type { Case } from "../catalogue/cases.js";
+import { casesFor, type Case } from "../catalogue/cases.js";
 import { selectCases, type Selection } from "../catalogue/select.js";
+import type { Scope } from "../results/schema.js";
 import type { DialectName } from "../settings/settings.js";
 import "../shipped.js";
+import { quoted } from "./rerun.js";
 
 export interface SelectionFlags extends Selection {
   suite?: string[];
@@ -12,4 +14,16 @@ export async function casesFrom(flags: SelectionFlags, dialect: DialectName): Pr
   const own =
     flags.suite && (await (await import("../catalogue/load-suites.js")).loadSuites(flags.suite, await import("../index.js")));
   return selectCases(dialect, flags, flags.selectors?.length ? undefined : own);
+}
+
+/** The selection as it would be typed. */
+export function selectionText({ selectors = [], clause = [], exclude = [], suite = [] }: SelectionFlags): string {
+  const options = Object.entries({ clause, exclude, suite }).flatMap(([name, values]) => values.flatMap((value) => [`--${name}`, value]));
+  return [...selectors, ...options].map(quoted).join(" ");
+}
+
+export function scopeOf(selected: readonly Case[], dialect: DialectName, selection: string): Scope {
+  const ids = new Set(selected.map(({ id }) => id));
+  const notSelected = casesFor(dialect).flatMap(({ id }) => (ids.has(id) ? [] : id));
+  return { partial: notSelected.length > 0, selection: selection || undefined, notSelected };
 }

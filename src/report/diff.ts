@@ -1,40 +1,17 @@
-import { z } from "zod";
-import { messageOf, UsageError } from "../errors.js";
-import { MIB, readText } from "../files/read-text.js";
-import { VERDICTS, type Verdict } from "../results/schema.js";
+import { distinct } from "../results/lists.js";
+import type { Verdict } from "../results/schema.js";
+import type { StoredCase, StoredReport } from "../results/stored.js";
+import { symptomOf, withoutNumbers } from "../results/symptom.js";
 import { chalk, inColourOf } from "./colour.js";
 import { counted, plain } from "./text.js";
-
-const MAX_SIZE = 64 * MIB;
-
-/** Only what a comparison needs, so that the report of any release will do. */
-const storedReport = z.object({
-  formatVersion: z.literal(1, "must be 1; a later gbspec may have written it"),
-  target: z.object({ name: z.string(), version: z.string().optional() }).optional(),
-  dialect: z.string().optional(),
-  complete: z.boolean().optional(),
-  cases: z.array(z.object({ id: z.string(), verdict: z.enum(VERDICTS), message: z.string().optional() })),
-});
-
-export type StoredReport = z.infer<typeof storedReport>;
-
-export function readReport(path: string): StoredReport {
-  const text = readText(path, "report", MAX_SIZE);
-  try {
-    return storedReport.parse(JSON.parse(text));
-  } catch (error) {
-    const [issue] = error instanceof z.ZodError ? error.issues : [];
-    throw new UsageError(
-      `${path} is no report.json of gbspec: ${issue ? `${issue.path.join(".")}: ${issue.message}` : messageOf(error)}`,
-    );
-  }
-}
 
 const KINDS = {
   regression: "Regressions",
   unjudged: "No longer judged",
+  reason: "Changed reasons",
   fix: "Fixes",
   other: "Other changes",
+  uncompared: "Failures that the older run did not select",
   added: "New cases",
   removed: "Removed cases",
 };
@@ -45,6 +22,8 @@ export interface Change {
   from?: Verdict;
   to?: Verdict;
   message?: string;
+  /** The reason in the older run, if that is what changed. */
+  former?: string;
 }
 
 const GRAVITY: Partial<Record<Verdict, number>> = { pass: 0, warn: 1, fail: 2 };
@@ -56,16 +35,54 @@ function kindOf(from: Verdict, to: Verdict): Change["kind"] {
   return after > before ? "regression" : "fix";
 }
 
+/** The cases that exist, but were not run. A report of 0.1.0 tells them only through its requirements. */
+function notSelectedIn({ scope, requirements = [], cases }: StoredReport): Set<string> {
+  const run = new Set(cases.map(({ id }) => id));
+  return new Set((scope?.notSelected ?? requirements.flatMap((requirement) => requirement.cases)).filter((id) => !run.has(id)));
+}
+
+/** Each reason by what tells it from another, and as it was worded. */
+function reasonsOf({ message = "", findings = [] }: StoredCase, isWhole: boolean): Map<string, string> {
+  if (!isWhole) return new Map([[withoutNumbers(message), message]]);
+  return new Map(findings.map((found) => [`${withoutNumbers(found.message)} ${symptomOf({ ...found, fatal: undefined }).key}`, found.message]));
+}
+
+function changeOfReason(older: StoredCase, newer: StoredCase): Change[] {
+  const { id, verdict } = newer;
+  if (verdict !== "fail" && verdict !== "warn") return [];
+  const isWhole = Boolean(older.findings?.length && newer.findings?.length);
+  const [before, after] = [reasonsOf(older, isWhole), reasonsOf(newer, isWhole)];
+  const beyond = (some: Map<string, string>, others: Map<string, string>): string =>
+    distinct([...some].flatMap(([key, text]) => (others.has(key) ? [] : text))).join("; ");
+  const [gone, come] = [beyond(before, after), beyond(after, before)];
+  if (!gone && !come) return [];
+  return [{ kind: "reason", id, to: verdict, message: come || newer.message, former: gone || older.message }];
+}
+
 export function compare(older: StoredReport, newer: StoredReport): Change[] {
-  const before = new Map(older.cases.map(({ id, verdict }) => [id, verdict]));
-  const kept = new Set(newer.cases.map(({ id }) => id));
+  const before = new Map(older.cases.map((result) => [result.id, result]));
+  const kept = new Set([...newer.cases.map(({ id }) => id), ...notSelectedIn(newer)]);
+  const leftOut = notSelectedIn(older);
   return [
-    ...newer.cases.flatMap(({ id, verdict: to, message }): Change[] => {
-      const from = before.get(id);
-      return from === to ? [] : [{ kind: from ? kindOf(from, to) : "added", id, from, to, message }];
+    ...newer.cases.flatMap((result): Change[] => {
+      const { id, verdict: to, message } = result;
+      const former = before.get(id);
+      if (!former && leftOut.has(id)) return to === "fail" ? [{ kind: "uncompared", id, to, message }] : [];
+      if (former?.verdict === to) return changeOfReason(former, result);
+      return [{ kind: former ? kindOf(former.verdict, to) : "added", id, from: former?.verdict, to, message }];
     }),
     ...older.cases.filter(({ id }) => !kept.has(id)).map(({ id, verdict }): Change => ({ kind: "removed", id, from: verdict })),
   ];
+}
+
+function notCompared(older: StoredReport, newer: StoredReport): string[] {
+  const count = (one: StoredReport, other: StoredReport): number => {
+    const leftOut = notSelectedIn(other);
+    return one.cases.filter(({ id }) => leftOut.has(id)).length;
+  };
+  return Object.entries({ newer: count(older, newer), older: count(newer, older) }).flatMap(([which, cases]) =>
+    cases > 0 ? ["", `Not compared: ${counted(cases, "case")} that the ${which} run did not select`] : [],
+  );
 }
 
 /** As for a run: 1 for a regression, and 3 if the newer run could not judge what the older did. */
@@ -74,18 +91,17 @@ export function exitCodeOfDiff(changes: readonly Change[], newer: StoredReport):
   return newer.complete === false || changes.some(({ kind }) => kind === "unjudged") ? 3 : 0;
 }
 
-function labelOf({ target, dialect, complete }: StoredReport): string {
-  return plain(
-    [target?.name ?? "a run", target?.version, dialect && `(${dialect})`, complete === false && "(incomplete)"]
-      .filter(Boolean)
-      .join(" "),
-  );
+function labelOf(report: StoredReport): string {
+  const { product, target, dialect, complete } = report;
+  const { name = "a run", version } = product ?? target ?? {};
+  const remarks = [dialect, notSelectedIn(report).size > 0 && "partial", complete === false && "incomplete"];
+  return plain([name, version, ...remarks.map((remark) => remark && `(${remark})`)].filter(Boolean).join(" "));
 }
 
 export function renderDiff(older: StoredReport, newer: StoredReport, changes: readonly Change[]): string {
-  const line = ({ id, from, to, message }: Change): string => {
+  const line = ({ id, from, to, message, former }: Change): string => {
     const verdicts = [from, to].flatMap((verdict) => (verdict ? inColourOf(verdict, verdict) : []));
-    return `  ${plain(id)}: ${verdicts.join(" -> ")}${message ? chalk.dim(`  ${plain(message)}`) : ""}`;
+    return `  ${plain(id)}: ${verdicts.join(" -> ")}${message ? chalk.dim(`  ${plain(message)}`) : ""}${former ? chalk.dim(`\n    before: ${plain(former)}`) : ""}`;
   };
   const ofKind = (wanted: string): Change[] => changes.filter(({ kind }) => kind === wanted);
   const sections = Object.entries(KINDS).flatMap(([kind, title]) =>
@@ -96,6 +112,7 @@ export function renderDiff(older: StoredReport, newer: StoredReport, changes: re
     counted(ofKind("fix").length, "fix", "fixes"),
     `${ofKind("added").length} new`,
     `${ofKind("removed").length} removed`,
+    ...(ofKind("reason").length > 0 ? [counted(ofKind("reason").length, "changed reason")] : []),
   ];
-  return [`From ${labelOf(older)} to ${labelOf(newer)}`, ...sections, "", totals.join(", "), ""].join("\n");
+  return [`From ${labelOf(older)} to ${labelOf(newer)}`, ...sections, ...notCompared(older, newer), "", totals.join(", "), ""].join("\n");
 }

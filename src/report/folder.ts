@@ -10,6 +10,8 @@ import { FORMATS } from "./formats.js";
 /** Lists what gbspec wrote here, which is all that it will ever delete. */
 const MANIFEST = ".gbspec-files";
 const LOCK = ".gbspec-lock";
+/** Where `--only-failed` reports, inside the folder of the report that it read. */
+export const ONLY_FAILED = "only-failed";
 const INSIDE = /^\w[\w.-]*(\/\w[\w.-]*)*$/;
 
 function isRunning(pid: number): boolean {
@@ -17,6 +19,14 @@ function isRunning(pid: number): boolean {
     return pid > 0 && pid !== process.pid && process.kill(pid, 0);
   } catch (error) {
     return codeOf(error) === "EPERM";
+  }
+}
+
+function removeIfEmpty(folder: string): void {
+  try {
+    rmdirSync(folder);
+  } catch {
+    // It holds something of the user's.
   }
 }
 
@@ -86,16 +96,19 @@ export class ReportFolder {
           .filter((name) => INSIDE.test(name))
       : [];
     for (const name of Object.keys(FORMATS)) if (!former.includes(name)) this.#refuseIfPresent(name);
+    this.#clearOnlyFailed();
     for (const name of former) for (const file of [name, partialName(name)]) rmSync(join(this.path, file), { force: true });
     const folders = new Set(former.flatMap((name) => [dirname(name), dirname(dirname(name))]).filter((folder) => folder !== "."));
-    for (const folder of [...folders].sort().reverse()) {
-      try {
-        rmdirSync(join(this.path, folder));
-      } catch {
-        // It holds something of the user's.
-      }
-    }
+    for (const folder of [...folders].sort().reverse()) removeIfEmpty(join(this.path, folder));
     writeFileSync(manifest, "");
+  }
+
+  #clearOnlyFailed(): void {
+    const path = join(this.path, ONLY_FAILED);
+    if (!existsSync(join(path, MANIFEST))) return;
+    new ReportFolder(path).close();
+    rmSync(join(path, MANIFEST));
+    removeIfEmpty(path);
   }
 
   #refuseIfPresent(name: string): void {

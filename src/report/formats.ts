@@ -1,4 +1,5 @@
 import type { Report } from "../results/schema.js";
+import { renderCsv } from "./csv.js";
 import { renderHtml } from "./html/page.js";
 import { renderJunit } from "./junit.js";
 import { renderMarkdown } from "./markdown.js";
@@ -15,4 +16,5 @@ export const FORMATS: Record<string, (report: Report) => string> = {
   "junit.xml": renderJunit,
   "report.md": renderMarkdown,
   "report.html": renderHtml,
+  "requirements.csv": renderCsv,
 };

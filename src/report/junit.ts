@@ -1,5 +1,6 @@
 import type { CaseResult, Report } from "../results/schema.js";
 import { detailLines } from "./details.js";
+import { productLabel, scopeText } from "./overview.js";
 import { escapeMarkup, plainLines } from "./text.js";
 import { byTopic, outcomeText, seconds, standing, targetLabel } from "./wording.js";
 
@@ -57,6 +58,8 @@ function renderSuite(topic: string, cases: TestCase[], report: Report): string[]
   const skipped = cases.filter(({ element }) => element === "skipped").length;
   const time = seconds(cases.reduce((sum, { milliseconds }) => sum + milliseconds, 0));
   const properties = {
+    product: productLabel(report),
+    scope: scopeText(report),
     target: targetLabel(report),
     clock: report.clock,
     gbspec: report.gbspecVersion,
@@ -77,8 +80,12 @@ export function renderJunit(report: Report): string {
     topic,
     results.map((result) => testCaseOf(result, report)),
   ]);
-  if (report.incompleteReason) {
-    const body = plainLines(report.incompleteReason);
+  const isAllSkipped = report.cases.every(({ verdict }) => verdict === "skip");
+  const isRed = suites.some(([, cases]) => cases.some(({ element }) => element === "failure" || element === "error"));
+  const unjudged = isAllSkipped ? "every selected case was skipped" : "no selected case could be judged";
+  const shortfall = report.incompleteReason ?? (report.exitCode !== 0 && !isRed ? unjudged : undefined);
+  if (shortfall) {
+    const body = plainLines(shortfall);
     suites.push([
       "gbspec",
       [{ name: "the run is complete", milliseconds: 0, element: "error", type: "incomplete", message: body[0] ?? "", body }],

@@ -1,21 +1,17 @@
-import { VERDICTS, type CaseResult, type Report } from "../results/schema.js";
-import { counted, plain } from "./text.js";
-import {
-  byTopic,
-  conditions,
-  DISCLAIMER,
-  headline,
-  noteworthy,
-  outcomeText,
-  ruleOf,
-  standing,
-  tally,
-  targetLabel,
-  timeTaken,
-} from "./wording.js";
+import { STATUSES, type Cause, type Report, type WireRow } from "../results/schema.js";
+import { causeKind, causeTitle, exampleOf, withoutCause } from "./causes.js";
+import { details } from "./details.js";
+import { BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS } from "./overview.js";
+import { escapeMarkup, plain } from "./text.js";
+import { WIRE_HEADS, WIRE_LEGEND, wireCells, wireStatus } from "./wire-rows.js";
+import { headline, outcomeText, standing, tally } from "./wording.js";
 
+// A forge limits the size of a job's summary and of a comment.
 const MAX_ROWS = 30;
+const MAX_LISTED = 60;
 const MAX_CELL = 200;
+
+type Block = string | false;
 
 /** The zero-width space keeps forges from making links and mentions of the text. */
 function escapeMarkdown(text: string): string {
@@ -29,49 +25,100 @@ export function table(heads: string[], rows: (string | number)[][]): string {
   return [heads, heads.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 
-function findings(results: CaseResult[], report: Report): string {
-  const rows = results.slice(0, MAX_ROWS).map((result) => {
-    const rule = ruleOf(report, result.findings[0]?.rule);
-    const text = result.known ?? outcomeText(result);
-    const origin = rule ? escapeMarkdown(rule.clause) + (rule.source === "unconfirmed" ? " (unconfirmed)" : "") : "";
-    return [
-      standing(result),
-      `\`${result.id}\``,
-      origin,
-      escapeMarkdown(text.length > MAX_CELL ? `${text.slice(0, MAX_CELL)}...` : text),
-    ];
-  });
-  const more = results.length > MAX_ROWS ? `\n\n...and ${results.length - MAX_ROWS} more, in report.html.` : "";
-  return table(["Verdict", "Case", "Clause", "What happened"], rows) + more;
-}
+const cell = (text: string): string => escapeMarkdown(text.length > MAX_CELL ? `${text.slice(0, MAX_CELL)}...` : text);
+const rest = (count: number, limit = MAX_ROWS): Block => count > limit && `...and ${count - limit} more, in report.html.`;
+const joined = (blocks: Block[], separator = "\n\n"): string => blocks.filter(Boolean).join(separator);
+const listed = (ids: readonly string[]): string =>
+  joined([...ids.slice(0, MAX_LISTED).map(escapeMarkdown), rest(ids.length, MAX_LISTED)], ", ");
 
 function folded(summary: string, content: string): string {
   return `<details><summary>${summary}</summary>\n\n${content}\n\n</details>`;
 }
 
-function topics({ cases, summary }: Report): string {
-  const verdicts = VERDICTS.filter((verdict) => summary[verdict] > 0);
-  const rows = byTopic(cases).map(([topic, results]) => [
-    escapeMarkdown(topic),
-    ...verdicts.map((wanted) => results.filter(({ verdict }) => verdict === wanted).length || ""),
-  ]);
-  return table(["Topic", ...verdicts], rows);
+function fenced(lines: string[]): string {
+  const text = lines.map(plain).join("\n");
+  const fence = "`".repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
+  return `${fence}text\n${text}\n${fence}`;
 }
 
-export function renderMarkdown(report: Report): string {
-  const warnings = noteworthy(report).filter(({ verdict }) => verdict === "warn");
-  const graver = noteworthy(report).filter(({ verdict }) => verdict !== "warn");
-  const covered = report.requirements.filter(({ cases }) => cases.length > 0).length;
-  const blocks = [
-    `# Gb conformance: ${escapeMarkdown(targetLabel(report))}`,
-    `**${headline(report)}.** ${tally(report)}.`,
+function overview(report: Report): Block[] {
+  const rows = report.clauses.map(({ clause, title, requirements }) => [
+    escapeMarkdown(`${clause} ${title}`),
+    ...STATUSES.map((status) => requirements[status] || ""),
+  ]);
+  return [
+    `# Gb conformance: ${escapeMarkdown(productLabel(report))}`,
+    `**${headline(report)}.** ${requirementTally(report)}. ${tally(report)}.`,
     ...[report.incompleteReason ?? [], ...report.notes].flat().map((text) => `> Note: ${escapeMarkdown(text)}`),
-    `Run on ${report.startedAt.slice(0, 10)} with ${conditions(report)}; ${timeTaken(report)}.`,
-    graver.length > 0 && findings(graver, report),
-    warnings.length > 0 && folded(counted(warnings.length, "warning"), findings(warnings, report)),
-    report.cases.length > 0 && topics(report),
-    folded("Settings", escapeMarkdown(JSON.stringify(report.settings, null, 1).replace(/\s+/g, " "))),
-    `${covered} of ${report.requirements.length} requirements have a case; report.html says why the others have none. ${DISCLAIMER}`,
+    factsOf(report)
+      .map(([name, text]) => `- **${name}:** ${escapeMarkdown(text)}`)
+      .join("\n"),
+    BASIS,
+    table(["Requirements of clause", ...STATUSES.map((status) => STATUS_TEXTS[status])], rows),
   ];
-  return `${blocks.filter(Boolean).join("\n\n")}\n`;
+}
+
+function inFull(cause: Cause, report: Report): string {
+  const example = exampleOf(cause, report);
+  const all = example ? details(example, report) : [];
+  const isVerbatim = ({ label }: { label: string }): boolean => label === "trace" || label === "rerun";
+  const items = [
+    `- **example:** ${escapeMarkdown(`${cause.example.case}, ${example?.title}`)}`,
+    ...all
+      .filter((detail) => !isVerbatim(detail))
+      .map(({ label, texts }) => `- **${label}:** ${texts.slice(0, MAX_ROWS).map(escapeMarkdown).join("<br>")}`),
+    cause.cases.length > 1 && `- **also in:** ${listed(cause.cases.slice(1))}`,
+    cause.blocked.length > 0 && `- **blocks:** ${listed(cause.blocked)}`,
+  ];
+  const content = joined([joined(items, "\n"), ...all.filter(isVerbatim).map(({ texts }) => fenced(texts))]);
+  return folded(escapeMarkup(causeTitle(cause)), content);
+}
+
+function findings(report: Report): Block[] {
+  const shown = report.causes.slice(0, MAX_ROWS);
+  if (shown.length === 0) return ["## Findings", "None."];
+  const rows = shown.map((cause) => [
+    `${cause.id} ${causeKind(cause)}`,
+    escapeMarkdown(cause.rule ?? ""),
+    cell(cause.message),
+    escapeMarkdown(cause.example.case) + (cause.cases.length > 1 ? ` and ${cause.cases.length - 1} more` : ""),
+  ]);
+  return [
+    "## Findings",
+    table(["Finding", "Rule", "What happened", "Cases"], rows),
+    rest(report.causes.length),
+    ...shown.map((cause) => inFull(cause, report)),
+  ];
+}
+
+function otherResults(report: Report): Block[] {
+  const results = withoutCause(report);
+  const rows = results.slice(0, MAX_ROWS).map((result) => [standing(result), escapeMarkdown(result.id), cell(outcomeText(result))]);
+  return rows.length > 0 ? ["## Other results", table(["Verdict", "Case", "Why"], rows), rest(results.length)] : [];
+}
+
+function messagesAndIes({ messages, ies }: Report): Block[] {
+  const tableOf = (subject: string, rows: WireRow[]): string =>
+    table(
+      [subject, ...WIRE_HEADS],
+      rows.map((row) => [...wireCells(row), joined([wireStatus(row), row.causes.join(", ")], ": ")]),
+    );
+  return messages.length > 0 ? ["## Messages and IEs", tableOf("Message", messages), tableOf("IE", ies), WIRE_LEGEND] : [];
+}
+
+function notJudged({ notJudged: gaps }: Report): Block[] {
+  const rows = gaps
+    .slice(0, MAX_ROWS)
+    .map(({ setting = "", reason, cases, requirements }) => [setting, cell(reason), cases.length || "", requirements.length || ""]);
+  return rows.length > 0 ? ["## Not judged", table(["Setting", "Why", "Cases", "Requirements"], rows), rest(gaps.length)] : [];
+}
+
+function settings(report: Report): Block[] {
+  return [folded("Settings", escapeMarkdown(JSON.stringify(report.settings, null, 1).replace(/\s+/g, " ")))];
+}
+
+const SECTIONS: ((report: Report) => Block[])[] = [overview, findings, otherResults, messagesAndIes, notJudged, settings];
+
+export function renderMarkdown(report: Report): string {
+  return `${joined(SECTIONS.flatMap((section) => section(report)))}\n`;
 }

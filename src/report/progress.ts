@@ -9,7 +9,7 @@ type Output = Pick<NodeJS.WriteStream, "write"> & Partial<Pick<NodeJS.WriteStrea
 
 /** Shows that a run is going on: one line that redraws itself on a terminal, and a line for each case elsewhere. */
 export class Progress {
-  readonly isListing: boolean;
+  readonly #isListing: boolean;
   readonly #output: Output;
   readonly #isLive: boolean;
   readonly #total: number;
@@ -19,13 +19,13 @@ export class Progress {
     this.#output = output;
     this.#total = total;
     this.#isLive = output.isTTY === true && !process.env.CI && process.env.TERM !== "dumb";
-    this.isListing = !this.#isLive || total <= FEW;
+    this.#isListing = !this.#isLive || total <= FEW;
     this.#draw("");
   }
 
   add(result: CaseResult): void {
     this.clear();
-    if (this.isListing) this.#output.write(`${caseLine(result)}\n`);
+    if (this.#isListing) this.#output.write(`${caseLine(result)}\n`);
     this.advance(result.id);
   }
 

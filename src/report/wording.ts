@@ -14,8 +14,6 @@ import {
 import { sourceText, topicOf } from "../results/terms.js";
 import { counted } from "./text.js";
 
-export const DISCLAIMER = "This is not a 3GPP certification. The requirements are a paraphrase, and each says what it rests on.";
-
 export function targetLabel({ target }: Pick<Report, "target">): string {
   return target.command?.join(" ") ?? [target.name, target.version].filter(Boolean).join(" ");
 }
@@ -24,7 +22,11 @@ export function conditions(report: Report): string {
   return `dialect ${report.dialect}, ${report.clock} clock${report.settings.profile === "3gpp" ? ", profile 3gpp" : ""}${report.strict ? ", strict" : ""}, gbspec ${report.gbspecVersion}`;
 }
 
-export function headline({ summary, complete, exitCode, cases }: Report): string {
+export function headline(report: Report): string {
+  return report.scope.partial ? `${gateText(report)} (partial run)` : gateText(report);
+}
+
+function gateText({ summary, complete, exitCode, cases }: Report): string {
   const { fail, known, fixed, inconclusive, error } = summary;
   const excused = countExcused(cases);
   const unjudged = inconclusive + error - excused;
@@ -40,10 +42,10 @@ export function headline({ summary, complete, exitCode, cases }: Report): string
   return excuses.length > 0 ? `No new failure; ${excuses.join(", ")}` : "Passed";
 }
 
-/** The verdict whose colour the whole run gets. Known failures pass the gate, but are nothing to show in green. */
-export function overallTone({ exitCode, summary, cases }: Report): Verdict {
+/** The verdict whose colour the whole run gets. Known failures and a partial run pass the gate, but are nothing to show in green. */
+export function overallTone({ exitCode, summary, cases, scope }: Report): Verdict {
   if (exitCode !== 0) return exitCode === 1 ? "fail" : "error";
-  return summary.known + countExcused(cases) > 0 ? "warn" : "pass";
+  return summary.known + countExcused(cases) > 0 ? "warn" : scope.partial ? "skip" : "pass";
 }
 
 export function tally({ summary, cases }: Report): string {
@@ -79,6 +81,12 @@ export function outcomeText(result: CaseResult): string {
 
 export function ruleOf(report: Report, id: string | undefined): Coverage | undefined {
   return report.requirements.find((requirement) => requirement.id === id);
+}
+
+export const LEVEL_TEXTS = { shall: "mandatory", should: "recommended", may: "optional" };
+
+export function ruleWeight({ level, source }: Coverage): string {
+  return `${LEVEL_TEXTS[level]}; ${sourceText(source)}`;
 }
 
 export function ruleOrigin({ id, clause, level, source }: Coverage): string {

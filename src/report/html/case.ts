@@ -9,6 +9,7 @@ const ruleParagraph = (rule: Coverage | undefined): Content =>
   rule && markup`<p>${rule.text} <small>(<a href="#rule-${rule.id}">${ruleOrigin(rule)}</a>)</small></p>`;
 
 const paragraphs = ({ texts }: Detail): Content => texts.map((text) => markup`<p>${text}</p>`);
+const preformatted = ({ texts }: Detail): Content => markup`<pre>${texts.map((line) => markup`${line}\n`)}</pre>`;
 const code = ({ texts }: Detail): Content => markup`<code>${texts}</code>`;
 
 /** The timing and the trace are drawn below the details instead, as a plot and a ladder. */
@@ -21,7 +22,7 @@ const ROWS: Partial<Record<Detail["label"], [heading: string, draw: (detail: Det
   setting: ["Setting", ({ texts }) => texts],
   also: ["Also", paragraphs],
   note: ["Notes", paragraphs],
-  log: ["End of log", ({ texts }) => markup`<pre>${texts.map((line) => markup`${line}\n`)}</pre>`],
+  log: ["End of log", preformatted],
   step: ["Step", code],
   rerun: ["Rerun", code],
 };
@@ -32,14 +33,19 @@ function otherRules({ findings: [finding], checks }: CaseResult, report: Report)
   return ["Also checks", others.map((check, index) => markup`${index > 0 && ", "}<a href="#rule-${check}">${check}</a>`)];
 }
 
-export function caseSection(result: CaseResult, report: Report): Markup {
+/** The details as rows of facts. With `hasTrace` they hold the timing and the end of the trace too, as text. */
+export function detailRows(result: CaseResult, report: Report, hasTrace = false): [string, Content][] {
+  const rows: typeof ROWS = hasTrace ? { ...ROWS, timing: ["Timing", paragraphs], trace: ["Trace", preformatted] } : ROWS;
+  return details(result, report).flatMap((detail): [string, Content][] => {
+    const row = rows[detail.label];
+    return row ? [[row[0], row[1](detail)]] : [];
+  });
+}
+
+export function caseSection(result: CaseResult, report: Report, isOpen: boolean): Markup {
   const { id, title, verdict, evidence } = result;
-  const isQuiet = !result.fixed && (verdict === "pass" || verdict === "skip");
   const rows: [string, Content][] = [
-    ...details(result, report).flatMap((detail): [string, Content][] => {
-      const row = ROWS[detail.label];
-      return row ? [[row[0], row[1](detail)]] : [];
-    }),
+    ...detailRows(result, report),
     otherRules(result, report),
     [
       "Evidence",
@@ -47,7 +53,7 @@ export function caseSection(result: CaseResult, report: Report): Markup {
         markup`<a href="${evidence.capture}">capture</a>${evidence.log && markup`, <a href="${evidence.log}">the PCU's log</a>`}`,
     ],
   ];
-  return markup`<details class="case" id="${id}" data-case="${id}" data-verdict="${verdict}"${!isQuiet && markup` open`}>
+  return markup`<details class="case" id="${id}" data-case="${id}" data-verdict="${verdict}"${isOpen && markup` open`}>
     <summary>${badge(standing(result))} <a href="#${id}">${id}</a> <span>${title}</span></summary>
     ${facts(rows)}${timingsOf(result.measurements).map(plot)}${result.trace.length > 0 && ladder(result.trace)}
   </details>`;

@@ -46,3 +46,8 @@ export function badge(standing: string, text = standing): Markup {
 export function facts(rows: readonly [string, Content][]): Markup {
   return markup`<dl>${rows.map(([name, content]) => sourceOf(content) !== "" && markup`<dt>${name}</dt><dd>${content}</dd>`)}</dl>`;
 }
+
+/** Links to places on the page, each named by its id. */
+export function links(ids: readonly string[], prefix = ""): Content {
+  return ids.map((id, index) => markup`${index > 0 && ", "}<a href="#${prefix}${id}">${id}</a>`);
+}

@@ -13,6 +13,7 @@ function filter() {
   const shown = new Set(cases.filter(({ node, text }) => verdicts.includes(node.dataset.verdict) && holds(text)).map(({ node }) => node.id));
   const isEveryVerdict = verdicts.length === boxes.length;
   for (const node of all("[data-case]")) node.hidden = !shown.has(node.dataset.case);
+  for (const node of all("[data-cases]")) node.hidden = !node.dataset.cases.split(" ").some((id) => shown.has(id));
   for (const row of all("[data-rule]")) row.hidden = !row.querySelector(".chip:not([hidden])") && !(isEveryVerdict && holds(row.textContent.toLowerCase()));
   for (const group of all("[data-group]")) group.hidden = !group.querySelector(".case:not([hidden]), [data-rule]:not([hidden])");
   filters.querySelector("output").textContent = shown.size < cases.length ? shown.size + " of " + cases.length + " cases" : "";

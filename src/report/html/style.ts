@@ -35,7 +35,24 @@ nav [type=search] { font: inherit; padding: .15rem .5rem; width: 11rem; border: 
 .list { width: 100%; border-collapse: collapse; }
 .list th, .list td { text-align: left; vertical-align: baseline; padding: .35rem .8rem .35rem 0; border-bottom: 1px solid var(--line); }
 .list thead th { color: var(--soft); font-size: .85rem; white-space: nowrap; }
-.findings td:nth-child(-n+3), .matrix tr > :nth-child(-n+2) { white-space: nowrap; }
+.overview { display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 1.1fr); gap: 0 2.5rem; align-items: start; }
+.overview dl { margin-top: .3rem; }
+.basis { margin: .6rem 0 .8rem; font-size: .9rem; }
+.clauses { width: 100%; border-collapse: collapse; font-size: .9rem; }
+.clauses th, .clauses td { padding: .12rem 0 .12rem .6rem; border-bottom: 1px solid var(--line); text-align: right; font-weight: 400; overflow-wrap: normal; }
+.clauses tr > :first-child { text-align: left; padding-left: 0; }
+.clauses thead th { color: var(--soft); font-size: .85rem; vertical-align: bottom; }
+.clauses td { color: var(--tone); font-weight: 600; }
+.clauses tfoot tr > * { font-weight: 700; border-top: 1px solid var(--ink); border-bottom: 0; }
+.cause { border-left: 4px solid var(--tone); padding-left: .9rem; margin: 1.4rem 0; }
+.cause h3 { margin: 0; }
+.wire { table-layout: fixed; margin-bottom: 1rem; }
+.wire tr > :first-child, .wire tr > :last-child { width: 26%; }
+.wire th, .wire td { padding-block: .2rem; }
+.gaps td:first-child { white-space: nowrap; }
+.gaps td:nth-child(2) { width: 40%; }
+.why { display: block; }
+.findings td:nth-child(-n+3), .findings td:last-child, .matrix tr > :nth-child(-n+2) { white-space: nowrap; }
 .findings small { display: block; }
 .matrix td:last-child { width: 24%; }
 .matrix [data-rule] th { font-weight: 400; }
@@ -81,10 +98,18 @@ summary.rung:hover > span, .fold > summary > span { background: var(--wash); }
   .list thead { display: none; }
   .list tr { display: flex; flex-wrap: wrap; align-items: baseline; border-bottom: 1px solid var(--line); padding: .3rem 0; }
   .list th, .list td { border: 0; padding-block: .1rem; white-space: normal !important; }
-  .findings td:last-child, .matrix td:nth-child(n+3), .matrix .clause th { width: 100%; }
+  .overview { display: block; }
+  h1 { font-size: 1.4rem; }
+  .overview dl { font-size: .85rem; gap: 0 .7rem; }
+  .clauses { font-size: .8rem; }
+  .wire tr > *, .gaps td:nth-child(2) { width: auto; }
+  .wire tr > :first-child { width: 100%; }
+  .wire tr > :last-child { width: auto; }
+  td[data-label]::before { content: attr(data-label) " "; color: var(--soft); }
+  .findings td:nth-child(4), .matrix td:nth-child(n+3), .matrix .clause th { width: 100%; }
   .findings small { display: inline; }
   .case > :not(summary) { margin-left: 0; }
-  .case dl { display: block; }
+  .case dl, .cause dl { display: block; }
   .rung { grid-template-columns: 3.9rem minmax(0, 1fr); }
   .rung time { padding-right: .3rem; }
   .anatomy { margin-left: 3.9rem; width: calc(100% - 3.9rem); padding-inline: .3rem; }
@@ -94,6 +119,8 @@ summary.rung:hover > span, .fold > summary > span { background: var(--wash); }
   nav, .ladder label { display: none; }
   tr, summary, figure, .rung, .anatomy, dl { break-inside: avoid; }
   h2, h3, .case[open] > summary, .clause { break-after: avoid; }
+  .cause, .wire { break-inside: avoid; }
+  .basis, .clauses, .clauses thead th { font-size: 9pt; }
   :target { outline: 0; }
   code, pre, .ladder { font-size: 7.5pt; }
   .badge, .chip { font-size: 7.5pt; }

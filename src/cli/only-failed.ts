@@ -1,0 +1,41 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { casesFor, type Case } from "../catalogue/cases.js";
+import { UsageError } from "../errors.js";
+import { ONLY_FAILED } from "../report/folder.js";
+import { counted, plain } from "../report/text.js";
+import { readReport, type StoredReport } from "../results/stored.js";
+import type { Settings } from "../settings/settings.js";
+import type { JobFlags } from "./job-flags.js";
+
+/** With a flag forgotten, another PCU's passes would be taken for a mended one. */
+function checkSameSubject(path: string, { dialect, target }: StoredReport, flags: JobFlags, settings: Settings): void {
+  if (dialect !== undefined && dialect !== settings.dialect)
+    throw new UsageError(`${path} is about the dialect ${dialect}; give --only-failed the --dialect or --config of that run`);
+  const isBuiltinByDefault = !(flags.target ?? flags.osmoPcu ?? settings.command);
+  if (isBuiltinByDefault && target && target.name !== "builtin") {
+    throw new UsageError(
+      `${path} is about the target ${target.name}, but this would judge the built-in PCU; give --only-failed the --target, --config or command of that run`,
+    );
+  }
+}
+
+/** Those of the selected cases that the report in `--out` has as neither passed nor skipped, and a folder that spares that report. */
+export function onlyFailed(selected: readonly Case[], flags: JobFlags, settings: Settings): { cases: Case[]; out: string } {
+  const path = join(flags.out, "report.json");
+  if (!existsSync(path)) throw new UsageError(`--only-failed reads ${path}, which does not exist; run once without it`);
+  const report = readReport(path);
+  checkSameSubject(path, report, flags, settings);
+  const wanted = new Set(report.cases.filter(({ verdict }) => verdict !== "pass" && verdict !== "skip").map(({ id }) => id));
+  const declared = new Set(casesFor(settings.dialect).map(({ id }) => id));
+  const unknown = [...wanted].filter((id) => !declared.has(id));
+  if (unknown.length > 0) {
+    const remark = `${counted(unknown.length, "case")} of ${path} cannot be run again, such as ${unknown[0]}; is a --suite missing?`;
+    process.stderr.write(`gbspec: ${plain(remark)}\n`);
+  }
+  // A watcher that was judged on an external PCU had been named.
+  const cases = selected.filter(({ id }) => wanted.has(id)).map((found) => ({ ...found, isNamed: true }));
+  if (cases.length > 0) return { cases, out: join(flags.out, ONLY_FAILED) };
+  const why = report.cases.length === 0 ? "no case was run" : `${wanted.size > 0 ? "no selected" : "no"} case failed`;
+  throw new UsageError(`--only-failed has nothing to run, as ${why} in ${path}; leave it out`);
+}

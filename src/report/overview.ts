@@ -1,0 +1,68 @@
+// What a report says first: of what, against what, how much of it, and with what outcome. It is not yet escaped.
+import { countStatuses } from "../results/assess.js";
+import { STATUSES, type Gap, type Report, type Status, type Verdict } from "../results/schema.js";
+import { TARGET_TITLES, UNNAMED } from "../results/statement.js";
+import { counted } from "./text.js";
+import { targetLabel, timeTaken } from "./wording.js";
+
+export const BASIS =
+  "The rules are a language model's paraphrase of the specifications, partly unconfirmed; this is no 3GPP certification.";
+
+export const STATUS_TEXTS: Record<Status, string> = { met: "met", broken: "broken", warned: "warned of", "not-judged": "not judged" };
+export const STATUS_TONES: Record<Status, Verdict> = { met: "pass", broken: "fail", warned: "warn", "not-judged": "skip" };
+
+const DIALECT_TEXTS: Record<Report["dialect"], string> = {
+  "reset-block": "reset and blocking, over UDP",
+  static: "IP, with endpoints known beforehand",
+  sns: "IP, with endpoints learned by IP-SNS",
+};
+
+export function productLabel({ product }: Report): string {
+  return [product.name, product.version].filter(Boolean).join(" ");
+}
+
+export function scopeText({ scope, cases, complete }: Report): string {
+  const { partial, selection, notSelected } = scope;
+  const extent = partial ? `Partial run, without ${counted(notSelected.length, "case")}` : "Whole run";
+  const chosen = selection === undefined ? "" : `; selected: ${selection}`;
+  if (cases.length === 0) return `No case was run${chosen}`;
+  if (complete) return `${extent}${partial ? "" : `: all ${cases.length} cases`}${chosen}`;
+  return `${partial ? extent : "All cases were selected"}, but the run is incomplete${chosen}`;
+}
+
+export function requirementTally({ requirements }: Report): string {
+  const counts = countStatuses(requirements);
+  const parts = STATUSES.filter((status) => status !== "warned" || counts.warned > 0);
+  return `${counted(requirements.length, "requirement")}: ${parts.map((status) => `${counts[status]} ${STATUS_TEXTS[status]}`).join(", ")}`;
+}
+
+export function gapSize({ cases, requirements }: Gap): string {
+  return [cases.length > 0 && counted(cases.length, "case"), requirements.length > 0 && counted(requirements.length, "requirement")]
+    .filter(Boolean)
+    .join(", ");
+}
+
+function testedText(report: Report): string {
+  const { name, version } = report.target;
+  const title = TARGET_TITLES.get(name);
+  const tested = title ? [title, version].filter(Boolean).join(" ") : targetLabel(report);
+  const hint = report.product.name === UNNAMED ? " (the setting product gives it a name)" : "";
+  return tested === productLabel(report) ? "" : `${tested}${hint}`;
+}
+
+export function factsOf(report: Report): [name: string, text: string][] {
+  const { product, dialect, settings } = report;
+  const manual = settings.profile === "3gpp" ? "; rules of the OsmoPCU manual only warn" : ", and the OsmoPCU manual";
+  const facts: [string, string | undefined][] = [
+    ["Vendor", product.vendor],
+    ["Tested", testedText(report)],
+    ["Specification", `Network Service, 3GPP TS ${dialect === "reset-block" ? "08.16 / " : ""}48.016${manual}`],
+    ["Dialect", `${dialect}: ${DIALECT_TEXTS[dialect]}`],
+    ["Scope", scopeText(report)],
+    ["Date", `${report.startedAt.slice(0, 16).replace("T", " ")} UTC`],
+    ["Tester", product.tester],
+    ["Tool", `gbspec ${report.gbspecVersion}${report.strict ? ", with warnings as failures" : ""}; ${report.clock} clock, ${timeTaken(report)}`],
+    ["Remark", product.remark],
+  ];
+  return facts.flatMap(([name, text]) => (text ? [[name, text]] : []));
+}
