@@ -8,7 +8,7 @@ const MAY_IMPORT = {
   ns: [],
   clock: [],
   files: [],
-  capture: ["files"],
+  capture: ["ns", "files"],
   net: ["ns", "clock"],
   settings: ["ns", "files"],
   pcu: ["ns", "clock", "settings"],
@@ -23,6 +23,7 @@ const MAY_IMPORT = {
   judge: ["ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue"],
   histories: ["ns", "clock", "settings", "wire", "watch", "peer", "targets", "results", "catalogue", "judge"],
   schedule: ["stepping", "ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue", "judge", "histories"],
+  check: ["ns", "clock", "capture", "settings", "wire", "watch", "results", "report", "catalogue", "judge"],
   init: ["ns", "clock", "net", "settings", "peer", "targets", "report"],
   explore: ["settings", "watch", "targets", "results", "catalogue", "judge", "histories", "schedule"],
 };

@@ -1,3 +1,4 @@
+import { LINK_TYPE_EXPORTED_PDU } from "../ns/exported-pdu.js";
 import { UsageError } from "../errors.js";
 
 export type Link = "ethernet" | "cooked" | "cooked2" | "raw" | "loopback" | "exported";
@@ -12,7 +13,7 @@ const LINKS = new Map<number, Link>([
   [113, "cooked"],
   [228, "raw"],
   [229, "raw"],
-  [252, "exported"],
+  [LINK_TYPE_EXPORTED_PDU, "exported"],
   [276, "cooked2"],
 ]);
 

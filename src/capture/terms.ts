@@ -14,6 +14,8 @@ export interface Datagram {
   payload: Buffer;
   /** The true length, which is more than was captured if the snap length or a lost fragment cut it. */
   length: number;
+  /** What gbspec says of a PDU in one of its own captures. */
+  own?: { isInbound: boolean; sequence?: number; hasOtherTimers: boolean };
 }
 
 export interface Sink {

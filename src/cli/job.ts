@@ -1,9 +1,11 @@
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { timestamp } from "../clock/wall.js";
 import { UsageError } from "../errors.js";
-import { excusableIds } from "../explore/ids.js";
 import { removeAtExit } from "../files/leftovers.js";
+import { disturbanceOf } from "../judge/doubt.js";
 import type { Outcome } from "../judge/outcome.js";
+import type { Provenance } from "../report/capture.js";
 import { ReportFolder } from "../report/folder.js";
 import { renderTerminal, type TerminalOptions } from "../report/terminal.js";
 import { plain } from "../report/text.js";
@@ -15,6 +17,7 @@ import type { Settings } from "../settings/settings.js";
 import { createTarget } from "../targets/index.js";
 import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
+import { knownFailuresFrom } from "./known-failures.js";
 import { rerunCommand } from "./rerun.js";
 
 export function checkTarget({ target, command, osmoPcu, restart }: JobFlags): void {
@@ -40,10 +43,11 @@ function remarksOnTarget({ config, target: asked }: JobFlags, { target }: RunOpt
   ];
 }
 
-async function knownFailuresFrom(path: string | undefined): Promise<KnownFailures> {
-  if (path === undefined) return new Map();
-  const { readKnownFailures } = await import("../results/known-failures.js");
-  return readKnownFailures(path, excusableIds());
+function provenanceOf(outcome: Outcome, { target, settings }: RunOptions): Omit<Provenance, "epoch"> {
+  return {
+    isWhole: !target.isBorrowed && ["none", "busy"].includes(disturbanceOf(outcome, settings)),
+    hasOtherTimers: !isDeepStrictEqual(outcome.settings?.timers, settings.timers),
+  };
 }
 
 /** What `run` and `explore` share: a target, the known failures, and the folder for evidence and reports. */
@@ -85,7 +89,7 @@ export class Job {
         result.id,
         outcome.entries.map(({ message }) => message),
         outcome.log.text,
-        Date.parse(timestamp()) - outcome.wallTime,
+        { epoch: Date.parse(timestamp()) - outcome.wallTime, ...provenanceOf(outcome, this.options) },
       );
     } catch (error) {
       this.#stop.abort((this.#writeError ??= error as Error));

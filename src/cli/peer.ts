@@ -72,7 +72,7 @@ export async function peer(flags: PeerFlags): Promise<number> {
     const text = ladderLine(lineOf(entry), links.add(entry.message.link).size > 1 || nsvcs.length > 1);
     process.stdout.write(`${entry.treatment ? chalk.yellow(text) : entry.isBackground ? chalk.dim(text) : text}\n`);
     // Packet by packet, so that the file is whole whenever the peer is stopped.
-    if (capture) writing(capture, () => appendFileSync(capture, capturePackets([entry.message], epoch)));
+    if (capture) writing(capture, () => appendFileSync(capture, capturePackets([entry.message], { epoch })));
   };
 
   const { signal } = watchSignals();

@@ -3,6 +3,7 @@ import { UsageError } from "../errors.js";
 import { DIALECTS } from "../settings/settings.js";
 import { TARGET_NAMES } from "../targets/index.js";
 import { VERSION } from "../version.js";
+import type { CheckFlags } from "./check.js";
 import type { ExploreFlags } from "./explore.js";
 import type { InitFlags } from "./init.js";
 import type { ListFlags } from "./list.js";
@@ -103,6 +104,17 @@ export async function runProgram(words: readonly string[]): Promise<number> {
       (selectors: string[], flags: RunFlags) =>
         void (start = async () => (await import("./run.js")).run({ ...flags, selectors, command })),
     );
+
+  withSettings(program.command("check"))
+    .description("judge the PCUs in captures, tell what happened to each link, and write reports")
+    .argument("<capture...>", "pcap or pcapng files, also gzipped; - is standard input")
+    .option("--pcu-address <address>", "the PCU's end, as HOST or HOST:PORT, where the wire cannot tell; repeatable", collect)
+    .option("--known-failures <file>", "failures that do not fail the run")
+    .option("--write-known-failures <file>", "record this run's failures as known")
+    .option("--strict", "count warnings as failures")
+    .option("--out <folder>", "where the reports go", "reports/check")
+    .addHelpText("after", EXIT_CODES)
+    .action((paths: string[], flags: CheckFlags) => void (start = async () => (await import("./check.js")).check(paths, flags)));
 
   withSettings(withSelection(program.command("list")))
     .description("list cases with their requirements")

@@ -1,10 +1,9 @@
 import { Progress } from "../report/progress.js";
-import { plain } from "../report/text.js";
 import { withKnownFailures } from "../results/gate.js";
-import type { Report } from "../results/schema.js";
 import { runCases } from "../schedule/run.js";
 import type { JobFlags } from "./job-flags.js";
 import { Job } from "./job.js";
+import { recorderFor } from "./known-failures.js";
 import { onlyFailed } from "./only-failed.js";
 import { casesFrom, scopeOf, selectionText, type SelectionFlags } from "./selection.js";
 import { settingsFrom } from "./settings.js";
@@ -14,22 +13,12 @@ export interface RunFlags extends JobFlags, SelectionFlags {
   onlyFailed?: boolean;
 }
 
-/** Opens the file before the run, so that one that cannot be updated is refused at once. */
-async function recorderFor(path: string): Promise<(report: Report) => void> {
-  const { openKnownFailures, writeKnownFailures } = await import("../results/known-failures.js");
-  const document = openKnownFailures(path);
-  return ({ complete, cases }) => {
-    if (complete) writeKnownFailures(path, document, cases);
-    process.stdout.write(`Known failures: ${plain(path)}${complete ? "" : " is left as it was, since the run is incomplete"}\n`);
-  };
-}
-
 export async function run(flags: RunFlags): Promise<number> {
   const settings = await settingsFrom(flags);
   const selected = await casesFrom(flags, settings.dialect);
   const { cases, out } = flags.onlyFailed ? onlyFailed(selected, flags, settings) : { cases: selected, out: flags.out };
   const selection = `${selectionText(flags)}${flags.onlyFailed ? " --only-failed" : ""}`.trim();
-  const record = flags.writeKnownFailures === undefined ? undefined : await recorderFor(flags.writeKnownFailures);
+  const record = await recorderFor(flags.writeKnownFailures);
   const job = await Job.open({ ...flags, out }, settings);
   const progress = new Progress(process.stdout, cases.length);
   const results = await runCases(cases, {

@@ -40,6 +40,8 @@ export interface Pdu extends Fields {
   /** Empty for a sound PDU. At most 16 are listed, beside those about absent IEs. */
   problems: Problem[];
   spans: Span[];
+  /** It may hold a subscriber's identity or data, so no text shows its octets. */
+  isPrivate?: boolean;
 }
 
 const MAX_PROBLEMS = 16;

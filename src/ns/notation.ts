@@ -11,11 +11,13 @@ const MAX_ENDPOINTS_SHOWN = 4;
 /** A PDU on one line: `NS-RESET cause=om-intervention nsvci=101 nsei=1234`. */
 export function formatPdu(pdu: Pdu): string {
   const words: string[] = [pdu.type];
-  if (pdu.type === "UNKNOWN") words.push(formatOctets(pdu.bytes));
+  if (pdu.type === "UNKNOWN") words.push((pdu.isPrivate ? formatWithheld : formatOctets)(pdu.bytes));
   for (const { name } of pdu.type === "UNKNOWN" ? [] : LAYOUTS[pdu.type].slots) {
     const value = pdu[name];
     if (value === undefined || (name === "control" && value === 0)) continue;
-    words.push(name === "sdu" ? `[${formatValue(name, value)}]` : `${name}=${formatValue(name, value)}`);
+    const isWithheld = pdu.isPrivate && value instanceof Uint8Array && (name !== "sdu" || decodeBssgp(value).type === "OTHER");
+    const text = isWithheld ? formatWithheld(value) : formatValue(name, value);
+    words.push(name === "sdu" ? `[${text}]` : `${name}=${text}`);
   }
   const [problem, ...others] = pdu.problems;
   if (problem) words.push(`(${problem.message}${others.length > 0 ? `, and ${others.length} more` : ""})`);
@@ -32,6 +34,11 @@ export function formatValue(name: IeName, value: IeValues[IeName]): string {
 export function formatOctets(bytes: Uint8Array): string {
   const shown = toHex(bytes.subarray(0, MAX_OCTETS_SHOWN));
   return bytes.length > MAX_OCTETS_SHOWN ? `${shown}...(${bytes.length} octets)` : shown;
+}
+
+/** The first octet is a PDU type, in NS and in BSSGP. */
+function formatWithheld(bytes: Uint8Array): string {
+  return toHex(bytes.subarray(0, 1)) + (bytes.length > 1 ? `...(${bytes.length} octets)` : "");
 }
 
 function formatEndpoints(endpoints: Endpoint[]): string {

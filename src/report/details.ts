@@ -1,5 +1,6 @@
 // What there is to say about one case. Each report draws this in its own way.
-import type { CaseResult, Coverage, Report } from "../results/schema.js";
+import { framesText } from "../results/capture-schema.js";
+import type { CaseResult, Coverage, FindingResult, Report } from "../results/schema.js";
 import { lastOfTrace } from "./ladder.js";
 import { plain } from "./text.js";
 import { outcomeText, ruleOf, ruleOrigin, timingsOf, timingText } from "./wording.js";
@@ -9,6 +10,7 @@ const LABEL_WIDTH = 9;
 export interface Detail {
   label:
     | "what"
+    | "where"
     | "known"
     | "rule"
     | "expected"
@@ -26,6 +28,8 @@ export interface Detail {
   rule?: Coverage;
 }
 
+const whereText = ({ pcu, frames }: FindingResult): string | undefined => frames && `${pcu}, ${framesText(frames)}`;
+
 export function details(result: CaseResult, report: Report, traceLines = 8): Detail[] {
   const [finding, ...others] = result.findings;
   const rule = ruleOf(report, finding?.rule);
@@ -35,13 +39,14 @@ export function details(result: CaseResult, report: Report, traceLines = 8): Det
   });
   return [
     detail("what", outcomeText(result)),
+    detail("where", finding && whereText(finding)),
     detail("known", result.known),
     { ...detail("rule", rule?.text, rule && `(${ruleOrigin(rule)})`), rule },
     detail("expected", finding?.expected),
     detail("actual", finding?.actual),
     detail("setting", finding?.settings && `the time allowed follows from ${finding.settings.join(", ")}`),
     detail("timing", ...timingsOf(result.measurements).map(timingText)),
-    detail("also", ...others.map(({ message }) => message)),
+    detail("also", ...others.map((other) => [other.message, whereText(other)].filter(Boolean).join(": "))),
     detail("note", ...result.notes),
     detail("trace", ...lastOfTrace(result, traceLines)),
     detail("log", ...(result.logTail ?? [])),

@@ -4,7 +4,7 @@ import { causeOf, codeOf, UsageError } from "../errors.js";
 import { partialName, writeAtomically } from "../files/write.js";
 import type { CaseResult, Report } from "../results/schema.js";
 import type { Message } from "../wire/message.js";
-import { CAPTURE_HEADER, capturePackets } from "./capture.js";
+import { CAPTURE_HEADER, capturePackets, type Provenance } from "./capture.js";
 import { FORMATS } from "./formats.js";
 
 /** Lists what gbspec wrote here, which is all that it will ever delete. */
@@ -58,11 +58,10 @@ export class ReportFolder {
     writeAtomically(join(this.path, name), data);
   }
 
-  /** `epoch` is the date, in milliseconds, that the capture gives to the case's beginning. */
-  writeEvidence(id: string, messages: readonly Message[], log: string, epoch: number): CaseResult["evidence"] {
+  writeEvidence(id: string, messages: readonly Message[], log: string, provenance: Provenance): CaseResult["evidence"] {
     if (messages.length === 0 && log === "") return undefined;
     const evidence = { capture: `cases/${id}.pcap`, log: log === "" ? undefined : `cases/${id}.log` };
-    this.write(evidence.capture, Buffer.concat([CAPTURE_HEADER, capturePackets(messages, epoch)]));
+    this.write(evidence.capture, Buffer.concat([CAPTURE_HEADER, capturePackets(messages, provenance)]));
     if (evidence.log) this.write(evidence.log, log);
     return evidence;
   }

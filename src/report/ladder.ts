@@ -2,9 +2,9 @@
 import type { CaseResult, TraceLine } from "../results/schema.js";
 import { hasSeveralLinks, seconds } from "./wording.js";
 
-export function ladderLine({ atMs, kind, text, link, treatment, offending }: TraceLine, showLink: boolean): string {
+export function ladderLine({ atMs, frame, kind, text, link, treatment, offending }: TraceLine, showLink: boolean): string {
   const arrow = { received: "PCU --> SGSN", sent: "PCU <-- SGSN", remark: "     ...    " }[kind];
-  const asides = [showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
+  const asides = [frame && `frame ${frame}`, showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
   return `${seconds(atMs).padStart(8)}  ${arrow}  ${text}${asides && `  (${asides})`}${offending ? "  <== here" : ""}`;
 }
 

@@ -1,6 +1,8 @@
+import type { CapturedLink } from "../results/capture-schema.js";
 import { STATUSES, type Cause, type Report, type WireRow } from "../results/schema.js";
 import { causeKind, causeTitle, exampleOf, withoutCause } from "./causes.js";
 import { details } from "./details.js";
+import { byInterest, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
 import { BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS } from "./overview.js";
 import { escapeMarkup, plain } from "./text.js";
 import { WIRE_HEADS, WIRE_LEGEND, wireCells, wireStatus } from "./wire-rows.js";
@@ -58,6 +60,27 @@ function overview(report: Report): Block[] {
   ];
 }
 
+function story(link: CapturedLink): Block[] {
+  const rows = eventRows(link, MAX_ROWS).map(({ time, frame, text }) => [time, cell(frame), cell(text)]);
+  return [
+    escapeMarkdown(`${linkTitle(link)}: ${serviceText(link)}.`),
+    ...warningsOf(link).map((warning) => `> ${escapeMarkdown(warning)}`),
+    rows.length > 0 && table(["Time", "Frame", "What happened"], rows),
+  ];
+}
+
+function links({ capture }: Report): Block[] {
+  if (!capture?.pcus.length) return [];
+  const blocks = byInterest(capture.pcus)
+    .slice(0, MAX_ROWS)
+    .flatMap((pcu) => [
+      `### ${escapeMarkdown(pcuTitle(pcu))}`,
+      ...pcu.links.flatMap(story),
+      pcu.timers.map((timer) => `- ${timerText(timer)}`).join("\n"),
+    ]);
+  return ["## Links", ...blocks, rest(capture.pcus.length)];
+}
+
 function inFull(cause: Cause, report: Report): string {
   const example = exampleOf(cause, report);
   const all = example ? details(example, report) : [];
@@ -93,7 +116,9 @@ function findings(report: Report): Block[] {
 
 function otherResults(report: Report): Block[] {
   const results = withoutCause(report);
-  const rows = results.slice(0, MAX_ROWS).map((result) => [standing(result), escapeMarkdown(result.id), cell(outcomeText(result))]);
+  const rows = results
+    .slice(0, MAX_ROWS)
+    .map((result) => [standing(result), escapeMarkdown(result.id), cell(outcomeText(result))]);
   return rows.length > 0 ? ["## Other results", table(["Verdict", "Case", "Why"], rows), rest(results.length)] : [];
 }
 
@@ -109,7 +134,12 @@ function messagesAndIes({ messages, ies }: Report): Block[] {
 function notJudged({ notJudged: gaps }: Report): Block[] {
   const rows = gaps
     .slice(0, MAX_ROWS)
-    .map(({ setting = "", reason, cases, requirements }) => [setting, cell(reason), cases.length || "", requirements.length || ""]);
+    .map(({ setting = "", reason, cases, requirements }) => [
+      setting,
+      cell(reason),
+      cases.length || "",
+      requirements.length || "",
+    ]);
   return rows.length > 0 ? ["## Not judged", table(["Setting", "Why", "Cases", "Requirements"], rows), rest(gaps.length)] : [];
 }
 
@@ -117,7 +147,7 @@ function settings(report: Report): Block[] {
   return [folded("Settings", escapeMarkdown(JSON.stringify(report.settings, null, 1).replace(/\s+/g, " ")))];
 }
 
-const SECTIONS: ((report: Report) => Block[])[] = [overview, findings, otherResults, messagesAndIes, notJudged, settings];
+const SECTIONS: ((report: Report) => Block[])[] = [overview, links, findings, otherResults, messagesAndIes, notJudged, settings];
 
 export function renderMarkdown(report: Report): string {
   return `${joined(SECTIONS.flatMap((section) => section(report)))}\n`;

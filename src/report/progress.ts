@@ -5,7 +5,12 @@ const BAR = 24;
 /** So few cases are listed on a terminal too. */
 const FEW = 20;
 
-type Output = Pick<NodeJS.WriteStream, "write"> & Partial<Pick<NodeJS.WriteStream, "isTTY" | "columns">>;
+export type Output = Pick<NodeJS.WriteStream, "write"> & Partial<Pick<NodeJS.WriteStream, "isTTY" | "columns">>;
+
+/** Whether a line there can be drawn again. */
+export function isLive({ isTTY }: Output): boolean {
+  return isTTY === true && !process.env.CI && process.env.TERM !== "dumb";
+}
 
 /** Shows that a run is going on: one line that redraws itself on a terminal, and a line for each case elsewhere. */
 export class Progress {
@@ -18,7 +23,7 @@ export class Progress {
   constructor(output: Output, total: number) {
     this.#output = output;
     this.#total = total;
-    this.#isLive = output.isTTY === true && !process.env.CI && process.env.TERM !== "dumb";
+    this.#isLive = isLive(output);
     this.#isListing = !this.#isLive || total <= FEW;
     this.#draw("");
   }

@@ -4,8 +4,20 @@ import { causeStanding, causeTitle, exampleOf, withoutCause } from "./causes.js"
 import { chalk, inColourOf } from "./colour.js";
 import { detailLines } from "./details.js";
 import { BASIS, gapSize, productLabel, requirementTally, scopeText } from "./overview.js";
+import { linkStories } from "./terminal-links.js";
 import { counted, plain, plainLines, wrapped } from "./text.js";
-import { byTopic, conditions, headline, outcomeText, overallTone, standing, tally, timeTaken, timingsOf, timingText } from "./wording.js";
+import {
+  byTopic,
+  conditions,
+  headline,
+  outcomeText,
+  overallTone,
+  standing,
+  tally,
+  timeTaken,
+  timingsOf,
+  timingText,
+} from "./wording.js";
 
 const LIST_WIDTH = 110;
 /** In a run of so few cases, warnings and known failures are shown in full too. */
@@ -95,7 +107,14 @@ export interface TerminalOptions {
 }
 
 /** The summary comes last, where the eye is when a run ends. */
-const SECTIONS: ((report: Report, options: TerminalOptions) => string[])[] = [findings, withoutVerdict, skips, topics, summary];
+const SECTIONS: ((report: Report, options: TerminalOptions) => string[])[] = [
+  linkStories,
+  findings,
+  withoutVerdict,
+  skips,
+  topics,
+  summary,
+];
 
 /** What is printed when a run has ended. */
 export function renderTerminal(report: Report, options: TerminalOptions = {}): string {

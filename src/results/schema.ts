@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { DIALECTS } from "../settings/settings.js";
+import { captureSchema, frameSchema } from "./capture-schema.js";
 import { LEVELS, SOURCES } from "./terms.js";
 
 export const VERDICTS = ["pass", "fail", "warn", "skip", "inconclusive", "error"] as const;
@@ -12,6 +13,7 @@ const traceLine = z.object({
   atMs: milliseconds.describe("Protocol time since the case began."),
   kind: z.enum(["sent", "received", "remark"]).describe("Seen from the SGSN. A remark is no PDU."),
   text: z.string(),
+  frame: count.optional().describe("Wireshark's number, if the line comes from a capture."),
   link: z.string().optional(),
   hex: z.string().optional().describe("The PDU's first 256 octets. The capture has them all."),
   octets: count.optional(),
@@ -29,6 +31,8 @@ const finding = z.object({
   settings: z.array(z.string()).optional().describe("The settings behind the deadline or the interval that was missed."),
   fatal: z.literal(true).optional().describe("The PCU crashed, hung or flooded the link."),
   location: z.string().optional().describe("File and line of the step that found it."),
+  pcu: z.string().optional().describe("Which PCU of a capture did it."),
+  frames: z.array(frameSchema).optional().describe("Where a capture shows it."),
 });
 
 const measurement = z.object({
@@ -156,6 +160,7 @@ export const reportSchema = z
       .record(z.enum([...VERDICTS, "known", "fixed"]), count)
       .describe("`known` and `fixed` are also counted under their verdicts."),
     notes: z.array(z.string()),
+    capture: captureSchema.optional().describe("What `gbspec check` read, and what happened to each link."),
     // Optional, as the reports of 0.1.0 lack them.
     ...statement.partial().shape,
     cases: z.array(caseResultSchema),

@@ -8,19 +8,25 @@ import {
   withObstacleChecked,
   type KnownFailures,
 } from "../results/gate.js";
-import type { Report, Scope } from "../results/schema.js";
+import type { Capture } from "../results/capture-schema.js";
+import type { Coverage, Report, Scope } from "../results/schema.js";
 import { statementOf } from "../results/statement.js";
 import { toSettingsInput } from "../settings/settings.js";
+import type { Target } from "../targets/target.js";
 import { NEEDS_UNEQUAL_TIMERS } from "../targets/timers.js";
 import { VERSION } from "../version.js";
 import type { RunOptions, RunResults } from "./run.js";
 
-export interface RunFacts extends Pick<RunOptions, "target" | "settings" | "strict"> {
+export interface RunFacts extends Pick<RunOptions, "settings" | "strict"> {
+  target: Pick<Target, "name" | "version" | "clock" | "notes">;
   startedAt: string;
   command?: readonly string[];
   knownFailures: KnownFailures;
   /** The whole catalogue by default. */
   scope?: Scope;
+  /** Those of the dialect by default. */
+  requirements?: Coverage[];
+  capture?: Capture;
 }
 
 function notesOnTimers(cases: Report["cases"]): string[] {
@@ -34,7 +40,7 @@ function notesOnTimers(cases: Report["cases"]): string[] {
 
 /** The one value of which every report is a function. */
 export function assembleReport({ cases: results, incompleteReason, tally }: RunResults, facts: RunFacts): Report {
-  const { target, settings, command } = facts;
+  const { target, settings, command, requirements = coverageOf(settings.dialect) } = facts;
   const cases = results
     .map((result) => withKnownFailures(result, facts.knownFailures))
     .map((result, _index, all) => withObstacleChecked(result, all));
@@ -55,7 +61,8 @@ export function assembleReport({ cases: results, incompleteReason, tally }: RunR
     exitCode: exitCodeOf(summary, complete, countExcused(cases)),
     summary,
     notes: [...target.notes, ...notesOnTimers(cases)],
-    ...statementOf({ cases, requirements: coverageOf(settings.dialect), settings, tally, target, scope: facts.scope }),
+    capture: facts.capture,
+    ...statementOf({ cases, requirements, settings, tally, target, scope: facts.scope }),
     cases,
   };
 }

@@ -19,6 +19,10 @@ export interface Complaint extends Grounds {
   expected?: string;
   actual?: string;
   offending?: Message;
+  /** The PDU that drew no answer, if that is the complaint. */
+  unanswered?: Message;
+  /** No PDU that a capture lost can explain it, though it might explain the watcher's other complaints. */
+  isBeyondLoss?: boolean;
 }
 
 export interface Demand extends Pick<Complaint, "rule" | "weight" | "settings"> {
@@ -46,6 +50,7 @@ interface OpenDemand extends Demand {
   askedOn?: LinkState;
   /** What came instead. */
   nearMiss?: Message;
+  prompt?: Message;
 }
 
 export type Handler = (message: Message, link: LinkState) => void;
@@ -120,6 +125,7 @@ export class Watch {
 
   /** @internal One PDU meets one expectation. */
   offer(message: Message, link: LinkState): void {
+    if (this.#open.size === 0) return;
     let isTaken = false;
     for (const open of this.#open) {
       const fits = (open.on ?? link) === link && matchesAny(message, open.patterns) && open.where?.(message) !== false;
@@ -131,6 +137,7 @@ export class Watch {
 
   /** @internal */
   dropVoid(): void {
+    if (this.#open.size === 0) return;
     for (const open of this.#open) {
       if (open.while?.() !== false) continue;
       open.cancel();
@@ -149,6 +156,7 @@ export class Watch {
       patterns,
       isForbidden,
       askedOn: this.#askedOn,
+      prompt: this.entity.latest,
       cancel: this.entity.agenda.add(this.entity.now + within, expire),
     };
     this.#open.add(open);
@@ -169,7 +177,7 @@ function isNearMiss({ type, bssgp }: Message, { patterns, isRoutine }: OpenDeman
 }
 
 function complaintAbout(
-  { otherwise, patterns, within = 0, nearMiss, on: demandedOn, askedOn, rule, weight, settings: named }: OpenDemand,
+  { otherwise, patterns, within = 0, nearMiss, prompt, on: demandedOn, askedOn, rule, weight, settings: named }: OpenDemand,
   settings: Settings,
   forbidden?: Message,
 ): Complaint {
@@ -200,5 +208,6 @@ function complaintAbout(
     expected: `${expected} within ${waited}`,
     actual,
     offending: nearMiss,
+    unanswered: prompt,
   };
 }

@@ -15,6 +15,8 @@ export interface Watcher {
   /** What it takes to bring that about, where a PCU does not do it by itself. */
   provokedWith?: readonly ("second-nsvc" | `operator.${OperatorCommand}`)[];
   needsBssgp?: boolean;
+  /** For captures: `timers` if it needs the PCU's timers or counts to be declared, `pdus` if no lost PDU can explain a breach. */
+  restsOn?: "timers" | "pdus";
   define(watch: Watch): void;
 }
 

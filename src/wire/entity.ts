@@ -24,6 +24,8 @@ export interface Vantage {
   isFromStart?: boolean;
   /** Every command of the operator is told, and the PCU is not restarted unseen. */
   seesOperator?: boolean;
+  /** Some PDUs may be missing from the reading, so silence settles nothing. */
+  mayLose?: boolean;
 }
 
 /** What the PDUs add up to, beside themselves. */
@@ -43,6 +45,8 @@ export class Entity implements Surroundings {
   nsei?: number;
   /** Until this time, what the PCU does may be the operator's doing. */
   operatorUntil = -Infinity;
+  /** The PDU that is being read, or was read last. */
+  latest?: Message;
   readonly #links = new Map<string, LinkState>();
   readonly #emit: (event: WireEvent) => void;
   #beganAt?: number;

@@ -21,6 +21,11 @@ function onSignOfLife(entity: Entity, link: LinkState, { type, at }: Message): v
   if (link.asked.length > 0 || link.mayBeLost || link.pending("NS-RESET")) return;
   // On IP, a path that has failed may go on testing and answering.
   const isProof = entity.settings.dialect === "reset-block" || type === "NS-UNITDATA" || link.alive.value === undefined;
+  // What brought the link back may have been lost.
+  if (entity.vantage.mayLose && type === "NS-UNITDATA") {
+    if (link.isDead) link.alive.doubt(link.alive.showsFrom);
+    if (link.blocked.is(true)) link.blocked.doubt(link.blocked.showsFrom);
+  }
   if (isProof) link.alive.infer(true, at);
   if (type !== "NS-UNITDATA") return;
   if (link.alive.is(true)) link.wasLost = false;
@@ -39,7 +44,7 @@ function onTest(entity: Entity, link: LinkState, message: Message): void {
 function onLoss(entity: Entity, link: LinkState, series: Series): void {
   if (link.isDead) return;
   const isIp = entity.settings.dialect !== "reset-block";
-  const isSure = series.isSpent && !series.isBlurred;
+  const isSure = series.isSpent && !series.isBlurred && !entity.vantage.mayLose;
   if (isSure) link.alive.set(false, true, entity.now);
   else link.alive.doubt(entity.soon);
   if (isIp) link.wasLost = true;

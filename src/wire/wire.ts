@@ -35,7 +35,7 @@ export class Wire {
   see(message: Message, nsvci?: number): void {
     const { entity } = this;
     this.advance(message.at);
-    const link = entity.linkOf(message);
+    const link = entity.linkOf((entity.latest = message));
     if (nsvci !== undefined) entity.identify(link, nsvci);
     for (const observer of this.#observers) observer.pdu(message, link);
     const held: WireEvent[] = (this.#held = []);

@@ -43,7 +43,7 @@ describe("Wireshark, as an independent decoder", () => {
 
   function capture(datagrams, host = "127.0.0.1") {
     const messages = datagrams.map((bytes, at) => ({ bytes, at, from: { host, port: 1111 }, to: { host, port: 2222 } }));
-    return space.write("test.pcap", Buffer.concat([CAPTURE_HEADER, capturePackets(messages, 0)]));
+    return space.write("test.pcap", Buffer.concat([CAPTURE_HEADER, capturePackets(messages, { epoch: 0 })]));
   }
 
   for (const twoOctetLength of [false, true]) {

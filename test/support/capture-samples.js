@@ -72,7 +72,7 @@ function throughGre(header) {
 export function ownCapture(datagrams) {
   const end = ({ address, port }) => ({ host: address, port });
   const messages = datagrams.map(({ at, from, to, payload }) => ({ at, from: end(from), to: end(to), bytes: payload }));
-  return Buffer.concat([CAPTURE_HEADER, capturePackets(messages, 0)]);
+  return Buffer.concat([CAPTURE_HEADER, capturePackets(messages, { epoch: 0 })]);
 }
 
 /** Each holds just TRAFFIC. */

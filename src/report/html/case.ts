@@ -15,6 +15,7 @@ const code = ({ texts }: Detail): Content => markup`<code>${texts}</code>`;
 /** The timing and the trace are drawn below the details instead, as a plot and a ladder. */
 const ROWS: Partial<Record<Detail["label"], [heading: string, draw: (detail: Detail) => Content]>> = {
   what: ["Result", ({ texts }) => texts],
+  where: ["Where", ({ texts }) => texts],
   known: ["Known", ({ texts }) => texts],
   rule: ["Rule", ({ rule }) => ruleParagraph(rule)],
   expected: ["Expected", code],

@@ -26,10 +26,10 @@ function anatomy({ hex = "", octets: length = 0 }: TraceLine): Markup {
 }
 
 function rung(line: TraceLine, showLink: boolean): Markup {
-  const { atMs, kind, text, link, treatment, offending, role } = line;
-  const asides = [showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
+  const { atMs, frame, kind, text, link, treatment, offending, role } = line;
+  const asides = [frame && `frame ${frame}`, showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
   const content = markup`<time>${seconds(atMs)}</time><span class="${kind}">${offending && markup`<b>✗ offending</b> `}${text}${asides && markup` <i>${asides}</i>`}</span>`;
-  if (role || kind === "remark") return markup`<div class="rung ${role}">${content}</div>`;
+  if (role || line.hex === undefined) return markup`<div class="rung ${role}">${content}</div>`;
   return markup`<details${offending && markup` open class="offending"`}><summary class="rung">${content}</summary>${anatomy(line)}</details>`;
 }
 

@@ -4,6 +4,7 @@ import { BASIS, productLabel } from "../overview.js";
 import { byTopic } from "../wording.js";
 import { caseSection } from "./case.js";
 import { findings } from "./findings.js";
+import { LINK_STYLE, linkStories } from "./links.js";
 import { badge, facts, Markup, markup, type Content } from "./markup.js";
 import { matrix } from "./matrix.js";
 import { overview } from "./overview.js";
@@ -41,6 +42,7 @@ interface Section {
 }
 
 const SECTIONS: Section[] = [
+  { id: "links", title: "Links", draw: linkStories },
   { id: "findings", title: "Findings", draw: findings },
   { id: "messages", title: "Messages and IEs", draw: messagesAndIes },
   { id: "not-judged", title: "Not judged", draw: notJudged },
@@ -60,11 +62,13 @@ function navigation({ summary }: Report, sections: readonly Section[]): Markup {
 
 /** One file that loads nothing, so that it can be mailed and read offline. */
 export function renderHtml(report: Report): string {
-  const sections = SECTIONS.map((section) => ({ ...section, content: section.draw(report) })).filter(({ content }) => content !== false);
+  const sections = SECTIONS.map((section) => ({ ...section, content: section.draw(report) })).filter(
+    ({ content }) => content !== false,
+  );
   return markup`<!doctype html>
     <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
     <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
-    <title>Gb conformance: ${productLabel(report)}</title><style>${new Markup(STYLE)}</style></head>
+    <title>Gb conformance: ${productLabel(report)}</title><style>${new Markup(STYLE + (report.capture ? LINK_STYLE : ""))}</style></head>
     <body>${overview(report)}${navigation(report, sections)}<main>
     ${sections.map(({ id, title, content }) => markup`<section id="${id}"><h2>${title}</h2>${content}</section>\n`)}
     </main><footer>${BASIS}</footer><script>${new Markup(SCRIPT)}</script></body></html>

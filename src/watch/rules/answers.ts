@@ -73,6 +73,7 @@ export const ANSWERS = [
       title: "never tests an NS-VC ahead of its NS-RESET-ACK",
       checks: ["7.3-e"],
       dialects: RESET_BLOCK,
+      restsOn: "timers",
       occasion: "NS-RESET from the SGSN while no test is due",
     },
     (watch) =>
@@ -207,6 +208,7 @@ export const ANSWERS = [
       title: "names its own NS-VC and NS entity in every request",
       checks: ["7.3-b", "7.2-c"],
       dialects: RESET_BLOCK,
+      restsOn: "pdus",
       occasion: "NS-RESET or NS-BLOCK from a PCU whose identifiers are declared",
     },
     (watch) =>
@@ -235,6 +237,7 @@ export const ANSWERS = [
     {
       title: "sends only well-formed PDUs",
       checks: ["9.1-a", "8.1-a", "9.2.7-a", "9.2.7-b", "10.2-a"],
+      restsOn: "pdus",
       occasion: "a PDU from the PCU",
     },
     (watch) =>

@@ -82,6 +82,7 @@ export const DATA = [
       checks: ["7.4b-f"],
       dialects: ["static"],
       needsBssgp: true,
+      restsOn: "timers",
       occasion: "a failed path that the PCU goes on testing, and that answers again",
     },
     (watch) => {
@@ -119,6 +120,7 @@ export const DATA = [
     {
       title: "never uses a link that it has given up or is resetting",
       checks: ["7.4.1-c", "7.4b-d", "7.3.1-a", "7.3-b", "4.4-a"],
+      restsOn: "timers",
       occasion: "a dead link",
     },
     (watch) => {
@@ -144,6 +146,7 @@ export const DATA = [
       title: "sends BVC procedures on BVCI 0 alone, and flow control never there",
       checks: ["manual-k"],
       needsBssgp: true,
+      restsOn: "pdus",
       occasion: "a BVC procedure or flow control from the PCU",
     },
     (watch) =>

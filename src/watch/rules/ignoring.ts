@@ -137,7 +137,7 @@ export const IGNORING = [
 
   watcher(
     "unknown-type-ignored",
-    { title: "never reports a PDU of unknown type", checks: ["8.1.2-a"], occasion: "a PDU of unknown type" },
+    { title: "never reports a PDU of unknown type", checks: ["8.1.2-a"], restsOn: "pdus", occasion: "a PDU of unknown type" },
     (watch) =>
       watch.fromSgsn(
         "UNKNOWN",
@@ -154,6 +154,7 @@ export const IGNORING = [
     {
       title: "never takes part in a procedure of another dialect",
       checks: ["7.2-a", "7.3-a", "8.1.2-a"],
+      restsOn: "pdus",
       occasion: "a request of another dialect",
     },
     (watch) => {
@@ -175,7 +176,12 @@ export const IGNORING = [
 
   watcher(
     "status-not-answered",
-    { title: "never answers NS-STATUS with NS-STATUS", checks: ["7.5.1-a"], occasion: "NS-STATUS from the SGSN" },
+    {
+      title: "never answers NS-STATUS with NS-STATUS",
+      checks: ["7.5.1-a"],
+      restsOn: "pdus",
+      occasion: "NS-STATUS from the SGSN",
+    },
     (watch) =>
       watch.fromSgsn(
         "NS-STATUS",

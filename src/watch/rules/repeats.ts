@@ -151,6 +151,7 @@ function repeated({ name, what, types, timer, dialects, repeats, isOptional, pro
     {
       title,
       checks: repeats,
+      restsOn: "timers",
       provokedWith,
       dialects,
       occasion: `an unanswered ${what}${isOptional ? " that the PCU repeats" : ""}`,
@@ -183,6 +184,7 @@ function limited({ name, what, types, dialects, limit, provokedWith }: Procedure
     title: `gives every ${what} up after its retries`,
     dialects,
     ...limit,
+    restsOn: "timers" as const,
     provokedWith,
     occasion: `an unanswered ${what} whose retries, being limited, run out`,
   };
@@ -196,6 +198,7 @@ function limited({ name, what, types, dialects, limit, provokedWith }: Procedure
         watch.check(false, () => ({
           message: `${type} went on past its ${pace.most - 1} retries`,
           expected: `at most ${pace.most} ${type}`,
+          isBeyondLoss: true,
           offending: last,
         }));
       });

@@ -17,6 +17,7 @@ export const SNS_START = [
       title: "states its NSEI, its endpoints and room for their NS-VCs in every SNS-SIZE",
       checks: ["6.2.4-b", "6.2.4-a"],
       dialects: SNS,
+      restsOn: "pdus",
       occasion: "SNS-SIZE",
     },
     (watch) =>

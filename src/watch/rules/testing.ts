@@ -38,6 +38,7 @@ export const TESTING = [
     {
       title: "tests every link that is alive within Tns-test, whatever else goes on",
       checks: ["4.5.3-a", "7.4-a", "7.4-d", "7.4b-a", "manual-g"],
+      restsOn: "timers",
       occasion: "a link that stays alive",
     },
     (watch) => {
@@ -75,6 +76,7 @@ export const TESTING = [
     {
       title: "lets all of Tns-test pass after every answered NS-ALIVE",
       checks: ["7.4-c", "7.4b-a"],
+      restsOn: "timers",
       occasion: "an answered NS-ALIVE, and a Tns-test without a reset after it",
     },
     (watch) =>
@@ -105,6 +107,7 @@ export const TESTING = [
       title: "starts over after every outage",
       checks: ["manual-h", "4.5.2-a", "7.4b-g"],
       dialects: [...RESET_BLOCK, ...SNS],
+      restsOn: "timers",
       occasion: "an outage",
     },
     (watch) =>
@@ -136,6 +139,7 @@ export const TESTING = [
       title: "unblocks every NS-VC that it has reset",
       checks: ["7.3-g"],
       dialects: RESET_BLOCK,
+      restsOn: "timers",
       occasion: "a reset by the PCU of an NS-VC that it has not blocked itself",
     },
     (watch) =>
@@ -159,6 +163,7 @@ export const TESTING = [
       title: "announces every dead NS-VC on another that is alive",
       checks: ["7.4.1-d"],
       dialects: RESET_BLOCK,
+      restsOn: "timers",
       occasion: "the loss of one NS-VC of several",
       provokedWith: ["second-nsvc"],
     },
@@ -183,6 +188,7 @@ export const TESTING = [
       title: "never starts over for a lost endpoint while another can carry signalling",
       checks: ["4.4-c", "7.4b-d"],
       dialects: SNS,
+      restsOn: "timers",
       occasion: "the loss of one endpoint while another with a signalling weight is left",
     },
     (watch) =>

@@ -1,0 +1,88 @@
+// Weighs what the watchers say against what a capture may have lost.
+import type { Breach } from "../watch/patrol.js";
+import type { Watcher } from "../watch/watcher.js";
+import type { Frame } from "./frame.js";
+import type { Asking } from "./requests.js";
+
+/** For each watcher, of each kind. More are only counted. */
+const MAX_KEPT = 8;
+const MAX_OPEN = 64;
+
+/** A breach, with the frames around it. */
+export interface Charge {
+  breach: Breach;
+  trace: Frame[];
+  /** The SGSN's request that went unanswered. */
+  asking?: Asking;
+  /** A later frame that loss cannot square with a sound PCU, and what it shows. */
+  proof?: { frame: Frame; shows: string };
+}
+
+export interface Tally {
+  trials: number;
+  /** Those that stand whatever was lost. */
+  proven: Charge[];
+  /** Those that stand only if nothing was lost. The first ones are kept. */
+  doubtful: Charge[];
+  provenCount: number;
+  doubtfulCount: number;
+}
+
+/** How one PCU stands with each watcher. */
+export class Docket {
+  readonly tallies = new Map<Watcher, Tally>();
+  /** Those that a later frame may prove. */
+  #open: Charge[] = [];
+
+  tallyOf(watcher: Watcher): Tally {
+    const tally = this.tallies.get(watcher) ?? { trials: 0, proven: [], doubtful: [], provenCount: 0, doubtfulCount: 0 };
+    this.tallies.set(watcher, tally);
+    return tally;
+  }
+
+  add(charge: Charge): void {
+    const { breach, asking } = charge;
+    const tally = this.tallyOf(breach.watcher);
+    if (standsAlone(breach)) return prove(tally, charge);
+    if (tally.doubtfulCount++ < MAX_KEPT) tally.doubtful.push(charge);
+    if (asking || breach.watcher.name === "no-data-while-blocked") this.#open = [...this.#open.slice(1 - MAX_OPEN), charge];
+  }
+
+  /** `isRepeat` tells a repeated request from a new one that looks the same. */
+  see(frame: Frame, isRepeat: (asking: Asking) => boolean): void {
+    if (this.#open.length === 0) return;
+    this.#open = this.#open.filter((charge) => {
+      const shows = showing(charge, frame, isRepeat);
+      if (typeof shows !== "string") return shows;
+      const tally = this.tallyOf(charge.breach.watcher);
+      tally.doubtful = tally.doubtful.filter((other) => other !== charge);
+      tally.doubtfulCount--;
+      prove(tally, { ...charge, trace: [...charge.trace, frame], proof: { frame, shows } });
+      return false;
+    });
+  }
+
+  /** Nothing that went unanswered counts, as the PCU was not there to hear it. */
+  dropUnanswered(): void {
+    this.#open = this.#open.filter(({ asking }) => !asking);
+  }
+}
+
+function prove(tally: Tally, charge: Charge): void {
+  if (tally.provenCount++ < MAX_KEPT) tally.proven.push(charge);
+}
+
+/** A fault in the PDU itself. NS-STATUS with other contents may be about a PDU that was lost. */
+function standsAlone({ watcher, basis, offending, unanswered, isBeyondLoss }: Breach): boolean {
+  const mayBeAboutAnother = offending?.type === "NS-STATUS" || (offending?.type === "NS-BLOCK-ACK" && unanswered !== undefined);
+  return isBeyondLoss || watcher.restsOn === "pdus" || basis === "form" || (basis === "content" && !mayBeAboutAnother);
+}
+
+/** What this frame shows of an open charge, or whether the charge stays open. */
+function showing({ breach, asking }: Charge, frame: Frame, isRepeat: (asking: Asking) => boolean): string | boolean {
+  if (asking) return asking.last === frame ? isRepeat(asking) && "the SGSN had to ask again" : asking.answer === undefined;
+  const isOnLink = frame.link === breach.offending?.link;
+  if (frame.direction === "sent" && frame.type === "NS-STATUS" && frame.cause === "nsvc-blocked" && isOnLink)
+    return "the SGSN also took the NS-VC for blocked";
+  return !isOnLink || !/^NS-(RESET|BLOCK|UNBLOCK)/.test(frame.type);
+}

@@ -1,0 +1,161 @@
+// One NS entity in a capture, under watch.
+import type { DialectName, Settings } from "../settings/settings.js";
+import { Patrol, type Breach } from "../watch/patrol.js";
+import { WATCHERS } from "../watch/watchers.js";
+import { Wire } from "../wire/wire.js";
+import type { Declaration } from "./declaration.js";
+import { Docket } from "./docket.js";
+import type { Frame, Place } from "./frame.js";
+import { dialectOf, type Link } from "./link.js";
+import type { Asking } from "./requests.js";
+import { Timers } from "./timers.js";
+
+const TRACE_FRAMES = 12;
+/** Without a measured Tns-test, an NS-ALIVE within this time is a repeat. Tns-alive is 3 s. */
+const LONGEST_ALIVE_REPEAT = 10_000;
+/** Any other request that comes later than this may be a new one, after frames that were lost. */
+const LONGEST_REPEAT = 30_000;
+/** While a link's state may be changing, one PDU of data is read in this time. */
+const DATA_INTERVAL = 100;
+
+export class WatchedPcu {
+  readonly links = new Map<string, Link>();
+  readonly docket = new Docket();
+  readonly timers = new Timers();
+  /** The capture is one of gbspec's own, and has every frame from the PCU's start so far. */
+  isWhole: boolean;
+  /** The case that made the capture gave it other timers than the settings. */
+  readonly hasOtherTimers: boolean;
+  nsei?: number;
+  /** Undefined while the wire has shown only tests and data, which are then read by the rules of the static dialect. */
+  dialect?: DialectName;
+  readonly #declaration: Declaration;
+  #wire?: Wire;
+  #recent: Frame[] = [];
+  #changedAt = -Infinity;
+
+  constructor(declaration: Declaration, { isWhole, hasOtherTimers }: Pick<WatchedPcu, "isWhole" | "hasOtherTimers">) {
+    this.hasOtherTimers = hasOtherTimers;
+    this.#declaration = declaration;
+    this.dialect = declaration.dialect;
+    this.isWhole = isWhole;
+  }
+
+  get settings(): Settings {
+    return { ...this.#declaration.settings, dialect: this.dialect ?? "static" };
+  }
+
+  get isHeldToTimers(): boolean {
+    return !this.hasOtherTimers && this.#declaration.holds(this.nsei);
+  }
+
+  /** Until `end`. */
+  get wire(): Wire | undefined {
+    return this.#wire;
+  }
+
+  see(frame: Frame, link: Link): void {
+    const { type, direction, at } = frame;
+    const wire = this.#wireFor(frame);
+    wire.advance(at);
+    const asking = link.requests.see(frame);
+    const isRepeat = (candidate: Asking): boolean => this.#isRepeat(candidate);
+    link.count(frame);
+    link.story.see(frame, asking, asking !== undefined && isRepeat(asking));
+    link.story.heardAt[direction] = at;
+    this.timers.see(frame, asking, link.requests, link.isHeardBothWays);
+    if (this.#recent.push(frame) > TRACE_FRAMES) this.#recent.shift();
+    this.docket.see(frame, isRepeat);
+    wire.see(frame);
+    if (type === "NS-UNITDATA" && direction === "received") link.story.lastDataAt = at;
+
+    const isRoutine = type === "NS-UNITDATA" || type === "NS-ALIVE" || type === "NS-ALIVE-ACK";
+    for (const each of isRoutine ? [link] : this.links.values()) this.#follow(frame, each, wire);
+    if (type === "NS-UNITDATA") return this.#quieten(frame, link, wire);
+    if (!isRoutine) this.#changedAt = at;
+    for (const { quietUntil } of isRoutine ? [link] : this.links.values()) quietUntil.sent = quietUntil.received = -Infinity;
+  }
+
+  /** An ICMP error quoted a datagram in this direction. */
+  bounce(place: Place, link: Link, direction: Frame["direction"], reason: string): void {
+    link.hasBounced = true;
+    link.story.bounce(place, direction, reason);
+    link.quietUntil.sent = link.quietUntil.received = -Infinity;
+    const state = this.#wire?.entity.between(link.path.pcu, link.path.sgsn);
+    if (direction === "received" || !state) return;
+    this.docket.dropUnanswered();
+    this.#wire?.entity.forget((other) => other === state);
+  }
+
+  /** Its endpoints now belong to another NS entity. */
+  release(link: Link, at: number): void {
+    const { entity } = this.#wire ?? {};
+    const state = entity?.between(link.path.pcu, link.path.sgsn);
+    entity?.forget((other) => other === state);
+    link.story.end(at);
+    link.isReleased = true;
+  }
+
+  /** A capture shows nothing past its last frame. */
+  end(at: number): void {
+    this.#wire?.advance(at);
+    for (const { story } of this.links.values()) story.end(at);
+    [this.#wire, this.#recent] = [undefined, []];
+  }
+
+  #follow(place: Place, { path, story, isReleased }: Link, { entity }: Wire): void {
+    if (isReleased) return;
+    const isConfiguring = entity.settings.dialect === "sns" && entity.sns.size !== undefined && !entity.sns.isComplete;
+    const isInUse = story.lastDataAt > (entity.sns.size?.at ?? Infinity);
+    story.follow(place, entity.between(path.pcu, path.sgsn), isConfiguring && !isInUse);
+  }
+
+  #quieten({ at, direction }: Frame, link: Link, { entity }: Wire): void {
+    if (this.isWhole) return;
+    const isSettled = at > this.#changedAt + 2 * entity.roundTrip && !link.requests.open("received", "NS-ALIVE");
+    link.quietUntil[direction] = isSettled ? Infinity : at + DATA_INTERVAL;
+  }
+
+  #isRepeat({ first: { type, direction }, gap }: Asking): boolean {
+    if (gap === undefined) return false;
+    return type === "NS-ALIVE" ? gap <= LONGEST_ALIVE_REPEAT && !this.timers.isTestPeriod(direction, gap) : gap <= LONGEST_REPEAT;
+  }
+
+  /** The PCU's own opening shows its dialect, and so does its answer while nothing else has. */
+  #wireFor(frame: Frame): Wire {
+    const { type, direction, at } = frame;
+    const isOpening = type === "NS-RESET" || type === "SNS-SIZE";
+    const mayTell = direction === "received" && (this.dialect === undefined || (isOpening && !this.isWhole));
+    const shown = (mayTell && dialectOf(type)) || this.dialect;
+    if (this.#wire && shown === this.dialect) return this.#wire;
+    this.dialect = shown;
+    const wire = (this.#wire = this.#watch());
+    // What the PCU is answering belongs to the new reading too.
+    const asked = this.#recent.filter((earlier) => earlier.direction === "sent" && at - earlier.at <= wire.entity.roundTrip);
+    for (const earlier of asked) wire.see(earlier);
+    return wire;
+  }
+
+  #watch(): Wire {
+    const { settings, isWhole } = this;
+    const declared = this.#declaration.identifiersOf(this.nsei, settings.dialect);
+    const isFromStart = isWhole && this.#recent.every(({ direction }) => direction === "sent");
+    const wire = new Wire({ settings, declared, isFromStart, mayLose: !isWhole });
+    const watchers = WATCHERS.filter(({ restsOn }) => restsOn !== "timers" || this.isHeldToTimers);
+    new Patrol(wire, watchers, {
+      onTrial: (watcher) => void this.docket.tallyOf(watcher).trials++,
+      onBreach: (breach) => this.docket.add({ breach, trace: this.#traceOf(breach), asking: this.#askingOf(breach) }),
+    });
+    return wire;
+  }
+
+  #traceOf({ unanswered }: Breach): Frame[] {
+    const prompt = unanswered as Frame | undefined;
+    return prompt && !this.#recent.includes(prompt) ? [prompt, ...this.#recent] : [...this.#recent];
+  }
+
+  #askingOf({ unanswered }: Breach): Asking | undefined {
+    const asking = unanswered && this.links.get(unanswered.link)?.requests.open("sent", unanswered.type);
+    return asking?.last === unanswered ? asking : undefined;
+  }
+}

@@ -1,0 +1,77 @@
+// The timers and counts of both sides, as the wire shows them.
+import type { Frame, Place } from "./frame.js";
+import { placeOf } from "./frame.js";
+import { isAbout, type Asking, type Requests } from "./requests.js";
+
+const MAX_SAMPLES = 63;
+/** One interval may be a lost answer and a new request. Two alike are a timer. */
+const STEADY_ATTEMPTS = 3;
+
+export interface Sample extends Place {
+  interval: number;
+}
+
+/** `test` is from an answered NS-ALIVE to the next. The others are the requests that a timer repeats. */
+export type Measured = Frame["type"] | "test";
+
+export class Measure {
+  /** The latest. */
+  readonly samples: Sample[] = [];
+  count = 0;
+  mostAttempts = 0;
+
+  add(interval: number, place: Place): void {
+    this.samples[this.count++ % MAX_SAMPLES] = { ...placeOf(place), interval };
+  }
+
+  /** Loss only lengthens an interval, so of two middle ones this is the shorter. */
+  get typical(): Sample | undefined {
+    return this.samples.toSorted((a, b) => a.interval - b.interval)[Math.floor((this.samples.length - 1) / 2)];
+  }
+}
+
+export class Timers {
+  readonly #measures = { sent: new Map<Measured, Measure>(), received: new Map<Measured, Measure>() };
+  /** The answer to each side's last test, for each link, while nothing has restarted its timer. */
+  readonly #answers = new WeakMap<Requests, Partial<Record<Frame["direction"], Frame>>>();
+
+  /** When it is not known whether answers come, repeats and new tests look alike, so `isHeardBothWays` must hold for a repeat. */
+  see(frame: Frame, asking: Asking | undefined, requests: Requests, isHeardBothWays: boolean): void {
+    const { type, direction } = frame;
+    if (type === "NS-UNITDATA") return;
+    const answers = (type.startsWith("NS-ALIVE") && this.#answers.get(requests)) || {};
+    if (type.startsWith("NS-ALIVE") || type.startsWith("NS-RESET") || type.startsWith("SNS-"))
+      this.#answers.set(requests, answers);
+    if (!asking) return;
+    if (type === "NS-ALIVE-ACK" && asking.count === 1) answers[asking.first.direction] = frame;
+    if (asking.answer) return;
+    const answer = answers[direction];
+    // Some stacks send a test along with each attempt to block or unblock.
+    const isBusy = requests.open(direction, "NS-BLOCK") ?? requests.open(direction, "NS-UNBLOCK");
+    if (type === "NS-ALIVE" && answer && !isBusy) this.#measure(direction, "test").add(frame.at - answer.at, frame);
+    if (type === "NS-ALIVE") answers[direction] = undefined;
+    if (asking.gap === undefined || asking.steady < STEADY_ATTEMPTS || (type === "NS-ALIVE" && !isHeardBothWays)) return;
+    // Answers that the capture lost leave a row of tests.
+    if (type === "NS-ALIVE" && this.isTestPeriod(direction, asking.gap)) return;
+    const measure = this.#measure(direction, type);
+    if (asking.steady === STEADY_ATTEMPTS) measure.add(asking.gap, frame);
+    measure.add(asking.gap, frame);
+    measure.mostAttempts = Math.max(measure.mostAttempts, asking.steady);
+  }
+
+  of(direction: Frame["direction"]): ReadonlyMap<Measured, Measure> {
+    return this.#measures[direction];
+  }
+
+  /** Whether an NS-ALIVE after so long is rather the next test than a repeat. */
+  isTestPeriod(direction: Frame["direction"], gap: number): boolean {
+    const period = this.#measures[direction].get("test")?.typical?.interval;
+    return period !== undefined && (gap > period || isAbout(gap, period));
+  }
+
+  #measure(direction: Frame["direction"], what: Measured): Measure {
+    const measure = this.#measures[direction].get(what) ?? new Measure();
+    this.#measures[direction].set(what, measure);
+    return measure;
+  }
+}

@@ -1,0 +1,56 @@
+import { join } from "node:path";
+import { coverageOf } from "../catalogue/coverage.js";
+import { checkCaptures } from "../check/check.js";
+import { Declaration } from "../check/declaration.js";
+import { timestamp } from "../clock/wall.js";
+import { removeAtExit } from "../files/leftovers.js";
+import { ReportFolder } from "../report/folder.js";
+import { ReadingProgress } from "../report/reading-progress.js";
+import { renderTerminal } from "../report/terminal.js";
+import { plain } from "../report/text.js";
+import { assembleReport } from "../schedule/assemble.js";
+import "../shipped.js";
+import { watchSignals } from "./interrupt.js";
+import { knownFailuresFrom, recorderFor } from "./known-failures.js";
+import { addressFlag, settingsFrom, type SettingsFlags } from "./settings.js";
+
+export interface CheckFlags extends Pick<SettingsFlags, "config" | "dialect"> {
+  pcuAddress?: string[];
+  knownFailures?: string;
+  writeKnownFailures?: string;
+  strict?: boolean;
+  out: string;
+}
+
+export async function check(paths: string[], flags: CheckFlags): Promise<number> {
+  const startedAt = timestamp();
+  const given = await settingsFrom(flags);
+  const pcuAddress = flags.pcuAddress?.map((text) => addressFlag("--pcu-address", text)) ?? given.pcuAddress;
+  const declaration = new Declaration({ ...given, pcuAddress }, flags.dialect !== undefined);
+  const knownFailures = await knownFailuresFrom(flags.knownFailures);
+  const record = await recorderFor(flags.writeKnownFailures);
+
+  const progress = new ReadingProgress(process.stderr);
+  const results = await checkCaptures(paths, {
+    declaration,
+    strict: flags.strict,
+    signal: watchSignals().signal,
+    onProgress: (...state) => progress.show(...state),
+  }).finally(() => progress.clear());
+
+  const { dialects, notes, capture } = results;
+  const requirements = [...new Map(dialects.flatMap(coverageOf).map((each) => [each.id, each])).values()];
+  const report = assembleReport(results, {
+    ...{ startedAt, knownFailures, requirements, capture, strict: flags.strict },
+    target: { name: "capture", clock: "real", notes },
+    settings: { ...declaration.settings, dialect: dialects[0] },
+  });
+  process.stdout.write(renderTerminal(report));
+  // The folder is opened last, as that removes its former run, whose captures may be the ones to read.
+  const folder = new ReportFolder(flags.out);
+  removeAtExit(() => folder.close());
+  folder.writeReports(report);
+  process.stdout.write(`Report: ${plain(join(folder.path, "report.html"))}\n`);
+  record?.(report);
+  return report.exitCode;
+}
