@@ -35,6 +35,6 @@ export class Declaration {
     const needed = ["nsei", "bvci", ...(dialect === "reset-block" ? ["nsvci"] : [])];
     const { settings } = this;
     if (nsei !== settings.nsei || !needed.every((name) => this.#given.includes(name))) return undefined;
-    return { nsei, nsvcis: settings.nsvci, bvcis: settings.bvci };
+    return { nsei, nsvcis: settings.nsvci, bvcis: settings.bvci, isPartial: true };
   }
 }

@@ -49,10 +49,10 @@ export class Docket {
   }
 
   /** `isRepeat` tells a repeated request from a new one that looks the same. */
-  see(frame: Frame, isRepeat: (asking: Asking) => boolean): void {
+  see(frame: Frame, nsvci: number | undefined, isRepeat: (asking: Asking) => boolean): void {
     if (this.#open.length === 0) return;
     this.#open = this.#open.filter((charge) => {
-      const shows = showing(charge, frame, isRepeat);
+      const shows = showing(charge, frame, nsvci, isRepeat);
       if (typeof shows !== "string") return shows;
       const tally = this.tallyOf(charge.breach.watcher);
       tally.doubtful = tally.doubtful.filter((other) => other !== charge);
@@ -79,10 +79,21 @@ function standsAlone({ watcher, basis, offending, unanswered, isBeyondLoss }: Br
 }
 
 /** What this frame shows of an open charge, or whether the charge stays open. */
-function showing({ breach, asking }: Charge, frame: Frame, isRepeat: (asking: Asking) => boolean): string | boolean {
-  if (asking) return asking.last === frame ? isRepeat(asking) && "the SGSN had to ask again" : asking.answer === undefined;
+function showing(
+  { breach, asking }: Charge,
+  frame: Frame,
+  nsvci: number | undefined,
+  isRepeat: (asking: Asking) => boolean,
+): string | boolean {
+  if (asking) return asking.last === frame && isRepeat(asking) ? "the SGSN had to ask again" : asking.answer === undefined;
   const isOnLink = frame.link === breach.offending?.link;
-  if (frame.direction === "sent" && frame.type === "NS-STATUS" && frame.cause === "nsvc-blocked" && isOnLink)
+  if (
+    frame.direction === "sent" &&
+    frame.type === "NS-STATUS" &&
+    frame.cause === "nsvc-blocked" &&
+    isOnLink &&
+    frame.nsvci === nsvci
+  )
     return "the SGSN also took the NS-VC for blocked";
   return !isOnLink || !/^NS-(RESET|BLOCK|UNBLOCK)/.test(frame.type);
 }

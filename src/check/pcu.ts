@@ -5,18 +5,28 @@ import { WATCHERS } from "../watch/watchers.js";
 import { Wire } from "../wire/wire.js";
 import type { Declaration } from "./declaration.js";
 import { Docket } from "./docket.js";
-import type { Frame, Place } from "./frame.js";
+import type { Frame, Place, Source } from "./frame.js";
 import { dialectOf, type Link } from "./link.js";
-import type { Asking } from "./requests.js";
+import { answers, isAbout, STEADY_ATTEMPTS, type Asking } from "./requests.js";
 import { Timers } from "./timers.js";
 
 const TRACE_FRAMES = 12;
-/** Without a measured Tns-test, an NS-ALIVE within this time is a repeat. Tns-alive is 3 s. */
+const TNS_ALIVE = 3000;
+/** Without a measured Tns-test, an NS-ALIVE within this time is a repeat. */
 const LONGEST_ALIVE_REPEAT = 10_000;
 /** Any other request that comes later than this may be a new one, after frames that were lost. */
 const LONGEST_REPEAT = 30_000;
 /** While a link's state may be changing, one PDU of data is read in this time. */
 const DATA_INTERVAL = 100;
+
+/** An acknowledgement without a request, or an unblocking out of the blue, may be what is left of a whole exchange. */
+function allowForLoss({ type, direction }: Frame, asking: Asking | undefined, { path }: Link, { entity }: Wire): void {
+  const state = entity.between(path.pcu, path.sgsn);
+  if (!state) return;
+  if (/^NS-(RESET|BLOCK|UNBLOCK)-ACK/.test(type) && direction === "sent" && !asking) entity.doubt(state);
+  const tests = state.series.get("NS-ALIVE");
+  if (type === "NS-UNBLOCK" && direction === "received" && tests?.isPending && tests.isSpent) tests.isBlurred = true;
+}
 
 export class WatchedPcu {
   readonly links = new Map<string, Link>();
@@ -29,12 +39,14 @@ export class WatchedPcu {
   nsei?: number;
   /** Undefined while the wire has shown only tests and data, which are then read by the rules of the static dialect. */
   dialect?: DialectName;
+  readonly #isScripted: boolean;
   readonly #declaration: Declaration;
   #wire?: Wire;
   #recent: Frame[] = [];
   #changedAt = -Infinity;
 
-  constructor(declaration: Declaration, { isWhole, hasOtherTimers }: Pick<WatchedPcu, "isWhole" | "hasOtherTimers">) {
+  constructor(declaration: Declaration, { isOwn, isWhole, hasOtherTimers }: Source) {
+    this.#isScripted = isOwn;
     this.hasOtherTimers = hasOtherTimers;
     this.#declaration = declaration;
     this.dialect = declaration.dialect;
@@ -59,13 +71,13 @@ export class WatchedPcu {
     const wire = this.#wireFor(frame);
     wire.advance(at);
     const asking = link.requests.see(frame);
-    const isRepeat = (candidate: Asking): boolean => this.#isRepeat(candidate);
     link.count(frame);
-    link.story.see(frame, asking, asking !== undefined && isRepeat(asking));
+    link.story.see(frame, asking, asking !== undefined && this.#isRepeat(asking));
     link.story.heardAt[direction] = at;
     this.timers.see(frame, asking, link.requests, link.isHeardBothWays);
     if (this.#recent.push(frame) > TRACE_FRAMES) this.#recent.shift();
-    this.docket.see(frame, isRepeat);
+    this.docket.see(frame, link.story.nsvci, (candidate) => this.#showsLackOfAnswer(candidate));
+    if (!this.isWhole) allowForLoss(frame, asking, link, wire);
     wire.see(frame);
     if (type === "NS-UNITDATA" && direction === "received") link.story.lastDataAt = at;
 
@@ -74,6 +86,11 @@ export class WatchedPcu {
     if (type === "NS-UNITDATA") return this.#quieten(frame, link, wire);
     if (!isRoutine) this.#changedAt = at;
     for (const { quietUntil } of isRoutine ? [link] : this.links.values()) quietUntil.sent = quietUntil.received = -Infinity;
+  }
+
+  noteLoss(): void {
+    this.isWhole = false;
+    if (this.#wire) Object.assign(this.#wire.entity.vantage, { mayLose: true, declared: undefined });
   }
 
   /** An ICMP error quoted a datagram in this direction. */
@@ -121,6 +138,13 @@ export class WatchedPcu {
     return type === "NS-ALIVE" ? gap <= LONGEST_ALIVE_REPEAT && !this.timers.isTestPeriod(direction, gap) : gap <= LONGEST_REPEAT;
   }
 
+  /** Some requests come again though they were answered: a script's, BSSGP's own, and the next test. */
+  #showsLackOfAnswer(asking: Asking): boolean {
+    const { first, gap = 0, steady } = asking;
+    const isInDoubt = first.type === "NS-UNITDATA" || (first.type === "NS-ALIVE" && !isAbout(gap, TNS_ALIVE));
+    return !this.#isScripted && this.#isRepeat(asking) && (!isInDoubt || steady >= STEADY_ATTEMPTS);
+  }
+
   /** The PCU's own opening shows its dialect, and so does its answer while nothing else has. */
   #wireFor(frame: Frame): Wire {
     const { type, direction, at } = frame;
@@ -138,7 +162,8 @@ export class WatchedPcu {
 
   #watch(): Wire {
     const { settings, isWhole } = this;
-    const declared = this.#declaration.identifiersOf(this.nsei, settings.dialect);
+    // Elsewhere, what the PCU has beyond the settings may have gone by unseen.
+    const declared = isWhole ? this.#declaration.identifiersOf(this.nsei, settings.dialect) : undefined;
     const isFromStart = isWhole && this.#recent.every(({ direction }) => direction === "sent");
     const wire = new Wire({ settings, declared, isFromStart, mayLose: !isWhole });
     const watchers = WATCHERS.filter(({ restsOn }) => restsOn !== "timers" || this.isHeldToTimers);
@@ -154,8 +179,9 @@ export class WatchedPcu {
     return prompt && !this.#recent.includes(prompt) ? [prompt, ...this.#recent] : [...this.#recent];
   }
 
-  #askingOf({ unanswered }: Breach): Asking | undefined {
-    const asking = unanswered && this.links.get(unanswered.link)?.requests.open("sent", unanswered.type);
+  #askingOf({ unanswered, awaited = [] }: Breach): Asking | undefined {
+    if (!unanswered || !awaited.some((type) => answers(type, unanswered.type))) return undefined;
+    const asking = this.links.get(unanswered.link)?.requests.open("sent", unanswered.type);
     return asking?.last === unanswered ? asking : undefined;
   }
 }

@@ -6,6 +6,8 @@ type Type = Frame["type"];
 /** No timer of NS is longer, so a request after such a silence is a new one. */
 const LONGEST_TIMER = 130_000;
 const STEADY_WITHIN = 0.15;
+/** One interval may be a lost answer and a new request. Two alike are a timer. */
+export const STEADY_ATTEMPTS = 3;
 
 const REQUEST_OF: Partial<Record<Type, readonly Type[]>> = {
   "NS-RESET-ACK": ["NS-RESET"],
@@ -44,6 +46,10 @@ export function isAbout(value: number, target: number): boolean {
   return Math.abs(value - target) <= STEADY_WITHIN * target;
 }
 
+export function answers(answer: Type, request: Type): boolean {
+  return request === "NS-UNITDATA" ? answer === request : (REQUEST_OF[answer]?.includes(request) ?? false);
+}
+
 /** The reset of the signalling BVC is the one piece of data that watchers demand an answer to. */
 function isSignallingReset({ bssgp }: Frame, type: "BVC-RESET" | "BVC-RESET-ACK"): boolean {
   return bssgp?.type === type && bssgp.bvci === 0;
@@ -67,6 +73,8 @@ export class Requests {
       others.delete(answered.first.type);
     }
     for (const other of SUPERSEDED[type] ?? []) for (const table of [own, others]) table.delete(other);
+    // Whoever resets a cell has taken the reset of the signalling BVC.
+    if (frame.bssgp?.type === "BVC-RESET" && frame.bssgp.bvci !== 0) others.delete(type);
     return REQUESTS.has(type) || isSignallingReset(frame, "BVC-RESET") ? ask(own, frame) : answered;
   }
 }

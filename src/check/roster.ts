@@ -3,7 +3,7 @@ import { formatAddress, sameAddress } from "../ns/address.js";
 import { isAmong } from "../wire/configuration.js";
 import { formOf } from "../wire/form.js";
 import type { Declaration } from "./declaration.js";
-import type { Frame, Path } from "./frame.js";
+import type { Frame, Path, Source } from "./frame.js";
 import { Link } from "./link.js";
 import { WatchedPcu } from "./pcu.js";
 
@@ -16,11 +16,9 @@ export interface Seat {
 }
 
 /** What the wire has yet to say of a pair of endpoints. */
-export interface Arrival {
+export interface Arrival extends Source {
   path: Path;
   areSidesSure: boolean;
-  isWhole: boolean;
-  hasOtherTimers: boolean;
 }
 
 /** Only the PCU's word counts: the SGSN may be mistaken. */
@@ -69,7 +67,7 @@ export class Roster {
 
   /** A capture that numbers its frames has skipped one. */
   noteLoss(): void {
-    for (const pcu of this.#present) pcu.isWhole = false;
+    for (const pcu of this.#present) pcu.noteLoss();
   }
 
   /** What follows is another capture, with PCUs of its own. */
@@ -81,7 +79,7 @@ export class Roster {
   #isAnother({ type, nsvci }: Frame, nsei: number | undefined, { pcu, link }: Seat): boolean {
     if (nsei === undefined || pcu.nsei === undefined || pcu.isWhole) return false;
     const asked = link.requests.open("sent", "NS-RESET")?.last;
-    const isEcho = type === "NS-RESET-ACK" && asked?.nsei === nsei && asked.nsvci === nsvci && !pcu.wire?.entity.vantage.declared;
+    const isEcho = type === "NS-RESET-ACK" && asked?.nsei === nsei && asked.nsvci === nsvci;
     const differs = nsei !== pcu.nsei || (nsvci ?? link.story.nsvci) !== (link.story.nsvci ?? nsvci);
     return differs && (type === "NS-RESET" || type === "SNS-SIZE" || isEcho);
   }

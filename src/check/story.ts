@@ -1,7 +1,7 @@
 // What happened to one link, in plain words.
-import { formatDuration } from "../clock/clock.js";
 import { formatAddress } from "../ns/address.js";
 import { formatPdu } from "../ns/notation.js";
+import { spanText } from "../report/links.js";
 import type { LinkEvent, LinkStanding } from "../results/capture-schema.js";
 import type { LinkState } from "../wire/link-state.js";
 import { placeOf, type Frame, type Path, type Place } from "./frame.js";
@@ -22,6 +22,7 @@ export interface Span {
 
 const nameOf = (direction: Frame["direction"]): string => (direction === "sent" ? "SGSN" : "PCU");
 const otherThan = (direction: Frame["direction"]): Frame["direction"] => (direction === "sent" ? "received" : "sent");
+const silenceText = (silence: number): string => `it was last heard ${spanText(silence)} before`;
 const because = ({ cause }: Frame): string => (cause === undefined ? "" : ` (${cause})`);
 
 /** Drops the middle of a long list, and says whether it did. */
@@ -72,17 +73,21 @@ export class Story {
     const silent = otherThan(direction);
     const heardAt = this.heardAt[silent];
     if (type !== "NS-ALIVE" || !asking || !isRepeat || asking.count < OUTAGE_ATTEMPTS || heardAt === undefined) return;
-    const silence = `it was last heard ${formatDuration(asking.first.at - heardAt)} before`;
     if (heardAt <= asking.first.at)
-      this.#lose(silent, asking.first, `the ${nameOf(silent)} stopped answering NS-ALIVE; ${silence}`);
+      this.#lose(
+        silent,
+        asking.first,
+        `the ${nameOf(silent)} stopped answering NS-ALIVE; ${silenceText(asking.first.at - heardAt)}`,
+      );
   }
 
   /** An ICMP error came for a datagram in this direction. */
   bounce(place: Place, direction: Frame["direction"], reason: string): void {
     const side = otherThan(direction);
     const address = formatAddress(side === "sent" ? this.path.sgsn : this.path.pcu);
-    const what = this.heardAt[side] === undefined ? `nothing listens at ${address}` : `the ${nameOf(side)} was gone`;
-    this.#lose(side, place, `${what} (ICMP: ${reason} unreachable)`);
+    const [heardAt, icmp] = [this.heardAt[side], `(ICMP: ${reason} unreachable)`];
+    if (heardAt === undefined) this.#lose(side, place, `nothing listens at ${address} ${icmp}`);
+    else this.#lose(side, place, `the ${nameOf(side)} was gone ${icmp}; ${silenceText(place.at - heardAt)}`);
   }
 
   /** Takes the link's state from the wire. */
@@ -123,7 +128,7 @@ export class Story {
   }
 
   #upText(at: number, former: LinkStanding | undefined): string {
-    if (this.#lastServedAt !== undefined) return `the link was back in service, after ${formatDuration(at - this.#lastServedAt)}`;
+    if (this.#lastServedAt !== undefined) return `the link was back in service, after ${spanText(at - this.#lastServedAt)}`;
     return (former ?? "unknown") === "unknown" && this.events.length === 0
       ? "the link was already in service"
       : "the link came up";

@@ -1,11 +1,8 @@
 // The timers and counts of both sides, as the wire shows them.
-import type { Frame, Place } from "./frame.js";
-import { placeOf } from "./frame.js";
-import { isAbout, type Asking, type Requests } from "./requests.js";
+import { placeOf, type Frame, type Place } from "./frame.js";
+import { isAbout, STEADY_ATTEMPTS, type Asking, type Requests } from "./requests.js";
 
 const MAX_SAMPLES = 63;
-/** One interval may be a lost answer and a new request. Two alike are a timer. */
-const STEADY_ATTEMPTS = 3;
 
 export interface Sample extends Place {
   interval: number;

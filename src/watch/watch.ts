@@ -21,6 +21,8 @@ export interface Complaint extends Grounds {
   offending?: Message;
   /** The PDU that drew no answer, if that is the complaint. */
   unanswered?: Message;
+  /** What should have followed it. */
+  awaited?: readonly Message["type"][];
   /** No PDU that a capture lost can explain it, though it might explain the watcher's other complaints. */
   isBeyondLoss?: boolean;
 }
@@ -209,5 +211,6 @@ function complaintAbout(
     actual,
     offending: nearMiss,
     unanswered: prompt,
+    awaited: patterns.map(({ type }) => type),
   };
 }

@@ -14,6 +14,8 @@ export interface Declared {
   nsei: number;
   nsvcis: readonly number[];
   bvcis: readonly number[];
+  /** It may have further NS-VCs, and which link is which is left to the wire. */
+  isPartial?: boolean;
 }
 
 export interface Vantage {
@@ -90,7 +92,12 @@ export class Entity implements Surroundings {
 
   /** Only a declaration can show that the PCU does not have an NS-VC. */
   lacksNsvci(nsvci: number | undefined): boolean {
-    return nsvci !== undefined && this.vantage.declared?.nsvcis.includes(nsvci) === false;
+    if (nsvci === undefined || this.vantage.declared?.nsvcis.includes(nsvci) !== false) return false;
+    return !this.learnsIdentifiers || this.links.every((link) => (link.nsvci ?? nsvci) !== nsvci);
+  }
+
+  get learnsIdentifiers(): boolean {
+    return this.vantage.declared?.isPartial ?? !this.vantage.declared;
   }
 
   linkOf({ direction, from, to, link: name, at }: Message): LinkState {

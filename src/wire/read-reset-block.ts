@@ -23,7 +23,7 @@ export function readResetBlock(entity: Entity, link: LinkState, message: Message
 
 /** In mid-stream no reset has shown which NS-VC is which, so any that has no name yet may be meant. */
 function unnamed(entity: Entity, { nsvci }: Message): undefined {
-  if (entity.vantage.declared || nsvci === undefined) return undefined;
+  if (!entity.learnsIdentifiers || nsvci === undefined) return undefined;
   for (const candidate of entity.links) {
     if (candidate.nsvci !== undefined) continue;
     candidate.blocked.doubt(entity.soon);
@@ -38,7 +38,7 @@ export function namesLink(entity: Entity, link: LinkState, { nsvci, nsei }: Pdu)
 }
 
 function learnIdentifiers(entity: Entity, link: LinkState, { nsvci, nsei }: Message): void {
-  if (entity.vantage.declared) return;
+  if (!entity.learnsIdentifiers) return;
   entity.nsei = nsei ?? entity.nsei;
   if (nsvci !== undefined) entity.identify(link, nsvci);
 }

@@ -1,0 +1,80 @@
+// Records runs of the built-in PCU, and has `gbspec check` read them.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import { checkCaptures } from "../../src/check/check.js";
+import { Declaration } from "../../src/check/declaration.js";
+import { makeScratch } from "../../src/files/scratch.js";
+import { Survey } from "../../src/histories/survey.js";
+import { execute } from "../../src/judge/execute.js";
+import { CAPTURE_HEADER, capturePackets } from "../../src/report/capture.js";
+import { resolveSettings } from "../../src/settings/settings.js";
+import { pcapOf } from "./capture-file.js";
+import { builtin, shipped, watched } from "./run.js";
+
+export const EPOCH = Date.UTC(2024, 0, 15, 9);
+
+/** What crossed the wire in each case and each history, and what the watchers found there. */
+export async function record(input, pcu, isWanted = () => true) {
+  const options = builtin(input, pcu);
+  const { dialect, timers } = options.settings;
+  const histories = [...new Survey(watched(dialect), options).histories.keys()];
+  const recordings = [];
+  for (const script of [...shipped(dialect), ...histories].filter(isWanted)) {
+    const { entries, findings, settings } = await execute(script, options);
+    const messages = entries.map(({ message }) => message);
+    const hasOtherTimers = !isDeepStrictEqual(settings?.timers, timers);
+    if (messages.length > 0) recordings.push({ id: script.id, messages, findings, hasOtherTimers });
+  }
+  return recordings;
+}
+
+/** The file that a run writes for a case. */
+export function ownCapture({ messages, hasOtherTimers }) {
+  return Buffer.concat([CAPTURE_HEADER, capturePackets(messages, { epoch: EPOCH, isWhole: true, hasOtherTimers })]);
+}
+
+const endOf = ({ host, port }) => ({ address: host, port });
+
+/** The same PDUs as a sniffer sees them. */
+export function sniffed({ messages }) {
+  return messages.map(({ at, from, to, bytes }) => ({
+    at: EPOCH + at,
+    from: endOf(from),
+    to: endOf(to),
+    payload: Buffer.from(bytes),
+  }));
+}
+
+/** As if a file had declared all of these settings. */
+export function declaring(input) {
+  const settings = resolveSettings(input);
+  return new Declaration({
+    ...settings,
+    source: { lines: new Map(Object.keys({ timers: 0, ...input }).map((name) => [name, 1])) },
+  });
+}
+
+export const UNDECLARED = new Declaration(resolveSettings({}));
+
+/** Each capture is a file's content, or datagrams for `pcapOf`. */
+export async function checked(captures, declaration = UNDECLARED) {
+  const folder = makeScratch();
+  try {
+    const paths = captures.map((capture, index) => {
+      const path = join(folder.path, `${index}.pcap`);
+      writeFileSync(path, Buffer.isBuffer(capture) ? capture : pcapOf(capture));
+      return path;
+    });
+    return await checkCaptures(paths, { declaration });
+  } finally {
+    folder.remove();
+  }
+}
+
+export const findingsOf = ({ cases }) => cases.flatMap(({ id, findings }) => findings.map(({ message }) => `${id}: ${message}`));
+
+/** A seeded source of numbers from 0 to 1. */
+export function randomFrom(seed) {
+  return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+}
