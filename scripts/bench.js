@@ -10,8 +10,9 @@ import { table } from "../dist/src/report/markdown.js";
 import { resolveSettings } from "../dist/src/settings/settings.js";
 import { CATALOGUE } from "../dist/src/shipped.js";
 import { createTarget } from "../dist/src/targets/index.js";
+import { CHECK_ROWS, measureCheck } from "./lib/bench-check.js";
 import { floor } from "./lib/floor.js";
-import { MAIN, measuredRun } from "./lib/measured-run.js";
+import { MAIN, measuredRun, median } from "./lib/measured-run.js";
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const folder = mkdtempSync(join(tmpdir(), "gbspec-bench-"));
@@ -43,8 +44,6 @@ function startsOf(target, settings) {
   const scripts = cases.filter((subject) => !watcherOf(subject) && subject.needs.every((need) => !target.lacks(need)));
   return scripts.length + new Survey(cases.filter(watcherOf), { target, settings }).histories.size;
 }
-
-const median = (runs) => runs.toSorted((a, b) => a.seconds - b.seconds)[runs.length >> 1];
 
 async function measure({ name, target: kind, input = {}, args = [], copies, hasFloor, rounds = ROUNDS }) {
   writeFileSync(join(folder, "pcu.json"), JSON.stringify({ nsei: 1234, ...input }));
@@ -82,9 +81,11 @@ async function measure({ name, target: kind, input = {}, args = [], copies, hasF
 }
 
 const wanted = process.argv.slice(2);
-const rows = [];
-for (const row of ROWS.filter(({ name }) => wanted.length === 0 || wanted.some((part) => new RegExp(part).test(name))))
-  rows.push(await measure(row));
+const isWanted = ({ name }) => wanted.length === 0 || wanted.some((part) => new RegExp(part).test(name));
+const [runs, checks] = [[], []];
+for (const row of ROWS.filter(isWanted)) runs.push(await measure(row));
+for (const row of CHECK_ROWS.filter(isWanted)) checks.push(await measureCheck({ rounds: ROUNDS, ...row }, folder));
 rmSync(folder, { recursive: true });
-console.log(`Node ${process.versions.node}, ${availableParallelism()} cores\n`);
-console.log(table(["Run", "Results", "Time", "Protocol time", "Peak memory", "Compared"], rows));
+console.log(`Node ${process.versions.node}, ${availableParallelism()} cores`);
+if (runs.length > 0) console.log(`\n${table(["Run", "Results", "Time", "Protocol time", "Peak memory", "Compared"], runs)}`);
+if (checks.length > 0) console.log(`\n${table(["Run", "File", "Time", "Peak memory", "Compared"], checks)}`);

@@ -4,7 +4,7 @@ import { encodeBssgp } from "../../dist/src/ns/bssgp.js";
 import { encode } from "../../dist/src/ns/encode.js";
 import { octets, unsigned } from "../../dist/src/ns/octets.js";
 import { tlv } from "../../dist/src/ns/tlv.js";
-import { framesOf, pcapFile } from "../../test/support/capture-file.js";
+import { framesOf, number, pcapFile } from "../../test/support/capture-file.js";
 
 const BSS_COUNT = 16;
 const FRAMES_PER_SECOND = 7000;
@@ -19,7 +19,7 @@ const IP_ID = RECORD_HEADER + 14 + 4;
 
 /** BSSGP UL-UNITDATA or DL-UNITDATA with an LLC UI frame. */
 function unitdata(bvci, isUplink, size) {
-  const [tlli, qos] = [unsigned(0xc0000000 + bvci * 4096 + size, 4), Uint8Array.of(0, 0, 0x21)];
+  const [tlli, qos] = [number(0xc0000000 + bvci * 4096 + size, 4), Uint8Array.of(0, 0, 0x21)];
   const cellOrLifetime = isUplink
     ? tlv(0x08, octets(0x00, 0xf1, 0x10, 0, 1, 1, unsigned(bvci, 2)))
     : tlv(0x16, unsigned(1000, 2));

@@ -8,11 +8,13 @@ import { fileURLToPath } from "node:url";
 export const MAIN = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
 const PROBE = new URL("probe.js", import.meta.url).href;
 
-/** Runs `gbspec run` as a process, from its start to its exit. `args` ends with --out and its folder. */
-export async function measuredRun(args, { copies = 1, main = MAIN, uid } = {}) {
+export const median = (runs) => runs.toSorted((a, b) => a.seconds - b.seconds)[runs.length >> 1];
+
+/** Runs gbspec as a process, from its start to its exit. `args` ends with --out and its folder. */
+export async function measuredRun(args, { command = "run", copies = 1, main = MAIN, uid } = {}) {
   const began = performance.now();
   const probe = main === MAIN ? ["--import", PROBE] : [];
-  const child = spawn(process.execPath, [...probe, main, "run", ...args], {
+  const child = spawn(process.execPath, [...probe, main, command, ...args], {
     stdio: ["ignore", "ignore", "pipe"],
     env: { ...process.env, COPIES: copies },
     uid,

@@ -1,10 +1,12 @@
-import { join } from "node:path";
+import { existsSync, realpathSync } from "node:fs";
+import { join, sep } from "node:path";
 import { coverageOf } from "../catalogue/coverage.js";
 import { checkCaptures } from "../check/check.js";
 import { Declaration } from "../check/declaration.js";
 import { timestamp } from "../clock/wall.js";
+import { UsageError } from "../errors.js";
 import { removeAtExit } from "../files/leftovers.js";
-import { ReportFolder } from "../report/folder.js";
+import { EVIDENCE, ReportFolder } from "../report/folder.js";
 import { ReadingProgress } from "../report/reading-progress.js";
 import { renderTerminal } from "../report/terminal.js";
 import { plain } from "../report/text.js";
@@ -22,9 +24,19 @@ export interface CheckFlags extends Pick<SettingsFlags, "config" | "dialect"> {
   out: string;
 }
 
+/** Writing to a folder removes the run that was there, with its captures. */
+function refuseEvidenceOf(out: string, paths: readonly string[]): void {
+  const realOf = (path: string): string => (existsSync(path) ? realpathSync(path) : path);
+  const evidence = realOf(join(out, EVIDENCE)) + sep;
+  const doomed = paths.find((path) => realOf(path).startsWith(evidence));
+  if (doomed)
+    throw new UsageError(`${doomed} belongs to the run in ${out}, which this report would replace; choose another --out`);
+}
+
 export async function check(paths: string[], flags: CheckFlags): Promise<number> {
   const startedAt = timestamp();
-  const given = await settingsFrom(flags);
+  refuseEvidenceOf(flags.out, paths);
+  const given = await settingsFrom({ ...flags, isCaptured: true });
   const pcuAddress = flags.pcuAddress?.map((text) => addressFlag("--pcu-address", text)) ?? given.pcuAddress;
   const declaration = new Declaration({ ...given, pcuAddress }, flags.dialect !== undefined);
   const knownFailures = await knownFailuresFrom(flags.knownFailures);
@@ -46,7 +58,7 @@ export async function check(paths: string[], flags: CheckFlags): Promise<number>
     settings: { ...declaration.settings, dialect: dialects[0] },
   });
   process.stdout.write(renderTerminal(report));
-  // The folder is opened last, as that removes its former run, whose captures may be the ones to read.
+  // The folder comes last, so that a file which cannot be read leaves the report before untouched.
   const folder = new ReportFolder(flags.out);
   removeAtExit(() => folder.close());
   folder.writeReports(report);

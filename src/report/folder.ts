@@ -12,6 +12,8 @@ const MANIFEST = ".gbspec-files";
 const LOCK = ".gbspec-lock";
 /** Where `--only-failed` reports, inside the folder of the report that it read. */
 export const ONLY_FAILED = "only-failed";
+/** Where the captures and logs of the cases go. */
+export const EVIDENCE = "cases";
 const INSIDE = /^\w[\w.-]*(\/\w[\w.-]*)*$/;
 
 function isRunning(pid: number): boolean {
@@ -60,7 +62,7 @@ export class ReportFolder {
 
   writeEvidence(id: string, messages: readonly Message[], log: string, provenance: Provenance): CaseResult["evidence"] {
     if (messages.length === 0 && log === "") return undefined;
-    const evidence = { capture: `cases/${id}.pcap`, log: log === "" ? undefined : `cases/${id}.log` };
+    const evidence = { capture: `${EVIDENCE}/${id}.pcap`, log: log === "" ? undefined : `${EVIDENCE}/${id}.log` };
     this.write(evidence.capture, Buffer.concat([CAPTURE_HEADER, capturePackets(messages, provenance)]));
     if (evidence.log) this.write(evidence.log, log);
     return evidence;

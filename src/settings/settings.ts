@@ -78,7 +78,7 @@ export const settingsSchema = z.strictObject({
   reconnectTimeout: duration().optional(),
   tolerance: z.strictObject({ percent: percentage.prefault(10), floor: duration(0).prefault(0.1) }).prefault({}),
   listen: oneOrMore(address).optional(),
-  pcuAddress: oneOrMore(address.refine(({ port }) => port > 0, "must have a port")).optional(),
+  pcuAddress: oneOrMore(address).optional(),
   clock: oneOf(["auto", "real", "stepped"]).prefault("auto"),
   command: command.optional(),
   template: text.optional(),

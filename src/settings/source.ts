@@ -10,6 +10,8 @@ export interface PcuChoice {
   target?: string;
   osmoPcu?: string;
   command?: string | readonly string[];
+  /** It is only read of, in a capture. */
+  isCaptured?: boolean;
 }
 
 /** `given` goes before the file, and that before `defaults`. Naming a target sets the file's command and template aside. */
@@ -17,7 +19,7 @@ export function layerSettings(
   defaults: SettingsInput,
   file: SettingsFile | undefined,
   given: object,
-  { target, osmoPcu, command }: PcuChoice,
+  { target, osmoPcu, command, isCaptured }: PcuChoice,
 ): Settings {
   const overrides = {
     ...((target ?? osmoPcu) && !command ? { command: undefined, template: undefined } : {}),
@@ -25,9 +27,13 @@ export function layerSettings(
     ...(command?.length ? { command: command as string | string[] } : {}),
   };
   const settings = resolveSettings({ ...defaults, ...file?.input, ...overrides });
-  if (!file) return settings;
-  const lines = new Map([...file.lines].filter(([name]) => !((name.split(".")[0] ?? "") in overrides)));
-  return { ...settings, source: { path: file.path, folder: file.folder, remarks: file.remarks, lines } };
+  if (file) {
+    const lines = new Map([...file.lines].filter(([name]) => !((name.split(".")[0] ?? "") in overrides)));
+    settings.source = { path: file.path, folder: file.folder, remarks: file.remarks, lines };
+  }
+  if (!isCaptured && settings.pcuAddress?.some(({ port }) => port === 0))
+    throw settingError(settings, "pcuAddress", "setting pcuAddress: must have a port");
+  return settings;
 }
 
 /** An error about one setting, with its file and line if it came from a file. */

@@ -1,0 +1,43 @@
+// Builds the datagrams of a capture, one line of an exchange at a time.
+import { encodeBssgp } from "../../src/ns/bssgp.js";
+import { encode } from "../../src/ns/encode.js";
+import { octets } from "../../src/ns/octets.js";
+import { tlv } from "../../src/ns/tlv.js";
+import { number } from "./capture-file.js";
+import { EPOCH } from "./check.js";
+
+const CELL = tlv(0x08, octets(0x00, 0xf1, 0x10, 0, 1, 1, 0, 2));
+const QOS = Uint8Array.of(0, 0, 0x21);
+
+export const SGSN = { address: "10.0.0.1", port: 19999 };
+
+export function uplink(tlli = 0xc0000001, llc = Uint8Array.of(1, 2, 3)) {
+  return encode("NS-UNITDATA", {
+    control: 0,
+    bvci: 2,
+    sdu: encodeBssgp("UL-UNITDATA", {}, number(tlli, 4), QOS, CELL, tlv(0x0e, llc)),
+  });
+}
+
+/** Times are in seconds. A PDU is its type and fields, or its octets. */
+export function linkOf({ pcu = { address: "10.0.1.1", port: 2157 }, sgsn = SGSN, nsvci = 11, nsei = 7 } = {}) {
+  const datagram = (from, to) => (seconds, pdu, fields) => ({
+    at: EPOCH + 1000 * seconds,
+    from,
+    to,
+    payload: Buffer.from(typeof pdu === "string" ? encode(pdu, fields) : pdu),
+  });
+  const [P, S, ids] = [datagram(pcu, sgsn), datagram(sgsn, pcu), { nsvci, nsei }];
+  const test = (at) => [P(at, "NS-ALIVE"), S(at + 0.01, "NS-ALIVE-ACK")];
+  const bringUp = (at = 0) => [
+    P(at, "NS-RESET", { cause: 1, ...ids }),
+    S(at + 0.01, "NS-RESET-ACK", ids),
+    P(at + 0.02, "NS-UNBLOCK"),
+    S(at + 0.03, "NS-UNBLOCK-ACK"),
+    ...test(at + 0.04),
+    P(at + 0.06, uplink()),
+  ];
+  return { P, S, ids, test, bringUp };
+}
+
+export const inTurn = (...datagrams) => datagrams.flat(Infinity).sort((one, other) => one.at - other.at);
