@@ -1,4 +1,4 @@
-import { DIRECTIONS, NS_DISSECTOR, OTHER_TIMERS, PORT_TYPE_UDP, TAGS } from "../ns/exported-pdu.js";
+import { DIRECTIONS, NS_DISSECTOR, PORT_TYPE_UDP, TAGS } from "../ns/exported-pdu.js";
 import type { Frame } from "./container.js";
 import type { Hosts } from "./hosts.js";
 import type { Datagram } from "./terms.js";
@@ -7,7 +7,8 @@ export function readExportedPdu(frame: Frame, hosts: Hosts): Datagram | undefine
   const { octets, end, trueEnd, file, number, at } = frame;
   const { view, bytes } = octets;
   let from, to, fromPort, toPort, portType, sequence, direction;
-  let [isNs, hasOtherTimers] = [false, false];
+  let isNs = false;
+  const remarks: string[] = [];
   let offset = frame.start;
   for (let tag; tag !== TAGS.end;) {
     if (offset + 4 > end) return undefined;
@@ -17,7 +18,7 @@ export function readExportedPdu(frame: Frame, hosts: Hosts): Datagram | undefine
     offset = value + size;
     if (offset > end) return undefined;
     if (tag === TAGS.dissector) isNs = bytes.toString("latin1", value, offset) === NS_DISSECTOR;
-    else if (tag === TAGS.remark) hasOtherTimers = bytes.toString("latin1", value, offset) === OTHER_TIMERS;
+    else if (tag === TAGS.remark) remarks.push(bytes.toString("latin1", value, offset));
     if (size !== 4 && size !== 16) continue;
     if (tag === TAGS.ip4Source || tag === TAGS.ip6Source) from = hosts.textOf(octets, value, size);
     else if (tag === TAGS.ip4Destination || tag === TAGS.ip6Destination) to = hosts.textOf(octets, value, size);
@@ -28,8 +29,7 @@ export function readExportedPdu(frame: Frame, hosts: Hosts): Datagram | undefine
     else if (tag === TAGS.direction) direction = view.getUint32(value);
   }
   if (portType !== PORT_TYPE_UDP || !from || !to || fromPort === undefined || toPort === undefined) return undefined;
-  const own =
-    isNs && direction !== undefined ? { isInbound: direction === DIRECTIONS.received, sequence, hasOtherTimers } : undefined;
+  const own = isNs && direction !== undefined ? { isInbound: direction === DIRECTIONS.received, sequence, remarks } : undefined;
   return {
     file,
     frame: number,

@@ -60,7 +60,7 @@ export function departuresOf(pcu: WatchedPcu): Departure[] {
     const margin = allowance(pcu.settings, declared);
     const isMultiple = ({ interval }: Sample): boolean => {
       const times = Math.max(Math.round(interval / declared), 1);
-      return Math.abs(interval - times * declared) <= margin;
+      return Math.abs(interval - times * declared) <= times * margin;
     };
     const agrees = samples.some(({ interval }) => Math.abs(interval - declared) <= margin);
     const alike = samples.filter(({ interval }) => Math.abs(interval - typical.interval) <= margin);

@@ -2,7 +2,7 @@
 import type { Breach } from "../watch/patrol.js";
 import type { Watcher } from "../watch/watcher.js";
 import type { Frame } from "./frame.js";
-import type { Asking } from "./requests.js";
+import { standsAlone, type Witness } from "./proofs.js";
 
 /** For each watcher, of each kind. More are only counted. */
 const MAX_KEPT = 8;
@@ -12,8 +12,9 @@ const MAX_OPEN = 64;
 export interface Charge {
   breach: Breach;
   trace: Frame[];
-  /** The SGSN's request that went unanswered. */
-  asking?: Asking;
+  /** It is about a request of the SGSN's that went unanswered. */
+  isOfAnswer: boolean;
+  witness?: Witness;
   /** A later frame that loss cannot square with a sound PCU, and what it shows. */
   proof?: { frame: Frame; shows: string };
 }
@@ -41,18 +42,17 @@ export class Docket {
   }
 
   add(charge: Charge): void {
-    const { breach, asking } = charge;
+    const { breach, witness } = charge;
     const tally = this.tallyOf(breach.watcher);
     if (standsAlone(breach)) return prove(tally, charge);
     if (tally.doubtfulCount++ < MAX_KEPT) tally.doubtful.push(charge);
-    if (asking || breach.watcher.name === "no-data-while-blocked") this.#open = [...this.#open.slice(1 - MAX_OPEN), charge];
+    if (witness) this.#open = [...this.#open.slice(1 - MAX_OPEN), charge];
   }
 
-  /** `isRepeat` tells a repeated request from a new one that looks the same. */
-  see(frame: Frame, nsvci: number | undefined, isRepeat: (asking: Asking) => boolean): void {
+  see(frame: Frame): void {
     if (this.#open.length === 0) return;
     this.#open = this.#open.filter((charge) => {
-      const shows = showing(charge, frame, nsvci, isRepeat);
+      const shows = charge.witness?.(frame);
       if (typeof shows !== "string") return shows;
       const tally = this.tallyOf(charge.breach.watcher);
       tally.doubtful = tally.doubtful.filter((other) => other !== charge);
@@ -64,36 +64,10 @@ export class Docket {
 
   /** Nothing that went unanswered counts, as the PCU was not there to hear it. */
   dropUnanswered(): void {
-    this.#open = this.#open.filter(({ asking }) => !asking);
+    this.#open = this.#open.filter(({ isOfAnswer }) => !isOfAnswer);
   }
 }
 
 function prove(tally: Tally, charge: Charge): void {
   if (tally.provenCount++ < MAX_KEPT) tally.proven.push(charge);
-}
-
-/** A fault in the PDU itself. NS-STATUS with other contents may be about a PDU that was lost. */
-function standsAlone({ watcher, basis, offending, unanswered, isBeyondLoss }: Breach): boolean {
-  const mayBeAboutAnother = offending?.type === "NS-STATUS" || (offending?.type === "NS-BLOCK-ACK" && unanswered !== undefined);
-  return isBeyondLoss || watcher.restsOn === "pdus" || basis === "form" || (basis === "content" && !mayBeAboutAnother);
-}
-
-/** What this frame shows of an open charge, or whether the charge stays open. */
-function showing(
-  { breach, asking }: Charge,
-  frame: Frame,
-  nsvci: number | undefined,
-  isRepeat: (asking: Asking) => boolean,
-): string | boolean {
-  if (asking) return asking.last === frame && isRepeat(asking) ? "the SGSN had to ask again" : asking.answer === undefined;
-  const isOnLink = frame.link === breach.offending?.link;
-  if (
-    frame.direction === "sent" &&
-    frame.type === "NS-STATUS" &&
-    frame.cause === "nsvc-blocked" &&
-    isOnLink &&
-    frame.nsvci === nsvci
-  )
-    return "the SGSN also took the NS-VC for blocked";
-  return !isOnLink || !/^NS-(RESET|BLOCK|UNBLOCK)/.test(frame.type);
 }

@@ -3,11 +3,12 @@ import type { CaptureFacts, Datagram, Sink } from "../capture/read.js";
 import { endpointsOf, formatAddress, sameAddress } from "../ns/address.js";
 import { LAYOUTS } from "../ns/layouts.js";
 import type { Declaration } from "./declaration.js";
-import { frameOf, placeOf, type Frame, type Place, type Source } from "./frame.js";
+import { frameOf, placeOf, type Frame, type Place } from "./frame.js";
 import { isCellData, likenessToNs, senderOf } from "./recognise.js";
 import type { Arrival, Roster, Seat } from "./roster.js";
 import { RouteTable } from "./route-table.js";
 import { Sides, type Ends } from "./sides.js";
+import { sourceOf } from "./source.js";
 
 /** So many datagrams wait for a pair to show its sides. Then the first to speak is taken for the PCU, but is not judged. */
 const MAX_HELD = 4096;
@@ -53,7 +54,7 @@ export class Flows implements Sink {
   #file = -1;
   #lastAt = -Infinity;
   #lastSequence = 0;
-  #source: Source = { isOwn: false, isWhole: false, hasOtherTimers: false };
+  #source = sourceOf(undefined);
 
   constructor(declaration: Declaration, roster: Roster, onFrame: (frame: Frame, seat: Seat) => void) {
     this.#onFrame = onFrame;
@@ -87,11 +88,7 @@ export class Flows implements Sink {
     if (file !== this.#file) {
       if (this.#file >= 0 && (at < this.#lastAt - OVERLAP || own || this.#source.isOwn)) this.end();
       [this.#file, this.#lastAt, this.#lastSequence] = [file, at, 0];
-      this.#source = {
-        isOwn: own !== undefined,
-        isWhole: own?.sequence !== undefined,
-        hasOtherTimers: own?.hasOtherTimers ?? false,
-      };
+      this.#source = sourceOf(own);
     }
     if (at > this.#lastAt) this.#lastAt = at;
     if (!this.#source.isWhole || own?.sequence === ++this.#lastSequence) return;

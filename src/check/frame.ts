@@ -21,14 +21,6 @@ export interface Path {
   name: string;
 }
 
-/** What a file says of itself. */
-export interface Source {
-  /** It is one of gbspec's own. */
-  isOwn: boolean;
-  isWhole: boolean;
-  hasOtherTimers: boolean;
-}
-
 export function frameOf({ file, frame, at }: Place, bytes: Uint8Array, path: Path, isFromPcu: boolean): Frame {
   // The reader uses its buffer again.
   const message = decode(Uint8Array.prototype.slice.call(bytes)) as Frame;

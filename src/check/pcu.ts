@@ -5,9 +5,11 @@ import { WATCHERS } from "../watch/watchers.js";
 import { Wire } from "../wire/wire.js";
 import type { Declaration } from "./declaration.js";
 import { Docket } from "./docket.js";
-import type { Frame, Place, Source } from "./frame.js";
+import type { Frame, Place } from "./frame.js";
 import { dialectOf, type Link } from "./link.js";
+import { askingAgain, confirmationOf } from "./proofs.js";
 import { answers, isAbout, STEADY_ATTEMPTS, type Asking } from "./requests.js";
+import type { Source } from "./source.js";
 import { Timers } from "./timers.js";
 
 const TRACE_FRAMES = 12;
@@ -19,38 +21,35 @@ const LONGEST_REPEAT = 30_000;
 /** While a link's state may be changing, one PDU of data is read in this time. */
 const DATA_INTERVAL = 100;
 
-/** An acknowledgement without a request, or an unblocking out of the blue, may be what is left of a whole exchange. */
-function allowForLoss({ type, direction }: Frame, asking: Asking | undefined, { path }: Link, { entity }: Wire): void {
+/** An acknowledgement without a request may be what is left of a whole exchange. */
+function allowForLoss({ type, direction, at }: Frame, asking: Asking | undefined, { path }: Link, { entity }: Wire): void {
   const state = entity.between(path.pcu, path.sgsn);
   if (!state) return;
-  if (/^NS-(RESET|BLOCK|UNBLOCK)-ACK/.test(type) && direction === "sent" && !asking) entity.doubt(state);
-  const tests = state.series.get("NS-ALIVE");
-  if (type === "NS-UNBLOCK" && direction === "received" && tests?.isPending && tests.isSpent) tests.isBlurred = true;
+  const isAsked = asking && at - asking.last.at <= entity.roundTrip;
+  if (/^NS-(RESET|BLOCK|UNBLOCK)-ACK/.test(type) && direction === "sent" && !isAsked) entity.doubt(state);
 }
 
 export class WatchedPcu {
   readonly links = new Map<string, Link>();
   readonly docket = new Docket();
   readonly timers = new Timers();
-  /** The capture is one of gbspec's own, and has every frame from the PCU's start so far. */
-  isWhole: boolean;
-  /** The case that made the capture gave it other timers than the settings. */
-  readonly hasOtherTimers: boolean;
+  readonly source: Source;
   nsei?: number;
   /** Undefined while the wire has shown only tests and data, which are then read by the rules of the static dialect. */
   dialect?: DialectName;
-  readonly #isScripted: boolean;
   readonly #declaration: Declaration;
   #wire?: Wire;
   #recent: Frame[] = [];
   #changedAt = -Infinity;
 
-  constructor(declaration: Declaration, { isOwn, isWhole, hasOtherTimers }: Source) {
-    this.#isScripted = isOwn;
-    this.hasOtherTimers = hasOtherTimers;
+  constructor(declaration: Declaration, { isOwn, isWhole, hasOtherTimers, mayHaveOperator }: Source) {
     this.#declaration = declaration;
     this.dialect = declaration.dialect;
-    this.isWhole = isWhole;
+    this.source = { isOwn, isWhole, hasOtherTimers, mayHaveOperator };
+  }
+
+  get isWhole(): boolean {
+    return this.source.isWhole;
   }
 
   get settings(): Settings {
@@ -58,7 +57,7 @@ export class WatchedPcu {
   }
 
   get isHeldToTimers(): boolean {
-    return !this.hasOtherTimers && this.#declaration.holds(this.nsei);
+    return !this.source.hasOtherTimers && this.#declaration.holds(this.nsei);
   }
 
   /** Until `end`. */
@@ -76,7 +75,7 @@ export class WatchedPcu {
     link.story.heardAt[direction] = at;
     this.timers.see(frame, asking, link.requests, link.isHeardBothWays);
     if (this.#recent.push(frame) > TRACE_FRAMES) this.#recent.shift();
-    this.docket.see(frame, link.story.nsvci, (candidate) => this.#showsLackOfAnswer(candidate));
+    this.docket.see(frame);
     if (!this.isWhole) allowForLoss(frame, asking, link, wire);
     wire.see(frame);
     if (type === "NS-UNITDATA" && direction === "received") link.story.lastDataAt = at;
@@ -89,8 +88,8 @@ export class WatchedPcu {
   }
 
   noteLoss(): void {
-    this.isWhole = false;
-    if (this.#wire) Object.assign(this.#wire.entity.vantage, { mayLose: true, declared: undefined });
+    this.source.isWhole = false;
+    if (this.#wire) Object.assign(this.#wire.entity.vantage, { mayLose: true, seesOperator: false, declared: undefined });
   }
 
   /** An ICMP error quoted a datagram in this direction. */
@@ -142,7 +141,7 @@ export class WatchedPcu {
   #showsLackOfAnswer(asking: Asking): boolean {
     const { first, gap = 0, steady } = asking;
     const isInDoubt = first.type === "NS-UNITDATA" || (first.type === "NS-ALIVE" && !isAbout(gap, TNS_ALIVE));
-    return !this.#isScripted && this.#isRepeat(asking) && (!isInDoubt || steady >= STEADY_ATTEMPTS);
+    return !this.source.isOwn && this.#isRepeat(asking) && (!isInDoubt || steady >= STEADY_ATTEMPTS);
   }
 
   /** The PCU's own opening shows its dialect, and so does its answer while nothing else has. */
@@ -165,13 +164,27 @@ export class WatchedPcu {
     // Elsewhere, what the PCU has beyond the settings may have gone by unseen.
     const declared = isWhole ? this.#declaration.identifiersOf(this.nsei, settings.dialect) : undefined;
     const isFromStart = isWhole && this.#recent.every(({ direction }) => direction === "sent");
-    const wire = new Wire({ settings, declared, isFromStart, mayLose: !isWhole });
+    const wire = new Wire({
+      settings,
+      declared,
+      isFromStart,
+      mayLose: !isWhole,
+      seesOperator: isWhole && !this.source.mayHaveOperator,
+    });
     const watchers = WATCHERS.filter(({ restsOn }) => restsOn !== "timers" || this.isHeldToTimers);
     new Patrol(wire, watchers, {
       onTrial: (watcher) => void this.docket.tallyOf(watcher).trials++,
-      onBreach: (breach) => this.docket.add({ breach, trace: this.#traceOf(breach), asking: this.#askingOf(breach) }),
+      onBreach: (breach) => this.#charge(breach),
     });
     return wire;
+  }
+
+  #charge(breach: Breach): void {
+    const asking = this.#askingOf(breach);
+    const witness = asking
+      ? askingAgain(asking, () => this.#showsLackOfAnswer(asking))
+      : confirmationOf(breach, this.links.get(breach.offending?.link ?? "")?.story.nsvci);
+    this.docket.add({ breach, trace: this.#traceOf(breach), isOfAnswer: asking !== undefined, witness });
   }
 
   #traceOf({ unanswered }: Breach): Frame[] {

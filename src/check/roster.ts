@@ -3,9 +3,10 @@ import { formatAddress, sameAddress } from "../ns/address.js";
 import { isAmong } from "../wire/configuration.js";
 import { formOf } from "../wire/form.js";
 import type { Declaration } from "./declaration.js";
-import type { Frame, Path, Source } from "./frame.js";
+import type { Frame, Path } from "./frame.js";
 import { Link } from "./link.js";
 import { WatchedPcu } from "./pcu.js";
+import type { Source } from "./source.js";
 
 /** Further links are counted, and not judged. */
 export const MAX_LINKS = 2048;

@@ -121,7 +121,7 @@ function judgeWatcher(watcher: Watcher, court: Court): Judgement {
   const frames = framesText(court.bearings.numbersOf(doubts.slice(0, 4).flatMap(placesOf)));
   const note = `${doubt.breach.message} (${frames}), but frames that the capture lost would explain that`;
   // An answer that the SGSN did not ask for again has most likely reached it.
-  const isHarmless = doubts.every(({ asking }) => asking) && sum("trials") > sum("doubtfulCount");
+  const isHarmless = doubts.every(({ isOfAnswer }) => isOfAnswer) && sum("trials") > sum("doubtfulCount");
   return isHarmless
     ? { verdict: "pass", message: "", notes: [trials, note] }
     : { verdict: "skip", message: note, trace: traceOf(doubt, court) };

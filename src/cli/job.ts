@@ -47,6 +47,7 @@ function provenanceOf(outcome: Outcome, { target, settings }: RunOptions): Omit<
   return {
     isWhole: !target.isBorrowed && ["none", "busy"].includes(disturbanceOf(outcome, settings)),
     hasOtherTimers: !isDeepStrictEqual(outcome.settings?.timers, settings.timers),
+    hasOperator: outcome.hasOperator,
   };
 }
 

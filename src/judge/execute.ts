@@ -91,7 +91,7 @@ class Execution {
     const outcome = this.#exchange ? outcomeOf(this.#exchange, this.#script, finalEnding) : emptyOutcome(finalEnding);
     await this.#clearAway();
     signal?.removeEventListener("abort", interrupt);
-    return { ...outcome, ...load, log: this.#log, wallTime: wallTime() - began };
+    return { ...outcome, ...load, hasOperator: this.#operated.length > 0, log: this.#log, wallTime: wallTime() - began };
   }
 
   async #play(): Promise<void> {

@@ -31,6 +31,8 @@ export interface Outcome {
   pcuWait: number;
   /** It ran on the real clock, under a high load. */
   wasBusy: boolean;
+  /** The script gave a command of the operator. */
+  hasOperator?: boolean;
   settings?: Settings;
 }
 

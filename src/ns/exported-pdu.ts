@@ -19,6 +19,6 @@ export const TAGS = {
 export const PORT_TYPE_UDP = 3;
 /** As the SGSN sees them. */
 export const DIRECTIONS = { sent: 0, received: 1 };
-/** Both fill whole words, as the value of a tag must. */
+/** These fill whole words, as the value of a tag must. */
 export const NS_DISSECTOR = "gprs_ns\0";
-export const OTHER_TIMERS = "timers set for this case";
+export const REMARKS = { hasOtherTimers: "timers set for this case", hasOperator: "an operator took part in it." };

@@ -23,7 +23,7 @@ export interface Complaint extends Grounds {
   unanswered?: Message;
   /** What should have followed it. */
   awaited?: readonly Message["type"][];
-  /** No PDU that a capture lost can explain it, though it might explain the watcher's other complaints. */
+  /** Whether it stands whatever a capture has lost, where its basis and its watcher would suggest otherwise. */
   isBeyondLoss?: boolean;
 }
 

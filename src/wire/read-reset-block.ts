@@ -136,7 +136,10 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     entity.count(link.series, link, message, isClear);
   },
   "NS-RESET-ACK": (entity, link, message) => {
-    learnIdentifiers(entity, link, message);
+    // One that names other identifiers than the request is wrong, unless it is all that there is to go by.
+    const asked = link.lastSent.get("NS-RESET");
+    if (link.nsvci === undefined || (asked?.nsvci === message.nsvci && asked?.nsei === message.nsei))
+      learnIdentifiers(entity, link, message);
     const open = answered(link, "NS-RESET");
     if (!open || !namesLink(entity, link, open.message)) return;
     link.isInUse = true;

@@ -38,8 +38,16 @@ describe("check blames the PCU", () => {
     expect(findingsOf(undeclared)).to.deep.equal([]);
     expect(undeclared.capture.pcus[0].timers[0]).to.include({ name: "Tns-test", measuredMs: 60_000, intervals: 3 });
     expect(findingsOf(await checked(slow, declaring({ timers: { test: 60 } })))).to.deep.equal([]);
-    expect(findingsOf(await checked(slow, declaring({ timers: { test: 45 } })))).to.deep.equal([
-      "watch/link-tested: Tns-test measures 60 s over 3 intervals, not 45 s ± 4.5 s",
+    expect(findingsOf(await checked(slow, declaring({ timers: { test: 80 } })))).to.deep.equal([
+      "watch/test-period: Tns-test measures 60 s over 3 intervals, not 80 s ± 8 s",
+    ]);
+  });
+
+  it("for a test too many only if that had no answer either", async () => {
+    const tests = Array.from({ length: 12 }, (_, index) => P(30.05 + 3 * index, "NS-ALIVE"));
+    expect(findingsOf(await checked(after(tests, S(63.06, "NS-ALIVE-ACK"), test(93.06)), declaring({})))).to.deep.equal([]);
+    expect(findingsOf(await checked(after(tests, bringUp(66.05)), declaring({})))).to.deep.equal([
+      "watch/alive-given-up: NS-ALIVE went on past its 10 retries, and it had no answer either",
     ]);
   });
 

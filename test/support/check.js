@@ -21,17 +21,17 @@ export async function record(input, pcu, isWanted = () => true) {
   const histories = [...new Survey(watched(dialect), options).histories.keys()];
   const recordings = [];
   for (const script of [...shipped(dialect), ...histories].filter(isWanted)) {
-    const { entries, findings, settings } = await execute(script, options);
+    const { entries, findings, settings, hasOperator } = await execute(script, options);
     const messages = entries.map(({ message }) => message);
     const hasOtherTimers = !isDeepStrictEqual(settings?.timers, timers);
-    if (messages.length > 0) recordings.push({ id: script.id, messages, findings, hasOtherTimers });
+    if (messages.length > 0) recordings.push({ id: script.id, messages, findings, hasOtherTimers, hasOperator });
   }
   return recordings;
 }
 
 /** The file that a run writes for a case. */
-export function ownCapture({ messages, hasOtherTimers }) {
-  return Buffer.concat([CAPTURE_HEADER, capturePackets(messages, { epoch: EPOCH, isWhole: true, hasOtherTimers })]);
+export function ownCapture({ messages, ...provenance }) {
+  return Buffer.concat([CAPTURE_HEADER, capturePackets(messages, { epoch: EPOCH, isWhole: true, ...provenance })]);
 }
 
 const endOf = ({ host, port }) => ({ address: host, port });

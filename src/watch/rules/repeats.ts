@@ -198,7 +198,8 @@ function limited({ name, what, types, dialects, limit, provokedWith }: Procedure
         watch.check(false, () => ({
           message: `${type} went on past its ${pace.most - 1} retries`,
           expected: `at most ${pace.most} ${type}`,
-          isBeyondLoss: true,
+          // These two end in a fresh start, after which they begin again at the same pace.
+          isBeyondLoss: type !== "NS-ALIVE" && type !== "SNS-CONFIG",
           offending: last,
         }));
       });

@@ -54,6 +54,8 @@ export const SNS_START = [
         }));
         watch.check(hasBothWeights(all), () => ({
           basis: "content",
+          // The weights may be in an earlier part.
+          isBeyondLoss: false,
           message: "SNS-CONFIG has no signalling weight or no data weight",
           offending,
         }));
