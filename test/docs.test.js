@@ -58,7 +58,7 @@ describe("the docs", () => {
     const [{ body }] = blocksOf("docs/reference.md");
     expect(resolveSettings(readSettingsFile(space.write("defaults.yaml", body)))).to.deep.equal(resolveSettings());
     const helps = await Promise.all(
-      ["run", "list", "explore", "peer", "pcu"].map((command) => space.gbspec([command, "--help"])),
+      ["run", "check", "init", "list", "explore", "peer", "pcu"].map((command) => space.gbspec([command, "--help"])),
     );
     const options = helps.flatMap(({ stdout }) => stdout.match(/(?<=^ {2})--[\w-]+/gm));
     expect(
@@ -106,6 +106,7 @@ describe("the docs", () => {
         for (const folder of ["node_modules", ".github/workflows"]) mkdirSync(space.at(folder), { recursive: true });
         symlinkSync(PACKAGE_ROOT, space.at("node_modules/gbspec"));
         symlinkSync(inProject("baselines"), space.at("baselines"));
+        cpSync(inProject("test/fixtures/captures/outage.pcapng"), space.at("gb.pcap"));
         cpSync(inProject("examples"), space.path, { recursive: true });
         space.write("my-pcu", `#!/bin/sh\nexec "${GBSPEC.join('" "')}" pcu "$@"`, { mode: 0o755 });
         for (const { title, body } of blocks.filter((block) => block.title)) {

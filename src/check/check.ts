@@ -3,7 +3,7 @@ import { readCaptures, type Sink } from "../capture/read.js";
 import { stopReasonOf } from "../errors.js";
 import type { Capture } from "../results/capture-schema.js";
 import { PduTally } from "../results/pdu-tally.js";
-import type { CaseResult } from "../results/schema.js";
+import type { CaseResult, Coverage } from "../results/schema.js";
 import type { DialectName } from "../settings/settings.js";
 import { accountOf } from "./account.js";
 import { Bearings } from "./bearings.js";
@@ -12,7 +12,7 @@ import { Flows } from "./flows.js";
 import type { WatchedPcu } from "./pcu.js";
 import { isJudgeable, remarksOn, whyNothingJudged } from "./remarks.js";
 import { MAX_LINKS, Roster } from "./roster.js";
-import { verdictsOf } from "./verdicts.js";
+import { coverageBy, verdictsOf } from "./verdicts.js";
 
 export interface CheckOptions {
   declaration: Declaration;
@@ -23,15 +23,17 @@ export interface CheckOptions {
 
 export interface CheckResults {
   cases: CaseResult[];
+  requirements: Coverage[];
   capture: Capture;
-  /** The commonest first. */
-  dialects: [DialectName, ...DialectName[]];
+  /** The commonest. */
+  dialect: DialectName;
   tally: PduTally;
   notes: string[];
   incompleteReason?: string;
 }
 
-function dialectsOf(pcus: readonly WatchedPcu[], otherwise: DialectName): CheckResults["dialects"] {
+/** The commonest first. */
+function dialectsOf(pcus: readonly WatchedPcu[], otherwise: DialectName): [DialectName, ...DialectName[]] {
   const all = pcus.map(({ settings }) => settings.dialect);
   const countOf = (dialect: DialectName): number => all.filter((other) => other === dialect).length;
   const [commonest = otherwise, ...others] = [...new Set(all)].sort((one, other) => countOf(other) - countOf(one));
@@ -59,7 +61,9 @@ export async function checkCaptures(
   const isUnjudged = cases.every(({ verdict }) => verdict === "skip") || !isWorthAVerdict(pcus, cases);
   const overflow = `The capture has more than ${MAX_LINKS} links, and the later ones were not read; split it by address.`;
   return {
-    ...{ cases, dialects, tally },
+    ...{ cases, tally },
+    dialect: dialects[0],
+    requirements: coverageBy(cases, dialects),
     capture: accountOf(facts, flows.pduCount, pcus, bearings),
     notes: remarksOn(facts, flows.cutCount, pcus, declaration),
     incompleteReason:

@@ -67,7 +67,7 @@ export class Story {
     const [kind, text] = requestText(frame) ?? [];
     if (this.#gone === direction) {
       this.#gone = undefined;
-      this.tell(frame, "outage", `the ${nameOf(direction)} was heard again`);
+      this.tell(frame, "change", `the ${nameOf(direction)} was heard again`);
     }
     if (kind && text) this.tell(frame, kind, text);
     const silent = otherThan(direction);

@@ -1,9 +1,10 @@
 // One result for each watcher, over all the PCUs of a capture.
 import { casesFor } from "../catalogue/cases.js";
+import { coverageOf } from "../catalogue/coverage.js";
 import { weighFinding } from "../judge/weigh.js";
 import { formatPdu } from "../ns/notation.js";
 import { framesText } from "../results/capture-schema.js";
-import type { CaseResult, FindingResult, TraceLine } from "../results/schema.js";
+import type { CaseResult, Coverage, FindingResult, TraceLine } from "../results/schema.js";
 import type { DialectName } from "../settings/settings.js";
 import type { Complaint } from "../watch/watch.js";
 import type { Watcher } from "../watch/watcher.js";
@@ -135,6 +136,23 @@ export function verdictsOf(court: Court): CaseResult[] {
     if (own.length === 0) return [];
     const checks = [...new Set(own.flatMap((subject) => subject.checks))];
     const blank = { findings: [], measurements: [], notes: [], trace: [], protocolMs: 0, wallMs: 0, lagMs: 0 };
-    return { id, title: watcher.title, checks, ...blank, ...judgeWatcher(watcher, court) };
+    const judgement = judgeWatcher(watcher, court);
+    // A watcher's further rules are about special moments, which a run brings about and a capture need not hold.
+    return {
+      id,
+      title: watcher.title,
+      checks: judgement.verdict === "pass" ? checks.slice(0, 1) : checks,
+      ...blank,
+      ...judgement,
+    };
+  });
+}
+
+/** The requirements of these dialects, each with the results that bear on it. */
+export function coverageBy(results: readonly CaseResult[], dialects: readonly DialectName[]): Coverage[] {
+  const requirements = new Map(dialects.flatMap((dialect) => coverageOf(dialect)).map((each) => [each.id, each]));
+  return [...requirements.values()].map((requirement) => {
+    const cases = results.filter(({ checks }) => checks.includes(requirement.id)).map(({ id }) => id);
+    return { ...requirement, cases, untested: requirement.untested ?? (cases.length > 0 ? undefined : "it takes gbspec run") };
   });
 }

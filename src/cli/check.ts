@@ -1,6 +1,5 @@
 import { existsSync, realpathSync } from "node:fs";
 import { join, sep } from "node:path";
-import { coverageOf } from "../catalogue/coverage.js";
 import { checkCaptures } from "../check/check.js";
 import { Declaration } from "../check/declaration.js";
 import { timestamp } from "../clock/wall.js";
@@ -50,12 +49,11 @@ export async function check(paths: string[], flags: CheckFlags): Promise<number>
     onProgress: (...state) => progress.show(...state),
   }).finally(() => progress.clear());
 
-  const { dialects, notes, capture } = results;
-  const requirements = [...new Map(dialects.flatMap(coverageOf).map((each) => [each.id, each])).values()];
+  const { dialect, notes, requirements, capture } = results;
   const report = assembleReport(results, {
     ...{ startedAt, knownFailures, requirements, capture, strict: flags.strict },
     target: { name: "capture", clock: "real", notes },
-    settings: { ...declaration.settings, dialect: dialects[0] },
+    settings: { ...declaration.settings, dialect },
   });
   process.stdout.write(renderTerminal(report));
   // The folder comes last, so that a file which cannot be read leaves the report before untouched.

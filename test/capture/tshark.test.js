@@ -3,7 +3,8 @@ import { read, SAMPLES } from "../support/capture-samples.js";
 import { workspace } from "../support/cli.js";
 import { needs } from "../support/tools.js";
 
-const FIELDS = "frame.number frame.time_epoch ip.src ipv6.src udp.srcport ip.dst ipv6.dst udp.dstport udp.payload".split(" ");
+const FIELDS =
+  "frame.number frame.time_epoch ip.src ipv6.src udp.srcport ip.dst ipv6.dst udp.dstport udp.payload udp.length".split(" ");
 
 describe("the capture reader, beside tshark", () => {
   needs("tshark");
@@ -20,10 +21,11 @@ describe("the capture reader, beside tshark", () => {
       const { facts, datagrams } = await read(path);
       expect(facts.frames).to.equal(frames.length);
       expect(datagrams).to.have.length(expected.length).and.not.be.empty;
-      expected.forEach(([frame, seconds, from4, from6, fromPort, to4, to6, toPort, payload], index) => {
+      expected.forEach(([frame, seconds, from4, from6, fromPort, to4, to6, toPort, payload, length], index) => {
         const found = datagrams[index];
         expect(found).to.include({ frame: +frame, from: from6 || from4, fromPort: +fromPort, to: to6 || to4, toPort: +toPort });
-        expect(found.payload.toString("hex")).to.equal(payload);
+        // Without a total length, tshark takes the frame's padding for payload.
+        expect(found.payload.toString("hex")).to.equal(payload.slice(0, 2 * (length - 8)));
         if (seconds) expect(found.at).to.be.closeTo(1000 * seconds, 0.001);
       });
     });

@@ -13,7 +13,7 @@ function checkReport(watch: Watch, sent: Message, offending: Message, isDemanded
   watch.check(causes.includes(String(offending.cause)), () => ({
     rule,
     basis: "content",
-    message: `a faulty ${sent.type} was reported as ${offending.cause}`,
+    message: `a faulty ${sent.type} was reported ${offending.cause === undefined ? "without a cause" : `as ${offending.cause}`}`,
     expected,
     offending,
   }));

@@ -1,0 +1,56 @@
+import { expect } from "chai";
+import fc from "fast-check";
+import { FORMATS } from "../../src/report/formats.js";
+import { renderTerminal } from "../../src/report/terminal.js";
+import { reportSchema } from "../../src/results/schema.js";
+import { assembleReport } from "../../src/schedule/assemble.js";
+import { DIALECTS } from "../../src/settings/settings.js";
+import { checked, declaring, record, sniffed, UNDECLARED } from "../support/check.js";
+
+const RUNS = Number(process.env.GBSPEC_FUZZ_RUNS ?? 100);
+
+const MISHAPS = {
+  garbled: (datagram, amount) => ({
+    ...datagram,
+    payload: datagram.payload.map((octet, index) => (index === amount % 9 ? amount : octet)),
+  }),
+  cut: (datagram, amount) => ({ ...datagram, payload: datagram.payload.subarray(0, amount % 12) }),
+  turned: (datagram) => ({ ...datagram, from: datagram.to, to: datagram.from }),
+  moved: (datagram, amount) => ({ ...datagram, from: { ...datagram.from, port: datagram.from.port + (amount % 3) } }),
+  mistimed: (datagram, amount) => ({ ...datagram, at: datagram.at + (amount - 128) ** 3 }),
+  bounced: (datagram) => ({ ...datagram, unreachable: true }),
+};
+
+describe("check, on mangled exchanges,", () => {
+  it("always comes to a report", async () => {
+    const isPicked = ({ id }) => /^watch\/history-.?[13]$/.test(id);
+    const recordings = (await Promise.all(DIALECTS.map((dialect) => record({ dialect }, {}, isPicked)))).flat();
+    const exchanges = recordings.map((recording) => sniffed(recording).slice(0, 150));
+    const mishap = fc.tuple(fc.nat(), fc.constantFrom(...Object.values(MISHAPS)), fc.nat(255));
+    const picks = fc.array(fc.nat(exchanges.length - 1), { minLength: 1, maxLength: 2 });
+    const reports = fc.asyncProperty(
+      picks,
+      fc.array(mishap, { maxLength: 40, size: "max" }),
+      fc.boolean(),
+      async (picked, mishaps, isDeclared) => {
+        const datagrams = picked.flatMap((index) => exchanges[index]);
+        for (const [place, change, amount] of mishaps)
+          datagrams[place % datagrams.length] = change(datagrams[place % datagrams.length], amount);
+        const declaration = isDeclared ? declaring({}) : UNDECLARED;
+        const results = await checked([datagrams], declaration);
+        const target = { name: "capture", clock: "real", notes: results.notes };
+        const report = assembleReport(results, {
+          ...results,
+          target,
+          settings: declaration.settings,
+          startedAt: "",
+          knownFailures: new Map(),
+        });
+        reportSchema.parse(report);
+        for (const render of [renderTerminal, ...Object.values(FORMATS)])
+          expect(render(report).match(/.{0,16}(\bNaN\b|\bundefined\b|Infinity).{0,16}/)?.[0]).to.equal(undefined);
+      },
+    );
+    await fc.assert(reports, { seed: 1, numRuns: RUNS });
+  });
+});
