@@ -43,7 +43,7 @@ export function rounded(time: number, given: number): number {
   return candidates.find(isNear) ?? Math.max(10, Math.round(time / 10) * 10);
 }
 
-export const noSeries = (missing: string): Series => ({ timer: { missing }, retries: { missing } });
+const noSeries = (missing: string): Series => ({ timer: { missing }, retries: { missing } });
 
 /** Follows the repeats of a PDU that the responder withholds, on the link where it came first. */
 export async function followSeries({ sgsn, stand }: Visit, { type, patience, given, enders }: SeriesRequest): Promise<Series> {

@@ -19,7 +19,7 @@ import {
 export const DIALECTS = ["reset-block", "static", "sns"] as const;
 export type DialectName = (typeof DIALECTS)[number];
 
-export const PROFILES = ["osmo-manual", "3gpp"] as const;
+const PROFILES = ["osmo-manual", "3gpp"] as const;
 
 const hasNoTwins = (list: number[]): boolean => new Set(list).size === list.length;
 const MAX_RETRIES = 100;

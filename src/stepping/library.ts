@@ -14,7 +14,7 @@ const SOURCES = join(PACKAGE_ROOT, "preload");
 const FLAGS = ["-shared", "-fPIC", "-O1", "-std=gnu11"];
 const COMPILE_TIMEOUT = 120_000;
 
-export const INSTALL_COMPILER = "sudo apt-get install --no-install-recommends gcc libc6-dev";
+const INSTALL_COMPILER = "sudo apt-get install --no-install-recommends gcc libc6-dev";
 
 let compiled: Promise<string> | undefined;
 

@@ -20,7 +20,7 @@ export interface Pace {
   longestGap: number;
 }
 
-export function paceOf(type: RequestType, settings: Settings): Pace {
+function paceOf(type: RequestType, settings: Settings): Pace {
   const { timers, retries } = settings;
   const own: Partial<Record<RequestType, [number, number | "unlimited"]>> = {
     "NS-RESET": [timers.reset, retries.reset],

@@ -51,6 +51,16 @@ describe("gbspec check", () => {
     expect(isValid(report()), JSON.stringify(isValid.errors)).to.equal(true);
   });
 
+  it("tells two OsmoPCUs apart, and who blocked, reset and vanished", async () => {
+    space.write("pcu.yaml", "timers: { test: 8 }");
+    expect((await space.gbspec(["check", real("two-pcus.pcap.gz"), "--config", "pcu.yaml"])).code).to.equal(0);
+    const judged = report().capture.pcus.filter(({ links }) => links[0].areSidesSure);
+    const [first, second] = judged.map(({ links }) => links.flatMap(({ events }) => events.map(({ text }) => text)).join("; "));
+    expect(first).to.match(/the SGSN blocked NS-VC 11 .* back in service, after 5.6 s; the PCU blocked NS-VC 11/);
+    expect(second).to.match(/the SGSN sent NS-RESET .* the PCU was gone .* the NS-VC moved .* came up/);
+    expect(report().causes).to.deep.equal([]);
+  });
+
   it("says that nobody is listening, which is no failure", async () => {
     const { code, stdout } = await space.gbspec(["check", real("nobody.pcap")]);
     expect([code, report().summary.fail]).to.deep.equal([3, 0]);

@@ -44,7 +44,7 @@ export function fragmentsOf(datagram, size, options) {
 }
 
 /** The ICMP error that answers a datagram. The code is "port unreachable" unless it is given. */
-export function unreachablePacket(datagram, { code, id } = {}) {
+function unreachablePacket(datagram, { code, id } = {}) {
   const isIpv6 = datagram.from.address.includes(":");
   const body = join(isIpv6 ? [1, code ?? 4] : [3, code ?? 3], Buffer.alloc(6), ipPacket(datagram, udp(datagram)));
   return ipPacket({ from: datagram.to, to: datagram.from }, body, { protocol: isIpv6 ? 58 : 1, id });
@@ -111,7 +111,7 @@ export function pcapngBlocks({ isBigEndian, resolution = 6, offset = 0, snapLeng
 }
 
 /** A pcapng file of frames, each `{ at, bytes }`. `dropped` goes into its statistics. */
-export function pcapngFile(frames, options = {}) {
+function pcapngFile(frames, options = {}) {
   const { link = "ethernet", linkType = LINK_TYPES[link], dropped } = options;
   const blocks = pcapngBlocks(options);
   const packets = frames.map((frame) => blocks.packet(frame));
