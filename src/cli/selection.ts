@@ -18,7 +18,9 @@ export async function casesFrom(flags: SelectionFlags, dialect: DialectName): Pr
 
 /** The selection as it would be typed. */
 export function selectionText({ selectors = [], clause = [], exclude = [], suite = [] }: SelectionFlags): string {
-  const options = Object.entries({ clause, exclude, suite }).flatMap(([name, values]) => values.flatMap((value) => [`--${name}`, value]));
+  const options = Object.entries({ clause, exclude, suite }).flatMap(([name, values]) =>
+    values.flatMap((value) => [`--${name}`, value]),
+  );
   return [...selectors, ...options].map(quoted).join(" ");
 }
 

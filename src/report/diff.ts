@@ -44,7 +44,9 @@ function notSelectedIn({ scope, requirements = [], cases }: StoredReport): Set<s
 /** Each reason by what tells it from another, and as it was worded. */
 function reasonsOf({ message = "", findings = [] }: StoredCase, isWhole: boolean): Map<string, string> {
   if (!isWhole) return new Map([[withoutNumbers(message), message]]);
-  return new Map(findings.map((found) => [`${withoutNumbers(found.message)} ${symptomOf({ ...found, fatal: undefined }).key}`, found.message]));
+  return new Map(
+    findings.map((found) => [`${withoutNumbers(found.message)} ${symptomOf({ ...found, fatal: undefined }).key}`, found.message]),
+  );
 }
 
 function changeOfReason(older: StoredCase, newer: StoredCase): Change[] {
@@ -114,5 +116,12 @@ export function renderDiff(older: StoredReport, newer: StoredReport, changes: re
     `${ofKind("removed").length} removed`,
     ...(ofKind("reason").length > 0 ? [counted(ofKind("reason").length, "changed reason")] : []),
   ];
-  return [`From ${labelOf(older)} to ${labelOf(newer)}`, ...sections, ...notCompared(older, newer), "", totals.join(", "), ""].join("\n");
+  return [
+    `From ${labelOf(older)} to ${labelOf(newer)}`,
+    ...sections,
+    ...notCompared(older, newer),
+    "",
+    totals.join(", "),
+    "",
+  ].join("\n");
 }

@@ -8,7 +8,12 @@ import { targetLabel, timeTaken } from "./wording.js";
 export const BASIS =
   "The rules are a language model's paraphrase of the specifications, partly unconfirmed; this is no 3GPP certification.";
 
-export const STATUS_TEXTS: Record<Status, string> = { met: "met", broken: "broken", warned: "warned of", "not-judged": "not judged" };
+export const STATUS_TEXTS: Record<Status, string> = {
+  met: "met",
+  broken: "broken",
+  warned: "warned of",
+  "not-judged": "not judged",
+};
 export const STATUS_TONES: Record<Status, Verdict> = { met: "pass", broken: "fail", warned: "warn", "not-judged": "skip" };
 
 const DIALECT_TEXTS: Record<Report["dialect"], string> = {
@@ -37,7 +42,10 @@ export function requirementTally({ requirements }: Report): string {
 }
 
 export function gapSize({ cases, requirements }: Gap): string {
-  return [cases.length > 0 && counted(cases.length, "case"), requirements.length > 0 && counted(requirements.length, "requirement")]
+  return [
+    cases.length > 0 && counted(cases.length, "case"),
+    requirements.length > 0 && counted(requirements.length, "requirement"),
+  ]
     .filter(Boolean)
     .join(", ");
 }
@@ -61,7 +69,10 @@ export function factsOf(report: Report): [name: string, text: string][] {
     ["Scope", scopeText(report)],
     ["Date", `${report.startedAt.slice(0, 16).replace("T", " ")} UTC`],
     ["Tester", product.tester],
-    ["Tool", `gbspec ${report.gbspecVersion}${report.strict ? ", with warnings as failures" : ""}; ${report.clock} clock, ${timeTaken(report)}`],
+    [
+      "Tool",
+      `gbspec ${report.gbspecVersion}${report.strict ? ", with warnings as failures" : ""}; ${report.clock} clock, ${timeTaken(report)}`,
+    ],
     ["Remark", product.remark],
   ];
   return facts.flatMap(([name, text]) => (text ? [[name, text]] : []));
