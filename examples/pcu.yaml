@@ -1,4 +1,5 @@
 # Judges pcu.py: npx gbspec run --config examples/pcu.yaml
+product: { name: Example PCU, version: 1.0 }
 command: python3 pcu.py {GBSPEC_TEMPLATE}
 template: pcu.template.ini
 

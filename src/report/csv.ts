@@ -8,10 +8,12 @@ import { conditions, LEVEL_TEXTS } from "./wording.js";
 /** Without it, Excel reads the file in the local code page. */
 const BOM = "\ufeff";
 /** What a spreadsheet would run as a formula, or turn into a number, a date or a truth value. */
-const NOT_TAKEN_AS_TEXT = /^\s*([=+\-@＝＋－＠]|[\d.,:/ -]+(e[+-]?\d+|%)?$|(true|false)$)/i;
+const NOT_TAKEN_AS_TEXT =
+  /^\s*([=+\-@＝＋－＠]|[\d.,:/ -]+(e[+-]?\d+|%)?$|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[ /-]?\d+$)/i;
 
 function cell(given: string): string {
-  const text = plain(given);
+  // A spreadsheet that splits at semicolons begins a cell after each.
+  const text = plain(given).replace(/;(?=[=+\-@"])/g, "; ");
   return `"${NOT_TAKEN_AS_TEXT.test(text) ? "'" : ""}${text.replaceAll('"', '""')}"`;
 }
 

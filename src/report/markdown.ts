@@ -1,10 +1,10 @@
 import type { CapturedLink } from "../results/capture-schema.js";
 import { STATUSES, type Cause, type Report, type WireRow } from "../results/schema.js";
-import { causeKind, causeTitle, exampleOf, withoutCause } from "./causes.js";
+import { causeKind, causeTally, causeTitle, exampleOf, withoutCause } from "./causes.js";
 import { details } from "./details.js";
 import { byInterest, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
 import { BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS } from "./overview.js";
-import { escapeMarkup, plain } from "./text.js";
+import { escapeMarkup, plain, shortened } from "./text.js";
 import { WIRE_HEADS, WIRE_LEGEND, wireCells, wireStatus } from "./wire-rows.js";
 import { headline, outcomeText, standing, tally } from "./wording.js";
 
@@ -27,11 +27,13 @@ export function table(heads: string[], rows: (string | number)[][]): string {
   return [heads, heads.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 
-const cell = (text: string): string => escapeMarkdown(text.length > MAX_CELL ? `${text.slice(0, MAX_CELL)}...` : text);
+const cell = (text: string): string => escapeMarkdown(shortened(text, MAX_CELL));
 const rest = (count: number, limit = MAX_ROWS): Block => count > limit && `...and ${count - limit} more, in report.html.`;
 const joined = (blocks: Block[], separator = "\n\n"): string => blocks.filter(Boolean).join(separator);
 const listed = (ids: readonly string[]): string =>
   joined([...ids.slice(0, MAX_LISTED).map(escapeMarkdown), rest(ids.length, MAX_LISTED)], ", ");
+
+const andMore = (id: string, more: number): string => `${escapeMarkdown(id)}${more > 0 ? ` and ${more} more` : ""}`;
 
 function folded(summary: string, content: string): string {
   return `<details><summary>${summary}</summary>\n\n${content}\n\n</details>`;
@@ -50,7 +52,8 @@ function overview(report: Report): Block[] {
   ]);
   return [
     `# Gb conformance: ${escapeMarkdown(productLabel(report))}`,
-    `**${headline(report)}.** ${requirementTally(report)}. ${tally(report)}.`,
+    `**${headline(report)}.**`,
+    [requirementTally(report), causeTally(report), tally(report)].join("<br>\n"),
     ...[report.incompleteReason ?? [], ...report.notes].flat().map((text) => `> Note: ${escapeMarkdown(text)}`),
     factsOf(report)
       .map(([name, text]) => `- **${name}:** ${escapeMarkdown(text)}`)
@@ -103,8 +106,8 @@ function findings(report: Report): Block[] {
   const rows = shown.map((cause) => [
     `${cause.id} ${causeKind(cause)}`,
     escapeMarkdown(cause.rule ?? ""),
-    cell(cause.message),
-    escapeMarkdown(cause.example.case) + (cause.cases.length > 1 ? ` and ${cause.cases.length - 1} more` : ""),
+    `${cell(cause.message)}<br><sub>Case: ${cell(exampleOf(cause, report)?.title ?? "")}</sub>`,
+    andMore(cause.example.case, cause.cases.length - 1),
   ]);
   return [
     "## Findings",
@@ -118,7 +121,7 @@ function otherResults(report: Report): Block[] {
   const results = withoutCause(report);
   const rows = results
     .slice(0, MAX_ROWS)
-    .map((result) => [standing(result), escapeMarkdown(result.id), cell(outcomeText(result))]);
+    .map(({ first, alike }) => [standing(first), andMore(first.id, alike.length), cell(outcomeText(first))]);
   return rows.length > 0 ? ["## Other results", table(["Verdict", "Case", "Why"], rows), rest(results.length)] : [];
 }
 

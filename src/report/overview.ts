@@ -11,7 +11,7 @@ export const BASIS =
 export const STATUS_TEXTS: Record<Status, string> = {
   met: "met",
   broken: "broken",
-  warned: "warned of",
+  warned: "warned",
   "not-judged": "not judged",
 };
 export const STATUS_TONES: Record<Status, Verdict> = { met: "pass", broken: "fail", warned: "warn", "not-judged": "skip" };
@@ -28,10 +28,11 @@ export function productLabel({ product }: Report): string {
 
 export function scopeText({ scope, cases, complete }: Report): string {
   const { partial, selection, notSelected } = scope;
-  const extent = partial ? `Partial run, without ${counted(notSelected.length, "case")}` : "Whole run";
   const chosen = selection === undefined ? "" : `; selected: ${selection}`;
   if (cases.length === 0) return `No case was run${chosen}`;
-  if (complete) return `${extent}${partial ? "" : `: all ${cases.length} cases`}${chosen}`;
+  const size = counted(cases.length, "case");
+  const extent = partial ? `Partial run: ${size}, with ${notSelected.length} left out` : `Whole run: all ${size}`;
+  if (complete) return `${extent}${chosen}`;
   return `${partial ? extent : "All cases were selected"}, but the run is incomplete${chosen}`;
 }
 

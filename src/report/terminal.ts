@@ -1,19 +1,21 @@
-import { groupBy } from "../results/lists.js";
 import { VERDICTS, type CaseResult, type Cause, type Report } from "../results/schema.js";
-import { causeStanding, causeTitle, exampleOf, withoutCause } from "./causes.js";
+import { UNNAMED } from "../results/statement.js";
+import { causeKind, causeStanding, causeTally, causeTitle, exampleOf, withoutCause } from "./causes.js";
 import { chalk, inColourOf } from "./colour.js";
 import { detailLines } from "./details.js";
 import { BASIS, gapSize, productLabel, requirementTally, scopeText } from "./overview.js";
 import { linkStories } from "./terminal-links.js";
-import { counted, plain, plainLines, wrapped } from "./text.js";
+import { counted, plain, plainLines, shortened, wrapped } from "./text.js";
 import {
   byTopic,
   conditions,
   headline,
   outcomeText,
   overallTone,
+  ruleOf,
   standing,
   tally,
+  targetLabel,
   timeTaken,
   timingsOf,
   timingText,
@@ -37,8 +39,15 @@ function inFull(result: CaseResult, report: Report, traceLines?: number): string
   ];
 }
 
+const labelled = (label: string, line: string): string => `  ${chalk.dim(label.padEnd(9))} ${line}`;
+
 function listLines(label: string, ids: readonly string[]): string[] {
-  return wrapped(ids.map(plain), LIST_WIDTH).map((line, index) => `  ${chalk.dim((index === 0 ? label : "").padEnd(9))} ${line}`);
+  return wrapped(ids.map(plain), LIST_WIDTH).map((line, index) => labelled(index === 0 ? label : "", line));
+}
+
+function inShort({ message, rule, cases }: Cause, report: Report): string[] {
+  const text = ruleOf(report, rule)?.text;
+  return [labelled("what", plain(message)), ...(text ? [labelled("rule", plain(text))] : []), ...listLines("in", cases)];
 }
 
 const isBrief = ({ cases }: Report, { traceLines }: TerminalOptions): boolean => cases.length <= FEW || traceLines !== undefined;
@@ -50,7 +59,7 @@ function causeLines(cause: Cause, report: Report, options: TerminalOptions): str
   const body =
     example && (label === "fail" || isBrief(report, options))
       ? [...inFull(example, report, options.traceLines), ...listLines("also in", cause.cases.slice(1))]
-      : [`  ${chalk.dim("what".padEnd(9))} ${plain(cause.message)}`, ...listLines("in", cause.cases)];
+      : inShort(cause, report);
   return [inColourOf(label, plain(causeTitle(cause))), ...body, ...listLines("blocks", cause.blocked)];
 }
 
@@ -58,17 +67,24 @@ function findings(report: Report, options: TerminalOptions): string[] {
   return apart(report.causes.map((cause) => causeLines(cause, report, options)));
 }
 
-/** One reason that leaves many cases without a verdict is told once. */
 function withoutVerdict(report: Report, options: TerminalOptions): string[] {
-  const groups = groupBy(withoutCause(report), ({ verdict, id, message }) => (verdict === "inconclusive" ? message : id));
   return apart(
-    groups.map(([, group]) => {
-      const [first, ...same] = group;
-      if (!first || (["fixed", "blocked"].includes(standing(first)) && !isBrief(report, options))) return group.map(caseLine);
-      const more = same.length > 0 ? [`  ...and ${counted(same.length, "more case")} for the same reason`] : [];
-      return [...inFull(first, report, options.traceLines), ...more];
+    withoutCause(report).map(({ first, alike }) => {
+      const isShort = ["fixed", "blocked"].includes(standing(first)) && !isBrief(report, options);
+      const more = alike.length > 0 ? [`  ...and ${counted(alike.length, "more case")} for the same reason`] : [];
+      return [...(isShort ? [caseLine(first)] : inFull(first, report, options.traceLines)), ...more];
     }),
   );
+}
+
+/** Of several failures, the gravest have scrolled out of sight by the end. */
+function recap({ causes }: Report): string[] {
+  const failures = causes.filter((cause) => causeStanding(cause) === "fail");
+  if (failures.length < 3) return [];
+  return failures.map((cause) => {
+    const label = `${cause.id.padEnd(4)}${causeKind(cause).padEnd(16)}`;
+    return `  ${inColourOf("fail", label)} ${plain(shortened(cause.message, LIST_WIDTH - label.length))}`;
+  });
 }
 
 function topics(report: Report, options: TerminalOptions): string[] {
@@ -89,13 +105,15 @@ function summary(report: Report): string[] {
   const { incompleteReason, cases, scope } = report;
   const figures = [
     ...(scope.partial ? [plain(scopeText(report))] : []),
-    `${requirementTally(report)}; ${counted(report.causes.length, "finding")}`,
-    chalk.dim(BASIS),
+    requirementTally(report),
+    causeTally(report),
     `${tally(report)}; ${timeTaken(report)}`,
+    chalk.dim(BASIS),
   ];
   return [
     ...(incompleteReason ? plainLines(incompleteReason).map((line) => chalk.red(line)) : []),
-    `${plain(productLabel(report))} (${conditions(report)})`,
+    // A CI server takes some lines for commands, so none begins with a user's words.
+    `Tested: ${plain(report.product.name === UNNAMED ? targetLabel(report) : productLabel(report))} (${conditions(report)})`,
     ...(cases.length > 0 ? figures : []),
     inColourOf(overallTone(report), headline(report)),
   ];
@@ -113,6 +131,7 @@ const SECTIONS: ((report: Report, options: TerminalOptions) => string[])[] = [
   withoutVerdict,
   skips,
   topics,
+  recap,
   summary,
 ];
 

@@ -22,6 +22,11 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
   return `${count} ${count === 1 ? noun : plural}`;
 }
 
+export function shortened(text: string, length: number): string {
+  const characters = [...text];
+  return characters.length > length ? `${characters.slice(0, length).join("")}...` : text;
+}
+
 /** A list with commas, in lines of about this width. */
 export function wrapped(items: readonly string[], width: number): string[] {
   const lines: string[] = [];

@@ -15,6 +15,6 @@ export function wireCells({ name, clause, code, sent, accepted }: WireRow): stri
 }
 
 export function wireStatus({ status, causes }: WireRow): string {
-  if (status === "departs" && causes.length === 0) return "departs (malformed in a set-up)";
+  if (status === "departs" && causes.length === 0) return "departs (seen malformed)";
   return status === "not-seen" ? "not seen" : status;
 }

@@ -26,12 +26,14 @@ export function headline(report: Report): string {
   return report.scope.partial ? `${gateText(report)} (partial run)` : gateText(report);
 }
 
-function gateText({ summary, complete, exitCode, cases }: Report): string {
+function gateText({ summary, complete, exitCode, cases, causes }: Report): string {
   const { fail, known, fixed, inconclusive, error } = summary;
   const excused = countExcused(cases);
   const unjudged = inconclusive + error - excused;
   const stop = complete ? "" : ", and the run is incomplete";
-  if (fail > known) return `Failed: ${counted(fail - known, known > 0 ? "new failure" : "failure")}${stop}`;
+  const newCauses = causes.filter((cause) => cause.gravity !== "warning" && !cause.known).length;
+  const origin = newCauses > 0 && newCauses < fail - known ? `, from ${counted(newCauses, "cause")}` : "";
+  if (fail > known) return `Failed: ${counted(fail - known, known > 0 ? "new failure" : "failure")}${origin}${stop}`;
   if (fixed > 0) return `Failed: ${counted(fixed, "known failure")} now ${fixed === 1 ? "passes" : "pass"}${stop}`;
   if (!complete) return "Incomplete: the run could not judge everything";
   if (exitCode !== 0)

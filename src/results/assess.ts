@@ -2,7 +2,7 @@
 import type { FoundCause, Sighting } from "./causes.js";
 import { headingOf } from "./clauses.js";
 import { groupBy } from "./lists.js";
-import { STATUSES, type Assessed, type CaseResult, type Clause, type Coverage, type Status } from "./schema.js";
+import { STATUSES, type Assessed, type CaseResult, type Clause, type Coverage, type Status, type Verdict } from "./schema.js";
 import { SAME_IN_3GPP } from "./terms.js";
 
 /** A finding cites the rule of 3GPP where the manual says the same, but it breaks both. */
@@ -16,14 +16,27 @@ function castsDoubt({ finding, result }: Sighting, id: string): boolean {
   return result.checks.includes(id) && (finding.verdict === "fail" || result.checks.includes(finding.rule ?? ""));
 }
 
+/** It names the cases that gave no verdict, lest they be taken for failures. */
+function shareOf(results: readonly CaseResult[], total: number): string {
+  const count = (...wanted: Verdict[]): number => results.filter(({ verdict }) => wanted.includes(verdict)).length;
+  const others = {
+    skipped: count("skip"),
+    "without a verdict": count("inconclusive", "error"),
+    "not run": total - results.length,
+  };
+  return [
+    `${count("pass")} of ${total} ${total === 1 ? "case" : "cases"} passed`,
+    ...Object.entries(others).flatMap(([label, number]) => (number > 0 ? `${number} ${label}` : [])),
+  ].join(", ");
+}
+
 function assessOne(requirement: Coverage, cases: readonly CaseResult[], found: readonly FoundCause[]): Assessed {
   const { id, untested } = requirement;
   const causesThat = (holds: (sighting: Sighting) => boolean): string[] =>
     found.filter(({ sightings }) => sightings.some(holds)).map(({ cause }) => cause.id);
   const results = cases.filter(({ checks }) => checks.includes(id));
-  const passed = results.filter(({ verdict }) => verdict === "pass").length;
   const total = Math.max(requirement.cases.length, results.length);
-  const share = `${passed} of ${total} ${total === 1 ? "case" : "cases"} passed`;
+  const share = shareOf(results, total);
   const as = (status: Status, remark: string, causes: string[] = []): Assessed => ({ ...requirement, status, remark, causes });
 
   const against = causesThat((sighting) => breaks(sighting, id));
@@ -32,7 +45,7 @@ function assessOne(requirement: Coverage, cases: readonly CaseResult[], found: r
     return as(isFailed ? "broken" : "warned", total > 0 ? share : "seen in a case on another rule", against);
   const doubts = causesThat((sighting) => castsDoubt(sighting, id));
   if (doubts.length > 0) return as("not-judged", `${share}; a finding on another rule leaves it open`, doubts);
-  if (passed > 0) return as("met", share);
+  if (results.some(({ verdict }) => verdict === "pass")) return as("met", share);
   if (total === 0) return as("not-judged", untested ?? "no case checks it");
   const obstacles = found.filter(({ cause }) => results.some((result) => cause.blocked.includes(result.id)));
   const reason = (results.find(({ verdict }) => verdict !== "skip") ?? results[0])?.message ?? "none of its cases was run";

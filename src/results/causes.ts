@@ -36,6 +36,7 @@ function byMerit(one: Sighting, other: Sighting): number {
     Number(sighting.finding.verdict === "warn"),
     Number(isExcused(sighting)),
     GRAVITIES.indexOf(gravityOf(sighting)),
+    Number(!sighting.symptom.isOfForm),
     sighting.index,
     Number(!sighting.result.checks.includes(sighting.finding.rule ?? "")),
     Number(topicOf(sighting.result.id) === "watch"),

@@ -3,7 +3,8 @@ import { SOURCES } from "./terms.js";
 
 /** What the clauses of TS 48.016 are about, in our own words. A clause counts under the nearest one that has a title. */
 const TITLES = new Map([
-  ["4", "Order, load sharing and NS-VC management"],
+  ["4", "Load sharing and management"],
+  ["5", "Service to BSSGP"],
   ["6.2", "Configuration by IP-SNS"],
   ["6.2.4", "IP-SNS: size"],
   ["6.2.5", "IP-SNS: configuration"],

@@ -3,17 +3,19 @@ import { distinct, groupBy } from "./lists.js";
 import type { Assessed, CaseResult, Gap, Scope } from "./schema.js";
 import { withoutNumbers } from "./symptom.js";
 
+const UNTRIED = "never put to the test";
 const SETTING =
-  /\b(operator\.\w+|allowCrashes)\b|\bsettings? (nsvci|bvci|bssgp|passive|restart|listen|pcuAddress|(?:timers|retries)\.\w+)|\bset (listen)\b|--(restart)\b/;
+  /\b(operator\.\w+|allowCrashes)\b|\bsettings? (nsvci|bvci|bssgp|passive|restart|listen|pcuAddress|(?:timers|retries)(?:\.\w+)?)|^needs (timers)\b|\bset (listen)\b|--(restart)\b/;
 
-/** The setting that the reason for a skip names. */
+/** The setting that the reason for a skip names. None gives a PCU a command that it does not have. */
 function settingBehind({ verdict, message }: CaseResult): string | undefined {
-  if (verdict !== "skip") return undefined;
-  return message.includes("--allow-crashes") ? "allowCrashes" : SETTING.exec(message)?.slice(1).find(Boolean);
+  if (verdict !== "skip" || message.endsWith("does not have")) return undefined;
+  return SETTING.exec(message)?.slice(1).find(Boolean);
 }
 
 function reasonOf({ blockedBy, verdict, message }: CaseResult): string {
   if (blockedBy) return `blocked by the fault that ${blockedBy} is about`;
+  if (message.startsWith(UNTRIED)) return `${UNTRIED}: no history had what they watch for`;
   return verdict === "skip" ? message : `${verdict}: ${message}`;
 }
 

@@ -9,6 +9,11 @@ export type Verdict = (typeof VERDICTS)[number];
 const milliseconds = z.number();
 const count = z.int().nonnegative();
 
+/** Unlike a record, it declares each key as a property, which a strict validator asks for. */
+function countsOf<Key extends string>(keys: readonly Key[]): z.ZodObject<Record<Key, typeof count>> {
+  return z.object(Object.fromEntries(keys.map((key) => [key, count])) as Record<Key, typeof count>);
+}
+
 const traceLine = z.object({
   atMs: milliseconds.describe("Protocol time since the case began."),
   kind: z.enum(["sent", "received", "remark"]).describe("Seen from the SGSN. A remark is no PDU."),
@@ -112,7 +117,7 @@ const assessment = z.object({
   causes: causeIds,
 });
 
-const clause = z.object({ clause: z.string(), title: z.string(), requirements: z.record(z.enum(STATUSES), count) });
+const clause = z.object({ clause: z.string(), title: z.string(), requirements: countsOf(STATUSES) });
 
 const wireRow = z.object({
   name: z.string(),
@@ -156,9 +161,7 @@ export const reportSchema = z
     complete: z.boolean(),
     incompleteReason: z.string().optional(),
     exitCode: z.literal([0, 1, 3]),
-    summary: z
-      .record(z.enum([...VERDICTS, "known", "fixed"]), count)
-      .describe("`known` and `fixed` are also counted under their verdicts."),
+    summary: countsOf([...VERDICTS, "known", "fixed"]).describe("`known` and `fixed` are also counted under their verdicts."),
     notes: z.array(z.string()),
     capture: captureSchema.optional().describe("What `gbspec check` read, and what happened to each link."),
     // Optional, as the reports of 0.1.0 lack them.

@@ -9,6 +9,8 @@ export interface Symptom {
   key: string;
   /** Something was due, and nothing came. */
   isSilence?: boolean;
+  /** The finding names a fault of form in so many words. */
+  isOfForm?: boolean;
   /** The messages and the IEs that the PCU sent wrongly, left out, or would not take. */
   types: PduType[];
   ies: IeName[];
@@ -69,9 +71,17 @@ function ofCrash({ message }: Observed, { trace = [], logTail = [] }: Setting): 
   return { key: withoutNumbers(`${message} ${lastWords}`), types: typeWithCode(trace[lastStimulus(trace)]?.hex), ies: [] };
 }
 
+function ofForm(type: string, fault: string): Symptom {
+  const ies = IE_NAMES.filter((name) => fault.startsWith(`${IES[name].label} `));
+  return { key: `${type} ${withoutNumbers(fault.replace(/, which cause .*/, ""))}`, types: typesIn(type), ies };
+}
+
 function ofPdu(type: PduType, actual: string, { message, expected = "" }: Observed, due: PduType[]): Symptom {
   const fields = fieldsIn(actual);
   const wrong = due.includes(type) ? wrongFields(expected, actual) : [];
+  // A field that is wrong because its IE is malformed is that fault of form over again.
+  const form = ofForm(type, /\(([A-Z][^()]*)\)/.exec(actual)?.[1] ?? "");
+  if (wrong.length > 0 && wrong.every((name) => form.ies.includes(name))) return form;
   const refused = type === "NS-STATUS" && !due.includes(type) ? typeWithCode(fields.get("pdu")) : [];
   const sdu = /\[([A-Z-]+)/.exec(actual)?.[1];
   // Where the PDU that was due came with the fields that were due, only the words say what is wrong with it.
@@ -88,13 +98,10 @@ export function symptomOf(finding: Observed, setting: Setting = {}): Symptom {
   const { trace = [] } = setting;
   if (finding.fatal) return ofCrash(finding, setting);
 
-  const [, malformed = "", fault] = /^the PCU sent a malformed (\S+): (.*?)(, which cause .*)?$/.exec(message) ?? [];
-  if (fault !== undefined) {
-    const ies = IE_NAMES.filter((name) => fault.startsWith(`${IES[name].label} `));
-    return { key: `${malformed} ${withoutNumbers(fault)}`, types: typesIn(malformed), ies };
-  }
+  const [, malformed = "", fault] = /^the PCU sent a malformed (\S+): (.*)$/.exec(message) ?? [];
+  if (fault !== undefined) return { ...ofForm(malformed, fault), isOfForm: true };
 
-  const isUnwanted = /^(no|at most) /.test(expected);
+  const isUnwanted = /^(no|at most) |, then a pause$/.test(expected);
   const due = isUnwanted ? [] : typesIn(expected);
   const isSilence = due.length > 0 && (actual ? actual.startsWith("nothing") : /\bnot (reported|answered)\b/.test(message));
   const came = (isSilence && refusalOf(due, trace)) || actual;

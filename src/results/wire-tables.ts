@@ -2,7 +2,7 @@
 import { IES, type IeName } from "../ns/ies.js";
 import { LAYOUTS, PDU_TYPES, type PduType } from "../ns/layouts.js";
 import type { DialectName } from "../settings/settings.js";
-import type { FoundCause } from "./causes.js";
+import type { FoundCause, Sighting } from "./causes.js";
 import type { PduTally } from "./pdu-tally.js";
 import type { Statement, WireRow } from "./schema.js";
 
@@ -50,6 +50,14 @@ const IE_ROWS: [name: IeName, clause: string, dialects: readonly DialectName[]][
   ["sdu", "10.3", ALL],
 ];
 
+/** All three are answered by SNS-ACK, so only the clause of the broken rule tells which was handled wrongly. */
+const REQUESTS_BY_CLAUSE: Record<string, PduType> = { "6.2.6": "SNS-ADD", "6.2.7": "SNS-DELETE", "6.2.8": "SNS-CHANGEWEIGHT" };
+
+function subjectsOf({ symptom, finding: { rule = "" } }: Sighting): (PduType | IeName)[] {
+  const requests = Object.entries(REQUESTS_BY_CLAUSE).flatMap(([clause, type]) => (rule.startsWith(clause) ? type : []));
+  return [...symptom.types, ...symptom.ies, ...requests];
+}
+
 function isInDialect(type: PduType, dialect: DialectName): boolean {
   if (type.startsWith("SNS-")) return dialect === "sns";
   return dialect === "reset-block" || !/RESET|BLOCK/.test(type);
@@ -64,7 +72,7 @@ export function wireTables(
   const row = (subject: PduType | IeName, heading: Pick<WireRow, "name" | "clause" | "code">, isOwn: boolean): WireRow[] => {
     const { sent, accepted, malformed } = tally.of(subject);
     const causes = found
-      .filter(({ sightings }) => sightings.some(({ symptom }) => [...symptom.types, ...symptom.ies].includes(subject)))
+      .filter(({ sightings }) => sightings.some((sighting) => subjectsOf(sighting).includes(subject)))
       .map(({ cause }) => cause.id);
     const status = causes.length + malformed > 0 ? "departs" : sent + accepted > 0 ? "complies" : "not-seen";
     return isOwn || causes.length > 0 ? [{ ...heading, sent, accepted, status, causes }] : [];

@@ -1,5 +1,6 @@
 import type { Cause, Report } from "../../results/schema.js";
 import { causeKind, causeSize, causeStanding, exampleOf, withoutCause } from "../causes.js";
+import { counted } from "../text.js";
 import { outcomeText, ruleOf, standing } from "../wording.js";
 import { detailRows } from "./case.js";
 import { badge, facts, links, markup, type Content, type Markup } from "./markup.js";
@@ -10,7 +11,7 @@ function indexRow(cause: Cause, report: Report): Markup {
   const rule = ruleOf(report, cause.rule);
   return markup`<tr data-cases="${casesOf(cause)}"><td>${links([cause.id])}<td>${badge(causeStanding(cause), causeKind(cause))}
     <td>${rule && links([rule.id], "rule-")}${rule?.source === "unconfirmed" && markup` <small>unconfirmed</small>`}
-    <td>${cause.message}<td>${causeSize(cause)}`;
+    <td>${cause.message} <small>Case: ${exampleOf(cause, report)?.title}</small><td>${causeSize(cause)}`;
 }
 
 function entry(cause: Cause, report: Report): Markup {
@@ -27,10 +28,11 @@ function entry(cause: Cause, report: Report): Markup {
 
 /** An index of the causes, with the results that have none, and then each cause with its example. */
 export function findings(report: Report): Content {
-  const others = withoutCause(report).map(
-    (result) =>
-      markup`<tr data-case="${result.id}"><td><td>${badge(standing(result))}<td><td>${links([result.id])}: ${outcomeText(result)}<td>`,
-  );
+  const others = withoutCause(report).map(({ first, alike }) => {
+    const ids = [first, ...alike].map(({ id }) => id);
+    return markup`<tr data-cases="${ids.join(" ")}"><td><td>${badge(standing(first))}<td>
+      <td>${outcomeText(first)} <small>${links([first.id])}${alike.length > 0 && ` and ${alike.length} more`}</small><td>${counted(ids.length, "case")}`;
+  });
   const rows = [...report.causes.map((cause) => indexRow(cause, report)), ...others];
   if (rows.length === 0) return markup`<p>None.</p>`;
   return markup`<table class="list findings"><thead><tr><th>No.<th>Kind<th>Rule<th>What happened<th>Seen in</thead><tbody>${rows}</tbody></table>

@@ -21,8 +21,9 @@ function settingText(value: unknown): string {
     .join(", ");
 }
 
+/** Those that no finding shows are open. */
 function cases(report: Report): Content {
-  const open = new Set([...report.causes.map(({ example }) => example.case), ...withoutCause(report).map(({ id }) => id)]);
+  const open = new Set(withoutCause(report).map(({ first }) => first.id));
   return byTopic(report.cases).map(
     ([topic, results]) =>
       markup`<div data-group><h3>${topic}</h3>${results.map((result) => caseSection(result, report, open.has(result.id)))}</div>`,

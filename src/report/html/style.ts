@@ -7,7 +7,7 @@ export const STYLE = `
 .inconclusive, .error, .fixed { --tone: #62309c; --tint: #f1e9fb; }
 * { box-sizing: border-box; }
 [hidden] { display: none !important; }
-[id] { scroll-margin-top: 4rem; }
+[id] { scroll-margin-top: 5.5rem; }
 body { font: 15px/1.45 system-ui, sans-serif; color: var(--ink); background: #fff; max-width: 72rem; margin: 0 auto; padding: 1.5rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.9rem; margin: 0 0 .8rem; }
 h2 { font-size: 1.3rem; margin: 2rem 0 .6rem; }
@@ -20,14 +20,15 @@ footer { margin-top: 2rem; padding-top: .8rem; border-top: 1px solid var(--line)
 code, pre, .ladder { font: 12.5px/1.5 ui-monospace, "DejaVu Sans Mono", monospace; }
 pre { white-space: pre-wrap; background: var(--wash); padding: .5rem .7rem; margin: 0; }
 .result { border-left: 6px solid var(--tone); background: var(--tint); padding: .7rem 1rem; margin-bottom: .8rem; }
+.result p { margin: 0; }
 .result strong { display: block; font-size: 1.25rem; color: var(--tone); }
 dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: .2rem 1.2rem; margin: .7rem 0; align-items: baseline; }
 dt { color: var(--soft); }
 dd, dd p { margin: 0; }
-nav, nav > span { display: flex; flex-wrap: wrap; gap: .4rem .9rem; align-items: center; }
-nav { position: sticky; top: 0; z-index: 1; justify-content: space-between; background: #fff; border-block: 1px solid var(--line); padding: .5rem 0; }
+nav, nav > span { display: flex; flex-wrap: wrap; gap: .4rem .8rem; align-items: center; font-size: 14px; }
+nav { position: sticky; top: 0; z-index: 1; justify-content: space-between; background: #fff; border-block: 1px solid var(--line); padding: .5rem 0; margin-top: 1rem; }
 nav label { white-space: nowrap; cursor: pointer; }
-nav [type=search] { font: inherit; padding: .15rem .5rem; width: 11rem; border: 1px solid var(--soft); border-radius: 4px; }
+nav [type=search] { font: inherit; padding: .15rem .5rem; width: 8.5rem; border: 1px solid var(--soft); border-radius: 4px; }
 .badge, .chip { color: var(--tone); background: var(--tint); border: 1px solid var(--tone); border-radius: 4px; font-size: .8rem; font-weight: 600; white-space: nowrap; }
 .badge { padding: .05rem .4rem; }
 .badge.fail:not(.known), .chip.fail:not(.known) { color: #fff; background: var(--tone); }
@@ -35,21 +36,32 @@ nav [type=search] { font: inherit; padding: .15rem .5rem; width: 11rem; border: 
 .list { width: 100%; border-collapse: collapse; }
 .list th, .list td { text-align: left; vertical-align: baseline; padding: .35rem .8rem .35rem 0; border-bottom: 1px solid var(--line); }
 .list thead th { color: var(--soft); font-size: .85rem; white-space: nowrap; }
-.overview { display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 1.1fr); gap: 0 2.5rem; align-items: start; }
+.overview { display: grid; grid-template-columns: minmax(0, 1fr) minmax(0, 1.5fr); gap: 0 2.5rem; align-items: start; }
 .overview dl { margin-top: .3rem; }
-.basis { margin: .6rem 0 .8rem; font-size: .9rem; }
+.basis, .note { margin: .6rem 0 .8rem; font-size: .9rem; }
 .clauses { width: 100%; border-collapse: collapse; font-size: .9rem; }
 .clauses th, .clauses td { padding: .12rem 0 .12rem .6rem; border-bottom: 1px solid var(--line); text-align: right; font-weight: 400; overflow-wrap: normal; }
 .clauses tr > :first-child { text-align: left; padding-left: 0; }
 .clauses thead th { color: var(--soft); font-size: .85rem; vertical-align: bottom; }
-.clauses td { color: var(--tone); font-weight: 600; }
+.clauses td { color: var(--tone, var(--soft)); font-weight: 600; }
+.clauses thead th + th { white-space: nowrap; }
+.clauses tbody th { overflow-wrap: anywhere; }
+.clauses a { display: flex; gap: .4em; }
+.clauses a span { min-width: 2.6em; color: var(--soft); }
+.bar { display: flex; gap: 1px; width: 5rem; height: .6rem; margin-left: auto; }
+.bar i { background: var(--tone); }
+.bar .warn { background: #e0a516; }
+.bar .skip { background: var(--line); }
 .clauses tfoot tr > * { font-weight: 700; border-top: 1px solid var(--ink); border-bottom: 0; }
 .cause { border-left: 4px solid var(--tone); padding-left: .9rem; margin: 1.4rem 0; }
 .cause h3 { margin: 0; }
 .wire { table-layout: fixed; margin-bottom: 1rem; }
-.wire tr > :first-child, .wire tr > :last-child { width: 26%; }
+.wire tr > :first-child { width: 24%; }
+.wire tr > :is(:nth-child(2), :nth-child(3)) { width: 8%; }
+.wire tr > :nth-child(4) { width: 12%; }
+.wire tr > :nth-child(5) { width: 16%; }
 .wire th, .wire td { padding-block: .2rem; }
-.gaps td:first-child { white-space: nowrap; }
+.gaps td:first-child, .gaps summary { white-space: nowrap; }
 .gaps td:nth-child(2) { width: 40%; }
 .why { display: block; }
 .findings td:nth-child(-n+3), .findings td:last-child, .matrix tr > :nth-child(-n+2) { white-space: nowrap; }
@@ -57,7 +69,7 @@ nav [type=search] { font: inherit; padding: .15rem .5rem; width: 11rem; border: 
 .matrix td:last-child { width: 24%; }
 .matrix [data-rule] th { font-weight: 400; }
 .matrix .clause th { background: var(--wash); padding-left: .4rem; }
-:target { outline: 2px solid var(--link); outline-offset: 5px; }
+:target:not(section) { outline: 2px solid var(--link); outline-offset: 5px; }
 summary { cursor: pointer; }
 .case { border-bottom: 1px solid var(--line); padding: .35rem 0; }
 .case[open] { padding-bottom: 1.2rem; }
@@ -102,27 +114,32 @@ summary.rung:hover > span, .fold > summary > span { background: var(--wash); }
   h1 { font-size: 1.4rem; }
   .overview dl { font-size: .85rem; gap: 0 .7rem; }
   .clauses { font-size: .8rem; }
-  .wire tr > *, .gaps td:nth-child(2) { width: auto; }
+  .clauses tr > :last-child, .list td:empty { display: none; }
+  .clauses thead th + th { white-space: normal; font-size: .7rem; }
+  .clauses tr > * { padding-left: .35rem; }
+  .wire tr > td:nth-child(n), .gaps td:nth-child(2) { width: auto; }
   .wire tr > :first-child { width: 100%; }
-  .wire tr > :last-child { width: auto; }
+  .cause pre { white-space: pre; overflow-x: auto; }
   td[data-label]::before { content: attr(data-label) " "; color: var(--soft); }
   .findings td:nth-child(4), .matrix td:nth-child(n+3), .matrix .clause th { width: 100%; }
-  .findings small { display: inline; }
+  .findings td:nth-child(3) small { display: inline; }
   .case > :not(summary) { margin-left: 0; }
   .case dl, .cause dl { display: block; }
   .rung { grid-template-columns: 3.9rem minmax(0, 1fr); }
   .rung time { padding-right: .3rem; }
   .anatomy { margin-left: 3.9rem; width: calc(100% - 3.9rem); padding-inline: .3rem; }
 }
+@page { margin: 16mm 14mm; @bottom-right { content: counter(page) " / " counter(pages); font: 8pt system-ui, sans-serif; color: #566173; } }
 @media print {
-  body { font-size: 9pt; max-width: none; padding: 0 2px; print-color-adjust: exact; }
-  nav, .ladder label { display: none; }
-  tr, summary, figure, .rung, .anatomy, dl { break-inside: avoid; }
-  h2, h3, .case[open] > summary, .clause { break-after: avoid; }
-  .cause, .wire { break-inside: avoid; }
-  .basis, .clauses, .clauses thead th { font-size: 9pt; }
-  :target { outline: 0; }
-  code, pre, .ladder { font-size: 7.5pt; }
-  .badge, .chip { font-size: 7.5pt; }
+  html { font-size: 9pt; }
+  body { font-size: 8.5pt; max-width: none; padding: 0 2px; print-color-adjust: exact; }
+  nav, .ladder label, .chip { display: none; }
+  summary { list-style: none; }
+  tr, summary, figure, .rung, .anatomy, dl, .cause, .wire { break-inside: avoid; }
+  h2, h3, h2 + p, .case[open] > summary, .clause { break-after: avoid; }
+  .overview { gap: 0 1.5rem; }
+  .case { padding: .15rem 0; }
+  :target { outline: 0 !important; }
+  code, pre, .ladder { font-size: 7pt; }
 }
 `;

@@ -34,5 +34,5 @@ export function notJudged({ notJudged: gaps, cases }: Report): Content {
       <td>${folded(ids.length, "case", ids.every((id) => run.has(id)) ? links(ids) : ids.join(", "))}
       <td>${requirements.length > FEW ? folded(requirements.length, "requirement", rules) : rules}`;
   });
-  return markup`<table class="list gaps"><thead><tr><th>Setting<th>Why<th>Cases<th>Requirements left open</thead><tbody>${rows}</tbody></table>`;
+  return markup`<table class="list gaps"><thead><tr><th>Setting<th>Why<th>Cases<th>Requirements</thead><tbody>${rows}</tbody></table>`;
 }
