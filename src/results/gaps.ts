@@ -10,12 +10,13 @@ const SETTING =
 /** The setting that the reason for a skip names. None gives a PCU a command that it does not have. */
 function settingBehind({ verdict, message }: CaseResult): string | undefined {
   if (verdict !== "skip" || message.endsWith("does not have")) return undefined;
-  return SETTING.exec(message)?.slice(1).find(Boolean);
+  return message.includes("--allow-crashes") ? "allowCrashes" : SETTING.exec(message)?.slice(1).find(Boolean);
 }
 
 function reasonOf({ blockedBy, verdict, message }: CaseResult): string {
   if (blockedBy) return `blocked by the fault that ${blockedBy} is about`;
-  if (message.startsWith(UNTRIED)) return `${UNTRIED}: no history had what they watch for`;
+  if (message.startsWith(UNTRIED) && !message.includes("--allow-crashes"))
+    return `${UNTRIED}: no history had what they watch for`;
   return verdict === "skip" ? message : `${verdict}: ${message}`;
 }
 

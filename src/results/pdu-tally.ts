@@ -52,6 +52,8 @@ interface Pending {
   fromPcu: Map<Type, OwnRequest>;
 }
 
+export const answerTo = (request: PduType): PduType | undefined => PROCEDURES[request]?.answer;
+
 function isAnswerTo(request: Message, answer: Message): boolean {
   if (request.type === "NS-UNITDATA") return request.bssgp !== undefined && answer.bssgp?.type === `${request.bssgp.type}-ACK`;
   const echoes = (["nsvci", "nsei", "transaction"] as const).every((name) => request[name] === answer[name]);
@@ -60,7 +62,7 @@ function isAnswerTo(request: Message, answer: Message): boolean {
 
 /** Counts what the PCU sent, and what it showed that it took. It is fed one PDU at a time, and keeps only a few. */
 export class PduTally {
-  readonly #timers: Settings["timers"];
+  #timers: Settings["timers"];
   readonly #seen = new Map<Type | IeName, Seen>();
   readonly #links = new Map<string, Pending>();
 
@@ -74,8 +76,9 @@ export class PduTally {
     return seen;
   }
 
-  /** What follows is no evidence for what went before: another case begins, or a capture has a gap. */
-  startOver(): void {
+  /** What follows is no evidence for what went before: a capture has a gap, or a case begins, perhaps with timers of its own. */
+  startOver(timers = this.#timers): void {
+    this.#timers = timers;
     this.#links.clear();
   }
 

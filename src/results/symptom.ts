@@ -2,6 +2,7 @@
 import { IES, isIeName, type IeName } from "../ns/ies.js";
 import { LAYOUTS, PDU_TYPES, type PduType } from "../ns/layouts.js";
 import { distinct } from "./lists.js";
+import { answerTo } from "./pdu-tally.js";
 import type { CaseResult, FindingResult, TraceLine } from "./schema.js";
 
 export interface Symptom {
@@ -66,6 +67,15 @@ function refusalOf(due: readonly PduType[], trace: readonly TraceLine[]): string
   })?.text;
 }
 
+/** The SGSN's last word, if that was the answer to the very request that the PCU then made again. */
+function ignoredAnswer(trace: readonly TraceLine[]): PduType[] {
+  const offence = trace.findIndex(({ offending }) => offending);
+  const request = leadingType(trace[offence]?.text);
+  const answer = request && answerTo(request);
+  const last = trace.slice(0, offence).findLast(({ kind, role }) => kind === "sent" && role !== "routine");
+  return answer && leadingType(last?.text) === answer ? [answer] : [];
+}
+
 function ofCrash({ message }: Observed, { trace = [], logTail = [] }: Setting): Symptom {
   const lastWords = logTail.findLast((line) => /[Aa]ssert|panic|\w(Error|Exception)\b/.test(line)) ?? "";
   return { key: withoutNumbers(`${message} ${lastWords}`), types: typeWithCode(trace[lastStimulus(trace)]?.hex), ies: [] };
@@ -106,7 +116,10 @@ export function symptomOf(finding: Observed, setting: Setting = {}): Symptom {
   const isSilence = due.length > 0 && (actual ? actual.startsWith("nothing") : /\bnot (reported|answered)\b/.test(message));
   const came = (isSilence && refusalOf(due, trace)) || actual;
   const type = leadingType(came);
-  if (type && (isUnwanted || due.length > 0)) return ofPdu(type, came, finding, due);
+  if (type && (isUnwanted || due.length > 0)) {
+    const symptom = ofPdu(type, came, finding, due);
+    return { ...symptom, types: [...symptom.types, ...(isUnwanted ? ignoredAnswer(trace) : [])] };
+  }
   if (isSilence) {
     const requests = PDU_TYPES.filter((request) => due.some((answer) => answer === `${request}-ACK`));
     return { key: `no ${due.join()}`, isSilence, types: [...requests, ...due], ies: [] };

@@ -98,7 +98,7 @@ class Run {
     // Settled or not, or a PCU that is gone would be waited for in every case before any is settled.
     this.#watchForLoss(settled?.result ?? judge(subject, outcome), outcome);
     if (!settled) return false;
-    this.#tally.startOver();
+    this.#tally.startOver(settled.outcome.settings?.timers);
     for (const { origin, message } of settled.outcome.entries) if (origin !== "stranger") this.#tally.add(message);
     if (this.#survey.histories.has(subject)) this.#survey.add(subject, settled);
     else this.#keep(subject, settled);
