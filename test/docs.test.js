@@ -68,6 +68,14 @@ describe("the docs", () => {
     expect(renamed.filter((name) => !textOf("docs/explore.md").includes(`\`${name}\``))).to.deep.equal([]);
   });
 
+  it("give a workflow whose actions no longer run on Node 20", () => {
+    const actions = [...textOf("docs/ci.md").matchAll(/uses: actions\/(\S+)@v(\d+)/g)];
+    expect(actions.map(([, name, major]) => [name, major >= 6])).to.deep.equal([
+      ["checkout", true],
+      ["upload-artifact", true],
+    ]);
+  });
+
   it("show every failure of the baselines among the findings", () => {
     const shown = [...textOf("docs/osmo-pcu.md").matchAll(/^\|.*\| `(\S+\/.*?)(?: --dialect (\w+).*)?` +\|$/gm)].flatMap(
       ([, selectors, dialect = "reset-block"]) =>
@@ -112,7 +120,7 @@ describe("the docs", () => {
         for (const { title, body } of blocks.filter((block) => block.title)) {
           space.write(title, body);
           if (title.endsWith(".yml")) parse(body);
-          if (/^(pcu|full)\.yaml$/.test(title)) readSettingsFile(space.at(title));
+          if (/^(pcu|full|product)\.yaml$/.test(title)) readSettingsFile(space.at(title));
           if (title.startsWith("known")) await runExample(`npx gbspec run --known-failures ${title}`);
         }
         for (const line of lines) await runExample(line);

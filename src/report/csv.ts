@@ -1,7 +1,7 @@
 import { underHeadings } from "../results/assess.js";
 import type { Report } from "../results/schema.js";
 import { sourceText } from "../results/terms.js";
-import { BASIS, productLabel, scopeText, STATUS_TEXTS } from "./overview.js";
+import { BASIS, scopeText, STATUS_TEXTS, subjectText } from "./overview.js";
 import { plain } from "./text.js";
 import { conditions, LEVEL_TEXTS } from "./wording.js";
 
@@ -20,7 +20,7 @@ function cell(given: string): string {
 /** One row for each requirement. Each names the product and the run, so that the rows of several runs can share a sheet. */
 export function renderCsv(report: Report): string {
   const about = {
-    Product: productLabel(report),
+    Product: subjectText(report),
     Vendor: report.product.vendor ?? "",
     Run: `${report.startedAt.slice(0, 10)}, ${conditions(report)}`,
     Scope: scopeText(report),

@@ -59,7 +59,7 @@ function overview(report: Report): Block[] {
       .map(([name, text]) => `- **${name}:** ${escapeMarkdown(text)}`)
       .join("\n"),
     BASIS,
-    table(["Requirements of clause", ...STATUSES.map((status) => STATUS_TEXTS[status])], rows),
+    table(["Requirements by clause", ...STATUSES.map((status) => STATUS_TEXTS[status])], rows),
   ];
 }
 

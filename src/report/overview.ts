@@ -51,12 +51,16 @@ export function gapSize({ cases, requirements }: Gap): string {
     .join(", ");
 }
 
-function testedText(report: Report): string {
+/** What really ran, where the product's name does not say it. */
+function runAs(report: Report): string {
   const { name, version } = report.target;
   const title = TARGET_TITLES.get(name);
-  const tested = title ? [title, version].filter(Boolean).join(" ") : targetLabel(report);
-  const hint = report.product.name === UNNAMED ? " (the setting product gives it a name)" : "";
-  return tested === productLabel(report) ? "" : `${tested}${hint}`;
+  const target = title ? [title, version].filter(Boolean).join(" ") : targetLabel(report);
+  return target === productLabel(report) ? "" : target;
+}
+
+export function subjectText(report: Report): string {
+  return [report.product.name !== UNNAMED && productLabel(report), runAs(report)].filter(Boolean).join(", run as ");
 }
 
 export function factsOf(report: Report): [name: string, text: string][] {
@@ -64,7 +68,7 @@ export function factsOf(report: Report): [name: string, text: string][] {
   const manual = settings.profile === "3gpp" ? "; rules of the OsmoPCU manual only warn" : ", and the OsmoPCU manual";
   const facts: [string, string | undefined][] = [
     ["Vendor", product.vendor],
-    ["Tested", testedText(report)],
+    ["Run as", runAs(report) + (product.name === UNNAMED ? " (the setting product gives it a name)" : "")],
     ["Specification", `Network Service, 3GPP TS ${dialect === "reset-block" ? "08.16 / " : ""}48.016${manual}`],
     ["Dialect", `${dialect}: ${DIALECT_TEXTS[dialect]}`],
     ["Scope", scopeText(report)],

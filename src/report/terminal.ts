@@ -1,9 +1,8 @@
 import { VERDICTS, type CaseResult, type Cause, type Report } from "../results/schema.js";
-import { UNNAMED } from "../results/statement.js";
 import { causeKind, causeStanding, causeTally, causeTitle, exampleOf, withoutCause } from "./causes.js";
 import { chalk, inColourOf } from "./colour.js";
 import { detailLines } from "./details.js";
-import { BASIS, gapSize, productLabel, requirementTally, scopeText } from "./overview.js";
+import { BASIS, gapSize, requirementTally, scopeText, subjectText } from "./overview.js";
 import { linkStories } from "./terminal-links.js";
 import { counted, plain, plainLines, shortened, wrapped } from "./text.js";
 import {
@@ -15,7 +14,6 @@ import {
   ruleOf,
   standing,
   tally,
-  targetLabel,
   timeTaken,
   timingsOf,
   timingText,
@@ -113,7 +111,7 @@ function summary(report: Report): string[] {
   return [
     ...(incompleteReason ? plainLines(incompleteReason).map((line) => chalk.red(line)) : []),
     // A CI server takes some lines for commands, so none begins with a user's words.
-    `Tested: ${plain(report.product.name === UNNAMED ? targetLabel(report) : productLabel(report))} (${conditions(report)})`,
+    `Tested: ${plain(subjectText(report))} (${conditions(report)})`,
     ...(cases.length > 0 ? figures : []),
     inColourOf(overallTone(report), headline(report)),
   ];

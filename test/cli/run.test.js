@@ -15,9 +15,16 @@ describe("the command line", () => {
       .to.match(/^pass +alive\/reconnect +NS-ALIVE repeated: target 3 s ± 300 ms, measured 3 s/m)
       .and.not.include("\x1b");
     expect(
-      ["report.json", "report.html", "report.md", "junit.xml"].filter((name) => !space.has(`reports/latest/${name}`)),
+      ["report.json", "report.html", "report.md", "junit.xml", "requirements.csv"].filter(
+        (name) => !space.has(`reports/latest/${name}`),
+      ),
     ).to.deep.equal([]);
-    expect(space.report().cases.length).to.be.at.least(120);
+    const { cases, scope, messages, ies } = space.report();
+    expect(cases.length).to.be.at.least(120);
+    expect([scope, stdout.split("\n").at(-3)]).to.deep.equal([{ partial: false, notSelected: [] }, "Passed"]);
+    expect(
+      [...messages, ...ies].filter(({ status, sent, accepted }) => status !== "complies" || !sent || !accepted),
+    ).to.deep.equal([]);
   });
 
   it("runs the built-in PCU on the real clock too", async () => {
@@ -61,6 +68,40 @@ describe("the command line", () => {
     expect((await space.gbspec("list --coverage")).stdout)
       .to.match(/7\.3-h .*\n +reset\/crossing, watch/)
       .and.match(/8\.1\.2-c .*\n +no case: Every NS PDU/);
+  });
+
+  it("lists only the requirements of the clause that is asked for", async () => {
+    const ids = (await space.gbspec("list --coverage --clause 7.3")).stdout.match(/^(\d\S*|manual)-\w/gm);
+    expect(ids).to.include.members(["manual-a", "7.3-h", "7.3.1-a", "7.3.1-b"]);
+    expect(ids.filter((id) => !/^(7\.3[.-]|manual-[a-d])/.test(id))).to.deep.equal([]);
+  });
+
+  it("says that a run of one case is partial, and gives its own figures", async () => {
+    const { code, stdout } = await space.gbspec("run alive/answered --exclude watch");
+    const { scope, requirements, cases } = space.report();
+    expect(requirements.filter(({ status }) => status === "met").map(({ id }) => id)).to.have.members(cases[0].checks);
+    expect(scope).to.include({ partial: true, selection: "alive/answered --exclude watch" });
+    expect(stdout)
+      .to.include(`Partial run: 1 case, with ${scope.notSelected.length} left out; selected: alive/answered --exclude watch\n`)
+      .and.include(`requirements: 2 met, 0 broken, ${requirements.length - 2} not judged\n`)
+      .and.include("Passed (partial run)");
+    expect([code, space.read("reports/latest/report.html").includes('class="result pass"')]).to.deep.equal([0, false]);
+  });
+
+  it("is red in junit.xml too when every case skips", async () => {
+    space.write("pcu.yaml", "bssgp: false");
+    expect((await space.gbspec("run unitdata/in-order --config pcu.yaml")).code).to.equal(3);
+    expect(space.read("reports/latest/junit.xml"))
+      .to.match(/<testsuites .*errors="1"/)
+      .and.include('<error message="every selected case was skipped"');
+  });
+
+  it("names the product as it was typed, and what really ran", async () => {
+    space.write("pcu.yaml", "product:\n  name: Müller PCU\n  version: 2.10\n  vendor: Müller & Söhne");
+    const { stdout } = await space.gbspec("run alive/answered --config pcu.yaml");
+    expect(space.report().product).to.deep.equal({ name: "Müller PCU", version: "2.10", vendor: "Müller & Söhne" });
+    expect(stdout).to.include("Tested: Müller PCU 2.10, run as gbspec's built-in PCU");
+    expect(space.read("reports/latest/report.html")).to.include("<h1>Müller PCU 2.10</h1>");
   });
 
   it("gives a command that reruns a failure alone, and keeps the report", async () => {

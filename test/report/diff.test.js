@@ -1,6 +1,8 @@
 import { expect } from "chai";
 import { truncateSync } from "node:fs";
-import { compare, exitCodeOfDiff } from "../../src/report/diff.js";
+import { stripVTControlCharacters } from "node:util";
+import { compare, exitCodeOfDiff, renderDiff } from "../../src/report/diff.js";
+import { readReport } from "../../src/results/stored.js";
 import { inProject, workspace } from "../support/cli.js";
 
 const reportOf = (verdicts) => ({
@@ -32,6 +34,42 @@ describe("gbspec diff", () => {
       expect([changes[0]?.kind, exitCodeOfDiff(changes, newer)]).to.deep.equal([kind, code]);
     });
   }
+
+  it("does not take a case that was not selected for a removed or a new one", async () => {
+    await space.gbspec("run alive/answered block/acknowledged reset/crossing --out whole");
+    await space.gbspec("run alive/answered --out part");
+    for (const [args, which] of [
+      ["whole part", "newer"],
+      ["part whole", "older"],
+    ]) {
+      const { code, stdout } = await space.gbspec(`diff ${args}`);
+      expect(stdout).to.include(
+        `Not compared: 2 cases that the ${which} run did not select\n\n0 regressions, 0 fixes, 0 new, 0 removed\n`,
+      );
+      expect(code).to.equal(0);
+    }
+  });
+
+  it("tells from its requirements what a stored report did not select", () => {
+    const stored = readReport(inProject("test/fixtures/report-format-1.json"));
+    const whole = { cases: [...stored.cases, { id: "reset/crossing", verdict: "pass" }, { id: "mine/gone", verdict: "pass" }] };
+    expect(compare(whole, stored)).to.deep.equal([{ kind: "removed", id: "mine/gone", from: "pass" }]);
+  });
+
+  it("lists a failure whose reason has changed, but not one whose numbers have", () => {
+    const failing = (...messages) => ({
+      cases: [{ id: "a/b", verdict: "fail", message: messages[0], findings: messages.map((message) => ({ message })) }],
+    });
+    const older = failing("NS-RESET came 2 s after the one before");
+    const shown = (newer) => stripVTControlCharacters(renderDiff(older, newer, compare(older, newer)));
+    expect(compare(older, failing("NS-RESET came 2.1 s after the one before"))).to.deep.equal([]);
+    expect(shown(failing("the PCU was killed by SIGSEGV")))
+      .to.include(
+        "Changed reasons\n  a/b: fail  the PCU was killed by SIGSEGV\n    before: NS-RESET came 2 s after the one before\n",
+      )
+      .and.include("1 changed reason");
+    expect(shown(failing(older.cases[0].message, "no NS-ALIVE within 1 s"))).to.include("a/b: fail  no NS-ALIVE within 1 s");
+  });
 
   it("prints each kind of change, and reads UTF-16", async () => {
     space.write(

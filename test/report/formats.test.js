@@ -22,18 +22,31 @@ describe("reports", () => {
   });
 
   for (const [name, render] of Object.entries(FORMATS)) {
-    it(`${name} names the target, its version, the clock, the settings and gbspec's version`, () => {
+    it(`${name} names the target, its version, the clock and gbspec's version`, () => {
       const text = render({ ...report, target: { name: "acme", version: "9.8" }, gbspecVersion: "7.6.5" });
-      for (const fact of ["acme", "9.8", "stepped", "responseTimeout", "7.6.5"]) expect(text).to.include(fact);
+      for (const fact of ["acme", "9.8", "stepped", "7.6.5"]) expect(text).to.include(fact);
+      if (!name.endsWith(".csv")) expect(text).to.include("responseTimeout");
     });
   }
 
   it("report.json keeps to its schema, and holds hostile text as it is", () => {
     const stored = JSON.parse(FORMATS["report.json"](report));
-    const validate = new Ajv().compile(JSON.parse(readFileSync(inProject("docs/report.schema.json"), "utf8")));
+    const validate = new Ajv({ strict: true }).compile(JSON.parse(readFileSync(inProject("docs/report.schema.json"), "utf8")));
     expect(validate(stored), JSON.stringify(validate.errors)).to.equal(true);
     expect(validate({ ...stored, cases: [{ ...stored.cases[0], verdict: "good" }] })).to.equal(false);
-    expect(stored.cases[3].title).to.equal(HOSTILE);
+    expect([stored.cases[3].title, stored.product.name]).to.deep.equal([HOSTILE, HOSTILE]);
+    expect(validate(JSON.parse(readFileSync(inProject("test/fixtures/report-format-1.json"), "utf8")))).to.equal(true);
+  });
+
+  it("those for people say who wrote the rules, and in plain words what each rests on", () => {
+    const texts = ["report.html", "report.md", "requirements.csv"].map((name) => FORMATS[name](report));
+    for (const text of [...texts, renderTerminal(report)]) {
+      expect(text)
+        .to.match(/a language model(&#39;|')s paraphrase.*partly unconfirmed.*no 3GPP certification/)
+        .and.include("Partial run: 10 cases, with 1 left out")
+        .and.not.match(/; (implemented|manual|cited)\)/);
+    }
+    expect(texts[0]).to.include("(mandatory; promised by the OsmoPCU manual)");
   });
 
   it("the terminal shows a failure's rule, times, trace and place", () => {
@@ -56,6 +69,8 @@ describe("reports", () => {
       .to.include("\\x1b[2J\\x00\\x07\\u202e")
       .and.not.include("\x1b[2J")
       .and.not.match(/^\s*::error/m);
+    expect(stripVTControlCharacters(text)).not.to.match(CONTROL);
+    expect(renderTerminal({ ...report, product: { name: "::error::x" } })).not.to.match(/^\s*::error/m);
   });
 
   it("progress is one line on a terminal, and a line for each case elsewhere", () => {
@@ -75,13 +90,57 @@ describe("reports", () => {
     const text = FORMATS["report.md"](report);
     const row = text.split("\n").find((line) => line.includes("mine/hostile"));
     expect(row.split(/(?<!\\)\|/)).to.have.length(6);
-    expect(text)
+    // A code block is shown as it stands.
+    expect(text.replace(/^(`{3,})text\n[^]*?^\1$/gm, ""))
       .not.to.match(/<img|<\/script|\*\*bold|\[x\]\(|http:\/\/|@all/)
       .and.not.match(CONTROL);
   });
 
-  it("report.md stays short however much fails", () => {
-    expect(FORMATS["report.md"]({ ...report, cases: Array(2000).fill(report.cases[3]) }).length).to.be.below(15_000);
+  it("report.md keeps a trace that holds backticks inside its code block", () => {
+    const cases = report.cases.map((result) => ({ ...result, rerun: "```\n<img>" }));
+    expect(FORMATS["report.md"]({ ...report, cases })).to.include("\n````text\n``` <img>\n````\n");
+  });
+
+  it("report.md fits a forge's comment however much fails", () => {
+    const [cause] = report.causes;
+    const causes = Array(2000).fill({ ...cause, cases: Array(2000).fill("mine/a") });
+    expect(FORMATS["report.md"]({ ...report, causes }))
+      .to.include("...and 1970 more")
+      .and.have.length.below(65_536);
+  });
+
+  describe("requirements.csv", () => {
+    function rowsOf(subject) {
+      const [heads, ...rows] = FORMATS["requirements.csv"](subject)
+        .split("\r\n")
+        .slice(0, -1)
+        .map((line) => [...line.matchAll(/"((?:[^"]|"")*)"(?:,|$)/g)].map(([, text]) => text.replaceAll('""', '"')));
+      expect(rows.map(({ length }) => length)).to.deep.equal(subject.requirements.map(() => heads.length));
+      return rows.map((row) => Object.fromEntries(heads.map((head, index) => [head, row[index]])));
+    }
+
+    it("has a byte-order mark, and a row for each requirement", () => {
+      expect(FORMATS["requirements.csv"](report)).to.match(/^\ufeff"Requirement",/);
+      const row = rowsOf(report).find(({ Requirement }) => Requirement === "7.3.1-a");
+      expect(row).to.include({ Clause: "§7.3.1", "Clause title": "Reset", Status: "broken", Level: "mandatory" });
+      expect(row.Findings).to.equal("F1: NS-RESET came 2 s after the one before, not 3 s ± 300 ms");
+      expect(row.Vendor).to.match(/^<img src=x onerror="window.pwned=1">.*\\x1b\[2J.* ::error::x$/);
+    });
+
+    const CELLS = [
+      ...["=1+1", " @SUM(A1)", "+49 30", "-2", "1.10", "007", "2026-01-02", "1e5", "TRUE", "DEC-1"].map((text) => [
+        text,
+        `'${text}`,
+      ]),
+      ["\t=1+1", "' =1+1"],
+      ["a;=1+1", "a; =1+1"],
+      ['Müller, "Söhne"', 'Müller, "Söhne"'],
+    ];
+    for (const [vendor, shown] of CELLS) {
+      it(`keeps ${JSON.stringify(vendor)} as text`, () => {
+        expect(rowsOf({ ...report, product: { name: "a", vendor } })[0].Vendor).to.equal(shown);
+      });
+    }
   });
 
   describe("junit.xml", () => {
@@ -117,6 +176,12 @@ describe("reports", () => {
       ).to.equal("0");
       expect(await query('string(//testcase[@name="reset/retry-interval"]/@classname)')).to.equal("gbspec.reset-block.reset");
       expect(await query('string(//testcase[@name="mine/known"]/skipped/@message)')).to.match(/^known failure \(<img/);
+    });
+
+    it("holds the product's name as text", async () => {
+      expect(await query('string(//property[@name="product"]/@value)')).to.include(
+        '<img src=x onerror="window.pwned=1"></script>]]>',
+      );
     });
 
     it("is red for a run that never began", async () => {

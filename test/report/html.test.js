@@ -17,17 +17,18 @@ const OFFLINE = [
 describe("report.html in Chromium", () => {
   needs("chromium");
   const space = workspace();
-  let browser, html, page, problems;
+  let browser, report, html, page, problems;
 
   before(async () => {
-    html = renderHtml(await sampleReport());
+    report = await sampleReport();
+    html = renderHtml(report);
     browser = await chromium.launch({ executablePath: TOOLS.chromium, args: OFFLINE });
   });
   after(() => browser?.close());
   afterEach(() => page.close());
 
-  async function open(hash = "", options = {}) {
-    const url = pathToFileURL(space.write("report.html", html)).href;
+  async function open(hash = "", options = {}, source = html) {
+    const url = pathToFileURL(space.write("report.html", source)).href;
     page = await browser.newPage(options);
     problems = [];
     page.on("pageerror", (error) => problems.push(error.message));
@@ -45,9 +46,17 @@ describe("report.html in Chromium", () => {
       undefined,
       0,
     ]);
-    expect(await section("mine/hostile").innerText()).to.include('<img src=x onerror="window.pwned=1"></script>');
+    for (const text of [await page.title(), ...(await page.locator("h1, #F2 h3, [id='mine/hostile']").allInnerTexts())])
+      expect(text).to.include('<img src=x onerror="window.pwned=1"></script>');
     expect(await page.locator(".result").innerText()).to.include("Failed: 2 new failures");
-    expect(await page.locator("h2").allInnerTexts()).to.deep.equal(["Findings", "Requirements by clause", "Cases", "Settings"]);
+    expect(await page.locator("h2").allInnerTexts()).to.deep.equal([
+      "Findings",
+      "Messages and IEs",
+      "Not judged",
+      "Requirements",
+      "Cases",
+      "Settings",
+    ]);
   });
 
   it("has no link that leads nowhere", async () => {
@@ -60,7 +69,9 @@ describe("report.html in Chromium", () => {
 
   it("shows the offending PDU with its fields and octets, and the interval against its band", async () => {
     await open();
+    await section("F1").getByRole("link", { name: "reset/retry-interval" }).click();
     const failed = section("reset/retry-interval");
+    await failed.locator(".offending").waitFor();
     expect(await failed.locator(".offending").innerText()).to.match(/2\.000[^]*offending NS-RESET[^]*NS-VCI\s+101\s+01 82 00 65/);
     const [band, miss] = [await failed.locator("rect").boundingBox(), await failed.locator(".miss").boundingBox()];
     expect(miss.y).to.be.above(band.y + band.height);
@@ -69,13 +80,30 @@ describe("report.html in Chromium", () => {
   it("marks a requirement broken only where a finding cites it", async () => {
     await open();
     const status = (id) => section(`rule-${id}`).locator(".badge").innerText();
-    expect(await Promise.all(["7.3.1-a", "manual-b", "7.2-f", "7.3-h", "8.1.2-c"].map(status))).to.deep.equal([
-      "✗ broken",
-      "? not shown",
-      "✓ met",
-      "– not run",
-      "– no case",
-    ]);
+    expect(await Promise.all(["7.3.1-a", "7.2-f", "7.3-h"].map(status))).to.deep.equal(["✗ broken", "✓ met", "– not judged"]);
+    expect(await section("rule-7.3-h").innerText()).to.include("none of its cases was run");
+  });
+
+  it("has the product, the scope, the date and the clauses on its first screen", async () => {
+    const named = renderHtml({
+      ...report,
+      product: { name: "Acme PCU", version: "2.10" },
+      scope: { ...report.scope, selection: "reset" },
+    });
+    await open("", { viewport: { width: 1280, height: 720 } }, named);
+    const header = page.locator("header");
+    expect(await header.innerText()).to.match(
+      /Acme PCU 2\.10[^]*partial run[^]*language model[^]*48\.016[^]*reset-block[^]*selected: reset[^]*2026-01-02 03:04 UTC[^]*7\.3\s+Reset[^]*In all/,
+    );
+    const { y, height } = await header.boundingBox();
+    expect(y + height).to.be.below(720);
+  });
+
+  it("links a message that departs to its finding", async () => {
+    await open();
+    const row = page.locator(".wire tr", { has: page.getByText("NS-RESET", { exact: true }) });
+    expect(await row.innerText()).to.match(/^NS-RESET\s+9\.2\.5\s+0x02\s+yes\s+not seen\s+✗ departs F1$/);
+    expect(await row.locator("a").getAttribute("href")).to.equal("#F1");
   });
 
   it("opens the case that a link names, with routine traffic folded away", async () => {
@@ -105,9 +133,9 @@ describe("report.html in Chromium", () => {
   it("prints its findings without the controls, and reads without scripts", async () => {
     await open("", { javaScriptEnabled: false });
     await page.emulateMedia({ media: "print" });
-    expect([
-      await page.locator("nav").isVisible(),
-      await section("reset/retry-interval").locator(".ladder").isVisible(),
-    ]).to.deep.equal([false, true]);
+    expect([await page.locator("nav").isVisible(), await section("F1").getByText("<== here").isVisible()]).to.deep.equal([
+      false,
+      true,
+    ]);
   });
 });

@@ -51,6 +51,8 @@ describe("a settings file", () => {
     "nsvci: [*c,*c,*c,*c,*c,*c,*c,*c,*c]",
   ];
   const MISTAKES = [
+    ["product: { name: [a] }", "pcu.yaml:1: product.name must be text"],
+    [`product:\n  name: ${"x".repeat(201)}`, "pcu.yaml:2: product.name must have at most 200 characters"],
     ["nsei: 1\ntimer: {}", 'pcu.yaml:2: "timer" is no setting; did you mean "timers"?'],
     ["timers:\n  reset: 3\n  aliv: 3", 'pcu.yaml:3: "aliv" is no setting under timers; did you mean "alive"?'],
     ["\nnsei: 70000", "pcu.yaml:2: nsei must be a whole number from 0 to 65535, not 70000"],

@@ -1,3 +1,4 @@
+import { selectCases } from "../../src/catalogue/select.js";
 import { assembleReport } from "../../src/schedule/assemble.js";
 import { runCases } from "../../src/schedule/run.js";
 import { builtin, caseOf, shipped } from "./run.js";
@@ -5,9 +6,21 @@ import { builtin, caseOf, shipped } from "./run.js";
 export const HOSTILE =
   '<img src=x onerror="window.pwned=1"></script>]]> | **bold** [x](http://x.test) @all \x1b[2J\x00\x07\u202e\n::error::x';
 
+const FACTS = { knownFailures: new Map(), startedAt: "2026-01-02T03:04:05.000Z" };
+
+/** The report on the built-in PCU, with the overrides of `seeded`, for the cases of these ids. */
+export async function reportOn(ids, { settings, pcu, strict, ...facts } = {}) {
+  const options = { ...builtin(settings, pcu), strict };
+  const cases = selectCases(options.settings.dialect, { selectors: ids });
+  return assembleReport(await runCases(cases, options), { ...options, ...FACTS, ...facts });
+}
+
 /** A report with every verdict in it, and hostile text wherever a user or a PCU can put some. */
 export async function sampleReport() {
-  const options = builtin({}, { actual: { timers: { reset: 2000 } } });
+  const options = builtin(
+    { product: { name: HOSTILE, version: HOSTILE, vendor: HOSTILE, tester: HOSTILE, remark: HOSTILE } },
+    { actual: { timers: { reset: 2000 } } },
+  );
   const script = (id, body, title = "a script") =>
     caseOf(
       async (context) => {
@@ -32,5 +45,6 @@ export async function sampleReport() {
     ["mine/known", { reason: HOSTILE }],
     ["mine/fixed", { reason: "once" }],
   ]);
-  return assembleReport(results, { ...options, knownFailures, startedAt: "2026-01-02T03:04:05.000Z" });
+  const scope = { partial: true, selection: HOSTILE, notSelected: ["reset/crossing"] };
+  return assembleReport(results, { ...options, ...FACTS, knownFailures, scope });
 }
