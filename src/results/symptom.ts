@@ -44,7 +44,7 @@ function fieldsIn(text: string): Map<string, string> {
 
 function wrongFields(expected: string, actual: string): IeName[] {
   const [due, given] = [fieldsIn(expected), fieldsIn(actual)];
-  return IE_NAMES.filter(
+  const wrong = IE_NAMES.filter(
     (name) =>
       due
         .get(name)
@@ -52,6 +52,8 @@ function wrongFields(expected: string, actual: string): IeName[] {
         .includes(given.get(name) ?? "") === false ||
       (given.has(name) && expected.includes(`without ${name}`)),
   );
+  // The cause decides which other IEs there are.
+  return wrong.includes("cause") ? ["cause"] : wrong;
 }
 
 const lastStimulus = (trace: readonly TraceLine[]): number =>
@@ -92,12 +94,13 @@ function ofPdu(type: PduType, actual: string, { message, expected = "" }: Observ
   // A field that is wrong because its IE is malformed is that fault of form over again.
   const form = ofForm(type, /\(([A-Z][^()]*)\)/.exec(actual)?.[1] ?? "");
   if (wrong.length > 0 && wrong.every((name) => form.ies.includes(name))) return form;
-  const refused = type === "NS-STATUS" && !due.includes(type) ? typeWithCode(fields.get("pdu")) : [];
+  const isRefusal = type === "NS-STATUS" && !due.includes(type) && !message.endsWith("nothing called for");
+  const refused = isRefusal ? typeWithCode(fields.get("pdu")) : [];
   const sdu = /\[([A-Z-]+)/.exec(actual)?.[1];
   // Where the PDU that was due came with the fields that were due, only the words say what is wrong with it.
   const complaint = due.includes(type) && wrong.length === 0 ? withoutNumbers(message) : wrong.join();
   return {
-    key: [type, fields.get("cause"), sdu, complaint].join(" "),
+    key: [type, !isRefusal && fields.get("cause"), sdu, complaint].join(" "),
     types: [refused, due, [type]].find((types) => types.length > 0) ?? [],
     ies: refused.length > 0 && /\bCause\b/.test(message) ? ["cause"] : wrong,
   };

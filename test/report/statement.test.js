@@ -45,6 +45,13 @@ describe("the statement of compliance", () => {
       expect(report.causes.map(({ cases }) => cases)).to.deep.equal([["reset/retry-limit", "watch/reset-given-up"]]);
     });
 
+    it("put a wrong cause down to the Cause, and not to the IEs that go with it", async () => {
+      const pcu = sending("NS-STATUS", () => ({ cause: "pdu-not-compatible", pdu: Uint8Array.of(0) }));
+      const { causes, ies } = await reportOn(["block/data-draws-status", "watch/blocked-data-reported"], { pcu });
+      expect(causes.filter(({ rule }) => rule === "7.2.1-d").map(({ cases }) => cases.length)).to.deep.equal([2]);
+      expect(ies.filter(({ status }) => status === "departs").map(({ name }) => name)).to.deep.equal(["Cause"]);
+    });
+
     it("stand gravest first, whatever the order of their cases", async () => {
       const pcu = {
         actual: { timers: { reset: 2000 }, retries: { reset: 9 } },

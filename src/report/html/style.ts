@@ -138,6 +138,9 @@ summary.rung:hover > span, .fold > summary > span { background: var(--wash); }
   tr, summary, figure, .rung, .anatomy, dl, .cause, .wire { break-inside: avoid; }
   h2, h3, h2 + p, .case[open] > summary, .clause { break-after: avoid; }
   .overview { gap: 0 1.5rem; }
+  .bar { width: 2.6rem; }
+  .clauses { font-size: 7.5pt; }
+  .clauses thead th { font-size: 7pt; }
   .case { padding: .15rem 0; }
   :target { outline: 0 !important; }
   code, pre, .ladder { font-size: 7pt; }
