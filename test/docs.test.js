@@ -95,7 +95,7 @@ describe("the docs", () => {
           (await space.start([process.execPath, inProject("node_modules/mocha/bin/mocha.js"), ...args]).done).stdout,
         ).to.match(/ 3 passing.*\s*$/);
       if (NEEDS_THE_READER.test(line))
-        return expect((await space.gbspec([...args, "--help"])).stdout).to.satisfy((help) =>
+        return expect((await space.gbspec([args[0], "--help"])).stdout).to.satisfy((help) =>
           args.every((word) => !word.startsWith("--") || help.includes(word)),
         );
       const isWhole = !line.includes("--suite") && args[1]?.startsWith("-");

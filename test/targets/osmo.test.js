@@ -168,7 +168,7 @@ describe("the real OsmoPCU", () => {
       await osmo("sns/add-* --dialect sns --out old");
       await osmo(`sns/add-* --dialect sns --out new --osmo-pcu ${TOOLS["osmo-pcu 1.5.1"]}`);
       const { code, stdout } = await space.gbspec("diff old/report.json new/report.json");
-      expect(stdout).to.match(/osmo-pcu 1.1.0 .* to osmo-pcu 1.5.1[^]*Fixes\n {2}sns\/add-duplicate-refused: fail -> pass\n/);
+      expect(stdout).to.match(/OsmoPCU 1.1.0 .* to OsmoPCU 1.5.1[^]*Fixes\n {2}sns\/add-duplicate-refused: fail -> pass\n/);
       expect(code).to.equal(0);
     });
 

@@ -135,7 +135,7 @@ summary.rung:hover > span, .fold > summary > span { background: var(--wash); }
   body { font-size: 8.5pt; max-width: none; padding: 0 2px; print-color-adjust: exact; }
   nav, .ladder label, .chip { display: none; }
   summary { list-style: none; }
-  tr, summary, figure, .rung, .anatomy, dl, .cause, .wire { break-inside: avoid; }
+  p, tr, summary, figure, .rung, .anatomy, dl, .cause, .wire { break-inside: avoid; }
   h2, h3, h2 + p, .case[open] > summary, .clause { break-after: avoid; }
   .overview { gap: 0 1.5rem; }
   .bar { width: 2.6rem; }
