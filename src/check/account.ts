@@ -53,6 +53,7 @@ export function accountOf(facts: CaptureFacts, pdus: number, pcus: readonly Watc
       name: nameOf(pcu),
       nsei: pcu.nsei,
       dialect: pcu.dialect,
+      isDeclared: pcu.isHeldToTimers,
       timers: timersOf(pcu),
       links: [...pcu.links.values()].map((link) => accountOfLink(link, bearings)),
     })),

@@ -6,6 +6,7 @@ import { timestamp } from "../clock/wall.js";
 import { UsageError } from "../errors.js";
 import { removeAtExit } from "../files/leftovers.js";
 import { EVIDENCE, ReportFolder } from "../report/folder.js";
+import { subjectOf } from "../report/links.js";
 import { ReadingProgress } from "../report/reading-progress.js";
 import { renderTerminal } from "../report/terminal.js";
 import { plain } from "../report/text.js";
@@ -50,10 +51,15 @@ export async function check(paths: string[], flags: CheckFlags): Promise<number>
   }).finally(() => progress.clear());
 
   const { dialect, notes, requirements, capture } = results;
+  const passed = new Set(results.cases.filter(({ verdict }) => verdict === "pass").map(({ id }) => id));
+  const product = given.product.name === undefined ? { ...given.product, name: subjectOf(capture) } : given.product;
   const report = assembleReport(results, {
-    ...{ startedAt, knownFailures, requirements, capture, strict: flags.strict },
+    // A fault that this capture does not show may be there all the same, so a pass mends no known failure.
+    knownFailures: new Map([...knownFailures].filter(([id]) => !passed.has(id))),
+    scope: { partial: true, notSelected: [] },
+    ...{ startedAt, requirements, capture, strict: flags.strict },
     target: { name: "capture", clock: "real", notes },
-    settings: { ...declaration.settings, dialect },
+    settings: { ...declaration.settings, dialect, product },
   });
   process.stdout.write(renderTerminal(report));
   // The folder comes last, so that a file which cannot be read leaves the report before untouched.
@@ -61,6 +67,6 @@ export async function check(paths: string[], flags: CheckFlags): Promise<number>
   removeAtExit(() => folder.close());
   folder.writeReports(report);
   process.stdout.write(`Report: ${plain(join(folder.path, "report.html"))}\n`);
-  record?.(report);
+  record?.({ ...report, cases: report.cases.filter(({ verdict }) => verdict === "fail") });
   return report.exitCode;
 }

@@ -18,14 +18,22 @@ export function spanText(milliseconds: number): string {
   return minutes < 120 ? `${minutes} min ${seconds % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
 export function captureText({ files, frames, pdus, firstFrameAt, durationMs, pcus }: Capture): string {
   const names = files.length > 2 ? `${files[0]?.name} and ${files.length - 1} more` : files.map(({ name }) => name).join(", ");
   const since = firstFrameAt ? ` from ${firstFrameAt.slice(0, 19).replace("T", " ")} UTC` : "";
   return `${names}: ${counted(frames, "frame")} in ${spanText(durationMs)}${since}; ${pdus} hold NS, of ${counted(pcus.length, "PCU")}`;
 }
 
+/** What to call a product that the settings do not name. */
+export function subjectOf({ pcus: [first, ...others] }: Capture): string {
+  if (!first) return "A capture without a PCU";
+  return others.length > 0 ? `${others.length + 1} PCUs in a capture` : capitalised(first.name);
+}
+
 export function pcuTitle({ name, dialect }: CapturedPcu): string {
-  return `${name.charAt(0).toUpperCase()}${name.slice(1)}, ${dialect ?? "dialect not shown"}`;
+  return `${capitalised(name)}, ${dialect ?? "dialect not shown"}`;
 }
 
 export function linkTitle({ nsvci, pcu, sgsn }: CapturedLink): string {

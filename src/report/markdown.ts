@@ -3,7 +3,7 @@ import { STATUSES, type Cause, type Report, type WireRow } from "../results/sche
 import { causeKind, causeTally, causeTitle, exampleOf, withoutCause } from "./causes.js";
 import { details } from "./details.js";
 import { byInterest, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
-import { BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS } from "./overview.js";
+import { areSettingsDeclared, BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS } from "./overview.js";
 import { escapeMarkup, plain, shortened } from "./text.js";
 import { WIRE_HEADS, WIRE_LEGEND, wireCells, wireStatus } from "./wire-rows.js";
 import { headline, outcomeText, standing, tally } from "./wording.js";
@@ -59,7 +59,7 @@ function overview(report: Report): Block[] {
       .map(([name, text]) => `- **${name}:** ${escapeMarkdown(text)}`)
       .join("\n"),
     BASIS,
-    table(["Requirements by clause", ...STATUSES.map((status) => STATUS_TEXTS[status])], rows),
+    !report.capture && table(["Requirements by clause", ...STATUSES.map((status) => STATUS_TEXTS[status])], rows),
   ];
 }
 
@@ -147,7 +147,10 @@ function notJudged({ notJudged: gaps }: Report): Block[] {
 }
 
 function settings(report: Report): Block[] {
-  return [folded("Settings", escapeMarkdown(JSON.stringify(report.settings, null, 1).replace(/\s+/g, " ")))];
+  return [
+    areSettingsDeclared(report) &&
+      folded("Settings", escapeMarkdown(JSON.stringify(report.settings, null, 1).replace(/\s+/g, " "))),
+  ];
 }
 
 const SECTIONS: ((report: Report) => Block[])[] = [overview, links, findings, otherResults, messagesAndIes, notJudged, settings];

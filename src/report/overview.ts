@@ -2,6 +2,7 @@
 import { countStatuses } from "../results/assess.js";
 import { STATUSES, type Gap, type Report, type Status, type Verdict } from "../results/schema.js";
 import { TARGET_TITLES, UNNAMED } from "../results/statement.js";
+import { captureText } from "./links.js";
 import { counted } from "./text.js";
 import { targetLabel, timeTaken } from "./wording.js";
 
@@ -26,7 +27,8 @@ export function productLabel({ product }: Report): string {
   return [product.name, product.version].filter(Boolean).join(" ");
 }
 
-export function scopeText({ scope, cases, complete }: Report): string {
+export function scopeText({ scope, cases, complete, capture }: Report): string {
+  if (capture) return "Partial: only what the capture happens to show is judged";
   const { partial, selection, notSelected } = scope;
   const chosen = selection === undefined ? "" : `; selected: ${selection}`;
   if (cases.length === 0) return `No case was run${chosen}`;
@@ -53,6 +55,7 @@ export function gapSize({ cases, requirements }: Gap): string {
 
 /** What really ran, where the product's name does not say it. */
 function runAs(report: Report): string {
+  if (report.capture) return "";
   const { name, version } = report.target;
   const title = TARGET_TITLES.get(name);
   const target = title ? [title, version].filter(Boolean).join(" ") : targetLabel(report);
@@ -63,12 +66,18 @@ export function subjectText(report: Report): string {
   return [report.product.name !== UNNAMED && productLabel(report), runAs(report)].filter(Boolean).join(", run as ");
 }
 
+/** The defaults say nothing about a PCU in a capture. */
+export function areSettingsDeclared({ capture }: Report): boolean {
+  return capture?.pcus.some(({ isDeclared }) => isDeclared) ?? true;
+}
+
 export function factsOf(report: Report): [name: string, text: string][] {
-  const { product, dialect, settings } = report;
+  const { product, dialect, settings, capture } = report;
   const manual = settings.profile === "3gpp" ? "; rules of the OsmoPCU manual only warn" : ", and the OsmoPCU manual";
   const facts: [string, string | undefined][] = [
     ["Vendor", product.vendor],
     ["Run as", runAs(report) + (product.name === UNNAMED ? " (the setting product gives it a name)" : "")],
+    ["Capture", capture && captureText(capture)],
     ["Specification", `Network Service, 3GPP TS ${dialect === "reset-block" ? "08.16 / " : ""}48.016${manual}`],
     ["Dialect", `${dialect}: ${DIALECT_TEXTS[dialect]}`],
     ["Scope", scopeText(report)],
@@ -76,7 +85,7 @@ export function factsOf(report: Report): [name: string, text: string][] {
     ["Tester", product.tester],
     [
       "Tool",
-      `gbspec ${report.gbspecVersion}${report.strict ? ", with warnings as failures" : ""}; ${report.clock} clock, ${timeTaken(report)}`,
+      `gbspec ${report.gbspecVersion}${report.strict ? ", with warnings as failures" : ""}; ${capture ? "" : `${report.clock} clock, `}${timeTaken(report)}`,
     ],
     ["Remark", product.remark],
   ];

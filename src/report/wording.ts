@@ -19,14 +19,15 @@ export function targetLabel({ target }: Pick<Report, "target">): string {
 }
 
 export function conditions(report: Report): string {
-  return `dialect ${report.dialect}, ${report.clock} clock${report.settings.profile === "3gpp" ? ", profile 3gpp" : ""}${report.strict ? ", strict" : ""}, gbspec ${report.gbspecVersion}`;
+  return `dialect ${report.dialect}, ${report.capture ? "from a capture" : `${report.clock} clock`}${report.settings.profile === "3gpp" ? ", profile 3gpp" : ""}${report.strict ? ", strict" : ""}, gbspec ${report.gbspecVersion}`;
 }
 
 export function headline(report: Report): string {
+  if (report.capture) return report.complete ? `${gateText(report)} (in what the capture shows)` : gateText(report);
   return report.scope.partial ? `${gateText(report)} (partial run)` : gateText(report);
 }
 
-function gateText({ summary, complete, exitCode, cases, causes }: Report): string {
+function gateText({ summary, complete, exitCode, cases, causes, capture }: Report): string {
   const { fail, known, fixed, inconclusive, error } = summary;
   const excused = countExcused(cases);
   const unjudged = inconclusive + error - excused;
@@ -35,7 +36,8 @@ function gateText({ summary, complete, exitCode, cases, causes }: Report): strin
   const origin = newCauses > 0 && newCauses < fail - known ? `, from ${counted(newCauses, "cause")}` : "";
   if (fail > known) return `Failed: ${counted(fail - known, known > 0 ? "new failure" : "failure")}${origin}${stop}`;
   if (fixed > 0) return `Failed: ${counted(fixed, "known failure")} now ${fixed === 1 ? "passes" : "pass"}${stop}`;
-  if (!complete) return "Incomplete: the run could not judge everything";
+  if (!complete)
+    return capture ? "Incomplete: the capture could not be judged" : "Incomplete: the run could not judge everything";
   if (exitCode !== 0)
     return unjudged > 0 ? `Not judged: ${counted(unjudged, "case")} without a verdict` : "Not judged: every case was skipped";
   const excuses = [known > 0 && counted(known, "known failure"), excused > 0 && `${counted(excused, "case")} blocked`].filter(
@@ -57,7 +59,8 @@ export function tally({ summary, cases }: Report): string {
   return [counted(cases.length, "case"), parts.join(", ")].filter(Boolean).join(": ");
 }
 
-export function timeTaken({ cases, wallMs }: Report): string {
+export function timeTaken({ cases, wallMs, capture }: Report): string {
+  if (capture) return `read in ${(wallMs / 1000).toFixed(1)} s`;
   const seconds = cases.reduce((sum, { protocolMs }) => sum + protocolMs, 0) / 1000;
   return `${(wallMs / 1000).toFixed(1)} s for ${seconds < 120 ? `${seconds.toFixed(0)} s` : `${(seconds / 60).toFixed(0)} min`} of protocol time`;
 }

@@ -44,6 +44,7 @@ const pcu = z.object({
   name: z.string(),
   nsei: count.optional(),
   dialect: z.enum(DIALECTS).optional().describe("Absent if the wire showed only tests and data."),
+  isDeclared: z.boolean().describe("It was held to the timers and counts of the settings."),
   timers: z.array(timer),
   links: z.array(link),
 });

@@ -92,6 +92,15 @@ describe("gbspec check", () => {
     expect((await space.gbspec("check gb.pcap --known-failures known.yaml")).code).to.equal(0);
   });
 
+  it("takes no known failure for mended because a capture does not show it", async () => {
+    const known = "watch/alive-answered: after a stray acknowledgement\n";
+    space.write("known.yaml", known);
+    const flags = ["--known-failures", "known.yaml", "--write-known-failures", "known.yaml"];
+    const { code, stdout } = await space.gbspec(["check", real("healthy.pcapng"), ...flags]);
+    expect([code, space.read("known.yaml")]).to.deep.equal([0, known]);
+    expect(stdout).to.include("Passed (in what the capture shows)");
+  });
+
   it("reads gzip from standard input", async () => {
     const job = space.start([...GBSPEC, "check", "-"]);
     job.child.stdin.end(gzipSync(pcapOf(FAULTY)));

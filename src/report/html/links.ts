@@ -20,13 +20,18 @@ export const LINK_STYLE = `
 .unseen { background: #c3c9d3; }
 .axis { display: flex; justify-content: space-between; margin: 0 .5rem .4rem; color: var(--soft); font-size: .8rem; }
 .key { color: var(--soft); font-size: .85rem; }
-.key span { display: inline-block; width: 1.4rem; height: .75rem; margin: 0 .3rem 0 .6rem; }
+.key span { white-space: nowrap; margin-left: .6rem; }
+.key i { display: inline-block; width: 1.4rem; height: .75rem; margin-right: .3rem; }
 .link { margin-bottom: 1rem; }
 .link p { margin: .3rem 0; }
 .link .warn { border-left: 4px solid var(--tone); background: var(--tint); padding: .3rem .7rem; }
 .events td { padding-block: .15rem; }
 .events td:nth-child(-n+3) { width: 1%; white-space: nowrap; color: var(--soft); }
 .events td:first-child { text-align: right; }
+@media screen and (max-width: 760px) {
+  .events td:nth-child(-n+3) { width: auto; }
+  .events td:last-child { width: 100%; }
+}
 `;
 
 function timeline({ spans, events }: CapturedLink, { durationMs }: Capture): Markup {
@@ -57,7 +62,7 @@ function timers({ timers: measured }: CapturedPcu): Content {
 export function linkStories({ capture }: Report): Content {
   if (!capture?.pcus.length) return false;
   const areFew = capture.pcus.flatMap(({ links }) => links).length <= FEW;
-  const key = Object.entries(STANDINGS).map(([standing, name]) => markup`<span class="${name}"></span>${standing}`);
+  const key = Object.entries(STANDINGS).map(([standing, name]) => markup` <span><i class="${name}"></i>${standing}</span>`);
   const pcus = byInterest(capture.pcus).map(
     (pcu) =>
       markup`<h3>${pcuTitle(pcu)}</h3>${pcu.links.map((link) => story(link, capture, areFew || isAmiss(link)))}${timers(pcu)}`,

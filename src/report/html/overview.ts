@@ -34,6 +34,6 @@ export function overview(report: Report): Markup {
     ${[requirementTally(report), causeTally(report), tally(report)].map((line) => markup`<p>${line}</p>`)}</div>
     ${incompleteReason && markup`<pre>${plainLines(incompleteReason).map((line) => markup`${line}\n`)}</pre>`}
     <p class="basis">${BASIS}</p>
-    <div class="overview">${facts(factsOf(report))}${clauseTable(report)}</div>
+    ${report.capture ? facts(factsOf(report)) : markup`<div class="overview">${facts(factsOf(report))}${clauseTable(report)}</div>`}
     ${notes.map((note) => markup`<p class="note">Note: ${note}</p>`)}</header>`;
 }

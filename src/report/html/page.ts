@@ -1,6 +1,6 @@
 import { VERDICTS, type Report } from "../../results/schema.js";
 import { withoutCause } from "../causes.js";
-import { BASIS, productLabel } from "../overview.js";
+import { areSettingsDeclared, BASIS, productLabel } from "../overview.js";
 import { byTopic } from "../wording.js";
 import { caseSection } from "./case.js";
 import { findings } from "./findings.js";
@@ -31,6 +31,7 @@ function cases(report: Report): Content {
 }
 
 function settings(report: Report): Content {
+  if (!areSettingsDeclared(report)) return false;
   return markup`<p>What the PCU was declared to do. Times are in seconds.</p>
     ${facts(Object.entries(report.settings).map(([name, value]) => [name, name !== "product" && value !== undefined && settingText(value)]))}`;
 }
