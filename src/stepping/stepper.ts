@@ -63,6 +63,7 @@ export class Stepper implements Follower {
   close(): void {
     this.#pcu?.tree.close();
     this.#pcu = undefined;
+    this.#sleepers = [];
     this.#board.close();
   }
 
