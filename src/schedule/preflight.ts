@@ -99,7 +99,7 @@ async function checkCells(sgsn: Sgsn): Promise<void> {
   );
 }
 
-async function greet({ sgsn }: CaseContext, target: Target): Promise<void> {
+async function greet({ sgsn }: CaseContext, { target, settings: ofRun }: ExecuteOptions): Promise<void> {
   const { exchange } = sgsn.answerer;
   const { settings } = exchange;
   // A PCU names its identifiers only when it starts over, so one that is running is not answered until it does.
@@ -111,7 +111,7 @@ async function greet({ sgsn }: CaseContext, target: Target): Promise<void> {
   await opening;
   const types = receivedBy(exchange).map(({ type }) => type);
   if (settings.dialect === "reset-block" && types.includes("NS-RESET-ACK") && !types.includes("NS-RESET"))
-    settings.passive = true;
+    settings.passive = ofRun.passive = true;
   checkIdentifiers(sgsn);
   // That it does not come up is for a case to say.
   await sgsn.bringUp().catch((error: unknown) => {
@@ -136,7 +136,7 @@ export async function preflight(options: ExecuteOptions): Promise<string | undef
 }
 
 async function obstacleTo(options: ExecuteOptions): Promise<string | undefined> {
-  const outcome = await execute({ checks: [], needs: [], body: (context) => greet(context, options.target) }, options);
+  const outcome = await execute({ checks: [], needs: [], body: (context) => greet(context, options) }, options);
   const { ending, log } = outcome;
   // One that spoke and then broke down is for the cases to judge.
   if (!ending || (isBreakdown(ending) && !startFailure(outcome))) return undefined;
