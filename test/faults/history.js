@@ -83,7 +83,7 @@ export default [
         return { ...original(type, fields), ...(type === "SNS-SIZE" && { giveUp }) };
       },
     },
-    trips: { "{watch/sns-size-repeated,sns/size-retry-interval}": /came 0 ms after/ },
+    trips: { "watch/sns-size-repeated": /came 0 ms after/, "sns/size-retry-interval": /came 0 ms after/ },
   },
   {
     name: "goes on to SNS-CONFIG unacknowledged when it has started over",

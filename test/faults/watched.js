@@ -41,7 +41,7 @@ export const WATCHED_FAULTS = [
   ["sns-config-repeated", "runs Tsns-prov at 1 s", "sns", "fail", "SNS-CONFIG came 1 s after the one before"],
   ["sns-config-given-up", "repeats SNS-CONFIG too often", "sns", "warn", "SNS-CONFIG went on past its 3 retries"],
   ["sns-change-repeated", "runs Tsns-prov at 1 s", "sns", "fail", "SNS-CHANGEWEIGHT came 1 s after the one before"],
-  ["sns-change-given-up", "repeats SNS-CONFIG too often", "sns", "fail", "SNS-CHANGEWEIGHT went on past its 3 retries"],
+  ["sns-change-given-up", "repeats SNS PDUs too often", "sns", "fail", "SNS-CHANGEWEIGHT went on past its 3 retries"],
   ["carries-on", "starts over as soon as one endpoint is lost", "sns", "fail", "the PCU started over though an endpoint was left"],
   ["sns-size-contents", "leaves the reset bit of SNS-SIZE at 0", "sns", "fail", "SNS-SIZE lacks the reset bit at the start"],
   ["sns-config-contents", "gives its endpoint no data weight", "sns", "fail", "SNS-CONFIG has no signalling weight or no data weight"],
