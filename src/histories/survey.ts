@@ -59,6 +59,8 @@ export class Survey {
   readonly #options: SurveyOptions;
   readonly #subjects: readonly Case[];
   readonly #tallies = new Map<string, Tally>();
+  /** Of all watchers, selected or not. */
+  readonly #breached = new Set<string>();
   readonly #unplayed: CaseResult[] = [];
   readonly #spent = { protocolTime: 0, wallTime: 0 };
 
@@ -79,6 +81,7 @@ export class Survey {
     const history = this.histories.get(played) ?? [];
     const breaches = breachesIn(history, outcome);
     const { ending } = outcome;
+    for (const name of breaches.keys()) this.#breached.add(name);
     if (ending && !breaches.has(STAYS_UP.name)) this.#unplayed.push(judge(played, { ...outcome, findings: [], entries: [] }));
     this.#spent.protocolTime += outcome.protocolTime;
     this.#spent.wallTime += result.wallMs;
@@ -128,7 +131,7 @@ export class Survey {
     if (broken) return ended(new Error(broken.message));
     if (doubt) return ended(new Inconclusive(doubt));
     if (trials === 0 && unplayed) return ended(new Inconclusive(unplayed.message, unplayed.blockedBy));
-    if (trials === 0) return ended(new Skipped(this.#whyUntried(watcher)));
+    if (trials === 0) return ended(this.#endingWhenUntried(watcher));
     const played = `put to the test ${trials === 1 ? "once" : `${trials} times`} in ${this.histories.size - this.#unplayed.length} histories`;
     return ended(undefined, [
       played,
@@ -138,6 +141,12 @@ export class Survey {
 
   get #sparesPcu(): boolean {
     return this.#options.target.isBorrowed && !this.#options.settings.allowCrashes;
+  }
+
+  #endingWhenUntried(watcher: Watcher | undefined): Error {
+    const obstacle = watcher && obstaclesOf(watcher).find((name) => this.#breached.has(name));
+    const reason = this.#whyUntried(watcher);
+    return obstacle ? new Inconclusive(reason, `${WATCH_TOPIC}/${obstacle}`) : new Skipped(reason);
   }
 
   #whyUntried(watcher: Watcher | undefined): string {
@@ -153,6 +162,11 @@ export class Survey {
     const missing = needs.map((need) => target.lacks(need)).find(Boolean);
     return missing && `needs ${missing}`;
   }
+}
+
+/** The watchers whose breach takes this one's occasion away. Only a series that keeps its pace and count shows where it ends. */
+function obstaclesOf({ name }: Watcher): string[] {
+  return name.endsWith("-given-up") ? [name.replace(/given-up$/, "repeated")] : [];
 }
 
 /** A failure goes before a warning, and a short history before a long one. */

@@ -5,6 +5,7 @@ import { stopReasonOf } from "../errors.js";
 import { Survey, watcherOf, type Judged } from "../histories/survey.js";
 import { execute } from "../judge/execute.js";
 import { judge } from "../judge/judge.js";
+import { withRootObstacles } from "../judge/obstacles.js";
 import { emptyOutcome, hasHeardPcu, type Outcome } from "../judge/outcome.js";
 import { Tries } from "../judge/tries.js";
 import { Inconclusive } from "../peer/outcomes.js";
@@ -81,7 +82,7 @@ class Run {
     for (const watched of this.#signal.aborted ? [] : cases.filter(watcherOf))
       this.#keep(watched, this.#survey.resultOf(watched));
     return {
-      cases: cases.map((next) => this.#finalResult(next)),
+      cases: withRootObstacles(cases.map((next) => this.#finalResult(next))),
       incompleteReason: stopReasonOf(this.#signal),
       tally: this.#tally,
     };

@@ -37,6 +37,18 @@ describe("a case that a failure keeps from being judged", () => {
     expect((await reportWith(fails, { reason: "ours", symptom: "another" })).cases[0].known).to.equal(undefined);
   });
 
+  it("names the failure behind an obstacle that could not be judged itself", async () => {
+    const blockedBy = (id, obstacle) => script(id, ({ blocked }) => blocked(obstacle, "no probe"));
+    const obstacles = async (...cases) =>
+      (await runCases([BLOCKED, ...cases], builtin())).cases.map((result) => result.blockedBy);
+    expect(await obstacles(blockedBy("test/obstacle", "test/root"), script("test/root", fails))).to.deep.equal([
+      "test/root",
+      "test/root",
+      undefined,
+    ]);
+    expect(await obstacles(blockedBy("test/obstacle", "test/blocked"))).to.deep.equal(["test/obstacle", "test/blocked"]);
+  });
+
   it("names no obstacle that has passed", async () => {
     const { cases, exitCode } = await reportWith(() => {});
     expect([cases[0].blockedBy, exitCode]).to.deep.equal([undefined, 3]);
