@@ -1,6 +1,6 @@
 import { test, type CaseContext, type Message } from "../src/index.js";
 import { EVERY_DIALECT, RESET_BLOCK, STATIC } from "./dialects.js";
-import { isAliveRepeated } from "./controls.js";
+import { bringUpForGood, isAliveRepeated } from "./controls.js";
 import { awaitLoss, doomedTest, expectResetAfterOutage } from "./outage.js";
 import {
   acknowledgedReset,
@@ -107,8 +107,9 @@ test(
 test(
   "alive/period",
   { title: "tests the link every Tns-test", checks: ["manual-g", "4.5.3-a", "7.4-c", "7.4b-a"] },
-  async ({ sgsn, pcu }) => {
-    await sgsn.bringUp();
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await bringUpForGood(context);
     await sgsn.expectSeries("NS-ALIVE", { within: 2 * pcu.timers.test, every: pcu.timers.test, atLeast: 3, stopAfter: 3 });
   },
 );
@@ -164,7 +165,7 @@ test(
 
 test("alive/retry-interval", { title: "repeats an unanswered NS-ALIVE, one Tns-alive apart", ...RETRYING }, async (context) => {
   const { sgsn, pcu } = context;
-  await sgsn.bringUp();
+  await bringUpForGood(context);
   sgsn.allow(...STARTING_OVER);
   const first = await pendingTest(context);
   await expectRepeats(context, "NS-ALIVE", { first, every: pcu.timers.alive, retries: pcu.retries.alive, until: STARTING_OVER });
@@ -295,9 +296,11 @@ test("alive/losses-do-not-add-up", { title: "counts lost NS-ALIVEs anew in each 
   await sgsn.given("lose more than half of a test's NS-ALIVEs", () => loseAlives(context, lost), {
     blockedBy: "alive/retry-interval",
   });
-  answerAgain(context);
+  const since = answerAgain(context);
   // A stray repeat must not be taken for the next test.
   await sgsn.wait(Math.min(2 * pcu.timers.alive, pcu.timers.test / 2));
+  if (sgsn.received("NS-ALIVE", { since }).filter(({ link }) => link === sgsn.name).length > 1)
+    context.blocked("alive/ack-stops-repeats", "the PCU goes on repeating an NS-ALIVE that has been answered");
   await loseAlives(context, lost);
   answerAgain(context);
   await expectLinkKept(context);

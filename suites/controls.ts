@@ -1,6 +1,7 @@
 // Probes that rest on another behaviour of the PCU. When one misses, it is tried again without the case's stimulus:
 // only if it works then is the stimulus to blame.
-import type { CaseContext, Message, Pattern } from "../src/index.js";
+import type { CaseContext, Message, Pattern, PcuUnderTest } from "../src/index.js";
+import { oneRound } from "./sns/aftermath.js";
 import { blockFromSgsn, eventually, fewestTransmissions, pendingTest, STARTING_OVER } from "./steps.js";
 
 const DATA_ANSWER = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" } as const;
@@ -37,6 +38,20 @@ export async function expectBlockRepeated({ sgsn, pcu, fail }: CaseContext, othe
     { blockedBy: "block/retry-interval" },
   );
   fail(`${otherwise}: NS-BLOCK was not repeated, as it otherwise is`, { expected: "NS-BLOCK, repeated" });
+}
+
+/** The case that fails a PCU which starts over for no reason, soon after it has come up. */
+export const restlessness = ({ dialect }: PcuUnderTest): string =>
+  dialect === "sns" ? "sns/acks-stop-repeats" : "reset/ack-stops-repeats";
+
+/** For a case that would take a restart for a fault in the PCU's tests. */
+export async function bringUpForGood(context: CaseContext): Promise<void> {
+  const { sgsn, pcu, blocked } = context;
+  await sgsn.bringUp();
+  if (pcu.dialect === "static") return;
+  const within = pcu.dialect === "sns" ? oneRound(context) : 2 * pcu.timers.reset;
+  if (await sgsn.receive(STARTING_OVER, { within })) blocked(restlessness(pcu), "the PCU starts over by itself");
+  await sgsn.wait(0);
 }
 
 /** Answers the test that is under way, and has the link in service again even if the PCU gave it up. */

@@ -35,7 +35,7 @@ function requestTrial(acknowledgement: PduType): Trial {
     await sgsn.bringUp();
     sgsn.withhold("NS-UNBLOCK");
     const since = sgsn.send(pdu);
-    await sgsn.expectSilence(acknowledgement, { anyLink: true, otherwise: "the faulty PDU was acted on" });
+    await sgsn.expectSilence(acknowledgement, { anyLink: true, otherwise: "the faulty PDU was acknowledged" });
     await expectReport(context, since, isMissing, 0);
     await sgsn.expectInService();
   };
@@ -196,7 +196,7 @@ for (const size of [1400, 3060, 8000]) {
       const since = sgsn.send(
         octets(sgsn.build("NS-RESET", { nsvci: undefined, nsei: undefined }), tlv(0x04, "5a".repeat(size - 7))),
       );
-      await sgsn.expectSilence("NS-RESET-ACK", { otherwise: "the faulty PDU was acted on" });
+      await sgsn.expectSilence("NS-RESET-ACK", { otherwise: "the faulty PDU was acknowledged" });
       if (size <= LONGEST_CARRIED) await expectReport(context, since, false, 0);
       else if (sgsn.received("NS-STATUS", { since }).length === 0) note("the PDU was dropped without a report");
       await sgsn.expectInService();

@@ -179,13 +179,15 @@ export async function resetFromSgsn(context: CaseContext): Promise<void> {
   await sgsn.given("bring the NS-VC back into service", () => sgsn.expectUp(), { blockedBy: "reset/sgsn-unblocks-afterwards" });
 }
 
-/** Leaves NS-ALIVE unanswered on these links until the PCU starts over, and from then on answers everything. */
+/** Leaves NS-ALIVE unanswered on these links until that makes the PCU start over, and from then on answers everything. */
 export function beginOutage({ sgsn }: CaseContext, links: readonly Link[] = [sgsn]): void {
+  const countTests = (): number => sgsn.received("NS-ALIVE").filter(({ link }) => links.some(({ name }) => name === link)).length;
+  const answered = countTests();
   sgsn.allow("NS-BLOCK", { type: "NS-STATUS", cause: "ip-test-failed" });
   for (const link of links) link.withhold("NS-ALIVE");
   for (const type of STARTING_OVER) {
     sgsn.replace(type, () => {
-      for (const link of [sgsn, ...links]) link.answerNormally();
+      if (countTests() > answered) for (const link of [sgsn, ...links]) link.answerNormally();
       sgsn.send(`${type}-ACK`);
     });
   }

@@ -1,5 +1,6 @@
 // Each procedure runs on its own timer. That shows only while no two timers are equal.
 import { test, type CaseContext, type Message, type PcuUnderTest, type PduType } from "../src/index.js";
+import { restlessness } from "./controls.js";
 import { pendingConfig, pendingOwnChange, pendingSize } from "./sns/steps.js";
 import { fewestTransmissions, pendingBlock, pendingReset, pendingTest, pendingUnblock, STARTING_OVER } from "./steps.js";
 
@@ -106,6 +107,8 @@ async function expectOwnTimer(context: CaseContext, { type, timer, begin, transm
   const longest = Math.max(...Object.values(pcu.timers));
   const next = await sgsn.receive([type, ...STARTING_OVER], { since: first, due: longest });
   if (next?.type !== type) {
+    const isTooSoon = next && next.at - first.at < pcu.timers[timer] - pcu.allowance(pcu.timers[timer]);
+    if (isTooSoon) blocked(restlessness(pcu), `the PCU started over before a repeat of ${type} was due`);
     const reason = `the PCU does not repeat ${type}`;
     return demandedBy ? blocked(demandedBy, reason) : skip(`${reason}, which it need not`);
   }

@@ -94,7 +94,11 @@ async function establishSns(answerer: Answerer): Promise<void> {
 
   const last = exchange.trace.entries.findLast(({ origin }) => origin === "pcu")?.message;
   const actual = last ? `its last PDU was ${formatPdu(last)}` : "it sent nothing";
+  const hasListed = exchange.trace.entries
+    .slice(sns.size?.index)
+    .some(({ origin, message }) => origin === "pcu" && message.type === "SNS-CONFIG" && message.end);
   throw exchange.journal.violation({
+    rule: !sns.size ? "6.2.4-a" : hasListed ? "6.2.5-c" : "6.2.5-a",
     message: `the PCU did not finish IP-SNS configuration within ${formatDuration(patience)}: ${actual}`,
     expected: "SNS-SIZE, SNS-CONFIG and SNS-CONFIG-ACK",
     actual,

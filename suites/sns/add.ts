@@ -80,11 +80,11 @@ test(
   async (context) => {
     const { sgsn, warn } = context;
     const added = await sgsn.openLink();
-    await sgsn.bringUp();
+    const second = await bringUpWithTwo(context);
     for (const [type, rule, endpoint] of [
       ["SNS-CHANGEWEIGHT", "6.2.8-a", sgsn.endpoint({ data: 2 })],
       ["SNS-ADD", "6.2.6-a", added.endpoint()],
-      ["SNS-DELETE", "6.2.7-a", added.endpoint()],
+      ["SNS-DELETE", "6.2.7-a", second.endpoint()],
     ] as const) {
       const offending = await changeAccepted(context, type, [endpoint]);
       if (endpointsOf(offending).length > 0)
@@ -115,7 +115,6 @@ test(
     const { sgsn } = context;
     const fresh = await sgsn.openLink();
     await sgsn.bringUp();
-    await seeAnswering(context);
     sgsn.allow("SNS-ACK");
     for (const [list, blockedBy] of [
       [[sgsn.endpoint()], "sns/add-duplicate-refused"],

@@ -9,7 +9,6 @@ import {
   expectSignallingAt,
   expectUnused,
   secondHost,
-  seeAnswering,
 } from "./steps.js";
 
 test(
@@ -17,7 +16,6 @@ test(
   { title: "acknowledges SNS-DELETE, and sends nothing more to that endpoint", checks: ["6.2.7-a"] },
   async (context) => {
     const second = await bringUpWithTwo(context);
-    await seeAnswering(context);
     await change(context.sgsn, "SNS-DELETE", [second.endpoint()]);
     await expectUnused(context, [second]);
   },
@@ -28,7 +26,6 @@ test(
   { title: "knows an endpoint to delete by its address and port, whatever weights are given", checks: ["6.2.7-a"] },
   async (context) => {
     const second = await bringUpWithTwo(context);
-    await seeAnswering(context);
     await change(context.sgsn, "SNS-DELETE", [second.endpoint({ signalling: 5, data: 7 })]);
     await expectUnused(context, [second]);
   },
@@ -37,7 +34,6 @@ test(
 test("sns/delete-added-endpoint", { title: "deletes an endpoint that SNS-ADD brought", checks: ["6.2.7-a"] }, async (context) => {
   await context.sgsn.bringUp();
   const added = await addEndpoint(context);
-  await seeAnswering(context);
   await change(context.sgsn, "SNS-DELETE", [added.endpoint()]);
   await expectUnused(context, [added]);
 });
@@ -98,7 +94,6 @@ test("sns/delete-by-address", { title: "deletes every endpoint at an IP address"
   const host = secondHost(context);
   const there = [await sgsn.openLink({ host }), await sgsn.openLink({ host })];
   await bringUpWith(context, [sgsn, ...there]);
-  await seeAnswering(context);
   await change(sgsn, "SNS-DELETE", { address: host });
   await expectUnused(context, there);
 });
@@ -138,7 +133,6 @@ test(
     const { sgsn } = context;
     const unknown = await sgsn.openLink();
     const second = await bringUpWithTwo(context);
-    await seeAnswering(context);
     await change(sgsn, "SNS-DELETE", [unknown.endpoint(), second.endpoint()], "unknown-ip-endpoint");
     await expectUnused(context, [second]);
   },

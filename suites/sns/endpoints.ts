@@ -255,7 +255,6 @@ test(
     const { sgsn } = context;
     await sgsn.bringUp();
     const added = await addEndpoint(context);
-    await seeAnswering(context);
     await sgsn.given("get the PCU to start over", () => expectRestart(context, [sgsn, added]), {
       blockedBy: "sns/all-endpoints-lost",
     });

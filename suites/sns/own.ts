@@ -1,8 +1,8 @@
 // The PCU's own changes, which only its operator can start.
 import { endpointsOf, expect, test, type Message } from "../../src/index.js";
-import { eventually, expectRepeats, expectRepeatsToEnd, IN_FLIGHT } from "../steps.js";
+import { eventually, expectAlive, expectRepeats, expectRepeatsToEnd, IN_FLIGHT } from "../steps.js";
 import { expectOrderlyRestart } from "./aftermath.js";
-import { bringUpWithTwo, DATA_ONLY, IN_USE, pendingOwnChange, seeAnswering, SIGNALLING_ONLY } from "./steps.js";
+import { bringUpWithTwo, DATA_ONLY, IN_USE, pendingOwnChange, SIGNALLING_ONLY } from "./steps.js";
 
 const checks = ["6.2.6-b"];
 const REWEIGHTING = { checks, needs: ["operator.changeWeight"] } as const;
@@ -39,7 +39,6 @@ test(
   async (context) => {
     const { sgsn, pcu, fail } = context;
     await sgsn.bringUp();
-    await seeAnswering(context);
     await pcu.operate("add");
     const added = await sgsn.given("get the PCU to add an endpoint", () => sgsn.expect("SNS-ADD"), { blockedBy: "sns/own-add" });
     await sgsn.wait(IN_FLIGHT);
@@ -50,21 +49,20 @@ test(
       .received(IN_USE, { since })
       .find((message) => message.at > since.at + IN_FLIGHT && comesFrom(message, added));
     if (offending) fail("the deleted endpoint is still in use", { expected: "nothing from it", offending });
-    await sgsn.expectResponsive();
+    await expectAlive(context);
   },
 );
 
 test("sns/own-change-weight", { title: "announces new weights with SNS-CHANGEWEIGHT, once", ...REWEIGHTING }, async (context) => {
   const { sgsn, pcu } = context;
   await sgsn.bringUp();
-  await seeAnswering(context);
   await pcu.operate("changeWeight");
   await sgsn.expect("SNS-CHANGEWEIGHT", { nsei: pcu.nsei });
   await sgsn.expectSilence("SNS-CHANGEWEIGHT", {
     within: 2 * pcu.timers.snsProv,
     otherwise: "the acknowledgement was not taken",
   });
-  await sgsn.expectResponsive();
+  await expectAlive(context);
 });
 
 test(

@@ -8,7 +8,7 @@ import {
   type Message,
   type Pattern,
 } from "../../src/index.js";
-import { eventually, IN_FLIGHT } from "../steps.js";
+import { eventually, expectAlive, IN_FLIGHT } from "../steps.js";
 
 export type Weights = Parameters<Link["endpoint"]>[0];
 export type Change = "SNS-ADD" | "SNS-DELETE" | "SNS-CHANGEWEIGHT";
@@ -28,8 +28,9 @@ export function pendingSize({ sgsn }: CaseContext): Promise<Message> {
 }
 
 export function firstConfig({ sgsn }: CaseContext, since?: Message): Promise<Message> {
+  const isLate = sgsn.received("SNS-SIZE").length > 1;
   return sgsn.given("get the PCU to send SNS-CONFIG", () => sgsn.expect("SNS-CONFIG", { since }), {
-    blockedBy: "sns/config-ends-with-flag",
+    blockedBy: isLate ? "sns/size-late-ack" : "sns/config-ends-with-flag",
   });
 }
 
@@ -140,21 +141,15 @@ export async function addEndpoint(context: CaseContext, weights?: Weights): Prom
   return link;
 }
 
-/** For a whole Tns-test, and with data on the move, the PCU sends nothing to these endpoints. It takes `seeAnswering` beforehand. */
-export async function expectUnused(
-  { sgsn, pcu }: CaseContext,
-  links: Link[],
-  working: Link = sgsn,
-  rule?: string,
-): Promise<void> {
+/** For a whole Tns-test, and with data on the move, the PCU sends nothing to these endpoints. */
+export async function expectUnused(context: CaseContext, links: Link[]): Promise<void> {
+  const { sgsn, pcu } = context;
   // A PCU that starts over must not be given them again.
-  sgsn.offer([working.endpoint()]);
+  sgsn.offer([sgsn.endpoint()]);
   await sgsn.wait(IN_FLIGHT);
-  working.send("NS-UNITDATA");
-  await Promise.all(
-    links.map((link) => link.expectSilence(IN_USE, { ...eventually(pcu), rule, otherwise: `${link.name} is in use` })),
-  );
-  await working.expectResponsive({ rule });
+  sgsn.send("NS-UNITDATA");
+  await Promise.all(links.map((link) => link.expectSilence(IN_USE, { ...eventually(pcu), otherwise: `${link.name} is in use` })));
+  await expectAlive(context);
 }
 
 /** The answer to data on BVCI 0 must come to `wanted`, and nothing on that BVCI to `unwanted`. */

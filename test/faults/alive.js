@@ -52,6 +52,7 @@ export default [
   {
     name: "takes data for a sign of life",
     path: { onUnitdata: andThen((path) => path.scheduleTest()) },
+    breaks: ["7.4b-a"],
     trips: { "alive/tested-despite-data": /stopped testing/ },
   },
   {
@@ -62,6 +63,7 @@ export default [
   {
     name: "repeats NS-ALIVE after 5 s",
     actual: { timers: { alive: 5000 } },
+    breaks: ["7.4b-a"],
     trips: { "alive/{retry-interval,reconnect}": /came 5 s after/ },
   },
   {
@@ -226,6 +228,7 @@ export default [
   {
     name: "never repeats NS-ALIVE",
     path: { aliveSeries: series(() => ({ retries: 0 })) },
+    breaks: ["7.4b-a"],
     trips: { "alive/retry-interval": /sent once/ },
   },
   {

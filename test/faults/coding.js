@@ -20,8 +20,9 @@ export default [
       },
     },
     trips: {
-      [`malformed/{reset,reset-ack,block,block-ack}-{without-*,${GARBLED}}`]: /was acted on/,
-      "malformed/{reset-type-only,oversized-reset-*}": /was acted on/,
+      [`malformed/{reset,block}-ack-{without-*,${GARBLED}}`]: /was acted on/,
+      [`malformed/{reset,block}-{without-*,${GARBLED}}`]: /was acknowledged/,
+      "malformed/{reset-type-only,oversized-reset-*}": /was acknowledged/,
     },
   },
   {

@@ -38,7 +38,13 @@ export default [
   },
   {
     name: "leaves Tns-reset running after the acknowledgement",
-    path: { completeReset: andThen((nsvc) => nsvc.entity.host.setTimer(3000, () => nsvc.resetSeries().send())) },
+    path: {
+      completeReset: andThen((nsvc, isOwn) => {
+        for (const delay of isOwn ? [3000, 6000, 9000] : []) nsvc.entity.host.setTimer(delay, () => nsvc.resetSeries().send());
+      }),
+    },
+    // Its NS-RESET cuts the series of NS-UNBLOCKs short.
+    breaks: ["7.2.1-b"],
     trips: { "reset/ack-stops-repeats": /got NS-RESET/ },
   },
   {

@@ -109,6 +109,7 @@ export default [
   {
     name: "loses track of its list once that has changed",
     sgsn: { change: andThen((sgsn) => (sgsn.changeWeights = () => ({ cause: "unknown-ip-endpoint" }))) },
+    breaks: ["6.2.8.1-a"],
     trips: { "sns/change-weight-{of-added-endpoint,after-delete}": /cause=unknown-ip-endpoint/ },
   },
   {

@@ -141,7 +141,7 @@ export default [
       "sns/{signalling-avoids-weight-0,bvc-reset-*}": /signalling went to/,
       "sns/data-avoids-weight-0": /cell's data went to/,
     },
-    breaks: ["7.4b-g", "6.2.6-b"],
+    breaks: ["7.4b-g", "6.2.6-b", "6.2.8-a"],
   },
   {
     name: "starts over as soon as one endpoint is lost",
