@@ -15,8 +15,8 @@ block/not-on-ip: acknowledges NS-BLOCK on IP
 unblock/not-on-ip: acknowledges NS-UNBLOCK on IP
 
 # IP-SNS
-sns/config-repeated: does not acknowledge a repeated last SNS-CONFIG
 sns/add-duplicate-refused: follows its refusal with a second, positive SNS-ACK
+sns/delete-with-other-weights: knows an endpoint to delete only if its weights match too
 sns/delete-by-address: acknowledges SNS-DELETE of an IP address, but goes on using it
 sns/delete-one-after-another: garbles its list of endpoints when one that is not the last is deleted
 sns/delete-middle-then-add-again: garbles its list of endpoints when one that is not the last is deleted

@@ -8,9 +8,6 @@ unblock/after-outage-and-sgsn-block:
   reason: never unblocks after its own reset once the SGSN has blocked the NS-VC
   symptom: left the NS-VC blocked
 
-# Two NS-VCs
-sharing/dead-nsvc-blocked-over-sibling: does not announce a dead NS-VC on its sibling
-
 # Data
 unitdata/unknown-bvci: reports an unknown BVCI in BSSGP only, not in NS-STATUS
 
@@ -35,8 +32,11 @@ coding/alive-ack-with-unknown-ie: answers an unknown IE with NS-STATUS instead o
 coding/reset-with-long-unknown-ie-first: answers an unknown IE with NS-STATUS instead of skipping it
 
 # Once the SGSN has reset the NS-VC, it does not repeat an unanswered NS-UNBLOCK
-watch/unblock-repeated:
+unblock/retry-after-sgsn-reset:
   reason: sends NS-UNBLOCK only once after the SGSN's reset
+  symptom: was sent once
+watch/unblock-repeated:
+  reason: see unblock/retry-after-sgsn-reset
   symptom: was sent once
 watch/alive-answered: after the SGSN's reset and an unanswered block, takes the NS-VC for dead without a word when NS-UNBLOCK is unanswered too
 watch/blocked-data-reported: see watch/alive-answered
@@ -46,7 +46,7 @@ watch/reconnects: see alive/reconnect-after-sgsn-reset
 watch/unblocks-after-reset: see unblock/after-outage-and-sgsn-block
 watch/surplus-skipped: see coding/alive-with-unknown-ie
 watch/unknown-bvci-reported: see unitdata/unknown-bvci
-explore/unblock-repeated: see watch/unblock-repeated
+explore/unblock-repeated: see unblock/retry-after-sgsn-reset
 explore/surplus-skipped: see coding/alive-with-unknown-ie
 explore/unknown-type-ignored: see malformed/unknown-type-with-other-octets
 explore/unknown-bvci-reported: see unitdata/unknown-bvci

@@ -1,0 +1,31 @@
+# What OsmoPCU 0.8.0 is known to fail in the dialect sns. docs/osmo-pcu.md explains each.
+
+# Tests
+alive/stray-ack-keeps-period: restarts Tns-test on any NS-ALIVE-ACK
+watch/alive-repeated: does not repeat the first NS-ALIVE after the configuration within Tns-alive
+
+# Data
+unitdata/unknown-bvci: reports an unknown BVCI in BSSGP only, not in NS-STATUS
+
+# Procedures that IP does not have
+reset/not-on-ip: takes a path out of service on NS-RESET
+block/not-on-ip: takes a path out of service on NS-BLOCK
+unblock/not-on-ip: acknowledges NS-UNBLOCK on IP
+
+# IP-SNS
+sns/restart-forgets-endpoints: goes on using an added endpoint after it has started over
+watch/carries-on: starts over when the pre-configured endpoint is lost, though another is left
+sns/ack-goes-to-source: sends every SNS-ACK to the pre-configured endpoint
+sns/add-duplicate-refused: follows its refusal with a second, positive SNS-ACK
+sns/delete-with-other-weights: knows an endpoint to delete only if its weights match too
+sns/delete-by-address: acknowledges SNS-DELETE of an IP address, but goes on using it
+sns/delete-one-after-another: garbles its list of endpoints when one that is not the last is deleted
+sns/change-weight-to-no-signalling: accepts a change that leaves no signalling weight
+sns/change-weight-to-no-data: accepts a change that leaves no data weight
+sns/change-weight-unknown-endpoint: refuses an unknown endpoint with the cause NS-VC unknown
+
+# The same faults, as the watchers and gbspec explore name them
+watch/foreign-procedure-ignored: see unblock/not-on-ip
+watch/unknown-bvci-reported: see unitdata/unknown-bvci
+watch/sns-delete-acknowledged: see sns/ack-goes-to-source
+watch/sns-change-refused: see sns/change-weight-to-no-data

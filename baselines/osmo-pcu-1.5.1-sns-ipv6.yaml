@@ -1,0 +1,47 @@
+# What OsmoPCU 1.5.1 is known to fail in the dialect sns on IPv6. docs/osmo-pcu.md explains each.
+
+# Data
+unitdata/unknown-bvci: reports an unknown BVCI in BSSGP only, not in NS-STATUS
+
+# Malformed PDUs
+malformed/unknown-type-with-other-octets: reports a PDU of unknown type if what follows does not parse
+malformed/oversized-unitdata:
+  reason: aborts when BSSGP quotes an SDU of 8000 octets
+  symptom: SIGABRT
+
+# Unknown IEs
+coding/alive-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
+coding/alive-ack-with-unknown-ie: answers an unknown IE with NS-STATUS instead of skipping it
+
+# Procedures that IP does not have
+block/not-on-ip: acknowledges NS-BLOCK on IP
+unblock/not-on-ip: acknowledges NS-UNBLOCK on IP
+
+# IP-SNS
+sns/size-contents: announces 0 IPv4 endpoints and no IPv6 endpoint
+sns/config-contents: see sns/size-contents
+sns/delete-one-after-another: garbles its list of endpoints when one that is not the last is deleted
+sns/delete-middle-then-add-again: garbles its list of endpoints when one that is not the last is deleted
+sns/change-weight-after-delete: garbles its list of endpoints when one that is not the last is deleted
+sns/change-weight-to-no-signalling: accepts a change that leaves no signalling weight
+sns/change-weight-to-no-data: accepts a change that leaves no data weight
+
+# The same faults, as the watchers and gbspec explore name them
+watch/surplus-skipped: see coding/alive-with-unknown-ie
+watch/foreign-procedure-ignored: see block/not-on-ip
+watch/sns-size-contents: see sns/size-contents
+watch/sns-config-contents: see sns/size-contents
+watch/sns-nothing-before-configured: tests an endpoint in the midst of the restart with which it answers NS-BLOCK
+watch/unknown-bvci-reported: see unitdata/unknown-bvci
+watch/sns-change-refused: see sns/change-weight-to-no-data
+explore/surplus-skipped: see coding/alive-with-unknown-ie
+explore/unknown-type-ignored: see malformed/unknown-type-with-other-octets
+explore/foreign-procedure-ignored: see block/not-on-ip
+explore/sns-size-contents: see sns/size-contents
+explore/sns-config-contents: see sns/size-contents
+explore/sns-nothing-before-configured: see watch/sns-nothing-before-configured
+explore/unknown-bvci-reported: see unitdata/unknown-bvci
+explore/sns-change-refused: see sns/change-weight-to-no-data
+explore/add-unacknowledged: see sns/delete-middle-then-add-again
+explore/delete-unacknowledged: see sns/delete-one-after-another
+explore/reweight-unacknowledged: see sns/change-weight-after-delete
