@@ -30,7 +30,10 @@ describe("a build of OsmoPCU", () => {
     needs("osmo-pcu 0.8.0");
     const old = TOOLS["osmo-pcu 0.8.0"];
 
-    for (const [way, env] of [["gbspec's library", () => ({})], ["libfaketime", faketime]]) {
+    for (const [way, env] of [
+      ["gbspec's library", () => ({})],
+      ["libfaketime", faketime],
+    ]) {
       it(`is stepped by ${way}, is operated, and skips what takes a second NS-VC`, async () => {
         await run(`${TIMED} block/retry-interval sharing/each-tested`, old, env());
         expect(clockAndVerdicts()).to.deep.equal(["stepped", "pass", "fail", "skip"]);
@@ -54,7 +57,9 @@ describe("a build of OsmoPCU", () => {
 
     it("is told to have acknowledged on the wrong endpoint, not to have refused", async () => {
       await run("watch/sns-delete-acknowledged --dialect sns", old);
-      expect(space.report().cases[0].message).to.match(/^the answer came on the wrong link: .* on endpoint 2, got .* on endpoint 1$/);
+      expect(space.report().cases[0].message).to.match(
+        /^the answer came on the wrong link: .* on endpoint 2, got .* on endpoint 1$/,
+      );
     });
   });
 
@@ -112,7 +117,11 @@ describe("a build of OsmoPCU", () => {
     });
   });
 
-  for (const [way, args, env] of [["gbspec's library", "", () => ({})], ["libfaketime", "", faketime], ["the real clock", " --clock real", () => ({})]]) {
+  for (const [way, args, env] of [
+    ["gbspec's library", "", () => ({})],
+    ["libfaketime", "", faketime],
+    ["the real clock", " --clock real", () => ({})],
+  ]) {
     describe(`on ${way}`, () => {
       const library = (...flags) => compile("osmo-preload", "-shared", "-fPIC", ...flags);
       /** The sanitizer's runtime comes after gbspec's preload, as it does in a binary that is linked with it. */
@@ -131,7 +140,10 @@ describe("a build of OsmoPCU", () => {
       for (const halts of [1, 0]) {
         it(`fails only the case in which AddressSanitizer reports and ${halts ? "ends it" : "lets it run on"}`, async () => {
           const binary = sanitized("-fsanitize-recover=address");
-          const { all } = await run(`${UNTIMED} block/acknowledged${args}`, binary, { ...env(), ASAN_OPTIONS: `halt_on_error=${halts}` });
+          const { all } = await run(`${UNTIMED} block/acknowledged${args}`, binary, {
+            ...env(),
+            ASAN_OPTIONS: `halt_on_error=${halts}`,
+          });
           expect(clockAndVerdicts(), all).to.deep.equal([args ? "real" : "stepped", "pass", "fail"]);
           expect(space.report().cases[1].message).to.include("AddressSanitizer: heap-buffer-overflow");
         });
@@ -150,7 +162,10 @@ describe("a build of OsmoPCU", () => {
     /** Runs gbspec with this source in the package's place. */
     function withAddon(source) {
       const addon = space.write("addon.mjs", source);
-      space.write("hooks.mjs", `export const resolve = (name, context, next) => next(name === "node-unix-socket" ? "${addon}" : name, context);`);
+      space.write(
+        "hooks.mjs",
+        `export const resolve = (name, context, next) => next(name === "node-unix-socket" ? "${addon}" : name, context);`,
+      );
       space.write("register.mjs", 'import { register } from "node:module"; register("./hooks.mjs", import.meta.url);');
       return space.start([GBSPEC[0], "--import", "./register.mjs", GBSPEC[1], "run", "--target", "osmo-pcu"]).done;
     }
@@ -163,7 +178,7 @@ describe("a build of OsmoPCU", () => {
 
     it("loads that before any socket is open", async () => {
       const { all } = await withAddon(
-        'throw new Error(`${process.report.getReport().libuv.filter(({ type }) => /udp|tcp/.test(type)).length} sockets`);',
+        "throw new Error(`${process.report.getReport().libuv.filter(({ type }) => /udp|tcp/.test(type)).length} sockets`);",
       );
       expect(all).to.include(": 0 sockets");
     });
