@@ -96,11 +96,13 @@ export class Answerer {
   #takeIn(channel: Channel, message: Message): void {
     const { exchange } = this;
     const kind = kindOf(exchange, channel, message);
+    const isAside = isAboutAnotherPath(exchange, channel, message);
     if (message.type === exchange.dialect.opening && !channel.isDormant) this.#isMutedUntilOpening = false;
     const isUnanswered = channel.isDormant || this.#isMutedUntilOpening;
     const rule = isUnanswered ? undefined : channel.answers.take(message.type);
     exchange.record(channel, message, "pcu", {
-      isBackground: kind === "background",
+      isClaimed: isAside,
+      isBackground: isAside || kind === "background",
       isTolerated: kind !== "notable" || rule !== undefined || matchesAny(message, this.allowed),
       treatment: rule?.treatment,
     });
@@ -114,6 +116,18 @@ function isReactionToData({ trace, settings }: Exchange, { type, cause, bvci = 0
   const count = (direction: Message["direction"], counted: PduType): number =>
     trace.entries.filter(({ message }) => message.direction === direction && message.type === counted).length;
   return type === "NS-ALIVE-ACK" && count("received", type) > count("sent", "NS-ALIVE");
+}
+
+/** No expectation sees the tests of the PCU's further endpoints, which would pass for repeats, or its report on a path that the case leaves dead. */
+function isAboutAnotherPath(exchange: Exchange, channel: Channel, { type, cause, from }: Message): boolean {
+  const { dialect } = exchange.settings;
+  if (dialect === "sns") return type === "NS-ALIVE" && !sameAddress(from, exchange.remoteOf(channel) ?? from);
+  return (
+    dialect === "static" &&
+    type === "NS-STATUS" &&
+    cause === "ip-test-failed" &&
+    exchange.channels.some(({ isDormant }) => isDormant)
+  );
 }
 
 /** Whether a PDU from the PCU goes on regardless of the case, needs no comment, or has to be expected. */

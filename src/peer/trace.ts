@@ -7,7 +7,7 @@ export interface Entry {
   origin: "script" | "automatic" | "pcu" | "stranger";
   /** It crossed the wire on the way to the case's starting state. */
   inSetup: boolean;
-  /** An expectation took it. */
+  /** An expectation took it, or none may. */
   isClaimed: boolean;
   /** Traffic that goes on whatever the case does: tests, data, an NS-VC that the case leaves alone. */
   isBackground: boolean;

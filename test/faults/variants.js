@@ -242,7 +242,8 @@ export const VARIANTS = [
     dialects: SNS,
   },
   {
-    name: "reports a failed path",
+    name: "reports a failed path, also one that a case leaves dead",
+    hasBothNsvcs: true,
     path: {
       onLost: andThen((path) =>
         path.entity
