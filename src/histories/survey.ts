@@ -10,6 +10,7 @@ import type { Target } from "../targets/target.js";
 import type { Watcher } from "../watch/watcher.js";
 import { STAYS_UP, WATCHERS } from "../watch/watchers.js";
 import { breachesIn, historyCase, historyNotes } from "./as-case.js";
+import { OBSTACLES } from "./obstacles.js";
 import type { History, HistoryStep } from "./steps.js";
 import { tableOfHistories } from "./table.js";
 
@@ -144,15 +145,12 @@ export class Survey {
   }
 
   #endingWhenUntried(watcher: Watcher | undefined): Error {
-    const obstacle = watcher && obstaclesOf(watcher).find((name) => this.#breached.has(name));
-    const reason = this.#whyUntried(watcher);
-    return obstacle ? new Inconclusive(reason, `${WATCH_TOPIC}/${obstacle}`) : new Skipped(reason);
-  }
-
-  #whyUntried(watcher: Watcher | undefined): string {
     const missing = watcher?.provokedWith?.map((need) => this.#options.target.lacks(need)).find(Boolean);
+    if (missing) return new Skipped(`needs ${missing}`);
     const spared = this.#sparesPcu ? "; stray and faulty PDUs were left out, which --allow-crashes allows" : "";
-    return missing ? `needs ${missing}` : `never put to the test: no history had ${watcher?.occasion}${spared}`;
+    const reason = `never put to the test: no history had ${watcher?.occasion}${spared}`;
+    const obstacle = [...(OBSTACLES[watcher?.name ?? ""] ?? []), STAYS_UP.name].find((name) => this.#breached.has(name));
+    return obstacle ? new Inconclusive(reason, `${WATCH_TOPIC}/${obstacle}`) : new Skipped(reason);
   }
 
   #reasonToSkip({ needs, isNamed }: Case): string | undefined {
@@ -162,11 +160,6 @@ export class Survey {
     const missing = needs.map((need) => target.lacks(need)).find(Boolean);
     return missing && `needs ${missing}`;
   }
-}
-
-/** The watchers whose breach takes this one's occasion away. Only a series that keeps its pace and count shows where it ends. */
-function obstaclesOf({ name }: Watcher): string[] {
-  return name.endsWith("-given-up") ? [name.replace(/given-up$/, "repeated")] : [];
 }
 
 /** A failure goes before a warning, and a short history before a long one. */

@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { execute } from "../../src/judge/execute.js";
+import { OBSTACLES } from "../../src/histories/obstacles.js";
 import { Survey } from "../../src/histories/survey.js";
 import { runCases } from "../../src/schedule/run.js";
 import { selectCases } from "../../src/catalogue/select.js";
@@ -65,6 +66,15 @@ describe("the watchers", () => {
     expect(describeResult(await verdictOn("data-carried", "reset-block", {}, { bssgp: false }))).to.match(
       /^skip .* setting bssgp/,
     );
+  });
+
+  it("name the fault, and do not skip, if that took their occasion away", async () => {
+    expect(await verdictOn("block-given-up", "reset-block", faultNamed("never repeats NS-BLOCK"))).to.include({
+      verdict: "inconclusive",
+      blockedBy: "watch/block-repeated",
+    });
+    const names = WATCHERS.map(({ name }) => name);
+    expect(names).to.include.members(Object.entries(OBSTACLES).flat(2));
   });
 
   it("run on an external PCU only when they are named", async () => {
