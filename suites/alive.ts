@@ -396,14 +396,16 @@ test(
 test(
   "alive/failed-path-returns",
   { title: "uses a failed path again once it answers", checks: ["7.4b-f"], dialects: STATIC, needs: ["bssgp"] },
-  async ({ sgsn, pcu, skip }) => {
+  async (context) => {
+    const { sgsn, pcu, skip, blocked } = context;
     await sgsn.bringUp();
     sgsn.withhold("NS-ALIVE");
-    await sgsn.wait(pcu.timeToDie);
+    await awaitLoss(context);
     sgsn.answerNormally();
-    if (!(await sgsn.receive("NS-ALIVE", eventually(pcu))))
-      skip("the PCU does not go on testing a failed path, which it need not");
-    await sgsn.expectInService();
+    if (await sgsn.receive("NS-ALIVE", { within: 2 * pcu.timers.test + pcu.responseTimeout })) return sgsn.expectInService();
+    if (await sgsn.receive("NS-UNITDATA", { within: 0 }))
+      blocked("alive/dead-link-carries-no-data", "the PCU never took the path out of use");
+    skip("the PCU does not go on testing a failed path, which it need not");
   },
 );
 

@@ -144,9 +144,8 @@ export async function expectRepeatsStopped(
   { sgsn, pcu, fail }: CaseContext,
   type: "NS-RESET" | "NS-BLOCK" | "NS-UNBLOCK",
   otherwise: string,
-  periods = 1,
 ): Promise<void> {
-  const wait = { due: periods * (type === "NS-RESET" ? pcu.timers.reset : pcu.timers.block) };
+  const wait = { due: type === "NS-RESET" ? pcu.timers.reset : pcu.timers.block };
   const offending = await sgsn.receive([type, REFUSAL], wait);
   if (!offending) return;
   if (offending.type === type) {

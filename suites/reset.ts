@@ -1,5 +1,5 @@
 import { otherThan, test, type Pattern, type PcuUnderTest, type PduType } from "../src/index.js";
-import { countAlives, expectDataReported, expectRepeatsStopped, needsFullTest } from "./controls.js";
+import { countAlives, expectDataReported, needsFullTest } from "./controls.js";
 import {
   acknowledgedReset,
   blockedByOperator,
@@ -209,11 +209,11 @@ test(
 );
 
 test("reset/crossing", { title: "takes a crossing NS-RESET for the answer to its own", checks: ["7.3-h"] }, async (context) => {
-  const { sgsn } = context;
+  const { sgsn, pcu } = context;
   await pendingReset(context);
   sgsn.send("NS-RESET");
   await sgsn.expect("NS-RESET-ACK", { rule: "7.3-c" });
-  await expectRepeatsStopped(context, "NS-RESET", "its own reset went on", 2);
+  await sgsn.expectSilence("NS-RESET", { due: 2 * pcu.timers.reset, otherwise: "its own reset went on" });
   await expectAlive(context);
 });
 

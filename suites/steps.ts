@@ -198,15 +198,6 @@ export async function needsOwnReset({ sgsn, pcu }: CaseContext): Promise<void> {
   if (pcu.passive && pcu.dialect === "reset-block") await sgsn.expectStart();
 }
 
-export async function expectStartingOver(
-  context: CaseContext,
-  type: (typeof STARTING_OVER)[number] = "NS-RESET",
-): Promise<Message> {
-  const { sgsn, pcu } = context;
-  await needsOwnReset(context);
-  return sgsn.expect(type, { within: pcu.timeToDie + pcu.reconnectTimeout, otherwise: "the PCU did not reconnect" });
-}
-
 /** Sends data, which must draw none in return. It shows something only if the PCU has BSSGP. */
 export async function expectNoData(link: Link, options: Parameters<Link["expectSilence"]>[1] = {}): Promise<void> {
   link.send("NS-UNITDATA");

@@ -66,6 +66,9 @@ export async function expectSeries(link: Spot, pattern: FullPattern, options: Se
   const expected = `at least ${atLeast} ${formatPatterns([pattern])}, ${formatDuration(every)} apart`;
   const message = `${pattern.type} was sent ${series.length === 1 ? "once" : `${series.length} times`}; expected ${expected}`;
   const settings = timerBehind(exchange.settings, pattern.type, every);
+  const isSilent = exchange.clock.now() - (series.at(-1) ?? first).at >= gap;
+  if (isSilent)
+    exchange.journal.note(`a silence of ${formatDuration(gap)} ends a series, so a slower repeat would not be counted`);
   throw exchange.journal.violation({
     basis: "time",
     settings,

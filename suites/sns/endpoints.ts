@@ -1,6 +1,6 @@
 // Which endpoint gets what, and what follows when one is lost.
 import { encodeBssgp, otherThan, test, type CaseContext, type Link, type Message } from "../../src/index.js";
-import { beginOutage, briefly, eventually, expectStartingOver, IN_FLIGHT } from "../steps.js";
+import { beginOutage, briefly, eventually, IN_FLIGHT } from "../steps.js";
 import {
   addEndpoint,
   bringUpWithTwo,
@@ -212,11 +212,15 @@ async function expectRestart(context: CaseContext, links: Link[]): Promise<void>
   const { sgsn, pcu, blocked } = context;
   beginOutage(context, links);
   await sgsn.wait(0);
-  const seeTested = async (link: Link): Promise<void> => {
-    if (!(await link.receive("NS-ALIVE", { within: pcu.timeToDie })))
-      blocked(periodOf(sgsn, link), `the PCU does not test ${link.name}, so it cannot find it lost`);
-  };
-  await Promise.all([expectStartingOver(context, "SNS-SIZE"), ...links.map(seeTested)]);
+  const seeTested = async (link: Link): Promise<Message> =>
+    (await link.receive("NS-ALIVE", { within: pcu.timeToDie })) ??
+    blocked(periodOf(sgsn, link), `the PCU does not test ${link.name}, so it cannot find it lost`);
+  const [since] = (await Promise.all(links.map(seeTested))).sort((one, other) => one.index - other.index);
+  await sgsn.expect("SNS-SIZE", {
+    since,
+    within: pcu.timeToDie - pcu.timers.test + pcu.reconnectTimeout,
+    otherwise: "the PCU did not reconnect",
+  });
   await sgsn.expectUp();
 }
 

@@ -164,11 +164,17 @@ test(
     await sgsn.expect("SNS-CONFIG-ACK", { cause: undefined });
     sgsn.send("SNS-CONFIG", endpointLists([sgsn.endpoint(SIGNALLING_ONLY)]));
     await sgsn.expect("SNS-CONFIG-ACK", { cause: undefined });
-    await Promise.all(
-      [sgsn, second].map((link) =>
-        link.expect("NS-ALIVE", { since, ...eventually(pcu), otherwise: `${link.name} was not taken in` }),
-      ),
-    );
+    const links = [sgsn, second];
+    const tests = await Promise.all(links.map((link) => link.receive("NS-ALIVE", { since, ...eventually(pcu) })));
+    const untested = links.find((_link, index) => !tests[index]);
+    if (!untested) return;
+    const isAnswering = async (): Promise<boolean> => {
+      sgsn.send("NS-ALIVE");
+      return (await sgsn.receive("NS-ALIVE-ACK")) !== undefined;
+    };
+    if (tests.every((found) => !found) && (await isAnswering()))
+      context.blocked("sns/config-acknowledged", "the PCU answers an endpoint, but tests none");
+    context.fail(`${untested.name} was not taken in: it is not tested`, { expected: "NS-ALIVE" });
   },
 );
 

@@ -184,6 +184,8 @@ export async function expectCellDataAvoids(context: CaseContext, unwanted: Link,
   await resetBvcs(context, signalling);
   await sgsn.wait(IN_FLIGHT);
   const offending = await sgsn.receive({ type: "NS-UNITDATA", bvci: pcu.bvci }, { ...eventually(pcu), anyLink: true });
+  if (!offending && sgsn.received({ type: "NS-UNITDATA", bvci: 0, bssgp: "FLOW-CONTROL-BVC" }).length > 0)
+    context.blocked("unitdata/bvc-bring-up", "the PCU sends its cell's data on BVCI 0");
   if (!offending) skip("the PCU sends no data for its cell by itself");
   if (offending?.link === unwanted.name)
     fail(`the cell's data went to ${unwanted.name}`, { expected: "data only to endpoints with a data weight", offending });

@@ -28,7 +28,8 @@ export default [
   {
     name: "never tests",
     path: { startTesting: nothing },
-    breaks: ["4.5.3-a"],
+    // On IP it uses no path that is untested.
+    breaks: ["4.5.3-a", "7.4b-a", "7.1-a"],
     trips: { "alive/starts-after-*": /no NS-ALIVE within 33 s/ },
   },
   { name: "tests every 20 s", actual: { timers: { test: 20_000 } }, trips: { "alive/period": /came 20 s after/ } },
@@ -36,7 +37,8 @@ export default [
   {
     name: "runs Tns-test from the first NS-ALIVE",
     path: { test: andThen((path) => path.testTimer.start(30_000, () => path.test())), scheduleTest: nothing },
-    breaks: ["7.4.1-b"],
+    // Each new test restarts the count, so no path ever dies.
+    breaks: ["7.4.1-b", "7.4b-d", "7.4b-g", "4.4-a"],
     trips: { "alive/period-runs-from-ack": /came 24 s after/ },
   },
   {
@@ -173,6 +175,7 @@ export default [
     name: "never uses a failed path again",
     path: { onLost: andThen((path) => (path.carriesData = () => false)) },
     trips: { "alive/failed-path-returns": /not in service/, "sns/lost-endpoint-returns": /gets no data/ },
+    dialects: ["static", "sns"],
     verdict: "warn",
   },
   {
@@ -215,7 +218,7 @@ export default [
   {
     name: "takes NS-ALIVE-ACK on one path for all",
     path: { onAliveAck: andThen((path) => path.entity.paths.forEach((each) => each.isAlive && each.aliveRepeater.stop())) },
-    breaks: ["4.5.3-a", "7.4b-a", "4.4-a"],
+    breaks: ["4.5.3-a", "7.4b-a", "7.4b-g", "4.4-a"],
     trips: { "sharing/sibling-is-no-answer": /repeats stopped/ },
   },
   {
@@ -241,5 +244,6 @@ export default [
     },
     trips: { "alive/retry-after-*-reset": /was not repeated within Tns-alive/ },
     spares: { "reset/cancels-alive-retries": "pass" },
+    dialects: RESET_BLOCK,
   },
 ];

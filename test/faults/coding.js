@@ -89,6 +89,7 @@ export default [
       ),
     },
     trips: { "*/not-on-ip": /got NS-\w+-ACK/ },
+    dialects: ["static", "sns"],
   },
   {
     name: "takes part in IP-SNS on a reset/block link",

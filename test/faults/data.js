@@ -85,6 +85,7 @@ export default [
       },
     },
     trips: { "sharing/traffic-moves-on-block": /NS-VC 101 is still used/ },
+    dialects: ["reset-block"],
   },
   {
     name: "answers NS-STATUS with NS-STATUS",

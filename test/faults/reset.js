@@ -3,7 +3,12 @@ import { andThen, nothing, sending, when } from "../support/seed.js";
 const swapped = (value) => ((value & 0xff) << 8) | (value >> 8);
 
 export default [
-  { name: "waits for the SGSN to reset", path: { start: nothing }, trips: { "reset/initiated": /no NS-RESET within/ } },
+  {
+    name: "waits for the SGSN to reset",
+    path: { start: nothing },
+    trips: { "reset/initiated": /no NS-RESET within/ },
+    dialects: ["reset-block"],
+  },
   {
     name: "sends its NSEI in host order",
     ...sending("NS-RESET", (fields) => ({ ...fields, nsei: swapped(fields.nsei) })),
@@ -44,7 +49,7 @@ export default [
       }),
     },
     // Its NS-RESET cuts the series of NS-UNBLOCKs short.
-    breaks: ["7.2.1-b"],
+    breaks: ["7.2.1-b", "7.3-h"],
     trips: { "reset/ack-stops-repeats": /got NS-RESET/ },
   },
   {
@@ -98,6 +103,18 @@ export default [
       ),
     },
     breaks: ["7.3-d"],
+    trips: { "reset/crossing": /its own reset went on/ },
+  },
+  {
+    name: "leaves Tns-reset running after crossing resets",
+    path: {
+      onReset(original, pdu) {
+        const isCrossing = this.pending === "reset" && this.isNamedBy(pdu);
+        original(pdu);
+        for (const delay of isCrossing ? [3000, 6000, 9000] : [])
+          this.entity.host.setTimer(delay, () => this.resetSeries().send());
+      },
+    },
     trips: { "reset/crossing": /its own reset went on/ },
   },
   {
@@ -189,6 +206,7 @@ export default [
       ),
     },
     trips: { "reset/pending-ignores-{alive-ack,unblock-ack}": /was not ignored|revived/ },
+    dialects: ["reset-block"],
   },
   {
     name: "leaves Tns-block running through a reset",

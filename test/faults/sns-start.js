@@ -188,6 +188,7 @@ export default [
     name: "never takes a lost endpoint back",
     path: { onLost: andThen((path) => path.stopTimers()) },
     trips: { "sns/lost-endpoint-returns": /lost for good/ },
+    dialects: ["sns"],
     verdict: "warn",
   },
   {

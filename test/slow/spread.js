@@ -1,8 +1,7 @@
 // One fault, one failure. It runs every script against every seeded fault, which takes minutes: npm run test:slow.
 import { expect } from "chai";
 import { FAULTS } from "../faults/index.js";
-import { spreadOf } from "../support/spread.js";
-import { trialsOf } from "../support/trials.js";
+import { dialectsOf, spreadOf } from "../support/spread.js";
 
 describe("no case blames a seeded fault under a rule that it does not break", () => {
   const widest = [];
@@ -17,7 +16,7 @@ describe("no case blames a seeded fault under a rule that it does not break", ()
   );
 
   for (const fault of FAULTS) {
-    for (const dialect of new Set(trialsOf(fault).map((trial) => trial.dialect))) {
+    for (const dialect of dialectsOf(fault)) {
       it(`in ${dialect}: ${fault.name}`, async () => {
         const { wrong, failed } = await spreadOf(fault, dialect);
         widest.push({ failed, name: `${fault.name} (${dialect})` });

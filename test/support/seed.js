@@ -70,6 +70,8 @@ export function series(change) {
 
 export const has = (pdu, ...kinds) => pdu.problems.some(({ kind }) => kinds.includes(kind));
 
+export const CRASH = "segmentation fault";
+
 export function crash() {
-  throw new Error("segmentation fault");
+  throw new Error(CRASH);
 }

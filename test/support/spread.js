@@ -1,25 +1,43 @@
-import { CATALOGUE } from "../../src/shipped.js";
-import { builtin, describeResult, runCase, shipped } from "./run.js";
+import { NsEntity } from "../../src/pcu/entity.js";
+import { Path } from "../../src/pcu/path.js";
+import { runOnReachedPcu } from "../../src/schedule/run.js";
+import { DIALECTS } from "../../src/settings/settings.js";
+import { NEEDS_UNEQUAL_TIMERS } from "../../src/targets/timers.js";
+import { builtin, describeResult, shipped } from "./run.js";
+import { CRASH } from "./seed.js";
 import { trialsOf } from "./trials.js";
+
+/** Those of the cases that a fault names, and all others too if it overrides only what the dialects share. */
+export function dialectsOf(fault) {
+  const isIn = (overrides = {}, { prototype }) => Object.keys(overrides).every((name) => name in prototype);
+  const isShared = !fault.sgsn && !fault.own && isIn(fault.entity, NsEntity) && isIn(fault.path, Path);
+  return isShared ? (fault.dialects ?? DIALECTS) : [...new Set(trialsOf(fault).map(({ dialect }) => dialect))];
+}
 
 /** The requirements that a fault breaks: those of the cases that it names, and any in its `breaks`. */
 function rulesOf(fault) {
   return new Set([...trialsOf(fault).flatMap(({ subject }) => subject.checks), ...(fault.breaks ?? [])]);
 }
 
-/** Runs every script against a fault. Lists the results that blame it wrongly, and counts those that it changes. */
+async function runScripts(settings, fault) {
+  return (await runOnReachedPcu(shipped(settings.dialect), builtin(settings, fault))).cases;
+}
+
+/** Runs every script against a fault. Lists the results that blame it wrongly or hide it, and counts the failures. */
 export async function spreadOf(fault, dialect) {
-  const options = builtin({ ...fault.settings, dialect }, fault);
-  const results = [];
-  for (const subject of shipped(dialect)) results.push(await runCase(subject, options));
+  const settings = { ...fault.settings, dialect };
+  const results = await runScripts(settings, fault);
+  const sound = fault.settings ? await runScripts(settings) : [];
   const rules = rulesOf(fault);
-  const blames = (id) => ["fail", "warn"].includes(results.find((result) => result.id === id)?.verdict);
-  const isCrash = ({ logTail }) => logTail !== undefined;
-  const complaintAbout = (result) => {
-    const { verdict, findings, blockedBy } = result;
-    if (verdict === "fail" && !isCrash(result) && !rules.has(findings[0].rule)) return `under ${findings[0].rule}`;
-    if (verdict === "inconclusive" && !CATALOGUE.some(({ id }) => id === blockedBy)) return "names no obstacle";
-    if (verdict === "inconclusive" && !blames(blockedBy)) return `names ${blockedBy}, which does not fail`;
+  const verdictOf = (id, among = results) => among.find((result) => result.id === id)?.verdict;
+  const complaintAbout = ({ id, verdict, message, findings, blockedBy }) => {
+    const isCrash = message.endsWith(CRASH);
+    // A PCU that is seeded with timers of its own cannot be given unequal ones.
+    const maySkip = verdictOf(id, sound) === "skip" || message.startsWith(NEEDS_UNEQUAL_TIMERS);
+    if (verdict === "fail" && !isCrash && !rules.has(findings[0].rule)) return `under ${findings[0].rule}`;
+    if (verdict === "inconclusive" && !["fail", "warn"].includes(verdictOf(blockedBy)))
+      return blockedBy ? `names ${blockedBy}, which does not fail` : "names no obstacle";
+    if (verdict === "skip" && !maySkip) return "passes without the fault";
     return verdict === "error" ? "is broken" : undefined;
   };
   return {
