@@ -76,13 +76,28 @@ describe("the docs", () => {
     ]);
   });
 
-  it("show every failure of the baselines among the findings", () => {
-    const shown = [...textOf("docs/osmo-pcu.md").matchAll(/^\|.*\| `(\S+\/.*?)(?: --dialect (\w+).*)?` +\|$/gm)].flatMap(
-      ([, selectors, dialect = "reset-block"]) =>
-        selectors.startsWith("baselines") ? [] : selectCases(dialect, { selectors: selectors.split(" ") }).map(({ id }) => id),
-    );
-    const listed = readdirSync(inProject("baselines")).flatMap((name) => Object.keys(parse(textOf(`baselines/${name}`))));
-    expect(listed.filter((id) => !id.startsWith("explore/") && !shown.includes(id))).to.deep.equal([]);
+  it("show every failure of the baselines among the findings, in its version's column", () => {
+    const [header, ...rows] = [
+      ...textOf("docs/osmo-pcu.md").matchAll(
+        /^\|(?:.*?\|){2}((?: \S+ \|){3}) (?:Arguments|`(.*?)(?: --dialect (\w+).*)?`) \|$/gm,
+      ),
+    ].map(([, cells, selectors, dialect = "reset-block"]) => ({
+      cells: cells.split("|").map((cell) => cell.trim()),
+      ids: selectors && selectCases(dialect, { selectors: selectors.split(" ") }).map(({ id }) => id),
+    }));
+    for (const [column, version] of header.cells.slice(0, 3).entries()) {
+      const files = readdirSync(inProject("baselines")).filter((name) => name.includes(version));
+      const listed = files.flatMap((name) => Object.keys(parse(textOf(`baselines/${name}`))));
+      const failing = rows.filter(({ cells }) => cells[column] === "**fails**").map(({ ids }) => ids);
+      expect(
+        listed.filter((id) => !id.startsWith("explore/") && !failing.flat().includes(id)),
+        version,
+      ).to.deep.equal([]);
+      expect(
+        failing.filter((ids) => !ids.some((id) => listed.includes(id))),
+        version,
+      ).to.deep.equal([]);
+    }
   });
 
   describe("examples", () => {
