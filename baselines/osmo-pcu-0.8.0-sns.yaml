@@ -29,3 +29,18 @@ watch/foreign-procedure-ignored: see unblock/not-on-ip
 watch/unknown-bvci-reported: see unitdata/unknown-bvci
 watch/sns-delete-acknowledged: see sns/ack-goes-to-source
 watch/sns-change-refused: see sns/change-weight-to-no-data
+explore/alive-repeated: see watch/alive-repeated
+explore/link-tested: see alive/stray-ack-keeps-period
+explore/carries-on: see watch/carries-on
+explore/foreign-procedure-ignored: see unblock/not-on-ip
+explore/data-not-carried: see reset/not-on-ip
+explore/unknown-bvci-reported: see unitdata/unknown-bvci
+explore/add-unacknowledged: see sns/ack-goes-to-source
+explore/delete-unacknowledged: see sns/ack-goes-to-source
+explore/reweight-unacknowledged: see sns/ack-goes-to-source
+explore/sns-change-refused: see sns/change-weight-unknown-endpoint
+explore/unlisted-endpoint-unused: see sns/restart-forgets-endpoints
+
+# Only gbspec explore shows these
+explore/no-reconnect: does not start over after an outage if the SGSN has not listed the pre-configured endpoint
+explore/sns-size-contents: starts over with NSEI 0 once the pre-configured endpoint has been deleted and added again

@@ -62,3 +62,17 @@ watch/data-not-turned-away: see block/operator-takes-data-until-ack
 watch/no-data-while-blocked: see unblock/stray-ack-does-not-unblock
 watch/blocked-data-reported: see unblock/stray-ack-does-not-unblock
 watch/unknown-bvci-reported: see unitdata/unknown-bvci
+explore/surplus-skipped: see coding/block-with-unknown-ie
+explore/pending-reset-ignores: see reset/pending-ignores-block
+explore/dead-link-unused: see reset/pending-ignores-unblock-ack
+explore/block-repeated: see block/retry-interval
+explore/unblock-repeated: see unblock/retry-interval
+explore/alive-repeated: see alive/retry-after-own-reset
+explore/link-tested: see alive/stray-ack-keeps-period
+explore/unknown-nsvci-reported: see block/unknown-nsvci
+explore/data-not-turned-away: see block/operator-takes-data-until-ack
+explore/data-while-blocked: see unblock/stray-ack-does-not-unblock
+explore/blocked-data-reported: see unblock/stray-ack-does-not-unblock
+explore/data-not-carried: see malformed/block-without-nsvci
+explore/stray-ack-ignored: is blocked by an NS-BLOCK that it refuses, and then unblocks on any NS-ALIVE-ACK
+explore/unknown-bvci-reported: see unitdata/unknown-bvci
