@@ -10,6 +10,7 @@ export const OBSTACLES: Record<string, readonly string[]> = {
   "sns-change-given-up": ["sns-change-repeated"],
   "stops-when-refused": ["unblocks-after-reset", "block-acknowledged"],
   "data-follows-weights": ["data-on-its-bvci"],
+  "surplus-skipped": ["alive-answered"],
   "test-period": ["link-tested"],
   "alive-repeated": ["link-tested"],
   "alive-given-up": OF_AN_OUTAGE,
@@ -19,3 +20,6 @@ export const OBSTACLES: Record<string, readonly string[]> = {
   "dead-link-unused": ["carries-on", ...OF_AN_OUTAGE],
   "failed-path-returns": ["dead-link-unused", ...OF_AN_OUTAGE],
 };
+
+/** For a watcher, the one whose breach it would take for its own. A history which breaks that one does not count for it. */
+export const MISLED_BY: Record<string, string> = { "surplus-skipped": "alive-answered" };

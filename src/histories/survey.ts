@@ -10,7 +10,7 @@ import type { Target } from "../targets/target.js";
 import type { Watcher } from "../watch/watcher.js";
 import { STAYS_UP, WATCHERS } from "../watch/watchers.js";
 import { breachesIn, historyCase, historyNotes } from "./as-case.js";
-import { OBSTACLES } from "./obstacles.js";
+import { MISLED_BY, OBSTACLES } from "./obstacles.js";
 import type { History, HistoryStep } from "./steps.js";
 import { tableOfHistories } from "./table.js";
 
@@ -88,6 +88,7 @@ export class Survey {
     this.#spent.wallTime += result.wallMs;
     for (const subject of this.#subjects) {
       const name = watcherOf(subject)?.name ?? "";
+      if (breaches.has(MISLED_BY[name] ?? "")) continue;
       const tally = this.#tallies.get(name) ?? { trials: 0, hits: 0 };
       this.#tallies.set(name, tally);
       tally.trials += outcome.trials.get(name) ?? 0;

@@ -73,6 +73,10 @@ describe("the watchers", () => {
       verdict: "inconclusive",
       blockedBy: "watch/block-repeated",
     });
+    expect(await verdictOn("surplus-skipped", "sns", faultNamed("never answers NS-ALIVE"))).to.include({
+      verdict: "inconclusive",
+      blockedBy: "watch/alive-answered",
+    });
     const names = WATCHERS.map(({ name }) => name);
     expect(names).to.include.members(Object.entries(OBSTACLES).flat(2));
   });
