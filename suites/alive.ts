@@ -262,6 +262,8 @@ test(
     const { alive } = pcu.timers;
     const certain = fewestTransmissions(pcu.retries.alive);
     await sgsn.bringUp();
+    // The paths from the PCU's further endpoints do fail.
+    sgsn.allow({ type: "NS-STATUS", cause: "ip-test-failed" });
     const since = await sgsn.given(
       "lose all NS-ALIVEs but the last",
       async () => {

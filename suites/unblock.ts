@@ -274,6 +274,31 @@ test(
   },
 );
 
+test(
+  "unblock/acknowledged-after-operator-block",
+  {
+    title: "acknowledges NS-UNBLOCK again once the operator has lifted the block",
+    checks: ["7.2-m"],
+    needs: ["operator.block", "operator.unblock"],
+  },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    const lift = async (): Promise<void> => {
+      await pcu.operate("unblock");
+      await sgsn.expect("NS-UNBLOCK");
+      await sgsn.expectInService();
+    };
+    await blockedByOperator(context);
+    await sgsn.given("have the operator lift the block", lift, { blockedBy: "unblock/operator" });
+    await blockFromSgsn(context);
+    sgsn.send("NS-UNBLOCK");
+    const offending = await sgsn.expectOneOf(["NS-UNBLOCK-ACK", "NS-BLOCK"]);
+    if (offending.type === "NS-BLOCK")
+      context.fail("the PCU still refuses to unblock", { expected: "NS-UNBLOCK-ACK", offending });
+    await sgsn.expectInService();
+  },
+);
+
 async function expectUnblockAfterOutage(context: CaseContext, blockedBy: string): Promise<void> {
   const { sgsn, pcu } = context;
   beginOutage(context);

@@ -208,7 +208,7 @@ test(
   },
 );
 
-async function expectRestart(context: CaseContext, links: Link[]): Promise<void> {
+async function expectRestart(context: CaseContext, links: Link[]): Promise<Message> {
   const { sgsn, pcu, blocked } = context;
   beginOutage(context, links);
   await sgsn.wait(0);
@@ -216,19 +216,27 @@ async function expectRestart(context: CaseContext, links: Link[]): Promise<void>
     (await link.receive("NS-ALIVE", { within: pcu.timeToDie })) ??
     blocked(periodOf(sgsn, link), `the PCU does not test ${link.name}, so it cannot find it lost`);
   const [since] = (await Promise.all(links.map(seeTested))).sort((one, other) => one.index - other.index);
-  await sgsn.expect("SNS-SIZE", {
+  const size = await sgsn.expect("SNS-SIZE", {
     since,
     within: pcu.timeToDie - pcu.timers.test + pcu.reconnectTimeout,
     otherwise: "the PCU did not reconnect",
   });
   await sgsn.expectUp();
+  return size;
 }
 
 test(
   "sns/all-endpoints-lost",
   { title: "starts over with SNS-SIZE when every endpoint is lost", checks: ["7.4b-g"] },
   async (context) => {
-    await expectRestart(context, [context.sgsn, await bringUpWithTwo(context)]);
+    const offending = await expectRestart(context, [context.sgsn, await bringUpWithTwo(context)]);
+    // That this counts as a restart is our reading.
+    if (!offending.reset && context.sgsn.received("SNS-SIZE")[0]?.reset)
+      context.warn("the PCU starts over without the reset bit, so the SGSN keeps its old configuration", {
+        rule: "6.2.4-a",
+        expected: "SNS-SIZE reset=1",
+        offending,
+      });
   },
 );
 

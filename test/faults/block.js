@@ -232,6 +232,11 @@ export default [
     verdict: "warn",
   },
   {
+    name: "goes on refusing NS-UNBLOCK when the operator has lifted the block",
+    path: { setOperatorBlock: andThen((nsvc) => (nsvc.onUnblock = () => nsvc.block())) },
+    trips: { "unblock/acknowledged-after-operator-block": /still refuses/ },
+  },
+  {
     name: "never unblocks again once the SGSN has blocked",
     path: { onBlock: andThen((nsvc) => (nsvc.unblock = nothing)) },
     trips: { "unblock/after-outage-and-sgsn-block": /left the NS-VC blocked/ },

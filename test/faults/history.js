@@ -116,5 +116,6 @@ export default [
     name: "refuses every weight once it has started over",
     entity: { onPathLost: andThen((pcu) => (pcu.sgsn.changeWeights = () => ({ cause: "invalid-weights" }))) },
     trips: { "watch/sns-reweight-acknowledged": /refused as invalid-weights/ },
+    dialects: ["sns"],
   },
 ];

@@ -69,8 +69,9 @@ export default [
   {
     name: "deletes only the first endpoint at an address",
     sgsn: {
-      deleteHost(_original, address) {
-        return this.delete([this.endpoints.find(({ host }) => host === address)]);
+      deleteHost(original, address) {
+        const first = this.endpoints.find(({ host }) => host === address);
+        return first ? this.delete([first]) : original(address);
       },
     },
     trips: { "sns/delete-by-address": /endpoint 3 is in use/ },

@@ -14,6 +14,17 @@ export default [
     trips: { "sns/size-first": /got SNS-SIZE .*reset=0/ },
   },
   {
+    name: "sets the reset bit only until it has been configured",
+    entity: {
+      completeConfiguration: andThen((pcu) => (pcu.hasRun = true)),
+      series(original, type, fields) {
+        return original(type, type === "SNS-SIZE" ? { ...fields, reset: !this.hasRun } : fields);
+      },
+    },
+    trips: { "sns/all-endpoints-lost": /without the reset bit/ },
+    verdict: "warn",
+  },
+  {
     name: "announces no endpoint",
     ...sending("SNS-SIZE", (fields) => ({ ...fields, ip4Count: 0 })),
     trips: { "sns/size-contents": /endpoints of the link's IP version/, "sns/config-contents": /endpoints in SNS-CONFIG/ },
