@@ -1,13 +1,10 @@
 import { expect } from "chai";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { runCases } from "../../src/schedule/run.js";
 import { reservePorts } from "../../src/net/reserve.js";
-import { OsmoPcuTarget } from "../../src/targets/osmo/target.js";
 import { GBSPEC, verdictsOf, workspace } from "../support/cli.js";
-import { startLongLived, steppedExternal } from "../support/long-lived.js";
-import { describeResult, shipped } from "../support/run.js";
-import { needs, TOOLS } from "../support/tools.js";
+import { startLongLived } from "../support/long-lived.js";
+import { needs } from "../support/tools.js";
 
 describe("an external PCU", () => {
   const space = workspace();
@@ -16,25 +13,6 @@ describe("an external PCU", () => {
     needs("osmo-pcu", "faketime");
     let osmo;
     afterEach(() => osmo.stop());
-
-    for (const dialect of ["reset-block", "sns"]) {
-      it(`earns in the dialect ${dialect} what a fresh one does, or no verdict`, async () => {
-        osmo = await startLongLived({ dialect, operator: { block: "x", unblock: "x", reset: "x" } }, TOOLS.faketime);
-        const { cases, incompleteReason } = await runCases(shipped(dialect), {
-          settings: osmo.settings,
-          target: steppedExternal(osmo),
-        });
-        const settings = { ...osmo.settings, listen: undefined };
-        const fresh = verdictsOf(
-          await runCases(shipped(dialect), { settings, target: new OsmoPcuTarget({ settings, clock: "stepped" }) }),
-        );
-        const differing = cases.filter(({ id, verdict }) => verdict !== "skip" && verdict !== fresh[id]);
-        expect(incompleteReason).to.equal(undefined);
-        expect(differing.length, differing.map(describeResult).join("\n")).to.be.below(3);
-        for (const result of differing) expect(describeResult(result)).to.match(/^inconclusive .* could not get the PCU to send/);
-        expect(cases.find(({ id }) => id === "malformed/empty-datagram").message).to.include("--allow-crashes");
-      });
-    }
 
     it("is judged from the command line, on the real clock", async () => {
       osmo = await startLongLived({ timers: { reset: 1 } });

@@ -6,7 +6,7 @@ import { SteppedClock } from "../../clock/stepped.js";
 import { TargetError } from "../../errors.js";
 import { reservePorts } from "../../net/reserve.js";
 import { UdpNetwork } from "../../net/udp.js";
-import { listenHost, type Settings } from "../../settings/settings.js";
+import { listenHost } from "../../settings/settings.js";
 import { NotStepped } from "../../stepping/refusals.js";
 import { Stepper } from "../../stepping/stepper.js";
 import { hasFixedPorts, nsvcsOf, type Need, type Stand, type StandRequest, type Target, type TargetOptions } from "../target.js";
