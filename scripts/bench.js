@@ -1,9 +1,8 @@
 // Measures whole runs of the built command line. docs/performance.md explains the figures.
 // Arguments choose rows by a regular expression; ROUNDS=1 makes it quicker and noisier.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { parse } from "yaml";
+import { join } from "node:path";
 import { casesFor } from "../dist/src/catalogue/cases.js";
 import { Survey, watcherOf } from "../dist/src/histories/survey.js";
 import { table } from "../dist/src/report/markdown.js";
@@ -12,18 +11,12 @@ import { CATALOGUE } from "../dist/src/shipped.js";
 import { createTarget } from "../dist/src/targets/index.js";
 import { CHECK_ROWS, measureCheck } from "./lib/bench-check.js";
 import { floor } from "./lib/floor.js";
-import { MAIN, measuredRun, median } from "./lib/measured-run.js";
+import { measuredRun, median } from "./lib/measured-run.js";
+import { EXAMPLE, OWN } from "./lib/own-pcus.js";
 
 const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const folder = mkdtempSync(join(tmpdir(), "gbspec-bench-"));
 
-const { nsei, nsvci, bvci, operator } = parse(readFileSync("examples/pcu.yaml", "utf8"));
-const EXAMPLE = {
-  ...{ nsei, nsvci, bvci, operator, clock: "stepped" },
-  command: ["python3", resolve("examples/pcu.py"), "{GBSPEC_TEMPLATE}"],
-  template: resolve("examples/pcu.template.ini"),
-};
-const OWN = { nsvci: [101, 102], operator, clock: "stepped", command: [process.execPath, MAIN, "pcu"] };
 const FIXED = { listen: [23_451, 23_451] };
 
 const ROWS = [

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
+import { setFlagsFromString } from "node:v8";
 import { timestamp } from "../clock/wall.js";
 import { UsageError } from "../errors.js";
 import { removeAtExit } from "../files/leftovers.js";
@@ -65,6 +66,8 @@ export class Job {
   static async open(flags: JobFlags, settings: Settings): Promise<Job> {
     checkTarget(flags);
     const target = await createTarget(flags.target, { ...flags, settings });
+    // With a PCU outside, the time goes into system calls. The optimising compiler then gains nothing, and costs 30 MB.
+    if (target.name !== "builtin") setFlagsFromString("--no-opt");
     return new Job(
       flags,
       { target, settings, jobs: flags.jobs, strict: flags.strict },
