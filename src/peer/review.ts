@@ -52,7 +52,7 @@ function reviewForm({ trace, journal, settings }: Exchange, checks: readonly str
           actual: formatPdu(offending),
           offending,
         });
-      else if (seen.size <= MAX_FINDINGS) journal.note(inSetup ? `while being set up, ${message}` : message);
+      else if (seen.size <= MAX_FINDINGS) journal.note(inSetup ? `in a step that the case does not judge, ${message}` : message);
     }
   }
   return findings;

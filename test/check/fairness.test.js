@@ -20,6 +20,13 @@ describe("check blames the PCU", () => {
     expect(resultOf(results, "alive-answered").verdict).to.equal("fail");
   });
 
+  it("not for an unknown IE if it answers no plain test either", async () => {
+    const odd = [11, 14].map((time) => S(time, Uint8Array.of(0x0a, 0x7f, 0x81, 0)));
+    const blamed = async (...plain) => findingsOf(await checked(after(plain, odd))).map((finding) => finding.split(":")[0]);
+    expect(await blamed()).to.deep.equal(["watch/surplus-skipped"]);
+    expect(await blamed(S(5, "NS-ALIVE"), S(8, "NS-ALIVE"))).to.deep.equal(["watch/alive-answered"]);
+  });
+
   it("for a fault in a PDU itself", async () => {
     const results = await checked(after(S(5, "NS-RESET", { cause: 1, ...ids }), P(5.01, "NS-RESET-ACK", { nsvci: 11 })));
     expect(resultOf(results, "well-formed").findings[0]).to.deep.include({ verdict: "fail", frames: [{ frame: 9 }] });

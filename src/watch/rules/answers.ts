@@ -141,10 +141,15 @@ export const ANSWERS = [
       checks: ["10.1.1-a", "8.1.3-b", "8.1.3-d", "8.1.3-e"],
       occasion: "a request with such an IE",
     },
-    (watch) =>
+    (watch) => {
+      // If a plain test draws no answer either, it is not the IE that is in the way.
+      let ignoresTests = false;
+      watch.fromSgsn("NS-ALIVE", (_request, link) => (ignoresTests ||= link.isAlive));
+      watch.fromPcu("NS-ALIVE-ACK", () => (ignoresTests = false));
       watch.fromSgsn(
         REQUESTS,
         (request, link) => {
+          if (request.type === "NS-ALIVE" && ignoresTests) return;
           const [problem, other] = request.problems;
           const isForeign = problem?.kind === "unknown-ie" && (request.bytes[problem.offset] ?? 0) <= LAST_TAG;
           const rule = isForeign ? "8.1.3-d" : problem && SURPLUS_RULES[problem.kind];
@@ -152,7 +157,8 @@ export const ANSWERS = [
             expectAnswer(watch, request, link, { rule, otherwise: `${request.type} was not accepted (${problem?.message})` });
         },
         "odd",
-      ),
+      );
+    },
   ),
 
   watcher(
