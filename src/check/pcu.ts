@@ -13,6 +13,9 @@ import type { Source } from "./source.js";
 import { Timers } from "./timers.js";
 
 const TRACE_FRAMES = 12;
+const [SHORTEST_TELLING_TEST, LONGEST_TNS_TEST] = [10_000, 60_000];
+/** The frames of fewer tests may just have been lost. */
+const SILENT_TESTS = 2.5;
 const TNS_ALIVE = 3000;
 /** Without a measured Tns-test, an NS-ALIVE within this time is a repeat. */
 const LONGEST_ALIVE_REPEAT = 10_000;
@@ -71,6 +74,7 @@ export class WatchedPcu {
     wire.advance(at);
     const asking = link.requests.see(frame);
     link.count(frame);
+    link.story.lapse(at, this.#longestSilence);
     link.story.see(frame, asking, asking !== undefined && this.#isRepeat(asking));
     link.story.heardAt[direction] = at;
     this.timers.see(frame, asking, link.requests, link.isHeardBothWays);
@@ -115,8 +119,15 @@ export class WatchedPcu {
   /** A capture shows nothing past its last frame. */
   end(at: number): void {
     this.#wire?.advance(at);
-    for (const { story } of this.links.values()) story.end(at);
+    for (const { story } of this.links.values()) {
+      story.lapse(at, this.#longestSilence);
+      story.end(at);
+    }
     [this.#wire, this.#recent] = [undefined, []];
+  }
+
+  get #longestSilence(): number {
+    return SILENT_TESTS * Math.max(this.timers.latestTestPeriod ?? LONGEST_TNS_TEST, SHORTEST_TELLING_TEST);
   }
 
   #follow(place: Place, { path, story, isReleased }: Link, { entity }: Wire): void {

@@ -81,6 +81,12 @@ export class Story {
       );
   }
 
+  /** A link that is in service is tested, so after `longestSilence` without a frame its state is not known. */
+  lapse(at: number, longestSilence: number): void {
+    const heardAt = Math.max(...Object.values(this.heardAt));
+    if (this.#span?.standing === "in service" && at - heardAt > longestSilence) this.#enter("unknown", heardAt);
+  }
+
   /** An ICMP error came for a datagram in this direction. */
   bounce(place: Place, direction: Frame["direction"], reason: string): void {
     const side = otherThan(direction);
@@ -128,7 +134,9 @@ export class Story {
   }
 
   #upText(at: number, former: LinkStanding | undefined): string {
+    if (former === "unknown" && this.#lastServedAt !== undefined) return "the link was seen in service again";
     if (this.#lastServedAt !== undefined) return `the link was back in service, after ${spanText(at - this.#lastServedAt)}`;
+    if (this.heardAt.sent === undefined && this.events.length > 0) return "the link was seen in service";
     return (former ?? "unknown") === "unknown" && this.events.length === 0
       ? "the link was already in service"
       : "the link came up";

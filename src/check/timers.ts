@@ -28,6 +28,8 @@ export class Measure {
 }
 
 export class Timers {
+  /** From either side. */
+  latestTestPeriod?: number;
   readonly #measures = { sent: new Map<Measured, Measure>(), received: new Map<Measured, Measure>() };
   /** The answer to each side's last test, for each link, while nothing has restarted its timer. */
   readonly #answers = new WeakMap<Requests, Partial<Record<Frame["direction"], Frame>>>();
@@ -45,7 +47,8 @@ export class Timers {
     const answer = answers[direction];
     // Some stacks send a test along with each attempt to block or unblock.
     const isBusy = requests.open(direction, "NS-BLOCK") ?? requests.open(direction, "NS-UNBLOCK");
-    if (type === "NS-ALIVE" && answer && !isBusy) this.#measure(direction, "test").add(frame.at - answer.at, frame);
+    if (type === "NS-ALIVE" && answer && !isBusy)
+      this.#measure(direction, "test").add((this.latestTestPeriod = frame.at - answer.at), frame);
     if (type === "NS-ALIVE") answers[direction] = undefined;
     if (asking.gap === undefined || asking.steady < STEADY_ATTEMPTS || (type === "NS-ALIVE" && !isHeardBothWays)) return;
     // Answers that the capture lost leave a row of tests.

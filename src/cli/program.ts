@@ -50,6 +50,7 @@ function withSelection(command: Command): Command {
 
 function withTarget(command: Command): Command {
   return withSettings(command)
+    .showHelpAfterError("(the PCU's command and its options go after --; see --help)")
     .option("--target <name>", `${TARGET_NAMES.join(", ")} (default: builtin, or the command after --)`, oneOf(TARGET_NAMES))
     .option("--osmo-pcu <path>", "another osmo-pcu than the one on PATH")
     .option("--clock <kind>", "auto, real or stepped", oneOf(["auto", "real", "stepped"]), "auto")
@@ -88,7 +89,6 @@ export async function runProgram(words: readonly string[]): Promise<number> {
     .option("--out <file>", "the settings file to write", "pcu.yaml")
     .option("--force", "replace that file if it exists")
     .allowExcessArguments()
-    .showHelpAfterError("(the PCU's command and its options go after --; see --help)")
     .action((flags: InitFlags, { args: [stray] }: Command) => {
       if (stray !== undefined)
         throw new UsageError(`"${stray}" is no option; the PCU's command goes after --, and the file after --out`);

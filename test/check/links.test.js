@@ -55,6 +55,15 @@ describe("check tells what happened to a link", () => {
     expect(results.incompleteReason).to.equal(undefined);
   });
 
+  it("and counts no time in service in which nothing was heard of it", async () => {
+    const other = linkOf({ pcu: at(2), nsei: 8 });
+    const results = await checked([inTurn(bringUp(), [30, 60, 600, 630].map(test), other.bringUp(1200))]);
+    const [{ inServiceMs, spans }] = linksOf(results);
+    expect(spans.map(({ standing }) => standing).slice(-4)).to.deep.equal(["in service", "unknown", "in service", "unknown"]);
+    expect(inServiceMs).to.be.closeTo(90_000, 100);
+    expect(storyOf(results).at(-1)).to.match(/seen in service again/);
+  });
+
   it("and keeps both ends of a long story", async () => {
     const flaps = Array.from({ length: 300 }, (_, index) => bringUp(10 * index));
     const [link] = linksOf(await checked([inTurn(flaps)]));
