@@ -4,6 +4,7 @@ import "./reset.js";
 import "./block.js";
 import "./unblock.js";
 import "./alive.js";
+import "./reconnect.js";
 import "./unitdata.js";
 import "./status.js";
 import "./malformed.js";

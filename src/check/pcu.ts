@@ -8,19 +8,11 @@ import { Docket } from "./docket.js";
 import type { Frame, Place } from "./frame.js";
 import { dialectOf, type Link } from "./link.js";
 import { askingAgain, confirmationOf } from "./proofs.js";
-import { answers, isAbout, STEADY_ATTEMPTS, type Asking } from "./requests.js";
+import { answers, type Asking } from "./requests.js";
 import type { Source } from "./source.js";
 import { Timers } from "./timers.js";
 
 const TRACE_FRAMES = 12;
-const [SHORTEST_TELLING_TEST, LONGEST_TNS_TEST] = [10_000, 60_000];
-/** The frames of fewer tests may just have been lost. */
-const SILENT_TESTS = 2.5;
-const TNS_ALIVE = 3000;
-/** Without a measured Tns-test, an NS-ALIVE within this time is a repeat. */
-const LONGEST_ALIVE_REPEAT = 10_000;
-/** Any other request that comes later than this may be a new one, after frames that were lost. */
-const LONGEST_REPEAT = 30_000;
 /** While a link's state may be changing, one PDU of data is read in this time. */
 const DATA_INTERVAL = 100;
 
@@ -74,8 +66,8 @@ export class WatchedPcu {
     wire.advance(at);
     const asking = link.requests.see(frame);
     link.count(frame);
-    link.story.lapse(at, this.#longestSilence);
-    link.story.see(frame, asking, asking !== undefined && this.#isRepeat(asking));
+    link.story.lapse(at, this.timers.longestSilence);
+    link.story.see(frame, asking, asking !== undefined && this.timers.isRepeat(asking));
     link.story.heardAt[direction] = at;
     this.timers.see(frame, asking, link.requests, link.isHeardBothWays);
     if (this.#recent.push(frame) > TRACE_FRAMES) this.#recent.shift();
@@ -120,14 +112,10 @@ export class WatchedPcu {
   end(at: number): void {
     this.#wire?.advance(at);
     for (const { story } of this.links.values()) {
-      story.lapse(at, this.#longestSilence);
+      story.lapse(at, this.timers.longestSilence);
       story.end(at);
     }
     [this.#wire, this.#recent] = [undefined, []];
-  }
-
-  get #longestSilence(): number {
-    return SILENT_TESTS * Math.max(this.timers.latestTestPeriod ?? LONGEST_TNS_TEST, SHORTEST_TELLING_TEST);
   }
 
   #follow(place: Place, { path, story, isReleased }: Link, { entity }: Wire): void {
@@ -141,18 +129,6 @@ export class WatchedPcu {
     if (this.isWhole) return;
     const isSettled = at > this.#changedAt + 2 * entity.roundTrip && !link.requests.open("received", "NS-ALIVE");
     link.quietUntil[direction] = isSettled ? Infinity : at + DATA_INTERVAL;
-  }
-
-  #isRepeat({ first: { type, direction }, gap }: Asking): boolean {
-    if (gap === undefined) return false;
-    return type === "NS-ALIVE" ? gap <= LONGEST_ALIVE_REPEAT && !this.timers.isTestPeriod(direction, gap) : gap <= LONGEST_REPEAT;
-  }
-
-  /** Some requests come again though they were answered: a script's, BSSGP's own, and the next test. */
-  #showsLackOfAnswer(asking: Asking): boolean {
-    const { first, gap = 0, steady } = asking;
-    const isInDoubt = first.type === "NS-UNITDATA" || (first.type === "NS-ALIVE" && !isAbout(gap, TNS_ALIVE));
-    return !this.source.isOwn && this.#isRepeat(asking) && (!isInDoubt || steady >= STEADY_ATTEMPTS);
   }
 
   /** The PCU's own opening shows its dialect, and so does its answer while nothing else has. */
@@ -192,8 +168,9 @@ export class WatchedPcu {
 
   #charge(breach: Breach): void {
     const asking = this.#askingOf(breach);
+    // A script asks again whether or not it was answered.
     const witness = asking
-      ? askingAgain(asking, () => this.#showsLackOfAnswer(asking))
+      ? askingAgain(asking, () => !this.source.isOwn && this.timers.showsLackOfAnswer(asking))
       : confirmationOf(breach, this.links.get(breach.offending?.link ?? "")?.story.nsvci);
     this.docket.add({ breach, trace: this.#traceOf(breach), isOfAnswer: asking !== undefined, witness });
   }

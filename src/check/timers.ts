@@ -3,6 +3,14 @@ import { placeOf, type Frame, type Place } from "./frame.js";
 import { isAbout, STEADY_ATTEMPTS, type Asking, type Requests } from "./requests.js";
 
 const MAX_SAMPLES = 63;
+const [SHORTEST_TELLING_TEST, LONGEST_TNS_TEST] = [10_000, 60_000];
+/** The frames of fewer tests may just have been lost. */
+const SILENT_TESTS = 2.5;
+const TNS_ALIVE = 3000;
+/** Without a measured Tns-test, an NS-ALIVE within this time is a repeat. */
+const LONGEST_ALIVE_REPEAT = 10_000;
+/** Any other request that comes later than this may be a new one, after frames that were lost. */
+const LONGEST_REPEAT = 30_000;
 
 export interface Sample extends Place {
   interval: number;
@@ -29,7 +37,7 @@ export class Measure {
 
 export class Timers {
   /** From either side. */
-  latestTestPeriod?: number;
+  #latestTestPeriod?: number;
   readonly #measures = { sent: new Map<Measured, Measure>(), received: new Map<Measured, Measure>() };
   /** The answer to each side's last test, for each link, while nothing has restarted its timer. */
   readonly #answers = new WeakMap<Requests, Partial<Record<Frame["direction"], Frame>>>();
@@ -48,11 +56,11 @@ export class Timers {
     // Some stacks send a test along with each attempt to block or unblock.
     const isBusy = requests.open(direction, "NS-BLOCK") ?? requests.open(direction, "NS-UNBLOCK");
     if (type === "NS-ALIVE" && answer && !isBusy)
-      this.#measure(direction, "test").add((this.latestTestPeriod = frame.at - answer.at), frame);
+      this.#measure(direction, "test").add((this.#latestTestPeriod = frame.at - answer.at), frame);
     if (type === "NS-ALIVE") answers[direction] = undefined;
     if (asking.gap === undefined || asking.steady < STEADY_ATTEMPTS || (type === "NS-ALIVE" && !isHeardBothWays)) return;
     // Answers that the capture lost leave a row of tests.
-    if (type === "NS-ALIVE" && this.isTestPeriod(direction, asking.gap)) return;
+    if (type === "NS-ALIVE" && this.#isTestPeriod(direction, asking.gap)) return;
     const measure = this.#measure(direction, type);
     if (asking.steady === STEADY_ATTEMPTS) measure.add(asking.gap, frame);
     measure.add(asking.gap, frame);
@@ -63,8 +71,25 @@ export class Timers {
     return this.#measures[direction];
   }
 
+  /** On a link that is in service. */
+  get longestSilence(): number {
+    return SILENT_TESTS * Math.max(this.#latestTestPeriod ?? LONGEST_TNS_TEST, SHORTEST_TELLING_TEST);
+  }
+
+  isRepeat({ first: { type, direction }, gap }: Asking): boolean {
+    if (gap === undefined) return false;
+    return type === "NS-ALIVE" ? gap <= LONGEST_ALIVE_REPEAT && !this.#isTestPeriod(direction, gap) : gap <= LONGEST_REPEAT;
+  }
+
+  /** Some requests come again though they were answered: BSSGP's own, and the next test. */
+  showsLackOfAnswer(asking: Asking): boolean {
+    const { first, gap = 0, steady } = asking;
+    const isInDoubt = first.type === "NS-UNITDATA" || (first.type === "NS-ALIVE" && !isAbout(gap, TNS_ALIVE));
+    return this.isRepeat(asking) && (!isInDoubt || steady >= STEADY_ATTEMPTS);
+  }
+
   /** Whether an NS-ALIVE after so long is rather the next test than a repeat. */
-  isTestPeriod(direction: Frame["direction"], gap: number): boolean {
+  #isTestPeriod(direction: Frame["direction"], gap: number): boolean {
     const period = this.#measures[direction].get("test")?.typical?.interval;
     return period !== undefined && (gap > period || isAbout(gap, period));
   }
