@@ -3,6 +3,7 @@ import type { DialectName, Settings } from "../settings/settings.js";
 import { Patrol, type Breach } from "../watch/patrol.js";
 import { WATCHERS } from "../watch/watchers.js";
 import { Wire } from "../wire/wire.js";
+import { allowForLoss, allowForUnknownTimers } from "./allowances.js";
 import type { Declaration } from "./declaration.js";
 import { Docket } from "./docket.js";
 import type { Frame, Place } from "./frame.js";
@@ -15,14 +16,6 @@ import { Timers } from "./timers.js";
 const TRACE_FRAMES = 12;
 /** While a link's state may be changing, one PDU of data is read in this time. */
 const DATA_INTERVAL = 100;
-
-/** An acknowledgement without a request may be what is left of a whole exchange. */
-function allowForLoss({ type, direction, at }: Frame, asking: Asking | undefined, { path }: Link, { entity }: Wire): void {
-  const state = entity.between(path.pcu, path.sgsn);
-  if (!state) return;
-  const isAsked = asking && at - asking.last.at <= entity.roundTrip;
-  if (/^NS-(RESET|BLOCK|UNBLOCK)-ACK/.test(type) && direction === "sent" && !isAsked) entity.doubt(state);
-}
 
 export class WatchedPcu {
   readonly links = new Map<string, Link>();
@@ -64,6 +57,7 @@ export class WatchedPcu {
     const { type, direction, at } = frame;
     const wire = this.#wireFor(frame);
     wire.advance(at);
+    if (!this.isHeldToTimers) allowForUnknownTimers(frame, link, wire);
     const asking = link.requests.see(frame);
     link.count(frame);
     link.story.lapse(at, this.timers.longestSilence);
@@ -167,6 +161,8 @@ export class WatchedPcu {
   }
 
   #charge(breach: Breach): void {
+    const mayLackBssgp = !this.isHeldToTimers && [...this.links.values()].every(({ story }) => story.lastDataAt === -Infinity);
+    if (mayLackBssgp && breach.watcher.needsBssgp && breach.offending?.type !== "NS-UNITDATA") return;
     const asking = this.#askingOf(breach);
     // A script asks again whether or not it was answered.
     const witness = asking
