@@ -2,6 +2,7 @@
 import { readCaptures, type Sink } from "../capture/read.js";
 import { stopReasonOf } from "../errors.js";
 import type { Capture } from "../results/capture-schema.js";
+import { distinct } from "../results/lists.js";
 import { PduTally } from "../results/pdu-tally.js";
 import type { CaseResult, Coverage } from "../results/schema.js";
 import type { DialectName } from "../settings/settings.js";
@@ -36,7 +37,7 @@ export interface CheckResults {
 function dialectsOf(pcus: readonly WatchedPcu[], otherwise: DialectName): [DialectName, ...DialectName[]] {
   const all = pcus.map(({ settings }) => settings.dialect);
   const countOf = (dialect: DialectName): number => all.filter((other) => other === dialect).length;
-  const [commonest = otherwise, ...others] = [...new Set(all)].sort((one, other) => countOf(other) - countOf(one));
+  const [commonest = otherwise, ...others] = distinct(all).sort((one, other) => countOf(other) - countOf(one));
   return [commonest, ...others];
 }
 

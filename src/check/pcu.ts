@@ -87,17 +87,14 @@ export class WatchedPcu {
     link.hasBounced = true;
     link.story.bounce(place, direction, reason);
     link.quietUntil.sent = link.quietUntil.received = -Infinity;
-    const state = this.#wire?.entity.between(link.path.pcu, link.path.sgsn);
-    if (direction === "received" || !state) return;
+    if (direction === "received" || !this.#wire?.entity.between(link.path.pcu, link.path.sgsn)) return;
     this.docket.dropUnanswered();
-    this.#wire?.entity.forget((other) => other === state);
+    this.#forget(link);
   }
 
   /** Its endpoints now belong to another NS entity. */
   release(link: Link, at: number): void {
-    const { entity } = this.#wire ?? {};
-    const state = entity?.between(link.path.pcu, link.path.sgsn);
-    entity?.forget((other) => other === state);
+    this.#forget(link);
     link.story.end(at);
     link.isReleased = true;
   }
@@ -110,6 +107,11 @@ export class WatchedPcu {
       story.end(at);
     }
     [this.#wire, this.#recent] = [undefined, []];
+  }
+
+  #forget({ path }: Link): void {
+    const state = this.#wire?.entity.between(path.pcu, path.sgsn);
+    this.#wire?.entity.forget((other) => other === state);
   }
 
   #follow(place: Place, { path, story, isReleased }: Link, { entity }: Wire): void {

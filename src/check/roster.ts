@@ -8,7 +8,7 @@ import { Link } from "./link.js";
 import { WatchedPcu } from "./pcu.js";
 import type { Source } from "./source.js";
 
-/** Further links are counted, and not judged. */
+/** Further links are not read. */
 export const MAX_LINKS = 2048;
 
 export interface Seat {

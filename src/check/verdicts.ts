@@ -4,6 +4,7 @@ import { coverageOf } from "../catalogue/coverage.js";
 import { weighFinding } from "../judge/weigh.js";
 import { formatPdu } from "../ns/notation.js";
 import { framesText } from "../results/capture-schema.js";
+import { distinct, groupBy } from "../results/lists.js";
 import type { CaseResult, Coverage, FindingResult, TraceLine } from "../results/schema.js";
 import type { DialectName } from "../settings/settings.js";
 import type { Complaint } from "../watch/watch.js";
@@ -70,10 +71,8 @@ function findingOf(
 /** One finding for each thing that a PCU did wrong, with the frames of its first occurrences. */
 function foundIn(pcu: WatchedPcu, watcher: Watcher, court: Court): Found[] {
   const { proven = [], doubtful = [] } = pcu.docket.tallies.get(watcher) ?? {};
-  const byMessage = new Map<string, Charge[]>();
-  for (const charge of pcu.isWhole ? [...proven, ...doubtful] : proven)
-    byMessage.set(charge.breach.message, [...(byMessage.get(charge.breach.message) ?? []), charge]);
-  const charged = [...byMessage.values()].flatMap((charges) =>
+  const standing = pcu.isWhole ? [...proven, ...doubtful] : proven;
+  const charged = groupBy(standing, ({ breach }) => breach.message).flatMap(([, charges]) =>
     charges.slice(0, 1).map((first) => {
       const message = first.breach.message + (first.proof ? `, and ${first.proof.shows}` : "");
       const finding = findingOf({ ...first.breach, message }, watcher, pcu, charges.flatMap(placesOf), court);
@@ -134,7 +133,7 @@ export function verdictsOf(court: Court): CaseResult[] {
     const id = `watch/${watcher.name}`;
     const own = cases.filter((subject) => subject.id === id);
     if (own.length === 0) return [];
-    const checks = [...new Set(own.flatMap((subject) => subject.checks))];
+    const checks = distinct(own.flatMap((subject) => subject.checks));
     const blank = { findings: [], measurements: [], notes: [], trace: [], protocolMs: 0, wallMs: 0, lagMs: 0 };
     const judgement = judgeWatcher(watcher, court);
     // A watcher's further rules are about special moments, which a run brings about and a capture need not hold.
