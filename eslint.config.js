@@ -1,47 +1,29 @@
 import js from "@eslint/js";
 import globals from "globals";
 import ts from "typescript-eslint";
+import { layers } from "./scripts/lib/layers.js";
 import { noImportCircle } from "./scripts/lib/no-import-circle.js";
 
-/** What each folder of src may import, beside itself and errors.ts and version.ts. */
+/** The layers of src, from the bottom. Each may import those that it lists, itself, and the files directly in src that import none. */
 const MAY_IMPORT = {
-  ns: [],
-  clock: [],
-  files: [],
-  capture: ["ns", "files"],
-  net: ["ns", "clock"],
-  settings: ["ns", "files"],
-  pcu: ["ns", "clock", "settings"],
-  wire: ["ns", "clock", "settings"],
-  watch: ["ns", "clock", "settings", "wire"],
-  peer: ["ns", "clock", "net", "settings", "wire"],
-  stepping: ["ns", "clock", "files", "net", "peer"],
-  targets: ["stepping", "ns", "clock", "net", "files", "settings", "pcu", "peer"],
-  results: ["ns", "files", "settings", "wire"],
-  report: ["ns", "clock", "files", "wire", "results"],
-  catalogue: ["ns", "files", "settings", "wire", "peer", "targets", "results"],
-  judge: ["ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue"],
-  histories: ["ns", "clock", "settings", "wire", "watch", "peer", "targets", "results", "catalogue", "judge"],
-  schedule: ["stepping", "ns", "clock", "settings", "wire", "peer", "targets", "results", "catalogue", "judge", "histories"],
-  check: ["ns", "clock", "capture", "settings", "wire", "watch", "results", "report", "catalogue", "judge"],
-  init: ["ns", "clock", "net", "settings", "peer", "targets", "report"],
-  explore: ["settings", "watch", "targets", "results", "catalogue", "judge", "histories", "schedule"],
+  platform: [],
+  monitor: ["platform"],
+  settings: ["platform"],
+  protocol: ["platform", "settings", "monitor"],
+  pcu: ["platform", "settings", "protocol"],
+  sgsn: ["platform", "settings", "monitor", "protocol"],
+  targets: ["platform", "settings", "protocol", "pcu", "sgsn"],
+  "report/model": ["platform", "settings", "monitor", "protocol"],
+  "report/formats": ["platform", "protocol", "report/model"],
+  runner: ["platform", "settings", "monitor", "protocol", "sgsn", "targets", "report/model"],
+  "capture/read": ["platform", "protocol"],
+  "capture/analyse": ["platform", "settings", "monitor", "protocol", "capture/read", "runner", "report/model", "report/formats"],
+  "settings/init": ["platform", "settings", "protocol", "sgsn", "targets", "report/formats"],
 };
-const FOLDERS = [...Object.keys(MAY_IMPORT), "cli", "suites"];
-const WITHOUT_IO = ["ns", "pcu", "wire", "watch"];
-const ONE_WAY = "Imports point one way; see docs/architecture.md.";
+const WITHOUT_IO = ["monitor", "protocol", "pcu"];
+const WITH_IO = "^node:(?!util$)|/platform/(net|files)/|/platform/clock/(?!clock\\.js$)";
 
-function importRule(folder) {
-  const banned = FOLDERS.filter((other) => other !== folder && !MAY_IMPORT[folder].includes(other));
-  const patterns = [
-    { regex: `^(\\.\\./)+(${banned.join("|")})/`, message: ONE_WAY },
-    { regex: "^(\\.\\./)+(index|mocha|shipped)\\.js$", message: ONE_WAY },
-  ];
-  if (WITHOUT_IO.includes(folder)) patterns.push({ regex: "^node:(?!util$)", message: `src/${folder} does no I/O.` });
-  return { files: [`src/${folder}/**`], rules: { "no-restricted-imports": ["error", { patterns }] } };
-}
-
-const TIME = "Only src/clock reads the time or sets a timer.";
+const TIME = "Only src/platform/clock reads the time or sets a timer.";
 
 export default ts.config(
   { ignores: ["dist", "reports", ".cache"] },
@@ -52,9 +34,10 @@ export default ts.config(
     files: ["{src,suites}/**/*.ts"],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
-    plugins: { local: { rules: { "no-import-circle": noImportCircle } } },
+    plugins: { local: { rules: { "no-import-circle": noImportCircle, layers: layers(MAY_IMPORT) } } },
     rules: {
       "local/no-import-circle": "error",
+      "local/layers": "error",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "no-restricted-globals": [
         "error",
@@ -63,8 +46,21 @@ export default ts.config(
       "no-restricted-properties": ["error", { object: "Date", property: "now", message: TIME }],
     },
   },
-  { files: ["src/clock/**"], rules: { "no-restricted-globals": "off" } },
-  ...Object.keys(MAY_IMPORT).map(importRule),
+  { files: ["src/platform/clock/**"], rules: { "no-restricted-globals": "off" } },
+  {
+    files: WITHOUT_IO.map((layer) => `src/${layer}/**`),
+    rules: { "no-restricted-imports": ["error", { patterns: [{ regex: WITH_IO, message: "This layer does no I/O." }] }] },
+  },
+  {
+    // With logic of its own, a mistake in the table of procedures cannot hide on both sides.
+    files: ["src/pcu/**"],
+    rules: {
+      "@typescript-eslint/no-restricted-imports": [
+        "error",
+        { patterns: [{ regex: "/protocol/ns/(?!codec/)", message: "The built-in PCU shares only the codec with the tester." }] },
+      ],
+    },
+  },
   {
     files: ["suites/**"],
     rules: {

@@ -27,7 +27,7 @@ enum { SLOTS = 256, TIMED_CALLS = 24 };
 /* How a system call shows that it has a time limit. */
 enum limit_kind { ALWAYS = 1, POINTER, MILLISECONDS };
 
-/* The memory that the tester and all processes of the PCU share; src/stepping/board.ts has its twin. Times are in ms. */
+/* The memory that the tester and all processes of the PCU share; src/targets/stepping/board.ts has its twin. Times are in ms. */
 struct board {
   _Atomic int32_t now;
   _Atomic int32_t horizon;    /* A PCU of one thread may move `now` itself while it stays below this. */

@@ -3,9 +3,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
-import { casesFor } from "../dist/src/catalogue/cases.js";
-import { Survey, watcherOf } from "../dist/src/histories/survey.js";
-import { table } from "../dist/src/report/markdown.js";
+import { casesFor } from "../dist/src/runner/catalogue/cases.js";
+import { Survey, watcherOf } from "../dist/src/runner/histories/survey.js";
+import { table } from "../dist/src/report/formats/markdown.js";
 import { resolveSettings } from "../dist/src/settings/settings.js";
 import { CATALOGUE } from "../dist/src/shipped.js";
 import { createTarget } from "../dist/src/targets/index.js";

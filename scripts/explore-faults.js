@@ -1,5 +1,5 @@
 // Counts the seeded faults that exploration finds unaided, with its default seed and number of histories.
-import { playRandomHistories } from "../src/explore/search.js";
+import { playRandomHistories } from "../src/runner/explore/search.js";
 import { DIALECTS } from "../src/settings/settings.js";
 import { FAULTS } from "../test/faults/index.js";
 import { builtin } from "../test/support/run.js";

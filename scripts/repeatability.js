@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { chmodSync, cpSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { table } from "../dist/src/report/markdown.js";
+import { table } from "../dist/src/report/formats/markdown.js";
 import { measuredRun } from "./lib/measured-run.js";
 import { EXAMPLE, OWN } from "./lib/own-pcus.js";
 

@@ -1,6 +1,6 @@
 import "../suites/index.js";
-import { markAsShipped, type Case } from "./catalogue/cases.js";
-import { declareWatchers } from "./histories/survey.js";
+import { markAsShipped, type Case } from "./runner/catalogue/cases.js";
+import { declareWatchers } from "./runner/histories/survey.js";
 
 declareWatchers();
 

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { readFileSync } from "node:fs";
-import { excusableIds } from "../src/explore/ids.js";
+import { excusableIds } from "../src/runner/explore/ids.js";
 import * as gbspec from "../src/index.js";
 import * as adapter from "../src/mocha.js";
 import { resolveSettings, toSettingsInput } from "../src/settings/settings.js";

@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
-import { encode } from "../../dist/src/ns/encode.js";
-import { jobCount } from "../../dist/src/schedule/jobs.js";
+import { encode } from "../../dist/src/protocol/ns/codec/encode.js";
+import { jobCount } from "../../dist/src/runner/schedule/jobs.js";
 import { Log } from "../../dist/src/targets/log.js";
 
 /** Starts one PCU, acknowledges its reset and its unblocking, and stops it. There is no peer, no stepped clock and no report. */

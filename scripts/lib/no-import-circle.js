@@ -5,7 +5,7 @@ import ts from "typescript";
 
 const known = new Map();
 
-function importsOf(file, text = readFileSync(file, "utf8")) {
+export function importsOf(file, text = readFileSync(file, "utf8")) {
   return ts
     .preProcessFile(text)
     .importedFiles.filter(({ fileName }) => fileName.startsWith("."))

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { compare, exitCodeOfDiff, renderDiff } from "../report/diff.js";
-import { readReport, type StoredReport } from "../results/stored.js";
+import { compare, exitCodeOfDiff, renderDiff } from "../report/formats/diff.js";
+import { readReport, type StoredReport } from "../report/model/stored.js";
 
 function reportAt(path: string): StoredReport {
   const inFolder = join(path, "report.json");

@@ -1,4 +1,4 @@
-import type { ClockKind } from "../clock/clock.js";
+import type { ClockKind } from "../platform/clock/clock.js";
 import type { TargetName } from "../targets/index.js";
 import type { SettingsFlags } from "./settings.js";
 

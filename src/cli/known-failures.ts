@@ -1,19 +1,19 @@
 // Reading and writing known failures needs the YAML library, so that is loaded only when a file is named.
-import { excusableIds } from "../explore/ids.js";
-import { plain } from "../report/text.js";
-import type { KnownFailures } from "../results/gate.js";
-import type { Report } from "../results/schema.js";
+import { excusableIds } from "../runner/explore/ids.js";
+import { plain } from "../report/formats/text.js";
+import type { KnownFailures } from "../report/model/gate.js";
+import type { Report } from "../report/model/schema.js";
 
 export async function knownFailuresFrom(path: string | undefined): Promise<KnownFailures> {
   if (path === undefined) return new Map();
-  const { readKnownFailures } = await import("../results/known-failures.js");
+  const { readKnownFailures } = await import("../report/model/known-failures.js");
   return readKnownFailures(path, excusableIds());
 }
 
 /** Opens the file before the run, so that one that cannot be updated is refused at once. */
 export async function recorderFor(path: string | undefined): Promise<((report: Report) => void) | undefined> {
   if (path === undefined) return undefined;
-  const { openKnownFailures, writeKnownFailures } = await import("../results/known-failures.js");
+  const { openKnownFailures, writeKnownFailures } = await import("../report/model/known-failures.js");
   const document = openKnownFailures(path);
   return ({ complete, cases }) => {
     if (complete) writeKnownFailures(path, document, cases);

@@ -1,10 +1,10 @@
-import type { Case } from "../catalogue/cases.js";
-import { coverageOf } from "../catalogue/coverage.js";
-import { isUnder } from "../catalogue/select.js";
-import { chalk } from "../report/colour.js";
-import { counted, plain } from "../report/text.js";
-import { ruleWeight } from "../report/wording.js";
-import type { Coverage } from "../results/schema.js";
+import type { Case } from "../runner/catalogue/cases.js";
+import { coverageOf } from "../runner/catalogue/coverage.js";
+import { isUnder } from "../runner/catalogue/select.js";
+import { chalk } from "../report/formats/colour.js";
+import { counted, plain } from "../report/formats/text.js";
+import { ruleWeight } from "../report/formats/wording.js";
+import type { Coverage } from "../report/model/schema.js";
 import { casesFrom, type SelectionFlags } from "./selection.js";
 import { settingsFrom, type SettingsFlags } from "./settings.js";
 

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
 import { TargetError, UsageError } from "../errors.js";
-import { catchStrays } from "../judge/strays.js";
-import { plainLines } from "../report/text.js";
+import { catchStrays } from "../runner/execution/uncaught.js";
+import { plainLines } from "../report/formats/text.js";
 import { runProgram } from "./program.js";
 
 function exitCodeAfter(error: unknown): number {

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { casesFor, type Case } from "../catalogue/cases.js";
+import { casesFor, type Case } from "../runner/catalogue/cases.js";
 import { UsageError } from "../errors.js";
-import { ONLY_FAILED } from "../report/folder.js";
-import { counted, plain } from "../report/text.js";
-import { readReport, type StoredReport } from "../results/stored.js";
+import { ONLY_FAILED } from "../report/formats/folder.js";
+import { counted, plain } from "../report/formats/text.js";
+import { readReport, type StoredReport } from "../report/model/stored.js";
 import type { Settings } from "../settings/settings.js";
 import type { JobFlags } from "./job-flags.js";
 

@@ -1,11 +1,11 @@
 import { once } from "node:events";
 import { createInterface } from "node:readline";
-import { RealClock } from "../clock/real.js";
+import { RealClock } from "../platform/clock/real.js";
 import { UsageError } from "../errors.js";
-import { UdpNetwork } from "../net/udp.js";
-import { formatAddress, isIpv6, type Address } from "../ns/address.js";
+import { UdpNetwork } from "../platform/net/udp.js";
+import { formatAddress, isIpv6, type Address } from "../platform/address.js";
 import { createPcu } from "../pcu/index.js";
-import { plain } from "../report/text.js";
+import { plain } from "../report/formats/text.js";
 import type { SettingsInput } from "../settings/settings.js";
 import { MAX_LISTED } from "../settings/values.js";
 import { HostedPcu } from "../targets/pcu-host.js";

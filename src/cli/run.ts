@@ -1,6 +1,6 @@
-import { Progress } from "../report/progress.js";
-import { withKnownFailures } from "../results/gate.js";
-import { runCases } from "../schedule/run.js";
+import { Progress } from "../report/formats/progress.js";
+import { withKnownFailures } from "../report/model/gate.js";
+import { runCases } from "../runner/schedule/run.js";
 import type { JobFlags } from "./job-flags.js";
 import { Job } from "./job.js";
 import { recorderFor } from "./known-failures.js";

@@ -1,6 +1,6 @@
-import { casesFor, type Case } from "../catalogue/cases.js";
-import { selectCases, type Selection } from "../catalogue/select.js";
-import type { Scope } from "../results/schema.js";
+import { casesFor, type Case } from "../runner/catalogue/cases.js";
+import { selectCases, type Selection } from "../runner/catalogue/select.js";
+import type { Scope } from "../report/model/schema.js";
 import type { DialectName } from "../settings/settings.js";
 import "../shipped.js";
 import { quoted } from "./rerun.js";
@@ -12,7 +12,8 @@ export interface SelectionFlags extends Selection {
 /** With `--suite` and no selector, only the user's own cases are meant. */
 export async function casesFrom(flags: SelectionFlags, dialect: DialectName): Promise<Case[]> {
   const own =
-    flags.suite && (await (await import("../catalogue/load-suites.js")).loadSuites(flags.suite, await import("../index.js")));
+    flags.suite &&
+    (await (await import("../runner/catalogue/load-suites.js")).loadSuites(flags.suite, await import("../index.js")));
   return selectCases(dialect, flags, flags.selectors?.length ? undefined : own);
 }
 

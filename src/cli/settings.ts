@@ -1,6 +1,6 @@
 import { UsageError } from "../errors.js";
-import type { Address } from "../ns/address.js";
-import { plain } from "../report/text.js";
+import type { Address } from "../platform/address.js";
+import { plain } from "../report/formats/text.js";
 import type { DialectName, Settings, SettingsInput } from "../settings/settings.js";
 import { layerSettings, type PcuChoice } from "../settings/source.js";
 import { readAddress } from "../settings/values.js";

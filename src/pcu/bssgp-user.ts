@@ -1,6 +1,6 @@
-import { BSSGP_CAUSES, decodeBssgp, encodeBssgp, SIGNALLING_BVCI } from "../ns/bssgp.js";
-import { octets } from "../ns/octets.js";
-import { tlv } from "../ns/tlv.js";
+import { BSSGP_CAUSES, decodeBssgp, encodeBssgp, SIGNALLING_BVCI } from "../protocol/bssgp/codec.js";
+import { octets } from "../protocol/octets.js";
+import { tlv } from "../protocol/tlv.js";
 import type { PcuHost } from "./host.js";
 import { Repeater } from "./timers.js";
 

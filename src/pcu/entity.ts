@@ -1,8 +1,8 @@
-import { formatAddress, sameAddress, type Address } from "../ns/address.js";
-import { SIGNALLING_BVCI } from "../ns/bssgp.js";
-import { decode, type Pdu } from "../ns/decode.js";
-import { encode, type OutgoingFields } from "../ns/encode.js";
-import type { PduType } from "../ns/layouts.js";
+import { formatAddress, sameAddress, type Address } from "../platform/address.js";
+import { SIGNALLING_BVCI } from "../protocol/bssgp/codec.js";
+import { decode, type Pdu } from "../protocol/ns/codec/decode.js";
+import { encode, type OutgoingFields } from "../protocol/ns/codec/encode.js";
+import type { PduType } from "../protocol/ns/codec/layouts.js";
 import type { OperatorCommand, Settings } from "../settings/settings.js";
 import { BssgpUser } from "./bssgp-user.js";
 import type { PcuHost } from "./host.js";

@@ -1,5 +1,5 @@
-import type { Cancel } from "../clock/clock.js";
-import type { Address } from "../ns/address.js";
+import type { Cancel } from "../platform/clock/clock.js";
+import type { Address } from "../platform/address.js";
 import type { Settings } from "../settings/settings.js";
 
 /** All that the built-in PCU knows of the world. It does no I/O of its own. */

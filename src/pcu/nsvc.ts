@@ -1,5 +1,5 @@
-import type { Address } from "../ns/address.js";
-import type { Pdu } from "../ns/decode.js";
+import type { Address } from "../platform/address.js";
+import type { Pdu } from "../protocol/ns/codec/decode.js";
 import { Path, type PathOwner } from "./path.js";
 import { Repeater, type Series } from "./timers.js";
 

@@ -1,8 +1,8 @@
-import { formatAddress, type Address } from "../ns/address.js";
-import type { Cause } from "../ns/causes.js";
-import type { Pdu } from "../ns/decode.js";
-import type { OutgoingFields } from "../ns/encode.js";
-import type { PduType } from "../ns/layouts.js";
+import { formatAddress, type Address } from "../platform/address.js";
+import type { Cause } from "../protocol/ns/codec/causes.js";
+import type { Pdu } from "../protocol/ns/codec/decode.js";
+import type { OutgoingFields } from "../protocol/ns/codec/encode.js";
+import type { PduType } from "../protocol/ns/codec/layouts.js";
 import type { Settings } from "../settings/settings.js";
 import type { BssgpUser } from "./bssgp-user.js";
 import type { PcuHost } from "./host.js";

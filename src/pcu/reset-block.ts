@@ -1,4 +1,4 @@
-import type { Address } from "../ns/address.js";
+import type { Address } from "../platform/address.js";
 import type { OperatorCommand } from "../settings/settings.js";
 import { NsEntity } from "./entity.js";
 import { Nsvc } from "./nsvc.js";

@@ -1,6 +1,6 @@
-import { endpointLists, type Endpoint } from "../ns/address.js";
-import type { Pdu } from "../ns/decode.js";
-import type { OutgoingFields } from "../ns/encode.js";
+import { endpointLists, type Endpoint } from "../platform/address.js";
+import type { Pdu } from "../protocol/ns/codec/decode.js";
+import type { OutgoingFields } from "../protocol/ns/codec/encode.js";
 import type { PcuHost } from "./host.js";
 import type { Repeater, Series } from "./timers.js";
 

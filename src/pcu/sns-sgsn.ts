@@ -1,7 +1,7 @@
-import { endpointLists, endpointsOf, isIpv6, sameAddress, type Endpoint } from "../ns/address.js";
-import type { Cause } from "../ns/causes.js";
-import type { Pdu } from "../ns/decode.js";
-import type { Fields } from "../ns/ies.js";
+import { endpointLists, endpointsOf, isIpv6, sameAddress, type Endpoint } from "../platform/address.js";
+import type { Cause } from "../protocol/ns/codec/causes.js";
+import type { Pdu } from "../protocol/ns/codec/decode.js";
+import type { Fields } from "../protocol/ns/codec/ies.js";
 import type { OwnEndpoints } from "./sns-own.js";
 
 export const MAX_NSVCS = 16;

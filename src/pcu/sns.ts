@@ -1,7 +1,7 @@
-import { endpointLists, endpointsOf, isIpv6, sameAddress, type Address, type Endpoint } from "../ns/address.js";
-import type { Pdu } from "../ns/decode.js";
-import type { OutgoingFields } from "../ns/encode.js";
-import type { PduType } from "../ns/layouts.js";
+import { endpointLists, endpointsOf, isIpv6, sameAddress, type Address, type Endpoint } from "../platform/address.js";
+import type { Pdu } from "../protocol/ns/codec/decode.js";
+import type { OutgoingFields } from "../protocol/ns/codec/encode.js";
+import type { PduType } from "../protocol/ns/codec/layouts.js";
 import type { OperatorCommand } from "../settings/settings.js";
 import { NsEntity } from "./entity.js";
 import type { Path } from "./path.js";

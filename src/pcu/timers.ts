@@ -1,4 +1,4 @@
-import type { Cancel } from "../clock/clock.js";
+import type { Cancel } from "../platform/clock/clock.js";
 import type { PcuHost } from "./host.js";
 
 /** A protocol timer. Starting it again replaces the run before. */

@@ -1,8 +1,8 @@
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { z } from "zod";
 import { UsageError } from "../errors.js";
-import { KIB } from "../files/read-text.js";
-import { YamlFile } from "../files/yaml-file.js";
+import { KIB } from "../platform/files/read-text.js";
+import { YamlFile } from "../platform/files/yaml-file.js";
 import { settingsSchema, type SettingsInput } from "./settings.js";
 import type { SettingsFile } from "./source.js";
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { UsageError } from "../errors.js";
-import { formatAddress, isWildcard } from "../ns/address.js";
+import { formatAddress, isWildcard } from "../platform/address.js";
 import {
   address,
   command,

@@ -1,7 +1,7 @@
 import { isIP } from "node:net";
 import { parseArgsStringToArgv } from "string-argv";
 import { z } from "zod";
-import { hostFromBytes, hostToBytes, type Address } from "../ns/address.js";
+import { hostFromBytes, hostToBytes, type Address } from "../platform/address.js";
 import { shellProblem } from "./shell-syntax.js";
 
 /** A setting's value, read leniently by `read`, which returns undefined for what is not `expected`. */

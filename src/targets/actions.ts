@@ -1,10 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { formatDuration } from "../clock/clock.js";
-import { finishesWithin } from "../clock/wall.js";
+import { formatDuration } from "../platform/clock/clock.js";
+import { finishesWithin } from "../platform/clock/wall.js";
 import { causeOf } from "../errors.js";
-import type { Address } from "../ns/address.js";
-import { Inconclusive } from "../peer/outcomes.js";
+import type { Address } from "../platform/address.js";
+import { Inconclusive } from "../sgsn/outcomes.js";
 import type { Settings } from "../settings/settings.js";
 import { Child } from "./child.js";
 import { Log } from "./log.js";

@@ -1,8 +1,8 @@
 import { spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
-import { finishesWithin } from "../clock/wall.js";
+import { finishesWithin } from "../platform/clock/wall.js";
 import { causeOf, TargetError } from "../errors.js";
-import { removeAtExit } from "../files/leftovers.js";
+import { removeAtExit } from "../platform/files/leftovers.js";
 import type { Log } from "./log.js";
 
 /** How long output may trail a process's exit. Its children can hold the pipes open for ever. */

@@ -1,7 +1,7 @@
-import { RealClock } from "../clock/real.js";
+import { RealClock } from "../platform/clock/real.js";
 import { TargetError, UsageError } from "../errors.js";
-import { UdpNetwork } from "../net/udp.js";
-import type { Address } from "../ns/address.js";
+import { UdpNetwork } from "../platform/net/udp.js";
+import type { Address } from "../platform/address.js";
 import type { Settings } from "../settings/settings.js";
 import { runAction, runRestart, variablesOf } from "./actions.js";
 import { checkOperatorPlaceholders, checkPlaceholders, type Variables } from "./placeholders.js";

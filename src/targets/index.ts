@@ -1,7 +1,7 @@
 import { UsageError } from "../errors.js";
-import { isWildcard } from "../ns/address.js";
+import { isWildcard } from "../platform/address.js";
 import { settingError } from "../settings/source.js";
-import { steppingLibrary } from "../stepping/library.js";
+import { steppingLibrary } from "./stepping/library.js";
 import type { Target, TargetOptions } from "./target.js";
 
 /** What `--target` chooses from. Each is loaded only when it is used. */

@@ -1,6 +1,6 @@
-import type { Clock } from "../clock/clock.js";
-import type { Network, Port } from "../net/network.js";
-import type { Address } from "../ns/address.js";
+import type { Clock } from "../platform/clock/clock.js";
+import type { Network, Port } from "../platform/net/network.js";
+import type { Address } from "../platform/address.js";
 import type { PcuHost } from "../pcu/host.js";
 import type { Pcu, PcuFactory } from "../pcu/index.js";
 import type { Settings } from "../settings/settings.js";

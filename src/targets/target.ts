@@ -1,9 +1,9 @@
-import type { Clock, ClockKind } from "../clock/clock.js";
-import type { Network } from "../net/network.js";
-import type { Address } from "../ns/address.js";
-import type { NsvcPlace } from "../peer/channel.js";
-import type { ExchangeOptions } from "../peer/exchange.js";
-import type { PcuAddress } from "../peer/pcu-addresses.js";
+import type { Clock, ClockKind } from "../platform/clock/clock.js";
+import type { Network } from "../platform/net/network.js";
+import type { Address } from "../platform/address.js";
+import type { NsvcPlace } from "../sgsn/channel.js";
+import type { ExchangeOptions } from "../sgsn/exchange.js";
+import type { PcuAddress } from "../sgsn/pcu-addresses.js";
 import { listenHost, type OperatorCommand, type Settings } from "../settings/settings.js";
 import type { Log } from "./log.js";
 import type { TimerName } from "./timers.js";

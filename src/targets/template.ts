@@ -1,7 +1,7 @@
 import { chmodSync, statSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { causeOf, messageOf, TargetError, UsageError } from "../errors.js";
-import { encodingOf, MIB, readBytes } from "../files/read-text.js";
+import { encodingOf, MIB, readBytes } from "../platform/files/read-text.js";
 import type { Settings } from "../settings/settings.js";
 import { commandFolder, settingError } from "../settings/source.js";
 import { explainUnknown, fillIn, placeholdersIn, type Variables } from "./placeholders.js";

@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { open, writeFile } from "node:fs/promises";
 import { gzipSync } from "node:zlib";
 import { expect } from "chai";
-import { MAX_FILES, MAX_INTERFACES } from "../../src/capture/limits.js";
-import { readCaptures } from "../../src/capture/read.js";
+import { MAX_FILES, MAX_INTERFACES } from "../../src/capture/read/limits.js";
+import { readCaptures } from "../../src/capture/read/read.js";
 import { UsageError } from "../../src/errors.js";
 import { framesOf, pcapngBlocks, pcapngOf, pcapOf } from "../support/capture-file.js";
 import { datagram, read, SAMPLES, START, TRAFFIC, V4 } from "../support/capture-samples.js";
@@ -51,7 +51,7 @@ describe("capture files", () => {
   });
 
   it("may be standard input", async () => {
-    const script = `const { readCaptures } = await import(${JSON.stringify(inProject("dist/src/capture/read.js"))});
+    const script = `const { readCaptures } = await import(${JSON.stringify(inProject("dist/src/capture/read/read.js"))});
       console.log(JSON.stringify((await readCaptures(["-"], { datagram() {} })).files));`;
     const { child, done } = space.start([process.execPath, "--input-type=module", "-e", script]);
     child.stdin.end(PCAP);

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { MAX_QUEUED_DATAGRAMS, MAX_UNFINISHED_DATAGRAMS } from "../../src/capture/limits.js";
+import { MAX_QUEUED_DATAGRAMS, MAX_UNFINISHED_DATAGRAMS } from "../../src/capture/read/limits.js";
 import { fragmentsOf, framesOf, ipPacket, linkFrame, pcapFile, pcapOf, udp } from "../support/capture-file.js";
 import {
   datagram,

@@ -2,7 +2,7 @@ import { Ajv2020 } from "ajv/dist/2020.js";
 import { expect } from "chai";
 import { readdirSync, readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { readCaptures } from "../../src/capture/read.js";
+import { readCaptures } from "../../src/capture/read/read.js";
 import { pcapOf } from "../support/capture-file.js";
 import { checked, declaring, findingsOf, randomFrom } from "../support/check.js";
 import { GBSPEC, inProject, workspace } from "../support/cli.js";

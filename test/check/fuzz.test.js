@@ -1,9 +1,9 @@
 import { expect } from "chai";
 import fc from "fast-check";
-import { FORMATS } from "../../src/report/formats.js";
-import { renderTerminal } from "../../src/report/terminal.js";
-import { reportSchema } from "../../src/results/schema.js";
-import { assembleReport } from "../../src/schedule/assemble.js";
+import { FORMATS } from "../../src/report/formats/formats.js";
+import { renderTerminal } from "../../src/report/formats/terminal.js";
+import { reportSchema } from "../../src/report/model/schema.js";
+import { assembleReport } from "../../src/runner/schedule/assemble.js";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { checked, declaring, record, sniffed, UNDECLARED } from "../support/check.js";
 

@@ -1,6 +1,6 @@
 import { expect } from "chai";
-import { Declaration } from "../../src/check/declaration.js";
-import { MAX_LINKS } from "../../src/check/roster.js";
+import { Declaration } from "../../src/capture/analyse/declaration.js";
+import { MAX_LINKS } from "../../src/capture/analyse/pcu-registry.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { checked, findingsOf } from "../support/check.js";
 import { inTurn, linkOf, SGSN, uplink } from "../support/exchange.js";

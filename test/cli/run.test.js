@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { reservePorts } from "../../src/net/reserve.js";
+import { reservePorts } from "../../src/platform/net/reserve.js";
 import { GBSPEC, verdictsOf, workspace } from "../support/cli.js";
 
 const FAILING = `import { test } from "gbspec";

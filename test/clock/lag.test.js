@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import sinon from "sinon";
-import { RealClock } from "../../src/clock/real.js";
+import { RealClock } from "../../src/platform/clock/real.js";
 
 describe("the real clock", () => {
   it("reports a stall of the event loop as lag, for just the times that it touches", () => {

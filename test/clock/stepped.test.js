@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import sinon from "sinon";
-import { SteppedClock } from "../../src/clock/stepped.js";
+import { SteppedClock } from "../../src/platform/clock/stepped.js";
 
 const follower = (idle = Infinity) => ({ moveTo: sinon.spy(), settle: sinon.stub().resolves(idle) });
 

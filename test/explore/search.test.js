@@ -1,6 +1,6 @@
 import { expect } from "chai";
-import { findingName } from "../../src/explore/ids.js";
-import { search } from "../../src/explore/search.js";
+import { findingName } from "../../src/runner/explore/ids.js";
+import { search } from "../../src/runner/explore/search.js";
 import { playHistory } from "../../src/index.js";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { FAULTS } from "../faults/index.js";

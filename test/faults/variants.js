@@ -1,6 +1,6 @@
 // PCUs that differ from the built-in one, and are just as lawful.
 import { encode, endpointLists } from "../../src/index.js";
-import { decodeBssgp } from "../../src/ns/bssgp.js";
+import { decodeBssgp } from "../../src/protocol/bssgp/codec.js";
 import { andThen, sending, when } from "../support/seed.js";
 
 const RESET_BLOCK = ["reset-block"];

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { execFileSync } from "node:child_process";
 import { mkdirSync } from "node:fs";
-import { commandFrom, pathFrom } from "../../src/init/paths.js";
+import { commandFrom, pathFrom } from "../../src/settings/init/paths.js";
 import { GBSPEC, workspace } from "../support/cli.js";
 
 describe("gbspec init", () => {

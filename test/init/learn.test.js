@@ -1,9 +1,9 @@
 import { expect } from "chai";
 import { parse } from "yaml";
-import { learn } from "../../src/init/learn.js";
-import { rounded } from "../../src/init/series.js";
-import { settingsText } from "../../src/init/settings-text.js";
-import { demandOf, startingPoint } from "../../src/init/starting-point.js";
+import { learn } from "../../src/settings/init/learn.js";
+import { rounded } from "../../src/settings/init/series.js";
+import { settingsText } from "../../src/settings/init/settings-text.js";
+import { demandOf, startingPoint } from "../../src/settings/init/starting-point.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { BuiltinTarget } from "../../src/targets/builtin.js";
 import { crash, nothing, seeded } from "../support/seed.js";

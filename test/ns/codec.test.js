@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { decode, encode, formatPdu, ie, octets, tlv } from "../../src/index.js";
-import { PDU_TYPES } from "../../src/ns/layouts.js";
+import { PDU_TYPES } from "../../src/protocol/ns/codec/layouts.js";
 import { VECTORS } from "./vectors.js";
 
 describe("the wire format", () => {

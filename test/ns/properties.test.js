@@ -1,10 +1,10 @@
 import { expect } from "chai";
 import fc from "fast-check";
 import { decode, encode, formatPdu } from "../../src/index.js";
-import { hostFromBytes } from "../../src/ns/address.js";
-import { decodeBssgp } from "../../src/ns/bssgp.js";
-import { CAUSES } from "../../src/ns/causes.js";
-import { LAYOUTS, PDU_TYPES } from "../../src/ns/layouts.js";
+import { hostFromBytes } from "../../src/platform/address.js";
+import { decodeBssgp } from "../../src/protocol/bssgp/codec.js";
+import { CAUSES } from "../../src/protocol/ns/codec/causes.js";
+import { LAYOUTS, PDU_TYPES } from "../../src/protocol/ns/codec/layouts.js";
 import { datagrams, FUZZ } from "../support/arbitraries.js";
 
 const word = fc.nat(0xffff);

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { encode, encodeBssgp } from "../../src/index.js";
-import { CAUSES } from "../../src/ns/causes.js";
-import { CAPTURE_HEADER, capturePackets } from "../../src/report/capture.js";
+import { CAUSES } from "../../src/protocol/ns/codec/causes.js";
+import { CAPTURE_HEADER, capturePackets } from "../../src/report/formats/capture.js";
 import { workspace } from "../support/cli.js";
 import { needs } from "../support/tools.js";
 import { VECTORS } from "./vectors.js";

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import fc from "fast-check";
-import { PDU_TYPES } from "../../src/ns/layouts.js";
+import { PDU_TYPES } from "../../src/protocol/ns/codec/layouts.js";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { datagrams, FUZZ } from "../support/arbitraries.js";
 import { describeResult, runScript } from "../support/run.js";

@@ -1,11 +1,11 @@
 import { expect } from "chai";
-import { SteppedClock } from "../../src/clock/stepped.js";
-import { MemoryNetwork } from "../../src/net/memory.js";
-import { StandAlonePeer } from "../../src/peer/stand-alone.js";
+import { SteppedClock } from "../../src/platform/clock/stepped.js";
+import { MemoryNetwork } from "../../src/platform/net/memory.js";
+import { StandAlonePeer } from "../../src/sgsn/stand-alone.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { HostedPcu } from "../../src/targets/pcu-host.js";
-import { Patrol } from "../../src/watch/patrol.js";
-import { WATCHERS } from "../../src/watch/watchers.js";
+import { Patrol } from "../../src/protocol/ns/watcher-set.js";
+import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
 import { seeded } from "../support/seed.js";
 
 const SGSN = { host: "127.0.0.1", port: 1 };

@@ -1,8 +1,8 @@
 import { expect } from "chai";
 import { truncateSync } from "node:fs";
 import { stripVTControlCharacters } from "node:util";
-import { compare, exitCodeOfDiff, renderDiff } from "../../src/report/diff.js";
-import { readReport } from "../../src/results/stored.js";
+import { compare, exitCodeOfDiff, renderDiff } from "../../src/report/formats/diff.js";
+import { readReport } from "../../src/report/model/stored.js";
 import { inProject, workspace } from "../support/cli.js";
 
 const reportOf = (verdicts) => ({

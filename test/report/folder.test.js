@@ -2,7 +2,7 @@ import { expect } from "chai";
 import fs from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
 import sinon from "sinon";
-import { writeAtomically } from "../../src/files/write.js";
+import { writeAtomically } from "../../src/platform/files/write.js";
 import { GBSPEC, workspace } from "../support/cli.js";
 
 describe("the output folder", () => {

@@ -1,7 +1,7 @@
 import { expect } from "chai";
-import { renderJunit } from "../../src/report/junit.js";
-import { assembleReport } from "../../src/schedule/assemble.js";
-import { runCases } from "../../src/schedule/run.js";
+import { renderJunit } from "../../src/report/formats/junit.js";
+import { assembleReport } from "../../src/runner/schedule/assemble.js";
+import { runCases } from "../../src/runner/schedule/run.js";
 import { builtin, caseOf } from "../support/run.js";
 
 const script = (id, end) => caseOf((context) => context.sgsn.bringUp().then(() => end(context)), { id });

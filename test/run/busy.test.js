@@ -1,8 +1,8 @@
 import { expect } from "chai";
-import { WaitGauge } from "../../src/clock/waits.js";
-import { execute } from "../../src/judge/execute.js";
-import { Tries } from "../../src/judge/tries.js";
-import { runOnReachedPcu } from "../../src/schedule/run.js";
+import { WaitGauge } from "../../src/platform/clock/waits.js";
+import { execute } from "../../src/runner/execution/execute.js";
+import { Tries } from "../../src/runner/execution/tries.js";
+import { runOnReachedPcu } from "../../src/runner/schedule/run.js";
 import { builtin, shipped, watched } from "../support/run.js";
 import { nothing, sending } from "../support/seed.js";
 

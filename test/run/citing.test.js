@@ -1,8 +1,8 @@
 import { expect } from "chai";
-import { requirement, requirementOf } from "../../src/catalogue/requirements.js";
-import { weighFinding } from "../../src/judge/weigh.js";
-import { ruleOrigin } from "../../src/report/wording.js";
-import { reportSchema } from "../../src/results/schema.js";
+import { requirement, requirementOf } from "../../src/runner/catalogue/requirements.js";
+import { weighFinding } from "../../src/runner/execution/weigh.js";
+import { ruleOrigin } from "../../src/report/formats/wording.js";
+import { reportSchema } from "../../src/report/model/schema.js";
 import { builtin, runCase, runScript, shipped, watched } from "../support/run.js";
 import { nothing } from "../support/seed.js";
 

@@ -1,6 +1,6 @@
 import { expect } from "chai";
-import { exitCodeOf, summarise, withKnownFailures } from "../../src/results/gate.js";
-import { openKnownFailures, readKnownFailures, writeKnownFailures } from "../../src/results/known-failures.js";
+import { exitCodeOf, summarise, withKnownFailures } from "../../src/report/model/gate.js";
+import { openKnownFailures, readKnownFailures, writeKnownFailures } from "../../src/report/model/known-failures.js";
 import { workspace } from "../support/cli.js";
 
 const IDS = ["a/one", "a/two", "a/three"];

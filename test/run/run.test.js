@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import sinon from "sinon";
-import { runCases } from "../../src/schedule/run.js";
+import { runCases } from "../../src/runner/schedule/run.js";
 import { builtin, caseOf, describeResult, shipped } from "../support/run.js";
 import { nothing, sending } from "../support/seed.js";
 

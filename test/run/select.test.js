@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { test } from "../../src/index.js";
 import { CATALOGUE } from "../../src/shipped.js";
-import { selectCases } from "../../src/catalogue/select.js";
+import { selectCases } from "../../src/runner/catalogue/select.js";
 
 const ids = (selection, dialect = "reset-block") => selectCases(dialect, selection, CATALOGUE).map(({ id }) => id);
 

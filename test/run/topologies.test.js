@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { runCases } from "../../src/schedule/run.js";
+import { runCases } from "../../src/runner/schedule/run.js";
 import { builtin, describeResult, shipped, watched } from "../support/run.js";
 import { nothing, when } from "../support/seed.js";
 

@@ -1,9 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
-import { makeScratch } from "../../src/files/scratch.js";
-import { assembleReport } from "../../src/schedule/assemble.js";
-import { runOnReachedPcu } from "../../src/schedule/run.js";
+import { makeScratch } from "../../src/platform/files/scratch.js";
+import { assembleReport } from "../../src/runner/schedule/assemble.js";
+import { runOnReachedPcu } from "../../src/runner/schedule/run.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { CommandTarget } from "../../src/targets/command.js";
 import { equalTimersIn, TIMER_NAMES, unequalTimers } from "../../src/targets/timers.js";

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { runCases } from "../../src/schedule/run.js";
+import { runCases } from "../../src/runner/schedule/run.js";
 import { OsmoPcuTarget } from "../../src/targets/osmo/target.js";
 import { verdictsOf } from "../support/cli.js";
 import { startLongLived, steppedExternal } from "../support/long-lived.js";

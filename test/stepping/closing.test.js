@@ -1,6 +1,6 @@
 import { expect } from "chai";
-import { steppingLibrary } from "../../src/stepping/library.js";
-import { Stepper } from "../../src/stepping/stepper.js";
+import { steppingLibrary } from "../../src/targets/stepping/library.js";
+import { Stepper } from "../../src/targets/stepping/stepper.js";
 import { Child } from "../../src/targets/child.js";
 import { Log } from "../../src/targets/log.js";
 import { needs } from "../support/tools.js";

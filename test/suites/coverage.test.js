@@ -1,7 +1,7 @@
 import { expect } from "chai";
-import { topicOf } from "../../src/results/terms.js";
+import { topicOf } from "../../src/report/model/terms.js";
 import { CATALOGUE } from "../../src/shipped.js";
-import { coverageOf } from "../../src/catalogue/coverage.js";
+import { coverageOf } from "../../src/runner/catalogue/coverage.js";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { shipped } from "../support/run.js";
 

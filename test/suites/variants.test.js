@@ -1,8 +1,8 @@
 import { expect } from "chai";
 import { DIALECTS } from "../../src/settings/settings.js";
-import { runOnReachedPcu } from "../../src/schedule/run.js";
-import { Patrol } from "../../src/watch/patrol.js";
-import { WATCHERS } from "../../src/watch/watchers.js";
+import { runOnReachedPcu } from "../../src/runner/schedule/run.js";
+import { Patrol } from "../../src/protocol/ns/watcher-set.js";
+import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
 import { VARIANTS } from "../faults/variants.js";
 import { builtin, describeResult, runCase, shipped, watched } from "../support/run.js";
 

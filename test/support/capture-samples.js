@@ -1,7 +1,7 @@
 // Captures of each kind that the reader knows, and a way to read them.
 import { gzipSync } from "node:zlib";
-import { readCaptures } from "../../src/capture/read.js";
-import { CAPTURE_HEADER, capturePackets } from "../../src/report/capture.js";
+import { readCaptures } from "../../src/capture/read/read.js";
+import { CAPTURE_HEADER, capturePackets } from "../../src/report/formats/capture.js";
 import {
   fragmentsOf,
   framesOf,

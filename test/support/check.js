@@ -2,12 +2,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { checkCaptures } from "../../src/check/check.js";
-import { Declaration } from "../../src/check/declaration.js";
-import { makeScratch } from "../../src/files/scratch.js";
-import { Survey } from "../../src/histories/survey.js";
-import { execute } from "../../src/judge/execute.js";
-import { CAPTURE_HEADER, capturePackets } from "../../src/report/capture.js";
+import { checkCaptures } from "../../src/capture/analyse/check.js";
+import { Declaration } from "../../src/capture/analyse/declaration.js";
+import { makeScratch } from "../../src/platform/files/scratch.js";
+import { Survey } from "../../src/runner/histories/survey.js";
+import { execute } from "../../src/runner/execution/execute.js";
+import { CAPTURE_HEADER, capturePackets } from "../../src/report/formats/capture.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { pcapOf } from "./capture-file.js";
 import { builtin, shipped, watched } from "./run.js";

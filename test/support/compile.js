@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { makeScratch } from "../../src/files/scratch.js";
+import { makeScratch } from "../../src/platform/files/scratch.js";
 import { inProject } from "./cli.js";
 
 /** Compiles a C file of test/fixtures into a program that lasts as long as this process. */

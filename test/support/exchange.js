@@ -1,8 +1,8 @@
 // Builds the datagrams of a capture, one line of an exchange at a time.
-import { encodeBssgp } from "../../src/ns/bssgp.js";
-import { encode } from "../../src/ns/encode.js";
-import { octets } from "../../src/ns/octets.js";
-import { tlv } from "../../src/ns/tlv.js";
+import { encodeBssgp } from "../../src/protocol/bssgp/codec.js";
+import { encode } from "../../src/protocol/ns/codec/encode.js";
+import { octets } from "../../src/protocol/octets.js";
+import { tlv } from "../../src/protocol/tlv.js";
 import { number } from "./capture-file.js";
 import { EPOCH } from "./check.js";
 

@@ -1,6 +1,6 @@
 // One OsmoPCU that outlives the cases, as an external PCU does.
-import { SteppedClock } from "../../src/clock/stepped.js";
-import { reservePorts } from "../../src/net/reserve.js";
+import { SteppedClock } from "../../src/platform/clock/stepped.js";
+import { reservePorts } from "../../src/platform/net/reserve.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { ExternalTarget } from "../../src/targets/external.js";
 import { Log } from "../../src/targets/log.js";

@@ -1,6 +1,6 @@
-import { selectCases } from "../../src/catalogue/select.js";
-import { assembleReport } from "../../src/schedule/assemble.js";
-import { runCases } from "../../src/schedule/run.js";
+import { selectCases } from "../../src/runner/catalogue/select.js";
+import { assembleReport } from "../../src/runner/schedule/assemble.js";
+import { runCases } from "../../src/runner/schedule/run.js";
 import { builtin, caseOf, shipped } from "./run.js";
 
 export const HOSTILE =

@@ -1,6 +1,6 @@
 import { NsEntity } from "../../src/pcu/entity.js";
 import { Path } from "../../src/pcu/path.js";
-import { runOnReachedPcu } from "../../src/schedule/run.js";
+import { runOnReachedPcu } from "../../src/runner/schedule/run.js";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { NEEDS_UNEQUAL_TIMERS } from "../../src/targets/timers.js";
 import { builtin, describeResult, shipped } from "./run.js";

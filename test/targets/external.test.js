@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
-import { reservePorts } from "../../src/net/reserve.js";
+import { reservePorts } from "../../src/platform/net/reserve.js";
 import { GBSPEC, verdictsOf, workspace } from "../support/cli.js";
 import { startLongLived } from "../support/long-lived.js";
 import { needs } from "../support/tools.js";

@@ -1,11 +1,11 @@
 import { expect } from "chai";
-import { execute } from "../../src/judge/execute.js";
-import { OBSTACLES } from "../../src/histories/obstacles.js";
-import { Survey } from "../../src/histories/survey.js";
-import { runCases } from "../../src/schedule/run.js";
-import { selectCases } from "../../src/catalogue/select.js";
+import { execute } from "../../src/runner/execution/execute.js";
+import { OBSTACLES } from "../../src/runner/histories/obstacles.js";
+import { Survey } from "../../src/runner/histories/survey.js";
+import { runCases } from "../../src/runner/schedule/run.js";
+import { selectCases } from "../../src/runner/catalogue/select.js";
 import { DIALECTS } from "../../src/settings/settings.js";
-import { WATCHERS } from "../../src/watch/watchers.js";
+import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
 import { FAULTS } from "../faults/index.js";
 import { WATCHED_FAULTS } from "../faults/watched.js";
 import { builtin, describeResult, runCase, shipped, watched } from "../support/run.js";

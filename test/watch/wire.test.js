@@ -1,12 +1,12 @@
 import { expect } from "chai";
 import fc from "fast-check";
 import { decode, encode } from "../../src/index.js";
-import { decodeBssgp } from "../../src/ns/bssgp.js";
-import { execute } from "../../src/judge/execute.js";
+import { decodeBssgp } from "../../src/protocol/bssgp/codec.js";
+import { execute } from "../../src/runner/execution/execute.js";
 import { DIALECTS, resolveSettings } from "../../src/settings/settings.js";
-import { Patrol } from "../../src/watch/patrol.js";
-import { WATCHERS } from "../../src/watch/watchers.js";
-import { Wire } from "../../src/wire/wire.js";
+import { Patrol } from "../../src/protocol/ns/watcher-set.js";
+import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
+import { Wire } from "../../src/protocol/ns/state/tracker.js";
 import { datagrams, FUZZ } from "../support/arbitraries.js";
 import { builtin, shipped } from "../support/run.js";
 

@@ -1,7 +1,7 @@
 import { endianness } from "node:os";
 import type { SeqpacketServer, SeqpacketSocket } from "node-unix-socket";
 import { causeOf, codeOf, messageOf, TargetError } from "../../errors.js";
-import { hostToBytes, isIpv6, type Address } from "../../ns/address.js";
+import { hostToBytes, isIpv6, type Address } from "../../platform/address.js";
 import { OLDEST_INTERFACE } from "./build.js";
 
 export interface Cell {

@@ -1,5 +1,5 @@
 import { TargetError, UsageError } from "../../errors.js";
-import { isIpv6 } from "../../ns/address.js";
+import { isIpv6 } from "../../platform/address.js";
 import { listenHost, type OperatorCommand, type Settings } from "../../settings/settings.js";
 import type { Need } from "../target.js";
 

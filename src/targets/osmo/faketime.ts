@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync, rmSync, writeSync } from "node:fs";
 import { machine } from "node:os";
 import { resolve } from "node:path";
-import { preloading } from "../../stepping/preloading.js";
+import { preloading } from "../stepping/preloading.js";
 
 const EPOCH = Date.UTC(2026, 0, 1);
 /** Half a microsecond more: libfaketime reads the fraction as a float and rounds down, so .3 would become .299999. */

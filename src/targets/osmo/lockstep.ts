@@ -1,6 +1,6 @@
-import type { Follower } from "../../clock/stepped.js";
-import { nextTurn } from "../../clock/wall.js";
-import type { UdpNetwork } from "../../net/udp.js";
+import type { Follower } from "../../platform/clock/stepped.js";
+import { nextTurn } from "../../platform/clock/wall.js";
+import type { UdpNetwork } from "../../platform/net/udp.js";
 import type { OsmoPcuProcess } from "./process.js";
 
 /** Where the PCU's next deadline cannot be read. Its timers are whole seconds, so they still fall on a step. */

@@ -1,9 +1,9 @@
 // Short starts of a binary before any case, to learn what it speaks and which clock it follows.
 import { messageOf, TargetError } from "../../errors.js";
-import { reservePorts } from "../../net/reserve.js";
+import { reservePorts } from "../../platform/net/reserve.js";
 import type { Settings } from "../../settings/settings.js";
-import { NotStepped } from "../../stepping/refusals.js";
-import { Stepper } from "../../stepping/stepper.js";
+import { NotStepped } from "../stepping/refusals.js";
+import { Stepper } from "../stepping/stepper.js";
 import { Log } from "../log.js";
 import { loadSeqpacket } from "./bts.js";
 import type { Build } from "./build.js";

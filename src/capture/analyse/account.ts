@@ -1,0 +1,61 @@
+// What the captures showed of each PCU and its links, as report.json holds it.
+import type { CaptureFacts } from "../read/read.js";
+import { formatAddress } from "../../platform/address.js";
+import type { Capture, CapturedLink } from "../../report/model/capture-schema.js";
+import type { Bearings } from "./frame-locator.js";
+import { timersOf } from "./timer-findings.js";
+import type { Link } from "./link.js";
+import type { WatchedPcu } from "./pcu.js";
+
+export function nameOf({ nsei, links }: WatchedPcu): string {
+  const [first] = links.values();
+  const address = first ? formatAddress(first.path.pcu) : "";
+  return nsei === undefined ? `the PCU at ${address}` : `NSEI ${nsei} at ${address}`;
+}
+
+function accountOfLink(link: Link, bearings: Bearings): CapturedLink {
+  const { path, story, areSidesSure } = link;
+  return {
+    pcu: formatAddress(path.pcu),
+    sgsn: formatAddress(path.sgsn),
+    nsvci: story.nsvci,
+    areSidesSure,
+    diagnosis: link.diagnose(),
+    inServiceMs: Math.round(story.inService),
+    spans: story.spans.map(({ from, to, standing }) => ({
+      fromMs: bearings.sinceStart(from),
+      toMs: bearings.sinceStart(to),
+      standing,
+    })),
+    events: story.events
+      .toSorted((a, b) => a.at - b.at)
+      .map(({ kind, text, count, ...place }) => ({
+        atMs: bearings.sinceStart(place.at),
+        ...bearings.numberOf(place),
+        kind,
+        text,
+        count,
+      })),
+    eventsLeftOut: story.eventsLeftOut,
+  };
+}
+
+export function accountOf(facts: CaptureFacts, pdus: number, pcus: readonly WatchedPcu[], bearings: Bearings): Capture {
+  const { files, frames, firstAt, lastAt } = facts;
+  const date = new Date(firstAt ?? NaN);
+  return {
+    files: files.map(({ name, format, frames: own }) => ({ name, format, frames: own })),
+    frames,
+    pdus,
+    firstFrameAt: Number.isNaN(date.getTime()) ? undefined : date.toISOString(),
+    durationMs: lastAt === undefined ? 0 : bearings.sinceStart(lastAt),
+    pcus: pcus.map((pcu) => ({
+      name: nameOf(pcu),
+      nsei: pcu.nsei,
+      dialect: pcu.dialect,
+      isDeclared: pcu.isHeldToTimers,
+      timers: timersOf(pcu),
+      links: [...pcu.links.values()].map((link) => accountOfLink(link, bearings)),
+    })),
+  };
+}

@@ -1,0 +1,79 @@
+// Judges the PCUs in a set of captures.
+import { readCaptures, type Sink } from "../read/read.js";
+import { stopReasonOf } from "../../errors.js";
+import type { Capture } from "../../report/model/capture-schema.js";
+import { distinct } from "../../lists.js";
+import { PduTally } from "../../report/model/pdu-tally.js";
+import type { CaseResult, Coverage } from "../../report/model/schema.js";
+import type { DialectName } from "../../settings/settings.js";
+import { accountOf } from "./account.js";
+import { Bearings } from "./frame-locator.js";
+import type { Declaration } from "./declaration.js";
+import { Flows } from "./flows.js";
+import type { WatchedPcu } from "./pcu.js";
+import { isJudgeable, remarksOn, whyNothingJudged } from "./remarks.js";
+import { MAX_LINKS, Roster } from "./pcu-registry.js";
+import { coverageBy, verdictsOf } from "./verdicts.js";
+
+export interface CheckOptions {
+  declaration: Declaration;
+  strict?: boolean;
+  signal?: AbortSignal;
+  onProgress?: Sink["progress"];
+}
+
+export interface CheckResults {
+  cases: CaseResult[];
+  requirements: Coverage[];
+  capture: Capture;
+  /** The commonest. */
+  dialect: DialectName;
+  tally: PduTally;
+  notes: string[];
+  incompleteReason?: string;
+}
+
+/** The commonest first. */
+function dialectsOf(pcus: readonly WatchedPcu[], otherwise: DialectName): [DialectName, ...DialectName[]] {
+  const all = pcus.map(({ settings }) => settings.dialect);
+  const countOf = (dialect: DialectName): number => all.filter((other) => other === dialect).length;
+  const [commonest = otherwise, ...others] = distinct(all).sort((one, other) => countOf(other) - countOf(one));
+  return [commonest, ...others];
+}
+
+export async function checkCaptures(
+  paths: string[],
+  { declaration, strict, signal, onProgress }: CheckOptions,
+): Promise<CheckResults> {
+  const roster = new Roster(declaration);
+  const tally = new PduTally(declaration.settings);
+  const flows = new Flows(declaration, roster, (frame, { link }) => link.areSidesSure && tally.add(frame));
+  const facts = await readCaptures(
+    paths,
+    { datagram: flows.datagram.bind(flows), unreachable: flows.unreachable.bind(flows), progress: onProgress },
+    signal,
+  );
+  flows.end(facts);
+
+  const pcus = roster.pcus.filter(({ links }) => links.size > 0);
+  const bearings = new Bearings(facts);
+  const dialects = dialectsOf(pcus, declaration.settings.dialect);
+  const cases = verdictsOf({ pcus: pcus.filter(isJudgeable), dialects, bearings, isStrict: strict ?? false });
+  const isUnjudged = cases.every(({ verdict }) => verdict === "skip") || !isWorthAVerdict(pcus, cases);
+  const overflow = `The capture has more than ${MAX_LINKS} links, and the later ones were not read; split it by address.`;
+  return {
+    ...{ cases, tally },
+    dialect: dialects[0],
+    requirements: coverageBy(cases, dialects),
+    capture: accountOf(facts, flows.pduCount, pcus, bearings),
+    notes: remarksOn(facts, flows.cutCount, pcus, declaration),
+    incompleteReason:
+      stopReasonOf(signal) ?? (roster.isFull ? overflow : isUnjudged ? whyNothingJudged(facts, flows.pduCount, pcus) : undefined),
+  };
+}
+
+/** Well-formed PDUs on a link that never came up, or is seen one way only, are no ground for exit code 0. */
+function isWorthAVerdict(pcus: readonly WatchedPcu[], cases: readonly CaseResult[]): boolean {
+  const isWorking = ({ links }: WatchedPcu): boolean => [...links.values()].some((link) => link.diagnose() === undefined);
+  return cases.some(({ findings }) => findings.length > 0) || pcus.filter(isJudgeable).some(isWorking);
+}

@@ -1,0 +1,40 @@
+// What the settings say of the PCUs in a capture.
+import { sameAddress, type Address } from "../../platform/address.js";
+import type { DialectName, Settings } from "../../settings/settings.js";
+import type { Declared } from "../../protocol/ns/state/entity.js";
+
+/** A file with only these says where the PCU is and what to call it, and promises nothing about it. */
+const PROMISE_NOTHING = /^(pcuAddress|listen|profile|product)\b/;
+
+export class Declaration {
+  readonly settings: Settings;
+  readonly dialect?: DialectName;
+  readonly #given: readonly string[];
+
+  constructor(settings: Settings, isDialectGiven = false) {
+    this.settings = settings;
+    this.#given = [...(settings.source?.lines.keys() ?? [])];
+    this.dialect = isDialectGiven || this.#given.includes("dialect") ? settings.dialect : undefined;
+  }
+
+  /** Port 0 stands for every port of a host. */
+  isPcu(address: Address): boolean {
+    return (
+      this.settings.pcuAddress?.some((given) => sameAddress({ ...given, port: given.port || address.port }, address)) ?? false
+    );
+  }
+
+  /** Whether a PCU is held to the timers and counts. One with another NSEI is not the one that the file is about. */
+  holds(nsei: number | undefined): boolean {
+    const isAnother = nsei !== undefined && this.#given.includes("nsei") && nsei !== this.settings.nsei;
+    return !isAnother && this.#given.some((name) => !PROMISE_NOTHING.test(name));
+  }
+
+  /** A default is no statement about somebody's PCU, so only identifiers that the file gives count. */
+  identifiersOf(nsei: number | undefined, dialect: DialectName): Declared | undefined {
+    const needed = ["nsei", "bvci", ...(dialect === "reset-block" ? ["nsvci"] : [])];
+    const { settings } = this;
+    if (nsei !== settings.nsei || !needed.every((name) => this.#given.includes(name))) return undefined;
+    return { nsei, nsvcis: settings.nsvci, bvcis: settings.bvci, isPartial: true };
+  }
+}

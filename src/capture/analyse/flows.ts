@@ -1,0 +1,183 @@
+// Finds NS among the datagrams of a capture, and hands each PDU to its PCU in the order of the frames.
+import type { CaptureFacts, Datagram, Sink } from "../read/read.js";
+import { endpointsOf, formatAddress, sameAddress } from "../../platform/address.js";
+import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
+import type { Declaration } from "./declaration.js";
+import { frameOf, placeOf, type Frame, type Place } from "./frame.js";
+import { isCellData, likenessToNs, senderOf } from "./recognise.js";
+import type { Arrival, Roster, Seat } from "./pcu-registry.js";
+import { RouteTable } from "./route-table.js";
+import { Sides, type Ends } from "./sides.js";
+import { sourceOf } from "./source.js";
+
+/** So many datagrams wait for a pair to show its sides. Then the first to speak is taken for the PCU, but is not judged. */
+const MAX_HELD = 4096;
+const MAX_HELD_OCTETS = 2048;
+/** NS-UNITDATA is of use from its BSSGP type on. */
+const SHORTEST_DATA = 5;
+/** A file that begins so long before the last one ended is another capture. */
+const OVERLAP = 1000;
+
+interface Flow {
+  /** The one that spoke first, and the other. */
+  ends: Ends;
+  /** Undefined until it shows. */
+  isNs?: boolean;
+  /** Until then: how many datagrams it has had, if all were PDUs of one octet. */
+  bareCount: number;
+  arrival?: Arrival;
+  isFirstPcu?: boolean;
+  seat?: Seat;
+}
+
+/** One direction of a flow. */
+interface Half {
+  flow: Flow;
+  isFromFirst: boolean;
+}
+
+type Packet = Place & { payload: Uint8Array; length: number };
+
+/** `bounced` is set for an ICMP error, to its reason. */
+type Held = Packet & { half: Half; bounced?: string };
+
+export class Flows implements Sink {
+  /** NS PDUs in all, and those of them that the snap length left unreadable. */
+  pduCount = 0;
+  cutCount = 0;
+  readonly #onFrame: (frame: Frame, seat: Seat) => void;
+  readonly #roster: Roster;
+  readonly #sides: Sides;
+  readonly #halves = new RouteTable<Half>();
+  /** What follows a datagram whose sides are open waits with it, as it may belong to the same PCU. */
+  #held: Held[] = [];
+  #file = -1;
+  #lastAt = -Infinity;
+  #lastSequence = 0;
+  #source = sourceOf(undefined);
+
+  constructor(declaration: Declaration, roster: Roster, onFrame: (frame: Frame, seat: Seat) => void) {
+    this.#onFrame = onFrame;
+    this.#sides = new Sides(declaration);
+    this.#roster = roster;
+  }
+
+  datagram(datagram: Datagram): void {
+    this.#keepTime(datagram);
+    const half = this.#halves.get(datagram) ?? this.#open(datagram);
+    if (!half) return;
+    if (!half.flow.arrival?.areSidesSure) this.#learn(half, datagram);
+    if (half.flow.arrival && this.#held.length === 0) this.#pass(half, datagram);
+    else this.#hold(half, datagram);
+  }
+
+  unreachable(quoted: Datagram, reason: string): void {
+    const half = this.#halves.get(quoted);
+    if (half) this.#hold(half, quoted, reason);
+  }
+
+  /** Ends the capture at its last frame. */
+  end(facts?: CaptureFacts): void {
+    this.#release(0);
+    this.#roster.end(facts?.files[this.#file]?.lastAt ?? this.#lastAt);
+    this.#halves.clear();
+    this.#sides.clear();
+  }
+
+  #keepTime({ file, at, own }: Datagram): void {
+    if (file !== this.#file) {
+      if (this.#file >= 0 && (at < this.#lastAt - OVERLAP || own || this.#source.isOwn)) this.end();
+      [this.#file, this.#lastAt, this.#lastSequence] = [file, at, 0];
+      this.#source = sourceOf(own);
+    }
+    if (at > this.#lastAt) this.#lastAt = at;
+    if (!this.#source.isWhole || own?.sequence === ++this.#lastSequence) return;
+    this.#source.isWhole = false;
+    this.#roster.noteLoss();
+  }
+
+  #open({ from, fromPort, to, toPort, payload, length, own }: Datagram): Half | undefined {
+    if ((!own && likenessToNs(payload, length) === "none") || this.#roster.isFull) return undefined;
+    const [first, second] = [
+      { host: from, port: fromPort },
+      { host: to, port: toPort },
+    ];
+    const flow: Flow = { ends: [first, second], bareCount: 0 };
+    const half = { flow, isFromFirst: true };
+    this.#halves.set(second, first, { flow, isFromFirst: false });
+    this.#halves.set(first, second, half);
+    return half;
+  }
+
+  #learn({ flow, isFromFirst }: Half, { payload, length, own }: Datagram): void {
+    if (!flow.isNs) {
+      const likeness = likenessToNs(payload, length);
+      flow.bareCount += likeness === "bare" ? 1 : -Infinity;
+      if (!own && likeness !== "sure" && !flow.ends.some((end) => this.#sides.knows(end))) return;
+      flow.isNs = true;
+    }
+    // A PCU that is aimed at itself plays both parts, so nothing of that can be judged.
+    if (sameAddress(...flow.ends)) return void (flow.arrival || this.#begin(flow, undefined));
+    const sender = own ? (own.isInbound ? "pcu" : "sgsn") : senderOf(payload, length);
+    const isFirstPcu = this.#sides.isFirstPcu(flow.ends, sender && (sender === "pcu") === isFromFirst);
+    if (isFirstPcu === undefined) return;
+    if (flow.seat && isFirstPcu === flow.isFirstPcu) flow.seat.link.areSidesSure = true;
+    else if (flow.seat) flow.seat = void this.#roster.strike(flow.seat.pcu);
+    this.#begin(flow, isFirstPcu);
+  }
+
+  /** Decides on a flow that has not shown enough. Several datagrams that are all bare PDUs are NS, as in the static dialect. */
+  #settle(flow: Flow): void {
+    const [first, second] = flow.ends;
+    flow.isNs ??= flow.bareCount > 1;
+    if (flow.isNs) return this.#begin(flow, sameAddress(first, second) ? undefined : this.#sides.isFirstPcu(flow.ends));
+    this.#halves.delete(first, second);
+    this.#halves.delete(second, first);
+  }
+
+  #begin(flow: Flow, isFirstPcu: boolean | undefined): void {
+    flow.isFirstPcu = isFirstPcu ?? true;
+    const [pcu, sgsn] = flow.isFirstPcu ? flow.ends : [flow.ends[1], flow.ends[0]];
+    const path = { pcu, sgsn, name: `${formatAddress(pcu)} - ${formatAddress(sgsn)}` };
+    flow.arrival = { ...this.#source, path, areSidesSure: isFirstPcu !== undefined };
+    if (isFirstPcu !== undefined) for (const side of ["pcu", "sgsn"] as const) this.#sides.remember(path[side], side);
+  }
+
+  #hold(half: Half, datagram: Datagram, bounced?: string): void {
+    const payload = Uint8Array.prototype.slice.call(datagram.payload, 0, MAX_HELD_OCTETS);
+    this.#held.push({ ...placeOf(datagram), payload, length: datagram.length, half, bounced });
+    this.#release(MAX_HELD);
+  }
+
+  /** Passes on what need not wait any longer, and what is beyond `room`. */
+  #release(room: number): void {
+    for (let next; (next = this.#held[0]); this.#held.shift()) {
+      const { flow, isFromFirst } = next.half;
+      const isOpen = !flow.arrival && flow.isNs !== false;
+      if (isOpen && this.#held.length <= room) return;
+      if (isOpen) this.#settle(flow);
+      if (next.bounced === undefined) this.#pass(next.half, next);
+      else flow.seat?.pcu.bounce(next, flow.seat.link, isFromFirst === flow.isFirstPcu ? "received" : "sent", next.bounced);
+    }
+  }
+
+  #pass({ flow, isFromFirst }: Half, packet: Packet): void {
+    const { payload, length, at } = packet;
+    const { arrival, seat: former } = flow;
+    if (!arrival) return;
+    const isFromPcu = isFromFirst === flow.isFirstPcu;
+    const direction = isFromPcu ? "received" : "sent";
+    this.pduCount++;
+    if (former && at < former.link.quietUntil[direction] && isCellData(payload))
+      return void (former.link.story.heardAt[direction] = at);
+    const isData = payload[0] === LAYOUTS["NS-UNITDATA"].code && payload.length >= SHORTEST_DATA;
+    if (payload.length < length && !isData) return void this.cutCount++;
+    const frame = frameOf(packet, payload, arrival.path, isFromPcu);
+    const seat = (flow.seat = this.#roster.seatFor(frame, arrival, former));
+    if (!seat) return;
+    if (arrival.areSidesSure && (frame.type === "SNS-CONFIG" || frame.type === "SNS-ADD"))
+      for (const endpoint of endpointsOf(frame)) this.#sides.remember(endpoint, isFromPcu ? "pcu" : "sgsn");
+    seat.pcu.see(frame, seat.link);
+    this.#onFrame(frame, seat);
+  }
+}

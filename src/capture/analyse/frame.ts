@@ -1,0 +1,41 @@
+import type { Address } from "../../platform/address.js";
+import { decodeBssgp } from "../../protocol/bssgp/codec.js";
+import { decode } from "../../protocol/ns/codec/decode.js";
+import type { Message } from "../../protocol/ns/message.js";
+
+/** Where a PDU stands in the captures. */
+export interface Place {
+  file: number;
+  /** Wireshark's number. */
+  frame: number;
+  /** Milliseconds since the epoch. */
+  at: number;
+}
+
+export type Frame = Message & Place;
+
+/** A pair of endpoints whose sides are settled. */
+export interface Path {
+  pcu: Address;
+  sgsn: Address;
+  name: string;
+}
+
+export function frameOf({ file, frame, at }: Place, bytes: Uint8Array, path: Path, isFromPcu: boolean): Frame {
+  // The reader uses its buffer again.
+  const message = decode(Uint8Array.prototype.slice.call(bytes)) as Frame;
+  message.isPrivate = true;
+  message.file = file;
+  message.index = message.frame = frame;
+  message.at = at;
+  message.direction = isFromPcu ? "received" : "sent";
+  message.link = path.name;
+  message.from = isFromPcu ? path.pcu : path.sgsn;
+  message.to = isFromPcu ? path.sgsn : path.pcu;
+  message.bssgp = message.sdu && decodeBssgp(message.sdu);
+  return message;
+}
+
+export function placeOf({ file, frame, at }: Place): Place {
+  return { file, frame, at };
+}

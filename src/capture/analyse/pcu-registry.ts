@@ -1,0 +1,127 @@
+// Tells the PCUs of a capture apart, and gives each link to one.
+import { formatAddress, sameAddress } from "../../platform/address.js";
+import { isAmong } from "../../protocol/ns/state/configuration.js";
+import { formOf } from "../../protocol/ns/form.js";
+import type { Declaration } from "./declaration.js";
+import type { Frame, Path } from "./frame.js";
+import { Link } from "./link.js";
+import { WatchedPcu } from "./pcu.js";
+import type { Source } from "./source.js";
+
+/** Further links are not read. */
+export const MAX_LINKS = 2048;
+
+export interface Seat {
+  pcu: WatchedPcu;
+  link: Link;
+}
+
+/** What the wire has yet to say of a pair of endpoints. */
+export interface Arrival extends Source {
+  path: Path;
+  areSidesSure: boolean;
+}
+
+/** Only the PCU's word counts: the SGSN may be mistaken. */
+function nseiOf(frame: Frame): number | undefined {
+  const names = frame.type.startsWith("NS-RESET") || frame.type.startsWith("SNS-");
+  return frame.direction === "received" && names && formOf(frame) !== "faulty" ? frame.nsei : undefined;
+}
+
+export class Roster {
+  readonly pcus: WatchedPcu[] = [];
+  isFull = false;
+  readonly #declaration: Declaration;
+  /** Those of the capture that is being read. */
+  #present: WatchedPcu[] = [];
+  #linkCount = 0;
+
+  constructor(declaration: Declaration) {
+    this.#declaration = declaration;
+  }
+
+  /** Where this PDU belongs. That is the seat which its link has, unless it names another NS entity or NS-VC. */
+  seatFor(frame: Frame, arrival: Arrival, former?: Seat): Seat | undefined {
+    const nsei = nseiOf(frame);
+    if (former && !former.link.isReleased && !this.#isAnother(frame, nsei, former)) {
+      if (nsei === undefined || former.pcu.nsei !== undefined) return former;
+      const kin = this.#kinOf(frame, nsei, arrival);
+      if (!kin) return ((former.pcu.nsei = nsei), former);
+      former.pcu.links.delete(former.link.path.name);
+      return this.#seat(kin, former.link, frame);
+    }
+    if (this.#linkCount >= MAX_LINKS) return void (this.isFull = true);
+    if (former && !former.link.isReleased) {
+      former.link.story.tell(frame, "change", `these endpoints came back as NSEI ${nsei}, NS-VCI ${frame.nsvci ?? "none"}`);
+      former.pcu.release(former.link, frame.at);
+    }
+    this.#linkCount++;
+    const pcu = this.#kinOf(frame, nsei, arrival) ?? this.#admit(nsei, arrival);
+    return this.#seat(pcu, new Link(arrival.path, arrival.areSidesSure), frame);
+  }
+
+  /** Forgets a PCU that was only a wrong guess. */
+  strike(pcu: WatchedPcu): void {
+    this.pcus.splice(this.pcus.indexOf(pcu) >>> 0, 1);
+    this.#present = this.#present.filter((other) => other !== pcu);
+  }
+
+  /** A capture that numbers its frames has skipped one. */
+  noteLoss(): void {
+    for (const pcu of this.#present) pcu.noteLoss();
+  }
+
+  /** What follows is another capture, with PCUs of its own. */
+  end(at: number): void {
+    for (const pcu of this.#present.splice(0)) pcu.end(at);
+  }
+
+  /** An acknowledgement with new identifiers shows a new configuration, unless the PCU is known not to have had one. */
+  #isAnother({ type, nsvci }: Frame, nsei: number | undefined, { pcu, link }: Seat): boolean {
+    if (nsei === undefined || pcu.nsei === undefined || pcu.isWhole) return false;
+    const asked = link.requests.open("sent", "NS-RESET")?.last;
+    const isEcho = type === "NS-RESET-ACK" && asked?.nsei === nsei && asked.nsvci === nsvci;
+    const differs = nsei !== pcu.nsei || (nsvci ?? link.story.nsvci) !== (link.story.nsvci ?? nsvci);
+    return differs && (type === "NS-RESET" || type === "SNS-SIZE" || isEcho);
+  }
+
+  #kinOf({ nsvci }: Frame, nsei: number | undefined, { path, areSidesSure, isWhole }: Arrival): WatchedPcu | undefined {
+    // One of gbspec's own captures holds one PCU.
+    if (isWhole) return this.#present[0];
+    if (!areSidesSure) return undefined;
+    const isSibling = ({ path: other, story }: Link): boolean => {
+      const [isSameHost, isSameSgsn] = [other.pcu.host === path.pcu.host, sameAddress(other.sgsn, path.sgsn)];
+      return nsvci !== undefined && story.nsvci !== nsvci ? isSameHost || isSameSgsn : isSameHost && isSameSgsn;
+    };
+    return this.#present.findLast((pcu) => {
+      const links = [...pcu.links.values()].filter((link) => link.areSidesSure);
+      if (nsei !== undefined) return pcu.nsei === nsei && links.some(isSibling);
+      const { pcuEndpoints = [], sgsnEndpoints = [] } = pcu.wire?.entity.sns ?? {};
+      if (isAmong(sgsnEndpoints, path.sgsn) && isAmong(pcuEndpoints, path.pcu)) return true;
+      // A PCU in a pool has one NS entity for each SGSN, on the same endpoint of its own.
+      const isSameSgsn = (link: Link): boolean => link.path.sgsn.host === path.sgsn.host || isAmong(sgsnEndpoints, path.sgsn);
+      return links.some((link) => !link.isReleased && sameAddress(link.path.pcu, path.pcu) && isSameSgsn(link));
+    });
+  }
+
+  #admit(nsei: number | undefined, arrival: Arrival): WatchedPcu {
+    const pcu = new WatchedPcu(this.#declaration, arrival);
+    pcu.nsei = nsei;
+    this.pcus.push(pcu);
+    this.#present.push(pcu);
+    return pcu;
+  }
+
+  #seat(pcu: WatchedPcu, link: Link, frame: Frame): Seat {
+    for (const other of pcu.links.values()) {
+      if (other.isReleased || frame.nsvci === undefined || other.story.nsvci !== frame.nsvci || nseiOf(frame) === undefined)
+        continue;
+      other.story.tell(frame, "change", `the NS-VC moved to ${formatAddress(link.path.pcu)}`);
+      pcu.release(other, frame.at);
+    }
+    const former = pcu.links.get(link.path.name);
+    if (former) pcu.links.set(`${link.path.name} ${this.#linkCount}`, former);
+    pcu.links.set(link.path.name, link);
+    return { pcu, link };
+  }
+}

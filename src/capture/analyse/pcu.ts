@@ -1,0 +1,186 @@
+// One NS entity in a capture, under watch.
+import type { DialectName, Settings } from "../../settings/settings.js";
+import { Patrol, type Breach } from "../../protocol/ns/watcher-set.js";
+import { WATCHERS } from "../../protocol/ns/watchers/index.js";
+import { Wire } from "../../protocol/ns/state/tracker.js";
+import { allowForLoss, allowForUnknownTimers } from "./allowances.js";
+import type { Declaration } from "./declaration.js";
+import { Docket } from "./pending-findings.js";
+import type { Frame, Place } from "./frame.js";
+import { dialectOf, type Link } from "./link.js";
+import { askingAgain, confirmationOf } from "./proofs.js";
+import { answers, type Asking } from "./requests.js";
+import type { Source } from "./source.js";
+import { Timers } from "./timers.js";
+
+const TRACE_FRAMES = 12;
+/** While a link's state may be changing, one PDU of data is read in this time. */
+const DATA_INTERVAL = 100;
+
+export class WatchedPcu {
+  readonly links = new Map<string, Link>();
+  readonly docket = new Docket();
+  readonly timers = new Timers();
+  readonly source: Source;
+  nsei?: number;
+  /** Undefined while the wire has shown only tests and data, which are then read by the rules of the static dialect. */
+  dialect?: DialectName;
+  readonly #declaration: Declaration;
+  #wire?: Wire;
+  #recent: Frame[] = [];
+  #changedAt = -Infinity;
+
+  constructor(declaration: Declaration, { isOwn, isWhole, hasOtherTimers, mayHaveOperator }: Source) {
+    this.#declaration = declaration;
+    this.dialect = declaration.dialect;
+    this.source = { isOwn, isWhole, hasOtherTimers, mayHaveOperator };
+  }
+
+  get isWhole(): boolean {
+    return this.source.isWhole;
+  }
+
+  get settings(): Settings {
+    return { ...this.#declaration.settings, dialect: this.dialect ?? "static" };
+  }
+
+  get isHeldToTimers(): boolean {
+    return !this.source.hasOtherTimers && this.#declaration.holds(this.nsei);
+  }
+
+  /** Until `end`. */
+  get wire(): Wire | undefined {
+    return this.#wire;
+  }
+
+  see(frame: Frame, link: Link): void {
+    const { type, direction, at } = frame;
+    const wire = this.#wireFor(frame);
+    wire.advance(at);
+    if (!this.isHeldToTimers) allowForUnknownTimers(frame, link, wire);
+    const asking = link.requests.see(frame);
+    link.count(frame);
+    link.story.lapse(at, this.timers.longestSilence);
+    link.story.see(frame, asking, asking !== undefined && this.timers.isRepeat(asking));
+    link.story.heardAt[direction] = at;
+    this.timers.see(frame, asking, link.requests, link.isHeardBothWays);
+    if (this.#recent.push(frame) > TRACE_FRAMES) this.#recent.shift();
+    this.docket.see(frame);
+    if (!this.isWhole) allowForLoss(frame, asking, link, wire);
+    wire.see(frame);
+    if (type === "NS-UNITDATA" && direction === "received") link.story.lastDataAt = at;
+
+    const isRoutine = type === "NS-UNITDATA" || type === "NS-ALIVE" || type === "NS-ALIVE-ACK";
+    for (const each of isRoutine ? [link] : this.links.values()) this.#follow(frame, each, wire);
+    if (type === "NS-UNITDATA") return this.#quieten(frame, link, wire);
+    if (!isRoutine) this.#changedAt = at;
+    for (const { quietUntil } of isRoutine ? [link] : this.links.values()) quietUntil.sent = quietUntil.received = -Infinity;
+  }
+
+  noteLoss(): void {
+    this.source.isWhole = false;
+    if (this.#wire) Object.assign(this.#wire.entity.vantage, { mayLose: true, seesOperator: false, declared: undefined });
+  }
+
+  /** An ICMP error quoted a datagram in this direction. */
+  bounce(place: Place, link: Link, direction: Frame["direction"], reason: string): void {
+    link.hasBounced = true;
+    link.story.bounce(place, direction, reason);
+    link.quietUntil.sent = link.quietUntil.received = -Infinity;
+    if (direction === "received" || !this.#wire?.entity.between(link.path.pcu, link.path.sgsn)) return;
+    this.docket.dropUnanswered();
+    this.#forget(link);
+  }
+
+  /** Its endpoints now belong to another NS entity. */
+  release(link: Link, at: number): void {
+    this.#forget(link);
+    link.story.end(at);
+    link.isReleased = true;
+  }
+
+  /** A capture shows nothing past its last frame. */
+  end(at: number): void {
+    this.#wire?.advance(at);
+    for (const { story } of this.links.values()) {
+      story.lapse(at, this.timers.longestSilence);
+      story.end(at);
+    }
+    [this.#wire, this.#recent] = [undefined, []];
+  }
+
+  #forget({ path }: Link): void {
+    const state = this.#wire?.entity.between(path.pcu, path.sgsn);
+    this.#wire?.entity.forget((other) => other === state);
+  }
+
+  #follow(place: Place, { path, story, isReleased }: Link, { entity }: Wire): void {
+    if (isReleased) return;
+    const isConfiguring = entity.settings.dialect === "sns" && entity.sns.size !== undefined && !entity.sns.isComplete;
+    const isInUse = story.lastDataAt > (entity.sns.size?.at ?? Infinity);
+    story.follow(place, entity.between(path.pcu, path.sgsn), isConfiguring && !isInUse);
+  }
+
+  #quieten({ at, direction }: Frame, link: Link, { entity }: Wire): void {
+    if (this.isWhole) return;
+    const isSettled = at > this.#changedAt + 2 * entity.roundTrip && !link.requests.open("received", "NS-ALIVE");
+    link.quietUntil[direction] = isSettled ? Infinity : at + DATA_INTERVAL;
+  }
+
+  /** The PCU's own opening shows its dialect, and so does its answer while nothing else has. */
+  #wireFor(frame: Frame): Wire {
+    const { type, direction, at } = frame;
+    const isOpening = type === "NS-RESET" || type === "SNS-SIZE";
+    const mayTell = direction === "received" && (this.dialect === undefined || (isOpening && !this.isWhole));
+    const shown = (mayTell && dialectOf(type)) || this.dialect;
+    if (this.#wire && shown === this.dialect) return this.#wire;
+    this.dialect = shown;
+    const wire = (this.#wire = this.#watch());
+    // What the PCU is answering belongs to the new reading too.
+    const asked = this.#recent.filter((earlier) => earlier.direction === "sent" && at - earlier.at <= wire.entity.roundTrip);
+    for (const earlier of asked) wire.see(earlier);
+    return wire;
+  }
+
+  #watch(): Wire {
+    const { settings, isWhole } = this;
+    // Elsewhere, what the PCU has beyond the settings may have gone by unseen.
+    const declared = isWhole ? this.#declaration.identifiersOf(this.nsei, settings.dialect) : undefined;
+    const isFromStart = isWhole && this.#recent.every(({ direction }) => direction === "sent");
+    const wire = new Wire({
+      settings,
+      declared,
+      isFromStart,
+      mayLose: !isWhole,
+      seesOperator: isWhole && !this.source.mayHaveOperator,
+    });
+    const watchers = WATCHERS.filter(({ restsOn }) => restsOn !== "timers" || this.isHeldToTimers);
+    new Patrol(wire, watchers, {
+      onTrial: (watcher) => void this.docket.tallyOf(watcher).trials++,
+      onBreach: (breach) => this.#charge(breach),
+    });
+    return wire;
+  }
+
+  #charge(breach: Breach): void {
+    const mayLackBssgp = !this.isHeldToTimers && [...this.links.values()].every(({ story }) => story.lastDataAt === -Infinity);
+    if (mayLackBssgp && breach.watcher.needsBssgp && breach.offending?.type !== "NS-UNITDATA") return;
+    const asking = this.#askingOf(breach);
+    // A script asks again whether or not it was answered.
+    const witness = asking
+      ? askingAgain(asking, () => !this.source.isOwn && this.timers.showsLackOfAnswer(asking))
+      : confirmationOf(breach, this.links.get(breach.offending?.link ?? "")?.story.nsvci);
+    this.docket.add({ breach, trace: this.#traceOf(breach), isOfAnswer: asking !== undefined, witness });
+  }
+
+  #traceOf({ unanswered }: Breach): Frame[] {
+    const prompt = unanswered as Frame | undefined;
+    return prompt && !this.#recent.includes(prompt) ? [prompt, ...this.#recent] : [...this.#recent];
+  }
+
+  #askingOf({ unanswered, awaited = [] }: Breach): Asking | undefined {
+    if (!unanswered || !awaited.some((type) => answers(type, unanswered.type))) return undefined;
+    const asking = this.links.get(unanswered.link)?.requests.open("sent", unanswered.type);
+    return asking?.last === unanswered ? asking : undefined;
+  }
+}

@@ -1,0 +1,72 @@
+// What the octets of one datagram say: whether it is NS, and which side sent it.
+import { decode } from "../../protocol/ns/codec/decode.js";
+import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
+import { readExtent } from "../../protocol/tlv.js";
+
+export type Side = "pcu" | "sgsn";
+
+const UNITDATA = LAYOUTS["NS-UNITDATA"].code;
+const BARE_TYPES = (["NS-UNBLOCK", "NS-UNBLOCK-ACK", "NS-ALIVE", "NS-ALIVE-ACK"] as const).map((type) => LAYOUTS[type].code);
+const LAST_TYPE = LAYOUTS["SNS-SIZE-ACK"].code;
+const SDU = 4;
+const CELL_IDENTIFIER = 0x08;
+const [BVC_RESET, BVC_RESET_ACK, FIRST_BVC_PROCEDURE, LAST_BVC_PROCEDURE, STATUS] = [0x22, 0x23, 0x20, 0x25, 0x41];
+
+/** The BSSGP PDUs (TS 48.018 clause 11.3.26) that tell NS from other traffic, by who may send them. */
+const BSSGP_SENDERS = new Map<number, Side | "either">([
+  ...[0x01, 0x0a, 0x0b, 0x0e, 0x20, 0x24, 0x26, 0x28, 0x2b, 0x2c].map((type) => [type, "pcu"] as const),
+  ...[0x00, 0x06, 0x07, 0x0c, 0x0f, 0x21, 0x25, 0x27, 0x29, 0x2a].map((type) => [type, "sgsn"] as const),
+  ...[BVC_RESET, BVC_RESET_ACK, STATUS].map((type) => [type, "either"] as const),
+]);
+
+/** DL-UNITDATA goes on with the PDU Lifetime after its bare values, and UL-UNITDATA with the Cell Identifier. */
+const FIRST_IES: Record<number, [tag: number, size: number]> = { 0x00: [0x16, 2], 0x01: [CELL_IDENTIFIER, 8] };
+const BARE_VALUES = 7;
+
+/** The tags of a BSSGP PDU's IEs, if they fill it exactly. `length` is more than the octets at hand where the snap length cut it. */
+function bssgpTags(bytes: Uint8Array, length: number): number[] | undefined {
+  const type = bytes[SDU] ?? -1;
+  if (!BSSGP_SENDERS.has(type)) return undefined;
+  const first = FIRST_IES[type];
+  let offset = SDU + 1 + (first ? BARE_VALUES : 0);
+  if (first) {
+    const extent = readExtent(bytes, offset + 1);
+    return extent && bytes[offset] === first[0] && extent.end - extent.start === first[1] ? [first[0]] : undefined;
+  }
+  const tags: number[] = [];
+  for (let extent; (extent = readExtent(bytes, offset + 1)) && extent.end > extent.start; offset = extent.end)
+    tags.push(bytes[offset] ?? 0);
+  const fits = offset === length || (bytes.length < length && offset < length);
+  return fits && tags.length > 0 ? tags : undefined;
+}
+
+/** `bare` is a PDU of one octet, which other protocols have too. */
+export function likenessToNs(bytes: Uint8Array, length: number): "sure" | "bare" | "none" {
+  const type = bytes[0] ?? Infinity;
+  if (type > LAST_TYPE) return "none";
+  if (length === 1) return BARE_TYPES.includes(type) ? "bare" : "none";
+  if (type === UNITDATA) return bssgpTags(bytes, length) ? "sure" : "none";
+  const { spans, problems } = decode(bytes);
+  const isTagged = spans.some(({ ie }) => ie === "cause" || ie === "nsvci" || ie === "nsei");
+  const isFramed = problems.every(({ kind }) => (kind === "cut-off" ? bytes.length < length : kind !== "unknown-ie"));
+  return isTagged && isFramed && !problems.some(({ kind }) => kind === "too-long") ? "sure" : "none";
+}
+
+/** Undefined for what both sides may send, which is all of reset, blocking and testing. */
+export function senderOf(bytes: Uint8Array, length: number): Side | undefined {
+  if (likenessToNs(bytes, length) !== "sure") return undefined;
+  if (bytes[0] === LAYOUTS["SNS-SIZE"].code) return "pcu";
+  if (bytes[0] === LAYOUTS["SNS-SIZE-ACK"].code) return "sgsn";
+  if (bytes[0] !== UNITDATA) return undefined;
+  const type = bytes[SDU] ?? -1;
+  const sender = BSSGP_SENDERS.get(type);
+  if (sender !== "either") return sender;
+  return type !== STATUS && bssgpTags(bytes, length)?.includes(CELL_IDENTIFIER) ? "pcu" : undefined;
+}
+
+/** Whether this is plain data of a cell, of which one PDU says as much about NS as the next. */
+export function isCellData(bytes: Uint8Array): boolean {
+  const type = bytes[SDU] ?? STATUS;
+  const isProcedure = (type >= FIRST_BVC_PROCEDURE && type <= LAST_BVC_PROCEDURE) || type === STATUS;
+  return bytes[0] === UNITDATA && bytes[1] === 0 && (bytes[2] !== 0 || bytes[3] !== 0) && !isProcedure;
+}

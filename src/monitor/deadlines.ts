@@ -1,0 +1,38 @@
+import type { Cancel } from "../platform/clock/clock.js";
+
+interface Appointment {
+  at: number;
+  run: () => void;
+}
+
+/** Deadlines in the time of the PDUs. It sets no timer: whoever feeds the PDUs also says that time has passed. */
+export class Agenda {
+  #now = 0;
+  /** The soonest last. */
+  readonly #appointments: Appointment[] = [];
+
+  get now(): number {
+    return this.#now;
+  }
+
+  /** Of those with one time, the first to be added runs first. */
+  add(at: number, run: () => void): Cancel {
+    const list = this.#appointments;
+    const appointment = { at, run };
+    list.splice(list.findLastIndex((other) => other.at > at) + 1, 0, appointment);
+    return () => {
+      const index = list.lastIndexOf(appointment);
+      if (index >= 0) list.splice(index, 1);
+    };
+  }
+
+  /** A PDU that comes right at a deadline is in time, so only earlier deadlines pass. */
+  advance(to: number): void {
+    for (let next = this.#appointments.at(-1); next && next.at < to; next = this.#appointments.at(-1)) {
+      this.#appointments.pop();
+      this.#now = Math.max(this.#now, next.at);
+      next.run();
+    }
+    this.#now = Math.max(this.#now, to);
+  }
+}

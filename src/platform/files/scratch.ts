@@ -1,0 +1,20 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { causeOf, TargetError } from "../../errors.js";
+import { removeAtExit } from "./leftovers.js";
+
+export interface Scratch {
+  path: string;
+  remove: () => void;
+}
+
+/** A private temporary folder, which is gone at the latest when this process exits. */
+export function makeScratch(parent = tmpdir()): Scratch {
+  try {
+    const path = mkdtempSync(join(parent, "gbspec-"));
+    return { path, remove: removeAtExit(() => rmSync(path, { recursive: true, force: true })) };
+  } catch (error) {
+    throw new TargetError(`cannot make a temporary folder in ${parent}: ${causeOf(error)}`);
+  }
+}

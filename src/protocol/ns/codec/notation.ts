@@ -1,0 +1,57 @@
+import { formatAddress, type Endpoint } from "../../../platform/address.js";
+import { decodeBssgp } from "../../bssgp/codec.js";
+import type { Pdu } from "./decode.js";
+import type { IeName, IeValues } from "./ies.js";
+import { LAYOUTS } from "./layouts.js";
+import { hexOctet, toHex } from "../../octets.js";
+
+const MAX_OCTETS_SHOWN = 16;
+const MAX_ENDPOINTS_SHOWN = 4;
+
+/** A PDU on one line: `NS-RESET cause=om-intervention nsvci=101 nsei=1234`. */
+export function formatPdu(pdu: Pdu): string {
+  const words: string[] = [pdu.type];
+  if (pdu.type === "UNKNOWN") words.push((pdu.isPrivate ? formatWithheld : formatOctets)(pdu.bytes));
+  for (const { name } of pdu.type === "UNKNOWN" ? [] : LAYOUTS[pdu.type].slots) {
+    const value = pdu[name];
+    if (value === undefined || (name === "control" && value === 0)) continue;
+    const isWithheld = pdu.isPrivate && value instanceof Uint8Array && (name !== "sdu" || decodeBssgp(value).type === "OTHER");
+    const text = isWithheld ? formatWithheld(value) : formatValue(name, value);
+    words.push(name === "sdu" ? `[${text}]` : `${name}=${text}`);
+  }
+  const [problem, ...others] = pdu.problems;
+  if (problem) words.push(`(${problem.message}${others.length > 0 ? `, and ${others.length} more` : ""})`);
+  return words.filter(Boolean).join(" ");
+}
+
+export function formatValue(name: IeName, value: IeValues[IeName]): string {
+  if (value instanceof Uint8Array) return name === "sdu" ? formatSdu(value) : formatOctets(value);
+  if (Array.isArray(value)) return formatEndpoints(value);
+  if (typeof value === "number" && (name === "cause" || name === "control")) return hexOctet(value);
+  return String(typeof value === "boolean" ? Number(value) : value);
+}
+
+export function formatOctets(bytes: Uint8Array): string {
+  const shown = toHex(bytes.subarray(0, MAX_OCTETS_SHOWN));
+  return bytes.length > MAX_OCTETS_SHOWN ? `${shown}...(${bytes.length} octets)` : shown;
+}
+
+/** The first octet is a PDU type, in NS and in BSSGP. */
+function formatWithheld(bytes: Uint8Array): string {
+  return toHex(bytes.subarray(0, 1)) + (bytes.length > 1 ? `...(${bytes.length} octets)` : "");
+}
+
+function formatEndpoints(endpoints: Endpoint[]): string {
+  const shown = endpoints
+    .slice(0, MAX_ENDPOINTS_SHOWN)
+    .map((entry) => `${formatAddress(entry)}/s${entry.signalling}d${entry.data}`);
+  return shown.join(",") + (endpoints.length > shown.length ? `,...(${endpoints.length} endpoints)` : "");
+}
+
+function formatSdu(sdu: Uint8Array): string {
+  const { type, ...fields } = decodeBssgp(sdu);
+  if (type === "OTHER") return formatOctets(sdu);
+  return [type === "STATUS" ? "BSSGP-STATUS" : type, ...Object.entries(fields).map(([name, value]) => `${name}=${value}`)].join(
+    " ",
+  );
+}

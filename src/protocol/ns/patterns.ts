@@ -1,0 +1,87 @@
+import { isDeepStrictEqual } from "node:util";
+import type { BssgpType } from "../bssgp/codec.js";
+import { causeCode, type Cause } from "./codec/causes.js";
+import type { Pdu } from "./codec/decode.js";
+import { isIeName, type Fields, type IeName } from "./codec/ies.js";
+import { layoutOf, type PduType } from "./codec/layouts.js";
+import { formatOctets, formatValue } from "./codec/notation.js";
+import { startsWith } from "../octets.js";
+import type { Message } from "./message.js";
+
+/** What a PDU must hold. Fields that are not named may hold anything; one given as `undefined` must be absent. */
+export interface FieldPattern extends Omit<Fields, "cause"> {
+  /** One cause, or any of several. */
+  cause?: Cause | readonly Cause[];
+  bssgp?: BssgpType;
+  /** The NS PDU IE holds this PDU, or its beginning. */
+  quoting?: Pdu;
+}
+
+export type FullPattern = FieldPattern & { type: PduType };
+export type Pattern = PduType | FullPattern;
+
+/** A mistyped type, field or cause would match nothing, or everything, and so is an error of the case. */
+export function toPatterns(patterns: Pattern | readonly Pattern[]): FullPattern[] {
+  return [patterns].flat().map((pattern) => {
+    const full = typeof pattern === "string" ? { type: pattern } : pattern;
+    const { type, ...fields } = full;
+    const names: string[] = layoutOf(type).slots.map(({ name }) => name);
+    const known = [...names, ...(names.includes("sdu") ? ["bssgp"] : []), ...(names.includes("pdu") ? ["quoting"] : [])];
+    const foreign = Object.keys(fields).find((key) => !known.includes(key));
+    if (foreign !== undefined) throw new RangeError(`"${foreign}" is neither a field of ${type} nor an option here`);
+    causesOf(full).forEach(causeCode);
+    return full;
+  });
+}
+
+function causesOf({ cause }: FullPattern): Cause[] {
+  return cause === undefined ? [] : [cause].flat();
+}
+
+function plainFields(pattern: FullPattern): Exclude<IeName, "cause">[] {
+  return Object.keys(pattern)
+    .filter(isIeName)
+    .filter((name) => name !== "cause");
+}
+
+function sameValue(a: unknown, b: unknown): boolean {
+  return a instanceof Uint8Array && b instanceof Uint8Array ? Buffer.compare(a, b) === 0 : isDeepStrictEqual(a, b);
+}
+
+function hasCause({ cause }: Message, pattern: FullPattern): boolean {
+  if (pattern.cause === undefined) return !("cause" in pattern) || cause === undefined;
+  return cause !== undefined && causesOf(pattern).map(causeCode).includes(causeCode(cause));
+}
+
+export function matches(message: Message, pattern: FullPattern): boolean {
+  const { type, bssgp, quoting } = pattern;
+  return (
+    message.type === type &&
+    hasCause(message, pattern) &&
+    (bssgp === undefined || message.bssgp?.type === bssgp) &&
+    (quoting === undefined || (message.pdu !== undefined && startsWith(quoting.bytes, message.pdu))) &&
+    plainFields(pattern).every((name) => sameValue(message[name], pattern[name]))
+  );
+}
+
+export function matchesAny(message: Message, patterns: readonly FullPattern[]): boolean {
+  return patterns.some((pattern) => matches(message, pattern));
+}
+
+/** In the notation of the trace, so that expected and actual can be laid side by side. */
+export function formatPatterns(patterns: readonly FullPattern[]): string {
+  return patterns.map(formatPattern).join(" or ");
+}
+
+function formatPattern(pattern: FullPattern): string {
+  const words: string[] = [pattern.type];
+  const causes = causesOf(pattern).map((cause) => formatValue("cause", cause));
+  if ("cause" in pattern) words.push(causes.length > 0 ? `cause=${causes.join("|")}` : "without cause");
+  for (const name of plainFields(pattern)) {
+    const value = pattern[name];
+    words.push(value === undefined ? `without ${name}` : `${name}=${formatValue(name, value)}`);
+  }
+  if (pattern.quoting) words.push(`pdu=${formatOctets(pattern.quoting.bytes)}`);
+  if (pattern.bssgp) words.push(`[${pattern.bssgp}]`);
+  return words.join(" ");
+}

@@ -1,0 +1,102 @@
+import type { Address } from "../../../platform/address.js";
+import { Fact } from "../../../monitor/fact.js";
+import type { Message } from "../message.js";
+import { Series, type RequestType } from "./series.js";
+
+/** A request of the SGSN's that changes the state of a link, and is not answered yet. */
+export interface OpenRequest {
+  message: Message;
+  /** Another procedure got in between, so the answer does not settle the state. */
+  isCrossed: boolean;
+}
+
+/** What a link needs to know of its NS entity. */
+export interface Surroundings {
+  readonly now: number;
+  readonly roundTrip: number;
+  isConfigured(link: LinkState): boolean;
+}
+
+/** A pair of endpoints, as the PCU will see it once it has read all that the SGSN has sent. */
+export class LinkState {
+  readonly pcu: Address;
+  readonly sgsn: Address;
+  /** As the trace names it. */
+  readonly name: string;
+  nsvci?: number;
+  readonly alive = new Fact();
+  /** Never true on IP. */
+  readonly blocked = new Fact();
+  /** The latest of each type, pending or not. */
+  readonly series = new Map<RequestType, Series>();
+  asked: OpenRequest[] = [];
+  /** The PCU has itself begun something here, so it is one of its NS-VCs. */
+  isInUse = false;
+  /** An NS-ALIVE of the PCU's was answered since the link came up. Before that, an IP path need not carry data. */
+  isTested = false;
+  /** An IP path that failed, and has carried no data since. */
+  wasLost = false;
+  /** The PCU may have a reason of its own to keep it blocked. */
+  mayBeHeld = true;
+  /** It is no longer part of the NS entity. */
+  isForgotten = false;
+  /** When the SGSN last sent anything but data here. */
+  promptedAt = -Infinity;
+  /** The SGSN's latest PDU of each type. */
+  readonly lastSent = new Map<Message["type"], Message>();
+  readonly #surroundings: Surroundings;
+
+  constructor(pcu: Address, sgsn: Address, name: string, surroundings: Surroundings) {
+    this.pcu = pcu;
+    this.sgsn = sgsn;
+    this.name = name;
+    this.#surroundings = surroundings;
+  }
+
+  /** Like all of these, it is false while the wire leaves room for doubt. */
+  get isAlive(): boolean {
+    return this.alive.is(true) && !this.mayBeLost && !this.isForgotten && this.#surroundings.isConfigured(this);
+  }
+
+  get isDead(): boolean {
+    return this.alive.is(false) && !this.isForgotten;
+  }
+
+  get isBlocked(): boolean {
+    return this.isAlive && this.blocked.is(true);
+  }
+
+  get isInService(): boolean {
+    return this.isAlive && this.blocked.is(false);
+  }
+
+  /** So many NS-ALIVEs have gone unanswered that the PCU may have given the link up. */
+  get mayBeLost(): boolean {
+    return this.pending("NS-ALIVE") !== undefined && !this.isRunning("NS-ALIVE", true);
+  }
+
+  /** No blocking or unblocking is under way, nor may still be. */
+  get isIdle(): boolean {
+    const { now } = this.#surroundings;
+    const mayGoOn = (series?: Series): boolean => series !== undefined && (series.isPending || series.mayLinger(now));
+    return this.asked.length === 0 && !mayGoOn(this.series.get("NS-BLOCK")) && !mayGoOn(this.series.get("NS-UNBLOCK"));
+  }
+
+  /** The best reading, sure or not. */
+  get standing(): "dead" | "blocked" | "unblocked" {
+    if (!this.alive.value) return "dead";
+    return this.blocked.value === false ? "unblocked" : "blocked";
+  }
+
+  pending(type: RequestType): Series | undefined {
+    const series = this.series.get(type);
+    return series?.isPending ? series : undefined;
+  }
+
+  /** Whether the PCU is certainly still waiting for the answer to this request. */
+  isRunning(type: RequestType, mayBeBlurred = false): boolean {
+    const series = this.pending(type);
+    const { now, roundTrip } = this.#surroundings;
+    return series !== undefined && (mayBeBlurred || !series.isBlurred) && !series.mayBeOver(now, roundTrip);
+  }
+}

@@ -1,0 +1,193 @@
+// Reset, blocking and unblocking (TS 48.016 clauses 7.2 and 7.3).
+import { sameAddress } from "../../../platform/address.js";
+import type { Pdu } from "../codec/decode.js";
+import type { PduType } from "../codec/layouts.js";
+import { Entity } from "./entity.js";
+import { formOf } from "../form.js";
+import { LinkState, type OpenRequest } from "./link-state.js";
+import type { Message } from "../message.js";
+import { Series, type RequestType } from "./series.js";
+
+/** A flood of requests leaves the state in doubt anyway. */
+const MAX_OPEN_REQUESTS = 8;
+
+type Reader = (entity: Entity, link: LinkState, message: Message) => void;
+
+export function readResetBlock(entity: Entity, link: LinkState, message: Message): void {
+  const read = (message.direction === "sent" ? FROM_SGSN : FROM_PCU)[message.type];
+  if (!read || (message.direction === "sent" && formOf(message) === "faulty")) return;
+  // NS-BLOCK and its acknowledgement are about the NS-VC that they name, whichever carries them.
+  const subject = message.type.startsWith("NS-BLOCK") ? (entity.named(message.nsvci) ?? unnamed(entity, message)) : link;
+  if (subject) read(entity, subject, message);
+}
+
+/** In mid-stream no reset has shown which NS-VC is which, so any that has no name yet may be meant. */
+function unnamed(entity: Entity, { nsvci }: Message): undefined {
+  if (!entity.learnsIdentifiers || nsvci === undefined) return undefined;
+  for (const candidate of entity.links) {
+    if (candidate.nsvci !== undefined) continue;
+    candidate.blocked.doubt(entity.soon);
+    entity.blur(candidate.series);
+  }
+  return undefined;
+}
+
+/** Whether NS-RESET or its acknowledgement is meant for this NS-VC, as far as its identifiers are known. */
+export function namesLink(entity: Entity, link: LinkState, { nsvci, nsei }: Pdu): boolean {
+  return (link.nsvci ?? nsvci) === nsvci && (entity.nsei ?? nsei) === nsei && !entity.lacksNsvci(nsvci);
+}
+
+function learnIdentifiers(entity: Entity, link: LinkState, { nsvci, nsei }: Message): void {
+  if (!entity.learnsIdentifiers) return;
+  entity.nsei = nsei ?? entity.nsei;
+  if (nsvci !== undefined) entity.identify(link, nsvci);
+}
+
+function cross(link: LinkState): void {
+  for (const open of link.asked) open.isCrossed = true;
+}
+
+function ask(entity: Entity, link: LinkState, message: Message): void {
+  const open = { message, isCrossed: link.asked.length > 0 };
+  cross(link);
+  link.blocked.doubt(entity.soon);
+  if (link.asked.length >= MAX_OPEN_REQUESTS) return;
+  link.asked.push(open);
+  entity.agenda.add(entity.soon, () => {
+    if (!link.asked.includes(open)) return;
+    link.asked = link.asked.filter((other) => other !== open);
+    entity.blur(link.series);
+  });
+}
+
+function answered(link: LinkState, type: PduType): OpenRequest | undefined {
+  const open = link.asked.find(({ message }) => message.type === type);
+  link.asked = link.asked.filter((other) => other !== open);
+  return open;
+}
+
+/** What the PCU sends on another socket may be read out of turn. */
+function showsFrom(entity: Entity, link: LinkState, { from, to }: Message): number {
+  return sameAddress(from, link.pcu) && sameAddress(to, link.sgsn) ? entity.now : entity.soon;
+}
+
+function cancel(entity: Entity, link: LinkState, ...types: RequestType[]): void {
+  for (const type of types) entity.end(link.pending(type), link, "cancelled");
+}
+
+function completeReset(entity: Entity, link: LinkState, isSure: boolean, isOwn: boolean): void {
+  cancel(entity, link, "NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK");
+  link.alive.set(true, isSure, isSure ? entity.now : entity.soon);
+  link.blocked.set(true, isSure, isSure ? entity.now : entity.soon);
+  link.isTested = false;
+  if (isSure) entity.emit({ kind: "reset", link, isOwn });
+}
+
+/** Ends the PCU's own request with the SGSN's answer, and says whether the PCU certainly takes that. */
+function acknowledge(entity: Entity, link: LinkState, series: Series, message: Message): boolean {
+  const isTaken = formOf(message) === "sound" && entity.isAwaited(series) && link.asked.length === 0;
+  cross(link);
+  if (!isTaken) series.isBlurred = true;
+  entity.end(series, link, "answered");
+  return isTaken;
+}
+
+const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
+  "NS-RESET": (entity, link, message) => {
+    if (!namesLink(entity, link, message)) return;
+    ask(entity, link, message);
+    link.alive.doubt(entity.soon);
+  },
+  "NS-RESET-ACK": (entity, link, message) => {
+    const series = link.series.get("NS-RESET");
+    // One with other identifiers may end the attempt (7.3.1-f).
+    if (!namesLink(entity, link, message)) return void (series?.isPending && (series.isBlurred = true));
+    if (series?.isPending) completeReset(entity, link, acknowledge(entity, link, series, message), true);
+    else if (link.standing === "dead" && (series?.ending === "lapsed" || !link.isDead)) completeReset(entity, link, false, true);
+  },
+  "NS-BLOCK": (entity, link, message) => void (link.isDead || ask(entity, link, message)),
+  "NS-UNBLOCK": (entity, link, message) => void (link.isDead || ask(entity, link, message)),
+  "NS-BLOCK-ACK": (entity, link, message) => {
+    const series = link.pending("NS-BLOCK");
+    // The rule that lets it travel on another NS-VC is unconfirmed (7.2-h).
+    if (series && !sameAddress(message.to, link.pcu)) series.isBlurred = true;
+    if (series) acknowledge(entity, link, series, message);
+    // So is the one that has the PCU put a stray one right (7.2.1-h).
+    else if (!link.blocked.is(true)) link.blocked.doubt(entity.soon);
+  },
+  "NS-UNBLOCK-ACK": (entity, link, message) => {
+    const series = link.series.get("NS-UNBLOCK");
+    if (series?.isPending) return link.blocked.set(false, acknowledge(entity, link, series, message), entity.soon);
+    // A PCU that has not quite given up may still take it.
+    if (series?.mayLinger(entity.now) && link.standing === "blocked") link.blocked.set(false, false, entity.soon);
+  },
+};
+
+const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
+  "NS-RESET": (entity, link, message) => {
+    learnIdentifiers(entity, link, message);
+    link.isInUse = true;
+    const isClear = link.asked.length === 0 && !entity.isInFlight(link, "NS-RESET-ACK");
+    cross(link);
+    cancel(entity, link, "NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK");
+    const isSure = isClear || link.isDead;
+    link.alive.set(false, isSure, isSure ? entity.now : entity.soon);
+    link.blocked.set(true, isSure, isSure ? entity.now : entity.soon);
+    entity.count(link.series, link, message, isClear);
+  },
+  "NS-RESET-ACK": (entity, link, message) => {
+    // One that names other identifiers than the request is wrong, unless it is all that there is to go by.
+    const asked = link.lastSent.get("NS-RESET");
+    if (link.nsvci === undefined || (asked?.nsvci === message.nsvci && asked?.nsei === message.nsei))
+      learnIdentifiers(entity, link, message);
+    const open = answered(link, "NS-RESET");
+    if (!open || !namesLink(entity, link, open.message)) return;
+    link.isInUse = true;
+    entity.end(link.pending("NS-RESET"), link, "crossed");
+    completeReset(entity, link, !open.isCrossed, false);
+  },
+  "NS-BLOCK": (entity, link, message) => {
+    const isRefusal = answered(link, "NS-UNBLOCK") !== undefined;
+    const isClear = !isRefusal && link.isInService && !entity.isInFlight(link, "NS-BLOCK-ACK");
+    const isSure = link.asked.length === 0;
+    cross(link);
+    const underWay = link.pending("NS-BLOCK");
+    if (isRefusal && underWay) underWay.isBlurred = true;
+    // NS-BLOCK for a dead NS-VC only announces the loss.
+    link.mayBeHeld ||= entity.now <= entity.operatorUntil || (link.standing !== "dead" && !link.mayBeLost);
+    cancel(entity, link, "NS-UNBLOCK");
+    link.blocked.set(true, isSure, isSure ? showsFrom(entity, link, message) : entity.soon);
+    entity.count(link.series, link, message, isClear);
+  },
+  "NS-BLOCK-ACK": (entity, link, message) => {
+    const open = answered(link, "NS-BLOCK");
+    if (link.isDead) return;
+    if (!open) return link.blocked.set(true, link.blocked.is(true), entity.soon);
+    if (open.isCrossed) entity.blur(link.series);
+    entity.end(link.pending("NS-BLOCK"), link, "crossed");
+    entity.end(link.pending("NS-UNBLOCK"), link, "refused");
+    link.blocked.set(true, !open.isCrossed, open.isCrossed ? entity.soon : showsFrom(entity, link, message));
+  },
+  "NS-UNBLOCK": (entity, link, message) => {
+    const former = link.series.get("NS-UNBLOCK");
+    const goesOn = former?.ending === "refused" && former.isOnBeat(message.at);
+    const isClear = link.isBlocked && !goesOn && !entity.isInFlight(link, "NS-UNBLOCK-ACK");
+    cross(link);
+    link.isInUse = true;
+    link.mayBeHeld = false;
+    cancel(entity, link, "NS-BLOCK");
+    if (!isClear && !link.isDead && !link.isRunning("NS-UNBLOCK")) link.blocked.doubt(entity.soon);
+    entity.count(link.series, link, message, isClear);
+  },
+  "NS-UNBLOCK-ACK": (entity, link) => {
+    const open = answered(link, "NS-UNBLOCK");
+    const isSure = open?.isCrossed === false;
+    if (link.isDead || (!open && link.blocked.is(false))) return;
+    link.mayBeHeld = false;
+    if (!isSure) entity.blur(link.series);
+    entity.end(link.pending("NS-UNBLOCK"), link, "crossed");
+    cancel(entity, link, "NS-BLOCK");
+    if (!link.alive.isSure) link.alive.set(true, isSure, entity.now);
+    link.blocked.set(false, isSure, isSure ? entity.now : entity.soon);
+  },
+};

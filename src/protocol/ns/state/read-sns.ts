@@ -1,0 +1,148 @@
+// IP-SNS (TS 48.016 clause 6.2).
+import { endpointsOf } from "../../../platform/address.js";
+import { hasBothWeights, isAmong } from "./configuration.js";
+import { Entity } from "./entity.js";
+import { formOf } from "../form.js";
+import { LinkState } from "./link-state.js";
+import type { Message } from "../message.js";
+import { CHANGES, Series, type ChangeType, type RequestType } from "./series.js";
+
+export function isChange(type: Message["type"]): type is ChangeType {
+  return (CHANGES as readonly string[]).includes(type);
+}
+
+export function readSns(entity: Entity, link: LinkState, message: Message): void {
+  const { sns } = entity;
+  const { type, direction } = message;
+  if (direction === "received") {
+    if (type === "SNS-SIZE") onSize(entity, link, message);
+    else if (type === "SNS-CONFIG" || isChange(type)) onOwnRequest(entity, link, message);
+    else if (type === "SNS-CONFIG-ACK") onConfigAnswered(entity, message);
+    else if (type === "SNS-ACK") onChangeAnswered(entity, message);
+    // A PCU that takes part in a procedure which IP does not have may be in any state.
+    else if (type === "NS-RESET-ACK" || type === "NS-BLOCK-ACK" || type === "NS-UNBLOCK-ACK") doubt(entity);
+    else if (!sns.size && (type === "NS-ALIVE" || type === "NS-UNITDATA")) sns.isComplete = true;
+  } else if (type.startsWith("SNS-")) {
+    // Clause 8 does not hold for these PDUs, so the PCU may react to an odd one as it likes.
+    if (formOf(message) !== "sound" || message.nsei !== entity.nsei || type === "SNS-SIZE") doubt(entity);
+    if (type === "SNS-CONFIG") onOffer(entity, message);
+    else if (isChange(type)) onChange(entity, message);
+    else if (type !== "SNS-SIZE") onAnswer(entity, link, message);
+  }
+}
+
+function doubt(entity: Entity): void {
+  entity.sns.isSure = false;
+  entity.blur(entity.sns.series);
+  for (const link of entity.links) entity.blur(link.series);
+}
+
+function onSize(entity: Entity, link: LinkState, message: Message): void {
+  const { sns } = entity;
+  entity.nsei = entity.vantage.declared?.nsei ?? message.nsei;
+  const isClear = !entity.isInFlight(link, "SNS-SIZE-ACK");
+  for (const series of sns.series.values()) if (series.type !== "SNS-SIZE") entity.end(series, link, "cancelled");
+  // A repeat changes nothing, and the PCU may have as many attempts as it likes.
+  const series = entity.count(sns.series, link, message, isClear);
+  if (series.count === 1) entity.forget(() => true);
+  sns.startOver(message, isClear);
+  sns.showsFrom = series.count === 1 ? entity.soon : sns.showsFrom;
+}
+
+function onOwnRequest(entity: Entity, link: LinkState, message: Message): void {
+  const { sns } = entity;
+  const former = sns.series.get(message.type as RequestType);
+  const isAgain = former !== undefined && Buffer.compare(former.last.bytes, message.bytes) === 0;
+  if (former?.isPending && !isAgain) {
+    former.isBlurred = true;
+    entity.end(former, link, "cancelled");
+  }
+  const mayHaveCrossed = isAgain && former.ending === "answered" && message.at - former.endedAt <= entity.roundTrip;
+  if (message.type === "SNS-CONFIG") sns.apply("pcuEndpoints", message);
+  entity.count(sns.series, link, message, sns.isSure && !mayHaveCrossed, () => (sns.isSure = false));
+}
+
+function onAnswer(entity: Entity, link: LinkState, { type, cause, transaction }: Message): void {
+  const { sns } = entity;
+  const isAnswered = ({ type: asked, last, isPending }: Series): boolean =>
+    isPending && (type === "SNS-ACK" ? isChange(asked) && last.transaction === transaction : type === `${asked}-ACK`);
+  const series = [...sns.series.values()].find(isAnswered);
+  if (!series) return doubt(entity);
+  // SNS-SIZE has no last attempt: when its retries are over, the PCU starts anew.
+  const isLate =
+    series.type === "SNS-SIZE" ? !entity.isAwaited(series) && entity.now > series.last.at : !entity.isAwaited(series);
+  if (isLate || (cause !== undefined && type === "SNS-ACK")) doubt(entity);
+  entity.end(series, link, cause === undefined ? "answered" : "refused");
+  if (cause !== undefined) return;
+  if (series.type === "SNS-SIZE") sns.isSized = true;
+  else if (series.type === "SNS-CONFIG") sns.pcuConfiguredAt = series.last.end ? entity.now : undefined;
+  else changeOwnEndpoints(entity, series.last);
+}
+
+function changeOwnEndpoints(entity: Entity, change: Message): void {
+  const { sns } = entity;
+  sns.apply("pcuEndpoints", change);
+  sns.showsFrom = entity.soon;
+  entity.forget(({ pcu }) => change.type === "SNS-DELETE" && !sns.pcuEndpoints.some(({ port }) => port === pcu.port));
+}
+
+function ask(entity: Entity, request: Message): void {
+  const { sns } = entity;
+  if (sns.asked) doubt(entity);
+  sns.asked = request;
+  entity.agenda.add(entity.soon, () => {
+    if (sns.asked !== request) return;
+    sns.asked = undefined;
+    doubt(entity);
+  });
+}
+
+function onOffer(entity: Entity, offer: Message): void {
+  const { sns } = entity;
+  if (sns.isComplete && sns.size) return doubt(entity);
+  ask(entity, offer);
+  sns.apply("sgsnEndpoints", offer);
+  sns.isOffered ||= offer.end === true;
+}
+
+function onConfigAnswered(entity: Entity, answer: Message): void {
+  const { sns } = entity;
+  const isLast = sns.asked?.end ?? sns.isOffered;
+  sns.asked = undefined;
+  if (sns.isComplete) return;
+  if (answer.cause !== undefined) return void ([sns.isOffered, sns.sgsnEndpoints] = [false, []]);
+  if (!isLast) return;
+  sns.isComplete = true;
+  if (!hasBothWeights(sns.sgsnEndpoints)) doubt(entity);
+  if (sns.isSure && sns.pcuConfiguredAt !== undefined) entity.emit({ kind: "listed", endpoints: sns.sgsnEndpoints, by: answer });
+}
+
+function onChange(entity: Entity, change: Message): void {
+  const { sns } = entity;
+  if (!sns.isComplete) return doubt(entity);
+  ask(entity, change);
+  // What the PCU did with such an address before it was an endpoint does not count.
+  const added = change.type === "SNS-ADD" ? endpointsOf(change).filter((endpoint) => !sns.endpointAt(endpoint)) : [];
+  entity.forget(({ sgsn }) => isAmong(added, sgsn));
+}
+
+function onChangeAnswered(entity: Entity, answer: Message): void {
+  const { sns } = entity;
+  const change = sns.asked;
+  if (!change || change.transaction !== answer.transaction) return doubt(entity);
+  sns.asked = undefined;
+  const objection = sns.objectionTo(change);
+  const isRefused = answer.cause !== undefined;
+  // A refused SNS-ADD adds nothing, and a refused SNS-DELETE still removes the endpoints that are known.
+  if (isRefused && change.type === "SNS-ADD")
+    return void (objection === undefined && answer.cause === "protocol-error" && doubt(entity));
+  const touchesKnown = endpointsOf(change).some((endpoint) => sns.endpointAt(endpoint));
+  const mayBeHalfDone = isRefused && change.type === "SNS-CHANGEWEIGHT" && touchesKnown;
+  if (objection === "unclear" || isRefused !== (objection !== undefined) || mayBeHalfDone) doubt(entity);
+  if (isRefused && change.type !== "SNS-DELETE") return;
+  const before = sns.sgsnEndpoints;
+  sns.apply("sgsnEndpoints", change);
+  sns.showsFrom = entity.soon;
+  entity.forget(({ sgsn }) => isAmong(before, sgsn) && !sns.endpointAt(sgsn));
+  if (change.type === "SNS-ADD" && sns.isSure) entity.emit({ kind: "listed", endpoints: endpointsOf(change), by: answer });
+}

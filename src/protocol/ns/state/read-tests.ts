@@ -1,0 +1,78 @@
+// The test procedure, data and NS-STATUS, which all dialects have.
+import { Entity } from "./entity.js";
+import { formOf } from "../form.js";
+import { LinkState } from "./link-state.js";
+import type { Message } from "../message.js";
+import { Series } from "./series.js";
+
+export function readTests(entity: Entity, link: LinkState, message: Message): void {
+  const { type, direction } = message;
+  if (direction === "sent") {
+    if (type === "NS-ALIVE-ACK") onAnswer(entity, link, message);
+    if (type === "NS-STATUS") onReport(entity, link, message);
+  } else if (type === "NS-ALIVE") {
+    onTest(entity, link, message);
+  } else if (type === "NS-UNITDATA" || type === "NS-ALIVE-ACK") {
+    onSignOfLife(entity, link, message);
+  }
+}
+
+function onSignOfLife(entity: Entity, link: LinkState, { type, at }: Message): void {
+  if (link.asked.length > 0 || link.mayBeLost || link.pending("NS-RESET")) return;
+  // On IP, a path that has failed may go on testing and answering.
+  const isProof = entity.settings.dialect === "reset-block" || type === "NS-UNITDATA" || link.alive.value === undefined;
+  // What brought the link back may have been lost.
+  if (entity.vantage.mayLose && type === "NS-UNITDATA") {
+    if (link.isDead) link.alive.doubt(link.alive.showsFrom);
+    if (link.blocked.is(true)) link.blocked.doubt(link.blocked.showsFrom);
+  }
+  if (isProof) link.alive.infer(true, at);
+  if (type !== "NS-UNITDATA") return;
+  if (link.alive.is(true)) link.wasLost = false;
+  if (!link.pending("NS-BLOCK") && !link.pending("NS-UNBLOCK")) link.blocked.infer(false, at);
+}
+
+function onTest(entity: Entity, link: LinkState, message: Message): void {
+  link.isInUse = true;
+  if (!link.pending("NS-ALIVE")) onSignOfLife(entity, link, message);
+  const isClear =
+    link.isAlive && !entity.isInFlight(link, "NS-ALIVE-ACK") && !entity.sns.mayPrecedeSize(message, entity.roundTrip);
+  const series = entity.count(link.series, link, message, isClear, (lapsed) => onLoss(entity, link, lapsed));
+  if (series.count > series.pace.most && entity.settings.dialect !== "reset-block") onLoss(entity, link, series);
+}
+
+function onLoss(entity: Entity, link: LinkState, series: Series): void {
+  if (link.isDead) return;
+  const isIp = entity.settings.dialect !== "reset-block";
+  const isSure = series.isSpent && !series.isBlurred && !entity.vantage.mayLose;
+  if (isSure) link.alive.set(false, true, entity.now);
+  else link.alive.doubt(entity.soon);
+  if (isIp) link.wasLost = true;
+  else if (isSure) link.blocked.set(true, true, entity.now);
+  for (const other of link.series.values()) if (other !== series && other.type !== "NS-RESET") other.isBlurred = true;
+}
+
+function onAnswer(entity: Entity, link: LinkState, message: Message): void {
+  const series = link.pending("NS-ALIVE");
+  if (!series) return;
+  // Whether the PCU took it, or goes on counting, is open.
+  if (formOf(message) !== "sound") return void (series.isBlurred = true);
+  const isIp = entity.settings.dialect !== "reset-block";
+  if (link.mayBeLost) {
+    series.isBlurred = true;
+    link.wasLost ||= isIp;
+    if (isIp || !link.isDead) link.alive.set(true, false, entity.soon);
+  } else if (isIp) {
+    link.alive.set(true, true, entity.soon);
+  }
+  link.isTested = true;
+  entity.end(series, link, "answered");
+}
+
+/** The PCU may react to NS-STATUS as it likes (7.5-b), unless that is about an NS-VC which it does not have. */
+function onReport(entity: Entity, link: LinkState, { nsvci }: Message): void {
+  if (!link.isInUse || link.isRunning("NS-RESET") || (entity.settings.dialect === "reset-block" && entity.lacksNsvci(nsvci)))
+    return;
+  for (const each of entity.links) entity.doubt(each);
+  entity.blur(entity.sns.series);
+}

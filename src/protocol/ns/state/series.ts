@@ -1,0 +1,98 @@
+import type { Cancel } from "../../../platform/clock/clock.js";
+import { allowance, type Settings } from "../../../settings/settings.js";
+import type { Message } from "../message.js";
+
+/** The PDUs that the PCU repeats until they are answered. */
+export type RequestType = "NS-RESET" | "NS-BLOCK" | "NS-UNBLOCK" | "NS-ALIVE" | "SNS-SIZE" | "SNS-CONFIG" | ChangeType;
+export type ChangeType = (typeof CHANGES)[number];
+export const CHANGES = ["SNS-ADD", "SNS-DELETE", "SNS-CHANGEWEIGHT"] as const;
+
+/** `crossed` is by the same request from the SGSN, `cancelled` by another procedure, and `lapsed` by the PCU's silence. */
+export type Ending = "answered" | "crossed" | "refused" | "cancelled" | "lapsed";
+
+export interface Pace {
+  every: number;
+  allowance: number;
+  /** "N retries" passes as N or as N + 1 transmissions. Only NS-RESET has to be repeated N times. */
+  fewest: number;
+  most: number;
+  /** After a longer silence the series is over. */
+  longestGap: number;
+}
+
+function paceOf(type: RequestType, settings: Settings): Pace {
+  const { timers, retries } = settings;
+  const own: Partial<Record<RequestType, [number, number | "unlimited"]>> = {
+    "NS-RESET": [timers.reset, retries.reset],
+    "NS-BLOCK": [timers.block, retries.block],
+    "NS-UNBLOCK": [timers.block, retries.unblock],
+    "NS-ALIVE": [timers.alive, retries.alive],
+  };
+  const [every, count] = own[type] ?? [timers.snsProv, retries.sns];
+  const most = count === "unlimited" ? Infinity : count + 1;
+  const fewest = type === "NS-RESET" ? most : Math.max(most - 1, 1);
+  return { every, allowance: allowance(settings, every), fewest, most, longestGap: longestGap(settings, every) };
+}
+
+/** A new series may follow after two silent intervals, give or take the tolerance. */
+export function longestGap(settings: Settings, every: number): number {
+  return Math.max(2 * every - allowance(settings, 2 * every), every + allowance(settings, every));
+}
+
+/** One request of the PCU's, with its repeats. */
+export class Series {
+  readonly type: RequestType;
+  readonly pace: Pace;
+  readonly first: Message;
+  last: Message;
+  previous?: Message;
+  count = 1;
+  /** How many intervals were not those of its timer. */
+  offBeat = 0;
+  /** Something may have ended it or begun it anew unseen, so its count and its pace prove nothing. */
+  isBlurred = false;
+  /** It may have begun before the reading did, so `count` may be too low. */
+  isPartial = false;
+  ending?: Ending;
+  endedAt = Infinity;
+  cancelLapse?: Cancel;
+
+  constructor(type: RequestType, first: Message, settings: Settings) {
+    this.type = type;
+    this.pace = paceOf(type, settings);
+    this.first = this.last = first;
+  }
+
+  get isPending(): boolean {
+    return this.ending === undefined;
+  }
+
+  /** The PCU has made as many attempts as it has to. */
+  get isSpent(): boolean {
+    return this.count >= this.pace.fewest;
+  }
+
+  add(repeat: Message): void {
+    if (!this.isOnBeat(repeat.at)) this.offBeat++;
+    [this.previous, this.last] = [this.last, repeat];
+    this.count++;
+  }
+
+  /** Whether its timer expires at this time. */
+  isOnBeat(at: number, margin = this.pace.allowance): boolean {
+    return Math.abs(at - this.last.at - this.pace.every) <= margin;
+  }
+
+  /** Whether the PCU may not have taken what ended it for the end. */
+  mayLinger(at: number): boolean {
+    return (this.isBlurred || this.ending === "refused") && at <= this.last.at + this.pace.longestGap;
+  }
+
+  /** Whether the PCU may have given up by the time that a PDU reaches it, if the SGSN sends that at `at`. */
+  mayBeOver(at: number, roundTrip: number): boolean {
+    const { every, allowance: margin, most } = this.pace;
+    const patience =
+      this.isSpent || this.isBlurred || this.isPartial ? every - margin - Math.min(roundTrip, every / 2) : every + margin;
+    return !this.isPending || this.count > most || at > this.last.at + patience;
+  }
+}

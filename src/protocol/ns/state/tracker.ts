@@ -1,0 +1,68 @@
+import { Entity, type Vantage, type WireEvent } from "./entity.js";
+import { LinkState } from "./link-state.js";
+import type { Message } from "../message.js";
+import { readResetBlock } from "./read-reset-block.js";
+import { readSns } from "./read-sns.js";
+import { readTests } from "./read-tests.js";
+
+/** Hears of all that the wire shows. */
+export interface Observer {
+  /** Is called while the state is still the one that the PDU meets. */
+  pdu(message: Message, link: LinkState): void;
+  event(event: WireEvent): void;
+  /** Is called once a PDU has had its effect. */
+  settled(): void;
+}
+
+const READERS = { "reset-block": [readTests, readResetBlock], static: [readTests], sns: [readTests, readSns] };
+
+/** Works out the state of one NS entity from its timed PDUs, in both directions. It does no I/O, and keeps bounded state. */
+export class Wire {
+  readonly entity: Entity;
+  readonly #observers: Observer[] = [];
+  /** Events wait here until the PDU behind them has had its whole effect. */
+  #held?: WireEvent[];
+
+  constructor(vantage: Vantage) {
+    this.entity = new Entity(vantage, (event) => this.#tell(event));
+  }
+
+  addObserver(observer: Observer): void {
+    this.#observers.push(observer);
+  }
+
+  /** `nsvci` is the one that the settings give to the PDU's pair of endpoints. */
+  see(message: Message, nsvci?: number): void {
+    const { entity } = this;
+    this.advance(message.at);
+    const link = entity.linkOf((entity.latest = message));
+    if (nsvci !== undefined) entity.identify(link, nsvci);
+    for (const observer of this.#observers) observer.pdu(message, link);
+    const held: WireEvent[] = (this.#held = []);
+    for (const read of READERS[entity.settings.dialect]) read(entity, link, message);
+    if (message.direction === "sent") link.lastSent.set(message.type, message);
+    if (message.direction === "sent" && message.type !== "NS-UNITDATA") link.promptedAt = message.at;
+    this.#held = undefined;
+    for (const event of held) this.#tell(event);
+    for (const observer of this.#observers) observer.settled();
+  }
+
+  /** Nothing more has crossed the wire until now. */
+  advance(now: number): void {
+    this.entity.agenda.advance(now);
+  }
+
+  /** An operator's command may end any procedure, or begin it anew. Returns the function that tells when it has been given. */
+  expectOperator(now: number): (givenAt: number) => void {
+    const { entity } = this;
+    this.advance(now);
+    for (const { series } of [entity.sns, ...entity.links]) entity.blur(series);
+    entity.operatorUntil = Infinity;
+    return (givenAt) => void (entity.operatorUntil = givenAt + entity.roundTrip);
+  }
+
+  #tell(event: WireEvent): void {
+    if (this.#held) this.#held.push(event);
+    else for (const observer of this.#observers) observer.event(event);
+  }
+}

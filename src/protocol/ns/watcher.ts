@@ -1,0 +1,33 @@
+import { DIALECTS, type DialectName, type OperatorCommand } from "../../settings/settings.js";
+import { Watch } from "./watch.js";
+
+/** One requirement that a bystander can judge. */
+export interface Watcher {
+  /** Its result is `watch/NAME`. */
+  name: string;
+  /** What a PCU that passes does. */
+  title: string;
+  /** The ids of its requirements. A breach cites the first that holds in the dialect, unless it names another. */
+  checks: readonly string[];
+  dialects: readonly DialectName[];
+  /** What puts it to the test. */
+  occasion: string;
+  /** What it takes to bring that about, where a PCU does not do it by itself. */
+  provokedWith?: readonly ("second-nsvc" | `operator.${OperatorCommand}`)[];
+  needsBssgp?: boolean;
+  /** For captures: `timers` if it needs the PCU's timers or counts to be declared, `pdus` if no lost PDU can explain a breach. */
+  restsOn?: "timers" | "pdus";
+  define(watch: Watch): void;
+}
+
+export const RESET_BLOCK = ["reset-block"] as const;
+export const SNS = ["sns"] as const;
+
+/** It holds in every dialect unless it names some. */
+export function watcher(
+  name: string,
+  about: Omit<Watcher, "name" | "dialects" | "define"> & Partial<Pick<Watcher, "dialects">>,
+  define: Watcher["define"],
+): Watcher {
+  return { name, dialects: DIALECTS, ...about, define };
+}

@@ -1,0 +1,256 @@
+// What the PCU owes to the SGSN's requests, and the contents of what it sends.
+import { sameAddress } from "../../../platform/address.js";
+import type { ProblemKind } from "../codec/decode.js";
+import { allowance } from "../../../settings/settings.js";
+import { faultsOfForm, formOf } from "../form.js";
+import { LinkState } from "../state/link-state.js";
+import type { Message } from "../message.js";
+import { namesLink } from "../state/read-reset-block.js";
+import { Watch, type Demand } from "../watch.js";
+import { RESET_BLOCK, watcher } from "../watcher.js";
+import { EVERY_TYPE, isCalm } from "./conditions.js";
+
+const REQUESTS = ["NS-RESET", "NS-BLOCK", "NS-UNBLOCK", "NS-ALIVE"] as const;
+const ANSWER_RULES = { "NS-RESET": "7.3-c", "NS-BLOCK": "7.2-f", "NS-UNBLOCK": "7.2-m", "NS-ALIVE": "manual-g" };
+const SURPLUS_RULES: Partial<Record<ProblemKind, string>> = {
+  "unknown-ie": "10.1.1-a",
+  "too-long": "8.1.3-b",
+  repeated: "8.1.3-e",
+};
+/** Tags up to this one are assigned, if not to the PDU at hand. */
+const LAST_TAG = 0x0b;
+
+/** Demands the answer to a request, if the state is one in which that is certainly owed. */
+function expectAnswer(watch: Watch, request: Message, link: LinkState, demand: Demand): void {
+  const { entity, settings } = watch;
+  const isAlive = (): boolean => link.isAlive;
+  if (request.type === "NS-ALIVE") return watch.expect("NS-ALIVE-ACK", { ...demand, on: link, while: isAlive });
+  if (settings.dialect !== "reset-block") return;
+  if (request.type === "NS-RESET" && link.isInUse) {
+    const own = link.nsvci === undefined ? {} : { nsvci: link.nsvci, nsei: entity.nsei };
+    watch.expect({ type: "NS-RESET-ACK", ...own }, { ...demand, on: link, while: () => !link.isForgotten });
+  } else if (request.type === "NS-BLOCK" && entity.named(request.nsvci)?.isInUse) {
+    watch.expect({ type: "NS-BLOCK-ACK", nsvci: request.nsvci }, { ...demand, while: isAlive });
+  } else if (request.type === "NS-UNBLOCK") {
+    const where = ({ type, from, nsvci }: Message): boolean =>
+      type === "NS-BLOCK" ? (link.nsvci ?? nsvci) === nsvci : sameAddress(from, link.pcu);
+    watch.expect(["NS-UNBLOCK-ACK", "NS-BLOCK"], { ...demand, where, while: isAlive });
+  }
+}
+
+export const ANSWERS = [
+  watcher(
+    "alive-answered",
+    {
+      title: "answers every NS-ALIVE where it was asked, while the link is alive",
+      checks: ["7.4-b", "7.4b-b", "manual-g"],
+      occasion: "NS-ALIVE from the SGSN on a link that is alive",
+    },
+    (watch) =>
+      watch.fromSgsn("NS-ALIVE", (request, link) =>
+        expectAnswer(watch, request, link, { otherwise: "NS-ALIVE was not answered" }),
+      ),
+  ),
+
+  watcher(
+    "reset-acknowledged",
+    {
+      title: "acknowledges every NS-RESET with its own identifiers, in any state",
+      checks: ["7.3-c", "7.3.1-c", "7.3.1-d", "manual-d"],
+      dialects: RESET_BLOCK,
+      occasion: "NS-RESET from the SGSN",
+    },
+    (watch) =>
+      watch.fromSgsn("NS-RESET", (request, link) => {
+        const rule = namesLink(watch.entity, link, request) ? "7.3-c" : request.nsvci === link.nsvci ? "7.3.1-d" : "7.3.1-c";
+        expectAnswer(watch, request, link, { rule, otherwise: "NS-RESET was not acknowledged" });
+      }),
+  ),
+
+  watcher(
+    "reset-acknowledged-first",
+    {
+      title: "never tests an NS-VC ahead of its NS-RESET-ACK",
+      checks: ["7.3-e"],
+      dialects: RESET_BLOCK,
+      restsOn: "timers",
+      occasion: "NS-RESET from the SGSN while no test is due",
+    },
+    (watch) =>
+      watch.fromSgsn("NS-RESET", (request, link) => {
+        const { entity, settings } = watch;
+        const test = link.series.get("NS-ALIVE");
+        const nextTest = (test?.last.at ?? -Infinity) + settings.timers.test - allowance(settings, settings.timers.test);
+        if (
+          !link.isAlive ||
+          !link.isTested ||
+          test?.isPending ||
+          test?.isBlurred ||
+          nextTest <= entity.soon ||
+          !isCalm(watch, link)
+        )
+          return;
+        if (!namesLink(entity, link, request)) return;
+        watch.expect(["NS-RESET-ACK", "NS-ALIVE"], {
+          on: link,
+          otherwise: "NS-RESET was not acknowledged",
+          // A missing acknowledgement is another watcher's business.
+          while: () => entity.now < request.at + entity.roundTrip,
+          then: (offending) =>
+            watch.check(offending.type !== "NS-ALIVE", () => ({
+              message: "NS-ALIVE came ahead of NS-RESET-ACK",
+              expected: "NS-RESET-ACK first",
+              offending,
+            })),
+        });
+      }),
+  ),
+
+  watcher(
+    "block-acknowledged",
+    {
+      title: "acknowledges every NS-BLOCK with the NS-VCI, while the link is alive",
+      checks: ["7.2-f", "7.2.1-e", "7.2-g", "manual-e"],
+      dialects: RESET_BLOCK,
+      occasion: "NS-BLOCK from the SGSN on an NS-VC that is alive",
+    },
+    (watch) =>
+      watch.fromSgsn("NS-BLOCK", (request, link) =>
+        expectAnswer(watch, request, link, { otherwise: "NS-BLOCK was not acknowledged" }),
+      ),
+  ),
+
+  watcher(
+    "unblock-answered",
+    {
+      title: "acknowledges or refuses every NS-UNBLOCK, while the link is alive",
+      checks: ["7.2-m", "7.2.1-f", "7.2.1-m", "manual-f"],
+      dialects: RESET_BLOCK,
+      occasion: "NS-UNBLOCK from the SGSN on an NS-VC that is alive",
+    },
+    (watch) =>
+      watch.fromSgsn("NS-UNBLOCK", (request, link) =>
+        expectAnswer(watch, request, link, { otherwise: "NS-UNBLOCK was not answered" }),
+      ),
+  ),
+
+  watcher(
+    "surplus-skipped",
+    {
+      title: "answers every request that has an unknown, repeated or overlong IE",
+      checks: ["10.1.1-a", "8.1.3-b", "8.1.3-d", "8.1.3-e"],
+      occasion: "a request with such an IE",
+    },
+    (watch) => {
+      // If a plain test draws no answer either, it is not the IE that is in the way.
+      let ignoresTests = false;
+      watch.fromSgsn("NS-ALIVE", (_request, link) => (ignoresTests ||= link.isAlive));
+      watch.fromPcu("NS-ALIVE-ACK", () => (ignoresTests = false));
+      watch.fromSgsn(
+        REQUESTS,
+        (request, link) => {
+          if (request.type === "NS-ALIVE" && ignoresTests) return;
+          const [problem, other] = request.problems;
+          const isForeign = problem?.kind === "unknown-ie" && (request.bytes[problem.offset] ?? 0) <= LAST_TAG;
+          const rule = isForeign ? "8.1.3-d" : problem && SURPLUS_RULES[problem.kind];
+          if (rule && !other)
+            expectAnswer(watch, request, link, { rule, otherwise: `${request.type} was not accepted (${problem?.message})` });
+        },
+        "odd",
+      );
+    },
+  ),
+
+  watcher(
+    "cause-not-essential",
+    {
+      title: "answers every request whose Cause is missing, empty or reserved",
+      checks: ["8.2.1-a", "8.1.3-c"],
+      dialects: RESET_BLOCK,
+      occasion: "NS-RESET or NS-BLOCK with such a Cause",
+    },
+    (watch) =>
+      watch.fromSgsn(
+        ["NS-RESET", "NS-BLOCK"],
+        (request, link) => {
+          if (request.problems.every(({ ie, kind }) => ie === "cause" && !SURPLUS_RULES[kind] && kind !== "out-of-order"))
+            expectAnswer(watch, request, link, {
+              otherwise: `${request.type} was not accepted (${request.problems[0]?.message})`,
+            });
+        },
+        "odd",
+      ),
+  ),
+
+  watcher(
+    "answered-once",
+    {
+      title: "acknowledges nothing twice, and nothing that was not asked",
+      checks: ["7.4-b", "7.4b-b", "manual-g", "7.3-c", "7.2-f", "7.2-m"],
+      occasion: "an acknowledgement from a PCU that is watched from its start",
+    },
+    (watch) => {
+      const owed = new Map<string, number>();
+      watch.fromSgsn(REQUESTS, ({ type }) => void owed.set(type, (owed.get(type) ?? 0) + 1), "any");
+      for (const type of watch.settings.dialect === "reset-block" ? REQUESTS : (["NS-ALIVE"] as const)) {
+        watch.fromPcu(`${type}-ACK`, (offending) => {
+          const count = owed.get(type) ?? 0;
+          owed.set(type, Math.max(count - 1, 0));
+          if (!watch.entity.vantage.isFromStart) return;
+          watch.check(count > 0, () => ({
+            rule: ANSWER_RULES[type],
+            weight: "tolerable",
+            message: `${offending.type} came, but no ${type} was left to answer`,
+            offending,
+          }));
+        });
+      }
+    },
+  ),
+
+  watcher(
+    "own-identifiers",
+    {
+      title: "names its own NS-VC and NS entity in every request",
+      checks: ["7.3-b", "7.2-c"],
+      dialects: RESET_BLOCK,
+      restsOn: "pdus",
+      occasion: "NS-RESET or NS-BLOCK from a PCU whose identifiers are declared",
+    },
+    (watch) =>
+      watch.fromPcu(["NS-RESET", "NS-BLOCK"], (offending, link) => {
+        const { entity } = watch;
+        if (!entity.vantage.declared || formOf(offending) === "faulty") return;
+        if (offending.type === "NS-BLOCK")
+          watch.check(!entity.lacksNsvci(offending.nsvci), () => ({
+            rule: "7.2-c",
+            basis: "content",
+            message: "NS-BLOCK names an NS-VC that the PCU does not have",
+            offending,
+          }));
+        else
+          watch.check(namesLink(entity, link, offending), () => ({
+            basis: "content",
+            message: "NS-RESET has other identifiers than the settings",
+            expected: `NS-RESET nsvci=${link.nsvci} nsei=${entity.nsei}`,
+            offending,
+          }));
+      }),
+  ),
+
+  watcher(
+    "well-formed",
+    {
+      title: "sends only well-formed PDUs",
+      checks: ["9.1-a", "8.1-a", "9.2.7-a", "9.2.7-b", "10.2-a"],
+      restsOn: "pdus",
+      occasion: "a PDU from the PCU",
+    },
+    (watch) =>
+      watch.fromPcu(EVERY_TYPE, (offending) => {
+        watch.passed();
+        for (const fault of faultsOfForm(offending, watch.settings.dialect))
+          watch.check(false, () => ({ ...fault, basis: "form", expected: "a well-formed PDU", offending }));
+      }),
+  ),
+];

@@ -1,0 +1,52 @@
+// What several watchers ask of the wire.
+import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
+import { PDU_TYPES } from "../codec/layouts.js";
+import { startsWith } from "../../octets.js";
+import { allowance, type Settings } from "../../../settings/settings.js";
+import { LinkState } from "../state/link-state.js";
+import type { Message } from "../message.js";
+import { Watch } from "../watch.js";
+
+/** The most that a Gb link has to carry. A longer PDU may be dropped unread. */
+export const LONGEST_CARRIED = 1600;
+
+export const EVERY_TYPE = [...PDU_TYPES, "UNKNOWN"] as const;
+
+/** Whether an NS-STATUS quotes this PDU, or its beginning. */
+export function quotes(sent: Message): (status: Message) => boolean {
+  return ({ pdu }) => pdu !== undefined && startsWith(sent.bytes, pdu);
+}
+
+/** Whether no other PDU of its type is on its way, which the PCU might be answering. */
+export function isAlone({ entity }: Watch, link: LinkState, request: Message): boolean {
+  return link.lastSent.get(request.type) === request || (!entity.isInFlight(link, request.type) && entity.now === request.at);
+}
+
+/** Whether nothing that the SGSN or the operator did can still draw a reaction. */
+export function isCalm({ entity }: Watch, link: LinkState): boolean {
+  return entity.now - link.promptedAt > entity.roundTrip && entity.now > entity.operatorUntil;
+}
+
+/** Nothing says how soon a PCU acts by itself. It may well wait for its first test. */
+export function eventually(settings: Settings): number {
+  return settings.timers.test + allowance(settings, settings.timers.test) + settings.responseTimeout;
+}
+
+/** Whether the PCU certainly has this BVC. */
+export function hasBvci({ entity }: Watch, bvci: number | undefined): boolean {
+  return bvci === SIGNALLING_BVCI || (bvci !== undefined && entity.vantage.declared?.bvcis.includes(bvci) === true);
+}
+
+/** The links on which the PCU may send signalling. */
+export function signallingLinks({ entity }: Watch): LinkState[] {
+  return entity.links.filter(({ sgsn }) => (entity.sns.endpointAt(sgsn)?.signalling ?? 0) > 0);
+}
+
+/** Whether data on this link certainly reaches BSSGP. An IP path need not be in use before its first test. */
+export function takesData({ settings, entity }: Watch, link: LinkState): boolean {
+  if (settings.dialect === "reset-block") return link.isInService;
+  const works = (path: LinkState): boolean => path.isInService && path.isTested && !path.wasLost;
+  // Without a path for the cells, BSSGP may take all of NS for unavailable.
+  const servesCells = (path: LinkState): boolean => works(path) && entity.sns.endpointAt(path.sgsn)?.data !== 0;
+  return works(link) && entity.links.some(servesCells);
+}

@@ -1,0 +1,165 @@
+// Data flows where it may, and nowhere else.
+import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
+import { LinkState } from "../state/link-state.js";
+import type { Message } from "../message.js";
+import type { Pattern } from "../patterns.js";
+import { Watch, type Complaint } from "../watch.js";
+import { RESET_BLOCK, watcher } from "../watcher.js";
+import { EVERY_TYPE, LONGEST_CARRIED, signallingLinks, takesData } from "./conditions.js";
+
+const SIGNS_OF_LIFE = ["NS-ALIVE", "NS-UNBLOCK", "NS-UNITDATA"] as const;
+/** A BVC-RESET with nothing but its BVCI and its cause. */
+const PLAIN_PROBE = 8;
+
+/** Every BSSGP must acknowledge a reset of the signalling BVC, so that shows whether data flows both ways. */
+function onProbe(watch: Watch, handler: (probe: Message, link: LinkState, answers: Pattern[]) => void): void {
+  watch.fromSgsn(
+    "NS-UNITDATA",
+    (probe, link) => {
+      const { bssgp, bvci, sdu = [], bytes, problems } = probe;
+      if (
+        bvci !== SIGNALLING_BVCI ||
+        bssgp?.type !== "BVC-RESET" ||
+        bssgp.bvci !== SIGNALLING_BVCI ||
+        bytes.length > LONGEST_CARRIED
+      )
+        return;
+      if (
+        problems.some(({ kind }) => kind !== "spare-bits") ||
+        (watch.settings.dialect === "sns" && !signallingLinks(watch).includes(link))
+      )
+        return;
+      // BSSGP may object to further IEs, but that too shows that the SDU arrived.
+      const types = sdu.length > PLAIN_PROBE ? (["BVC-RESET-ACK", "STATUS"] as const) : (["BVC-RESET-ACK"] as const);
+      handler(
+        probe,
+        link,
+        types.map((type) => ({ type: "NS-UNITDATA", bssgp: type })),
+      );
+    },
+    "any",
+  );
+}
+
+/** In a state, the PCU must send none of these. Any PDU in that state is an occasion for it. */
+function never(
+  watch: Watch,
+  types: readonly Message["type"][],
+  isInState: (link: LinkState, at: number) => boolean,
+  complaint: (offending: Message, link: LinkState) => Complaint,
+): void {
+  watch.fromPcu(
+    EVERY_TYPE,
+    (message, link) => isInState(link, message.at) && watch.check(!types.includes(message.type), () => complaint(message, link)),
+  );
+  watch.fromSgsn("NS-UNITDATA", ({ at }, link) => isInState(link, at) && watch.passed());
+}
+
+export const DATA = [
+  watcher(
+    "data-carried",
+    {
+      title: "carries data both ways whenever it is in service",
+      checks: ["manual-k", "7.1-a", "7.1-c", "8.1.3-a"],
+      needsBssgp: true,
+      occasion: "a reset of the signalling BVC by the SGSN, on a link in service",
+    },
+    (watch) =>
+      onProbe(watch, ({ control = 0, problems }, link, answers) => {
+        const rule = problems.length > 0 ? "8.1.3-a" : control > 0 ? "7.1-c" : undefined;
+        watch.expect(answers, {
+          rule,
+          otherwise: "data was not carried",
+          while: () => takesData(watch, link) && !watch.entity.sns.asked,
+        });
+      }),
+  ),
+
+  watcher(
+    "failed-path-returns",
+    {
+      title: "uses every failed path again that it has found to work",
+      checks: ["7.4b-f"],
+      dialects: ["static"],
+      needsBssgp: true,
+      restsOn: "timers",
+      occasion: "a failed path that the PCU goes on testing, and that answers again",
+    },
+    (watch) => {
+      watch.fromPcu("NS-UNITDATA", (_data, link) => link.wasLost && link.isAlive && watch.passed());
+      onProbe(watch, (_probe, link, answers) => {
+        if (link.wasLost)
+          watch.expect(answers, {
+            otherwise: "data was not carried after the path had answered again",
+            while: () => link.isInService,
+          });
+      });
+    },
+  ),
+
+  watcher(
+    "no-data-while-blocked",
+    {
+      title: "never sends data on a blocked NS-VC",
+      checks: ["7.2-i", "7.2-b", "7.3-d", "4.4-a"],
+      dialects: RESET_BLOCK,
+      needsBssgp: true,
+      occasion: "a blocked NS-VC",
+    },
+    (watch) =>
+      never(
+        watch,
+        ["NS-UNITDATA"],
+        (link, at) => link.isBlocked && at >= link.blocked.showsFrom,
+        (offending) => ({ message: "data came on a blocked NS-VC", expected: "no NS-UNITDATA", offending }),
+      ),
+  ),
+
+  watcher(
+    "dead-link-unused",
+    {
+      title: "never uses a link that it has given up or is resetting",
+      checks: ["7.4.1-c", "7.4b-d", "7.3.1-a", "7.3-b", "4.4-a"],
+      restsOn: "timers",
+      occasion: "a dead link",
+    },
+    (watch) => {
+      // On IP, a failed path may go on being tested.
+      const types = watch.settings.dialect === "reset-block" ? SIGNS_OF_LIFE : (["NS-UNITDATA"] as const);
+      never(
+        watch,
+        types,
+        (link) => link.isDead,
+        (offending, link) => {
+          const [rule, state] = link.pending("NS-RESET")
+            ? ["7.3.1-a", "whose reset is not acknowledged"]
+            : [undefined, "whose tests have run out"];
+          return { rule, message: `${offending.type} came on a link ${state}`, expected: `no ${offending.type}`, offending };
+        },
+      );
+    },
+  ),
+
+  watcher(
+    "data-on-its-bvci",
+    {
+      title: "sends BVC procedures on BVCI 0 alone, and flow control never there",
+      checks: ["manual-k"],
+      needsBssgp: true,
+      restsOn: "pdus",
+      occasion: "a BVC procedure or flow control from the PCU",
+    },
+    (watch) =>
+      watch.fromPcu("NS-UNITDATA", (offending) => {
+        const { bvci, bssgp: { type } = { type: "OTHER" } } = offending;
+        const isSignalling = type.startsWith("BVC-");
+        if (!isSignalling && type !== "FLOW-CONTROL-BVC") return;
+        watch.check(isSignalling === (bvci === SIGNALLING_BVCI), () => ({
+          basis: "content",
+          message: `${type} came on BVCI ${bvci}`,
+          expected: isSignalling ? "BVCI 0" : "the BVCI of its cell",
+          offending,
+        }));
+      }),
+  ),
+];

@@ -1,0 +1,192 @@
+// What must have no effect.
+import type { PduType } from "../codec/layouts.js";
+import { formOf } from "../form.js";
+import { LinkState } from "../state/link-state.js";
+import type { Message } from "../message.js";
+import { CHANGES } from "../state/series.js";
+import { Watch } from "../watch.js";
+import { RESET_BLOCK, watcher } from "../watcher.js";
+import { isAlone, isCalm, quotes } from "./conditions.js";
+
+const ANSWERS_OF: Partial<Record<Message["type"], PduType>> = {
+  "NS-RESET": "NS-RESET-ACK",
+  "NS-BLOCK": "NS-BLOCK-ACK",
+  "NS-UNBLOCK": "NS-UNBLOCK-ACK",
+  "NS-ALIVE": "NS-ALIVE-ACK",
+  "SNS-SIZE": "SNS-SIZE-ACK",
+  "SNS-CONFIG": "SNS-CONFIG-ACK",
+  ...Object.fromEntries(CHANGES.map((type) => [type, "SNS-ACK"])),
+};
+
+/** The rule by which this acknowledgement has to be dropped, if nothing asked for it. */
+function strayRule({ entity, settings }: Watch, { type, nsvci }: Message, link: LinkState): string | undefined {
+  if (!link.isAlive) return undefined;
+  if (type === "NS-ALIVE-ACK")
+    return link.pending("NS-ALIVE") ? undefined : settings.dialect === "reset-block" ? "7.4.1-a" : "7.4b-c";
+  if (settings.dialect !== "reset-block" || !link.isIdle) return undefined;
+  if (type === "NS-RESET-ACK") return link.pending("NS-RESET") ? undefined : "7.3.1-g";
+  if (type === "NS-UNBLOCK-ACK") return link.isInService ? "7.2.1-i" : undefined;
+  return entity.named(nsvci) === link && link.isBlocked ? "7.2.1-g" : undefined;
+}
+
+export const IGNORING = [
+  watcher(
+    "stray-ack-ignored",
+    {
+      title: "drops every acknowledgement that only confirms its state",
+      checks: ["7.4.1-a", "7.4b-c", "7.3.1-g", "7.2.1-g", "7.2.1-i"],
+      occasion: "an acknowledgement that the PCU did not ask for",
+    },
+    (watch) =>
+      watch.fromSgsn(["NS-RESET-ACK", "NS-BLOCK-ACK", "NS-UNBLOCK-ACK", "NS-ALIVE-ACK"], (stray, link) => {
+        const { entity } = watch;
+        const rule = strayRule(watch, stray, link);
+        const demand = { rule, on: link, otherwise: `a stray ${stray.type} was not ignored` };
+        if (!rule) return;
+        watch.forbid("NS-STATUS", { ...demand, where: quotes(stray), while: () => link.isAlive });
+        // On a blocked NS-VC, the PCU may be about to unblock anyway.
+        if (
+          !entity.vantage.seesOperator ||
+          !isCalm(watch, link) ||
+          (link.isBlocked && stray.type !== "NS-BLOCK-ACK") ||
+          watch.settings.dialect !== "reset-block"
+        )
+          return;
+        const isUndisturbed = (): boolean =>
+          link.isAlive && link.promptedAt <= stray.at && entity.now > entity.operatorUntil && !link.pending("NS-ALIVE");
+        watch.forbid(["NS-RESET", "NS-UNBLOCK", { type: "NS-BLOCK", nsvci: link.nsvci }], { ...demand, while: isUndisturbed });
+      }),
+  ),
+
+  watcher(
+    "stray-ack-corrected",
+    {
+      title: "puts every acknowledgement right that contradicts its state",
+      checks: ["7.2.1-h", "7.2.1-j"],
+      dialects: RESET_BLOCK,
+      occasion: "NS-BLOCK-ACK in service, or NS-UNBLOCK-ACK on a blocked NS-VC",
+    },
+    (watch) =>
+      watch.fromSgsn(["NS-BLOCK-ACK", "NS-UNBLOCK-ACK"], (stray, link) => {
+        if (!link.isIdle || !isCalm(watch, link)) return;
+        const demand = {
+          otherwise: `a stray ${stray.type} was not put right`,
+          while: () => link.isAlive && link.isIdle && link.promptedAt <= stray.at,
+        };
+        if (stray.type === "NS-UNBLOCK-ACK" && link.isBlocked) watch.expect("NS-BLOCK", { ...demand, rule: "7.2.1-j" });
+        if (stray.type === "NS-BLOCK-ACK" && stray.nsvci === link.nsvci && link.isInService)
+          watch.expect("NS-UNBLOCK", { ...demand, on: link });
+      }),
+  ),
+
+  watcher(
+    "pending-reset-ignores",
+    {
+      title: "heeds nothing else while any reset of its own is unacknowledged",
+      checks: ["7.3-i"],
+      dialects: RESET_BLOCK,
+      occasion: "a PDU from the SGSN while the PCU's NS-RESET is unanswered",
+    },
+    (watch) =>
+      watch.fromSgsn(
+        ["NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK", "NS-UNITDATA", "NS-ALIVE-ACK", "NS-BLOCK-ACK", "NS-UNBLOCK-ACK"],
+        (sent, link) => {
+          const answer = ANSWERS_OF[sent.type];
+          // NS-ALIVE may be reported as ill-timed. That clause 7 goes before the error handling of clause 8 is unconfirmed.
+          const isAbout = (reaction: Message): boolean =>
+            reaction.type !== "NS-STATUS" ||
+            (sent.type === "NS-UNITDATA" && reaction.cause === "nsvc-blocked") ||
+            (quotes(sent)(reaction) && !(sent.type === "NS-ALIVE" && reaction.cause === "pdu-not-compatible"));
+          watch.forbid(answer ? [answer, "NS-STATUS"] : "NS-STATUS", {
+            on: link,
+            otherwise: `${formOf(sent) === "sound" ? "" : "a malformed "}${sent.type} was not ignored during the PCU's reset`,
+            weight: formOf(sent) === "sound" ? undefined : "tolerable",
+            where: (reaction) =>
+              isAbout(reaction) && (sent.type !== "NS-BLOCK" || reaction.type === "NS-STATUS" || reaction.nsvci === sent.nsvci),
+            while: () => link.isDead && link.isRunning("NS-RESET"),
+          });
+        },
+        "any",
+      ),
+  ),
+
+  watcher(
+    "faulty-pdu-not-acted-on",
+    {
+      title: "never acknowledges a request that lacks or garbles an essential IE",
+      checks: ["8.1.2-d", "8.1-a"],
+      dialects: RESET_BLOCK,
+      occasion: "such a request",
+    },
+    (watch) =>
+      watch.fromSgsn(
+        ["NS-RESET", "NS-BLOCK"],
+        (sent, link) => {
+          const rule = sent.problems.every(({ kind }) => kind === "missing") ? "8.1.2-d" : "8.1-a";
+          const holds = (): boolean => link.isInUse && link.asked.length === 0 && isAlone(watch, link, sent);
+          watch.forbid(ANSWERS_OF[sent.type] ?? [], {
+            rule,
+            on: link,
+            otherwise: `a faulty ${sent.type} was acted on`,
+            while: holds,
+          });
+        },
+        "faulty",
+      ),
+  ),
+
+  watcher(
+    "unknown-type-ignored",
+    { title: "never reports a PDU of unknown type", checks: ["8.1.2-a"], restsOn: "pdus", occasion: "a PDU of unknown type" },
+    (watch) =>
+      watch.fromSgsn(
+        "UNKNOWN",
+        (sent, link) => {
+          if (link.isInUse && sent.bytes.length > 0)
+            watch.forbid("NS-STATUS", { where: quotes(sent), otherwise: "a PDU of unknown type was not ignored" });
+        },
+        "any",
+      ),
+  ),
+
+  watcher(
+    "foreign-procedure-ignored",
+    {
+      title: "never takes part in a procedure of another dialect",
+      checks: ["7.2-a", "7.3-a", "8.1.2-a"],
+      restsOn: "pdus",
+      occasion: "a request of another dialect",
+    },
+    (watch) => {
+      const isIp = watch.settings.dialect !== "reset-block";
+      watch.fromSgsn(
+        isIp ? ["NS-RESET", "NS-BLOCK", "NS-UNBLOCK"] : ["SNS-SIZE", "SNS-CONFIG", ...CHANGES],
+        ({ type }, link) => {
+          const rule = isIp ? (type === "NS-RESET" ? "7.3-a" : "7.2-a") : "8.1.2-a";
+          if (link.isInUse)
+            watch.forbid(ANSWERS_OF[type] ?? [], {
+              rule,
+              otherwise: `${type} was carried out, which this dialect does not have`,
+            });
+        },
+        "any",
+      );
+    },
+  ),
+
+  watcher(
+    "status-not-answered",
+    {
+      title: "never answers NS-STATUS with NS-STATUS",
+      checks: ["7.5.1-a"],
+      restsOn: "pdus",
+      occasion: "NS-STATUS from the SGSN",
+    },
+    (watch) =>
+      watch.fromSgsn(
+        "NS-STATUS",
+        (sent) => watch.forbid("NS-STATUS", { where: quotes(sent), otherwise: "NS-STATUS was answered" }),
+        "any",
+      ),
+  ),
+];

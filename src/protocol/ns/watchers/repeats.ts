@@ -1,0 +1,305 @@
+// Each timer and retry count, and that a series ends when it has to.
+import { formatDuration } from "../../../platform/clock/clock.js";
+import { sameAddress } from "../../../platform/address.js";
+import { DIALECTS, type DialectName } from "../../../settings/settings.js";
+import { LinkState } from "../state/link-state.js";
+import type { Message } from "../message.js";
+import { CHANGES, Series, type RequestType } from "../state/series.js";
+import { timerBehind } from "../time-limits.js";
+import { Watch, type Demand } from "../watch.js";
+import { RESET_BLOCK, SNS, watcher, type Watcher } from "../watcher.js";
+import { isCalm } from "./conditions.js";
+
+/** A PCU that is declared never to stop is held to this many. */
+const UNLIMITED_SHOWS = 4;
+
+interface Procedure {
+  name: string;
+  /** How titles name the request. */
+  what: string;
+  types: readonly RequestType[];
+  timer: string;
+  dialects: readonly DialectName[];
+  /** The requirements for its repeats, and for their end if it has one. */
+  repeats: readonly string[];
+  limit?: { checks: readonly string[]; dialects?: readonly DialectName[] };
+  isOptional?: boolean;
+  provokedWith?: Watcher["provokedWith"];
+}
+
+const PROCEDURES: Procedure[] = [
+  {
+    name: "reset",
+    what: "NS-RESET",
+    types: ["NS-RESET"],
+    timer: "Tns-reset",
+    dialects: RESET_BLOCK,
+    repeats: ["7.3.1-a", "manual-b"],
+    limit: { checks: ["manual-c"] },
+  },
+  {
+    name: "block",
+    provokedWith: ["operator.block"],
+    what: "NS-BLOCK",
+    types: ["NS-BLOCK"],
+    timer: "Tns-block",
+    dialects: RESET_BLOCK,
+    repeats: ["7.2.1-a"],
+    limit: { checks: ["7.2.1-a", "7.2.1-c"] },
+  },
+  {
+    name: "unblock",
+    what: "NS-UNBLOCK",
+    types: ["NS-UNBLOCK"],
+    timer: "Tns-block",
+    dialects: RESET_BLOCK,
+    repeats: ["7.2.1-b"],
+    limit: { checks: ["7.2.1-b", "7.2.1-c"] },
+  },
+  // On IP a failed path may be tested on, so no count is too high there.
+  {
+    name: "alive",
+    what: "NS-ALIVE",
+    types: ["NS-ALIVE"],
+    timer: "Tns-alive",
+    dialects: DIALECTS,
+    repeats: ["7.4.1-b", "7.4b-d", "manual-g"],
+    limit: { checks: ["7.4.1-b", "7.4.1-c"], dialects: RESET_BLOCK },
+  },
+  {
+    name: "sns-size",
+    what: "SNS-SIZE",
+    types: ["SNS-SIZE"],
+    timer: "Tsns-prov",
+    dialects: SNS,
+    repeats: ["6.2.4-a", "6.2.4.1-a"],
+    isOptional: true,
+  },
+  {
+    name: "sns-config",
+    what: "SNS-CONFIG",
+    types: ["SNS-CONFIG"],
+    timer: "Tsns-prov",
+    dialects: SNS,
+    repeats: ["6.2.5-a", "6.2.5.1-a"],
+    limit: { checks: ["6.2.5.1-a"] },
+    isOptional: true,
+  },
+  {
+    name: "sns-change",
+    provokedWith: ["operator.changeWeight"],
+    what: "change of its endpoints",
+    types: CHANGES,
+    timer: "Tsns-prov",
+    dialects: SNS,
+    repeats: ["6.2.6-b"],
+    limit: { checks: ["6.2.6-b"] },
+  },
+];
+
+function checkInterval(watch: Watch, series: Series, link: LinkState): void {
+  const { type, count, pace, last, previous = last } = series;
+  const isOnFailedPath = type === "NS-ALIVE" && watch.settings.dialect !== "reset-block" && series.count > pace.fewest;
+  // One odd interval may be an operator's command or a restart, where those go unseen.
+  const mayBeAnew = !watch.entity.vantage.seesOperator && series.offBeat === 1;
+  if (series.isBlurred || link.asked.length > 0 || isOnFailedPath || mayBeAnew) return;
+  const error = last.at - previous.at - pace.every;
+  const [expected, actual] = [
+    `${formatDuration(pace.every)} ± ${formatDuration(pace.allowance)}`,
+    formatDuration(last.at - previous.at),
+  ];
+  // After the attempts that it has to make, a PCU may pause and begin anew.
+  watch.check(error >= -pace.allowance && (error <= pace.allowance || count > pace.fewest), () => ({
+    settings: [...timerBehind(watch.settings, type, pace.every), "tolerance"],
+    message: `${type} came ${actual} after the one before, not ${expected}`,
+    expected,
+    actual,
+    offending: last,
+  }));
+}
+
+function checkCount(watch: Watch, { type, count, pace, last, isPartial }: Series): void {
+  if (isPartial) return;
+  const fewest = pace.fewest === Infinity ? UNLIMITED_SHOWS : pace.fewest;
+  const expected = `at least ${fewest} ${type}, ${formatDuration(pace.every)} apart`;
+  watch.check(count >= fewest, () => ({
+    settings: timerBehind(watch.settings, type, pace.every),
+    message: `${type} was sent ${count === 1 ? "once" : `${count} times`}; expected ${expected}`,
+    expected,
+    actual: `${count} in all`,
+    offending: last,
+  }));
+}
+
+/** Whether an NS-RESET that comes now can only mean that the PCU has given this series up. */
+function isGivenUp(watch: Watch, link: LinkState, series: Series): boolean {
+  const isExcuse = (other: Series): boolean => other !== series && other.isPending && (other.isSpent || other.isBlurred);
+  return (
+    watch.entity.vantage.seesOperator === true &&
+    isCalm(watch, link) &&
+    series.isOnBeat(watch.entity.now) &&
+    ![...link.series.values()].some(isExcuse)
+  );
+}
+
+function repeated({ name, what, types, timer, dialects, repeats, isOptional, provokedWith }: Procedure): Watcher {
+  const title = isOptional
+    ? `never repeats ${what} but one ${timer} apart`
+    : `repeats every unanswered ${what}, one ${timer} apart`;
+  return watcher(
+    `${name}-repeated`,
+    {
+      title,
+      checks: repeats,
+      restsOn: "timers",
+      provokedWith,
+      dialects,
+      occasion: `an unanswered ${what}${isOptional ? " that the PCU repeats" : ""}`,
+    },
+    (watch) => {
+      watch.on("repeated", ({ series, link }) => types.includes(series.type) && checkInterval(watch, series, link));
+      if (isOptional) return;
+      watch.on("ended", ({ series, link }) => {
+        const needsLife = series.type === "NS-BLOCK" || series.type === "NS-UNBLOCK";
+        if (
+          types.includes(series.type) &&
+          series.ending === "lapsed" &&
+          !series.isBlurred &&
+          link.asked.length === 0 &&
+          (link.isAlive || !needsLife)
+        )
+          checkCount(watch, series);
+      });
+      watch.fromPcu("NS-RESET", (_reset, link) => {
+        const series = types[0] === "NS-RESET" ? undefined : types[0] && link.pending(types[0]);
+        if (series && !series.isBlurred && isGivenUp(watch, link, series)) checkCount(watch, series);
+      });
+    },
+  );
+}
+
+function limited({ name, what, types, dialects, limit, provokedWith }: Procedure): Watcher[] {
+  if (!limit) return [];
+  const about = {
+    title: `gives every ${what} up after its retries`,
+    dialects,
+    ...limit,
+    restsOn: "timers" as const,
+    provokedWith,
+    occasion: `an unanswered ${what} whose retries, being limited, run out`,
+  };
+  return [
+    watcher(`${name}-given-up`, about, (watch) => {
+      const isTelling = (series: Series): boolean => types.includes(series.type) && !series.isBlurred && series.offBeat === 0;
+      watch.on("ended", ({ series }) => isTelling(series) && series.isSpent && series.ending !== "answered" && watch.passed());
+      watch.on("repeated", ({ series }) => {
+        const { type, count, pace, last } = series;
+        if (!isTelling(series) || count !== pace.most + 1) return;
+        watch.check(false, () => ({
+          message: `${type} went on past its ${pace.most - 1} retries`,
+          expected: `at most ${pace.most} ${type}`,
+          // These two end in a fresh start, after which they begin again at the same pace.
+          isBeyondLoss: type !== "NS-ALIVE" && type !== "SNS-CONFIG",
+          offending: last,
+        }));
+      });
+    }),
+  ];
+}
+
+/** The timer of a series that has ended must not expire. A PDU that anything else may have caused does not count. */
+function forbidRepeat(watch: Watch, series: Series, link: LinkState, demand: Demand, margin = series.pace.allowance): void {
+  const { entity } = watch;
+  const { type, last, pace, endedAt } = series;
+  const table = type.startsWith("SNS-") ? entity.sns.series : link.series;
+  if (series.isBlurred || !entity.vantage.seesOperator || last.at + pace.every - margin <= entity.soon) return;
+  const concerned = (): { series: Map<RequestType, Series> }[] =>
+    table === link.series ? [link] : [entity.sns, ...entity.links];
+  const isQuiet = (): boolean =>
+    isCalm(watch, link) && !concerned().some((each) => [...each.series.values()].some(({ isPending }) => isPending));
+  const isSame = ({ from, bytes }: Message): boolean => sameAddress(from, last.from) && Buffer.compare(bytes, last.bytes) === 0;
+  watch.forbid(type, {
+    ...demand,
+    within: last.at + pace.every + margin - endedAt,
+    where: (next) => series.isOnBeat(next.at, margin) && isQuiet() && isSame(next) && demand.where?.(next) !== false,
+    while: () => table.get(type) === series && demand.while?.() !== false,
+  });
+}
+
+const ENDING_RULES: Partial<Record<RequestType, { answered: string; crossed?: string }>> = {
+  "NS-RESET": { answered: "7.3-f", crossed: "7.3-h" },
+  "NS-BLOCK": { answered: "7.2-j", crossed: "7.2-j" },
+  "NS-UNBLOCK": { answered: "7.2-n", crossed: "7.2-o" },
+  "SNS-SIZE": { answered: "6.2.4-a" },
+  "SNS-CONFIG": { answered: "6.2.5-a" },
+  ...Object.fromEntries(CHANGES.map((type) => [type, { answered: "6.2.6-b" }])),
+};
+
+export const REPEATS = [
+  ...PROCEDURES.flatMap((procedure) => [repeated(procedure), ...limited(procedure)]),
+
+  watcher(
+    "stops-when-answered",
+    {
+      title: "never repeats a request that was acknowledged, or crossed by the SGSN's",
+      checks: ["7.3-f", "7.3-h", "7.2-j", "7.2-n", "7.2-o", "6.2.4-a", "6.2.5-a", "6.2.6-b"],
+      dialects: [...RESET_BLOCK, ...SNS],
+      occasion: "a request that is answered well before its timer expires",
+    },
+    (watch) =>
+      watch.on("ended", ({ series, link }) => {
+        const { type, ending } = series;
+        const rule = ending === "answered" || ending === "crossed" ? ENDING_RULES[type]?.[ending] : undefined;
+        const { sns } = watch.entity;
+        const { size } = sns;
+        const holds = (): boolean =>
+          type.startsWith("SNS-") ? sns.isSure && sns.size === size : type === "NS-UNBLOCK" ? link.isInService : link.isAlive;
+        // A PCU that waits in vain for the SGSN's configuration may start over at any time.
+        const where = (): boolean => type !== "SNS-SIZE" || sns.isComplete;
+        if (rule)
+          forbidRepeat(watch, series, link, {
+            rule,
+            otherwise: `${type} was repeated after it had been ${ending}`,
+            where,
+            while: holds,
+          });
+      }),
+  ),
+
+  watcher(
+    "stops-when-refused",
+    {
+      title: "never repeats an NS-UNBLOCK that the SGSN has refused",
+      checks: ["7.2.1-n"],
+      dialects: RESET_BLOCK,
+      occasion: "NS-BLOCK in answer to the PCU's NS-UNBLOCK",
+    },
+    (watch) =>
+      watch.on("ended", ({ series, link }) => {
+        if (series.ending === "refused")
+          forbidRepeat(watch, series, link, {
+            otherwise: "its unblocking went on after the refusal",
+            while: () => link.isBlocked,
+          });
+      }),
+  ),
+
+  watcher(
+    "stops-when-reset",
+    {
+      title: "never repeats NS-BLOCK or NS-UNBLOCK by a timer from before a reset",
+      checks: ["7.3-j"],
+      dialects: RESET_BLOCK,
+      occasion: "NS-RESET from the SGSN while the PCU blocks or unblocks, and no new attempt at once",
+    },
+    (watch) =>
+      watch.on("reset", ({ link }) => {
+        for (const series of link.series.values()) {
+          if (!series.type.endsWith("BLOCK") || series.endedAt !== watch.entity.now) continue;
+          // The PCU may begin a new series, but that has another beat.
+          const otherwise = `${series.type} was repeated by the timer from before the reset`;
+          forbidRepeat(watch, series, link, { otherwise, while: () => link.isBlocked }, series.pace.every / 20);
+        }
+      }),
+  ),
+];

@@ -1,0 +1,216 @@
+// Changes of the endpoints, and which endpoint gets what.
+import { sameAddress } from "../../../platform/address.js";
+import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
+import type { Cause } from "../codec/causes.js";
+import { changed, Configuration, isAmong } from "../state/configuration.js";
+import { LinkState } from "../state/link-state.js";
+import type { Message } from "../message.js";
+import { CHANGES, type ChangeType } from "../state/series.js";
+import { Watch, type Demand, type Types } from "../watch.js";
+import { SNS, watcher, type Watcher } from "../watcher.js";
+import { signallingLinks } from "./conditions.js";
+import { isForRoom } from "./sns-start.js";
+
+/** The cause and the rule for each refusal. */
+const REFUSALS: Record<string, [cause: Cause, rule: string]> = {
+  "SNS-ADD duplicate": ["protocol-error", "6.2.6.1-c"],
+  "SNS-DELETE unknown-endpoint": ["unknown-ip-endpoint", "6.2.7.1-a"],
+  "SNS-DELETE unknown-address": ["unknown-ip-address", "6.2.7.1-c"],
+  "SNS-CHANGEWEIGHT unknown-endpoint": ["unknown-ip-endpoint", "6.2.8.1-b"],
+  "SNS-CHANGEWEIGHT no-weight": ["invalid-weights", "6.2.8.1-a"],
+};
+
+/** Demands SNS-ACK for a change that comes from a signalling endpoint. It goes back there, if that stays one. */
+function expectAck(watch: Watch, change: Message, link: LinkState, demand: Demand): void {
+  const { sns } = watch.entity;
+  const { size } = sns;
+  if (sns.asked || !link.isAlive || !signallingLinks(watch).includes(link)) return;
+  const stays = changed(sns.sgsnEndpoints, change).some(
+    (endpoint) => endpoint.signalling > 0 && sameAddress(endpoint, link.sgsn),
+  );
+  const where = ({ to }: Message): boolean => !stays || sameAddress(to, link.sgsn);
+  const holds = (): boolean => sns.size === size && !link.mayBeLost && sns.isSure;
+  watch.expect({ type: "SNS-ACK", nsei: change.nsei, transaction: change.transaction }, { ...demand, where, while: holds });
+}
+
+function accepted(name: string, type: ChangeType, rule: string): Watcher {
+  return watcher(
+    `sns-${name}-acknowledged`,
+    { title: `accepts every valid ${type}`, checks: [rule], dialects: SNS, occasion: `a valid ${type}` },
+    (watch) =>
+      watch.fromSgsn(type, (change, link) => {
+        const otherwise = `a valid ${type} was not accepted`;
+        // A PCU that is full may refuse any addition.
+        const then = (offending: Message): void =>
+          watch.check(offending.cause === undefined || (type === "SNS-ADD" && isForRoom(offending)), () => ({
+            basis: "content",
+            message: `${otherwise}: it was refused as ${offending.cause}`,
+            expected: "SNS-ACK without cause",
+            offending,
+          }));
+        if (change.nsei === watch.entity.nsei && !watch.entity.sns.objectionTo(change))
+          expectAck(watch, change, link, { otherwise, then });
+      }),
+  );
+}
+
+/** For the PCU's PDUs of these types, while its endpoints are beyond doubt. */
+function whileSettled(watch: Watch, types: Types, handler: (message: Message, sns: Configuration) => void): void {
+  const { sns } = watch.entity;
+  watch.fromPcu(types, (message) => sns.isInForce && !sns.asked && message.at > sns.showsFrom && handler(message, sns));
+}
+
+const IN_USE = ["NS-ALIVE", "NS-UNITDATA"] as const;
+
+export const SNS_CHANGES = [
+  accepted("add", "SNS-ADD", "6.2.6-a"),
+  accepted("delete", "SNS-DELETE", "6.2.7-a"),
+  accepted("reweight", "SNS-CHANGEWEIGHT", "6.2.8-a"),
+
+  watcher(
+    "sns-change-refused",
+    {
+      title: "refuses every change that does not fit, once and with its cause",
+      checks: ["6.2.6.1-c", "6.2.7.1-a", "6.2.7.1-c", "6.2.8.1-a", "6.2.8.1-b"],
+      dialects: SNS,
+      occasion: "a change that names the wrong endpoints or leaves no weight",
+    },
+    (watch) =>
+      watch.fromSgsn(CHANGES, (change, link) => {
+        const { type, nsei, transaction } = change;
+        const objection = watch.entity.sns.objectionTo(change);
+        const [cause, rule] = REFUSALS[`${type} ${objection}`] ?? [];
+        const otherwise = `${type} was not refused as ${cause}`;
+        const then = (offending: Message): void => {
+          watch.check(offending.cause === cause || (type === "SNS-ADD" && isForRoom(offending)), () => ({
+            rule,
+            message: otherwise,
+            expected: `SNS-ACK cause=${cause}`,
+            offending,
+          }));
+          if (offending.cause !== undefined)
+            watch.forbid({ type: "SNS-ACK", transaction, cause: undefined }, { rule, otherwise: `${type} was answered twice` });
+        };
+        if (cause && nsei === watch.entity.nsei) expectAck(watch, change, link, { rule, otherwise, then });
+      }),
+  ),
+
+  watcher(
+    "deleted-endpoint-unused",
+    {
+      title: "never sends to or from an endpoint that was deleted",
+      checks: ["6.2.7-a", "6.2.7-b", "6.2.6-b"],
+      dialects: SNS,
+      occasion: "a deleted endpoint",
+    },
+    (watch) =>
+      whileSettled(watch, IN_USE, (offending, { deleted, series }) => {
+        const { to, from, link } = offending;
+        if (deleted.sgsnEndpoints.length > 0)
+          watch.check(!isAmong(deleted.sgsnEndpoints, to), () => ({
+            message: "a deleted endpoint is in use",
+            expected: `nothing on ${link}`,
+            offending,
+          }));
+        if (deleted.pcuEndpoints.length === 0 || series.get("SNS-ADD")?.isPending) return;
+        watch.check(!deleted.pcuEndpoints.some(({ port }) => port === from.port), () => ({
+          rule: "6.2.6-b",
+          message: "a deleted endpoint is in use: the PCU's own",
+          offending,
+        }));
+      }),
+  ),
+
+  watcher(
+    "unlisted-endpoint-unused",
+    {
+      title: "never sends to an endpoint that the SGSN has not listed",
+      checks: ["6.2.1-a", "6.2.1-b"],
+      dialects: SNS,
+      occasion: "a complete configuration",
+    },
+    (watch) =>
+      whileSettled(watch, IN_USE, (offending, sns) => {
+        const { to, link } = offending;
+        const rule = sns.size && sameAddress(sns.size.to, to) ? "6.2.1-a" : "6.2.1-b";
+        watch.check(isAmong([...sns.sgsnEndpoints, ...sns.deleted.sgsnEndpoints], to), () => ({
+          rule,
+          message: `${link} is in use, but is not listed`,
+          expected: `nothing on ${link}`,
+          offending,
+        }));
+      }),
+  ),
+
+  watcher(
+    "signalling-follows-weights",
+    {
+      title: "never sends signalling to an endpoint without a signalling weight",
+      checks: ["4.4.2-a", "6.2.6-b"],
+      dialects: SNS,
+      occasion: "signalling while an endpoint has no signalling weight",
+    },
+    (watch) =>
+      whileSettled(watch, ["NS-UNITDATA", ...CHANGES], (offending, sns) => {
+        const { type, bvci = SIGNALLING_BVCI, to, link } = offending;
+        if (bvci !== SIGNALLING_BVCI || sns.sgsnEndpoints.every(({ signalling }) => signalling > 0)) return;
+        const rule = type === "NS-UNITDATA" ? "4.4.2-a" : "6.2.6-b";
+        watch.check(sns.endpointAt(to)?.signalling !== 0, () => ({
+          rule,
+          message: `signalling went to ${link}, whose signalling weight is 0`,
+          offending,
+        }));
+      }),
+  ),
+
+  watcher(
+    "data-follows-weights",
+    {
+      title: "never sends a new flow to an endpoint without a data weight",
+      checks: ["4.4.2-b"],
+      dialects: SNS,
+      needsBssgp: true,
+      occasion: "a cell's data while an endpoint has no data weight",
+    },
+    (watch) => {
+      // A flow may stay where it is when the weights change, until its BVC is reset.
+      let mayHaveOldFlows = false;
+      let newFrom = -Infinity;
+      watch.fromPcu("SNS-SIZE", () => void (mayHaveOldFlows = false));
+      watch.fromSgsn("SNS-CHANGEWEIGHT", () => void (mayHaveOldFlows = true), "any");
+      whileSettled(watch, "NS-UNITDATA", (offending, sns) => {
+        const { bvci, bssgp, to, link, at } = offending;
+        if (bssgp?.type === "BVC-RESET-ACK" && bssgp.bvci === SIGNALLING_BVCI && mayHaveOldFlows)
+          [mayHaveOldFlows, newFrom] = [false, watch.entity.soon];
+        if (!bvci || mayHaveOldFlows || at <= newFrom || sns.sgsnEndpoints.every(({ data }) => data > 0)) return;
+        watch.check(sns.endpointAt(to)?.data !== 0, () => ({
+          message: `a cell's data went to ${link}, whose data weight is 0`,
+          offending,
+        }));
+      });
+    },
+  ),
+
+  watcher(
+    "sns-new-transaction",
+    {
+      title: "gives every change of its own a new Transaction ID",
+      checks: ["6.2.6-b"],
+      dialects: SNS,
+      occasion: "two different changes by the PCU",
+      provokedWith: ["operator.add", "operator.delete"],
+    },
+    (watch) => {
+      let before: Message | undefined;
+      watch.fromPcu("SNS-SIZE", () => void (before = undefined));
+      watch.fromPcu(CHANGES, (offending) => {
+        if (before && Buffer.compare(before.bytes, offending.bytes) !== 0)
+          watch.check(before.transaction !== offending.transaction, () => ({
+            message: `${offending.type} has the Transaction ID of the change before`,
+            offending,
+          }));
+        before = offending;
+      });
+    },
+  ),
+];

@@ -1,0 +1,63 @@
+// How the reports speak of a cause.
+import { groupBy } from "../../lists.js";
+import type { CaseResult, Cause, Report } from "../model/schema.js";
+import { counted } from "./text.js";
+import { noteworthy, outcomeText, standing } from "./wording.js";
+
+const KINDS: Record<Cause["gravity"], string> = {
+  crash: "crash",
+  "link-down": "link stays down",
+  failure: "failure",
+  warning: "warning",
+};
+
+/** A hang and a flood are as grave as a crash, but are none. */
+function kindOf({ gravity, message }: Cause): string {
+  return gravity === "crash" && !/killed|exited|ended|crash/.test(message) ? "breakdown" : KINDS[gravity];
+}
+
+export function causeKind(cause: Cause): string {
+  return cause.known ? `${kindOf(cause)} (known)` : kindOf(cause);
+}
+
+const COUNTED_KINDS: Record<string, [one: string, many?: string]> = {
+  crash: ["crash", "crashes"],
+  [KINDS["link-down"]]: ["leaves the link down", "leave the link down"],
+};
+
+export function causeTally({ causes }: Report): string {
+  const kinds = groupBy(causes, kindOf).map(([kind, { length }], index) =>
+    counted(length, ...(COUNTED_KINDS[kind] ?? [kind === KINDS.failure && index > 0 ? "other failure" : kind])),
+  );
+  return causes.length === 0 ? "No findings" : `${counted(causes.length, "finding")}: ${kinds.join(", ")}`;
+}
+
+export function causeStanding({ gravity, known }: Cause): string {
+  return gravity === "warning" ? "warn" : known ? "known fail" : "fail";
+}
+
+export function causeSize({ cases, blocked }: Cause): string {
+  return `${counted(cases.length, "case")}${blocked.length > 0 ? `, ${blocked.length} blocked` : ""}`;
+}
+
+export function causeTitle(cause: Cause): string {
+  return `${cause.id} ${causeKind(cause)}: ${cause.rule === undefined ? "" : `rule ${cause.rule}, `}${causeSize(cause)}`;
+}
+
+/** The example's result, with this cause as its first finding. */
+export function exampleOf({ example }: Cause, { cases }: Report): CaseResult | undefined {
+  const result = cases.find(({ id }) => id === example.case);
+  const finding = result?.findings[example.finding];
+  if (!result || !finding) return undefined;
+  const findings = [finding, ...result.findings.filter((other) => other !== finding)];
+  return { ...result, verdict: finding.verdict, message: finding.message, blockedBy: undefined, findings };
+}
+
+/** The cases that call for a look, and that no cause accounts for. One reason that leaves many without a verdict is told once. */
+export function withoutCause(report: Report): { first: CaseResult; alike: CaseResult[] }[] {
+  const blocked = new Set(report.causes.flatMap((cause) => cause.blocked));
+  const results = noteworthy(report).filter(({ id, verdict }) => verdict !== "fail" && verdict !== "warn" && !blocked.has(id));
+  const keyOf = (result: CaseResult): string =>
+    result.verdict === "inconclusive" ? `${standing(result)} ${outcomeText(result)}` : result.id;
+  return groupBy(results, keyOf).flatMap(([, [first, ...alike]]) => (first ? { first, alike } : []));
+}

@@ -1,0 +1,48 @@
+import { underHeadings } from "../model/assess.js";
+import type { Report } from "../model/schema.js";
+import { sourceText } from "../model/terms.js";
+import { BASIS, scopeText, STATUS_TEXTS, subjectText } from "./overview.js";
+import { plain } from "./text.js";
+import { conditions, LEVEL_TEXTS } from "./wording.js";
+
+/** Without it, Excel reads the file in the local code page. */
+const BOM = "\ufeff";
+/** What a spreadsheet would run as a formula, or turn into a number, a date or a truth value. */
+const NOT_TAKEN_AS_TEXT =
+  /^\s*([=+\-@＝＋－＠]|[\d.,:/ -]+(e[+-]?\d+|%)?$|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[ /-]?\d+$)/i;
+
+function cell(given: string): string {
+  // A spreadsheet that splits at semicolons begins a cell after each.
+  const text = plain(given).replace(/;(?=[=+\-@"])/g, "; ");
+  return `"${NOT_TAKEN_AS_TEXT.test(text) ? "'" : ""}${text.replaceAll('"', '""')}"`;
+}
+
+/** One row for each requirement. Each names the product and the run, so that the rows of several runs can share a sheet. */
+export function renderCsv(report: Report): string {
+  const about = {
+    Product: subjectText(report),
+    Vendor: report.product.vendor ?? "",
+    Run: `${report.startedAt.slice(0, 10)}, ${conditions(report)}`,
+    Scope: scopeText(report),
+    Note: BASIS,
+  };
+  const heads = ["Requirement", "Clause", "Clause title", "Status", "Remark", "Findings", "Text", "Level", "Rests on", "Cases"];
+  const messages = new Map(report.causes.map(({ id, message }) => [id, `${id}: ${message}`]));
+  const rows = underHeadings(report.requirements).flatMap(({ title, members }) =>
+    members.map(({ id, clause, status, remark, causes, text, level, source, cases }) => [
+      id,
+      // The sign keeps 7.10 from becoming 7.1, or a date.
+      `§${clause}`,
+      title,
+      STATUS_TEXTS[status],
+      remark,
+      causes.map((cause) => messages.get(cause)).join("; "),
+      text,
+      LEVEL_TEXTS[level],
+      sourceText(source),
+      cases.join(" "),
+      ...Object.values(about),
+    ]),
+  );
+  return BOM + [[...heads, ...Object.keys(about)], ...rows].map((row) => `${row.map(cell).join(",")}\r\n`).join("");
+}

@@ -1,0 +1,71 @@
+// What there is to say about one case. Each report draws this in its own way.
+import { framesText } from "../model/capture-schema.js";
+import type { CaseResult, Coverage, FindingResult, Report } from "../model/schema.js";
+import { lastOfTrace } from "./ladder.js";
+import { plain } from "./text.js";
+import { outcomeText, ruleOf, ruleOrigin, timingsOf, timingText } from "./wording.js";
+
+const LABEL_WIDTH = 9;
+
+export interface Detail {
+  label:
+    | "what"
+    | "where"
+    | "known"
+    | "rule"
+    | "expected"
+    | "actual"
+    | "setting"
+    | "timing"
+    | "also"
+    | "note"
+    | "trace"
+    | "log"
+    | "step"
+    | "rerun";
+  texts: string[];
+  /** The requirement that the texts give. */
+  rule?: Coverage;
+}
+
+const whereText = ({ pcu, frames }: FindingResult): string | undefined => frames && `${pcu}, ${framesText(frames)}`;
+
+export function details(result: CaseResult, report: Report, traceLines = 8): Detail[] {
+  const [finding, ...others] = result.findings;
+  const rule = ruleOf(report, finding?.rule);
+  const detail = (label: Detail["label"], ...texts: (string | undefined)[]): Detail => ({
+    label,
+    texts: texts.flatMap((text) => text || []),
+  });
+  return [
+    detail("what", outcomeText(result)),
+    detail("where", finding && whereText(finding)),
+    detail("known", result.known),
+    { ...detail("rule", rule?.text, rule && `(${ruleOrigin(rule)})`), rule },
+    detail("expected", finding?.expected),
+    detail("actual", finding?.actual),
+    detail("setting", finding?.settings && `the time allowed follows from ${finding.settings.join(", ")}`),
+    detail("timing", ...timingsOf(result.measurements).map(timingText)),
+    detail("also", ...others.map((other) => [other.message, whereText(other)].filter(Boolean).join(": "))),
+    detail("note", ...result.notes),
+    detail("trace", ...lastOfTrace(result, traceLines)),
+    detail("log", ...(result.logTail ?? [])),
+    detail("step", finding?.location),
+    detail("rerun", result.rerun),
+  ].filter(({ texts }) => texts.length > 0);
+}
+
+export interface DetailStyle {
+  traceLines?: number;
+  paintLabel?: (label: string) => string;
+}
+
+/** The details in two columns of plain text, as the terminal, JUnit and Mocha show them. */
+export function detailLines(result: CaseResult, report: Report, { traceLines, paintLabel = String }: DetailStyle = {}): string[] {
+  return details(result, report, traceLines).flatMap(({ label, texts }) =>
+    texts.map(
+      (text, index) =>
+        `${paintLabel((index === 0 ? label : "").padEnd(LABEL_WIDTH))} ${label === "log" ? "| " : ""}${plain(text)}`,
+    ),
+  );
+}

@@ -1,0 +1,40 @@
+import type { Cause, Report } from "../../model/schema.js";
+import { causeKind, causeSize, causeStanding, exampleOf, withoutCause } from "../causes.js";
+import { counted } from "../text.js";
+import { outcomeText, ruleOf, standing } from "../wording.js";
+import { detailRows } from "./case.js";
+import { badge, facts, links, markup, type Content, type Markup } from "./markup.js";
+
+const casesOf = ({ cases, blocked }: Cause): string => [...cases, ...blocked].join(" ");
+
+function indexRow(cause: Cause, report: Report): Markup {
+  const rule = ruleOf(report, cause.rule);
+  return markup`<tr data-cases="${casesOf(cause)}"><td>${links([cause.id])}<td>${badge(causeStanding(cause), causeKind(cause))}
+    <td>${rule && links([rule.id], "rule-")}${rule?.source === "unconfirmed" && markup` <small>unconfirmed</small>`}
+    <td>${cause.message} <small>Case: ${exampleOf(cause, report)?.title}</small><td>${causeSize(cause)}`;
+}
+
+function entry(cause: Cause, report: Report): Markup {
+  const example = exampleOf(cause, report);
+  return markup`<article class="cause ${causeStanding(cause)}" id="${cause.id}" data-cases="${casesOf(cause)}">
+    <h3>${cause.id} ${badge(causeStanding(cause), causeKind(cause))} ${cause.message}</h3>
+    ${facts([
+      ["Example", markup`${links([cause.example.case])}: ${example?.title}`],
+      ...(example ? detailRows({ ...example, message: "" }, report, true) : []),
+      ["Also in", links(cause.cases.slice(1))],
+      ["Blocks", links(cause.blocked)],
+    ])}</article>`;
+}
+
+/** An index of the causes, with the results that have none, and then each cause with its example. */
+export function findings(report: Report): Content {
+  const others = withoutCause(report).map(({ first, alike }) => {
+    const ids = [first, ...alike].map(({ id }) => id);
+    return markup`<tr data-cases="${ids.join(" ")}"><td><td>${badge(standing(first))}<td>
+      <td>${outcomeText(first)} <small>${links([first.id])}${alike.length > 0 && ` and ${alike.length} more`}</small><td>${counted(ids.length, "case")}`;
+  });
+  const rows = [...report.causes.map((cause) => indexRow(cause, report)), ...others];
+  if (rows.length === 0) return markup`<p>None.</p>`;
+  return markup`<table class="list findings"><thead><tr><th>No.<th>Kind<th>Rule<th>What happened<th>Seen in</thead><tbody>${rows}</tbody></table>
+    ${report.causes.map((cause) => entry(cause, report))}`;
+}

@@ -1,0 +1,27 @@
+import { underHeadings } from "../../model/assess.js";
+import type { Assessed, CaseResult, Report } from "../../model/schema.js";
+import { STATUS_TEXTS, STATUS_TONES } from "../overview.js";
+import { ruleWeight, standing } from "../wording.js";
+import { badge, links, markup, SIGNS, type Markup } from "./markup.js";
+
+function chip(result: CaseResult): Markup {
+  const label = standing(result);
+  return markup`<a class="chip ${label}" href="#${result.id}" data-case="${result.id}" title="${result.id}: ${label}" aria-label="${result.id}: ${label}">${SIGNS[label]}</a>`;
+}
+
+/** Every requirement of the dialect, by clause, with its cases. */
+export function matrix({ requirements, cases }: Report): Markup {
+  const byId = new Map(cases.map((result) => [result.id, result]));
+  const row = (requirement: Assessed): Markup => {
+    const { id, text, status, remark, causes } = requirement;
+    const results = requirement.cases.flatMap((caseId) => byId.get(caseId) ?? []);
+    return markup`<tr id="rule-${id}" data-rule><th>${id}<td>${badge(STATUS_TONES[status], STATUS_TEXTS[status])}
+      <td>${text} <small>(${ruleWeight(requirement)})</small>
+      <td>${results.map(chip)}<small class="why">${remark}${causes.length > 0 && markup`; see ${links(causes)}`}</small>`;
+  };
+  const groups = underHeadings(requirements).map(
+    ({ clause, title, members }, index) =>
+      markup`<tbody data-group id="clause-${index}"><tr class="clause"><th colspan="4">${clause} ${title}${members.map(row)}</tbody>`,
+  );
+  return markup`<table class="list matrix"><thead><tr><th>Rule<th>Status<th>Requirement<th>Cases</thead>${groups}</table>`;
+}

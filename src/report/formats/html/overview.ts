@@ -1,0 +1,39 @@
+import { countStatuses } from "../../model/assess.js";
+import { STATUSES, type Clause, type Report } from "../../model/schema.js";
+import { causeTally } from "../causes.js";
+import { BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS, STATUS_TONES } from "../overview.js";
+import { plainLines } from "../text.js";
+import { headline, overallTone, tally } from "../wording.js";
+import { facts, markup, type Content, type Markup } from "./markup.js";
+
+function bar(counts: Clause["requirements"]): Markup {
+  const parts = STATUSES.map(
+    (status) => counts[status] > 0 && markup`<i class="${STATUS_TONES[status]}" style="flex: ${counts[status]}"></i>`,
+  );
+  return markup`<td aria-hidden="true"><span class="bar">${parts}</span>`;
+}
+
+function clauseTable({ clauses, requirements }: Report): Markup {
+  const cells = (counts: Clause["requirements"], none: Content): Content => [
+    STATUSES.map((status) => markup`<td class="${counts[status] > 0 && STATUS_TONES[status]}">${counts[status] || none}`),
+    bar(counts),
+  ];
+  const rows = clauses.map(
+    ({ clause, title, requirements: counts }, index) =>
+      markup`<tr><th><a href="#clause-${index}"><span>${clause}</span> ${title}</a>${cells(counts, "")}`,
+  );
+  return markup`<table class="clauses"><thead><tr><th>Requirements by clause${STATUSES.map((status) => markup`<th>${STATUS_TEXTS[status]}`)}<td></thead>
+    <tbody>${rows}</tbody><tfoot><tr><th>In all${cells(countStatuses(requirements), 0)}</tfoot></table>`;
+}
+
+/** The first screen, and the top of the first printed page. */
+export function overview(report: Report): Markup {
+  const { incompleteReason, notes } = report;
+  return markup`<header><p class="kind">Gb conformance report</p><h1>${productLabel(report)}</h1>
+    <div class="result ${overallTone(report)}"><strong>${headline(report)}</strong>
+    ${[requirementTally(report), causeTally(report), tally(report)].map((line) => markup`<p>${line}</p>`)}</div>
+    ${incompleteReason && markup`<pre>${plainLines(incompleteReason).map((line) => markup`${line}\n`)}</pre>`}
+    <p class="basis">${BASIS}</p>
+    ${report.capture ? facts(factsOf(report)) : markup`<div class="overview">${facts(factsOf(report))}${clauseTable(report)}</div>`}
+    ${notes.map((note) => markup`<p class="note">Note: ${note}</p>`)}</header>`;
+}

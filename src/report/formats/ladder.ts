@@ -1,0 +1,18 @@
+// The trace in plain text.
+import type { CaseResult, TraceLine } from "../model/schema.js";
+import { hasSeveralLinks, seconds } from "./wording.js";
+
+export function ladderLine({ atMs, frame, kind, text, link, treatment, offending }: TraceLine, showLink: boolean): string {
+  const arrow = { received: "PCU --> SGSN", sent: "PCU <-- SGSN", remark: "     ...    " }[kind];
+  const asides = [frame && `frame ${frame}`, showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
+  return `${seconds(atMs).padStart(8)}  ${arrow}  ${text}${asides && `  (${asides})`}${offending ? "  <== here" : ""}`;
+}
+
+/** The end of what the case is about, or of the set-up if it got no further. */
+export function lastOfTrace({ trace }: CaseResult, count: number): string[] {
+  const own = trace.filter(({ role }) => role === undefined);
+  const shown = own.some(({ kind }) => kind !== "remark") ? own : trace;
+  const marked = shown.findIndex(({ offending }) => offending);
+  const lines = (marked < 0 ? shown : shown.slice(0, marked + 3)).slice(-count);
+  return lines.map((line) => ladderLine(line, hasSeveralLinks(trace)));
+}

@@ -1,0 +1,92 @@
+// What happened to each link of a capture, in words that every report shares.
+import { formatDuration } from "../../platform/clock/clock.js";
+import {
+  framesText,
+  type Capture,
+  type CapturedLink,
+  type CapturedPcu,
+  type CapturedTimer,
+  type LinkEvent,
+} from "../model/capture-schema.js";
+import { counted } from "./text.js";
+
+/** To the tenth of a second, and in larger units where those read better. */
+export function spanText(milliseconds: number): string {
+  const seconds = Math.round(milliseconds / 1000);
+  if (seconds < 300) return formatDuration(milliseconds < 1000 ? milliseconds : Math.round(milliseconds / 100) * 100);
+  const minutes = Math.floor(seconds / 60);
+  return minutes < 120 ? `${minutes} min ${seconds % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+export function captureText({ files, frames, pdus, firstFrameAt, durationMs, pcus }: Capture): string {
+  const names = files.length > 2 ? `${files[0]?.name} and ${files.length - 1} more` : files.map(({ name }) => name).join(", ");
+  const since = firstFrameAt ? ` from ${firstFrameAt.slice(0, 19).replace("T", " ")} UTC` : "";
+  return `${names}: ${counted(frames, "frame")} in ${spanText(durationMs)}${since}; ${pdus} hold NS, of ${counted(pcus.length, "PCU")}`;
+}
+
+/** What to call a product that the settings do not name. */
+export function subjectOf({ pcus: [first, ...others] }: Capture): string {
+  if (!first) return "A capture without a PCU";
+  return others.length > 0 ? `${others.length + 1} PCUs in a capture` : capitalised(first.name);
+}
+
+export function pcuTitle({ name, dialect }: CapturedPcu): string {
+  return `${capitalised(name)}, ${dialect ?? "dialect not shown"}`;
+}
+
+export function linkTitle({ nsvci, pcu, sgsn }: CapturedLink): string {
+  return `${nsvci === undefined ? "Link" : `NS-VC ${nsvci}`} from ${pcu} to ${sgsn}`;
+}
+
+export function serviceText({ spans, inServiceMs }: CapturedLink): string {
+  const [first, last] = [spans[0], spans.at(-1)];
+  if (!first || !last || spans.every(({ standing }) => standing === "unknown")) return "its state does not show";
+  if (spans.every(({ standing }) => standing !== "in service")) return "never in service";
+  return `in service for ${spanText(inServiceMs)} of ${spanText(last.toMs - first.fromMs)}, and ${last.standing} at the end`;
+}
+
+/** What has to be read before the events. */
+export function warningsOf({ diagnosis, areSidesSure, pcu, sgsn }: CapturedLink): string[] {
+  const guess = `The wire does not show which end is the PCU. ${pcu} spoke first, and is called so here; with --pcu-address it is judged.`;
+  return [...(diagnosis ? [diagnosis] : []), ...(areSidesSure || pcu === sgsn ? [] : [guess])];
+}
+
+export interface EventRow {
+  time: string;
+  frame: string;
+  text: string;
+  kind?: LinkEvent["kind"];
+}
+
+/** At most `limit` events, from both ends of the story. */
+export function eventRows({ events, eventsLeftOut }: CapturedLink, limit = Infinity): EventRow[] {
+  const rows: EventRow[] = events.map(({ atMs, text, count, kind, ...frame }) => ({
+    time: `${(atMs / 1000).toFixed(3)} s`,
+    frame: framesText([frame]),
+    text: count > 1 ? `${text}, ${count} times` : text,
+    kind,
+  }));
+  const surplus = Math.max(rows.length - limit, 0);
+  const gap = { time: "", frame: "", text: `... ${counted(surplus + eventsLeftOut, "more event")}` };
+  return surplus + eventsLeftOut > 0 ? rows.toSpliced(Math.floor((rows.length - surplus) / 2), surplus, gap) : rows;
+}
+
+export function timerText({ name, measuredMs, intervals, attempts, declaredMs }: CapturedTimer): string {
+  const asides = [
+    counted(intervals, "interval"),
+    attempts && `up to ${attempts} attempts in a row`,
+    declaredMs && `declared ${formatDuration(declaredMs)}`,
+  ];
+  return `${name} ${formatDuration(measuredMs)} (${asides.filter(Boolean).join(", ")})`;
+}
+
+export function isAmiss({ diagnosis, events }: CapturedLink): boolean {
+  return diagnosis !== undefined || events.some(({ kind }) => kind === "outage" || kind === "status");
+}
+
+/** Those with something amiss first, so that a list which is cut short keeps them. */
+export function byInterest(pcus: readonly CapturedPcu[]): CapturedPcu[] {
+  return pcus.toSorted((one, other) => Number(other.links.some(isAmiss)) - Number(one.links.some(isAmiss)));
+}

@@ -1,0 +1,93 @@
+// What a report says first: of what, against what, how much of it, and with what outcome. It is not yet escaped.
+import { countStatuses } from "../model/assess.js";
+import { STATUSES, type Gap, type Report, type Status, type Verdict } from "../model/schema.js";
+import { TARGET_TITLES, UNNAMED } from "../model/statement.js";
+import { captureText } from "./links.js";
+import { counted } from "./text.js";
+import { targetLabel, timeTaken } from "./wording.js";
+
+export const BASIS =
+  "The rules are a language model's paraphrase of the specifications, partly unconfirmed; this is no 3GPP certification.";
+
+export const STATUS_TEXTS: Record<Status, string> = {
+  met: "met",
+  broken: "broken",
+  warned: "warned",
+  "not-judged": "not judged",
+};
+export const STATUS_TONES: Record<Status, Verdict> = { met: "pass", broken: "fail", warned: "warn", "not-judged": "skip" };
+
+const DIALECT_TEXTS: Record<Report["dialect"], string> = {
+  "reset-block": "reset and blocking, over UDP",
+  static: "IP, with endpoints known beforehand",
+  sns: "IP, with endpoints learned by IP-SNS",
+};
+
+export function productLabel({ product }: Report): string {
+  return [product.name, product.version].filter(Boolean).join(" ");
+}
+
+export function scopeText({ scope, cases, complete, capture }: Report): string {
+  if (capture) return "Partial: only what the capture happens to show is judged";
+  const { partial, selection, notSelected } = scope;
+  const chosen = selection === undefined ? "" : `; selected: ${selection}`;
+  if (cases.length === 0) return `No case was run${chosen}`;
+  const size = counted(cases.length, "case");
+  const extent = partial ? `Partial run: ${size}, with ${notSelected.length} left out` : `Whole run: all ${size}`;
+  if (complete) return `${extent}${chosen}`;
+  return `${partial ? extent : "All cases were selected"}, but the run is incomplete${chosen}`;
+}
+
+export function requirementTally({ requirements }: Report): string {
+  const counts = countStatuses(requirements);
+  const parts = STATUSES.filter((status) => status !== "warned" || counts.warned > 0);
+  return `${counted(requirements.length, "requirement")}: ${parts.map((status) => `${counts[status]} ${STATUS_TEXTS[status]}`).join(", ")}`;
+}
+
+export function gapSize({ cases, requirements }: Gap): string {
+  return [
+    cases.length > 0 && counted(cases.length, "case"),
+    requirements.length > 0 && counted(requirements.length, "requirement"),
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** What really ran, where the product's name does not say it. */
+function runAs(report: Report): string {
+  if (report.capture) return "";
+  const { name, version } = report.target;
+  const title = TARGET_TITLES.get(name);
+  const target = title ? [title, version].filter(Boolean).join(" ") : targetLabel(report);
+  return target === productLabel(report) ? "" : target;
+}
+
+export function subjectText(report: Report): string {
+  return [report.product.name !== UNNAMED && productLabel(report), runAs(report)].filter(Boolean).join(", run as ");
+}
+
+/** The defaults say nothing about a PCU in a capture. */
+export function areSettingsDeclared({ capture }: Report): boolean {
+  return capture?.pcus.some(({ isDeclared }) => isDeclared) ?? true;
+}
+
+export function factsOf(report: Report): [name: string, text: string][] {
+  const { product, dialect, settings, capture } = report;
+  const manual = settings.profile === "3gpp" ? "; rules of the OsmoPCU manual only warn" : ", and the OsmoPCU manual";
+  const facts: [string, string | undefined][] = [
+    ["Vendor", product.vendor],
+    ["Run as", runAs(report) + (product.name === UNNAMED ? " (the setting product gives it a name)" : "")],
+    ["Capture", capture && captureText(capture)],
+    ["Specification", `Network Service, 3GPP TS ${dialect === "reset-block" ? "08.16 / " : ""}48.016${manual}`],
+    ["Dialect", `${dialect}: ${DIALECT_TEXTS[dialect]}`],
+    ["Scope", scopeText(report)],
+    ["Date", `${report.startedAt.slice(0, 16).replace("T", " ")} UTC`],
+    ["Tester", product.tester],
+    [
+      "Tool",
+      `gbspec ${report.gbspecVersion}${report.strict ? ", with warnings as failures" : ""}; ${capture ? "" : `${report.clock} clock, `}${timeTaken(report)}`,
+    ],
+    ["Remark", product.remark],
+  ];
+  return facts.flatMap(([name, text]) => (text ? [[name, text]] : []));
+}

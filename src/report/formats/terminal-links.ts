@@ -1,0 +1,42 @@
+import type { CapturedLink, CapturedPcu, LinkEvent } from "../model/capture-schema.js";
+import type { Report } from "../model/schema.js";
+import { chalk } from "./colour.js";
+import { byInterest, captureText, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
+import { counted, plain } from "./text.js";
+
+const MAX_PCUS = 20;
+const MAX_EVENTS = 20;
+const PAINTS: Partial<Record<LinkEvent["kind"], (text: string) => string>> = {
+  up: chalk.green,
+  outage: chalk.red,
+  status: chalk.yellow,
+};
+
+function linkLines(link: CapturedLink): string[] {
+  const rows = eventRows(link, MAX_EVENTS);
+  const width = Math.max(0, ...rows.map(({ frame }) => frame.length));
+  return [
+    `  ${linkTitle(link)}: ${serviceText(link)}`,
+    ...warningsOf(link).map((warning) => `    ${chalk.yellow(plain(warning))}`),
+    ...rows.map(({ time, frame, text, kind = "change" }) => {
+      const place = chalk.dim(`${time.padStart(11)}  ${plain(frame).padEnd(width)}`);
+      return `  ${place}  ${(PAINTS[kind] ?? String)(plain(text))}`;
+    }),
+  ];
+}
+
+function pcuLines(pcu: CapturedPcu): string[] {
+  return ["", chalk.bold(pcuTitle(pcu)), ...pcu.links.flatMap(linkLines), ...pcu.timers.map((timer) => `  ${timerText(timer)}`)];
+}
+
+/** What happened to each link of a capture. */
+export function linkStories({ capture, notes }: Report): string[] {
+  if (!capture) return [];
+  const surplus = capture.pcus.length - MAX_PCUS;
+  return [
+    plain(captureText(capture)),
+    ...notes.map((note) => chalk.dim(`note: ${plain(note)}`)),
+    ...byInterest(capture.pcus).slice(0, MAX_PCUS).flatMap(pcuLines),
+    ...(surplus > 0 ? ["", `...and ${counted(surplus, "more PCU")}, in report.html`] : []),
+  ];
+}

@@ -1,0 +1,127 @@
+// The phrases that several reports share. They are not yet escaped.
+import { formatDuration } from "../../platform/clock/clock.js";
+import { countExcused } from "../model/gate.js";
+import { groupBy } from "../../lists.js";
+import {
+  VERDICTS,
+  type CaseResult,
+  type Coverage,
+  type MeasurementResult,
+  type Report,
+  type TraceLine,
+  type Verdict,
+} from "../model/schema.js";
+import { sourceText, topicOf } from "../model/terms.js";
+import { counted } from "./text.js";
+
+export function targetLabel({ target }: Pick<Report, "target">): string {
+  return target.command?.join(" ") ?? [target.name, target.version].filter(Boolean).join(" ");
+}
+
+export function conditions(report: Report): string {
+  return `dialect ${report.dialect}, ${report.capture ? "from a capture" : `${report.clock} clock`}${report.settings.profile === "3gpp" ? ", profile 3gpp" : ""}${report.strict ? ", strict" : ""}, gbspec ${report.gbspecVersion}`;
+}
+
+export function headline(report: Report): string {
+  if (report.capture) return report.complete ? `${gateText(report)} (in what the capture shows)` : gateText(report);
+  return report.scope.partial ? `${gateText(report)} (partial run)` : gateText(report);
+}
+
+function gateText({ summary, complete, exitCode, cases, causes, capture }: Report): string {
+  const { fail, known, fixed, inconclusive, error } = summary;
+  const excused = countExcused(cases);
+  const unjudged = inconclusive + error - excused;
+  const stop = complete ? "" : ", and the run is incomplete";
+  const newCauses = causes.filter((cause) => cause.gravity !== "warning" && !cause.known).length;
+  const origin = newCauses > 0 && newCauses < fail - known ? `, from ${counted(newCauses, "cause")}` : "";
+  if (fail > known) return `Failed: ${counted(fail - known, known > 0 ? "new failure" : "failure")}${origin}${stop}`;
+  if (fixed > 0) return `Failed: ${counted(fixed, "known failure")} now ${fixed === 1 ? "passes" : "pass"}${stop}`;
+  if (!complete)
+    return capture ? "Incomplete: the capture could not be judged" : "Incomplete: the run could not judge everything";
+  if (exitCode !== 0)
+    return unjudged > 0 ? `Not judged: ${counted(unjudged, "case")} without a verdict` : "Not judged: every case was skipped";
+  const excuses = [known > 0 && counted(known, "known failure"), excused > 0 && `${counted(excused, "case")} blocked`].filter(
+    Boolean,
+  );
+  return excuses.length > 0 ? `No new failure; ${excuses.join(", ")}` : "Passed";
+}
+
+/** The verdict whose colour the whole run gets. Known failures and a partial run pass the gate, but are nothing to show in green. */
+export function overallTone({ exitCode, summary, cases, scope }: Report): Verdict {
+  if (exitCode !== 0) return exitCode === 1 ? "fail" : "error";
+  return summary.known + countExcused(cases) > 0 ? "warn" : scope.partial ? "skip" : "pass";
+}
+
+export function tally({ summary, cases }: Report): string {
+  const parts = VERDICTS.filter((verdict) => summary[verdict] > 0).map(
+    (verdict) => `${summary[verdict]} ${verdict}${verdict === "fail" && summary.known > 0 ? ` (${summary.known} known)` : ""}`,
+  );
+  return [counted(cases.length, "case"), parts.join(", ")].filter(Boolean).join(": ");
+}
+
+export function timeTaken({ cases, wallMs, capture }: Report): string {
+  if (capture) return `read in ${(wallMs / 1000).toFixed(1)} s`;
+  const seconds = cases.reduce((sum, { protocolMs }) => sum + protocolMs, 0) / 1000;
+  return `${(wallMs / 1000).toFixed(1)} s for ${seconds < 120 ? `${seconds.toFixed(0)} s` : `${(seconds / 60).toFixed(0)} min`} of protocol time`;
+}
+
+/** The verdict, with what the known failures make of it. */
+export function standing({ verdict, known, fixed }: CaseResult): string {
+  if (fixed) return "fixed";
+  if (verdict === "inconclusive" && known !== undefined) return "blocked";
+  return verdict === "fail" && known !== undefined ? "known fail" : verdict;
+}
+
+const BY_URGENCY = ["fail", "fixed", "error", "inconclusive", "known fail", "blocked", "warn"];
+
+/** The cases that call for a look, the most urgent first. */
+export function noteworthy({ cases }: Report): CaseResult[] {
+  return BY_URGENCY.flatMap((wanted) => cases.filter((result) => standing(result) === wanted));
+}
+
+export function outcomeText(result: CaseResult): string {
+  if (result.fixed) return "it passes now: take it out of the known failures";
+  return result.blockedBy ? `${result.message}; ${result.blockedBy} stands in its way` : result.message;
+}
+
+export function ruleOf(report: Report, id: string | undefined): Coverage | undefined {
+  return report.requirements.find((requirement) => requirement.id === id);
+}
+
+export const LEVEL_TEXTS = { shall: "mandatory", should: "recommended", may: "optional" };
+
+export function ruleWeight({ level, source }: Coverage): string {
+  return `${LEVEL_TEXTS[level]}; ${sourceText(source)}`;
+}
+
+export function ruleOrigin({ id, clause, level, source }: Coverage): string {
+  return `${id}, clause ${clause}, "${level}", ${sourceText(source)}`;
+}
+
+export function byTopic(cases: readonly CaseResult[]): [topic: string, cases: CaseResult[]][] {
+  return groupBy(cases, ({ id }) => topicOf(id));
+}
+
+export interface Timing {
+  label: string;
+  targetMs: number;
+  allowanceMs: number;
+  measured: number[];
+}
+
+export function timingsOf(measurements: readonly MeasurementResult[]): Timing[] {
+  return groupBy(measurements, ({ label, targetMs }) => `${label} ${targetMs}`).flatMap(([, group]) =>
+    group.slice(0, 1).map((first) => ({ ...first, measured: group.map(({ measuredMs }) => measuredMs) })),
+  );
+}
+
+export function timingText({ label, targetMs, allowanceMs, measured }: Timing): string {
+  const range = [...new Set([Math.min(...measured), Math.max(...measured)].map(formatDuration))].join(" to ");
+  return `${label}: target ${formatDuration(targetMs)} ± ${formatDuration(allowanceMs)}, measured ${range} (${counted(measured.length, "interval")})`;
+}
+
+export const seconds = (milliseconds: number): string => (milliseconds / 1000).toFixed(3);
+
+export function hasSeveralLinks(trace: readonly TraceLine[]): boolean {
+  return new Set(trace.flatMap(({ link }) => link ?? [])).size > 1;
+}

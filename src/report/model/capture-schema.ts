@@ -1,0 +1,74 @@
+// What report.json holds when it comes from captures.
+import { z } from "zod";
+import { DIALECTS } from "../../settings/settings.js";
+import { groupBy } from "../../lists.js";
+
+const count = z.int().nonnegative();
+const sinceStart = z.number().describe("Milliseconds since the first frame of all.");
+
+export const frameSchema = z.object({
+  frame: count.describe("Wireshark's number."),
+  file: z.string().optional().describe("Given where there are several."),
+});
+
+const standing = z.enum(["in service", "blocked", "down", "unknown"]);
+
+const event = frameSchema.extend({
+  atMs: sinceStart,
+  kind: z.enum(["up", "outage", "reset", "block", "status", "change"]),
+  text: z.string(),
+  count: count.describe("How often it happened in a row."),
+});
+
+const link = z.object({
+  pcu: z.string(),
+  sgsn: z.string(),
+  nsvci: count.optional(),
+  areSidesSure: z.boolean().describe("If not, `pcu` is merely the end that spoke first, and the link is not judged."),
+  diagnosis: z.string().optional().describe("A mistake in setting the link up, or in capturing it."),
+  inServiceMs: z.number(),
+  spans: z.array(z.object({ fromMs: sinceStart, toMs: sinceStart, standing })),
+  events: z.array(event),
+  eventsLeftOut: count.describe("From the middle of a long story."),
+});
+
+const timer = z.object({
+  name: z.string(),
+  measuredMs: z.number().describe("The median of the latest intervals."),
+  intervals: count,
+  attempts: count.optional().describe("The most that were seen in a row without an answer."),
+  declaredMs: z.number().optional(),
+});
+
+const pcu = z.object({
+  name: z.string(),
+  nsei: count.optional(),
+  dialect: z.enum(DIALECTS).optional().describe("Absent if the wire showed only tests and data."),
+  isDeclared: z.boolean().describe("It was held to the timers and counts of the settings."),
+  timers: z.array(timer),
+  links: z.array(link),
+});
+
+export const captureSchema = z.object({
+  files: z.array(z.object({ name: z.string(), format: z.string(), frames: count })),
+  frames: count,
+  pdus: count.describe("The frames that hold NS."),
+  firstFrameAt: z.string().optional().describe("ISO 8601, in UTC."),
+  durationMs: z.number(),
+  pcus: z.array(pcu),
+});
+
+export type FrameNumber = z.infer<typeof frameSchema>;
+export type LinkStanding = z.infer<typeof standing>;
+export type LinkEvent = z.infer<typeof event>;
+export type CapturedLink = z.infer<typeof link>;
+export type CapturedTimer = z.infer<typeof timer>;
+export type CapturedPcu = z.infer<typeof pcu>;
+export type Capture = z.infer<typeof captureSchema>;
+
+/** `frames 3, 17`, or `a.pcap frame 3; b.pcap frame 1`. */
+export function framesText(frames: readonly FrameNumber[]): string {
+  return groupBy(frames, ({ file }) => file ?? "")
+    .map(([file, own]) => `${file} frame${own.length > 1 ? "s" : ""} ${own.map(({ frame }) => frame).join(", ")}`.trim())
+    .join("; ");
+}

@@ -1,0 +1,188 @@
+import { z } from "zod";
+import { DIALECTS } from "../../settings/settings.js";
+import { captureSchema, frameSchema } from "./capture-schema.js";
+import { LEVELS, SOURCES } from "./terms.js";
+
+export const VERDICTS = ["pass", "fail", "warn", "skip", "inconclusive", "error"] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+const milliseconds = z.number();
+const count = z.int().nonnegative();
+
+/** Unlike a record, it declares each key as a property, which a strict validator asks for. */
+function countsOf<Key extends string>(keys: readonly Key[]): z.ZodObject<Record<Key, typeof count>> {
+  return z.object(Object.fromEntries(keys.map((key) => [key, count])) as Record<Key, typeof count>);
+}
+
+const traceLine = z.object({
+  atMs: milliseconds.describe("Protocol time since the case began."),
+  kind: z.enum(["sent", "received", "remark"]).describe("Seen from the SGSN. A remark is no PDU."),
+  text: z.string(),
+  frame: count.optional().describe("Wireshark's number, if the line comes from a capture."),
+  link: z.string().optional(),
+  hex: z.string().optional().describe("The PDU's first 256 octets. The capture has them all."),
+  octets: count.optional(),
+  role: z.enum(["setup", "routine"]).optional().describe("`setup` is the bring-up. Absent for what the case is about."),
+  treatment: z.string().optional().describe("What was done instead of the usual answer."),
+  offending: z.literal(true).optional(),
+});
+
+const finding = z.object({
+  verdict: z.enum(["fail", "warn"]),
+  message: z.string(),
+  rule: z.string().optional().describe("The id of the requirement."),
+  expected: z.string().optional(),
+  actual: z.string().optional(),
+  settings: z.array(z.string()).optional().describe("The settings behind the deadline or the interval that was missed."),
+  fatal: z.literal(true).optional().describe("The PCU crashed, hung or flooded the link."),
+  location: z.string().optional().describe("File and line of the step that found it."),
+  pcu: z.string().optional().describe("Which PCU of a capture did it."),
+  frames: z.array(frameSchema).optional().describe("Where a capture shows it."),
+});
+
+const measurement = z.object({
+  label: z.string(),
+  atMs: milliseconds,
+  measuredMs: milliseconds,
+  targetMs: milliseconds,
+  allowanceMs: milliseconds,
+});
+
+const caseResultSchema = z.object({
+  id: z.string(),
+  verdict: z.enum(VERDICTS),
+  title: z.string(),
+  checks: z.array(z.string()).describe("The ids of its requirements."),
+  message: z.string().describe("Why it did not pass; empty if it did."),
+  known: z.string().optional().describe("The reason given in the known failures, if they excuse this result."),
+  fixed: z.literal(true).optional().describe("It passed, but the known failures list it."),
+  blockedBy: z.string().optional().describe("The case that fails for the fault which kept this one from being judged."),
+  findings: z.array(finding),
+  measurements: z.array(measurement),
+  notes: z.array(z.string()),
+  logTail: z.array(z.string()).optional().describe("The end of the PCU's log, if it crashed or hung."),
+  protocolMs: milliseconds,
+  wallMs: milliseconds,
+  lagMs: milliseconds.describe("The longest that the tester was unable to react."),
+  rerun: z.string().optional().describe("The command that runs this case alone."),
+  evidence: z.object({ capture: z.string(), log: z.string().optional() }).optional().describe("Paths from the report's folder."),
+  trace: z.array(traceLine),
+});
+
+const coverage = z.object({
+  id: z.string(),
+  clause: z.string(),
+  level: z.enum(LEVELS),
+  source: z.string().describe(`One of ${Object.keys(SOURCES).join(", ")}, or a document of the user's.`),
+  text: z.string(),
+  cases: z.array(z.string()).describe("All cases that check it, whether they were selected or not."),
+  untested: z.string().optional().describe("Why it has no case."),
+});
+
+/** From the gravest down. */
+export const GRAVITIES = ["crash", "link-down", "failure", "warning"] as const;
+export const STATUSES = ["met", "broken", "warned", "not-judged"] as const;
+
+const caseIds = z.array(z.string());
+const causeIds = z.array(z.string()).describe("The ids of the causes that bear on it.");
+
+const product = z.object({
+  name: z.string(),
+  version: z.string().optional(),
+  vendor: z.string().optional(),
+  tester: z.string().optional(),
+  remark: z.string().optional(),
+});
+
+const scope = z.object({
+  partial: z.boolean().describe("Not all of the dialect's cases were selected."),
+  selection: z.string().optional().describe("What was asked for."),
+  notSelected: caseIds,
+});
+
+const cause = z.object({
+  id: z.string().describe("F1, F2 and so on, from the gravest. It holds only within this report."),
+  gravity: z.enum(GRAVITIES),
+  rule: z.string().optional(),
+  message: z.string(),
+  example: z.object({ case: z.string(), finding: count.describe("An index into that case's findings.") }),
+  cases: caseIds.describe("All that show it, the example first."),
+  blocked: caseIds.describe("Those that it kept from being judged."),
+  known: z.literal(true).optional().describe("The known failures excuse every case that fails for it."),
+});
+
+const assessment = z.object({
+  status: z.enum(STATUSES).describe("In this run. `met`: a case that checks it passed, and none broke it or left it in doubt."),
+  remark: z.string().describe("What the status rests on."),
+  causes: causeIds,
+});
+
+const clause = z.object({ clause: z.string(), title: z.string(), requirements: countsOf(STATUSES) });
+
+const wireRow = z.object({
+  name: z.string(),
+  clause: z.string(),
+  code: count.optional().describe("The PDU type or the IE's tag. An IE that is a bare value has none."),
+  sent: count.describe("How often the PCU sent it."),
+  accepted: count.describe("How often the wire showed that the PCU took it."),
+  status: z.enum(["complies", "departs", "not-seen"]),
+  causes: causeIds,
+});
+
+const gap = z.object({
+  setting: z.string().optional().describe("The setting that decides whether these are judged, if one does."),
+  reason: z.string(),
+  cases: caseIds,
+  requirements: z.array(z.string()).describe("Those that are not judged for it."),
+});
+
+/** What the results add up to. */
+const statement = z.object({
+  product,
+  scope,
+  causes: z.array(cause).describe("The findings, one for each broken rule and symptom."),
+  clauses: z.array(clause),
+  messages: z.array(wireRow),
+  ies: z.array(wireRow),
+  notJudged: z.array(gap),
+});
+
+export const reportSchema = z
+  .object({
+    formatVersion: z.literal(1),
+    gbspecVersion: z.string(),
+    startedAt: z.string().describe("ISO 8601, in UTC."),
+    wallMs: milliseconds,
+    target: z.object({ name: z.string(), version: z.string().optional(), command: z.array(z.string()).optional() }),
+    dialect: z.enum(DIALECTS),
+    clock: z.enum(["real", "stepped"]),
+    strict: z.boolean(),
+    settings: z.record(z.string(), z.unknown()).describe("As a settings file would give them."),
+    complete: z.boolean(),
+    incompleteReason: z.string().optional(),
+    exitCode: z.literal([0, 1, 3]),
+    summary: countsOf([...VERDICTS, "known", "fixed"]).describe("`known` and `fixed` are also counted under their verdicts."),
+    notes: z.array(z.string()),
+    capture: captureSchema.optional().describe("What `gbspec check` read, and what happened to each link."),
+    // Optional, as the reports of 0.1.0 lack them.
+    ...statement.partial().shape,
+    cases: z.array(caseResultSchema),
+    requirements: z.array(coverage.extend(assessment.partial().shape)),
+  })
+  .meta({ title: "gbspec report", description: "The report.json of one run. Later releases may add fields." });
+
+export type TraceLine = z.infer<typeof traceLine>;
+export type FindingResult = z.infer<typeof finding>;
+export type MeasurementResult = z.infer<typeof measurement>;
+export type CaseResult = z.infer<typeof caseResultSchema>;
+export type Coverage = z.infer<typeof coverage>;
+export type Product = z.infer<typeof product>;
+export type Scope = z.infer<typeof scope>;
+export type Cause = z.infer<typeof cause>;
+export type Status = (typeof STATUSES)[number];
+export type Assessed = Coverage & z.infer<typeof assessment>;
+export type Clause = z.infer<typeof clause>;
+export type WireRow = z.infer<typeof wireRow>;
+export type Gap = z.infer<typeof gap>;
+export type Statement = z.infer<typeof statement> & { requirements: Assessed[] };
+export type Report = Omit<z.infer<typeof reportSchema>, keyof Statement> & Statement;

@@ -1,0 +1,48 @@
+import type { Settings } from "../../settings/settings.js";
+import { assess, byClause } from "./assess.js";
+import { causesOf } from "./causes.js";
+import { gapsOf } from "./gaps.js";
+import type { PduTally } from "./pdu-tally.js";
+import type { CaseResult, Coverage, Product, Scope, Statement } from "./schema.js";
+import { wireTables } from "./wire-tables.js";
+
+export interface Evidence {
+  /** With the known failures applied. */
+  cases: readonly CaseResult[];
+  requirements: readonly Coverage[];
+  settings: Pick<Settings, "dialect" | "product">;
+  /** Without one, the tables of messages and IEs are left out. */
+  tally?: PduTally;
+  /** What the PCU says of itself, if it was run. */
+  target?: { name: string; version?: string };
+  scope?: Scope;
+}
+
+export const TARGET_TITLES = new Map([
+  ["osmo-pcu", "OsmoPCU"],
+  ["builtin", "gbspec's built-in PCU"],
+]);
+
+export const UNNAMED = "Unnamed PCU";
+
+function productOf({ settings: { product }, target }: Evidence): Product {
+  const name = product.name ?? TARGET_TITLES.get(target?.name ?? "") ?? UNNAMED;
+  // The version of a target is not that of a product with another name.
+  return { ...product, name, version: product.version ?? (product.name === undefined ? target?.version : undefined) };
+}
+
+/** What the results add up to. It needs no PCU, so it serves a run and a capture alike. */
+export function statementOf(evidence: Evidence): Statement {
+  const { cases, settings, tally, scope = { partial: false, notSelected: [] } } = evidence;
+  const found = causesOf(cases);
+  const requirements = assess(evidence.requirements, cases, found);
+  return {
+    product: productOf(evidence),
+    scope,
+    causes: found.map(({ cause }) => cause),
+    clauses: byClause(requirements),
+    ...(tally ? wireTables(tally, found, settings.dialect) : { messages: [], ies: [] }),
+    notJudged: gapsOf(cases, requirements, scope),
+    requirements,
+  };
+}

@@ -1,0 +1,94 @@
+import { DIALECTS, OPERATOR_COMMANDS, type DialectName } from "../../settings/settings.js";
+import type { Need } from "../../targets/target.js";
+import type { CaseContext } from "./context.js";
+import { checkChoices, requirementOf } from "./requirements.js";
+
+export interface CaseOptions {
+  /** What a PCU that passes does. */
+  title: string;
+  /** The ids of its requirements. A failure cites the first, unless the step that failed names another. */
+  checks?: readonly string[];
+  /** By default, those in which its first requirement holds. */
+  dialects?: readonly DialectName[];
+  /** It is skipped where the PCU lacks one of these. */
+  needs?: readonly Need[];
+  /** It is known to bring PCUs down, so an external one runs it only with `allowCrashes`. */
+  mayCrash?: boolean;
+  /** It runs with timers that all differ, which `pcu.timers` gives. It is skipped where two are equal and gbspec cannot set them. */
+  unequalTimers?: boolean;
+  /** Real milliseconds after which it is given up as an error. The default follows from the timers. */
+  timeLimit?: number;
+}
+
+export type CaseBody = (context: CaseContext) => Promise<void>;
+
+/** What it takes to run a body against a PCU. */
+export interface Script extends Pick<CaseOptions, "mayCrash" | "unequalTimers" | "timeLimit"> {
+  checks: readonly string[];
+  needs: readonly Need[];
+  body: CaseBody;
+  /** Its stack leads to where the script was declared. */
+  site?: Error;
+}
+
+export interface Case extends Script {
+  id: string;
+  title: string;
+  dialects: readonly DialectName[];
+  /** It comes with gbspec, and so has no side effects. */
+  isShipped?: boolean;
+  /** The user asked for it, or for its topic, by name. */
+  isNamed?: boolean;
+}
+
+const OPTIONS: readonly (keyof CaseOptions)[] = [
+  "title",
+  "checks",
+  "dialects",
+  "needs",
+  "mayCrash",
+  "unequalTimers",
+  "timeLimit",
+];
+const NEEDS: readonly Need[] = [
+  "bssgp",
+  "second-nsvc",
+  "restart",
+  ...OPERATOR_COMMANDS.map((command) => `operator.${command}` as const),
+];
+/** An id also names files, so it keeps to what every file system takes. */
+const CASE_ID = /^[a-z0-9][\w-]{0,59}\/[a-z0-9][\w.-]{0,119}$/i;
+
+const registry = new Map<string, Case>();
+
+/** Declares a case. Its id is `topic/what-it-checks`. */
+export function test(id: string, options: CaseOptions, body: CaseBody): void {
+  if (!CASE_ID.test(id))
+    throw new RangeError(`"${id}" is no case id: write topic/what-it-checks, in letters, digits and hyphens`);
+  if (registry.has(id.toLowerCase())) throw new RangeError(`the case ${id} is declared twice`);
+  if (typeof body !== "function" || typeof options.title !== "string")
+    throw new TypeError(`write test("${id}", { title }, async ({ sgsn }) => { ... })`);
+  const { checks = [], needs = [] } = options;
+  const [first] = checks.map(requirementOf);
+  const dialects = options.dialects ?? first?.dialects ?? DIALECTS;
+  checkChoices(`option of ${id}`, Object.keys(options), OPTIONS);
+  checkChoices(`dialect of ${id}`, dialects, DIALECTS);
+  checkChoices(`need of ${id}`, needs, NEEDS);
+  registry.set(id.toLowerCase(), { ...options, id, checks, needs, dialects, body, site: new Error() });
+}
+
+export function allCases(): Case[] {
+  return [...registry.values()];
+}
+
+/** Those that run in a dialect, each with the requirements that hold there. */
+export function casesFor(dialect: DialectName, cases: readonly Case[] = allCases()): Case[] {
+  return cases
+    .filter(({ dialects }) => dialects.includes(dialect))
+    .map((found) => ({ ...found, checks: found.checks.filter((id) => requirementOf(id).dialects.includes(dialect)) }));
+}
+
+/** Marks all that is declared so far as gbspec's own, and returns it. */
+export function markAsShipped(): Case[] {
+  return allCases().map((found) => Object.assign(found, { isShipped: true }));
+}

@@ -1,0 +1,100 @@
+import { formatPdu } from "../../protocol/ns/codec/notation.js";
+import { Inconclusive, Skipped, type Finding } from "../../sgsn/outcomes.js";
+import type { Sgsn } from "../../sgsn/sgsn.js";
+import {
+  allowance,
+  OPERATOR_COMMANDS,
+  reconnectTimeout,
+  timeToDie,
+  type OperatorCommand,
+  type Settings,
+} from "../../settings/settings.js";
+import type { Message } from "../../protocol/ns/message.js";
+import { checkChoices } from "./requirements.js";
+
+/** What the PCU is declared to do, and the operator's hold on it. Times are in milliseconds. */
+export interface PcuUnderTest extends Readonly<
+  Pick<Settings, "dialect" | "nsei" | "bssgp" | "passive" | "timers" | "retries" | "responseTimeout" | "startTimeout">
+> {
+  /** The first of each that is declared. */
+  readonly nsvci: number;
+  readonly bvci: number;
+  /** All of them. */
+  readonly nsvcis: readonly number[];
+  readonly bvcis: readonly number[];
+  /** How long it may take to start over on a dead link. */
+  readonly reconnectTimeout: number;
+  /** From the last NS-ALIVE-ACK until the link is dead, at the latest. */
+  readonly timeToDie: number;
+  /** How far a measured time may be from `target`. */
+  allowance(target: number): number;
+  /** Gives an operator's command. The case is skipped if the PCU does not have it. */
+  operate(command: OperatorCommand): Promise<void>;
+}
+
+export interface Evidence {
+  /** The requirement that was broken; by default the first that the case checks. */
+  rule?: string;
+  expected?: string;
+  /** The PDU to mark in the trace. */
+  offending?: Message;
+}
+
+export interface CaseContext {
+  readonly sgsn: Sgsn;
+  readonly pcu: PcuUnderTest;
+  /** Ends the case: the PCU broke a requirement. How sure that requirement is decides between `fail` and `warn`. */
+  readonly fail: (message: string, evidence?: Evidence) => never;
+  /** Records something merely tolerable, and goes on. */
+  readonly warn: (message: string, evidence?: Evidence) => void;
+  /** Adds a remark to the report. It does not affect the verdict. */
+  readonly note: (text: string) => void;
+  /** Ends the case: it does not apply to this PCU. */
+  readonly skip: (reason: string) => never;
+  /** Ends the case as inconclusive: a fault, for which the case `by` fails, takes away its starting state or its probe. */
+  readonly blocked: (by: string, reason: string) => never;
+}
+
+function findingOf(message: string, evidence: Evidence = {}): Finding {
+  return { ...evidence, message, actual: evidence.offending && formatPdu(evidence.offending), site: new Error() };
+}
+
+export function createContext(sgsn: Sgsn, operate: (command: OperatorCommand) => Promise<void>): CaseContext {
+  const { exchange } = sgsn.answerer;
+  const { settings, journal } = exchange;
+  const { dialect, nsei, bvci, bssgp, passive, timers, retries, responseTimeout, startTimeout } = settings;
+  return {
+    sgsn,
+    pcu: {
+      ...{ dialect, nsei, bssgp, passive, responseTimeout, startTimeout },
+      bvci: bvci[0] ?? 0,
+      nsvcis: [...new Set([...settings.nsvci, ...exchange.configuredChannels.map(({ nsvci }) => nsvci)])],
+      bvcis: [...bvci],
+      timers: { ...timers },
+      retries: { ...retries },
+      nsvci: sgsn.nsvci,
+      reconnectTimeout: reconnectTimeout(settings),
+      timeToDie: timeToDie(settings),
+      allowance: (target) => allowance(settings, target),
+      operate: (command) =>
+        journal.step("operate", async () => {
+          checkChoices("operator command", [command], OPERATOR_COMMANDS);
+          exchange.remark(`operator: ${command}`);
+          exchange.trace.mark();
+          const given = exchange.wire.expectOperator(sgsn.now);
+          await operate(command).finally(() => given(sgsn.now));
+        }),
+    },
+    fail: (message, evidence) => {
+      throw journal.violation(findingOf(message, evidence));
+    },
+    warn: (message, evidence) => void journal.findings.push({ ...findingOf(message, evidence), weight: "tolerable" }),
+    note: (text) => journal.note(text),
+    blocked: (by, reason) => {
+      throw new Inconclusive(reason, by);
+    },
+    skip: (reason) => {
+      throw new Skipped(reason);
+    },
+  };
+}

@@ -1,0 +1,185 @@
+import type { Script } from "../catalogue/cases.js";
+import { createContext } from "../catalogue/context.js";
+import { formatDuration } from "../../platform/clock/clock.js";
+import { isMachineBusy, WaitGauge } from "../../platform/clock/waits.js";
+import { setDeadline, wallTime } from "../../platform/clock/wall.js";
+import { stopReasonOf } from "../../errors.js";
+import { Answerer } from "../../sgsn/answerer.js";
+import { Exchange } from "../../sgsn/exchange.js";
+import { Interrupted, Skipped, Violation } from "../../sgsn/outcomes.js";
+import { Sgsn } from "../../sgsn/sgsn.js";
+import { reconnectTimeout, timeToDie, type OperatorCommand, type Settings } from "../../settings/settings.js";
+import { Log } from "../../targets/log.js";
+import type { Stand, Target } from "../../targets/target.js";
+import { equalTimersIn, NEEDS_UNEQUAL_TIMERS, unequalTimers } from "../../targets/timers.js";
+import { emptyOutcome, outcomeOf, type Ending, type Outcome } from "./outcome.js";
+import { owningStrays } from "./uncaught.js";
+import { tidyUp } from "./tidy.js";
+import { awaitTurnToStart } from "./turns.js";
+
+/** After the script's last step, so that a second answer to it is still seen. */
+const LAST_LOOK = 100;
+const MIN_TIME_LIMIT = 120_000;
+const LONGEST_START = 1000;
+
+export interface ExecuteOptions {
+  target: Target;
+  settings: Settings;
+  /** Ends the script as inconclusive, with the message of the signal's reason. */
+  signal?: AbortSignal;
+  /** Hears of a stray error that came after the script had ended. */
+  onLateError?: (error: unknown) => void;
+}
+
+/** Runs one script against one PCU, and leaves nothing running. It never rejects. */
+export async function execute(script: Script, options: ExecuteOptions): Promise<Outcome> {
+  const { target, settings } = options;
+  const missing = script.needs.map((need) => target.lacks(need)).find(Boolean);
+  if (missing) return emptyOutcome({ error: new Skipped(`needs ${missing}`) });
+  if (script.mayCrash && target.isBorrowed && !settings.allowCrashes) {
+    return emptyOutcome({ error: new Skipped("may crash the PCU: allow that with --allow-crashes or the setting allowCrashes") });
+  }
+  const timers = script.unequalTimers ? unequalTimers(settings, target.settableTimers) : settings.timers;
+  const equal = script.unequalTimers && equalTimersIn({ ...settings, timers });
+  if (equal) return emptyOutcome({ error: new Skipped(`${NEEDS_UNEQUAL_TIMERS}, but ${equal}`) });
+  const endTurn = target.clock === "real" ? await awaitTurnToStart() : () => {};
+  return new Execution(script, { ...options, settings: { ...settings, timers } }, endTurn).run().finally(endTurn);
+}
+
+class Execution {
+  readonly #script: Script;
+  readonly #options: ExecuteOptions;
+  readonly #onStarted: () => void;
+  readonly #log = new Log();
+  readonly #operated: OperatorCommand[] = [];
+  readonly #aborted: Promise<void>;
+  #release = (): void => {};
+  #abortion?: Ending;
+  #isOver = false;
+  #stand?: Stand;
+  #answerer?: Answerer;
+
+  constructor(script: Script, options: ExecuteOptions, onStarted: () => void) {
+    this.#onStarted = onStarted;
+    this.#script = script;
+    this.#options = options;
+    this.#aborted = new Promise((resolve) => (this.#release = resolve));
+  }
+
+  get #exchange(): Exchange | undefined {
+    return this.#answerer?.exchange;
+  }
+
+  async run(): Promise<Outcome> {
+    const { signal } = this.#options;
+    const began = wallTime();
+    const interrupt = (): void => this.#abort(new Interrupted(stopReasonOf(signal)));
+    signal?.addEventListener("abort", interrupt);
+    if (signal?.aborted) interrupt();
+
+    // A PCU that is still starting wants all the processor that it can get, and is not yet timed.
+    const timedPcu = (): number | undefined => (this.#exchange?.trace.entries.length ? this.#stand?.pid : undefined);
+    const gauge = this.#options.target.clock === "real" ? new WaitGauge(timedPcu) : undefined;
+    const ending = await this.#play().then(
+      () => undefined,
+      (error: unknown) => ({ error }),
+    );
+    const load = gauge && { pcuWait: gauge.stop(), wasBusy: isMachineBusy() };
+    const crash = this.#abortion ? undefined : await this.#crash();
+    this.#isOver = true;
+    const finalEnding = this.#abortion ?? crash ?? ending;
+    const outcome = this.#exchange ? outcomeOf(this.#exchange, this.#script, finalEnding) : emptyOutcome(finalEnding);
+    await this.#clearAway();
+    signal?.removeEventListener("abort", interrupt);
+    return { ...outcome, ...load, hasOperator: this.#operated.length > 0, log: this.#log, wallTime: wallTime() - began };
+  }
+
+  async #play(): Promise<void> {
+    const sgsn = new Sgsn((this.#answerer = await this.#open()));
+    const { exchange } = sgsn.answerer;
+    if (this.#abortion) return;
+    const limit = this.#timeLimit();
+    const cancelLimit = setDeadline(limit, () =>
+      this.#abort(new Error(`the case did not end within ${formatDuration(limit)} of real time`)),
+    );
+    const blame = (error: unknown): void =>
+      this.#isOver ? this.#options.onLateError?.(error) : this.#abort(new StrayError(error));
+    const perform = async (): Promise<void> => {
+      await this.#script.body(createContext(sgsn, (command) => this.#operate(command)));
+      if (!exchange.isStarted) throw new Error("the case never waited for the PCU, so it judged nothing");
+      if (!exchange.journal.unfinishedStep) await exchange.until(() => false, LAST_LOOK);
+    };
+    await Promise.race([owningStrays(blame, perform), this.#aborted]).finally(cancelLimit);
+  }
+
+  async #open(): Promise<Answerer> {
+    const { target, settings } = this.#options;
+    const nsvcCount = this.#script.needs.includes("second-nsvc") ? Math.max(2, settings.nsvci.length) : 1;
+    const timers = this.#script.unequalTimers ? settings.timers : undefined;
+    const abort = (reason: Error): void => this.#abort(reason);
+    const stand = (this.#stand = await target.prepare({ nsvcCount, timers, log: this.#log, abort }));
+    const start = async (): Promise<void> => {
+      const { exchange } = answerer;
+      await stand.start(exchange.configuredChannels.map(({ port }) => port.address));
+      if (stand.clock.kind !== "real") return;
+      stand.clock.until(() => exchange.trace.entries.length > 0, LONGEST_START).then(this.#onStarted, () => {});
+    };
+    const answerer: Answerer = await Answerer.open({ ...stand, settings, start, abort }, nsvcCount);
+    return answerer;
+  }
+
+  #timeLimit(): number {
+    const { settings, target } = this.#options;
+    const longestScript = 8 * (timeToDie(settings) + reconnectTimeout(settings) + settings.startTimeout);
+    return this.#script.timeLimit ?? Math.max(MIN_TIME_LIMIT, target.clock === "real" ? longestScript : 0);
+  }
+
+  async #operate(command: OperatorCommand): Promise<void> {
+    const missing = this.#options.target.lacks(`operator.${command}`);
+    if (missing) throw new Skipped(`needs ${missing}`);
+    if (!this.#exchange?.isStarted) throw new Error("the PCU is not up yet: await sgsn.bringUp() before an operator command");
+    this.#operated.push(command);
+    await this.#stand?.operate(command);
+  }
+
+  /** A crash explains whatever else went wrong, so it takes the place of that. */
+  async #crash(): Promise<Ending | undefined> {
+    try {
+      await this.#stand?.confirmRunning?.();
+    } catch (error) {
+      if (error instanceof Violation) return { error };
+    }
+    return undefined;
+  }
+
+  #abort(reason: Error): void {
+    this.#abortion ??= { error: reason };
+    this.#exchange?.goDeaf();
+    this.#stand?.clock.stop(reason);
+    this.#release();
+  }
+
+  async #clearAway(): Promise<void> {
+    const exchange = this.#exchange;
+    if (this.#answerer && exchange?.isCarriedOver && !this.#abortion)
+      await tidyUp(this.#answerer, [...this.#operated], (command) => this.#operate(command));
+    this.#abort(new CaseOver());
+    await this.#stand?.stop(exchange?.configuredChannels.map((channel) => exchange.remoteOf(channel)) ?? []);
+    await exchange?.close();
+  }
+}
+
+/** What a script gets if it still waits when its case has ended. */
+class CaseOver extends Error {
+  constructor() {
+    super("a step was still under way when the case ended; is an await missing?");
+  }
+}
+
+/** Even a failed assertion is the case's own fault if nothing was waiting for it. */
+class StrayError extends Error {
+  constructor(cause: unknown) {
+    super(`uncaught ${String(cause)}`, { cause });
+    if (cause instanceof Error) this.stack = cause.stack;
+  }
+}

@@ -1,0 +1,147 @@
+import type { CaseContext } from "../catalogue/context.js";
+import { formatDuration } from "../../platform/clock/clock.js";
+import { messageOf } from "../../errors.js";
+import { execute, type ExecuteOptions } from "../execution/execute.js";
+import { startFailure } from "../execution/judge.js";
+import { isBreakdown } from "../execution/outcome.js";
+import { formatAddress } from "../../platform/address.js";
+import { formatPdu } from "../../protocol/ns/codec/notation.js";
+import { knock } from "../../sgsn/establish.js";
+import { Exchange } from "../../sgsn/exchange.js";
+import { spotOf } from "../../sgsn/expectations.js";
+import { Inconclusive, Interrupted } from "../../sgsn/outcomes.js";
+import { Sgsn } from "../../sgsn/sgsn.js";
+import type { Entry } from "../../sgsn/trace.js";
+import type { DialectName } from "../../settings/settings.js";
+import { isAboutStepping, NotStepped } from "../../targets/stepping/refusals.js";
+import type { Target } from "../../targets/target.js";
+import type { Message } from "../../protocol/ns/message.js";
+import { reasonNotToStep } from "./follows.js";
+
+/** The PDUs that give a dialect away. */
+const TELLTALES: Partial<Record<Message["type"], DialectName>> = { "NS-RESET": "reset-block", "SNS-SIZE": "sns" };
+const REMEDY = "; mend the settings, or have gbspec init write them";
+
+function receivedBy({ trace }: Exchange, origin: Entry["origin"] = "pcu"): Message[] {
+  return trace.entries.filter((entry) => entry.origin === origin).map(({ message }) => message);
+}
+
+function remediesForSilence(exchange: Exchange, target: Target): string[] {
+  const [stranger] = receivedBy(exchange, "stranger");
+  if (stranger)
+    return [`${formatAddress(stranger.from)} sent ${formatPdu(stranger)}; if that is the PCU, name it in the setting pcuAddress`];
+  const ports = target.isBorrowed
+    ? "Check that it sends to that address, which --listen sets"
+    : "If it sends to a fixed port, name that with --listen; else give it {GBSPEC_SGSN_PORT}, as an argument or through --template";
+  const own = target.isBorrowed ? "" : ", or have it listen on {GBSPEC_PCU_PORT}";
+  return [
+    ports,
+    "If it takes longer to start, raise the setting startTimeout",
+    `If it waits for the SGSN to begin, give its address in the setting pcuAddress${own}`,
+  ];
+}
+
+async function awaitFirstWord(sgsn: Sgsn, target: Target): Promise<void> {
+  const { exchange, signallingChannel: channel } = sgsn.answerer;
+  const { settings, dialect } = exchange;
+  const isHeard = (): boolean => receivedBy(exchange).length > 0;
+  const patience = exchange.patience + (dialect.mayOpenLate ? settings.timers.test : 0);
+  if (exchange.isPassive) await exchange.start().then(() => knock(spotOf(sgsn.answerer, channel), isHeard));
+  if (!(await exchange.until(isHeard, exchange.isPassive ? 0 : patience)) && dialect.knock && exchange.remoteOf(channel)) {
+    sgsn.send(dialect.knock);
+    await exchange.until(isHeard, settings.responseTimeout);
+  }
+  if (isHeard()) return;
+  checkDialect(exchange, receivedBy(exchange, "stranger"));
+  const silence = `the PCU is mute: no ${exchange.isPassive ? "NS-RESET-ACK" : dialect.opening} came to ${formatAddress(sgsn.address)} within ${formatDuration(patience)}`;
+  throw new Inconclusive([silence, ...remediesForSilence(exchange, target).map((remedy) => `  ${remedy}.`)].join("\n"));
+}
+
+function checkDialect({ settings }: Exchange, messages: Message[]): void {
+  const [first] = messages;
+  const spoken = first && TELLTALES[first.type];
+  if (spoken && spoken !== settings.dialect) {
+    throw new Inconclusive(
+      `the PCU opens with ${first.type}, which the dialect ${settings.dialect} does not have; use --dialect ${spoken}`,
+    );
+  }
+}
+
+function checkIdentifiers(sgsn: Sgsn): void {
+  const { exchange } = sgsn.answerer;
+  const { nsei, nsvci, pcuAddress } = exchange.settings;
+  const named = receivedBy(exchange).find((message) => message.link === sgsn.name && message.nsei !== undefined);
+  // Which of several NS-VCs on one port speaks first is a matter of chance, unless its address is given.
+  const further = receivedBy(exchange, "stranger").filter(
+    (message) => !pcuAddress && message.type === "NS-RESET" && message.nsei === named?.nsei,
+  );
+  const undeclared = [...new Set([named, ...further].flatMap((message) => message?.nsvci ?? []))].filter(
+    (used) => !nsvci.includes(used),
+  );
+  const wrong = [
+    named && named.nsei !== nsei && `NSEI ${named.nsei}, but the setting nsei is ${nsei}`,
+    undeclared.length > 0 && `NS-VCI ${undeclared.join(", ")}, but the setting nsvci is ${nsvci.join(", ")}`,
+  ].filter(Boolean);
+  if (wrong.length > 0) throw new Inconclusive(`the PCU uses ${wrong.join(", and ")}${REMEDY}`);
+}
+
+/** It may have more cells than are declared, which are answered and left alone. */
+async function checkCells(sgsn: Sgsn): Promise<void> {
+  const { exchange } = sgsn.answerer;
+  const { bvci: declared, timers } = exchange.settings;
+  const cells = (): number[] =>
+    [...new Set(receivedBy(exchange).flatMap(({ bssgp }) => (bssgp?.type === "BVC-RESET" && bssgp.bvci) || []))].filter(
+      (bvci) => bvci > 1,
+    );
+  if (cells().length === 0 || (await exchange.until(() => declared.every((bvci) => cells().includes(bvci)), timers.test))) return;
+  throw new Inconclusive(
+    `the PCU's cells have BVCI ${cells().join(", ")}, but the setting bvci is ${declared.join(", ")}${REMEDY}`,
+  );
+}
+
+async function greet({ sgsn }: CaseContext, { target, settings: ofRun }: ExecuteOptions): Promise<void> {
+  const { exchange } = sgsn.answerer;
+  const { settings } = exchange;
+  // A PCU names its identifiers only when it starts over, so one that is running is not answered until it does.
+  const opening =
+    exchange.isCarriedOver && !exchange.dialect.mayOpenLate && !exchange.isPassive ? sgsn.answerer.provokeOpening() : undefined;
+  opening?.catch(() => {});
+  await awaitFirstWord(sgsn, target);
+  checkDialect(exchange, receivedBy(exchange));
+  await opening;
+  const types = receivedBy(exchange).map(({ type }) => type);
+  if (settings.dialect === "reset-block" && types.includes("NS-RESET-ACK") && !types.includes("NS-RESET"))
+    settings.passive = ofRun.passive = true;
+  checkIdentifiers(sgsn);
+  // That it does not come up is for a case to say.
+  await sgsn.bringUp().catch((error: unknown) => {
+    if (!(error instanceof Inconclusive) || error instanceof Interrupted) throw error;
+  });
+  checkIdentifiers(sgsn);
+  if (settings.bssgp) await checkCells(sgsn);
+}
+
+/**
+ * Says why no case could judge this PCU, if so: it does not start, is mute, or is not what the settings describe.
+ * If it answers a reset but starts none, that goes into the settings, so that each case knows it whatever else is selected.
+ */
+export async function preflight(options: ExecuteOptions): Promise<string | undefined> {
+  const obstacle = await obstacleTo(options);
+  const onRealClock = options.target.onRealClock?.();
+  if (!onRealClock || options.signal?.aborted) return obstacle;
+  if (!obstacle) return reasonNotToStep(options, onRealClock);
+  if (isAboutStepping(obstacle) || obstacle.includes(REMEDY) || (await obstacleTo({ ...options, target: onRealClock })))
+    return obstacle;
+  return new NotStepped(`it starts on the real clock, but on the stepped one ${obstacle.split("\n")[0]}`).message;
+}
+
+async function obstacleTo(options: ExecuteOptions): Promise<string | undefined> {
+  const outcome = await execute({ checks: [], needs: [], body: (context) => greet(context, options) }, options);
+  const { ending, log } = outcome;
+  // One that spoke and then broke down is for the cases to judge.
+  if (!ending || (isBreakdown(ending) && !startFailure(outcome))) return undefined;
+  const lastWords = log.lastLines().map((line) => `\n  ${line}`);
+  return (
+    (startFailure(outcome) ?? messageOf(ending.error)) + (lastWords.length > 0 ? `\nIts last words:${lastWords.join("")}` : "")
+  );
+}

@@ -1,0 +1,131 @@
+import { setMaxListeners } from "node:events";
+import pLimit from "p-limit";
+import type { Case } from "../catalogue/cases.js";
+import { stopReasonOf } from "../../errors.js";
+import { Survey, watcherOf, type Judged } from "../histories/survey.js";
+import { execute } from "../execution/execute.js";
+import { judge } from "../execution/judge.js";
+import { withRootObstacles } from "../execution/prevented.js";
+import { emptyOutcome, hasHeardPcu, type Outcome } from "../execution/outcome.js";
+import { Tries } from "../execution/tries.js";
+import { Inconclusive } from "../../sgsn/outcomes.js";
+import { PduTally } from "../../report/model/pdu-tally.js";
+import type { CaseResult } from "../../report/model/schema.js";
+import type { Settings } from "../../settings/settings.js";
+import type { Target } from "../../targets/target.js";
+import { jobCount } from "./jobs.js";
+import { startingOrder } from "./order.js";
+import { preflight } from "./preflight.js";
+
+/** So many cases in a row that hear nothing mean that the PCU is gone. */
+const MAX_UNHEARD = 3;
+
+export interface RunOptions {
+  target: Target;
+  settings: Settings;
+  jobs?: number;
+  strict?: boolean;
+  signal?: AbortSignal;
+  /** Is told of each case as it ends, and may add to its result. The outcome is not kept beyond that. */
+  onResult?: (result: CaseResult, outcome: Outcome) => void;
+}
+
+export interface RunResults {
+  /** In the order given, whatever the order in which they ran. */
+  cases: CaseResult[];
+  incompleteReason?: string;
+  /** What crossed the wire in all of them. */
+  tally?: PduTally;
+}
+
+export async function runCases(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
+  const obstacle = await preflight(options);
+  return obstacle ? { cases: [], incompleteReason: stopReasonOf(options.signal) ?? obstacle } : runOnReachedPcu(cases, options);
+}
+
+/** The same, for a PCU that has passed the preflight. */
+export function runOnReachedPcu(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
+  return new Run(cases, options).perform();
+}
+
+class Run {
+  readonly #options: RunOptions;
+  readonly #results = new Map<string, CaseResult>();
+  readonly #lateErrors = new Map<Case, unknown>();
+  readonly #giveUp = new AbortController();
+  readonly #signal: AbortSignal;
+  readonly #cases: readonly Case[];
+  readonly #survey: Survey;
+  readonly #tally: PduTally;
+  #unheard = 0;
+
+  constructor(cases: readonly Case[], options: RunOptions) {
+    this.#cases = cases;
+    this.#survey = new Survey(cases.filter(watcherOf), options);
+    this.#tally = new PduTally(options.settings);
+    this.#options = options;
+    this.#signal = AbortSignal.any([this.#giveUp.signal, ...(options.signal ? [options.signal] : [])]);
+    setMaxListeners(0, this.#signal);
+  }
+
+  async perform(): Promise<RunResults> {
+    const { target, settings, jobs } = this.#options;
+    const cases = this.#cases;
+    const scripts = [...this.#survey.histories.keys(), ...cases.filter((next) => !watcherOf(next))];
+    let open = (await startingOrder(scripts, target, settings)).map((next) => new Tries(next, this.#options));
+    // Our own PCUs are part of the load, so each round runs half as many side by side.
+    for (let width = jobCount(target, jobs); open.length > 0; width = Math.ceil(width / 2)) {
+      const limit = pLimit(width);
+      const areSettled = await Promise.all(open.map((tries) => limit(() => this.#attempt(tries))));
+      open = open.filter((_, index) => !areSettled[index]);
+    }
+    for (const watched of this.#signal.aborted ? [] : cases.filter(watcherOf))
+      this.#keep(watched, this.#survey.resultOf(watched));
+    return {
+      cases: withRootObstacles(cases.map((next) => this.#finalResult(next))),
+      incompleteReason: stopReasonOf(this.#signal),
+      tally: this.#tally,
+    };
+  }
+
+  /** False if a busy machine leaves the verdict in doubt, so that the case has to run again. */
+  async #attempt(tries: Tries): Promise<boolean> {
+    const { target, settings } = this.#options;
+    const { subject } = tries;
+    if (this.#signal.aborted) return true;
+    const onLateError = (error: unknown): void => void this.#lateErrors.set(subject, error);
+    const outcome = await execute(subject, { target, settings, signal: this.#signal, onLateError });
+    const settled = tries.add(outcome);
+    // Settled or not, or a PCU that is gone would be waited for in every case before any is settled.
+    this.#watchForLoss(settled?.result ?? judge(subject, outcome), outcome);
+    if (!settled) return false;
+    this.#tally.startOver(settled.outcome.settings?.timers);
+    for (const { origin, message } of settled.outcome.entries) if (origin !== "stranger") this.#tally.add(message);
+    if (this.#survey.histories.has(subject)) this.#survey.add(subject, settled);
+    else this.#keep(subject, settled);
+    return true;
+  }
+
+  #keep({ id }: Case, { result, outcome }: Judged): void {
+    this.#results.set(id, result);
+    this.#options.onResult?.(result, outcome);
+  }
+
+  #watchForLoss({ verdict, message, blockedBy }: CaseResult, outcome: Outcome): void {
+    if (hasHeardPcu(outcome)) this.#unheard = 0;
+    else if (verdict === "inconclusive" && !blockedBy && ++this.#unheard >= MAX_UNHEARD)
+      this.#giveUp.abort(new Error(`the PCU is gone: ${message}`));
+  }
+
+  #finalResult(subject: Case): CaseResult {
+    const result =
+      this.#results.get(subject.id) ?? judge(subject, emptyOutcome({ error: new Inconclusive(stopReasonOf(this.#signal)) }));
+    if (!this.#lateErrors.has(subject)) return result;
+    return {
+      ...result,
+      verdict: "error",
+      message: `uncaught after the case had ended: ${String(this.#lateErrors.get(subject))}`,
+      findings: [],
+    };
+  }
+}

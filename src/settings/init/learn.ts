@@ -1,0 +1,98 @@
+import { formatDuration } from "../../platform/clock/clock.js";
+import { messageOf, TargetError } from "../../errors.js";
+import { Inconclusive, Skipped } from "../../sgsn/outcomes.js";
+import { bringUp } from "./bring-up.js";
+import { allMissing, planFor, type Measurement, type ReadingName, type Readings } from "./measurements.js";
+import { survey, type Survey } from "./survey.js";
+import { visit, type LearnOptions, type Visit } from "./visit.js";
+
+export interface Learned extends Survey {
+  readings: Readings;
+}
+
+function describeSurvey({ dialect, isPassive, nsei, links, cells, bssgp }: Survey): string {
+  const parts = [
+    `dialect ${dialect}`,
+    isPassive && "never starts a reset",
+    nsei !== undefined && `NSEI ${nsei}`,
+    dialect === "reset-block" && `NS-VCI ${links.map(({ nsvci }) => nsvci).join(", ")}`,
+    cells.length > 0 && `BVCI ${cells.join(", ")}`,
+    { answers: "BSSGP answers", "ignores-reset": "BSSGP does not answer BVC-RESET", none: "no BSSGP" }[bssgp],
+  ];
+  return `Found: ${parts.filter(Boolean).join("; ")}`;
+}
+
+/** Gathers readings and tells of each. Where two measurements find the same setting, the first value stays. */
+class Notebook {
+  readonly readings: Readings = {};
+  readonly #options: LearnOptions;
+
+  constructor(options: LearnOptions) {
+    this.#options = options;
+  }
+
+  add(readings: Readings): void {
+    for (const name of Object.keys(readings) as ReadingName[]) {
+      const [reading, earlier] = [readings[name], this.readings[name]];
+      if (!reading || (earlier && "value" in earlier)) continue;
+      this.readings[name] = reading;
+      if ("missing" in reading) this.#options.onProgress?.(`  ${name}: not measured, as ${reading.missing}`);
+      else if (name.startsWith("timers.")) this.#options.onProgress?.(`  ${name}: ${formatDuration(Number(reading.value))}`);
+      else if (name.startsWith("retries.")) this.#options.onProgress?.(`  ${name}: ${reading.value}`);
+    }
+  }
+
+  /** A PCU that breaks down, or an operator's command that fails, costs only this measurement. */
+  async take({ names }: Measurement, taking: Promise<Readings>): Promise<void> {
+    try {
+      this.add(await taking);
+    } catch (error) {
+      this.#options.signal?.throwIfAborted();
+      if (![TargetError, Inconclusive, Skipped].some((kind) => error instanceof kind)) throw error;
+      this.add(allMissing(names, messageOf(error).split("\n")[0] ?? ""));
+    }
+  }
+}
+
+/** Finds out from the wire what a PCU's settings are. */
+export async function learn(options: LearnOptions): Promise<Learned> {
+  const { target, onProgress: say = () => {} } = options;
+  const notebook = new Notebook(options);
+  const begin = (found: Survey): Measurement[] => {
+    const { measurements, beyondReach } = planFor(found, target);
+    const pace = target.isParallel
+      ? "side by side; with default timers that takes about 70 s"
+      : "one after another; that may take minutes";
+    say(describeSurvey(found));
+    say(target.clock === "real" ? `Measuring its timers ${pace}` : "Measuring its timers on the stepped clock");
+    notebook.add(beyondReach);
+    return measurements;
+  };
+  const measureInTurn = async (only: Visit, found: Survey): Promise<void> => {
+    for (const measurement of begin(found)) {
+      only.sgsn.withheld = measurement.withheld;
+      await notebook.take(measurement, measurement.take(only));
+    }
+    only.sgsn.withheld = [];
+    await bringUp(only, found, options.settings.responseTimeout);
+  };
+
+  const canRestart = !target.lacks("restart");
+  const found = await visit(options, [], async (first) => {
+    const seen = await survey(first, say);
+    if (!canRestart) await measureInTurn(first, seen);
+    return seen;
+  });
+  const measureAfresh = (measurement: Measurement): Promise<void> =>
+    notebook.take(
+      measurement,
+      visit(options, measurement.withheld, (fresh) => measurement.take(fresh)),
+    );
+  const measurements = canRestart ? begin(found) : [];
+  if (target.isParallel) {
+    // Every PCU has ended before an error is passed on.
+    const outcomes = await Promise.allSettled(measurements.map(measureAfresh));
+    for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
+  } else for (const measurement of measurements) await measureAfresh(measurement);
+  return { ...found, readings: notebook.readings };
+}

@@ -1,0 +1,92 @@
+import { formatDuration } from "../../platform/clock/clock.js";
+import type { PduType } from "../../protocol/ns/codec/layouts.js";
+import type { Heard } from "./responder.js";
+import type { Visit } from "./visit.js";
+
+/** A little more than TS 48.016 clause 11 allows for Tns-test, and for any timer. */
+export const LONGEST_TEST = 65_000;
+export const LONGEST_TIMER = 125_000;
+
+/** A series is taken to have no end once it has so many repeats and has lasted so long, or has more than a setting can say. */
+const ENDLESS = { repeats: 20, time: 60_000, most: 100 };
+
+const AT_ONCE = 20;
+
+/** A value from the wire, or why there is none. */
+export type Reading<Value = number> = { value: Value; remark?: string } | { missing: string };
+
+export interface Series {
+  timer: Reading;
+  retries: Reading;
+  isEndless?: boolean;
+  last?: Heard;
+}
+
+export interface SeriesRequest {
+  type: PduType;
+  /** For the first one. */
+  patience: number;
+  /** The starting point, which is kept where the wire agrees with it. */
+  given: { timer: number; retries: number | "unlimited" };
+  /** What shows that the PCU has given up. */
+  enders: readonly Heard["type"][];
+}
+
+export function median(values: readonly number[]): number {
+  return [...values].sort((a, b) => a - b)[Math.floor((values.length - 1) / 2)] ?? NaN;
+}
+
+/** The time that someone is likely to have configured: the given one, or else the roundest that is near enough. */
+export function rounded(time: number, given: number): number {
+  const candidates = [given, ...[1000, 500, 100, 50].map((step) => Math.round(time / step) * step)];
+  const isNear = (candidate: number): boolean => candidate > 0 && Math.abs(candidate - time) <= Math.max(15, time * 0.015);
+  return candidates.find(isNear) ?? Math.max(10, Math.round(time / 10) * 10);
+}
+
+const noSeries = (missing: string): Series => ({ timer: { missing }, retries: { missing } });
+
+/** Follows the repeats of a PDU that the responder withholds, on the link where it came first. */
+export async function followSeries({ sgsn, stand }: Visit, { type, patience, given, enders }: SeriesRequest): Promise<Series> {
+  const opener = (): Heard | undefined => sgsn.heard.find((heard) => heard.type === type && heard.isWithheld);
+  await stand.clock.until(() => opener() !== undefined, patience);
+  let last = opener();
+  if (!last) return noSeries(`no ${type} came within ${formatDuration(patience)}`);
+
+  const { link } = last;
+  const gaps: number[] = [];
+  const follows = (heard: Heard): boolean =>
+    heard.link === link ? heard.type === type || enders.includes(heard.type) : heard.type === "SNS-SIZE";
+  const fewest = Math.max(ENDLESS.repeats, given.retries === "unlimited" ? 0 : given.retries);
+  const isEndless = (): boolean =>
+    gaps.length > ENDLESS.most || (gaps.length > fewest && gaps.length * median(gaps) > ENDLESS.time);
+  let hasGivenUp = false;
+  while (!isEndless()) {
+    const { at }: Heard = last;
+    const from = sgsn.heard.indexOf(last) + 1;
+    const upcoming = (): Heard | undefined => sgsn.heard.slice(from).find(follows);
+    const longest = gaps.length > 0 ? 1.5 * median(gaps) + 50 : Math.max(LONGEST_TIMER, 2 * given.timer);
+    await stand.clock.until(() => upcoming() !== undefined, Math.max(0, at + longest - stand.clock.now()));
+    const next = upcoming();
+    hasGivenUp = next !== undefined && next.type !== type;
+    if (!next || hasGivenUp || next.at - at > longest + stand.clock.lagBetween(at, next.at)) break;
+    // OsmoPCU sends one more NS-ALIVE in the act of starting IP-SNS over, which is no repeat.
+    const isStartingOver = (): boolean =>
+      sgsn.heard.slice(from).some((heard) => heard.type === "SNS-SIZE" && heard.at - next.at <= AT_ONCE);
+    hasGivenUp = type === "NS-ALIVE" && (await stand.clock.until(isStartingOver, AT_ONCE));
+    if (hasGivenUp) break;
+    gaps.push(next.at - at);
+    last = next;
+  }
+
+  const once = { missing: `${type} was not repeated` };
+  if (gaps.length === 0) return { timer: once, retries: hasGivenUp ? { value: 0 } : once, last };
+  const timer = { value: rounded(median(gaps), given.timer) };
+  if (isEndless())
+    return { timer, retries: { missing: `${type} still went on after ${gaps.length} repeats` }, isEndless: true, last };
+  // Some read "N retries" as N in all, and both readings pass. A PCU that takes its count from us would else lose one each time.
+  const retries =
+    given.retries === gaps.length + 1
+      ? { value: given.retries, remark: `${given.retries} in all, with the first` }
+      : { value: gaps.length };
+  return { timer, retries, last };
+}

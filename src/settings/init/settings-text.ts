@@ -1,0 +1,140 @@
+import { Document, isScalar, visit } from "yaml";
+import { formatDuration } from "../../platform/clock/clock.js";
+import { formatAddress, sameAddress } from "../../platform/address.js";
+import { plain } from "../../report/formats/text.js";
+import { reconnectTimeout, resolveSettings, type Settings, type SettingsInput } from "../settings.js";
+import type { Learned } from "./learn.js";
+import type { ReadingName } from "./measurements.js";
+import { extended, type Demand } from "./starting-point.js";
+
+const UNCHECKED = "measured, not checked";
+const SEEN = "seen on the wire";
+/** Room for a PCU that takes a little longer to start over next time. */
+const RECONNECT_MARGIN = 1.2;
+
+export interface Sources {
+  learned: Learned;
+  /** What the user gave, with paths as they are from the new file's folder. */
+  given: SettingsInput;
+  /** What the PCU was started with. */
+  start: Settings;
+  demand: Demand;
+  /** The line that runs the cases with this file. */
+  usage: string;
+}
+
+type Line = [name: string, value: unknown, comment: string];
+
+const oneOrList = <Item>(list: Item[]): Item | Item[] | undefined => (list.length === 1 ? list[0] : list);
+
+function nsvcLines({ learned: { dialect, links }, start, demand }: Sources): Line[] {
+  if (dialect === "sns")
+    return start.nsvci.length > 1 ? [["nsvci", start.nsvci, "IP-SNS has no NS-VCIs; only their number counts"]] : [];
+  const count = Math.max(links.length, demand.nsvcs);
+  const heard = links.flatMap(({ nsvci }) => nsvci ?? []);
+  const unused = start.nsvci.filter((nsvci) => !heard.includes(nsvci));
+  // With placeholders, the position in the list decides which NS-VC is which.
+  const isOurs =
+    heard.every((nsvci) => start.nsvci.includes(nsvci)) &&
+    start.nsvci.length === count &&
+    !start.listen?.some(({ port }) => port);
+  const nsvcis = isOurs ? start.nsvci : extended([...heard, ...unused], count).slice(0, count);
+  const unheard = count > links.length ? `; ${count} have placeholders, but only ${links.length} spoke` : "";
+  const lines: Line[] = [
+    ["nsvci", oneOrList(nsvcis), (dialect === "static" ? "not on the wire in this dialect; one for each path" : SEEN) + unheard],
+  ];
+  const listen = links.flatMap(({ place }) => start.listen?.[place] ?? []);
+  if (listen.length === count && listen.some(({ port }) => port > 0))
+    lines.push(["listen", oneOrList(listen.map(formatAddress)), "where the PCU sends, for each NS-VC"]);
+  if (start.pcuAddress && links.some(({ remote }) => start.pcuAddress?.some((address) => sameAddress(address, remote))))
+    lines.push(["pcuAddress", oneOrList(links.map(({ remote }) => formatAddress(remote))), "the PCU's end of each NS-VC"]);
+  return lines;
+}
+
+function identityLines(sources: Sources): Line[] {
+  const { learned, start, demand } = sources;
+  const { nsei, cells } = learned;
+  const known = start.bvci.filter((bvci, index) => cells.includes(bvci) || (index < demand.cells && cells.length < demand.cells));
+  const bvcis = [...new Set([...known, ...cells])];
+  const bssgp = {
+    answers: "it answers a BVC-RESET for BVCI 0",
+    "ignores-reset": `${UNCHECKED}: it sends BSSGP, but does not answer a BVC-RESET for BVCI 0, which the cases on data need`,
+    none: `${UNCHECKED}: it sent no data, and did not answer a BVC-RESET for BVCI 0`,
+  };
+  const passive: Line = [
+    "passive",
+    learned.isPassive,
+    learned.isPassive ? `${UNCHECKED}: it waited for the SGSN's NS-RESET` : SEEN,
+  ];
+  return [
+    ["dialect", learned.dialect, SEEN],
+    ["nsei", nsei ?? start.nsei, nsei === undefined ? "could not be measured, as no PDU named it" : SEEN],
+    ...nsvcLines(sources),
+    [
+      "bvci",
+      oneOrList(cells.length > 0 ? bvcis : start.bvci),
+      cells.length > 0 ? SEEN : "could not be measured, as no cell spoke",
+    ],
+    ["bssgp", learned.bssgp === "answers", bssgp[learned.bssgp]],
+    ...(learned.isPassive || start.passive ? [passive] : []),
+  ];
+}
+
+function measuredLines({ learned: { readings }, start }: Sources): Line[] {
+  const defaults = resolveSettings();
+  const ofSection = (section: "timers" | "retries"): Line[] =>
+    Object.entries(start[section]).flatMap(([key, starting]): Line[] => {
+      const name = `${section}.${key}` as ReadingName;
+      const reading = readings[name];
+      if (!reading) return [];
+      const written = (value: unknown): unknown => (section === "timers" ? Number(value) / 1000 : value);
+      const usual = (defaults[section] as Record<string, number | string>)[key];
+      if ("missing" in reading) {
+        const origin = starting === usual ? "the default" : "as given";
+        return [[name, written(starting), `${origin}; could not be measured, as ${reading.missing}`]];
+      }
+      const mark =
+        reading.value === usual ? "measured, and the default" : `${UNCHECKED}; the default is ${String(written(usual))}`;
+      return [[name, written(reading.value), reading.remark ? `${mark} (${reading.remark})` : mark]];
+    });
+  return [...ofSection("timers"), ...ofSection("retries")];
+}
+
+function reconnectLines({ learned: { readings }, start }: Sources): Line[] {
+  const timer = (name: "test" | "reset"): number => {
+    const reading = readings[`timers.${name}`];
+    return reading && "value" in reading ? Number(reading.value) : start.timers[name];
+  };
+  const allowed = reconnectTimeout({ ...start, timers: { ...start.timers, test: timer("test"), reset: timer("reset") } });
+  const reading = readings.reconnectTimeout;
+  if (!reading) return [];
+  if ("missing" in reading) return [["reconnectTimeout", allowed / 1000, `could not be measured, as ${reading.missing}`]];
+  const took = Number(reading.value);
+  if (took < allowed * 0.95) return [];
+  const comment = `${UNCHECKED}: it started over ${formatDuration(Math.round(took / 100) * 100)} after losing the link`;
+  return [["reconnectTimeout", Math.ceil((took * RECONNECT_MARGIN) / 1000), comment]];
+}
+
+/** The settings file: what was given, overlaid with what was learned, and where each value comes from. */
+export function settingsText(sources: Sources): string {
+  const document = new Document(sources.given, { aliasDuplicateObjects: false });
+  document.commentBefore = [
+    ` Written by gbspec init. To judge the PCU: ${plain(sources.usage)}`,
+    " Times are in seconds. A measured value is what the PCU did, which proves nothing about what it should do:",
+    ` compare each one marked "${UNCHECKED}" with what you intended, or the run will take a wrong one as right.`,
+  ].join("\n");
+  for (const [name, value, comment] of [...identityLines(sources), ...measuredLines(sources), ...reconnectLines(sources)]) {
+    const path = name.split(".");
+    const node = document.createNode(value);
+    node.comment = ` ${plain(comment)}`;
+    document.deleteIn(path.length > 1 && !document.has(path[0]) ? [name] : path);
+    document.setIn(path, node);
+  }
+  visit(document, {
+    Seq(_key, list) {
+      list.flow = true;
+      for (const item of list.items) if (isScalar(item) && typeof item.value === "string") item.type = "QUOTE_DOUBLE";
+    },
+  });
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false, doubleQuotedAsJSON: true });
+}

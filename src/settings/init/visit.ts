@@ -1,0 +1,73 @@
+import { messageOf, TargetError } from "../../errors.js";
+import type { PduType } from "../../protocol/ns/codec/layouts.js";
+import { Violation } from "../../sgsn/outcomes.js";
+import type { Settings } from "../settings.js";
+import { Log } from "../../targets/log.js";
+import type { Stand, Target } from "../../targets/target.js";
+import { Responder } from "./responder.js";
+
+export interface LearnOptions {
+  target: Target;
+  /** What the PCU is started with. Its timers only ever lengthen a wait. */
+  settings: Settings;
+  signal?: AbortSignal;
+  onProgress?: (line: string) => void;
+}
+
+/** One PCU, with a responder for its SGSN. */
+export interface Visit {
+  stand: Stand;
+  sgsn: Responder;
+  settings: Settings;
+}
+
+function remedyFor(ending: string): string {
+  if (ending.includes("foreground")) return "";
+  if (/exited with code 0/.test(ending)) return "; it must stay in the foreground, so turn off its daemon mode";
+  return /exited with code/.test(ending) ? "; check that the command after -- runs by itself, and stays in the foreground" : "";
+}
+
+/** Starts a PCU, does `work` with it, and leaves nothing running. */
+export async function visit<Result>(
+  { target, settings, signal }: LearnOptions,
+  withheld: readonly PduType[],
+  work: (visit: Visit) => Promise<Result>,
+): Promise<Result> {
+  signal?.throwIfAborted();
+  const log = new Log();
+  let ending: Error | undefined;
+  let stopClock: ((reason: Error) => void) | undefined = undefined;
+  const abort = (reason: Error): void => {
+    ending ??= reason;
+    stopClock?.(reason);
+  };
+  const stand = await target.prepare({ nsvcCount: settings.nsvci.length, log, abort });
+  stopClock = (reason) => stand.clock.stop(reason);
+  const interrupt = (): void => abort(new Error("interrupted"));
+  signal?.addEventListener("abort", interrupt);
+  const sgsn = new Responder(stand.clock);
+  sgsn.withheld = withheld;
+  sgsn.isMute = stand.arrival === "carried-over";
+  try {
+    signal?.throwIfAborted();
+    await sgsn.listen(stand);
+    await stand.start(sgsn.addresses);
+    return await work({ stand, sgsn, settings });
+  } catch (error) {
+    signal?.throwIfAborted();
+    // On the stepped clock, a crash or a hang comes through the wait that it ends.
+    if (!ending && !(error instanceof TargetError || error instanceof Violation)) throw error;
+    const cause = messageOf(ending ?? error);
+    const lastWords = log.lastLines().map((line) => `\n  ${line}`);
+    throw new TargetError(cause + remedyFor(cause) + (lastWords.length > 0 ? `\nIts last words:${lastWords.join("")}` : ""));
+  } finally {
+    signal?.removeEventListener("abort", interrupt);
+    stand.clock.stop(new Error("the visit is over"));
+    await stand.stop([]);
+    await sgsn.close();
+  }
+}
+
+export async function pause({ stand }: Visit, time: number): Promise<void> {
+  await stand.clock.until(() => false, time);
+}

@@ -1,0 +1,150 @@
+import { endpointLists, sameAddress, type Endpoint } from "../platform/address.js";
+import type { OutgoingFields } from "../protocol/ns/codec/encode.js";
+import type { PduType } from "../protocol/ns/codec/layouts.js";
+import { reconnectTimeout, timeToDie } from "../settings/settings.js";
+import type { Message } from "../protocol/ns/message.js";
+import { matchesAny, type FullPattern } from "../protocol/ns/patterns.js";
+import { isChange } from "../protocol/ns/state/read-sns.js";
+import { bssgpAnswer } from "./bssgp-answers.js";
+import type { Channel } from "./channel.js";
+import { Exchange, type ExchangeOptions } from "./exchange.js";
+import type { Entry } from "./trace.js";
+
+/** The SGSN's automatic side: it answers each PDU of the PCU's as the state of the links calls for, unless a script has said otherwise. */
+export class Answerer {
+  readonly exchange: Exchange;
+  /** What the script lets the PCU send without being expected. */
+  readonly allowed: FullPattern[] = [];
+  /** The endpoints for the SGSN's own SNS-CONFIG, if the script chose them. */
+  offer?: Endpoint[];
+  #isMutedUntilOpening: boolean;
+  /** The PCU's NS reacts to plain data. Flow control then goes unanswered, lest a case take that reaction for one to its own PDU. */
+  #isDataProvoking = false;
+
+  /** Listens for each NS-VC; those beyond `linksUsed` stay dormant. */
+  static async open(options: ExchangeOptions, linksUsed = options.nsvcs.length): Promise<Answerer> {
+    const answerer = new Answerer(options);
+    try {
+      for (const [index, nsvc] of options.nsvcs.entries()) await answerer.listen({ ...nsvc, isDormant: index >= linksUsed });
+    } catch (error) {
+      await answerer.exchange.close();
+      throw error;
+    }
+    return answerer;
+  }
+
+  private constructor(options: ExchangeOptions) {
+    this.exchange = new Exchange(options);
+    this.#isMutedUntilOpening = options.arrival === "restarted";
+  }
+
+  get offeredEndpoints(): Endpoint[] {
+    return this.offer ?? this.exchange.channels.slice(0, 1).map(({ port }) => ({ ...port.address, signalling: 1, data: 1 }));
+  }
+
+  /** The first link that the PCU knows for BVCI 0. */
+  get signallingChannel(): Channel {
+    const endpoint = this.offeredEndpoints.find(({ signalling }) => signalling > 0);
+    const channel = this.exchange.channels.find(({ port }) => endpoint && sameAddress(port.address, endpoint));
+    if (!channel) throw new Error("no open link is offered with a signalling weight");
+    return channel;
+  }
+
+  listen(place: Parameters<Exchange["open"]>[0]): Promise<Channel> {
+    return this.exchange.open(place, (channel, message) => this.#takeIn(channel, message));
+  }
+
+  /** Plays dead until the PCU starts over, and returns the PDU with which it does. */
+  async provokeOpening(): Promise<Message | undefined> {
+    const { exchange } = this;
+    const { trace, settings, dialect } = exchange;
+    const unread = trace.unread();
+    const opening = (): Entry | undefined =>
+      unread().find(({ message, isBackground }) => message.type === dialect.opening && !isBackground);
+    this.#isMutedUntilOpening = !opening();
+    await exchange.until(() => opening() !== undefined, timeToDie(settings) + reconnectTimeout(settings));
+    this.#isMutedUntilOpening = false;
+    const entry = opening();
+    return entry && trace.claim(entry);
+  }
+
+  answerNormally(channel: Channel, message: Message): void {
+    const { exchange } = this;
+    const { type, nsvci, end, transaction } = message;
+    const send = (answer: PduType, fields?: OutgoingFields): void => void exchange.send(channel, answer, fields);
+    const bssgp = exchange.settings.bssgp && this.#carriesData(channel) && bssgpAnswer(message);
+    if (bssgp && !(this.#isDataProvoking && message.bssgp?.type === "FLOW-CONTROL-BVC")) send("NS-UNITDATA", bssgp);
+    if (type === "NS-ALIVE") send("NS-ALIVE-ACK");
+    if (exchange.settings.dialect === "reset-block") {
+      if (type === "NS-RESET" || type === "NS-UNBLOCK") send(`${type}-ACK`);
+      if (type === "NS-BLOCK") send("NS-BLOCK-ACK", { nsvci: nsvci ?? channel.nsvci });
+    } else if (exchange.settings.dialect === "sns") {
+      if (type === "SNS-SIZE" || type === "SNS-CONFIG") send(`${type}-ACK`);
+      if (type === "SNS-CONFIG" && end) send("SNS-CONFIG", endpointLists(this.offeredEndpoints));
+      if (isChange(type)) send("SNS-ACK", { transaction });
+    }
+  }
+
+  #carriesData(channel: Channel): boolean {
+    const { settings, state } = this.exchange;
+    if (settings.dialect !== "reset-block") return !state.sns.size || state.sns.isOffered;
+    const link = this.exchange.stateOf(channel);
+    // Once we have asked to block or reset it, our data would arrive on a blocked NS-VC.
+    return link?.standing === "unblocked" && link.asked.every(({ message }) => message.type === "NS-UNBLOCK");
+  }
+
+  #takeIn(channel: Channel, message: Message): void {
+    const { exchange } = this;
+    const kind = kindOf(exchange, channel, message);
+    const isAside = isAboutAnotherPath(exchange, channel, message);
+    if (message.type === exchange.dialect.opening && !channel.isDormant) this.#isMutedUntilOpening = false;
+    const isUnanswered = channel.isDormant || this.#isMutedUntilOpening;
+    const rule = isUnanswered ? undefined : channel.answers.take(message.type);
+    exchange.record(channel, message, "pcu", {
+      isClaimed: isAside,
+      isBackground: isAside || kind === "background",
+      isTolerated: kind !== "notable" || rule !== undefined || matchesAny(message, this.allowed),
+      treatment: rule?.treatment,
+    });
+    if (exchange.journal.isSettingUp) this.#isDataProvoking ||= isReactionToData(exchange, message);
+    if (!isUnanswered) exchange.inAnswerTo(message, () => (rule ? rule.apply(message) : this.answerNormally(channel, message)));
+  }
+}
+
+function isReactionToData({ trace, settings }: Exchange, { type, cause, bvci = 0 }: Message): boolean {
+  if (type === "NS-STATUS") return cause === "bvci-unknown" && settings.bvci.includes(bvci);
+  const count = (direction: Message["direction"], counted: PduType): number =>
+    trace.entries.filter(({ message }) => message.direction === direction && message.type === counted).length;
+  return type === "NS-ALIVE-ACK" && count("received", type) > count("sent", "NS-ALIVE");
+}
+
+/** No expectation sees the tests of the PCU's further endpoints, which would pass for repeats, or its report on a path that the case leaves dead. */
+function isAboutAnotherPath(exchange: Exchange, channel: Channel, { type, cause, from }: Message): boolean {
+  const { dialect } = exchange.settings;
+  if (dialect === "sns") return type === "NS-ALIVE" && !sameAddress(from, exchange.remoteOf(channel) ?? from);
+  return (
+    dialect === "static" &&
+    type === "NS-STATUS" &&
+    cause === "ip-test-failed" &&
+    exchange.channels.some(({ isDormant }) => isDormant)
+  );
+}
+
+/** Whether a PDU from the PCU goes on regardless of the case, needs no comment, or has to be expected. */
+function kindOf(exchange: Exchange, channel: Channel, { type, cause, nsvci }: Message): "background" | "tolerated" | "notable" {
+  if (channel.isDormant || type === "NS-ALIVE" || type === "NS-UNITDATA") return "background";
+  if (exchange.settings.dialect === "static") return "notable";
+  if (exchange.settings.dialect === "sns") {
+    const { size, isOffered, isComplete } = exchange.state.sns;
+    const isStartUp =
+      type === "SNS-SIZE" || type === "SNS-CONFIG" || (type === "SNS-CONFIG-ACK" && cause === undefined && isOffered);
+    return isStartUp && !(isComplete && size) ? "tolerated" : "notable";
+  }
+  if (type === "NS-BLOCK" && exchange.channels.some((named) => named.isDormant && named.nsvci === nsvci)) return "background";
+  const standing = exchange.stateOf(channel)?.standing ?? "dead";
+  // Data that we sent may have been on its way when the NS-VC was blocked.
+  const isAboutOurData = type === "NS-STATUS" && cause === "nsvc-blocked" && standing !== "unblocked";
+  // A PCU that was still starting answers each reset that it finds waiting.
+  if (type === "NS-RESET-ACK" && exchange.isPassive && standing !== "unblocked") return "tolerated";
+  return type === "NS-UNBLOCK" || (type === "NS-RESET" && standing === "dead") || isAboutOurData ? "tolerated" : "notable";
+}

@@ -1,0 +1,289 @@
+import type { Clock } from "../platform/clock/clock.js";
+import { MAX_DATAGRAM, type Network, type Port } from "../platform/net/network.js";
+import { formatAddress, sameAddress, type Address } from "../platform/address.js";
+import { decodeBssgp } from "../protocol/bssgp/codec.js";
+import { decode, type Pdu } from "../protocol/ns/codec/decode.js";
+import { encode, type OutgoingFields } from "../protocol/ns/codec/encode.js";
+import { layoutOf, type PduType } from "../protocol/ns/codec/layouts.js";
+import type { TlvOptions } from "../protocol/tlv.js";
+import { allowance, type Settings } from "../settings/settings.js";
+import { Entity } from "../protocol/ns/state/entity.js";
+import { LinkState } from "../protocol/ns/state/link-state.js";
+import type { Message } from "../protocol/ns/message.js";
+import { Wire } from "../protocol/ns/state/tracker.js";
+import { AnswerRules } from "./answers.js";
+import { DATA_PROBE } from "./bssgp-answers.js";
+import type { Channel, NsvcPlace } from "./channel.js";
+import { PEER_DIALECTS, type Dialect } from "./dialects.js";
+import { FloodGauge } from "./flood.js";
+import { Journal } from "./journal.js";
+import { breakdown } from "./outcomes.js";
+import { PcuAddresses, type PcuAddress } from "./pcu-addresses.js";
+import { Trace, type Entry } from "./trace.js";
+
+const MAX_STRANGERS_TRACED = 20;
+
+export interface ExchangeOptions {
+  settings: Settings;
+  clock: Clock;
+  network: Network;
+  nsvcs: readonly NsvcPlace[];
+  pcuAddresses: readonly (PcuAddress | undefined)[];
+  /** How the PCU comes to this case: started for it, restarted while its former self may still speak, or as the last case left it. */
+  arrival: "fresh" | "restarted" | "carried-over";
+  /** Starts the PCU. It is called at the first wait, so that a script can set its answers beforehand. */
+  start: () => Promise<void>;
+  /** Ends the case at once. */
+  abort: (reason: Error) => void;
+  /** Takes each entry instead of the trace, for a peer that runs without end. */
+  onEntry?: (entry: Entry) => void;
+  /** Sees each opening PDU before it is given to a link. */
+  onOpening?: (pdu: Pdu, from: Address, port: Port) => void;
+  /** The identifiers are not held to the settings. */
+  isUndeclared?: boolean;
+}
+
+/** All that crosses the wire in one case: it is traced here, and read into the state of the links. */
+export class Exchange {
+  readonly settings: Settings;
+  readonly clock: Clock;
+  readonly dialect: Dialect;
+  readonly trace = new Trace();
+  readonly journal = new Journal();
+  readonly wire: Wire;
+  readonly #options: ExchangeOptions;
+  readonly #channels: Channel[] = [];
+  readonly #ports: Port[] = [];
+  readonly #pcuAddresses: PcuAddresses;
+  readonly #flood = new FloodGauge();
+  #started?: Promise<void>;
+  #answering?: Message;
+  #isDeaf = false;
+  #strangers = 0;
+  #transaction = 0;
+
+  constructor(options: ExchangeOptions) {
+    const { settings, nsvcs, arrival, onEntry } = options;
+    this.#options = options;
+    this.settings = settings;
+    this.clock = options.clock;
+    this.dialect = PEER_DIALECTS[settings.dialect];
+    this.#pcuAddresses = new PcuAddresses(options.pcuAddresses);
+    const declared = { nsei: settings.nsei, nsvcis: nsvcs.map(({ nsvci }) => nsvci), bvcis: settings.bvci };
+    this.wire = new Wire({
+      settings,
+      declared: options.isUndeclared ? undefined : declared,
+      isFromStart: arrival === "fresh",
+      seesOperator: !onEntry,
+    });
+  }
+
+  get isStarted(): boolean {
+    return this.#started !== undefined;
+  }
+
+  get isCarriedOver(): boolean {
+    return this.#options.arrival === "carried-over";
+  }
+
+  get isPassive(): boolean {
+    return this.settings.passive && this.settings.dialect === "reset-block";
+  }
+
+  /** How long the PCU may take to be heard at all. One that is already in service need not speak before its next test. */
+  get patience(): number {
+    const { startTimeout, timers } = this.settings;
+    return this.isCarriedOver ? Math.max(startTimeout, timers.test + allowance(this.settings, timers.test)) : startTimeout;
+  }
+
+  get channels(): readonly Channel[] {
+    return this.#channels;
+  }
+
+  get configuredChannels(): Channel[] {
+    return this.#channels.filter(({ isConfigured }) => isConfigured);
+  }
+
+  /** The state of the links as it is now. */
+  get state(): Entity {
+    this.wire.advance(this.clock.now());
+    return this.wire.entity;
+  }
+
+  stateOf(channel: Channel): LinkState | undefined {
+    const remote = this.remoteOf(channel);
+    return remote && this.state.between(remote, channel.port.address);
+  }
+
+  remoteOf(channel: Channel): Address | undefined {
+    return this.#pcuAddresses.of(channel.nsvcIndex);
+  }
+
+  isDormant(linkName: string): boolean {
+    return this.#channels.some(({ name, isDormant }) => isDormant && name === linkName);
+  }
+
+  /** Opens a link, of which `takeIn` gets each PDU of the PCU's. Without `nsvci` it is one that the PCU has never heard of. */
+  async open(
+    { listen, nsvci, isDormant = false }: { listen: Address; nsvci?: number; isDormant?: boolean },
+    takeIn: (channel: Channel, message: Message) => void,
+  ): Promise<Channel> {
+    const opened = { port: this.#ports.find(({ address }) => sameAddress(address, listen)) };
+    const port = (opened.port ??= await this.#options.network.open(listen, (bytes, from) => {
+      if (opened.port && !this.#isDeaf) this.#receive(opened.port, bytes, from, takeIn);
+    }));
+    if (!this.#ports.includes(port)) this.#ports.push(port);
+    return this.addChannel(port, nsvci, isDormant);
+  }
+
+  addChannel(port: Port, nsvci?: number, isDormant = false): Channel {
+    const index = this.#channels.length;
+    const isConfigured = nsvci !== undefined;
+    const name = this.dialect.linkName(index, nsvci);
+    const channel = {
+      name,
+      port,
+      nsvci: nsvci ?? this.settings.nsvci[0] ?? 0,
+      isHeard: false,
+      isConfigured,
+      isDormant,
+      nsvcIndex: isConfigured ? index : 0,
+      answers: new AnswerRules(),
+    };
+    this.#channels.push(channel);
+    return channel;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#ports.map((port) => port.close()));
+  }
+
+  /** Starts the PCU, unless that is done. */
+  start(): Promise<void> {
+    return (this.#started ??= this.#options.start());
+  }
+
+  /** Lets protocol time pass until `isDone` holds (true) or `timeout` is over (false). */
+  async until(isDone: () => boolean, timeout: number): Promise<boolean> {
+    if (!(timeout >= 0 && timeout < Infinity)) throw new RangeError(`a wait needs a time in milliseconds, not ${timeout}`);
+    await this.start();
+    return this.clock.until(isDone, timeout);
+  }
+
+  remark(text: string): void {
+    if (!this.#options.onEntry) this.trace.remarks.push({ at: this.clock.now(), before: this.trace.entries.length, text });
+  }
+
+  /** Stops taking datagrams in, so that the trace ends with the case. */
+  goDeaf(): void {
+    this.#isDeaf = true;
+  }
+
+  /** The octets of a PDU. Mandatory fields default to what fits the link; `undefined` leaves one out. */
+  build(
+    { nsvci }: Channel,
+    type: PduType,
+    fields: OutgoingFields = {},
+    options: Pick<TlvOptions, "twoOctetLength"> = {},
+  ): Uint8Array {
+    const usual: OutgoingFields = {
+      cause: "om-intervention",
+      nsvci,
+      nsei: this.settings.nsei,
+      control: 0,
+      end: true,
+      ...DATA_PROBE,
+    };
+    const defaults = layoutOf(type)
+      .slots.filter(({ name, mandatory }) => mandatory && !(name in fields))
+      .map(({ name }) => [name, name === "transaction" ? ++this.#transaction % 256 : usual[name]]);
+    return encode(type, { ...(Object.fromEntries(defaults) as OutgoingFields), ...fields }, options);
+  }
+
+  send(channel: Channel, pdu: PduType | Uint8Array, fields?: OutgoingFields): Message {
+    const bytes = pdu instanceof Uint8Array ? pdu : this.build(channel, pdu, fields);
+    if (bytes.length > MAX_DATAGRAM) throw new RangeError(`a datagram holds at most ${MAX_DATAGRAM} octets, not ${bytes.length}`);
+    const to = this.#answering?.link === channel.name ? this.#answering.from : this.remoteOf(channel);
+    if (!this.#started || !to)
+      throw new Error("the PCU is not up yet: await sgsn.bringUp() or sgsn.expectStart() before sending");
+    const message = this.#stamp(decode(bytes), { direction: "sent", link: channel.name, from: channel.port.address, to });
+    const isRoutine = message.type === "NS-ALIVE-ACK" || message.type === "NS-UNITDATA";
+    this.record(channel, message, this.#answering ? "automatic" : "script", {
+      isBackground: this.#answering !== undefined && isRoutine,
+    });
+    if (!this.#answering) this.trace.mark();
+    channel.port.send(bytes, to);
+    return message;
+  }
+
+  /** Runs what a received PDU sets off. What it sends counts as automatic and goes back to that PDU's source. */
+  inAnswerTo(message: Message, react: () => void): void {
+    this.#answering = message;
+    try {
+      react();
+    } catch (error) {
+      this.#options.abort(error instanceof Error ? error : new Error(String(error)));
+    } finally {
+      this.#answering = undefined;
+    }
+  }
+
+  record(channel: Channel, message: Message, origin: Entry["origin"], details: Partial<Entry>): void {
+    const entry = {
+      message,
+      origin,
+      inSetup: this.journal.isSettingUp,
+      isClaimed: false,
+      isBackground: false,
+      isTolerated: false,
+      ...details,
+    };
+    if (this.#options.onEntry) this.#options.onEntry(entry);
+    else this.trace.entries.push(entry);
+    if (origin === "stranger") return;
+    const remote = this.remoteOf(channel);
+    const isNsvc =
+      this.settings.dialect === "reset-block" &&
+      channel.isConfigured &&
+      remote &&
+      sameAddress(remote, origin === "pcu" ? message.from : message.to);
+    this.wire.see(message, isNsvc ? channel.nsvci : undefined);
+  }
+
+  #receive(port: Port, bytes: Uint8Array, from: Address, takeIn: (channel: Channel, message: Message) => void): void {
+    const pdu = decode(bytes);
+    const mayHaveMoved = this.#options.onEntry !== undefined && !this.settings.pcuAddress && pdu.type === this.dialect.opening;
+    if (pdu.type === this.dialect.opening) this.#options.onOpening?.(pdu, from, port);
+    const mayOpenAny = pdu.type === this.dialect.opening && this.settings.dialect !== "sns";
+    const sharing = this.#channels.filter((candidate) => candidate.port === port);
+    const elsewhere = this.configuredChannels.filter((candidate) => mayOpenAny && !candidate.isHeard && candidate.port !== port);
+    const channel = this.#pcuAddresses.choose(sharing, elsewhere, from, pdu, mayHaveMoved);
+    if (!channel) return;
+    if (mayHaveMoved) this.#pcuAddresses.forget(channel.nsvcIndex);
+    const isPcu = this.#pcuAddresses.recognises(channel.nsvcIndex, from, pdu, channel.isConfigured && this.#isCredible(pdu));
+    const message = this.#stamp(pdu, { direction: "received", link: channel.name, from, to: port.address });
+    if (!isPcu) return this.#setAside(channel, message);
+
+    [channel.port, channel.isHeard] = [port, true];
+    const excess = this.#options.onEntry ? undefined : this.#flood.count(message.at, bytes.length);
+    if (excess) return this.#options.abort(breakdown(`the PCU flooded the link with ${excess}`));
+    takeIn(channel, message);
+    this.clock.notify();
+  }
+
+  /** A fresh PCU begins with its opening PDU; one that is already running may send any sound one. */
+  #isCredible({ type, problems }: Pdu): boolean {
+    return type === this.dialect.opening || (this.isCarriedOver && problems.length === 0);
+  }
+
+  #setAside(channel: Channel, message: Message): void {
+    if (++this.#strangers > MAX_STRANGERS_TRACED) return;
+    this.record(channel, message, "stranger", { treatment: `from ${formatAddress(message.from)}, which is not the PCU` });
+    this.journal.note(`datagrams from ${formatAddress(message.from)}, which is not the PCU, were ignored`);
+  }
+
+  #stamp(pdu: Pdu, route: Pick<Message, "direction" | "link" | "from" | "to">): Message {
+    const bssgp = pdu.sdu && decodeBssgp(pdu.sdu);
+    return Object.assign(pdu, route, { index: this.trace.entries.length, at: this.clock.now() }, bssgp && { bssgp });
+  }
+}

@@ -1,0 +1,146 @@
+import { formatDuration } from "../platform/clock/clock.js";
+import { formatPdu } from "../protocol/ns/codec/notation.js";
+import { allowance } from "../settings/settings.js";
+import { basisOfMiss, settingsBehind, timerBehind } from "../protocol/ns/time-limits.js";
+import type { Message } from "../protocol/ns/message.js";
+import { formatPatterns, matchesAny, toPatterns, type FullPattern, type Pattern } from "../protocol/ns/patterns.js";
+import { Answerer } from "./answerer.js";
+import type { Channel } from "./channel.js";
+import { Exchange } from "./exchange.js";
+import type { Entry } from "./trace.js";
+
+/** The link on which something is expected. */
+export interface Spot {
+  answerer: Answerer;
+  exchange: Exchange;
+  channel: Channel;
+}
+
+export function spotOf(answerer: Answerer, channel: Channel): Spot {
+  return { answerer, exchange: answerer.exchange, channel };
+}
+
+export interface WaitOptions {
+  /** How long to wait, in milliseconds; by default the `responseTimeout` setting. */
+  within?: number;
+  /** Instead of `within`: a timer of the PCU, to which the tolerance is added. */
+  due?: number;
+  /** Look back to just after this message; by default, to the script's last action. */
+  since?: Message;
+  /** Watch all links, not just this one. */
+  anyLink?: boolean;
+}
+
+export interface ExpectOptions extends WaitOptions {
+  /** The requirement that a miss breaks; by default the first that the case checks. */
+  rule?: string;
+  /** What a miss means, in words that lead the failure message. */
+  otherwise?: string;
+}
+
+/** Tells the options from the fields where a call takes both in one object. */
+export function splitOptions<Rest extends object>(mixed: ExpectOptions & Rest): [ExpectOptions, Omit<Rest, keyof ExpectOptions>] {
+  const { within, due, since, anyLink, rule, otherwise, ...rest } = mixed;
+  return [{ within, due, since, anyLink, rule, otherwise }, rest];
+}
+
+function timeoutOf({ exchange: { settings } }: Spot, { within, due }: WaitOptions): number {
+  return within ?? (due === undefined ? settings.responseTimeout : due + allowance(settings, due));
+}
+
+function settingsOf({ exchange: { settings } }: Spot, patterns: FullPattern[], { within, due }: WaitOptions): string[] {
+  if (within !== undefined) return settingsBehind(settings, patterns, within);
+  return due === undefined ? ["responseTimeout"] : [...new Set(patterns.flatMap(({ type }) => timerBehind(settings, type, due)))];
+}
+
+function onLink(link: Spot, unread: () => Entry[], { anyLink }: WaitOptions): () => Entry[] {
+  return () =>
+    unread().filter(({ message }) => (anyLink ? !link.exchange.isDormant(message.link) : message.link === link.channel.name));
+}
+
+function lead({ otherwise }: ExpectOptions, text: string): string {
+  return otherwise ? `${otherwise}: ${text}` : text;
+}
+
+/** Waits for the first unread PDU that is wanted, and claims it. */
+export async function take(
+  link: Spot,
+  isWanted: (message: Message) => boolean,
+  options: WaitOptions,
+): Promise<Message | undefined> {
+  const { exchange } = link;
+  const unread = onLink(link, exchange.trace.unread(options.since), options);
+  let taken: Message | undefined;
+  await exchange.until(
+    () => {
+      const entry = unread().find(({ message }) => isWanted(message));
+      taken = entry && exchange.trace.claim(entry);
+      return taken !== undefined;
+    },
+    timeoutOf(link, options),
+  );
+  return taken;
+}
+
+export function takeAny(
+  link: Spot,
+  patterns: Pattern | readonly Pattern[],
+  options: WaitOptions = {},
+): Promise<Message | undefined> {
+  const wanted = toPatterns(patterns);
+  return take(link, (message) => matchesAny(message, wanted), options);
+}
+
+export async function expectAny(link: Spot, patterns: FullPattern[], options: ExpectOptions = {}): Promise<Message> {
+  const { trace, journal } = link.exchange;
+  const unread = trace.unread(options.since);
+  const message = await take(link, (candidate) => matchesAny(candidate, patterns), options);
+  if (message) return message;
+
+  const others = unread().filter((entry) => !entry.isBackground || entry.message.bssgp?.type === "STATUS");
+  const isSurprise = ({ isTolerated, message: { bssgp } }: Entry): boolean => !isTolerated || bssgp !== undefined;
+  const offending = (others.find((entry) => patterns.some(({ type }) => type === entry.message.type)) ?? others.find(isSurprise))
+    ?.message;
+  const waited = formatDuration(timeoutOf(link, options));
+  const isElsewhere = offending && offending.link !== link.channel.name && !options.anyLink;
+  const expected = formatPatterns(patterns) + (isElsewhere ? ` on ${link.channel.name}` : "");
+  const actual = offending
+    ? formatPdu(offending) + (offending.link === link.channel.name ? "" : ` on ${offending.link}`)
+    : `nothing within ${waited}`;
+  const text = offending ? `expected ${expected}, got ${actual}` : `no ${expected} within ${waited}`;
+  const basis = basisOfMiss(patterns, offending);
+  throw journal.violation({
+    basis,
+    settings: basis === "time" ? settingsOf(link, patterns, options) : undefined,
+    rule: options.rule,
+    message: lead(options, text),
+    expected: `${expected} within ${waited}`,
+    actual,
+    offending,
+  });
+}
+
+/** Without patterns, all is forbidden but background traffic and what the script allowed. */
+export async function expectNone(link: Spot, patterns: FullPattern[] | undefined, options: ExpectOptions): Promise<void> {
+  const { exchange } = link;
+  const { trace, journal } = exchange;
+  const unread = onLink(link, options.since ? trace.unread(options.since) : trace.unreadAfterLastClaim(), options);
+  const isForbidden = ({ message, isBackground }: Entry): boolean =>
+    patterns ? matchesAny(message, patterns) : !isBackground && !matchesAny(message, link.answerer.allowed);
+  const timeout = timeoutOf(link, options);
+  await exchange.until(() => unread().some(isForbidden), timeout);
+
+  const entry = unread().find(isForbidden);
+  if (!entry) return;
+  const offending = trace.claim(entry);
+  const actual = formatPdu(offending) + (exchange.channels.length > 1 ? ` on ${offending.link}` : "");
+  const expected = `no ${patterns ? formatPatterns(patterns) : "reaction"}${timeout > 0 ? ` for ${formatDuration(timeout)}` : ""}`;
+  throw journal.violation({
+    basis: "time",
+    rule: options.rule,
+    message: lead(options, `expected ${expected}, got ${actual}`),
+    expected,
+    actual,
+    offending,
+  });
+}

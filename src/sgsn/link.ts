@@ -1,0 +1,157 @@
+import { formatDuration } from "../platform/clock/clock.js";
+import type { Address, Endpoint } from "../platform/address.js";
+import type { OutgoingFields } from "../protocol/ns/codec/encode.js";
+import type { PduType } from "../protocol/ns/codec/layouts.js";
+import type { TlvOptions } from "../protocol/tlv.js";
+import { LinkState } from "../protocol/ns/state/link-state.js";
+import type { Message } from "../protocol/ns/message.js";
+import { toPatterns, type FieldPattern, type Pattern } from "../protocol/ns/patterns.js";
+import { Answerer } from "./answerer.js";
+import type { AnswerOptions, AnswerRule } from "./answers.js";
+import type { Channel } from "./channel.js";
+import {
+  expectAny,
+  expectNone,
+  splitOptions,
+  spotOf,
+  takeAny,
+  type ExpectOptions,
+  type Spot,
+  type WaitOptions,
+} from "./expectations.js";
+import { expectBlocked, expectIgnored, expectInService, expectResponsive, type ProbeOptions } from "./probes.js";
+import { expectSeries, type SeriesOptions } from "./timing.js";
+
+/** A pair of endpoints: an NS-VC, an IP path, or a port that the PCU has never heard of. Times are in milliseconds. */
+export class Link {
+  /** How the trace names this link. */
+  readonly name: string;
+  /** The NS-VCI that PDUs sent here carry by default. */
+  readonly nsvci: number;
+  readonly #spot: Spot;
+
+  /** @internal */
+  constructor(answerer: Answerer, channel: Channel) {
+    this.#spot = spotOf(answerer, channel);
+    this.name = channel.name;
+    this.nsvci = channel.nsvci;
+  }
+
+  /** The SGSN's end. */
+  get address(): Address {
+    return this.#spot.channel.port.address;
+  }
+
+  /** @internal Undefined until a PDU has crossed it. */
+  get state(): LinkState | undefined {
+    return this.#spot.exchange.stateOf(this.#spot.channel);
+  }
+
+  /** This link as an entry for an IP-SNS list. Both weights are 1 by default. */
+  endpoint({ signalling = 1, data = 1 }: { signalling?: number; data?: number } = {}): Endpoint {
+    return { ...this.address, signalling, data };
+  }
+
+  /** The octets of a PDU. Mandatory fields default to what fits this link; `undefined` leaves one out. */
+  build(type: PduType, fields: OutgoingFields = {}, options: Pick<TlvOptions, "twoOctetLength"> = {}): Uint8Array {
+    return this.#spot.exchange.build(this.#spot.channel, type, fields, options);
+  }
+
+  /** Sends a PDU as `build` makes it, or any octets. */
+  send(pdu: PduType | Uint8Array, fields?: OutgoingFields): Message {
+    return this.#spot.exchange.send(this.#spot.channel, pdu, fields);
+  }
+
+  /** Leaves PDUs of this type unanswered. */
+  withhold(type: PduType, options: AnswerOptions = {}): void {
+    this.#overrule(type, { treatment: "answer withheld", apply: () => {} }, options);
+  }
+
+  /** Answers PDUs of this type late. */
+  delay(type: PduType, by: number, options: AnswerOptions = {}): void {
+    const { exchange, answerer, channel } = this.#spot;
+    const answer = (message: Message): void => exchange.inAnswerTo(message, () => answerer.answerNormally(channel, message));
+    const apply = (message: Message): void => void exchange.clock.setTimer(by, () => answer(message));
+    this.#overrule(type, { treatment: `answer delayed by ${formatDuration(by)}`, apply }, options);
+  }
+
+  /** Calls `answer` for PDUs of this type, instead of answering them. */
+  replace(type: PduType, answer: (message: Message) => void, options: AnswerOptions = {}): void {
+    this.#overrule(type, { treatment: "answer replaced", apply: answer }, options);
+  }
+
+  /** Goes back to the automatic answer, for one type or for all. */
+  answerNormally(type?: PduType): void {
+    this.#spot.channel.answers.clear(type);
+  }
+
+  /** The PCU must send this PDU. */
+  expect(type: PduType, fieldsAndOptions: FieldPattern & ExpectOptions = {}): Promise<Message> {
+    const [options, fields] = splitOptions<FieldPattern>(fieldsAndOptions);
+    return this.step("expect", () => expectAny(this.#spot, toPatterns({ ...fields, type }), options));
+  }
+
+  /** The PCU must send one of these; the first to come is returned. */
+  expectOneOf(patterns: readonly Pattern[], options: ExpectOptions = {}): Promise<Message> {
+    return this.step("expectOneOf", () => expectAny(this.#spot, toPatterns(patterns), onlyOptions(options)));
+  }
+
+  /** The PCU may send one of these; undefined if it does not in time. */
+  receive(patterns: Pattern | readonly Pattern[], options: WaitOptions = {}): Promise<Message | undefined> {
+    return this.step("receive", async () => takeAny(this.#spot, patterns, onlyOptions(options)));
+  }
+
+  /** The PCU must send none of these or, without patterns, nothing but NS-ALIVE, data and what was allowed. */
+  expectSilence(patterns?: Pattern | readonly Pattern[], options: ExpectOptions = {}): Promise<void> {
+    return this.step("expectSilence", () => expectNone(this.#spot, patterns && toPatterns(patterns), onlyOptions(options)));
+  }
+
+  /** The PCU must repeat this PDU at the pace of a timer. Returns the whole series. */
+  expectSeries(pattern: Pattern, options: SeriesOptions): Promise<Message[]> {
+    return this.step("expectSeries", () => {
+      const [full, extra] = toPatterns(pattern);
+      if (!full || extra) throw new RangeError("a series is made of one PDU");
+      onlyOptions(options, ["every", "first", "atLeast", "stopAfter", "until", "timed"]);
+      return expectSeries(this.#spot, full, options);
+    });
+  }
+
+  /** The PCU must answer NS-ALIVE. */
+  expectResponsive(options: ProbeOptions = {}): Promise<void> {
+    return this.step("expectResponsive", () => expectResponsive(this.#spot, options));
+  }
+
+  /** Data sent here must be taken and, if the PCU has BSSGP, answered. */
+  expectInService(options: ProbeOptions = {}): Promise<void> {
+    return this.step("expectInService", () => expectInService(this.#spot, options));
+  }
+
+  /** Data sent here must be turned away by a PCU that is still alive, and none may come back. */
+  expectBlocked(options: ProbeOptions = {}): Promise<void> {
+    return this.step("expectBlocked", () => expectBlocked(this.#spot, options));
+  }
+
+  /** What was just sent must draw no reaction on any link, and this link must still be in service. */
+  expectIgnored(options: ProbeOptions = {}): Promise<void> {
+    return this.step("expectIgnored", () => expectIgnored(this.#spot, options));
+  }
+
+  /** @internal */
+  step<Result>(name: string, run: () => Promise<Result>): Promise<Result> {
+    return this.#spot.exchange.journal.step(name, run);
+  }
+
+  #overrule(type: PduType, rule: AnswerRule, options: AnswerOptions): void {
+    this.#spot.channel.answers.add(type, rule, options);
+    this.#spot.exchange.trace.mark(type);
+  }
+}
+
+/** A mistyped option would silently weaken a check. */
+function onlyOptions(given: ExpectOptions, further: string[] = []): ExpectOptions {
+  const [options, rest] = splitOptions(given);
+  const foreign = Object.keys(rest).find((key) => !further.includes(key));
+  if (foreign !== undefined)
+    throw new RangeError(`"${foreign}" is no option here; fields go into a pattern: { type, ${foreign} }`);
+  return options;
+}

@@ -1,0 +1,67 @@
+import { matches, type FullPattern } from "../protocol/ns/patterns.js";
+import type { Exchange } from "./exchange.js";
+import { expectAny, expectNone, takeAny, type Spot } from "./expectations.js";
+
+export interface ProbeOptions {
+  /** The requirement that a miss breaks; by default the first that the case checks. */
+  rule?: string;
+}
+
+export const PROBE_ANSWER: FullPattern = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" };
+const BLOCKED: FullPattern = { type: "NS-STATUS", cause: "nsvc-blocked" };
+
+export async function expectResponsive(link: Spot, { rule }: ProbeOptions): Promise<void> {
+  link.exchange.send(link.channel, "NS-ALIVE");
+  await expectAny(link, [{ type: "NS-ALIVE-ACK" }], { rule, otherwise: "the PCU does not answer" });
+}
+
+export async function expectInService(link: Spot, { rule }: ProbeOptions): Promise<void> {
+  const { exchange, channel } = link;
+  const { settings, trace } = exchange;
+  const data = trace.entries.flatMap(({ origin, message }) => (origin === "pcu" && message.bssgp ? [message] : []));
+  const hasAnswered = data.some((message) => matches(message, PROBE_ANSWER));
+  const isSending = exchange.stateOf(channel)?.isInService === true && data.some(({ link: name }) => name === channel.name);
+  const otherwise =
+    settings.bssgp && isSending && !hasAnswered
+      ? `${channel.name} carries the PCU's data, but its BSSGP does not answer BVC-RESET (to judge NS alone, set bssgp: false)`
+      : `${channel.name} is not in service${settings.bssgp && data.length === 0 ? " (for a PCU without BSSGP, set bssgp: false)" : ""}`;
+  exchange.send(channel, "NS-UNITDATA");
+  if (settings.bssgp) {
+    await expectAny(link, [PROBE_ANSWER], { rule, otherwise, anyLink: true });
+  } else {
+    await expectNone(link, [BLOCKED], { rule, otherwise, anyLink: true });
+    await expectResponsive(link, { rule });
+  }
+}
+
+export async function expectBlocked(link: Spot, { rule }: ProbeOptions): Promise<void> {
+  const { exchange, channel } = link;
+  const probe = exchange.send(channel, "NS-UNITDATA");
+  const since = { rule, otherwise: `${channel.name} is not blocked`, since: probe };
+  if (!exchange.settings.bssgp) return void (await expectAny(link, [BLOCKED], { ...since, anyLink: true }));
+
+  // The NS-STATUS has a case of its own; here it only spares us another proof of life.
+  await Promise.all([
+    expectNone(link, [{ type: "NS-UNITDATA" }], since),
+    expectNone(link, [PROBE_ANSWER], { ...since, anyLink: true }),
+  ]);
+  if (!(await takeAny(link, BLOCKED, { since: probe, within: 0, anyLink: true }))) await expectResponsive(link, { rule });
+  exchange.trace.mark();
+}
+
+export async function expectIgnored(link: Spot, { rule }: ProbeOptions): Promise<void> {
+  await expectNone(link, undefined, { rule, anyLink: true, otherwise: "the PDU was not ignored" });
+  await expectInService(link, { rule });
+}
+
+const QUIET = 100;
+
+/** Waits for a lull, so that a burst of BSSGP procedures is over before the next step. */
+export async function awaitLull(exchange: Exchange): Promise<void> {
+  const { clock, trace, settings } = exchange;
+  const deadline = clock.now() + settings.responseTimeout;
+  for (let isBusy = true; isBusy && clock.now() < deadline;) {
+    const count = trace.entries.length;
+    isBusy = await exchange.until(() => trace.entries.length > count, QUIET);
+  }
+}

@@ -1,0 +1,184 @@
+import { formatDuration } from "../platform/clock/clock.js";
+import type { Endpoint } from "../platform/address.js";
+import type { PduType } from "../protocol/ns/codec/layouts.js";
+import type { Settings } from "../settings/settings.js";
+import type { Message } from "../protocol/ns/message.js";
+import { matchesAny, toPatterns, type Pattern } from "../protocol/ns/patterns.js";
+import { Wire } from "../protocol/ns/state/tracker.js";
+import { Answerer } from "./answerer.js";
+import { establish } from "./establish.js";
+import type { Exchange } from "./exchange.js";
+import { spotOf } from "./expectations.js";
+import { Link } from "./link.js";
+import { Inconclusive, Skipped, type Finding } from "./outcomes.js";
+import { awaitLull, expectInService, type ProbeOptions } from "./probes.js";
+import { judgeInterval } from "./timing.js";
+
+/** The cases that fail a PCU which does not open by itself: when it starts, and when its link has died. */
+const STARTING: Partial<Record<PduType, string>> = { "NS-RESET": "reset/initiated", "SNS-SIZE": "sns/size-first" };
+const RECONNECTING: Partial<Record<PduType, string>> = { "NS-RESET": "alive/reconnect", "SNS-SIZE": "sns/all-endpoints-lost" };
+
+/** Only the OsmoPCU manual has the PCU start a reset. */
+function withoutOwnReset({ profile }: Settings): Error {
+  const reason = "needs the PCU's own reset, but it only answers the SGSN's";
+  return profile === "3gpp" ? new Skipped(reason) : new Inconclusive(reason, STARTING["NS-RESET"]);
+}
+
+/** The peer that a case scripts. It is itself the first link, and answers by itself whatever the script does not take over. */
+export class Sgsn extends Link {
+  /** @internal For the runner. Scripts, gbspec's own too, keep to the methods. */
+  readonly answerer: Answerer;
+  readonly #exchange: Exchange;
+  readonly #others: Link[];
+
+  /** @internal */
+  constructor(answerer: Answerer) {
+    const [first, ...others] = answerer.exchange.configuredChannels.filter(({ isDormant }) => !isDormant);
+    if (!first) throw new RangeError("the SGSN needs an NS-VC");
+    super(answerer, first);
+    this.answerer = answerer;
+    this.#exchange = answerer.exchange;
+    this.#others = others.map((channel) => new Link(answerer, channel));
+  }
+
+  /** The second NS-VC, in a case that has `needs: ["second-nsvc"]`. */
+  get sibling(): Link {
+    const [link] = this.#others;
+    if (!link) throw new Error('sgsn.sibling is only there in a case with needs: ["second-nsvc"]');
+    return link;
+  }
+
+  /** This NS-VC and, in such a case, all others that are declared. */
+  get nsvcs(): Link[] {
+    return [this, ...this.#others];
+  }
+
+  /** @internal The reading of the wire, up to now. */
+  get wire(): Wire {
+    this.#exchange.wire.advance(this.now);
+    return this.#exchange.wire;
+  }
+
+  /** Milliseconds since the case began. */
+  get now(): number {
+    return this.#exchange.clock.now();
+  }
+
+  /** Opens a UDP port that the PCU does not know: a stranger, or a further IP-SNS endpoint. */
+  openLink({ host = this.address.host }: { host?: string } = {}): Promise<Link> {
+    return this.step("openLink", async () => new Link(this.answerer, await this.answerer.listen({ listen: { host, port: 0 } })));
+  }
+
+  /** Sets the endpoints that the SGSN's automatic SNS-CONFIG lists; by default it is this link alone. */
+  offer(endpoints: readonly Endpoint[]): void {
+    this.answerer.offer = [...endpoints];
+  }
+
+  /** The PCU may send these from now on without being expected. Anything else that is not routine earns a warning. */
+  allow(...patterns: Pattern[]): void {
+    this.answerer.allowed.push(...toPatterns(patterns));
+  }
+
+  /** Runs steps that lead to the case's starting state. If one fails, the case is inconclusive: "could not <goal>". `blockedBy` is the case that fails such a PCU. */
+  given<Result>(goal: string, steps: () => Promise<Result>, { blockedBy }: { blockedBy?: string } = {}): Promise<Result> {
+    return this.step("given", () => {
+      this.#exchange.remark(`set-up: ${goal}`);
+      return this.#exchange.journal.setUp(goal, steps, blockedBy);
+    });
+  }
+
+  /** Starts the PCU and brings the link into service by any lawful path. If that fails, the case is inconclusive. */
+  bringUp(): Promise<void> {
+    const isShared = this.#others.length > 0 && this.#exchange.settings.dialect !== "sns";
+    const obstacle = isShared ? "sharing/both-carry-data" : "unitdata/both-directions";
+    return this.step("bringUp", () => this.#exchange.journal.setUp("bring the PCU into service", () => this.#comeUp(), obstacle));
+  }
+
+  /** The link must come into service by some lawful path. Unlike `bringUp`, a failure counts against the PCU. */
+  expectUp(): Promise<void> {
+    return this.step("expectUp", () => this.#comeUp());
+  }
+
+  /** Returns the PCU's first NS-RESET or SNS-SIZE, which is answered as the script has arranged. Without one, the case is inconclusive. */
+  expectStart(): Promise<Message> {
+    const exchange = this.#exchange;
+    const { opening } = exchange.dialect;
+    return this.step("expectStart", async () => {
+      if (exchange.isPassive) throw withoutOwnReset(exchange.settings);
+      const message = await exchange.journal.setUp(
+        `get the PCU to send ${opening}`,
+        async () => {
+          if (!exchange.isCarriedOver) return this.expect(opening, { within: exchange.patience });
+          const provoked = await this.answerer.provokeOpening();
+          if (provoked) return provoked;
+          throw exchange.journal.violation({
+            message: "it did not start over when the link died; the restart setting would give each case a fresh PCU",
+          });
+        },
+        exchange.isCarriedOver ? RECONNECTING[opening] : STARTING[opening],
+      );
+      exchange.trace.rewindTo(message);
+      return message;
+    });
+  }
+
+  /** Lets time pass, answering as arranged. What arrives meanwhile cannot meet a later expectation. */
+  wait(duration: number): Promise<void> {
+    return this.step("wait", async () => {
+      this.#exchange.remark(`waiting ${formatDuration(duration)}`);
+      await this.#exchange.until(() => false, duration);
+      this.#exchange.trace.mark();
+    });
+  }
+
+  /** The time from one message to another must be `target`, give or take the tolerance. */
+  expectInterval(from: Message, to: Message, target: number, { rule }: ProbeOptions = {}): void {
+    if (!(target >= 0)) throw new RangeError(`an interval needs a time in milliseconds, not ${target}`);
+    judgeInterval(this.#exchange, from, to, target, rule);
+  }
+
+  /** All that the PCU has sent so far on any link, whether expected or not. */
+  received(patterns: Pattern | readonly Pattern[], { since }: { since?: Message } = {}): Message[] {
+    const wanted = toPatterns(patterns);
+    const entries = this.#exchange.trace.entries.slice(since ? since.index + 1 : 0);
+    return entries
+      .filter(({ origin, message }) => origin === "pcu" && !this.#exchange.isDormant(message.link) && matchesAny(message, wanted))
+      .map(({ message }) => message);
+  }
+
+  /** @internal Lets time pass until `isDone` holds (true) or `timeout` is over (false), without a remark. */
+  until(isDone: () => boolean, timeout: number): Promise<boolean> {
+    const { wire, trace } = this.#exchange;
+    const isDoneByNow = (): boolean => {
+      wire.advance(this.now);
+      return isDone();
+    };
+    return this.#exchange.until(isDoneByNow, timeout).finally(() => trace.mark());
+  }
+
+  /** @internal Records a finding, and goes on. */
+  record(finding: Finding): void {
+    this.#exchange.journal.findings.push(finding);
+  }
+
+  /** @internal */
+  countTrial(watcher: string): void {
+    const { trials } = this.#exchange.journal;
+    trials.set(watcher, (trials.get(watcher) ?? 0) + 1);
+  }
+
+  /** @internal Puts a line into the trace. */
+  remark(text: string): void {
+    this.#exchange.remark(text);
+  }
+
+  async #comeUp(): Promise<void> {
+    const exchange = this.#exchange;
+    await exchange.start();
+    await establish(this.answerer);
+    await awaitLull(exchange);
+    await expectInService(spotOf(this.answerer, this.answerer.signallingChannel), {});
+    await awaitLull(exchange);
+    exchange.trace.mark();
+  }
+}

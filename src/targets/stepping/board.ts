@@ -1,0 +1,95 @@
+import { randomUUID } from "node:crypto";
+import { closeSync, openSync, readSync, rmSync, writeSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { causeOf, TargetError } from "../../errors.js";
+
+/** The places of `struct board` in preload/stepped.h, in 32-bit words. */
+const WORDS = { now: 0, horizon: 1, wantsBell: 2, tester: 3, epoch: 4, wakeSignal: 5, isOverfull: 6, wasRead: 7 };
+const TIMED_CALLS = { start: 8, count: 24, size: 3 };
+const SLOTS = { start: TIMED_CALLS.start + TIMED_CALLS.count * TIMED_CALLS.size, count: 256, size: 2 };
+const NO_DEADLINE = 2 ** 31 - 1;
+
+const LIMIT_KINDS = [undefined, "always", "pointer", "milliseconds"] as const;
+
+/** A system call that can sleep with a time limit, and the argument that holds the limit. */
+export interface TimedCall {
+  argument: number;
+  kind: (typeof LIMIT_KINDS)[number];
+}
+
+/** A thread in a stepped wait. */
+export interface Sleeper {
+  slot: number;
+  thread: number;
+  deadline: number;
+}
+
+/** The memory that the tester shares with the PCU. It is a file without a name, so nothing can leave it behind. */
+export class Board {
+  readonly path: string;
+  readonly #words = new Int32Array(SLOTS.start + SLOTS.count * SLOTS.size);
+  #file?: number;
+
+  constructor(epoch: number) {
+    const name = join(tmpdir(), `gbspec-${randomUUID()}`);
+    try {
+      this.#file = openSync(name, "wx+", 0o600);
+      rmSync(name);
+    } catch (error) {
+      throw new TargetError(`cannot make a temporary file in ${tmpdir()}: ${causeOf(error)}`);
+    }
+    this.path = `/proc/${process.pid}/fd/${this.#file}`;
+    [this.#words[WORDS.tester], this.#words[WORDS.epoch]] = [process.pid, epoch / 1000];
+    this.#write(0, this.#words.length);
+  }
+
+  /** The getters give what this last read. */
+  refresh(): this {
+    if (this.#file !== undefined) readSync(this.#file, this.#words, 0, this.#words.byteLength, 0);
+    return this;
+  }
+
+  get(name: keyof typeof WORDS): number {
+    return this.#words[WORDS[name]] ?? 0;
+  }
+
+  set(name: keyof typeof WORDS, value: number): void {
+    this.#words[WORDS[name]] = value;
+    this.#write(WORDS[name], 1);
+  }
+
+  get sleepers(): Sleeper[] {
+    const found: Sleeper[] = [];
+    for (let slot = 0, at = SLOTS.start; slot < SLOTS.count; slot++, at += SLOTS.size) {
+      const thread = this.#words[at] ?? 0;
+      const deadline = this.#words[at + 1] ?? 0;
+      if (thread !== 0) found.push({ slot, thread, deadline: deadline === NO_DEADLINE ? Infinity : deadline });
+    }
+    return found;
+  }
+
+  /** For a thread that ended while it waited. */
+  vacate({ slot }: Sleeper): void {
+    const at = SLOTS.start + slot * SLOTS.size;
+    this.#words[at] = 0;
+    this.#write(at, 1);
+  }
+
+  timedCall(number: number): TimedCall | undefined {
+    for (let index = 0, at = TIMED_CALLS.start; index < TIMED_CALLS.count; index++, at += TIMED_CALLS.size) {
+      const [known, argument = 0, kind = 0] = this.#words.subarray(at, at + TIMED_CALLS.size);
+      if (known === number && kind > 0) return { argument, kind: LIMIT_KINDS[kind] };
+    }
+    return undefined;
+  }
+
+  close(): void {
+    if (this.#file !== undefined) closeSync(this.#file);
+    this.#file = undefined;
+  }
+
+  #write(at: number, count: number): void {
+    if (this.#file !== undefined) writeSync(this.#file, this.#words, 4 * at, 4 * count, 4 * at);
+  }
+}

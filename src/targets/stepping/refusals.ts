@@ -1,0 +1,53 @@
+// Why a PCU does not follow the stepped clock.
+import { closeSync, openSync, readFileSync, readlinkSync, readSync } from "node:fs";
+import { basename } from "node:path";
+import { TargetError } from "../../errors.js";
+import { Board } from "./board.js";
+import { Thread } from "./process-tree.js";
+
+const LEAD = "the PCU does not follow the stepped clock";
+
+export const isAboutStepping = (message: string): boolean => message.startsWith(LEAD);
+
+/** No verdict can come of a PCU whose time is not the tester's. */
+export class NotStepped extends TargetError {
+  constructor(reason: string) {
+    super(`${LEAD}: ${reason}. Use --clock real`);
+  }
+}
+
+function headOf(path: string): string {
+  const head = Buffer.alloc(8192);
+  const file = openSync(path, "r");
+  try {
+    return head.toString("latin1", 0, readSync(file, head));
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** What about a process keeps the library from working, as far as /proc shows. */
+export function flawOf(pid: number, library: string): string | undefined {
+  try {
+    const name = basename(readlinkSync(`/proc/${pid}/exe`));
+    if (headOf(`/proc/${pid}/exe`).includes("\x04\0\0\0Go\0\0"))
+      return `${name} is written in Go, which goes to the kernel directly`;
+    const maps = readFileSync(`/proc/${pid}/maps`, "latin1");
+    if (maps.includes(basename(library))) return undefined;
+    return /\/ld[-.]/.test(maps)
+      ? `${name} has not loaded gbspec's library, as happens with capabilities, set-user-ID or a cleared environment`
+      : `${name} is linked statically`;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The number of the system call in which a thread sleeps with a time limit, if it does. */
+export function realWaitOf(thread: Thread, board: Board): number | undefined {
+  const [number = "", ...args] = thread.read("syscall")?.split(" ") ?? [];
+  const call = board.timedCall(parseInt(number));
+  const limit = call && args[call.argument];
+  if (!call || limit === undefined) return undefined;
+  const isTimed = { always: true, pointer: BigInt(limit) !== 0n, milliseconds: BigInt.asIntN(32, BigInt(limit)) >= 0n };
+  return call.kind && isTimed[call.kind] ? Number(number) : undefined;
+}
