@@ -109,8 +109,8 @@ export function describeCases(options: DescribeOptions = {}): void {
     this.timeout(0);
     before("reach the PCU", async () => {
       target = await targetOf(options, settings);
-      const obstacle = await preflight({ target, settings });
-      if (obstacle) throw new Error(obstacle);
+      const problem = await preflight({ target, settings });
+      if (problem) throw new Error(problem);
     });
     for (const subject of cases) {
       it(`${subject.id}: ${plain(subject.title)}`, async function () {
@@ -141,8 +141,8 @@ export async function withPeer(options: PcuOptions & Pick<CaseOptions, "needs">,
   };
   const run = { target: await targetOf(options, settings), settings, strict: options.strict };
   // A process that does not follow the stepped clock would get a wrong verdict.
-  const obstacle = run.target.onRealClock?.() && (await preflight(run));
-  if (obstacle) throw new Error(obstacle);
+  const problem = run.target.onRealClock?.() && (await preflight(run));
+  if (problem) throw new Error(problem);
   const report = reportOn(subject, await runOnReachedPcu([subject], run), run);
   if (report.exitCode !== 0) throw errorOf(report);
 }

@@ -95,8 +95,8 @@ export async function needsFullTest(context: CaseContext, earlier: number): Prom
   await sgsn.given("bring the link back", () => recover(context), { blockedBy: "alive/reconnect-after-sgsn-reset" });
   await pendingTest(context);
   const count = 1 + (await countAlives(context, full - 1));
-  const obstacle = count < earlier - 1 ? "alive/losses-do-not-add-up" : "alive/retry-interval";
-  if (count < full) blocked(obstacle, `the PCU gives up after ${count} NS-ALIVE in an ordinary test too`);
+  const blocker = count < earlier - 1 ? "alive/losses-do-not-add-up" : "alive/retry-interval";
+  if (count < full) blocked(blocker, `the PCU gives up after ${count} NS-ALIVE in an ordinary test too`);
 }
 
 /**

@@ -3,7 +3,7 @@ import type { CaseContext, Link, Message } from "../src/index.js";
 import { needsOwnReset, STARTING_OVER } from "./steps.js";
 
 /** The first NS-ALIVE of the test that is to fail. */
-export async function doomedTest({ sgsn, pcu, fail, blocked }: CaseContext, link: Link = sgsn): Promise<Message> {
+export async function firstUnansweredTest({ sgsn, pcu, fail, blocked }: CaseContext, link: Link = sgsn): Promise<Message> {
   const first = await link.receive("NS-ALIVE", { within: 2 * pcu.timers.test + pcu.responseTimeout });
   if (first) return first;
   const reason = `the PCU does not test ${link.name}, and so cannot notice an outage`;
@@ -15,7 +15,7 @@ export async function doomedTest({ sgsn, pcu, fail, blocked }: CaseContext, link
 /** Follows a link's withheld NS-ALIVEs to their end, and returns the last. */
 export async function lastAttempt(context: CaseContext, link: Link = context.sgsn): Promise<Message> {
   const { sgsn, pcu, blocked } = context;
-  const first = await doomedTest(context, link);
+  const first = await firstUnansweredTest(context, link);
   // On IP a failed path may be tested on, so the count is all that marks the end.
   const isBounded = pcu.dialect === "reset-block";
   const stopAfter = (isBounded ? 2 : 1) * (pcu.retries.alive + 1) + (isBounded ? 1 : 0);

@@ -1,6 +1,6 @@
 // Coming back after an outage, whatever went before it.
 import { test, type CaseContext } from "../src/index.js";
-import { doomedTest, expectResetAfterOutage } from "./outage.js";
+import { firstUnansweredTest, expectResetAfterOutage } from "./outage.js";
 import {
   acknowledgedReset,
   beginOutage,
@@ -19,7 +19,7 @@ async function expectFullReconnect(context: CaseContext): Promise<void> {
   await needsOwnReset(context);
   beginOutage(context);
   const alives = await sgsn.expectSeries("NS-ALIVE", {
-    first: await doomedTest(context),
+    first: await firstUnansweredTest(context),
     every: pcu.timers.alive,
     until: "NS-RESET",
     stopAfter: retries + 2,

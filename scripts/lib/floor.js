@@ -5,17 +5,17 @@ import { Log } from "../../dist/src/targets/log.js";
 
 /** Starts one PCU, acknowledges its reset and its unblocking, and stops it. There is no peer, no stepped clock and no report. */
 async function bareStart(target, { nsei, nsvci: [nsvci] }) {
-  const stand = await target.prepare({ nsvcCount: 1, log: new Log(), abort: () => {} });
+  const instance = await target.prepare({ nsvcCount: 1, log: new Log(), abort: () => {} });
   const answers = { 0x02: encode("NS-RESET-ACK", { nsvci, nsei }), 0x06: encode("NS-UNBLOCK-ACK") };
   let markUp;
   const isUp = new Promise((resolve) => (markUp = resolve));
-  const port = await stand.network.open(stand.nsvcs[0].listen, ([type], from) =>
+  const port = await instance.network.open(instance.nsvcs[0].listen, ([type], from) =>
     type === 0x00 ? markUp() : answers[type] && port.send(answers[type], from),
   );
-  await stand.start(stand.nsvcs.map(() => port.address));
+  await instance.start(instance.nsvcs.map(() => port.address));
   await isUp;
-  stand.clock.stop(new Error("it is up"));
-  await stand.stop([]);
+  instance.clock.stop(new Error("it is up"));
+  await instance.stop([]);
   await port.close();
 }
 

@@ -54,8 +54,8 @@ export async function explore(flags: ExploreFlags): Promise<number> {
   const job = await Job.open(flags, settings);
   const { target, signal } = job.options;
   const scope = scopeOf([], settings.dialect, `${flags.runs} random histories from seed ${flags.seed}`);
-  const obstacle = await preflight(job.options);
-  if (obstacle) return job.finish({ cases: [], incompleteReason: obstacle }, scope).exitCode;
+  const problem = await preflight(job.options);
+  if (problem) return job.finish({ cases: [], incompleteReason: problem }, scope).exitCode;
   if (target.clock === "real")
     process.stderr.write("gbspec: on the real clock each history takes its full protocol time; short timers make that quick\n");
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
 import { TargetError, UsageError } from "../errors.js";
-import { catchStrays } from "../runner/execution/uncaught.js";
+import { catchUncaught } from "../runner/execution/uncaught.js";
 import { plainLines } from "../report/formats/text.js";
 import { runProgram } from "./program.js";
 
@@ -15,7 +15,7 @@ function exitCodeAfter(error: unknown): number {
 
 // A reader that has gone, as in `gbspec run | head`, must not cost the reports.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
-catchStrays((error) => process.exit(exitCodeAfter(error)));
+catchUncaught((error) => process.exit(exitCodeAfter(error)));
 
 const exitCode = await runProgram(process.argv.slice(2)).catch(exitCodeAfter);
 // A user's case may have left a timer or a socket open, so the process is ended once its output is out.

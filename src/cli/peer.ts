@@ -22,7 +22,7 @@ import { readSettingsFile } from "../settings/file.js";
 import type { Settings } from "../settings/settings.js";
 import { duration } from "../settings/values.js";
 import "../shipped.js";
-import { Patrol, type Breach } from "../protocol/ns/watcher-set.js";
+import { WatcherSet, type Breach } from "../protocol/ns/watcher-set.js";
 import { WATCHERS } from "../protocol/ns/watchers/index.js";
 import { watchSignals } from "./interrupt.js";
 import { settingsFrom, withUsualPorts, type SettingsFlags } from "./settings.js";
@@ -87,7 +87,7 @@ export async function peer(flags: PeerFlags): Promise<number> {
     named,
     onNotice,
   });
-  new Patrol(sgsn.wire, WATCHERS, { onBreach: (breach) => process.stdout.write(breachLines(breach, settings)) });
+  new WatcherSet(sgsn.wire, WATCHERS, { onBreach: (breach) => process.stdout.write(breachLines(breach, settings)) });
   try {
     if (capture) {
       writing(capture, () => {

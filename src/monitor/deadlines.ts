@@ -1,15 +1,15 @@
 import type { Cancel } from "../platform/clock/clock.js";
 
-interface Appointment {
+interface Deadline {
   at: number;
   run: () => void;
 }
 
 /** Deadlines in the time of the PDUs. It sets no timer: whoever feeds the PDUs also says that time has passed. */
-export class Agenda {
+export class Deadlines {
   #now = 0;
   /** The soonest last. */
-  readonly #appointments: Appointment[] = [];
+  readonly #deadlines: Deadline[] = [];
 
   get now(): number {
     return this.#now;
@@ -17,19 +17,19 @@ export class Agenda {
 
   /** Of those with one time, the first to be added runs first. */
   add(at: number, run: () => void): Cancel {
-    const list = this.#appointments;
-    const appointment = { at, run };
-    list.splice(list.findLastIndex((other) => other.at > at) + 1, 0, appointment);
+    const list = this.#deadlines;
+    const deadline = { at, run };
+    list.splice(list.findLastIndex((other) => other.at > at) + 1, 0, deadline);
     return () => {
-      const index = list.lastIndexOf(appointment);
+      const index = list.lastIndexOf(deadline);
       if (index >= 0) list.splice(index, 1);
     };
   }
 
   /** A PDU that comes right at a deadline is in time, so only earlier deadlines pass. */
   advance(to: number): void {
-    for (let next = this.#appointments.at(-1); next && next.at < to; next = this.#appointments.at(-1)) {
-      this.#appointments.pop();
+    for (let next = this.#deadlines.at(-1); next && next.at < to; next = this.#deadlines.at(-1)) {
+      this.#deadlines.pop();
       this.#now = Math.max(this.#now, next.at);
       next.run();
     }

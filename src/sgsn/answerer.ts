@@ -4,7 +4,7 @@ import type { PduType } from "../protocol/ns/codec/layouts.js";
 import { reconnectTimeout, timeToDie } from "../settings/settings.js";
 import type { Message } from "../protocol/ns/message.js";
 import { matchesAny, type FullPattern } from "../protocol/ns/patterns.js";
-import { isChange } from "../protocol/ns/state/read-sns.js";
+import { isChange } from "../protocol/ns/procedures.js";
 import { bssgpAnswer } from "./bssgp-answers.js";
 import type { Channel } from "./channel.js";
 import { Exchange, type ExchangeOptions } from "./exchange.js";
@@ -17,7 +17,7 @@ export class Answerer {
   readonly allowed: FullPattern[] = [];
   /** The endpoints for the SGSN's own SNS-CONFIG, if the script chose them. */
   offer?: Endpoint[];
-  #isMutedUntilOpening: boolean;
+  #isSilentUntilOpening: boolean;
   /** The PCU's NS reacts to plain data. Flow control then goes unanswered, lest a case take that reaction for one to its own PDU. */
   #isDataProvoking = false;
 
@@ -35,7 +35,7 @@ export class Answerer {
 
   private constructor(options: ExchangeOptions) {
     this.exchange = new Exchange(options);
-    this.#isMutedUntilOpening = options.arrival === "restarted";
+    this.#isSilentUntilOpening = options.arrival === "restarted";
   }
 
   get offeredEndpoints(): Endpoint[] {
@@ -61,9 +61,9 @@ export class Answerer {
     const unread = trace.unread();
     const opening = (): Entry | undefined =>
       unread().find(({ message, isBackground }) => message.type === dialect.opening && !isBackground);
-    this.#isMutedUntilOpening = !opening();
+    this.#isSilentUntilOpening = !opening();
     await exchange.until(() => opening() !== undefined, timeToDie(settings) + reconnectTimeout(settings));
-    this.#isMutedUntilOpening = false;
+    this.#isSilentUntilOpening = false;
     const entry = opening();
     return entry && trace.claim(entry);
   }
@@ -97,8 +97,8 @@ export class Answerer {
     const { exchange } = this;
     const kind = kindOf(exchange, channel, message);
     const isAside = isAboutAnotherPath(exchange, channel, message);
-    if (message.type === exchange.dialect.opening && !channel.isDormant) this.#isMutedUntilOpening = false;
-    const isUnanswered = channel.isDormant || this.#isMutedUntilOpening;
+    if (message.type === exchange.dialect.opening && !channel.isDormant) this.#isSilentUntilOpening = false;
+    const isUnanswered = channel.isDormant || this.#isSilentUntilOpening;
     const rule = isUnanswered ? undefined : channel.answers.take(message.type);
     exchange.record(channel, message, "pcu", {
       isClaimed: isAside,

@@ -4,7 +4,7 @@ import { formatPdu } from "../protocol/ns/codec/notation.js";
 import { allowance } from "../settings/settings.js";
 import { LinkState } from "../protocol/ns/state/link-state.js";
 import { Answerer } from "./answerer.js";
-import { expectAny, spotOf, takeAny, type Spot } from "./expectations.js";
+import { expectAny, contextOf, takeAny, type LinkContext } from "./expectations.js";
 import { PROBE_ANSWER } from "./probes.js";
 import type { Entry } from "./trace.js";
 
@@ -14,21 +14,23 @@ export function establish(answerer: Answerer): Promise<void> {
   );
 }
 
-function spotsInUse(answerer: Answerer): Spot[] {
-  return answerer.exchange.configuredChannels.filter(({ isDormant }) => !isDormant).map((channel) => spotOf(answerer, channel));
+function linksInUse(answerer: Answerer): LinkContext[] {
+  return answerer.exchange.configuredChannels
+    .filter(({ isDormant }) => !isDormant)
+    .map((channel) => contextOf(answerer, channel));
 }
 
-function requireAddress({ exchange, channel }: Spot, waited: number): void {
+function requireAddress({ exchange, channel }: LinkContext, waited: number): void {
   if (exchange.remoteOf(channel)) return;
   const message = `nothing came from the PCU on ${channel.name} within ${formatDuration(waited)}`;
   throw exchange.journal.violation({ message, expected: exchange.dialect.opening, actual: "nothing" });
 }
 
 async function establishNsvcs(answerer: Answerer): Promise<void> {
-  for (const link of spotsInUse(answerer)) await establishNsvc(link);
+  for (const link of linksInUse(answerer)) await establishNsvc(link);
 }
 
-async function establishNsvc(link: Spot): Promise<void> {
+async function establishNsvc(link: LinkContext): Promise<void> {
   const { exchange, channel } = link;
   const { settings } = exchange;
   const standing = (): LinkState["standing"] => exchange.stateOf(channel)?.standing ?? "dead";
@@ -57,7 +59,7 @@ async function establishNsvc(link: Spot): Promise<void> {
 }
 
 /** Resets an NS-VC of a PCU that may still be starting. It may expect the SGSN on the link's own port, or on that of the first. */
-export async function knock({ exchange, channel }: Spot, isAnswered: () => boolean): Promise<void> {
+export async function knock({ exchange, channel }: LinkContext, isAnswered: () => boolean): Promise<void> {
   const { clock, settings, channels } = exchange;
   const ports = [channel.port, channels[0]?.port ?? channel.port];
   const end = clock.now() + settings.startTimeout;
@@ -70,7 +72,7 @@ export async function knock({ exchange, channel }: Spot, isAnswered: () => boole
 
 async function establishStatic(answerer: Answerer): Promise<void> {
   const { exchange } = answerer;
-  for (const link of spotsInUse(answerer)) {
+  for (const link of linksInUse(answerer)) {
     // Nothing obliges the PCU to speak before Tns-test is over, so knock until it listens.
     const deadline = exchange.clock.now() + exchange.patience + exchange.settings.timers.test;
     while (!(await takeAny(link, ["NS-ALIVE", "NS-ALIVE-ACK"])) && exchange.clock.now() < deadline) {
@@ -110,13 +112,13 @@ async function isStillConfigured(answerer: Answerer): Promise<boolean> {
   if (answerer.offer || !exchange.remoteOf(channel)) return false;
   exchange.send(channel, "NS-ALIVE-ACK");
   exchange.send(channel, "NS-ALIVE");
-  return (await takeAny(spotOf(answerer, channel), "NS-ALIVE-ACK")) !== undefined && !exchange.state.sns.size;
+  return (await takeAny(contextOf(answerer, channel), "NS-ALIVE-ACK")) !== undefined && !exchange.state.sns.size;
 }
 
 /** A PCU may hold its data back until its own first NS-ALIVE is acknowledged, and that may take all of Tns-test. */
 async function awaitOperationalPath(answerer: Answerer, configuredAt = 0): Promise<void> {
   const { exchange, signallingChannel: channel } = answerer;
-  const link = spotOf(answerer, channel);
+  const link = contextOf(answerer, channel);
   const isTest = ({ origin, message }: Entry): boolean =>
     origin === "pcu" && message.type === "NS-ALIVE" && message.link === channel.name;
   if (exchange.trace.entries.slice(configuredAt).some(isTest) || !exchange.settings.bssgp) return;

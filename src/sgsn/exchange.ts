@@ -10,7 +10,7 @@ import { allowance, type Settings } from "../settings/settings.js";
 import { Entity } from "../protocol/ns/state/entity.js";
 import { LinkState } from "../protocol/ns/state/link-state.js";
 import type { Message } from "../protocol/ns/message.js";
-import { Wire } from "../protocol/ns/state/tracker.js";
+import { StateTracker } from "../protocol/ns/state/tracker.js";
 import { AnswerRules } from "./answers.js";
 import { DATA_PROBE } from "./bssgp-answers.js";
 import type { Channel, NsvcPlace } from "./channel.js";
@@ -50,7 +50,7 @@ export class Exchange {
   readonly dialect: Dialect;
   readonly trace = new Trace();
   readonly journal = new Journal();
-  readonly wire: Wire;
+  readonly wire: StateTracker;
   readonly #options: ExchangeOptions;
   readonly #channels: Channel[] = [];
   readonly #ports: Port[] = [];
@@ -70,7 +70,7 @@ export class Exchange {
     this.dialect = PEER_DIALECTS[settings.dialect];
     this.#pcuAddresses = new PcuAddresses(options.pcuAddresses);
     const declared = { nsei: settings.nsei, nsvcis: nsvcs.map(({ nsvci }) => nsvci), bvcis: settings.bvci };
-    this.wire = new Wire({
+    this.wire = new StateTracker({
       settings,
       declared: options.isUndeclared ? undefined : declared,
       isFromStart: arrival === "fresh",

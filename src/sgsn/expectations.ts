@@ -10,13 +10,13 @@ import { Exchange } from "./exchange.js";
 import type { Entry } from "./trace.js";
 
 /** The link on which something is expected. */
-export interface Spot {
+export interface LinkContext {
   answerer: Answerer;
   exchange: Exchange;
   channel: Channel;
 }
 
-export function spotOf(answerer: Answerer, channel: Channel): Spot {
+export function contextOf(answerer: Answerer, channel: Channel): LinkContext {
   return { answerer, exchange: answerer.exchange, channel };
 }
 
@@ -44,16 +44,16 @@ export function splitOptions<Rest extends object>(mixed: ExpectOptions & Rest): 
   return [{ within, due, since, anyLink, rule, otherwise }, rest];
 }
 
-function timeoutOf({ exchange: { settings } }: Spot, { within, due }: WaitOptions): number {
+function timeoutOf({ exchange: { settings } }: LinkContext, { within, due }: WaitOptions): number {
   return within ?? (due === undefined ? settings.responseTimeout : due + allowance(settings, due));
 }
 
-function settingsOf({ exchange: { settings } }: Spot, patterns: FullPattern[], { within, due }: WaitOptions): string[] {
+function settingsOf({ exchange: { settings } }: LinkContext, patterns: FullPattern[], { within, due }: WaitOptions): string[] {
   if (within !== undefined) return settingsBehind(settings, patterns, within);
   return due === undefined ? ["responseTimeout"] : [...new Set(patterns.flatMap(({ type }) => timerBehind(settings, type, due)))];
 }
 
-function onLink(link: Spot, unread: () => Entry[], { anyLink }: WaitOptions): () => Entry[] {
+function onLink(link: LinkContext, unread: () => Entry[], { anyLink }: WaitOptions): () => Entry[] {
   return () =>
     unread().filter(({ message }) => (anyLink ? !link.exchange.isDormant(message.link) : message.link === link.channel.name));
 }
@@ -64,7 +64,7 @@ function lead({ otherwise }: ExpectOptions, text: string): string {
 
 /** Waits for the first unread PDU that is wanted, and claims it. */
 export async function take(
-  link: Spot,
+  link: LinkContext,
   isWanted: (message: Message) => boolean,
   options: WaitOptions,
 ): Promise<Message | undefined> {
@@ -83,7 +83,7 @@ export async function take(
 }
 
 export function takeAny(
-  link: Spot,
+  link: LinkContext,
   patterns: Pattern | readonly Pattern[],
   options: WaitOptions = {},
 ): Promise<Message | undefined> {
@@ -91,7 +91,7 @@ export function takeAny(
   return take(link, (message) => matchesAny(message, wanted), options);
 }
 
-export async function expectAny(link: Spot, patterns: FullPattern[], options: ExpectOptions = {}): Promise<Message> {
+export async function expectAny(link: LinkContext, patterns: FullPattern[], options: ExpectOptions = {}): Promise<Message> {
   const { trace, journal } = link.exchange;
   const unread = trace.unread(options.since);
   const message = await take(link, (candidate) => matchesAny(candidate, patterns), options);
@@ -121,7 +121,7 @@ export async function expectAny(link: Spot, patterns: FullPattern[], options: Ex
 }
 
 /** Without patterns, all is forbidden but background traffic and what the script allowed. */
-export async function expectNone(link: Spot, patterns: FullPattern[] | undefined, options: ExpectOptions): Promise<void> {
+export async function expectNone(link: LinkContext, patterns: FullPattern[] | undefined, options: ExpectOptions): Promise<void> {
   const { exchange } = link;
   const { trace, journal } = exchange;
   const unread = onLink(link, options.since ? trace.unread(options.since) : trace.unreadAfterLastClaim(), options);

@@ -13,10 +13,10 @@ import {
   expectAny,
   expectNone,
   splitOptions,
-  spotOf,
+  contextOf,
   takeAny,
   type ExpectOptions,
-  type Spot,
+  type LinkContext,
   type WaitOptions,
 } from "./expectations.js";
 import { expectBlocked, expectIgnored, expectInService, expectResponsive, type ProbeOptions } from "./probes.js";
@@ -28,23 +28,23 @@ export class Link {
   readonly name: string;
   /** The NS-VCI that PDUs sent here carry by default. */
   readonly nsvci: number;
-  readonly #spot: Spot;
+  readonly #context: LinkContext;
 
   /** @internal */
   constructor(answerer: Answerer, channel: Channel) {
-    this.#spot = spotOf(answerer, channel);
+    this.#context = contextOf(answerer, channel);
     this.name = channel.name;
     this.nsvci = channel.nsvci;
   }
 
   /** The SGSN's end. */
   get address(): Address {
-    return this.#spot.channel.port.address;
+    return this.#context.channel.port.address;
   }
 
   /** @internal Undefined until a PDU has crossed it. */
   get state(): LinkState | undefined {
-    return this.#spot.exchange.stateOf(this.#spot.channel);
+    return this.#context.exchange.stateOf(this.#context.channel);
   }
 
   /** This link as an entry for an IP-SNS list. Both weights are 1 by default. */
@@ -54,12 +54,12 @@ export class Link {
 
   /** The octets of a PDU. Mandatory fields default to what fits this link; `undefined` leaves one out. */
   build(type: PduType, fields: OutgoingFields = {}, options: Pick<TlvOptions, "twoOctetLength"> = {}): Uint8Array {
-    return this.#spot.exchange.build(this.#spot.channel, type, fields, options);
+    return this.#context.exchange.build(this.#context.channel, type, fields, options);
   }
 
   /** Sends a PDU as `build` makes it, or any octets. */
   send(pdu: PduType | Uint8Array, fields?: OutgoingFields): Message {
-    return this.#spot.exchange.send(this.#spot.channel, pdu, fields);
+    return this.#context.exchange.send(this.#context.channel, pdu, fields);
   }
 
   /** Leaves PDUs of this type unanswered. */
@@ -69,7 +69,7 @@ export class Link {
 
   /** Answers PDUs of this type late. */
   delay(type: PduType, by: number, options: AnswerOptions = {}): void {
-    const { exchange, answerer, channel } = this.#spot;
+    const { exchange, answerer, channel } = this.#context;
     const answer = (message: Message): void => exchange.inAnswerTo(message, () => answerer.answerNormally(channel, message));
     const apply = (message: Message): void => void exchange.clock.setTimer(by, () => answer(message));
     this.#overrule(type, { treatment: `answer delayed by ${formatDuration(by)}`, apply }, options);
@@ -82,28 +82,28 @@ export class Link {
 
   /** Goes back to the automatic answer, for one type or for all. */
   answerNormally(type?: PduType): void {
-    this.#spot.channel.answers.clear(type);
+    this.#context.channel.answers.clear(type);
   }
 
   /** The PCU must send this PDU. */
   expect(type: PduType, fieldsAndOptions: FieldPattern & ExpectOptions = {}): Promise<Message> {
     const [options, fields] = splitOptions<FieldPattern>(fieldsAndOptions);
-    return this.step("expect", () => expectAny(this.#spot, toPatterns({ ...fields, type }), options));
+    return this.step("expect", () => expectAny(this.#context, toPatterns({ ...fields, type }), options));
   }
 
   /** The PCU must send one of these; the first to come is returned. */
   expectOneOf(patterns: readonly Pattern[], options: ExpectOptions = {}): Promise<Message> {
-    return this.step("expectOneOf", () => expectAny(this.#spot, toPatterns(patterns), onlyOptions(options)));
+    return this.step("expectOneOf", () => expectAny(this.#context, toPatterns(patterns), onlyOptions(options)));
   }
 
   /** The PCU may send one of these; undefined if it does not in time. */
   receive(patterns: Pattern | readonly Pattern[], options: WaitOptions = {}): Promise<Message | undefined> {
-    return this.step("receive", async () => takeAny(this.#spot, patterns, onlyOptions(options)));
+    return this.step("receive", async () => takeAny(this.#context, patterns, onlyOptions(options)));
   }
 
   /** The PCU must send none of these or, without patterns, nothing but NS-ALIVE, data and what was allowed. */
   expectSilence(patterns?: Pattern | readonly Pattern[], options: ExpectOptions = {}): Promise<void> {
-    return this.step("expectSilence", () => expectNone(this.#spot, patterns && toPatterns(patterns), onlyOptions(options)));
+    return this.step("expectSilence", () => expectNone(this.#context, patterns && toPatterns(patterns), onlyOptions(options)));
   }
 
   /** The PCU must repeat this PDU at the pace of a timer. Returns the whole series. */
@@ -112,38 +112,38 @@ export class Link {
       const [full, extra] = toPatterns(pattern);
       if (!full || extra) throw new RangeError("a series is made of one PDU");
       onlyOptions(options, ["every", "first", "atLeast", "stopAfter", "until", "timed"]);
-      return expectSeries(this.#spot, full, options);
+      return expectSeries(this.#context, full, options);
     });
   }
 
   /** The PCU must answer NS-ALIVE. */
   expectResponsive(options: ProbeOptions = {}): Promise<void> {
-    return this.step("expectResponsive", () => expectResponsive(this.#spot, options));
+    return this.step("expectResponsive", () => expectResponsive(this.#context, options));
   }
 
   /** Data sent here must be taken and, if the PCU has BSSGP, answered. */
   expectInService(options: ProbeOptions = {}): Promise<void> {
-    return this.step("expectInService", () => expectInService(this.#spot, options));
+    return this.step("expectInService", () => expectInService(this.#context, options));
   }
 
   /** Data sent here must be turned away by a PCU that is still alive, and none may come back. */
   expectBlocked(options: ProbeOptions = {}): Promise<void> {
-    return this.step("expectBlocked", () => expectBlocked(this.#spot, options));
+    return this.step("expectBlocked", () => expectBlocked(this.#context, options));
   }
 
   /** What was just sent must draw no reaction on any link, and this link must still be in service. */
   expectIgnored(options: ProbeOptions = {}): Promise<void> {
-    return this.step("expectIgnored", () => expectIgnored(this.#spot, options));
+    return this.step("expectIgnored", () => expectIgnored(this.#context, options));
   }
 
   /** @internal */
   step<Result>(name: string, run: () => Promise<Result>): Promise<Result> {
-    return this.#spot.exchange.journal.step(name, run);
+    return this.#context.exchange.journal.step(name, run);
   }
 
   #overrule(type: PduType, rule: AnswerRule, options: AnswerOptions): void {
-    this.#spot.channel.answers.add(type, rule, options);
-    this.#spot.exchange.trace.mark(type);
+    this.#context.channel.answers.add(type, rule, options);
+    this.#context.exchange.trace.mark(type);
   }
 }
 

@@ -1,6 +1,6 @@
 import { matches, type FullPattern } from "../protocol/ns/patterns.js";
 import type { Exchange } from "./exchange.js";
-import { expectAny, expectNone, takeAny, type Spot } from "./expectations.js";
+import { expectAny, expectNone, takeAny, type LinkContext } from "./expectations.js";
 
 export interface ProbeOptions {
   /** The requirement that a miss breaks; by default the first that the case checks. */
@@ -10,12 +10,12 @@ export interface ProbeOptions {
 export const PROBE_ANSWER: FullPattern = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" };
 const BLOCKED: FullPattern = { type: "NS-STATUS", cause: "nsvc-blocked" };
 
-export async function expectResponsive(link: Spot, { rule }: ProbeOptions): Promise<void> {
+export async function expectResponsive(link: LinkContext, { rule }: ProbeOptions): Promise<void> {
   link.exchange.send(link.channel, "NS-ALIVE");
   await expectAny(link, [{ type: "NS-ALIVE-ACK" }], { rule, otherwise: "the PCU does not answer" });
 }
 
-export async function expectInService(link: Spot, { rule }: ProbeOptions): Promise<void> {
+export async function expectInService(link: LinkContext, { rule }: ProbeOptions): Promise<void> {
   const { exchange, channel } = link;
   const { settings, trace } = exchange;
   const data = trace.entries.flatMap(({ origin, message }) => (origin === "pcu" && message.bssgp ? [message] : []));
@@ -34,7 +34,7 @@ export async function expectInService(link: Spot, { rule }: ProbeOptions): Promi
   }
 }
 
-export async function expectBlocked(link: Spot, { rule }: ProbeOptions): Promise<void> {
+export async function expectBlocked(link: LinkContext, { rule }: ProbeOptions): Promise<void> {
   const { exchange, channel } = link;
   const probe = exchange.send(channel, "NS-UNITDATA");
   const since = { rule, otherwise: `${channel.name} is not blocked`, since: probe };
@@ -49,7 +49,7 @@ export async function expectBlocked(link: Spot, { rule }: ProbeOptions): Promise
   exchange.trace.mark();
 }
 
-export async function expectIgnored(link: Spot, { rule }: ProbeOptions): Promise<void> {
+export async function expectIgnored(link: LinkContext, { rule }: ProbeOptions): Promise<void> {
   await expectNone(link, undefined, { rule, anyLink: true, otherwise: "the PDU was not ignored" });
   await expectInService(link, { rule });
 }

@@ -4,11 +4,11 @@ import type { PduType } from "../protocol/ns/codec/layouts.js";
 import type { Settings } from "../settings/settings.js";
 import type { Message } from "../protocol/ns/message.js";
 import { matchesAny, toPatterns, type Pattern } from "../protocol/ns/patterns.js";
-import { Wire } from "../protocol/ns/state/tracker.js";
+import { StateTracker } from "../protocol/ns/state/tracker.js";
 import { Answerer } from "./answerer.js";
 import { establish } from "./establish.js";
 import type { Exchange } from "./exchange.js";
-import { spotOf } from "./expectations.js";
+import { contextOf } from "./expectations.js";
 import { Link } from "./link.js";
 import { Inconclusive, Skipped, type Finding } from "./outcomes.js";
 import { awaitLull, expectInService, type ProbeOptions } from "./probes.js";
@@ -54,7 +54,7 @@ export class Sgsn extends Link {
   }
 
   /** @internal The reading of the wire, up to now. */
-  get wire(): Wire {
+  get wire(): StateTracker {
     this.#exchange.wire.advance(this.now);
     return this.#exchange.wire;
   }
@@ -90,8 +90,8 @@ export class Sgsn extends Link {
   /** Starts the PCU and brings the link into service by any lawful path. If that fails, the case is inconclusive. */
   bringUp(): Promise<void> {
     const isShared = this.#others.length > 0 && this.#exchange.settings.dialect !== "sns";
-    const obstacle = isShared ? "sharing/both-carry-data" : "unitdata/both-directions";
-    return this.step("bringUp", () => this.#exchange.journal.setUp("bring the PCU into service", () => this.#comeUp(), obstacle));
+    const blocker = isShared ? "sharing/both-carry-data" : "unitdata/both-directions";
+    return this.step("bringUp", () => this.#exchange.journal.setUp("bring the PCU into service", () => this.#comeUp(), blocker));
   }
 
   /** The link must come into service by some lawful path. Unlike `bringUp`, a failure counts against the PCU. */
@@ -177,7 +177,7 @@ export class Sgsn extends Link {
     await exchange.start();
     await establish(this.answerer);
     await awaitLull(exchange);
-    await expectInService(spotOf(this.answerer, this.answerer.signallingChannel), {});
+    await expectInService(contextOf(this.answerer, this.answerer.signallingChannel), {});
     await awaitLull(exchange);
     exchange.trace.mark();
   }

@@ -5,7 +5,7 @@ import type { Pdu } from "../protocol/ns/codec/decode.js";
 import type { PduType } from "../protocol/ns/codec/layouts.js";
 import type { Settings } from "../settings/settings.js";
 import { MAX_LISTED } from "../settings/values.js";
-import { Wire } from "../protocol/ns/state/tracker.js";
+import { StateTracker } from "../protocol/ns/state/tracker.js";
 import { Answerer } from "./answerer.js";
 import type { Channel, NsvcPlace } from "./channel.js";
 import { Exchange } from "./exchange.js";
@@ -69,7 +69,7 @@ export class StandAlonePeer {
   }
 
   /** The reading of the wire. While the peer serves, it is also told that time passes. */
-  get wire(): Wire {
+  get wire(): StateTracker {
     return this.#exchange.wire;
   }
 

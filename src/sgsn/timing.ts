@@ -6,7 +6,7 @@ import type { Message } from "../protocol/ns/message.js";
 import { formatPatterns, matches, matchesAny, toPatterns, type FullPattern, type Pattern } from "../protocol/ns/patterns.js";
 import { longestGap } from "../protocol/ns/state/series.js";
 import type { Exchange } from "./exchange.js";
-import { expectAny, take, type ExpectOptions, type Spot } from "./expectations.js";
+import { expectAny, take, type ExpectOptions, type LinkContext } from "./expectations.js";
 
 export interface SeriesOptions extends ExpectOptions {
   /** The timer that paces the series. Silence for twice as long ends it. */
@@ -36,7 +36,7 @@ export function judgeInterval(exchange: Exchange, from: Message, to: Message, ta
   throw exchange.journal.violation({ basis: "time", settings, rule, message, expected, actual, offending: to });
 }
 
-export async function expectSeries(link: Spot, pattern: FullPattern, options: SeriesOptions): Promise<Message[]> {
+export async function expectSeries(link: LinkContext, pattern: FullPattern, options: SeriesOptions): Promise<Message[]> {
   const { exchange } = link;
   const { every, atLeast = 1, stopAfter = 200, until = [], timed = true, rule } = options;
   if (!(every > 0)) throw new RangeError("a series needs `every`, its interval in milliseconds");

@@ -9,7 +9,7 @@ import type { Settings } from "../settings/settings.js";
 import { Child } from "./child.js";
 import { Log } from "./log.js";
 import { fillIn, type Variables } from "./placeholders.js";
-import type { Stand } from "./target.js";
+import type { PcuInstance } from "./target.js";
 
 const ACTION_TIMEOUT = 30_000;
 
@@ -20,7 +20,7 @@ export const timerVariable = (timer: string): string => `GBSPEC_TIMER_${inCapita
 /** What a PCU, or a command that acts on it, is told of the case. The names of the second NS-VC or cell end in _2, and so on. */
 export function variablesOf(
   settings: Settings,
-  nsvcs: Stand["nsvcs"],
+  nsvcs: PcuInstance["nsvcs"],
   sgsn: readonly Address[],
   pcuPorts: readonly (number | undefined)[],
 ): Variables {

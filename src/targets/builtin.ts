@@ -15,8 +15,8 @@ import {
   nsvcsOf,
   undeclared,
   type Need,
-  type Stand,
-  type StandRequest,
+  type PcuInstance,
+  type InstanceRequest,
   type Target,
   type TargetOptions,
 } from "./target.js";
@@ -46,7 +46,7 @@ export class BuiltinTarget implements Target {
     return need === "bssgp" ? undeclared(this.#settings, need) : undefined;
   }
 
-  async prepare({ nsvcCount, timers = this.#settings.timers, log, abort }: StandRequest): Promise<Stand> {
+  async prepare({ nsvcCount, timers = this.#settings.timers, log, abort }: InstanceRequest): Promise<PcuInstance> {
     const settings = { ...this.#settings, timers };
     const memory = this.clock === "stepped" ? new MemoryNetwork() : undefined;
     const network = memory ?? new UdpNetwork();

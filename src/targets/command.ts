@@ -19,8 +19,8 @@ import {
   nsvcsOf,
   undeclared,
   type Need,
-  type Stand,
-  type StandRequest,
+  type PcuInstance,
+  type InstanceRequest,
   type Target,
   type TargetOptions,
 } from "./target.js";
@@ -97,7 +97,7 @@ export class CommandTarget implements Target {
     return this.#library ? new CommandTarget({ settings: this.#settings, clock: "real", command: this.#command }) : undefined;
   }
 
-  async prepare({ timers = this.#settings.timers, log, abort }: StandRequest): Promise<Stand> {
+  async prepare({ timers = this.#settings.timers, log, abort }: InstanceRequest): Promise<PcuInstance> {
     const settings = { ...this.#settings, timers };
     const nsvcs = nsvcsOf(settings);
     const host = listenHost(settings);

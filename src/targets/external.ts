@@ -5,10 +5,10 @@ import type { Address } from "../platform/address.js";
 import type { Settings } from "../settings/settings.js";
 import { runAction, runRestart, variablesOf } from "./actions.js";
 import { checkOperatorPlaceholders, checkPlaceholders, type Variables } from "./placeholders.js";
-import { nsvcsOf, undeclared, type Need, type Stand, type Target, type TargetOptions } from "./target.js";
+import { nsvcsOf, undeclared, type Need, type PcuInstance, type Target, type TargetOptions } from "./target.js";
 
 /** One address in `listen` serves all NS-VCs. */
-function placesOf(settings: Settings): Stand["nsvcs"] {
+function placesOf(settings: Settings): PcuInstance["nsvcs"] {
   const [only, second] = settings.listen ?? [];
   return nsvcsOf(settings).map((place) => (only && !second ? { ...place, listen: only } : place));
 }
@@ -58,7 +58,7 @@ export class ExternalTarget implements Target {
     return this.#settings.restart ? undefined : "a freshly started PCU: give the setting restart";
   }
 
-  prepare(): Promise<Stand> {
+  prepare(): Promise<PcuInstance> {
     const settings = this.#settings;
     const { restart } = settings;
     const nsvcs = placesOf(settings);

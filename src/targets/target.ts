@@ -40,10 +40,10 @@ export interface Target {
   lacks(need: Need): string | undefined;
   /** The same PCU on the real clock, if this one is a process that may fail to follow the stepped one. */
   onRealClock?(): Target | undefined;
-  prepare(request: StandRequest): Promise<Stand>;
+  prepare(request: InstanceRequest): Promise<PcuInstance>;
 }
 
-export interface StandRequest {
+export interface InstanceRequest {
   nsvcCount: number;
   /** Instead of the declared ones, from which only the `settableTimers` differ. */
   timers?: Settings["timers"];
@@ -53,7 +53,7 @@ export interface StandRequest {
 }
 
 /** One PCU for one case. */
-export interface Stand {
+export interface PcuInstance {
   readonly clock: Clock;
   readonly network: Network;
   /** Where the SGSN is to listen. There may be more than the case asked for. */
@@ -71,7 +71,7 @@ export interface Stand {
 }
 
 /** The first `count` NS-VCs. For a PCU that gbspec sets up, one that the settings lack follows on from the first. */
-export function nsvcsOf(settings: Settings, count = settings.nsvci.length): Stand["nsvcs"] {
+export function nsvcsOf(settings: Settings, count = settings.nsvci.length): PcuInstance["nsvcs"] {
   const [first = 0, second = (first + 1) % 0x10000, ...more] = settings.nsvci;
   return [first, second, ...more].slice(0, count).map((nsvci, index) => ({
     nsvci,

@@ -41,7 +41,7 @@ describe("learning a PCU", () => {
     "without a restart": (target) => {
       target.isParallel = false;
       lacking(/restart/)(target);
-      onStand((stand) => ({ ...stand, arrival: "carried-over" }))(target);
+      onStand((instance) => ({ ...instance, arrival: "carried-over" }))(target);
     },
   };
   const shown = {

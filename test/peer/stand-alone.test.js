@@ -4,7 +4,7 @@ import { MemoryNetwork } from "../../src/platform/net/memory.js";
 import { StandAlonePeer } from "../../src/sgsn/stand-alone.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { HostedPcu } from "../../src/targets/pcu-host.js";
-import { Patrol } from "../../src/protocol/ns/watcher-set.js";
+import { WatcherSet } from "../../src/protocol/ns/watcher-set.js";
 import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
 import { seeded } from "../support/seed.js";
 
@@ -71,7 +71,7 @@ describe("the stand-alone peer", () => {
   it("lets the watchers tell of a silence when it falls due", async () => {
     const { peer, clock, startPcu } = await bench();
     const told = [];
-    new Patrol(peer.wire, WATCHERS, { onBreach: ({ watcher }) => told.push([watcher.name, clock.now()]) });
+    new WatcherSet(peer.wire, WATCHERS, { onBreach: ({ watcher }) => told.push([watcher.name, clock.now()]) });
     await startPcu({ actual: { bssgp: false }, path: { onAlive: () => {} } });
     await peer.serve(40_000);
     expect(told).to.deep.equal([["alive-answered", 31_100]]);

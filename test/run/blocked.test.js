@@ -10,9 +10,9 @@ const BLOCKED = script("test/blocked", ({ sgsn }) =>
 );
 const OTHER = script("test/other", () => {});
 
-async function reportWith(obstacle, listed) {
+async function reportWith(blocker, listed) {
   const options = builtin();
-  const results = await runCases([BLOCKED, OTHER, ...(obstacle ? [script("test/obstacle", obstacle)] : [])], options);
+  const results = await runCases([BLOCKED, OTHER, ...(blocker ? [script("test/obstacle", blocker)] : [])], options);
   return assembleReport(results, {
     ...options,
     startedAt: "",
@@ -24,8 +24,8 @@ describe("a case that a failure keeps from being judged", () => {
   const fails = ({ fail }) => fail("it does not block");
 
   it("is excused with that failure, selected or not, and is no pass", async () => {
-    for (const obstacle of [fails, undefined]) {
-      const report = await reportWith(obstacle, { reason: "ours" });
+    for (const blocker of [fails, undefined]) {
+      const report = await reportWith(blocker, { reason: "ours" });
       expect(report.cases[0]).to.include({ verdict: "inconclusive", blockedBy: "test/obstacle", known: "ours" });
       expect([report.exitCode, report.summary.pass]).to.deep.equal([0, 1]);
       expect(renderJunit(report)).to.match(/name="test\/blocked"[^>]*><skipped message="[^"]*test\/obstacle stands in its way/);
@@ -38,15 +38,14 @@ describe("a case that a failure keeps from being judged", () => {
   });
 
   it("names the failure behind an obstacle that could not be judged itself", async () => {
-    const blockedBy = (id, obstacle) => script(id, ({ blocked }) => blocked(obstacle, "no probe"));
-    const obstacles = async (...cases) =>
-      (await runCases([BLOCKED, ...cases], builtin())).cases.map((result) => result.blockedBy);
-    expect(await obstacles(blockedBy("test/obstacle", "test/root"), script("test/root", fails))).to.deep.equal([
+    const blockedBy = (id, blocker) => script(id, ({ blocked }) => blocked(blocker, "no probe"));
+    const blockers = async (...cases) => (await runCases([BLOCKED, ...cases], builtin())).cases.map((result) => result.blockedBy);
+    expect(await blockers(blockedBy("test/obstacle", "test/root"), script("test/root", fails))).to.deep.equal([
       "test/root",
       "test/root",
       undefined,
     ]);
-    expect(await obstacles(blockedBy("test/obstacle", "test/blocked"))).to.deep.equal(["test/obstacle", "test/blocked"]);
+    expect(await blockers(blockedBy("test/obstacle", "test/blocked"))).to.deep.equal(["test/obstacle", "test/blocked"]);
   });
 
   it("names no obstacle that has passed", async () => {

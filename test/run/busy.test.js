@@ -44,9 +44,9 @@ describe("on a busy machine", () => {
     const options = builtin({}, { ...CONTENT["a missing IE"], ...DEAF });
     const prepare = options.target.prepare.bind(options.target);
     options.target.prepare = async (request) => {
-      const stand = await prepare(request);
-      stand.clock.lagBetween = () => 5000;
-      return stand;
+      const instance = await prepare(request);
+      instance.clock.lagBetween = () => 5000;
+      return instance;
     };
     const subjects = watched("reset-block").filter(({ id }) => /\/(well-formed|block-acknowledged)$/.test(id));
     const { cases } = await runOnReachedPcu(subjects, options);

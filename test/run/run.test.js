@@ -9,9 +9,9 @@ const named = (...ids) => shipped("reset-block").filter(({ id }) => ids.includes
 /** Makes the tester seem to have lagged by so much in each execution, of which the first is the preflight. */
 function lagging(options, ...lags) {
   const prepare = sinon.stub(options.target, "prepare").callsFake(async (request) => {
-    const stand = await prepare.wrappedMethod.call(options.target, request);
-    sinon.stub(stand.clock, "lagBetween").returns(lags.shift() ?? 0);
-    return stand;
+    const instance = await prepare.wrappedMethod.call(options.target, request);
+    sinon.stub(instance.clock, "lagBetween").returns(lags.shift() ?? 0);
+    return instance;
   });
   return options;
 }

@@ -13,9 +13,9 @@ function toFirstPort(input, pcu, isCertain = false) {
   const options = builtin(input, { ...pcu, hasBothNsvcs: true });
   const prepare = options.target.prepare;
   options.target.prepare = async (request) => {
-    const stand = await prepare(request);
-    const pcuAddresses = stand.pcuAddresses.map((address) => (isCertain ? address : undefined));
-    return { ...stand, pcuAddresses, start: (sgsn) => stand.start(sgsn.map(() => sgsn[0])) };
+    const instance = await prepare(request);
+    const pcuAddresses = instance.pcuAddresses.map((address) => (isCertain ? address : undefined));
+    return { ...instance, pcuAddresses, start: (sgsn) => instance.start(sgsn.map(() => sgsn[0])) };
   };
   return options;
 }

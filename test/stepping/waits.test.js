@@ -54,9 +54,9 @@ s.send(b"start"); ${wait}; s.send(b"ok"); signal.pause()`,
       [["sh", "-c", "kill -USR1 {GBSPEC_PID}"], "signal.sigwait([signal.SIGUSR1])"],
     ]) {
       it(`counts from an operator's command, taken by ${wait}`, async () => {
-        const heard = await firstTwoWords(python(`${wait}; time.sleep(3)`), { operator: { block } }, async (stand) => {
-          await stand.clock.until(() => false, 1000);
-          await stand.operate("block");
+        const heard = await firstTwoWords(python(`${wait}; time.sleep(3)`), { operator: { block } }, async (instance) => {
+          await instance.clock.until(() => false, 1000);
+          await instance.operate("block");
         });
         expect(heard).to.eql(["start at 0", "ok at 4000"]);
       });

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { runOnReachedPcu } from "../../src/runner/schedule/run.js";
-import { Patrol } from "../../src/protocol/ns/watcher-set.js";
+import { WatcherSet } from "../../src/protocol/ns/watcher-set.js";
 import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
 import { VARIANTS } from "../faults/variants.js";
 import { builtin, describeResult, runCase, shipped, watched } from "../support/run.js";
@@ -13,7 +13,7 @@ async function runAll(dialect, variant) {
   for (const subject of shipped(dialect)) {
     const onBreach = ({ watcher, message }) => results.push({ id: `${watcher.name} in ${subject.id}`, verdict: "fail", message });
     const body = (context) => {
-      new Patrol(context.sgsn.wire, WATCHERS, { onBreach });
+      new WatcherSet(context.sgsn.wire, WATCHERS, { onBreach });
       return subject.body(context);
     };
     results.push(await runCase({ ...subject, body }, options));

@@ -34,16 +34,16 @@ export function steppedExternal({ pcu, settings }) {
   const external = new ExternalTarget({ settings, clock: "real" });
   let elapsed = 0;
   const prepare = async (request) => {
-    const stand = await external.prepare(request);
-    stand.clock.stop(new Error("replaced"));
+    const instance = await external.prepare(request);
+    instance.clock.stop(new Error("replaced"));
     const offset = elapsed;
     const shifted = new Proxy(pcu, {
       get: (_pcu, name) =>
         name === "setTime" ? (now) => pcu.setTime((elapsed = offset + now)) : (pcu[name]?.bind?.(pcu) ?? pcu[name]),
     });
     return {
-      ...stand,
-      clock: new SteppedClock(new Lockstep(shifted, stand.network)),
+      ...instance,
+      clock: new SteppedClock(new Lockstep(shifted, instance.network)),
       operate: (command) => pcu.operate(`nsvc 101 ${command}`),
     };
   };

@@ -6,21 +6,21 @@ import { Log } from "../../src/targets/log.js";
 export async function firstTwoWords(command, input = {}, meanwhile = () => {}) {
   const target = await createTarget(undefined, { settings: resolveSettings(input), command, clock: "stepped" });
   const log = new Log();
-  const stand = await target.prepare({ nsvcCount: 1, log, abort: (reason) => stand.clock.stop(reason) });
+  const instance = await target.prepare({ nsvcCount: 1, log, abort: (reason) => instance.clock.stop(reason) });
   const heard = [];
-  const port = await stand.network.open({ host: "127.0.0.1", port: 0 }, (bytes) =>
-    heard.push(`${Buffer.from(bytes)} at ${stand.clock.now()}`),
+  const port = await instance.network.open({ host: "127.0.0.1", port: 0 }, (bytes) =>
+    heard.push(`${Buffer.from(bytes)} at ${instance.clock.now()}`),
   );
   try {
-    await stand.start([port.address]);
-    await stand.clock.until(() => heard.length > 0, 20_000);
-    await meanwhile(stand);
-    await stand.clock.until(() => heard.length > 1, 20_000);
+    await instance.start([port.address]);
+    await instance.clock.until(() => heard.length > 0, 20_000);
+    await meanwhile(instance);
+    await instance.clock.until(() => heard.length > 1, 20_000);
     return heard;
   } catch (error) {
     throw new Error(`${error.message}\n${log.text}`, { cause: error });
   } finally {
-    await stand.stop([]);
+    await instance.stop([]);
     await port.close();
   }
 }

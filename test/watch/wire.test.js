@@ -4,9 +4,9 @@ import { decode, encode } from "../../src/index.js";
 import { decodeBssgp } from "../../src/protocol/bssgp/codec.js";
 import { execute } from "../../src/runner/execution/execute.js";
 import { DIALECTS, resolveSettings } from "../../src/settings/settings.js";
-import { Patrol } from "../../src/protocol/ns/watcher-set.js";
+import { WatcherSet } from "../../src/protocol/ns/watcher-set.js";
 import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
-import { Wire } from "../../src/protocol/ns/state/tracker.js";
+import { StateTracker } from "../../src/protocol/ns/state/tracker.js";
 import { datagrams, FUZZ } from "../support/arbitraries.js";
 import { builtin, shipped } from "../support/run.js";
 
@@ -15,8 +15,8 @@ const DATA = { control: 0, bvci: 2, sdu: Uint8Array.of(1) };
 
 /** A reading that knows nothing but the PDUs. */
 function bystander(dialect = "reset-block", settings = resolveSettings({ dialect })) {
-  const [wire, breaches] = [new Wire({ settings }), []];
-  new Patrol(wire, WATCHERS, { onBreach: ({ watcher, message }) => breaches.push(`${watcher.name}: ${message}`) });
+  const [wire, breaches] = [new StateTracker({ settings }), []];
+  new WatcherSet(wire, WATCHERS, { onBreach: ({ watcher, message }) => breaches.push(`${watcher.name}: ${message}`) });
   const see =
     (direction) =>
     (at, type, fields, port = 1) => {

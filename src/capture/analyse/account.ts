@@ -2,7 +2,7 @@
 import type { CaptureFacts } from "../read/read.js";
 import { formatAddress } from "../../platform/address.js";
 import type { Capture, CapturedLink } from "../../report/model/capture-schema.js";
-import type { Bearings } from "./frame-locator.js";
+import type { FrameLocator } from "./frame-locator.js";
 import { timersOf } from "./timer-findings.js";
 import type { Link } from "./link.js";
 import type { WatchedPcu } from "./pcu.js";
@@ -13,7 +13,7 @@ export function nameOf({ nsei, links }: WatchedPcu): string {
   return nsei === undefined ? `the PCU at ${address}` : `NSEI ${nsei} at ${address}`;
 }
 
-function accountOfLink(link: Link, bearings: Bearings): CapturedLink {
+function accountOfLink(link: Link, locator: FrameLocator): CapturedLink {
   const { path, story, areSidesSure } = link;
   return {
     pcu: formatAddress(path.pcu),
@@ -23,15 +23,15 @@ function accountOfLink(link: Link, bearings: Bearings): CapturedLink {
     diagnosis: link.diagnose(),
     inServiceMs: Math.round(story.inService),
     spans: story.spans.map(({ from, to, standing }) => ({
-      fromMs: bearings.sinceStart(from),
-      toMs: bearings.sinceStart(to),
+      fromMs: locator.sinceStart(from),
+      toMs: locator.sinceStart(to),
       standing,
     })),
     events: story.events
       .toSorted((a, b) => a.at - b.at)
       .map(({ kind, text, count, ...place }) => ({
-        atMs: bearings.sinceStart(place.at),
-        ...bearings.numberOf(place),
+        atMs: locator.sinceStart(place.at),
+        ...locator.numberOf(place),
         kind,
         text,
         count,
@@ -40,7 +40,7 @@ function accountOfLink(link: Link, bearings: Bearings): CapturedLink {
   };
 }
 
-export function accountOf(facts: CaptureFacts, pdus: number, pcus: readonly WatchedPcu[], bearings: Bearings): Capture {
+export function accountOf(facts: CaptureFacts, pdus: number, pcus: readonly WatchedPcu[], locator: FrameLocator): Capture {
   const { files, frames, firstAt, lastAt } = facts;
   const date = new Date(firstAt ?? NaN);
   return {
@@ -48,14 +48,14 @@ export function accountOf(facts: CaptureFacts, pdus: number, pcus: readonly Watc
     frames,
     pdus,
     firstFrameAt: Number.isNaN(date.getTime()) ? undefined : date.toISOString(),
-    durationMs: lastAt === undefined ? 0 : bearings.sinceStart(lastAt),
+    durationMs: lastAt === undefined ? 0 : locator.sinceStart(lastAt),
     pcus: pcus.map((pcu) => ({
       name: nameOf(pcu),
       nsei: pcu.nsei,
       dialect: pcu.dialect,
       isDeclared: pcu.isHeldToTimers,
       timers: timersOf(pcu),
-      links: [...pcu.links.values()].map((link) => accountOfLink(link, bearings)),
+      links: [...pcu.links.values()].map((link) => accountOfLink(link, locator)),
     })),
   };
 }

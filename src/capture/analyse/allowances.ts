@@ -1,24 +1,24 @@
 // Puts a link's state in doubt where the wire's reading assumes more than a capture gives.
-import type { Wire } from "../../protocol/ns/state/tracker.js";
+import type { StateTracker } from "../../protocol/ns/state/tracker.js";
 import type { Frame } from "./frame.js";
 import type { Link } from "./link.js";
 import type { Asking } from "./requests.js";
 
 const GIVEN_UP_IN_TIME = ["NS-BLOCK", "NS-UNBLOCK", "NS-ALIVE"] as const;
 
-function doubt({ path }: Link, { entity }: Wire): void {
+function doubt({ path }: Link, { entity }: StateTracker): void {
   const state = entity.between(path.pcu, path.sgsn);
   if (state) entity.doubt(state);
 }
 
 /** An acknowledgement without a request may be what is left of a whole exchange. */
-export function allowForLoss({ type, direction, at }: Frame, asking: Asking | undefined, link: Link, wire: Wire): void {
+export function allowForLoss({ type, direction, at }: Frame, asking: Asking | undefined, link: Link, wire: StateTracker): void {
   const isAsked = asking && at - asking.last.at <= wire.entity.roundTrip;
   if (direction === "sent" && !isAsked && /^NS-(RESET|BLOCK|UNBLOCK)-ACK/.test(type)) doubt(link, wire);
 }
 
 /** Without its timers, nobody knows whether a PCU still waits for an answer that is overdue, or has given up. */
-export function allowForUnknownTimers({ at }: Frame, link: Link, wire: Wire): void {
+export function allowForUnknownTimers({ at }: Frame, link: Link, wire: StateTracker): void {
   const isOverdue = (asking?: Asking): boolean => !!asking && (asking.count > 1 || at - asking.first.at > wire.entity.roundTrip);
   if (GIVEN_UP_IN_TIME.some((type) => isOverdue(link.requests.open("received", type)))) doubt(link, wire);
 }

@@ -7,12 +7,12 @@ import { PduTally } from "../../report/model/pdu-tally.js";
 import type { CaseResult, Coverage } from "../../report/model/schema.js";
 import type { DialectName } from "../../settings/settings.js";
 import { accountOf } from "./account.js";
-import { Bearings } from "./frame-locator.js";
+import { FrameLocator } from "./frame-locator.js";
 import type { Declaration } from "./declaration.js";
 import { Flows } from "./flows.js";
 import type { WatchedPcu } from "./pcu.js";
 import { isJudgeable, remarksOn, whyNothingJudged } from "./remarks.js";
-import { MAX_LINKS, Roster } from "./pcu-registry.js";
+import { MAX_LINKS, PcuRegistry } from "./pcu-registry.js";
 import { coverageBy, verdictsOf } from "./verdicts.js";
 
 export interface CheckOptions {
@@ -45,9 +45,9 @@ export async function checkCaptures(
   paths: string[],
   { declaration, strict, signal, onProgress }: CheckOptions,
 ): Promise<CheckResults> {
-  const roster = new Roster(declaration);
+  const registry = new PcuRegistry(declaration);
   const tally = new PduTally(declaration.settings);
-  const flows = new Flows(declaration, roster, (frame, { link }) => link.areSidesSure && tally.add(frame));
+  const flows = new Flows(declaration, registry, (frame, { link }) => link.areSidesSure && tally.add(frame));
   const facts = await readCaptures(
     paths,
     { datagram: flows.datagram.bind(flows), unreachable: flows.unreachable.bind(flows), progress: onProgress },
@@ -55,20 +55,21 @@ export async function checkCaptures(
   );
   flows.end(facts);
 
-  const pcus = roster.pcus.filter(({ links }) => links.size > 0);
-  const bearings = new Bearings(facts);
+  const pcus = registry.pcus.filter(({ links }) => links.size > 0);
+  const locator = new FrameLocator(facts);
   const dialects = dialectsOf(pcus, declaration.settings.dialect);
-  const cases = verdictsOf({ pcus: pcus.filter(isJudgeable), dialects, bearings, isStrict: strict ?? false });
+  const cases = verdictsOf({ pcus: pcus.filter(isJudgeable), dialects, locator, isStrict: strict ?? false });
   const isUnjudged = cases.every(({ verdict }) => verdict === "skip") || !isWorthAVerdict(pcus, cases);
   const overflow = `The capture has more than ${MAX_LINKS} links, and the later ones were not read; split it by address.`;
   return {
     ...{ cases, tally },
     dialect: dialects[0],
     requirements: coverageBy(cases, dialects),
-    capture: accountOf(facts, flows.pduCount, pcus, bearings),
+    capture: accountOf(facts, flows.pduCount, pcus, locator),
     notes: remarksOn(facts, flows.cutCount, pcus, declaration),
     incompleteReason:
-      stopReasonOf(signal) ?? (roster.isFull ? overflow : isUnjudged ? whyNothingJudged(facts, flows.pduCount, pcus) : undefined),
+      stopReasonOf(signal) ??
+      (registry.isFull ? overflow : isUnjudged ? whyNothingJudged(facts, flows.pduCount, pcus) : undefined),
   };
 }
 

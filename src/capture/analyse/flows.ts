@@ -5,7 +5,7 @@ import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
 import type { Declaration } from "./declaration.js";
 import { frameOf, placeOf, type Frame, type Place } from "./frame.js";
 import { isCellData, likenessToNs, senderOf } from "./recognise.js";
-import type { Arrival, Roster, Seat } from "./pcu-registry.js";
+import type { Arrival, PcuRegistry, OwnedLink } from "./pcu-registry.js";
 import { RouteTable } from "./route-table.js";
 import { Sides, type Ends } from "./sides.js";
 import { sourceOf } from "./source.js";
@@ -27,7 +27,7 @@ interface Flow {
   bareCount: number;
   arrival?: Arrival;
   isFirstPcu?: boolean;
-  seat?: Seat;
+  owned?: OwnedLink;
 }
 
 /** One direction of a flow. */
@@ -45,8 +45,8 @@ export class Flows implements Sink {
   /** NS PDUs in all, and those of them that the snap length left unreadable. */
   pduCount = 0;
   cutCount = 0;
-  readonly #onFrame: (frame: Frame, seat: Seat) => void;
-  readonly #roster: Roster;
+  readonly #onFrame: (frame: Frame, owned: OwnedLink) => void;
+  readonly #registry: PcuRegistry;
   readonly #sides: Sides;
   readonly #halves = new RouteTable<Half>();
   /** What follows a datagram whose sides are open waits with it, as it may belong to the same PCU. */
@@ -56,10 +56,10 @@ export class Flows implements Sink {
   #lastSequence = 0;
   #source = sourceOf(undefined);
 
-  constructor(declaration: Declaration, roster: Roster, onFrame: (frame: Frame, seat: Seat) => void) {
+  constructor(declaration: Declaration, registry: PcuRegistry, onFrame: (frame: Frame, owned: OwnedLink) => void) {
     this.#onFrame = onFrame;
     this.#sides = new Sides(declaration);
-    this.#roster = roster;
+    this.#registry = registry;
   }
 
   datagram(datagram: Datagram): void {
@@ -79,7 +79,7 @@ export class Flows implements Sink {
   /** Ends the capture at its last frame. */
   end(facts?: CaptureFacts): void {
     this.#release(0);
-    this.#roster.end(facts?.files[this.#file]?.lastAt ?? this.#lastAt);
+    this.#registry.end(facts?.files[this.#file]?.lastAt ?? this.#lastAt);
     this.#halves.clear();
     this.#sides.clear();
   }
@@ -93,11 +93,11 @@ export class Flows implements Sink {
     if (at > this.#lastAt) this.#lastAt = at;
     if (!this.#source.isWhole || own?.sequence === ++this.#lastSequence) return;
     this.#source.isWhole = false;
-    this.#roster.noteLoss();
+    this.#registry.noteLoss();
   }
 
   #open({ from, fromPort, to, toPort, payload, length, own }: Datagram): Half | undefined {
-    if ((!own && likenessToNs(payload, length) === "none") || this.#roster.isFull) return undefined;
+    if ((!own && likenessToNs(payload, length) === "none") || this.#registry.isFull) return undefined;
     const [first, second] = [
       { host: from, port: fromPort },
       { host: to, port: toPort },
@@ -121,8 +121,8 @@ export class Flows implements Sink {
     const sender = own ? (own.isInbound ? "pcu" : "sgsn") : senderOf(payload, length);
     const isFirstPcu = this.#sides.isFirstPcu(flow.ends, sender && (sender === "pcu") === isFromFirst);
     if (isFirstPcu === undefined) return;
-    if (flow.seat && isFirstPcu === flow.isFirstPcu) flow.seat.link.areSidesSure = true;
-    else if (flow.seat) flow.seat = void this.#roster.strike(flow.seat.pcu);
+    if (flow.owned && isFirstPcu === flow.isFirstPcu) flow.owned.link.areSidesSure = true;
+    else if (flow.owned) flow.owned = void this.#registry.strike(flow.owned.pcu);
     this.#begin(flow, isFirstPcu);
   }
 
@@ -157,13 +157,13 @@ export class Flows implements Sink {
       if (isOpen && this.#held.length <= room) return;
       if (isOpen) this.#settle(flow);
       if (next.bounced === undefined) this.#pass(next.half, next);
-      else flow.seat?.pcu.bounce(next, flow.seat.link, isFromFirst === flow.isFirstPcu ? "received" : "sent", next.bounced);
+      else flow.owned?.pcu.bounce(next, flow.owned.link, isFromFirst === flow.isFirstPcu ? "received" : "sent", next.bounced);
     }
   }
 
   #pass({ flow, isFromFirst }: Half, packet: Packet): void {
     const { payload, length, at } = packet;
-    const { arrival, seat: former } = flow;
+    const { arrival, owned: former } = flow;
     if (!arrival) return;
     const isFromPcu = isFromFirst === flow.isFirstPcu;
     const direction = isFromPcu ? "received" : "sent";
@@ -173,11 +173,11 @@ export class Flows implements Sink {
     const isData = payload[0] === LAYOUTS["NS-UNITDATA"].code && payload.length >= SHORTEST_DATA;
     if (payload.length < length && !isData) return void this.cutCount++;
     const frame = frameOf(packet, payload, arrival.path, isFromPcu);
-    const seat = (flow.seat = this.#roster.seatFor(frame, arrival, former));
-    if (!seat) return;
+    const owned = (flow.owned = this.#registry.ownerOf(frame, arrival, former));
+    if (!owned) return;
     if (arrival.areSidesSure && (frame.type === "SNS-CONFIG" || frame.type === "SNS-ADD"))
       for (const endpoint of endpointsOf(frame)) this.#sides.remember(endpoint, isFromPcu ? "pcu" : "sgsn");
-    seat.pcu.see(frame, seat.link);
-    this.#onFrame(frame, seat);
+    owned.pcu.see(frame, owned.link);
+    this.#onFrame(frame, owned);
   }
 }

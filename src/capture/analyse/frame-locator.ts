@@ -3,7 +3,7 @@ import type { CaptureFacts } from "../read/read.js";
 import type { FrameNumber } from "../../report/model/capture-schema.js";
 import type { Place } from "./frame.js";
 
-export class Bearings {
+export class FrameLocator {
   readonly #facts: CaptureFacts;
 
   constructor(facts: CaptureFacts) {

@@ -11,7 +11,7 @@ import type { Source } from "./source.js";
 /** Further links are not read. */
 export const MAX_LINKS = 2048;
 
-export interface Seat {
+export interface OwnedLink {
   pcu: WatchedPcu;
   link: Link;
 }
@@ -28,7 +28,7 @@ function nseiOf(frame: Frame): number | undefined {
   return frame.direction === "received" && names && formOf(frame) !== "faulty" ? frame.nsei : undefined;
 }
 
-export class Roster {
+export class PcuRegistry {
   readonly pcus: WatchedPcu[] = [];
   isFull = false;
   readonly #declaration: Declaration;
@@ -41,14 +41,14 @@ export class Roster {
   }
 
   /** Where this PDU belongs. That is the seat which its link has, unless it names another NS entity or NS-VC. */
-  seatFor(frame: Frame, arrival: Arrival, former?: Seat): Seat | undefined {
+  ownerOf(frame: Frame, arrival: Arrival, former?: OwnedLink): OwnedLink | undefined {
     const nsei = nseiOf(frame);
     if (former && !former.link.isReleased && !this.#isAnother(frame, nsei, former)) {
       if (nsei === undefined || former.pcu.nsei !== undefined) return former;
       const kin = this.#kinOf(frame, nsei, arrival);
       if (!kin) return ((former.pcu.nsei = nsei), former);
       former.pcu.links.delete(former.link.path.name);
-      return this.#seat(kin, former.link, frame);
+      return this.#owned(kin, former.link, frame);
     }
     if (this.#linkCount >= MAX_LINKS) return void (this.isFull = true);
     if (former && !former.link.isReleased) {
@@ -57,7 +57,7 @@ export class Roster {
     }
     this.#linkCount++;
     const pcu = this.#kinOf(frame, nsei, arrival) ?? this.#admit(nsei, arrival);
-    return this.#seat(pcu, new Link(arrival.path, arrival.areSidesSure), frame);
+    return this.#owned(pcu, new Link(arrival.path, arrival.areSidesSure), frame);
   }
 
   /** Forgets a PCU that was only a wrong guess. */
@@ -77,7 +77,7 @@ export class Roster {
   }
 
   /** An acknowledgement with new identifiers shows a new configuration, unless the PCU is known not to have had one. */
-  #isAnother({ type, nsvci }: Frame, nsei: number | undefined, { pcu, link }: Seat): boolean {
+  #isAnother({ type, nsvci }: Frame, nsei: number | undefined, { pcu, link }: OwnedLink): boolean {
     if (nsei === undefined || pcu.nsei === undefined || pcu.isWhole) return false;
     const asked = link.requests.open("sent", "NS-RESET")?.last;
     const isEcho = type === "NS-RESET-ACK" && asked?.nsei === nsei && asked.nsvci === nsvci;
@@ -112,7 +112,7 @@ export class Roster {
     return pcu;
   }
 
-  #seat(pcu: WatchedPcu, link: Link, frame: Frame): Seat {
+  #owned(pcu: WatchedPcu, link: Link, frame: Frame): OwnedLink {
     for (const other of pcu.links.values()) {
       if (other.isReleased || frame.nsvci === undefined || other.story.nsvci !== frame.nsvci || nseiOf(frame) === undefined)
         continue;

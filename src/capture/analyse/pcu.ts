@@ -1,11 +1,11 @@
 // One NS entity in a capture, under watch.
 import type { DialectName, Settings } from "../../settings/settings.js";
-import { Patrol, type Breach } from "../../protocol/ns/watcher-set.js";
+import { WatcherSet, type Breach } from "../../protocol/ns/watcher-set.js";
 import { WATCHERS } from "../../protocol/ns/watchers/index.js";
-import { Wire } from "../../protocol/ns/state/tracker.js";
+import { StateTracker } from "../../protocol/ns/state/tracker.js";
 import { allowForLoss, allowForUnknownTimers } from "./allowances.js";
 import type { Declaration } from "./declaration.js";
-import { Docket } from "./pending-findings.js";
+import { PendingFindings } from "./pending-findings.js";
 import type { Frame, Place } from "./frame.js";
 import { dialectOf, type Link } from "./link.js";
 import { askingAgain, confirmationOf } from "./proofs.js";
@@ -19,14 +19,14 @@ const DATA_INTERVAL = 100;
 
 export class WatchedPcu {
   readonly links = new Map<string, Link>();
-  readonly docket = new Docket();
+  readonly findings = new PendingFindings();
   readonly timers = new Timers();
   readonly source: Source;
   nsei?: number;
   /** Undefined while the wire has shown only tests and data, which are then read by the rules of the static dialect. */
   dialect?: DialectName;
   readonly #declaration: Declaration;
-  #wire?: Wire;
+  #wire?: StateTracker;
   #recent: Frame[] = [];
   #changedAt = -Infinity;
 
@@ -49,7 +49,7 @@ export class WatchedPcu {
   }
 
   /** Until `end`. */
-  get wire(): Wire | undefined {
+  get wire(): StateTracker | undefined {
     return this.#wire;
   }
 
@@ -65,7 +65,7 @@ export class WatchedPcu {
     link.story.heardAt[direction] = at;
     this.timers.see(frame, asking, link.requests, link.isHeardBothWays);
     if (this.#recent.push(frame) > TRACE_FRAMES) this.#recent.shift();
-    this.docket.see(frame);
+    this.findings.see(frame);
     if (!this.isWhole) allowForLoss(frame, asking, link, wire);
     wire.see(frame);
     if (type === "NS-UNITDATA" && direction === "received") link.story.lastDataAt = at;
@@ -79,7 +79,7 @@ export class WatchedPcu {
 
   noteLoss(): void {
     this.source.isWhole = false;
-    if (this.#wire) Object.assign(this.#wire.entity.vantage, { mayLose: true, seesOperator: false, declared: undefined });
+    if (this.#wire) Object.assign(this.#wire.entity.assumptions, { mayLose: true, seesOperator: false, declared: undefined });
   }
 
   /** An ICMP error quoted a datagram in this direction. */
@@ -88,7 +88,7 @@ export class WatchedPcu {
     link.story.bounce(place, direction, reason);
     link.quietUntil.sent = link.quietUntil.received = -Infinity;
     if (direction === "received" || !this.#wire?.entity.between(link.path.pcu, link.path.sgsn)) return;
-    this.docket.dropUnanswered();
+    this.findings.dropUnanswered();
     this.#forget(link);
   }
 
@@ -114,21 +114,21 @@ export class WatchedPcu {
     this.#wire?.entity.forget((other) => other === state);
   }
 
-  #follow(place: Place, { path, story, isReleased }: Link, { entity }: Wire): void {
+  #follow(place: Place, { path, story, isReleased }: Link, { entity }: StateTracker): void {
     if (isReleased) return;
     const isConfiguring = entity.settings.dialect === "sns" && entity.sns.size !== undefined && !entity.sns.isComplete;
     const isInUse = story.lastDataAt > (entity.sns.size?.at ?? Infinity);
     story.follow(place, entity.between(path.pcu, path.sgsn), isConfiguring && !isInUse);
   }
 
-  #quieten({ at, direction }: Frame, link: Link, { entity }: Wire): void {
+  #quieten({ at, direction }: Frame, link: Link, { entity }: StateTracker): void {
     if (this.isWhole) return;
     const isSettled = at > this.#changedAt + 2 * entity.roundTrip && !link.requests.open("received", "NS-ALIVE");
     link.quietUntil[direction] = isSettled ? Infinity : at + DATA_INTERVAL;
   }
 
   /** The PCU's own opening shows its dialect, and so does its answer while nothing else has. */
-  #wireFor(frame: Frame): Wire {
+  #wireFor(frame: Frame): StateTracker {
     const { type, direction, at } = frame;
     const isOpening = type === "NS-RESET" || type === "SNS-SIZE";
     const mayTell = direction === "received" && (this.dialect === undefined || (isOpening && !this.isWhole));
@@ -142,12 +142,12 @@ export class WatchedPcu {
     return wire;
   }
 
-  #watch(): Wire {
+  #watch(): StateTracker {
     const { settings, isWhole } = this;
     // Elsewhere, what the PCU has beyond the settings may have gone by unseen.
     const declared = isWhole ? this.#declaration.identifiersOf(this.nsei, settings.dialect) : undefined;
     const isFromStart = isWhole && this.#recent.every(({ direction }) => direction === "sent");
-    const wire = new Wire({
+    const wire = new StateTracker({
       settings,
       declared,
       isFromStart,
@@ -155,22 +155,22 @@ export class WatchedPcu {
       seesOperator: isWhole && !this.source.mayHaveOperator,
     });
     const watchers = WATCHERS.filter(({ restsOn }) => restsOn !== "timers" || this.isHeldToTimers);
-    new Patrol(wire, watchers, {
-      onTrial: (watcher) => void this.docket.tallyOf(watcher).trials++,
-      onBreach: (breach) => this.#charge(breach),
+    new WatcherSet(wire, watchers, {
+      onTrial: (watcher) => void this.findings.tallyOf(watcher).trials++,
+      onBreach: (breach) => this.#captured(breach),
     });
     return wire;
   }
 
-  #charge(breach: Breach): void {
+  #captured(breach: Breach): void {
     const mayLackBssgp = !this.isHeldToTimers && [...this.links.values()].every(({ story }) => story.lastDataAt === -Infinity);
     if (mayLackBssgp && breach.watcher.needsBssgp && breach.offending?.type !== "NS-UNITDATA") return;
     const asking = this.#askingOf(breach);
     // A script asks again whether or not it was answered.
-    const witness = asking
+    const confirmation = asking
       ? askingAgain(asking, () => !this.source.isOwn && this.timers.showsLackOfAnswer(asking))
       : confirmationOf(breach, this.links.get(breach.offending?.link ?? "")?.story.nsvci);
-    this.docket.add({ breach, trace: this.#traceOf(breach), isOfAnswer: asking !== undefined, witness });
+    this.findings.add({ breach, trace: this.#traceOf(breach), isOfAnswer: asking !== undefined, confirmation });
   }
 
   #traceOf({ unanswered }: Breach): Frame[] {

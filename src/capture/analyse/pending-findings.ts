@@ -2,19 +2,19 @@
 import type { Breach } from "../../protocol/ns/watcher-set.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import type { Frame } from "./frame.js";
-import { standsAlone, type Witness } from "./proofs.js";
+import { standsAlone, type Confirmation } from "./proofs.js";
 
 /** For each watcher, of each kind. More are only counted. */
 const MAX_KEPT = 8;
 const MAX_OPEN = 64;
 
 /** A breach, with the frames around it. */
-export interface Charge {
+export interface CapturedFinding {
   breach: Breach;
   trace: Frame[];
   /** It is about a request of the SGSN's that went unanswered. */
   isOfAnswer: boolean;
-  witness?: Witness;
+  confirmation?: Confirmation;
   /** A later frame that loss cannot square with a sound PCU, and what it shows. */
   proof?: { frame: Frame; shows: string };
 }
@@ -22,18 +22,18 @@ export interface Charge {
 export interface Tally {
   trials: number;
   /** Those that stand whatever was lost. */
-  proven: Charge[];
+  proven: CapturedFinding[];
   /** Those that stand only if nothing was lost. The first ones are kept. */
-  doubtful: Charge[];
+  doubtful: CapturedFinding[];
   provenCount: number;
   doubtfulCount: number;
 }
 
 /** How one PCU stands with each watcher. */
-export class Docket {
+export class PendingFindings {
   readonly tallies = new Map<Watcher, Tally>();
   /** Those that a later frame may prove. */
-  #open: Charge[] = [];
+  #open: CapturedFinding[] = [];
 
   tallyOf(watcher: Watcher): Tally {
     const tally = this.tallies.get(watcher) ?? { trials: 0, proven: [], doubtful: [], provenCount: 0, doubtfulCount: 0 };
@@ -41,23 +41,23 @@ export class Docket {
     return tally;
   }
 
-  add(charge: Charge): void {
-    const { breach, witness } = charge;
+  add(captured: CapturedFinding): void {
+    const { breach, confirmation } = captured;
     const tally = this.tallyOf(breach.watcher);
-    if (standsAlone(breach)) return prove(tally, charge);
-    if (tally.doubtfulCount++ < MAX_KEPT) tally.doubtful.push(charge);
-    if (witness) this.#open = [...this.#open.slice(1 - MAX_OPEN), charge];
+    if (standsAlone(breach)) return prove(tally, captured);
+    if (tally.doubtfulCount++ < MAX_KEPT) tally.doubtful.push(captured);
+    if (confirmation) this.#open = [...this.#open.slice(1 - MAX_OPEN), captured];
   }
 
   see(frame: Frame): void {
     if (this.#open.length === 0) return;
-    this.#open = this.#open.filter((charge) => {
-      const shows = charge.witness?.(frame);
+    this.#open = this.#open.filter((captured) => {
+      const shows = captured.confirmation?.(frame);
       if (typeof shows !== "string") return shows;
-      const tally = this.tallyOf(charge.breach.watcher);
-      tally.doubtful = tally.doubtful.filter((other) => other !== charge);
+      const tally = this.tallyOf(captured.breach.watcher);
+      tally.doubtful = tally.doubtful.filter((other) => other !== captured);
       tally.doubtfulCount--;
-      prove(tally, { ...charge, trace: [...charge.trace, frame], proof: { frame, shows } });
+      prove(tally, { ...captured, trace: [...captured.trace, frame], proof: { frame, shows } });
       return false;
     });
   }
@@ -68,6 +68,6 @@ export class Docket {
   }
 }
 
-function prove(tally: Tally, charge: Charge): void {
-  if (tally.provenCount++ < MAX_KEPT) tally.proven.push(charge);
+function prove(tally: Tally, captured: CapturedFinding): void {
+  if (tally.provenCount++ < MAX_KEPT) tally.proven.push(captured);
 }

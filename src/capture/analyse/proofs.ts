@@ -4,7 +4,7 @@ import type { Frame } from "./frame.js";
 import type { Asking } from "./requests.js";
 
 /** Says what a later frame shows that loss cannot square with a sound PCU. Otherwise it says whether one may yet come. */
-export type Witness = (frame: Frame) => string | boolean;
+export type Confirmation = (frame: Frame) => string | boolean;
 
 /** A fault in the PDU itself. NS-STATUS with other contents may be about a PDU that was lost. */
 export function standsAlone({ watcher, basis, offending, unanswered, isBeyondLoss }: Breach): boolean {
@@ -13,12 +13,12 @@ export function standsAlone({ watcher, basis, offending, unanswered, isBeyondLos
 }
 
 /** `showsLackOfAnswer` tells a repeated request from a new one that looks the same. */
-export function askingAgain(asking: Asking, showsLackOfAnswer: () => boolean): Witness {
+export function askingAgain(asking: Asking, showsLackOfAnswer: () => boolean): Confirmation {
   return (frame) => (asking.last === frame && showsLackOfAnswer() ? "the SGSN had to ask again" : asking.answer === undefined);
 }
 
 /** By watcher. Each sees only the frames of the link on which the breach was. */
-const CONFIRMATIONS: Record<string, (frame: Frame, nsvci?: number) => ReturnType<Witness>> = {
+const CONFIRMATIONS: Record<string, (frame: Frame, nsvci?: number) => ReturnType<Confirmation>> = {
   "no-data-while-blocked": ({ direction, type, cause, nsvci: named }, nsvci) =>
     direction === "sent" && type === "NS-STATUS" && cause === "nsvc-blocked" && named === nsvci
       ? "the SGSN also took the NS-VC for blocked"
@@ -32,7 +32,7 @@ const CONFIRMATIONS: Record<string, (frame: Frame, nsvci?: number) => ReturnType
     direction === "sent" && type === "SNS-CONFIG-ACK" ? cause !== undefined && "the SGSN refused it" : type !== "SNS-SIZE",
 };
 
-export function confirmationOf({ watcher, offending }: Breach, nsvci: number | undefined): Witness | undefined {
+export function confirmationOf({ watcher, offending }: Breach, nsvci: number | undefined): Confirmation | undefined {
   const confirm = CONFIRMATIONS[watcher.name];
   return confirm && ((frame) => frame === offending || frame.link !== offending?.link || confirm(frame, nsvci));
 }

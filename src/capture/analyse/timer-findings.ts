@@ -31,7 +31,7 @@ const TIMERS: Partial<Record<Measured, Timer>> = {
 /** Whole multiples of a timer are what loss leaves, so it takes this many in a row to rule that out. */
 const MULTIPLES_NEEDED = 6;
 
-export interface Departure extends Complaint {
+export interface TimerFinding extends Complaint {
   watcher: string;
   samples: Sample[];
 }
@@ -53,7 +53,7 @@ export function timersOf(pcu: WatchedPcu): CapturedTimer[] {
   }));
 }
 
-export function departuresOf(pcu: WatchedPcu): Departure[] {
+export function timerFindingsOf(pcu: WatchedPcu): TimerFinding[] {
   if (!pcu.isHeldToTimers || pcu.isWhole) return [];
   return measuresOf(pcu).flatMap(({ timer: { name, setting, watchers }, measure: { samples, count }, typical }) => {
     const declared = pcu.settings.timers[setting];

@@ -11,19 +11,19 @@ import type { Complaint } from "../../protocol/ns/watch.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import { STAYS_UP, WATCHERS } from "../../protocol/ns/watchers/index.js";
 import { nameOf } from "./account.js";
-import type { Bearings } from "./frame-locator.js";
-import { departuresOf } from "./timer-findings.js";
-import type { Charge } from "./pending-findings.js";
+import type { FrameLocator } from "./frame-locator.js";
+import { timerFindingsOf } from "./timer-findings.js";
+import type { CapturedFinding } from "./pending-findings.js";
 import type { Frame, Place } from "./frame.js";
 import type { WatchedPcu } from "./pcu.js";
 
 const MAX_FINDINGS = 50;
 
-export interface Court {
+export interface VerdictInput {
   /** Only those whose sides are known. */
   pcus: readonly WatchedPcu[];
   dialects: readonly DialectName[];
-  bearings: Bearings;
+  locator: FrameLocator;
   isStrict: boolean;
 }
 
@@ -34,15 +34,15 @@ interface Found {
 
 type Judgement = Pick<CaseResult, "verdict" | "message"> & Partial<CaseResult>;
 
-function placesOf({ breach, proof, trace }: Charge): (Place | undefined)[] {
+function placesOf({ breach, proof, trace }: CapturedFinding): (Place | undefined)[] {
   const places = [breach.unanswered, breach.offending, proof?.frame] as (Frame | undefined)[];
   return places.some(Boolean) ? places : trace.slice(-1);
 }
 
 /** It has no octets, as those may be a subscriber's. */
-function traceOf({ trace, breach, proof }: Charge, { bearings }: Court): TraceLine[] {
+function traceOf({ trace, breach, proof }: CapturedFinding, { locator }: VerdictInput): TraceLine[] {
   return trace.map((frame) => ({
-    atMs: bearings.sinceStart(frame.at),
+    atMs: locator.sinceStart(frame.at),
     frame: frame.frame,
     kind: frame.direction,
     text: formatPdu(frame),
@@ -56,40 +56,40 @@ function findingOf(
   watcher: Watcher,
   pcu: WatchedPcu,
   places: (Place | undefined)[],
-  court: Court,
+  input: VerdictInput,
 ): FindingResult {
   const { message, expected, actual, settings } = complaint;
   const { verdict, rule } = weighFinding(complaint, watcher.checks, pcu.settings);
   return {
-    ...{ verdict: court.isStrict ? "fail" : verdict, message, rule, expected, actual },
+    ...{ verdict: input.isStrict ? "fail" : verdict, message, rule, expected, actual },
     settings: settings?.length ? [...settings] : undefined,
     pcu: nameOf(pcu),
-    frames: court.bearings.numbersOf(places),
+    frames: input.locator.numbersOf(places),
   };
 }
 
 /** One finding for each thing that a PCU did wrong, with the frames of its first occurrences. */
-function foundIn(pcu: WatchedPcu, watcher: Watcher, court: Court): Found[] {
-  const { proven = [], doubtful = [] } = pcu.docket.tallies.get(watcher) ?? {};
+function foundIn(pcu: WatchedPcu, watcher: Watcher, input: VerdictInput): Found[] {
+  const { proven = [], doubtful = [] } = pcu.findings.tallies.get(watcher) ?? {};
   const standing = pcu.isWhole ? [...proven, ...doubtful] : proven;
-  const charged = groupBy(standing, ({ breach }) => breach.message).flatMap(([, charges]) =>
-    charges.slice(0, 1).map((first) => {
+  const fromWatchers = groupBy(standing, ({ breach }) => breach.message).flatMap(([, occurrences]) =>
+    occurrences.slice(0, 1).map((first) => {
       const message = first.breach.message + (first.proof ? `, and ${first.proof.shows}` : "");
-      const finding = findingOf({ ...first.breach, message }, watcher, pcu, charges.flatMap(placesOf), court);
-      return { finding, trace: traceOf(first, court) };
+      const finding = findingOf({ ...first.breach, message }, watcher, pcu, occurrences.flatMap(placesOf), input);
+      return { finding, trace: traceOf(first, input) };
     }),
   );
-  const departures = departuresOf(pcu).filter((departure) => departure.watcher === watcher.name);
+  const timerFindings = timerFindingsOf(pcu).filter((timerFinding) => timerFinding.watcher === watcher.name);
   return [
-    ...departures.map((departure) => ({
-      finding: findingOf(departure, watcher, pcu, departure.samples.slice(0, 8), court),
+    ...timerFindings.map((timerFinding) => ({
+      finding: findingOf(timerFinding, watcher, pcu, timerFinding.samples.slice(0, 8), input),
       trace: [],
     })),
-    ...charged,
+    ...fromWatchers,
   ];
 }
 
-function whyUntried(watcher: Watcher, { pcus }: Court): string {
+function whyUntried(watcher: Watcher, { pcus }: VerdictInput): string {
   if (pcus.length === 0) return "no link could be judged";
   if (watcher === STAYS_UP) return "a capture cannot tell a crash from a restart";
   if (watcher.restsOn === "timers" && !pcus.some((pcu) => pcu.isHeldToTimers))
@@ -97,11 +97,11 @@ function whyUntried(watcher: Watcher, { pcus }: Court): string {
   return "never put to the test in the capture";
 }
 
-function judgeWatcher(watcher: Watcher, court: Court): Judgement {
-  const found = court.pcus
-    .flatMap((pcu) => foundIn(pcu, watcher, court))
+function judgeWatcher(watcher: Watcher, input: VerdictInput): Judgement {
+  const found = input.pcus
+    .flatMap((pcu) => foundIn(pcu, watcher, input))
     .sort((a, b) => Number(a.finding.verdict === "warn") - Number(b.finding.verdict === "warn"));
-  const tallies = court.pcus.flatMap((pcu) => pcu.docket.tallies.get(watcher) ?? []);
+  const tallies = input.pcus.flatMap((pcu) => pcu.findings.tallies.get(watcher) ?? []);
   const sum = (name: "trials" | "provenCount" | "doubtfulCount"): number =>
     tallies.reduce((total, tally) => total + tally[name], 0);
   const trials = `put to the test ${sum("trials") === 1 ? "once" : `${sum("trials")} times`}`;
@@ -117,25 +117,25 @@ function judgeWatcher(watcher: Watcher, court: Court): Judgement {
   if (!doubt)
     return sum("trials") > 0
       ? { verdict: "pass", message: "", notes: [trials] }
-      : { verdict: "skip", message: whyUntried(watcher, court) };
-  const frames = framesText(court.bearings.numbersOf(doubts.slice(0, 4).flatMap(placesOf)));
+      : { verdict: "skip", message: whyUntried(watcher, input) };
+  const frames = framesText(input.locator.numbersOf(doubts.slice(0, 4).flatMap(placesOf)));
   const note = `${doubt.breach.message} (${frames}), but frames that the capture lost would explain that`;
   // An answer that the SGSN did not ask for again has most likely reached it.
   const isHarmless = doubts.every(({ isOfAnswer }) => isOfAnswer) && sum("trials") > sum("doubtfulCount");
   return isHarmless
     ? { verdict: "pass", message: "", notes: [trials, note] }
-    : { verdict: "skip", message: note, trace: traceOf(doubt, court) };
+    : { verdict: "skip", message: note, trace: traceOf(doubt, input) };
 }
 
-export function verdictsOf(court: Court): CaseResult[] {
-  const cases = court.dialects.flatMap((dialect) => casesFor(dialect));
+export function verdictsOf(input: VerdictInput): CaseResult[] {
+  const cases = input.dialects.flatMap((dialect) => casesFor(dialect));
   return WATCHERS.flatMap((watcher) => {
     const id = `watch/${watcher.name}`;
     const own = cases.filter((subject) => subject.id === id);
     if (own.length === 0) return [];
     const checks = distinct(own.flatMap((subject) => subject.checks));
     const blank = { findings: [], measurements: [], notes: [], trace: [], protocolMs: 0, wallMs: 0, lagMs: 0 };
-    const judgement = judgeWatcher(watcher, court);
+    const judgement = judgeWatcher(watcher, input);
     // A watcher's further rules are about special moments, which a run brings about and a capture need not hold.
     return {
       id,

@@ -1,7 +1,7 @@
 import { formatDuration, type Cancel } from "../../platform/clock/clock.js";
 import { formatPdu } from "./codec/notation.js";
 import type { Settings } from "../../settings/settings.js";
-import { Entity, type WireEvent } from "./state/entity.js";
+import { Entity, type StateEvent } from "./state/entity.js";
 import { formOf, type Form } from "./form.js";
 import { LinkState } from "./state/link-state.js";
 import type { Message } from "./message.js";
@@ -27,7 +27,7 @@ export interface Complaint extends Grounds {
   isBeyondLoss?: boolean;
 }
 
-export interface Demand extends Pick<Complaint, "rule" | "weight" | "settings"> {
+export interface Expectation extends Pick<Complaint, "rule" | "weight" | "settings"> {
   /** What a breach means, in words that lead its message. */
   otherwise: string;
   /** Where the PDU counts; on any link by default. */
@@ -44,7 +44,7 @@ export interface Demand extends Pick<Complaint, "rule" | "weight" | "settings"> 
   isRoutine?: boolean;
 }
 
-interface OpenDemand extends Demand {
+interface OpenExpectation extends Expectation {
   patterns: FullPattern[];
   isForbidden: boolean;
   cancel: Cancel;
@@ -59,10 +59,10 @@ export type Handler = (message: Message, link: LinkState) => void;
 export type Types = Message["type"] | readonly Message["type"][];
 
 /** How a watcher is told of the wire, and where it reports. */
-export interface Post {
+export interface WatchHost {
   readonly entity: Entity;
   subscribe(direction: Message["direction"], types: Types, handler: Handler): void;
-  listen(listener: (event: WireEvent) => void): void;
+  listen(listener: (event: StateEvent) => void): void;
   tried(): void;
   breached(complaint: Complaint): void;
 }
@@ -71,19 +71,19 @@ export interface Post {
 export class Watch {
   readonly entity: Entity;
   readonly settings: Settings;
-  readonly #post: Post;
-  readonly #open = new Set<OpenDemand>();
+  readonly #host: WatchHost;
+  readonly #open = new Set<OpenExpectation>();
   #askedOn?: LinkState;
 
-  constructor(post: Post) {
-    this.#post = post;
-    this.entity = post.entity;
-    this.settings = post.entity.settings;
+  constructor(host: WatchHost) {
+    this.#host = host;
+    this.entity = host.entity;
+    this.settings = host.entity.settings;
   }
 
   /** The SGSN's PDUs of this form. */
   fromSgsn(types: Types, handler: Handler, form: Form | "any" = "sound"): void {
-    this.#post.subscribe("sent", types, (message, link) => {
+    this.#host.subscribe("sent", types, (message, link) => {
       if (form !== "any" && formOf(message) !== form) return;
       this.#askedOn = link;
       handler(message, link);
@@ -92,32 +92,32 @@ export class Watch {
   }
 
   fromPcu(types: Types, handler: Handler): void {
-    this.#post.subscribe("received", types, handler);
+    this.#host.subscribe("received", types, handler);
   }
 
-  on<Kind extends WireEvent["kind"]>(kind: Kind, handler: (event: WireEvent & { kind: Kind }) => void): void {
-    this.#post.listen((event) => event.kind === kind && handler(event as WireEvent & { kind: Kind }));
+  on<Kind extends StateEvent["kind"]>(kind: Kind, handler: (event: StateEvent & { kind: Kind }) => void): void {
+    this.#host.listen((event) => event.kind === kind && handler(event as StateEvent & { kind: Kind }));
   }
 
   /** Puts the PCU to the test now. */
   check(holds: boolean, complaint: () => Complaint): void {
-    this.#post.tried();
-    if (!holds) this.#post.breached(complaint());
+    this.#host.tried();
+    if (!holds) this.#host.breached(complaint());
   }
 
   /** Counts an occasion on which the PCU could have gone wrong, and did not. */
   passed(): void {
-    this.#post.tried();
+    this.#host.tried();
   }
 
   /** One of these must follow. */
-  expect(patterns: Pattern | readonly Pattern[], demand: Demand): void {
-    this.#demand(patterns, demand, false);
+  expect(patterns: Pattern | readonly Pattern[], expectation: Expectation): void {
+    this.#expectation(patterns, expectation, false);
   }
 
   /** None of these may follow. */
-  forbid(patterns: Pattern | readonly Pattern[], demand: Demand): void {
-    this.#demand(patterns, demand, true);
+  forbid(patterns: Pattern | readonly Pattern[], expectation: Expectation): void {
+    this.#expectation(patterns, expectation, true);
   }
 
   /** @internal */
@@ -147,24 +147,24 @@ export class Watch {
     }
   }
 
-  #demand(given: Pattern | readonly Pattern[], demand: Demand, isForbidden: boolean): void {
-    const { within = this.entity.roundTrip } = demand;
-    if (demand.while?.() === false || within <= 0 || this.#open.size >= MAX_OPEN) return;
+  #expectation(given: Pattern | readonly Pattern[], expectation: Expectation, isForbidden: boolean): void {
+    const { within = this.entity.roundTrip } = expectation;
+    if (expectation.while?.() === false || within <= 0 || this.#open.size >= MAX_OPEN) return;
     const patterns = [given].flat().map((pattern) => (typeof pattern === "string" ? { type: pattern } : pattern));
     const expire = (): unknown => (open.while?.() === false ? this.#open.delete(open) : this.#close(open));
-    const open: OpenDemand = {
-      ...demand,
+    const open: OpenExpectation = {
+      ...expectation,
       within,
       patterns,
       isForbidden,
       askedOn: this.#askedOn,
       prompt: this.entity.latest,
-      cancel: this.entity.agenda.add(this.entity.now + within, expire),
+      cancel: this.entity.deadlines.add(this.entity.now + within, expire),
     };
     this.#open.add(open);
   }
 
-  #close(open: OpenDemand, message?: Message): true {
+  #close(open: OpenExpectation, message?: Message): true {
     open.cancel();
     this.#open.delete(open);
     this.check(open.isForbidden === (message === undefined), () => complaintAbout(open, this.settings, message));
@@ -173,13 +173,13 @@ export class Watch {
   }
 }
 
-function isNearMiss({ type, bssgp }: Message, { patterns, isRoutine }: OpenDemand): boolean {
+function isNearMiss({ type, bssgp }: Message, { patterns, isRoutine }: OpenExpectation): boolean {
   if (type === "NS-UNITDATA") return bssgp?.type === "STATUS" && patterns.some((pattern) => pattern.type === "NS-STATUS");
   return !isRoutine && patterns.some((pattern) => pattern.type === type);
 }
 
 function complaintAbout(
-  { otherwise, patterns, within = 0, nearMiss, prompt, on: demandedOn, askedOn, rule, weight, settings: named }: OpenDemand,
+  { otherwise, patterns, within = 0, nearMiss, prompt, on: demandedOn, askedOn, rule, weight, settings: named }: OpenExpectation,
   settings: Settings,
   forbidden?: Message,
 ): Complaint {

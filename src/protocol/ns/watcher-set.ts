@@ -1,8 +1,8 @@
 import { formatPdu } from "./codec/notation.js";
-import type { WireEvent } from "./state/entity.js";
+import type { StateEvent } from "./state/entity.js";
 import { LinkState } from "./state/link-state.js";
 import type { Message } from "./message.js";
-import { Wire, type Observer } from "./state/tracker.js";
+import { StateTracker, type Observer } from "./state/tracker.js";
 import { Watch, type Complaint, type Handler } from "./watch.js";
 import type { Watcher } from "./watcher.js";
 
@@ -11,18 +11,18 @@ export interface Breach extends Complaint {
   at: number;
 }
 
-export interface PatrolListener {
+export interface WatcherListener {
   onBreach(breach: Breach): void;
   onTrial?(watcher: Watcher): void;
 }
 
 /** Sets watchers on a wire. */
-export class Patrol implements Observer {
+export class WatcherSet implements Observer {
   readonly #watches: Watch[] = [];
   readonly #handlers = { sent: new Map<string, Handler[]>(), received: new Map<string, Handler[]>() };
-  readonly #listeners: ((event: WireEvent) => void)[] = [];
+  readonly #listeners: ((event: StateEvent) => void)[] = [];
 
-  constructor(wire: Wire, watchers: readonly Watcher[], listener: PatrolListener) {
+  constructor(wire: StateTracker, watchers: readonly Watcher[], listener: WatcherListener) {
     const { entity } = wire;
     const { dialect, bssgp } = entity.settings;
     for (const watcher of watchers) {
@@ -59,7 +59,7 @@ export class Patrol implements Observer {
     for (const handler of this.#handlers[message.direction].get(message.type) ?? []) handler(message, link);
   }
 
-  event(event: WireEvent): void {
+  event(event: StateEvent): void {
     for (const listener of this.#listeners) listener(event);
   }
 

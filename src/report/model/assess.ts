@@ -47,12 +47,12 @@ function assessOne(requirement: Coverage, cases: readonly CaseResult[], found: r
   if (doubts.length > 0) return as("not-judged", `${share}; a finding on another rule leaves it open`, doubts);
   if (results.some(({ verdict }) => verdict === "pass")) return as("met", share);
   if (total === 0) return as("not-judged", untested ?? "no case checks it");
-  const obstacles = found.filter(({ cause }) => results.some((result) => cause.blocked.includes(result.id)));
+  const blockers = found.filter(({ cause }) => results.some((result) => cause.blocked.includes(result.id)));
   const reason = (results.find(({ verdict }) => verdict !== "skip") ?? results[0])?.message ?? "none of its cases was run";
   return as(
     "not-judged",
     reason,
-    obstacles.map(({ cause }) => cause.id),
+    blockers.map(({ cause }) => cause.id),
   );
 }
 

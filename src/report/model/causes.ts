@@ -57,7 +57,7 @@ export function causesOf(cases: readonly CaseResult[]): FoundCause[] {
   return groups
     .sort((one, other) => GRAVITIES.indexOf(one.gravity) - GRAVITIES.indexOf(other.gravity))
     .map(({ example, sightings, gravity }, place) => {
-      const obstacles = new Set(sightings.filter(({ index }) => index === 0).map(({ result }) => result.id));
+      const blockers = new Set(sightings.filter(({ index }) => index === 0).map(({ result }) => result.id));
       const cause: Cause = {
         id: `F${place + 1}`,
         gravity,
@@ -65,7 +65,7 @@ export function causesOf(cases: readonly CaseResult[]): FoundCause[] {
         message: example.finding.message,
         example: { case: example.result.id, finding: example.index },
         cases: distinct(sightings.map(({ result }) => result.id)),
-        blocked: cases.filter(({ blockedBy }) => blockedBy !== undefined && obstacles.has(blockedBy)).map(({ id }) => id),
+        blocked: cases.filter(({ blockedBy }) => blockedBy !== undefined && blockers.has(blockedBy)).map(({ id }) => id),
         known: isExcused(example) || undefined,
       };
       return { cause, sightings };

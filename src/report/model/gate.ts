@@ -10,8 +10,8 @@ export type KnownFailures = ReadonlyMap<string, KnownFailure>;
 
 /** Marks a result as known or fixed. A case that could not be judged is excused only if a known failure stands in its way. */
 export function withKnownFailures(result: CaseResult, knownFailures: KnownFailures): CaseResult {
-  const obstacle = result.blockedBy === undefined ? undefined : knownFailures.get(result.blockedBy);
-  if (obstacle) return { ...result, known: obstacle.reason };
+  const blocker = result.blockedBy === undefined ? undefined : knownFailures.get(result.blockedBy);
+  if (blocker) return { ...result, known: blocker.reason };
   const listed = knownFailures.get(result.id);
   const noting = (note: string): CaseResult => ({ ...result, notes: [...result.notes, note] });
   if (!listed) return result;
@@ -29,11 +29,11 @@ export function withKnownFailures(result: CaseResult, knownFailures: KnownFailur
  * Holds a case's word on what stands in its way against the run. It is void if that case passed, and no excuse if that failure is new.
  * A warning fails no run, and so neither does what it keeps from being judged.
  */
-export function withObstacleChecked(result: CaseResult, all: readonly CaseResult[]): CaseResult {
-  const obstacle = all.find(({ id }) => id === result.blockedBy);
-  if (obstacle?.verdict === "pass") return { ...result, blockedBy: undefined, known: undefined };
-  if (obstacle?.verdict === "warn") return { ...result, known: result.known ?? `only a warning: ${obstacle.message}` };
-  return obstacle && isNewFailure(obstacle) ? { ...result, known: undefined } : result;
+export function withBlockerChecked(result: CaseResult, all: readonly CaseResult[]): CaseResult {
+  const blocker = all.find(({ id }) => id === result.blockedBy);
+  if (blocker?.verdict === "pass") return { ...result, blockedBy: undefined, known: undefined };
+  if (blocker?.verdict === "warn") return { ...result, known: result.known ?? `only a warning: ${blocker.message}` };
+  return blocker && isNewFailure(blocker) ? { ...result, known: undefined } : result;
 }
 
 /** How many were not judged because of a failure that is known. */

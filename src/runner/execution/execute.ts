@@ -10,10 +10,10 @@ import { Interrupted, Skipped, Violation } from "../../sgsn/outcomes.js";
 import { Sgsn } from "../../sgsn/sgsn.js";
 import { reconnectTimeout, timeToDie, type OperatorCommand, type Settings } from "../../settings/settings.js";
 import { Log } from "../../targets/log.js";
-import type { Stand, Target } from "../../targets/target.js";
+import type { PcuInstance, Target } from "../../targets/target.js";
 import { equalTimersIn, NEEDS_UNEQUAL_TIMERS, unequalTimers } from "../../targets/timers.js";
 import { emptyOutcome, outcomeOf, type Ending, type Outcome } from "./outcome.js";
-import { owningStrays } from "./uncaught.js";
+import { owningUncaught } from "./uncaught.js";
 import { tidyUp } from "./tidy.js";
 import { awaitTurnToStart } from "./turns.js";
 
@@ -56,7 +56,7 @@ class Execution {
   #release = (): void => {};
   #abortion?: Ending;
   #isOver = false;
-  #stand?: Stand;
+  #instance?: PcuInstance;
   #answerer?: Answerer;
 
   constructor(script: Script, options: ExecuteOptions, onStarted: () => void) {
@@ -78,7 +78,7 @@ class Execution {
     if (signal?.aborted) interrupt();
 
     // A PCU that is still starting wants all the processor that it can get, and is not yet timed.
-    const timedPcu = (): number | undefined => (this.#exchange?.trace.entries.length ? this.#stand?.pid : undefined);
+    const timedPcu = (): number | undefined => (this.#exchange?.trace.entries.length ? this.#instance?.pid : undefined);
     const gauge = this.#options.target.clock === "real" ? new WaitGauge(timedPcu) : undefined;
     const ending = await this.#play().then(
       () => undefined,
@@ -103,13 +103,13 @@ class Execution {
       this.#abort(new Error(`the case did not end within ${formatDuration(limit)} of real time`)),
     );
     const blame = (error: unknown): void =>
-      this.#isOver ? this.#options.onLateError?.(error) : this.#abort(new StrayError(error));
+      this.#isOver ? this.#options.onLateError?.(error) : this.#abort(new UncaughtError(error));
     const perform = async (): Promise<void> => {
       await this.#script.body(createContext(sgsn, (command) => this.#operate(command)));
       if (!exchange.isStarted) throw new Error("the case never waited for the PCU, so it judged nothing");
       if (!exchange.journal.unfinishedStep) await exchange.until(() => false, LAST_LOOK);
     };
-    await Promise.race([owningStrays(blame, perform), this.#aborted]).finally(cancelLimit);
+    await Promise.race([owningUncaught(blame, perform), this.#aborted]).finally(cancelLimit);
   }
 
   async #open(): Promise<Answerer> {
@@ -117,14 +117,14 @@ class Execution {
     const nsvcCount = this.#script.needs.includes("second-nsvc") ? Math.max(2, settings.nsvci.length) : 1;
     const timers = this.#script.unequalTimers ? settings.timers : undefined;
     const abort = (reason: Error): void => this.#abort(reason);
-    const stand = (this.#stand = await target.prepare({ nsvcCount, timers, log: this.#log, abort }));
+    const instance = (this.#instance = await target.prepare({ nsvcCount, timers, log: this.#log, abort }));
     const start = async (): Promise<void> => {
       const { exchange } = answerer;
-      await stand.start(exchange.configuredChannels.map(({ port }) => port.address));
-      if (stand.clock.kind !== "real") return;
-      stand.clock.until(() => exchange.trace.entries.length > 0, LONGEST_START).then(this.#onStarted, () => {});
+      await instance.start(exchange.configuredChannels.map(({ port }) => port.address));
+      if (instance.clock.kind !== "real") return;
+      instance.clock.until(() => exchange.trace.entries.length > 0, LONGEST_START).then(this.#onStarted, () => {});
     };
-    const answerer: Answerer = await Answerer.open({ ...stand, settings, start, abort }, nsvcCount);
+    const answerer: Answerer = await Answerer.open({ ...instance, settings, start, abort }, nsvcCount);
     return answerer;
   }
 
@@ -139,13 +139,13 @@ class Execution {
     if (missing) throw new Skipped(`needs ${missing}`);
     if (!this.#exchange?.isStarted) throw new Error("the PCU is not up yet: await sgsn.bringUp() before an operator command");
     this.#operated.push(command);
-    await this.#stand?.operate(command);
+    await this.#instance?.operate(command);
   }
 
   /** A crash explains whatever else went wrong, so it takes the place of that. */
   async #crash(): Promise<Ending | undefined> {
     try {
-      await this.#stand?.confirmRunning?.();
+      await this.#instance?.confirmRunning?.();
     } catch (error) {
       if (error instanceof Violation) return { error };
     }
@@ -155,7 +155,7 @@ class Execution {
   #abort(reason: Error): void {
     this.#abortion ??= { error: reason };
     this.#exchange?.goDeaf();
-    this.#stand?.clock.stop(reason);
+    this.#instance?.clock.stop(reason);
     this.#release();
   }
 
@@ -164,7 +164,7 @@ class Execution {
     if (this.#answerer && exchange?.isCarriedOver && !this.#abortion)
       await tidyUp(this.#answerer, [...this.#operated], (command) => this.#operate(command));
     this.#abort(new CaseOver());
-    await this.#stand?.stop(exchange?.configuredChannels.map((channel) => exchange.remoteOf(channel)) ?? []);
+    await this.#instance?.stop(exchange?.configuredChannels.map((channel) => exchange.remoteOf(channel)) ?? []);
     await exchange?.close();
   }
 }
@@ -177,7 +177,7 @@ class CaseOver extends Error {
 }
 
 /** Even a failed assertion is the case's own fault if nothing was waiting for it. */
-class StrayError extends Error {
+class UncaughtError extends Error {
   constructor(cause: unknown) {
     super(`uncaught ${String(cause)}`, { cause });
     if (cause instanceof Error) this.stack = cause.stack;

@@ -5,12 +5,12 @@ type Blame = (error: unknown) => void;
 const owner = new AsyncLocalStorage<Blame>();
 
 /** Runs `work` so that `blame` hears of whatever it throws in a callback or leaves rejected. */
-export function owningStrays<Result>(blame: Blame, work: () => Result): Result {
+export function owningUncaught<Result>(blame: Blame, work: () => Result): Result {
   return owner.run(blame, work);
 }
 
 /** Hands uncaught errors to the case that caused them. Under Mocha this is not called, as Mocha catches them itself. */
-export function catchStrays(withoutOwner: Blame): void {
+export function catchUncaught(withoutOwner: Blame): void {
   const hand = (error: unknown): void => (owner.getStore() ?? withoutOwner)(error);
   process.on("uncaughtException", hand).on("unhandledRejection", hand);
 }

@@ -11,7 +11,7 @@ import {
   OUTAGE,
   ownChange,
   START,
-  strays,
+  unexpected,
   wait,
   WAIT_OUT,
   withhold,
@@ -45,7 +45,7 @@ function common({ timers, retries }: Settings): Phrase[] {
       ...malformed("unknown-type", "unknown-type-with-octets", "empty-datagram", "unitdata-cut-off", "status-without-cause"),
     ]),
     ...singly(
-      strays(
+      unexpected(
         "alive-ack",
         "alive-with-unknown-ie",
         "status-of-protocol-error",
@@ -59,7 +59,7 @@ function common({ timers, retries }: Settings): Phrase[] {
     ...troubles("NS-ALIVE"),
     [withhold("NS-ALIVE"), wait(timers.test), ALIVE_STEP, WAIT_OUT, COME_UP],
     [lose("NS-ALIVE", Math.max(1, retries.alive - 2)), wait(timers.test)],
-    [ALIVE_STEP, wait(timers.test / 2), DATA_STEP, ...strays("alive-ack"), wait(timers.test)],
+    [ALIVE_STEP, wait(timers.test / 2), DATA_STEP, ...unexpected("alive-ack"), wait(timers.test)],
   ];
 }
 
@@ -72,18 +72,25 @@ const SECOND_PATH = [
 ] satisfies Phrase[];
 
 function resetBlock({ timers }: Settings): Menu {
-  const beat = wait(timers.block);
+  const oneInterval = wait(timers.block);
   const requests = (["reset", "block", "unblock"] as const).map((procedure) => bySgsn(procedure));
   const inTheMidst = [
     ...requests,
     DATA_STEP,
     ALIVE_STEP,
-    ...strays("reset-ack", "block-ack", "unblock-ack", "alive-ack", "reset-ack-with-other-nsvci", "block-ack-with-other-nsvci"),
+    ...unexpected(
+      "reset-ack",
+      "block-ack",
+      "unblock-ack",
+      "alive-ack",
+      "reset-ack-with-other-nsvci",
+      "block-ack-with-other-nsvci",
+    ),
     ...malformed("block-without-nsvci", "reset-ack-without-nsei"),
   ];
   // Something happens while a procedure is pending, and then either its timer is heard out or all of its retries.
   const pending = (...begin: HistoryStep[]): Phrase[] => [
-    ...inTheMidst.map((step) => [...begin, step, beat, COME_UP]),
+    ...inTheMidst.map((step) => [...begin, step, oneInterval, COME_UP]),
     ...times(5, [...begin, WAIT_OUT, DATA_STEP, COME_UP]),
   ];
   const sometimes = (phrases: Phrase[], share: number): Phrase[] =>
@@ -103,7 +110,7 @@ function resetBlock({ timers }: Settings): Menu {
       [byOperator("block"), bySgsn("unblock"), DATA_STEP, byOperator("unblock")],
       ...[
         ALIVE_STEP,
-        ...strays("block-ack", "unblock-ack", "reset-ack"),
+        ...unexpected("block-ack", "unblock-ack", "reset-ack"),
         bySgsn("block"),
         bySgsn("reset"),
         wait(timers.test + 2 * timers.block),
@@ -112,7 +119,7 @@ function resetBlock({ timers }: Settings): Menu {
       ...malformed("reset-without-nsvci", "block-without-nsvci", "block-cut-off", "long-faulty-reset", "oversized-reset").map(
         (step) => [step],
       ),
-      ...strays(
+      ...unexpected(
         "reset-ack",
         "block-ack",
         "unblock-ack",
@@ -123,7 +130,7 @@ function resetBlock({ timers }: Settings): Menu {
         "status-with-other-nsvci",
         "sns-config",
       ).map((step) => [step, DATA_STEP]),
-      ...strays(
+      ...unexpected(
         "block",
         "block-without-cause",
         "block-with-two-octet-lengths",
@@ -138,10 +145,10 @@ function resetBlock({ timers }: Settings): Menu {
   };
 }
 
-const FOREIGN = singly(strays("reset", "block", "unblock"));
+const FOREIGN = singly(unexpected("reset", "block", "unblock"));
 
 function sns({ timers }: Settings): Menu {
-  const beat = wait(timers.snsProv);
+  const oneInterval = wait(timers.snsProv);
   const add = (endpoint: number): HistoryStep => ({ do: "add", endpoint, role: "both" });
   const roles = ["both", "signalling", "data"] as const;
   return {
@@ -149,9 +156,9 @@ function sns({ timers }: Settings): Menu {
       ...(["SNS-SIZE", "SNS-CONFIG"] as const).flatMap((to): Phrase[] => [
         [withhold(to), START, WAIT_OUT, COME_UP],
         [lose(to, 1), START, COME_UP],
-        [{ do: "refuse", to }, START, ...strays("sns-config"), beat, COME_UP],
+        [{ do: "refuse", to }, START, ...unexpected("sns-config"), oneInterval, COME_UP],
       ]),
-      [{ do: "hold-config" }, START, ...strays("sns-config-part"), COME_UP],
+      [{ do: "hold-config" }, START, ...unexpected("sns-config-part"), COME_UP],
       [withhold("NS-ALIVE"), START, OUTAGE],
       ...times(
         2,
@@ -163,7 +170,7 @@ function sns({ timers }: Settings): Menu {
           offer("none", "both"),
         ].map((step) => [step, START]),
       ),
-      [offer("data"), START, beat],
+      [offer("data"), START, oneInterval],
     ],
     phrases: [
       ...ENDPOINTS.flatMap((endpoint) => [
@@ -177,7 +184,7 @@ function sns({ timers }: Settings): Menu {
       [{ do: "add", endpoint: 3, role: "both", link: 2 }],
       ...times(2, [withhold("NS-ALIVE", 1), WAIT_OUT, DATA_STEP, COME_UP]),
       ...singly(
-        strays("add-of-known-endpoint", "delete-of-unknown-endpoint", "reweight-of-unknown-endpoint", "reweight-to-no-data"),
+        unexpected("add-of-known-endpoint", "delete-of-unknown-endpoint", "reweight-of-unknown-endpoint", "reweight-to-no-data"),
       ),
       // A gap in the middle of the PCU's list, and then a change on either side of it.
       ...([{ do: "delete", endpoint: 3 }, add(2)] as const).flatMap((step) =>
@@ -185,7 +192,7 @@ function sns({ timers }: Settings): Menu {
       ),
       ...singly(malformed("sns-add-type-only")),
       [ownChange("add"), ownChange("delete")],
-      [ownChange("changeWeight"), beat],
+      [ownChange("changeWeight"), oneInterval],
       [withhold("SNS-CHANGEWEIGHT"), ownChange("changeWeight"), WAIT_OUT, COME_UP],
       ...FOREIGN,
     ],

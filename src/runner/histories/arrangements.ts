@@ -1,7 +1,7 @@
 import type { CaseContext } from "../catalogue/context.js";
 import type { Endpoint } from "../../platform/address.js";
 import { Link } from "../../sgsn/link.js";
-import type { RequestType } from "../../protocol/ns/state/series.js";
+import type { RequestType } from "../../protocol/ns/procedures.js";
 import type { HistoryStep, Role } from "./steps.js";
 
 /** How the SGSN is to treat the PCU's requests from now on. */

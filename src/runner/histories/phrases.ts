@@ -1,7 +1,7 @@
 // Short ways to write steps, for the table of histories and for the random ones.
-import type { RequestType } from "../../protocol/ns/state/series.js";
+import type { RequestType } from "../../protocol/ns/procedures.js";
 import type { HistoryStep, Role } from "./steps.js";
-import { MALFORMED, STRAYS } from "./unusual-pdus.js";
+import { MALFORMED, UNEXPECTED } from "./unusual-pdus.js";
 
 export const START: HistoryStep = { do: "start" };
 export const DATA_STEP: HistoryStep = { do: "data" };
@@ -23,5 +23,5 @@ export const lose = (to: RequestType, count: number): HistoryStep => ({ do: "los
 export const wait = (milliseconds: number): HistoryStep => ({ do: "wait", seconds: milliseconds / 1000 });
 export const offer = (...roles: (Role | "none")[]): HistoryStep => ({ do: "offer", roles });
 export const ownChange = (command: "add" | "delete" | "changeWeight"): HistoryStep => ({ do: "own-change", command });
-export const strays = (...names: (keyof typeof STRAYS)[]): HistoryStep[] => names.map((pdu) => ({ do: "stray", pdu }));
+export const unexpected = (...names: (keyof typeof UNEXPECTED)[]): HistoryStep[] => names.map((pdu) => ({ do: "stray", pdu }));
 export const malformed = (...names: (keyof typeof MALFORMED)[]): HistoryStep[] => names.map((pdu) => ({ do: "malformed", pdu }));

@@ -2,7 +2,7 @@ import type { CaseContext } from "../catalogue/context.js";
 import { checkChoices } from "../catalogue/requirements.js";
 import { weighFinding } from "../execution/weigh.js";
 import { PDU_TYPES } from "../../protocol/ns/codec/layouts.js";
-import { Patrol, type Breach } from "../../protocol/ns/watcher-set.js";
+import { WatcherSet, type Breach } from "../../protocol/ns/watcher-set.js";
 import { STAYS_UP, WATCHERS } from "../../protocol/ns/watchers/index.js";
 import { Player } from "./player.js";
 import { describeStep, STEP_REMARK, type History, type HistoryStep } from "./steps.js";
@@ -37,12 +37,12 @@ async function play(context: CaseContext, history: History, { watcher: only }: P
     told.add(kind);
     isBroken ||= only !== undefined && verdict === "fail";
   };
-  const patrol = new Patrol(
+  const watcherSet = new WatcherSet(
     sgsn.wire,
     WATCHERS.filter(({ name }) => name === (only ?? name)),
     { onBreach, onTrial: ({ name }) => sgsn.countTrial(name) },
   );
-  const player = await Player.open(context, () => patrol.isWaiting);
+  const player = await Player.open(context, () => watcherSet.isWaiting);
   sgsn.allow(...PDU_TYPES);
 
   const start = history.findIndex((step) => step.do === "start");

@@ -7,7 +7,7 @@ import { Entity } from "../../protocol/ns/state/entity.js";
 import { Series } from "../../protocol/ns/state/series.js";
 import { Arrangements, endpointIn } from "./arrangements.js";
 import type { HistoryStep } from "./steps.js";
-import { MALFORMED, STRAYS } from "./unusual-pdus.js";
+import { MALFORMED, UNEXPECTED } from "./unusual-pdus.js";
 
 /** The SGSN's endpoints that an IP-SNS history can use. */
 export const ENDPOINTS = [1, 2, 3];
@@ -76,7 +76,7 @@ export class Player {
       case "malformed":
         return link.send(MALFORMED[step.pdu](link));
       case "stray":
-        return link.send(STRAYS[step.pdu](link, pcu, this.#entity.sns.sgsnEndpoints));
+        return link.send(UNEXPECTED[step.pdu](link, pcu, this.#entity.sns.sgsnEndpoints));
       case "outage":
         return this.#outage();
       case "wait-out":

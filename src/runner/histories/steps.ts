@@ -1,7 +1,7 @@
 import type { DialectName } from "../../settings/settings.js";
 import type { Need } from "../../targets/target.js";
-import type { RequestType } from "../../protocol/ns/state/series.js";
-import { MALFORMED, STRAYS } from "./unusual-pdus.js";
+import type { RequestType } from "../../protocol/ns/procedures.js";
+import { MALFORMED, UNEXPECTED } from "./unusual-pdus.js";
 
 export type Answerable = "NS-RESET" | "NS-BLOCK" | "NS-UNBLOCK" | "NS-ALIVE";
 
@@ -22,7 +22,7 @@ export type HistoryStep =
   | ({ do: "data" | "alive" | "outage" } & OnLink)
   | { do: "start" | "wait-out" | "come-up" | "hold-config" }
   | { do: "malformed"; pdu: keyof typeof MALFORMED }
-  | { do: "stray"; pdu: keyof typeof STRAYS }
+  | { do: "stray"; pdu: keyof typeof UNEXPECTED }
   | { do: "lose-answers"; to: RequestType; count: number }
   | ({ do: "withhold"; to: RequestType } & OnLink)
   | { do: "delay-answer" | "repeat-answer"; to: Answerable }

@@ -12,7 +12,7 @@ import {
   OUTAGE,
   ownChange,
   START,
-  strays,
+  unexpected,
   wait,
   WAIT_OUT,
   withhold,
@@ -25,7 +25,7 @@ const each = (ways: History[], sequels: History[]): History[] =>
 /** A PCU that tests at once is through this in half the time of an outage in service. */
 const AFTER_OUTAGE = [withhold("NS-ALIVE"), START, OUTAGE];
 const ON_ANY_LINK = [
-  ...strays("alive-ack", "data-for-cell", "data-with-other-bvci", "alive-with-unknown-ie"),
+  ...unexpected("alive-ack", "data-for-cell", "data-with-other-bvci", "alive-with-unknown-ie"),
   ...malformed("unknown-type", "empty-datagram", "unitdata-cut-off"),
   ALIVE_STEP,
 ];
@@ -47,11 +47,11 @@ function resetBlock({ timers }: Settings): History[] {
     [
       ALIVE_STEP,
       bySgsn("unblock"),
-      ...strays("reset-ack", "unblock-ack", "reset-with-other-nsvci"),
+      ...unexpected("reset-ack", "unblock-ack", "reset-with-other-nsvci"),
       DATA_STEP,
       bySgsn("block"),
       DATA_STEP,
-      ...strays("block-ack"),
+      ...unexpected("block-ack"),
       ALIVE_STEP,
       bySgsn("block"),
       bySgsn("unblock"),
@@ -73,7 +73,7 @@ function resetBlock({ timers }: Settings): History[] {
       withhold("NS-UNBLOCK"),
       byOperator("unblock"),
       DATA_STEP,
-      ...strays("reset-ack"),
+      ...unexpected("reset-ack"),
       ALIVE_STEP,
       WAIT_OUT,
     ],
@@ -84,11 +84,11 @@ function resetBlock({ timers }: Settings): History[] {
       bySgsn("block"),
       bySgsn("unblock"),
       DATA_STEP,
-      ...strays("unblock-ack"),
+      ...unexpected("unblock-ack"),
       WAIT_OUT,
     ],
   ];
-  const beat = wait(timers.block);
+  const oneInterval = wait(timers.block);
   return [
     ...each(ways, sequels),
     // These need no operator.
@@ -104,29 +104,34 @@ function resetBlock({ timers }: Settings): History[] {
     ],
     [withhold("NS-UNBLOCK"), START, DATA_STEP, ALIVE_STEP, ...malformed("reset-without-nsvci"), WAIT_OUT],
     [withhold("NS-UNBLOCK"), bySgsn("reset"), WAIT_OUT],
-    [withhold("NS-RESET"), START, bySgsn("reset"), beat],
-    ...(["reset", "block", "unblock"] as const).map((procedure) => [withhold("NS-UNBLOCK"), START, bySgsn(procedure), beat]),
+    [withhold("NS-RESET"), START, bySgsn("reset"), oneInterval],
+    ...(["reset", "block", "unblock"] as const).map((procedure) => [
+      withhold("NS-UNBLOCK"),
+      START,
+      bySgsn(procedure),
+      oneInterval,
+    ]),
     [
-      beat,
+      oneInterval,
       ...ON_ANY_LINK,
-      ...strays("block-with-other-nsvci", "block-ack-with-other-nsvci", "status-with-other-nsvci", "sns-config"),
+      ...unexpected("block-with-other-nsvci", "block-ack-with-other-nsvci", "status-with-other-nsvci", "sns-config"),
       DATA_STEP,
     ],
     [
       ...malformed("reset-without-nsvci", "block-without-nsvci", "block-cut-off"),
-      ...strays("block-ack"),
+      ...unexpected("block-ack"),
       COME_UP,
-      ...strays("block-without-cause"),
+      ...unexpected("block-without-cause"),
       bySgsn("block"),
-      ...strays("unblock-ack"),
+      ...unexpected("unblock-ack"),
     ],
-    [withhold("NS-BLOCK"), byOperator("block"), bySgsn("block"), beat, bySgsn("unblock")],
-    [withhold("NS-BLOCK"), byOperator("block"), bySgsn("reset"), beat],
+    [withhold("NS-BLOCK"), byOperator("block"), bySgsn("block"), oneInterval, bySgsn("unblock")],
+    [withhold("NS-BLOCK"), byOperator("block"), bySgsn("reset"), oneInterval],
     [bySgsn("block", 2), DATA_STEP, bySgsn("unblock", 2), withhold("NS-ALIVE", 2), withhold("NS-RESET", 2), WAIT_OUT],
   ];
 }
 
-const FOREIGN = strays("reset", "block", "unblock", "status-of-protocol-error");
+const FOREIGN = unexpected("reset", "block", "unblock", "status-of-protocol-error");
 
 function staticIp(): History[] {
   const ways = [[], AFTER_OUTAGE, [lose("NS-ALIVE", 2), START]];
@@ -155,16 +160,16 @@ function sns({ timers }: Settings): History[] {
     ALIVE_STEP,
     WAIT_OUT,
   ];
-  const beat = wait(timers.snsProv);
+  const oneInterval = wait(timers.snsProv);
   return [
     ...each(ways, [[OUTAGE], [...changes, ...ON_ANY_LINK], ownChanges]),
     [withhold("SNS-SIZE"), START, DATA_STEP, WAIT_OUT],
-    [withhold("SNS-CONFIG"), START, withhold("SNS-SIZE"), WAIT_OUT, beat],
-    [{ do: "refuse", to: "SNS-SIZE" }, START, beat],
-    [{ do: "hold-config" }, START, ...strays("sns-config-part")],
-    [offer("data"), START, beat],
-    [beat, ...strays("delete-of-unknown-endpoint", "reweight-of-unknown-endpoint", "add-of-known-endpoint")],
-    strays("reweight-to-no-data"),
+    [withhold("SNS-CONFIG"), START, withhold("SNS-SIZE"), WAIT_OUT, oneInterval],
+    [{ do: "refuse", to: "SNS-SIZE" }, START, oneInterval],
+    [{ do: "hold-config" }, START, ...unexpected("sns-config-part")],
+    [offer("data"), START, oneInterval],
+    [oneInterval, ...unexpected("delete-of-unknown-endpoint", "reweight-of-unknown-endpoint", "add-of-known-endpoint")],
+    unexpected("reweight-to-no-data"),
     FOREIGN,
     [
       { do: "add", endpoint: 2, role: "both" },
@@ -172,8 +177,8 @@ function sns({ timers }: Settings): History[] {
       { do: "add", endpoint: 2, role: "both" },
     ],
     [{ do: "add", endpoint: 2, role: "both" }, { do: "delete", endpoint: 1 }, DATA_STEP],
-    [offer("signalling", "data"), START, DATA_STEP, beat],
-    [offer("none", "data", "signalling"), START, DATA_STEP, beat],
+    [offer("signalling", "data"), START, DATA_STEP, oneInterval],
+    [offer("none", "data", "signalling"), START, DATA_STEP, oneInterval],
     [offer("both", "both"), START, withhold("NS-ALIVE", 1), WAIT_OUT, { do: "data", link: 1 }],
   ];
 }

@@ -38,7 +38,7 @@ export const MALFORMED = {
 } satisfies Record<string, Build>;
 
 /** These are readable, but ill-timed, about something that the PCU does not have, or oddly coded. */
-export const STRAYS = {
+export const UNEXPECTED = {
   "reset-ack": (link) => link.build("NS-RESET-ACK"),
   "block-ack": (link) => link.build("NS-BLOCK-ACK"),
   "unblock-ack": (link) => link.build("NS-UNBLOCK-ACK"),

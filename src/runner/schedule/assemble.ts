@@ -5,7 +5,7 @@ import {
   exitCodeOf,
   summarise,
   withKnownFailures,
-  withObstacleChecked,
+  withBlockerChecked,
   type KnownFailures,
 } from "../../report/model/gate.js";
 import type { Capture } from "../../report/model/capture-schema.js";
@@ -43,7 +43,7 @@ export function assembleReport({ cases: results, incompleteReason, tally }: RunR
   const { target, settings, command, requirements = coverageOf(settings.dialect) } = facts;
   const cases = results
     .map((result) => withKnownFailures(result, facts.knownFailures))
-    .map((result, _index, all) => withObstacleChecked(result, all));
+    .map((result, _index, all) => withBlockerChecked(result, all));
   const summary = summarise(cases);
   const complete = incompleteReason === undefined;
   return {

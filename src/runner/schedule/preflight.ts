@@ -8,7 +8,7 @@ import { formatAddress } from "../../platform/address.js";
 import { formatPdu } from "../../protocol/ns/codec/notation.js";
 import { knock } from "../../sgsn/establish.js";
 import { Exchange } from "../../sgsn/exchange.js";
-import { spotOf } from "../../sgsn/expectations.js";
+import { contextOf } from "../../sgsn/expectations.js";
 import { Inconclusive, Interrupted } from "../../sgsn/outcomes.js";
 import { Sgsn } from "../../sgsn/sgsn.js";
 import type { Entry } from "../../sgsn/trace.js";
@@ -19,7 +19,7 @@ import type { Message } from "../../protocol/ns/message.js";
 import { reasonNotToStep } from "./follows.js";
 
 /** The PDUs that give a dialect away. */
-const TELLTALES: Partial<Record<Message["type"], DialectName>> = { "NS-RESET": "reset-block", "SNS-SIZE": "sns" };
+const DIALECT_OPENINGS: Partial<Record<Message["type"], DialectName>> = { "NS-RESET": "reset-block", "SNS-SIZE": "sns" };
 const REMEDY = "; mend the settings, or have gbspec init write them";
 
 function receivedBy({ trace }: Exchange, origin: Entry["origin"] = "pcu"): Message[] {
@@ -46,7 +46,7 @@ async function awaitFirstWord(sgsn: Sgsn, target: Target): Promise<void> {
   const { settings, dialect } = exchange;
   const isHeard = (): boolean => receivedBy(exchange).length > 0;
   const patience = exchange.patience + (dialect.mayOpenLate ? settings.timers.test : 0);
-  if (exchange.isPassive) await exchange.start().then(() => knock(spotOf(sgsn.answerer, channel), isHeard));
+  if (exchange.isPassive) await exchange.start().then(() => knock(contextOf(sgsn.answerer, channel), isHeard));
   if (!(await exchange.until(isHeard, exchange.isPassive ? 0 : patience)) && dialect.knock && exchange.remoteOf(channel)) {
     sgsn.send(dialect.knock);
     await exchange.until(isHeard, settings.responseTimeout);
@@ -59,7 +59,7 @@ async function awaitFirstWord(sgsn: Sgsn, target: Target): Promise<void> {
 
 function checkDialect({ settings }: Exchange, messages: Message[]): void {
   const [first] = messages;
-  const spoken = first && TELLTALES[first.type];
+  const spoken = first && DIALECT_OPENINGS[first.type];
   if (spoken && spoken !== settings.dialect) {
     throw new Inconclusive(
       `the PCU opens with ${first.type}, which the dialect ${settings.dialect} does not have; use --dialect ${spoken}`,
@@ -126,16 +126,16 @@ async function greet({ sgsn }: CaseContext, { target, settings: ofRun }: Execute
  * If it answers a reset but starts none, that goes into the settings, so that each case knows it whatever else is selected.
  */
 export async function preflight(options: ExecuteOptions): Promise<string | undefined> {
-  const obstacle = await obstacleTo(options);
+  const problem = await setUpProblem(options);
   const onRealClock = options.target.onRealClock?.();
-  if (!onRealClock || options.signal?.aborted) return obstacle;
-  if (!obstacle) return reasonNotToStep(options, onRealClock);
-  if (isAboutStepping(obstacle) || obstacle.includes(REMEDY) || (await obstacleTo({ ...options, target: onRealClock })))
-    return obstacle;
-  return new NotStepped(`it starts on the real clock, but on the stepped one ${obstacle.split("\n")[0]}`).message;
+  if (!onRealClock || options.signal?.aborted) return problem;
+  if (!problem) return reasonNotToStep(options, onRealClock);
+  if (isAboutStepping(problem) || problem.includes(REMEDY) || (await setUpProblem({ ...options, target: onRealClock })))
+    return problem;
+  return new NotStepped(`it starts on the real clock, but on the stepped one ${problem.split("\n")[0]}`).message;
 }
 
-async function obstacleTo(options: ExecuteOptions): Promise<string | undefined> {
+async function setUpProblem(options: ExecuteOptions): Promise<string | undefined> {
   const outcome = await execute({ checks: [], needs: [], body: (context) => greet(context, options) }, options);
   const { ending, log } = outcome;
   // One that spoke and then broke down is for the cases to judge.

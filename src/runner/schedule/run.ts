@@ -5,7 +5,7 @@ import { stopReasonOf } from "../../errors.js";
 import { Survey, watcherOf, type Judged } from "../histories/survey.js";
 import { execute } from "../execution/execute.js";
 import { judge } from "../execution/judge.js";
-import { withRootObstacles } from "../execution/prevented.js";
+import { withRootBlockers } from "../execution/prevented.js";
 import { emptyOutcome, hasHeardPcu, type Outcome } from "../execution/outcome.js";
 import { Tries } from "../execution/tries.js";
 import { Inconclusive } from "../../sgsn/outcomes.js";
@@ -39,8 +39,8 @@ export interface RunResults {
 }
 
 export async function runCases(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
-  const obstacle = await preflight(options);
-  return obstacle ? { cases: [], incompleteReason: stopReasonOf(options.signal) ?? obstacle } : runOnReachedPcu(cases, options);
+  const problem = await preflight(options);
+  return problem ? { cases: [], incompleteReason: stopReasonOf(options.signal) ?? problem } : runOnReachedPcu(cases, options);
 }
 
 /** The same, for a PCU that has passed the preflight. */
@@ -82,7 +82,7 @@ class Run {
     for (const watched of this.#signal.aborted ? [] : cases.filter(watcherOf))
       this.#keep(watched, this.#survey.resultOf(watched));
     return {
-      cases: withRootObstacles(cases.map((next) => this.#finalResult(next))),
+      cases: withRootBlockers(cases.map((next) => this.#finalResult(next))),
       incompleteReason: stopReasonOf(this.#signal),
       tally: this.#tally,
     };

@@ -26,8 +26,8 @@ const OPENINGS: readonly Heard["type"][] = ["NS-RESET", "SNS-SIZE"];
 export const allMissing = (names: readonly ReadingName[], missing: string): Readings =>
   Object.fromEntries(names.map((name) => [name, { missing }]));
 
-const startPatience = ({ stand, settings }: Visit): number =>
-  stand.arrival === "carried-over" ? LONGEST_TIMER : 2 * settings.startTimeout;
+const startPatience = ({ instance, settings }: Visit): number =>
+  instance.arrival === "carried-over" ? LONGEST_TIMER : 2 * settings.startTimeout;
 const testPatience = ({ settings }: Visit): number => settings.startTimeout + Math.max(LONGEST_TEST, 2 * settings.timers.test);
 
 /** A measurement on a PCU that is in service. */
@@ -83,41 +83,41 @@ const unblocks: Measurement = {
 
 function operated(found: Survey, kind: "block" | "unblock"): Measurement {
   return inService(found, ["timers.block", `retries.${kind}`], async (visit) => {
-    const { sgsn, stand, settings } = visit;
+    const { sgsn, instance, settings } = visit;
     sgsn.withheld = [kind === "block" ? "NS-BLOCK" : "NS-UNBLOCK"];
-    await stand.operate("block");
+    await instance.operate("block");
     try {
       if (kind === "block") return await followBlocking(visit, kind, settings.startTimeout);
-      await stand.clock.until(() => sgsn.links.some(({ isUnblocked }) => !isUnblocked), settings.startTimeout);
+      await instance.clock.until(() => sgsn.links.some(({ isUnblocked }) => !isUnblocked), settings.startTimeout);
     } finally {
       if (kind === "block") sgsn.withheld = [];
-      if (kind === "unblock" || stand.arrival !== "fresh") await stand.operate("unblock");
+      if (kind === "unblock" || instance.arrival !== "fresh") await instance.operate("unblock");
     }
     return followBlocking(visit, kind, settings.startTimeout);
   });
 }
 
 async function testPeriod(visit: Visit): Promise<Readings> {
-  const { sgsn, stand, settings } = visit;
+  const { sgsn, instance, settings } = visit;
   const patience = testPatience(visit);
   // Before this, a PCU that was running already may have been repeating itself.
-  const from = stand.arrival === "carried-over" ? sgsn.heard.length : 0;
+  const from = instance.arrival === "carried-over" ? sgsn.heard.length : 0;
   const gaps = (): number[] => {
     const tests = sgsn.heard.slice(from).filter(({ type }) => type === "NS-ALIVE");
     const times = tests.filter(({ link }) => link === tests[0]?.link).map(({ at }) => at);
     return times.slice(1).map((at, index) => at - (times[index] ?? 0));
   };
-  if (!(await stand.clock.until(() => gaps().length > 0, 2 * patience)))
+  if (!(await instance.clock.until(() => gaps().length > 0, 2 * patience)))
     return allMissing(["timers.test"], `no two NS-ALIVE came within ${formatDuration(2 * patience)}`);
   if (SAMPLING.count * median(gaps()) <= SAMPLING.time)
-    await stand.clock.until(() => gaps().length >= SAMPLING.count, SAMPLING.time);
+    await instance.clock.until(() => gaps().length >= SAMPLING.count, SAMPLING.time);
   return { "timers.test": { value: rounded(median(gaps()), settings.timers.test) } };
 }
 
 async function loss(visit: Visit, { dialect, isPassive }: Survey): Promise<Readings> {
-  const { sgsn, stand, settings } = visit;
+  const { sgsn, instance, settings } = visit;
   // A first test that comes at once is answered, as a path that was never alive may be treated differently.
-  await stand.clock.until(
+  await instance.clock.until(
     () => sgsn.first("NS-ALIVE") !== undefined,
     dialect === "static" ? settings.startTimeout : settings.responseTimeout,
   );
@@ -134,7 +134,7 @@ async function loss(visit: Visit, { dialect, isPassive }: Survey): Promise<Readi
   if (!last || isEndless || dialect === "static" || isPassive) return readings;
   const opening = (): Heard | undefined => sgsn.heard.slice(sgsn.heard.indexOf(last)).find(({ type }) => OPENINGS.includes(type));
   const patience = Math.max(LONGEST_TIMER, settings.reconnectTimeout ?? 0);
-  await stand.clock.until(() => opening() !== undefined, patience);
+  await instance.clock.until(() => opening() !== undefined, patience);
   const { at } = opening() ?? {};
   readings.reconnectTimeout =
     at === undefined

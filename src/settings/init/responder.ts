@@ -6,7 +6,7 @@ import { decode, type Pdu } from "../../protocol/ns/codec/decode.js";
 import { encode, type OutgoingFields } from "../../protocol/ns/codec/encode.js";
 import type { PduType } from "../../protocol/ns/codec/layouts.js";
 import { bssgpAnswer } from "../../sgsn/bssgp-answers.js";
-import type { Stand } from "../../targets/target.js";
+import type { PcuInstance } from "../../targets/target.js";
 
 const MAX_LINKS = 256;
 const MAX_HEARD = 20_000;
@@ -36,7 +36,7 @@ export class Responder {
   readonly cells = new Set<number>();
   readonly bssgp = new Set<Bssgp["type"]>();
   withheld: readonly PduType[] = [];
-  isMute = false;
+  isSilent = false;
   isConfigured = false;
   /** Whether an NS-ALIVE of the PCU has been acknowledged. */
   isTested = false;
@@ -53,7 +53,7 @@ export class Responder {
     return this.#ports.map(({ address }) => address);
   }
 
-  async listen({ network, nsvcs }: Stand): Promise<void> {
+  async listen({ network, nsvcs }: PcuInstance): Promise<void> {
     for (const [place, { listen }] of nsvcs.entries()) {
       const shared = this.#ports.find(({ address }) => sameAddress(address, listen));
       this.#ports.push(shared ?? (await network.open(listen, (bytes, from) => this.#receive(place, decode(bytes), from))));
@@ -86,8 +86,8 @@ export class Responder {
       link.isReset = link.isUnblocked = false;
     }
     // An opening ends the silence that was meant to provoke it.
-    if (pdu.type === "NS-RESET" || pdu.type === "SNS-SIZE") this.isMute = false;
-    if (!isWithheld && !this.isMute) this.#answer(link, pdu);
+    if (pdu.type === "NS-RESET" || pdu.type === "SNS-SIZE") this.isSilent = false;
+    if (!isWithheld && !this.isSilent) this.#answer(link, pdu);
     this.#clock.notify();
   }
 

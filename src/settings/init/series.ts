@@ -46,9 +46,9 @@ export function rounded(time: number, given: number): number {
 const noSeries = (missing: string): Series => ({ timer: { missing }, retries: { missing } });
 
 /** Follows the repeats of a PDU that the responder withholds, on the link where it came first. */
-export async function followSeries({ sgsn, stand }: Visit, { type, patience, given, enders }: SeriesRequest): Promise<Series> {
+export async function followSeries({ sgsn, instance }: Visit, { type, patience, given, enders }: SeriesRequest): Promise<Series> {
   const opener = (): Heard | undefined => sgsn.heard.find((heard) => heard.type === type && heard.isWithheld);
-  await stand.clock.until(() => opener() !== undefined, patience);
+  await instance.clock.until(() => opener() !== undefined, patience);
   let last = opener();
   if (!last) return noSeries(`no ${type} came within ${formatDuration(patience)}`);
 
@@ -65,14 +65,14 @@ export async function followSeries({ sgsn, stand }: Visit, { type, patience, giv
     const from = sgsn.heard.indexOf(last) + 1;
     const upcoming = (): Heard | undefined => sgsn.heard.slice(from).find(follows);
     const longest = gaps.length > 0 ? 1.5 * median(gaps) + 50 : Math.max(LONGEST_TIMER, 2 * given.timer);
-    await stand.clock.until(() => upcoming() !== undefined, Math.max(0, at + longest - stand.clock.now()));
+    await instance.clock.until(() => upcoming() !== undefined, Math.max(0, at + longest - instance.clock.now()));
     const next = upcoming();
     hasGivenUp = next !== undefined && next.type !== type;
-    if (!next || hasGivenUp || next.at - at > longest + stand.clock.lagBetween(at, next.at)) break;
+    if (!next || hasGivenUp || next.at - at > longest + instance.clock.lagBetween(at, next.at)) break;
     // OsmoPCU sends one more NS-ALIVE in the act of starting IP-SNS over, which is no repeat.
     const isStartingOver = (): boolean =>
       sgsn.heard.slice(from).some((heard) => heard.type === "SNS-SIZE" && heard.at - next.at <= AT_ONCE);
-    hasGivenUp = type === "NS-ALIVE" && (await stand.clock.until(isStartingOver, AT_ONCE));
+    hasGivenUp = type === "NS-ALIVE" && (await instance.clock.until(isStartingOver, AT_ONCE));
     if (hasGivenUp) break;
     gaps.push(next.at - at);
     last = next;

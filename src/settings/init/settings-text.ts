@@ -5,7 +5,7 @@ import { plain } from "../../report/formats/text.js";
 import { reconnectTimeout, resolveSettings, type Settings, type SettingsInput } from "../settings.js";
 import type { Learned } from "./learn.js";
 import type { ReadingName } from "./measurements.js";
-import { extended, type Demand } from "./starting-point.js";
+import { extended, type Expectation } from "./starting-point.js";
 
 const UNCHECKED = "measured, not checked";
 const SEEN = "seen on the wire";
@@ -18,7 +18,7 @@ export interface Sources {
   given: SettingsInput;
   /** What the PCU was started with. */
   start: Settings;
-  demand: Demand;
+  demand: Expectation;
   /** The line that runs the cases with this file. */
   usage: string;
 }

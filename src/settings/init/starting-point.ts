@@ -3,12 +3,12 @@ import { MAX_LISTED } from "../values.js";
 import { UsageError } from "../../errors.js";
 
 /** How many NS-VCs and cells a command or a template has placeholders for. */
-export interface Demand {
+export interface Expectation {
   nsvcs: number;
   cells: number;
 }
 
-export function demandOf(texts: readonly string[]): Demand {
+export function demandOf(texts: readonly string[]): Expectation {
   const highest = (names: string): number => {
     const uses = texts.flatMap((text) => [...text.matchAll(new RegExp(`GBSPEC_(?:${names})(?:_(\\d+))?\\b`, "gi"))]);
     const excess = uses.find(([, number]) => Number(number) > MAX_LISTED);
@@ -28,7 +28,7 @@ export function extended(list: readonly number[], count: number): number[] {
 }
 
 /** The settings to start the PCU with: an NS-VC for each address and placeholder, and a cell for each placeholder. */
-export function startingPoint(settings: Settings, demand: Demand): Settings {
+export function startingPoint(settings: Settings, demand: Expectation): Settings {
   const { listen = [], pcuAddress = [] } = settings;
   const shared = listen.length === 1 && listen[0]?.port ? listen[0] : undefined;
   return {

@@ -23,10 +23,10 @@ export interface Survey extends Manner {
   unblocksItself: boolean;
 }
 
-function muteError({ stand, sgsn }: Visit): TargetError {
+function silenceError({ instance, sgsn }: Visit): TargetError {
   const where = [...new Set(sgsn.addresses.map(formatAddress))].join(" or ");
   const remedies = [
-    stand.arrival === "fresh"
+    instance.arrival === "fresh"
       ? "If its ports are fixed, give the address that it sends to with --listen HOST:PORT, or let gbspec fill them in with --template."
       : "Check that it runs, and that --listen is the address that it sends to.",
     "If it is slow to start, raise the setting startTimeout in a file for --config.",
@@ -38,26 +38,26 @@ function muteError({ stand, sgsn }: Visit): TargetError {
       ? `the PCU sent ${heard?.type ?? "NS-UNITDATA"} to ${where}, but neither opened a link nor answered NS-RESET or NS-ALIVE`
       : `the PCU is mute: nothing came to ${where}`;
   return new TargetError(
-    [`${what} within ${formatDuration(Math.round(stand.clock.now() / 1000) * 1000)}`, ...remedies].join("\n"),
+    [`${what} within ${formatDuration(Math.round(instance.clock.now() / 1000) * 1000)}`, ...remedies].join("\n"),
   );
 }
 
 async function findManner(visit: Visit, say: (line: string) => void): Promise<Manner> {
-  const { stand, sgsn, settings } = visit;
+  const { instance, sgsn, settings } = visit;
   const opened = (): Manner | undefined => {
     const opening = sgsn.first("NS-RESET", "SNS-SIZE");
     return opening && { dialect: opening.type === "SNS-SIZE" ? "sns" : "reset-block", isPassive: false };
   };
   const hasOpened = (): boolean => opened() !== undefined;
   const hasSpoken = (): boolean => sgsn.links.length > 0;
-  if (stand.arrival === "carried-over") {
+  if (instance.arrival === "carried-over") {
     // Only a PCU that starts over shows its dialect, and it does so once it misses the SGSN.
     const silence = timeToDie(settings) + reconnectTimeout(settings);
     say(`Start the PCU now. One that runs already gets no answer until it starts over, for up to ${formatDuration(silence)}.`);
-    await stand.clock.until(settings.dialect === "static" ? hasSpoken : hasOpened, silence);
-    sgsn.isMute = false;
-  } else if (await stand.clock.until(hasSpoken, settings.startTimeout)) {
-    await stand.clock.until(hasOpened, settings.responseTimeout);
+    await instance.clock.until(settings.dialect === "static" ? hasSpoken : hasOpened, silence);
+    sgsn.isSilent = false;
+  } else if (await instance.clock.until(hasSpoken, settings.startTimeout)) {
+    await instance.clock.until(hasOpened, settings.responseTimeout);
   }
   const canBeReset = !hasOpened() && (await knockWithReset(visit));
   const isAlive = !hasOpened() && !canBeReset && (await knockWithAlive(visit));
@@ -65,9 +65,9 @@ async function findManner(visit: Visit, say: (line: string) => void): Promise<Ma
   if (manner) return manner;
   if (canBeReset || isAlive) return { dialect: canBeReset ? "reset-block" : "static", isPassive: canBeReset };
   // In the static dialect, a PCU that cannot be knocked at may say nothing until Tns-test is over.
-  if (settings.dialect === "static" && (await stand.clock.until(() => sgsn.first("NS-ALIVE") !== undefined, LONGEST_TEST)))
+  if (settings.dialect === "static" && (await instance.clock.until(() => sgsn.first("NS-ALIVE") !== undefined, LONGEST_TEST)))
     return { dialect: "static", isPassive: false };
-  throw muteError(visit);
+  throw silenceError(visit);
 }
 
 async function awaitQuiet(visit: Visit, { dialect }: Manner): Promise<void> {
@@ -80,11 +80,11 @@ async function awaitQuiet(visit: Visit, { dialect }: Manner): Promise<void> {
   }
 }
 
-async function probeBssgp({ sgsn, stand, settings }: Visit): Promise<void> {
+async function probeBssgp({ sgsn, instance, settings }: Visit): Promise<void> {
   for (let count = 0; count < PROBES && !sgsn.isProbeAnswered; count++) {
     const link = sgsn.links.find(({ isUnblocked }) => isUnblocked) ?? sgsn.first("NS-ALIVE")?.link ?? sgsn.links[0];
     if (link) sgsn.send(link, "NS-UNITDATA", { control: 0, ...DATA_PROBE });
-    await stand.clock.until(() => sgsn.isProbeAnswered, settings.responseTimeout);
+    await instance.clock.until(() => sgsn.isProbeAnswered, settings.responseTimeout);
   }
 }
 
@@ -97,7 +97,7 @@ function checkLimits({ links, cells, dialect }: Survey): void {
 }
 
 export async function survey(visit: Visit, say: (line: string) => void): Promise<Survey> {
-  const { sgsn, stand, settings } = visit;
+  const { sgsn, instance, settings } = visit;
   const manner = await findManner(visit, say);
   const { dialect } = manner;
   if (dialect === "sns" && sgsn.addresses.some(isWildcard))
@@ -106,14 +106,14 @@ export async function survey(visit: Visit, say: (line: string) => void): Promise
     );
   if (dialect === "static") await knockWithAlive(visit);
   await awaitQuiet(visit, manner);
-  if (dialect === "reset-block" && sgsn.links.length < stand.nsvcs.length) {
+  if (dialect === "reset-block" && sgsn.links.length < instance.nsvcs.length) {
     await knockWithReset(visit);
     await unblock(visit);
   }
   await probeBssgp(visit);
   if (!sgsn.isProbeAnswered && dialect !== "reset-block" && !sgsn.isTested) {
     // It may hold its data back until its own first NS-ALIVE is acknowledged.
-    await stand.clock.until(() => sgsn.isTested, Math.max(LONGEST_TEST, 2 * settings.timers.test));
+    await instance.clock.until(() => sgsn.isTested, Math.max(LONGEST_TEST, 2 * settings.timers.test));
     await probeBssgp(visit);
   }
   if (sgsn.bssgp.size > 0) await awaitQuiet(visit, manner);

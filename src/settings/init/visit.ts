@@ -3,7 +3,7 @@ import type { PduType } from "../../protocol/ns/codec/layouts.js";
 import { Violation } from "../../sgsn/outcomes.js";
 import type { Settings } from "../settings.js";
 import { Log } from "../../targets/log.js";
-import type { Stand, Target } from "../../targets/target.js";
+import type { PcuInstance, Target } from "../../targets/target.js";
 import { Responder } from "./responder.js";
 
 export interface LearnOptions {
@@ -16,7 +16,7 @@ export interface LearnOptions {
 
 /** One PCU, with a responder for its SGSN. */
 export interface Visit {
-  stand: Stand;
+  instance: PcuInstance;
   sgsn: Responder;
   settings: Settings;
 }
@@ -41,18 +41,18 @@ export async function visit<Result>(
     ending ??= reason;
     stopClock?.(reason);
   };
-  const stand = await target.prepare({ nsvcCount: settings.nsvci.length, log, abort });
-  stopClock = (reason) => stand.clock.stop(reason);
+  const instance = await target.prepare({ nsvcCount: settings.nsvci.length, log, abort });
+  stopClock = (reason) => instance.clock.stop(reason);
   const interrupt = (): void => abort(new Error("interrupted"));
   signal?.addEventListener("abort", interrupt);
-  const sgsn = new Responder(stand.clock);
+  const sgsn = new Responder(instance.clock);
   sgsn.withheld = withheld;
-  sgsn.isMute = stand.arrival === "carried-over";
+  sgsn.isSilent = instance.arrival === "carried-over";
   try {
     signal?.throwIfAborted();
-    await sgsn.listen(stand);
-    await stand.start(sgsn.addresses);
-    return await work({ stand, sgsn, settings });
+    await sgsn.listen(instance);
+    await instance.start(sgsn.addresses);
+    return await work({ instance, sgsn, settings });
   } catch (error) {
     signal?.throwIfAborted();
     // On the stepped clock, a crash or a hang comes through the wait that it ends.
@@ -62,12 +62,12 @@ export async function visit<Result>(
     throw new TargetError(cause + remedyFor(cause) + (lastWords.length > 0 ? `\nIts last words:${lastWords.join("")}` : ""));
   } finally {
     signal?.removeEventListener("abort", interrupt);
-    stand.clock.stop(new Error("the visit is over"));
-    await stand.stop([]);
+    instance.clock.stop(new Error("the visit is over"));
+    await instance.stop([]);
     await sgsn.close();
   }
 }
 
-export async function pause({ stand }: Visit, time: number): Promise<void> {
-  await stand.clock.until(() => false, time);
+export async function pause({ instance }: Visit, time: number): Promise<void> {
+  await instance.clock.until(() => false, time);
 }

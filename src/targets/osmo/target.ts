@@ -9,7 +9,15 @@ import { UdpNetwork } from "../../platform/net/udp.js";
 import { listenHost } from "../../settings/settings.js";
 import { NotStepped } from "../stepping/refusals.js";
 import { Stepper } from "../stepping/stepper.js";
-import { hasFixedPorts, nsvcsOf, type Need, type Stand, type StandRequest, type Target, type TargetOptions } from "../target.js";
+import {
+  hasFixedPorts,
+  nsvcsOf,
+  type Need,
+  type PcuInstance,
+  type InstanceRequest,
+  type Target,
+  type TargetOptions,
+} from "../target.js";
 import { TIMER_NAMES } from "../timers.js";
 import { loadSeqpacket } from "./bts.js";
 import { Build, NEWEST_INTERFACE } from "./build.js";
@@ -125,7 +133,7 @@ export class OsmoPcuTarget implements Target {
       : undefined;
   }
 
-  async prepare({ nsvcCount, timers = this.#options.settings.timers, log, abort }: StandRequest): Promise<Stand> {
+  async prepare({ nsvcCount, timers = this.#options.settings.timers, log, abort }: InstanceRequest): Promise<PcuInstance> {
     const [binary, build, { osmoPcu }] = [this.#binary, this.#build, this.#options];
     const settings = { ...this.#options.settings, timers };
     const { library, libfaketime } = this.#steppings[0] ?? {};

@@ -1,7 +1,8 @@
 import { endpointsOf, isIpv6, sameAddress, type Address, type Endpoint } from "../../../platform/address.js";
 import type { Pdu } from "../codec/decode.js";
 import type { Message } from "../message.js";
-import { Series, type RequestType } from "./series.js";
+import { Series } from "./series.js";
+import type { RequestType } from "../procedures.js";
 
 /** Beyond so many endpoints on one side, the configuration counts as unknown. */
 const MAX_ENDPOINTS = 256;

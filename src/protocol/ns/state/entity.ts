@@ -1,10 +1,11 @@
 import type { Address, Endpoint } from "../../../platform/address.js";
 import type { Settings } from "../../../settings/settings.js";
-import { Agenda } from "../../../monitor/deadlines.js";
+import { Deadlines } from "../../../monitor/deadlines.js";
 import { Configuration } from "./configuration.js";
 import { LinkState, type Surroundings } from "./link-state.js";
 import type { Message } from "../message.js";
-import { Series, type Ending, type RequestType } from "./series.js";
+import { Series, type Ending } from "./series.js";
+import type { RequestType } from "../procedures.js";
 
 /** Beyond so many pairs of endpoints, the oldest is forgotten. */
 const MAX_LINKS = 1024;
@@ -18,7 +19,7 @@ export interface Declared {
   isPartial?: boolean;
 }
 
-export interface Vantage {
+export interface Assumptions {
   settings: Settings;
   /** Without it, the identifiers are learned from the PCU. */
   declared?: Declared;
@@ -31,16 +32,16 @@ export interface Vantage {
 }
 
 /** What the PDUs add up to, beside themselves. */
-export type WireEvent =
+export type StateEvent =
   | { kind: "begun" | "repeated" | "ended"; series: Series; link: LinkState; former?: Series }
   | { kind: "reset"; link: LinkState; isOwn: boolean }
   | { kind: "listed"; endpoints: readonly Endpoint[]; by: Message };
 
 /** One NS entity of a PCU: its links, and the bookkeeping that all procedures share. */
 export class Entity implements Surroundings {
-  readonly vantage: Vantage;
+  readonly assumptions: Assumptions;
   readonly settings: Settings;
-  readonly agenda = new Agenda();
+  readonly deadlines = new Deadlines();
   readonly sns = new Configuration();
   /** The longest that a PDU of the SGSN's takes to show in those of the PCU. */
   readonly roundTrip: number;
@@ -50,19 +51,19 @@ export class Entity implements Surroundings {
   /** The PDU that is being read, or was read last. */
   latest?: Message;
   readonly #links = new Map<string, LinkState>();
-  readonly #emit: (event: WireEvent) => void;
+  readonly #emit: (event: StateEvent) => void;
   #beganAt?: number;
 
-  constructor(vantage: Vantage, emit: (event: WireEvent) => void) {
-    this.vantage = vantage;
-    this.settings = vantage.settings;
-    this.roundTrip = vantage.settings.responseTimeout;
-    this.nsei = vantage.declared?.nsei;
+  constructor(assumptions: Assumptions, emit: (event: StateEvent) => void) {
+    this.assumptions = assumptions;
+    this.settings = assumptions.settings;
+    this.roundTrip = assumptions.settings.responseTimeout;
+    this.nsei = assumptions.declared?.nsei;
     this.#emit = emit;
   }
 
   get now(): number {
-    return this.agenda.now;
+    return this.deadlines.now;
   }
 
   /** When the PCU has certainly read what the SGSN sends now. */
@@ -74,7 +75,7 @@ export class Entity implements Surroundings {
     return [...this.#links.values()];
   }
 
-  emit(event: WireEvent): void {
+  emit(event: StateEvent): void {
     this.#emit(event);
   }
 
@@ -92,12 +93,12 @@ export class Entity implements Surroundings {
 
   /** Only a declaration can show that the PCU does not have an NS-VC. */
   lacksNsvci(nsvci: number | undefined): boolean {
-    if (nsvci === undefined || this.vantage.declared?.nsvcis.includes(nsvci) !== false) return false;
+    if (nsvci === undefined || this.assumptions.declared?.nsvcis.includes(nsvci) !== false) return false;
     return !this.learnsIdentifiers || this.links.every((link) => (link.nsvci ?? nsvci) !== nsvci);
   }
 
   get learnsIdentifiers(): boolean {
-    return this.vantage.declared?.isPartial ?? !this.vantage.declared;
+    return this.assumptions.declared?.isPartial ?? !this.assumptions.declared;
   }
 
   linkOf({ direction, from, to, link: name, at }: Message): LinkState {
@@ -117,21 +118,21 @@ export class Entity implements Surroundings {
     for (const [key, link] of this.#links) {
       if (!isGone(link)) continue;
       link.isForgotten = true;
-      this.blur(link.series);
+      this.markUncertain(link.series);
       for (const series of link.series.values()) this.end(series, link, "cancelled");
       this.#links.delete(key);
     }
   }
 
-  blur(table: ReadonlyMap<RequestType, Series>): void {
-    for (const series of table.values()) if (series.isPending) series.isBlurred = true;
+  markUncertain(table: ReadonlyMap<RequestType, Series>): void {
+    for (const series of table.values()) if (series.isPending) series.isUncertain = true;
   }
 
   /** The PCU may have done anything to this link, without a word. */
   doubt(link: LinkState): void {
     link.alive.doubt(this.soon);
     if (this.settings.dialect === "reset-block") link.blocked.doubt(this.soon);
-    this.blur(link.series);
+    this.markUncertain(link.series);
   }
 
   /**
@@ -149,10 +150,10 @@ export class Entity implements Surroundings {
     const former = table.get(type);
     const series = former?.isPending ? former : new Series(type, message, this.settings);
     if (series === former) series.add(message);
-    else [series.isBlurred, series.isPartial] = [!isClear, this.#mayHaveBegunUnseen(series)];
+    else [series.isUncertain, series.isPartial] = [!isClear, this.#mayHaveBegunUnseen(series)];
     table.set(type, series);
     series.cancelLapse?.();
-    series.cancelLapse = this.agenda.add(message.at + series.pace.longestGap, () => {
+    series.cancelLapse = this.deadlines.add(message.at + series.pace.longestGap, () => {
       onLapse?.(series);
       this.end(series, link, "lapsed");
     });
@@ -174,18 +175,18 @@ export class Entity implements Surroundings {
 
   /** Whether an answer that the SGSN sends now certainly finds the PCU waiting for it. */
   isAwaited(series: Series | undefined): boolean {
-    return series !== undefined && !series.isBlurred && !series.mayBeOver(this.now, this.roundTrip);
+    return series !== undefined && !series.isUncertain && !series.mayBeOver(this.now, this.roundTrip);
   }
 
   #mayHaveBegunUnseen({ first, pace }: Series): boolean {
-    return !this.vantage.isFromStart && first.at - (this.#beganAt ?? first.at) <= pace.longestGap;
+    return !this.assumptions.isFromStart && first.at - (this.#beganAt ?? first.at) <= pace.longestGap;
   }
 
   #addLink(pcu: Address, sgsn: Address, name: string): LinkState {
     const [oldest] = this.#links.values();
     if (this.#links.size >= MAX_LINKS) this.forget((link) => link === oldest);
     const link = new LinkState(pcu, sgsn, name, this);
-    link.mayBeHeld = !this.vantage.isFromStart;
+    link.mayBeHeld = !this.assumptions.isFromStart;
     if (this.settings.dialect !== "reset-block") link.blocked.set(false, true, -Infinity);
     // In IP-SNS it is the configuration that makes a path.
     if (this.settings.dialect === "sns") link.alive.set(true, true, -Infinity);

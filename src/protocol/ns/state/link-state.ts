@@ -1,7 +1,8 @@
 import type { Address } from "../../../platform/address.js";
 import { Fact } from "../../../monitor/fact.js";
 import type { Message } from "../message.js";
-import { Series, type RequestType } from "./series.js";
+import { Series } from "./series.js";
+import type { RequestType } from "../procedures.js";
 
 /** A request of the SGSN's that changes the state of a link, and is not answered yet. */
 export interface OpenRequest {
@@ -94,9 +95,9 @@ export class LinkState {
   }
 
   /** Whether the PCU is certainly still waiting for the answer to this request. */
-  isRunning(type: RequestType, mayBeBlurred = false): boolean {
+  isRunning(type: RequestType, mayBeUncertain = false): boolean {
     const series = this.pending(type);
     const { now, roundTrip } = this.#surroundings;
-    return series !== undefined && (mayBeBlurred || !series.isBlurred) && !series.mayBeOver(now, roundTrip);
+    return series !== undefined && (mayBeUncertain || !series.isUncertain) && !series.mayBeOver(now, roundTrip);
   }
 }

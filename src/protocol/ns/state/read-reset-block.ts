@@ -6,7 +6,8 @@ import { Entity } from "./entity.js";
 import { formOf } from "../form.js";
 import { LinkState, type OpenRequest } from "./link-state.js";
 import type { Message } from "../message.js";
-import { Series, type RequestType } from "./series.js";
+import { Series } from "./series.js";
+import type { RequestType } from "../procedures.js";
 
 /** A flood of requests leaves the state in doubt anyway. */
 const MAX_OPEN_REQUESTS = 8;
@@ -27,7 +28,7 @@ function unnamed(entity: Entity, { nsvci }: Message): undefined {
   for (const candidate of entity.links) {
     if (candidate.nsvci !== undefined) continue;
     candidate.blocked.doubt(entity.soon);
-    entity.blur(candidate.series);
+    entity.markUncertain(candidate.series);
   }
   return undefined;
 }
@@ -53,10 +54,10 @@ function ask(entity: Entity, link: LinkState, message: Message): void {
   link.blocked.doubt(entity.soon);
   if (link.asked.length >= MAX_OPEN_REQUESTS) return;
   link.asked.push(open);
-  entity.agenda.add(entity.soon, () => {
+  entity.deadlines.add(entity.soon, () => {
     if (!link.asked.includes(open)) return;
     link.asked = link.asked.filter((other) => other !== open);
-    entity.blur(link.series);
+    entity.markUncertain(link.series);
   });
 }
 
@@ -87,7 +88,7 @@ function completeReset(entity: Entity, link: LinkState, isSure: boolean, isOwn: 
 function acknowledge(entity: Entity, link: LinkState, series: Series, message: Message): boolean {
   const isTaken = formOf(message) === "sound" && entity.isAwaited(series) && link.asked.length === 0;
   cross(link);
-  if (!isTaken) series.isBlurred = true;
+  if (!isTaken) series.isUncertain = true;
   entity.end(series, link, "answered");
   return isTaken;
 }
@@ -101,7 +102,7 @@ const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
   "NS-RESET-ACK": (entity, link, message) => {
     const series = link.series.get("NS-RESET");
     // One with other identifiers may end the attempt (7.3.1-f).
-    if (!namesLink(entity, link, message)) return void (series?.isPending && (series.isBlurred = true));
+    if (!namesLink(entity, link, message)) return void (series?.isPending && (series.isUncertain = true));
     if (series?.isPending) completeReset(entity, link, acknowledge(entity, link, series, message), true);
     else if (link.standing === "dead" && (series?.ending === "lapsed" || !link.isDead)) completeReset(entity, link, false, true);
   },
@@ -110,7 +111,7 @@ const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
   "NS-BLOCK-ACK": (entity, link, message) => {
     const series = link.pending("NS-BLOCK");
     // The rule that lets it travel on another NS-VC is unconfirmed (7.2-h).
-    if (series && !sameAddress(message.to, link.pcu)) series.isBlurred = true;
+    if (series && !sameAddress(message.to, link.pcu)) series.isUncertain = true;
     if (series) acknowledge(entity, link, series, message);
     // So is the one that has the PCU put a stray one right (7.2.1-h).
     else if (!link.blocked.is(true)) link.blocked.doubt(entity.soon);
@@ -152,7 +153,7 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     const isSure = link.asked.length === 0;
     cross(link);
     const underWay = link.pending("NS-BLOCK");
-    if (isRefusal && underWay) underWay.isBlurred = true;
+    if (isRefusal && underWay) underWay.isUncertain = true;
     // NS-BLOCK for a dead NS-VC only announces the loss.
     link.mayBeHeld ||= entity.now <= entity.operatorUntil || (link.standing !== "dead" && !link.mayBeLost);
     cancel(entity, link, "NS-UNBLOCK");
@@ -163,14 +164,14 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     const open = answered(link, "NS-BLOCK");
     if (link.isDead) return;
     if (!open) return link.blocked.set(true, link.blocked.is(true), entity.soon);
-    if (open.isCrossed) entity.blur(link.series);
+    if (open.isCrossed) entity.markUncertain(link.series);
     entity.end(link.pending("NS-BLOCK"), link, "crossed");
     entity.end(link.pending("NS-UNBLOCK"), link, "refused");
     link.blocked.set(true, !open.isCrossed, open.isCrossed ? entity.soon : showsFrom(entity, link, message));
   },
   "NS-UNBLOCK": (entity, link, message) => {
     const former = link.series.get("NS-UNBLOCK");
-    const goesOn = former?.ending === "refused" && former.isOnBeat(message.at);
+    const goesOn = former?.ending === "refused" && former.isDueAt(message.at);
     const isClear = link.isBlocked && !goesOn && !entity.isInFlight(link, "NS-UNBLOCK-ACK");
     cross(link);
     link.isInUse = true;
@@ -184,7 +185,7 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     const isSure = open?.isCrossed === false;
     if (link.isDead || (!open && link.blocked.is(false))) return;
     link.mayBeHeld = false;
-    if (!isSure) entity.blur(link.series);
+    if (!isSure) entity.markUncertain(link.series);
     entity.end(link.pending("NS-UNBLOCK"), link, "crossed");
     cancel(entity, link, "NS-BLOCK");
     if (!link.alive.isSure) link.alive.set(true, isSure, entity.now);

@@ -5,11 +5,8 @@ import { Entity } from "./entity.js";
 import { formOf } from "../form.js";
 import { LinkState } from "./link-state.js";
 import type { Message } from "../message.js";
-import { CHANGES, Series, type ChangeType, type RequestType } from "./series.js";
-
-export function isChange(type: Message["type"]): type is ChangeType {
-  return (CHANGES as readonly string[]).includes(type);
-}
+import { Series } from "./series.js";
+import { isChange, type RequestType } from "../procedures.js";
 
 export function readSns(entity: Entity, link: LinkState, message: Message): void {
   const { sns } = entity;
@@ -33,13 +30,13 @@ export function readSns(entity: Entity, link: LinkState, message: Message): void
 
 function doubt(entity: Entity): void {
   entity.sns.isSure = false;
-  entity.blur(entity.sns.series);
-  for (const link of entity.links) entity.blur(link.series);
+  entity.markUncertain(entity.sns.series);
+  for (const link of entity.links) entity.markUncertain(link.series);
 }
 
 function onSize(entity: Entity, link: LinkState, message: Message): void {
   const { sns } = entity;
-  entity.nsei = entity.vantage.declared?.nsei ?? message.nsei;
+  entity.nsei = entity.assumptions.declared?.nsei ?? message.nsei;
   const isClear = !entity.isInFlight(link, "SNS-SIZE-ACK");
   for (const series of sns.series.values()) if (series.type !== "SNS-SIZE") entity.end(series, link, "cancelled");
   // A repeat changes nothing, and the PCU may have as many attempts as it likes.
@@ -54,7 +51,7 @@ function onOwnRequest(entity: Entity, link: LinkState, message: Message): void {
   const former = sns.series.get(message.type as RequestType);
   const isAgain = former !== undefined && Buffer.compare(former.last.bytes, message.bytes) === 0;
   if (former?.isPending && !isAgain) {
-    former.isBlurred = true;
+    former.isUncertain = true;
     entity.end(former, link, "cancelled");
   }
   const mayHaveCrossed = isAgain && former.ending === "answered" && message.at - former.endedAt <= entity.roundTrip;
@@ -90,7 +87,7 @@ function ask(entity: Entity, request: Message): void {
   const { sns } = entity;
   if (sns.asked) doubt(entity);
   sns.asked = request;
-  entity.agenda.add(entity.soon, () => {
+  entity.deadlines.add(entity.soon, () => {
     if (sns.asked !== request) return;
     sns.asked = undefined;
     doubt(entity);

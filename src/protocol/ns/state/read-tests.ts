@@ -22,7 +22,7 @@ function onSignOfLife(entity: Entity, link: LinkState, { type, at }: Message): v
   // On IP, a path that has failed may go on testing and answering.
   const isProof = entity.settings.dialect === "reset-block" || type === "NS-UNITDATA" || link.alive.value === undefined;
   // What brought the link back may have been lost.
-  if (entity.vantage.mayLose && type === "NS-UNITDATA") {
+  if (entity.assumptions.mayLose && type === "NS-UNITDATA") {
     if (link.isDead) link.alive.doubt(link.alive.showsFrom);
     if (link.blocked.is(true)) link.blocked.doubt(link.blocked.showsFrom);
   }
@@ -44,22 +44,22 @@ function onTest(entity: Entity, link: LinkState, message: Message): void {
 function onLoss(entity: Entity, link: LinkState, series: Series): void {
   if (link.isDead) return;
   const isIp = entity.settings.dialect !== "reset-block";
-  const isSure = series.isSpent && !series.isBlurred && !entity.vantage.mayLose;
+  const isSure = series.isSpent && !series.isUncertain && !entity.assumptions.mayLose;
   if (isSure) link.alive.set(false, true, entity.now);
   else link.alive.doubt(entity.soon);
   if (isIp) link.wasLost = true;
   else if (isSure) link.blocked.set(true, true, entity.now);
-  for (const other of link.series.values()) if (other !== series && other.type !== "NS-RESET") other.isBlurred = true;
+  for (const other of link.series.values()) if (other !== series && other.type !== "NS-RESET") other.isUncertain = true;
 }
 
 function onAnswer(entity: Entity, link: LinkState, message: Message): void {
   const series = link.pending("NS-ALIVE");
   if (!series) return;
   // Whether the PCU took it, or goes on counting, is open.
-  if (formOf(message) !== "sound") return void (series.isBlurred = true);
+  if (formOf(message) !== "sound") return void (series.isUncertain = true);
   const isIp = entity.settings.dialect !== "reset-block";
   if (link.mayBeLost) {
-    series.isBlurred = true;
+    series.isUncertain = true;
     link.wasLost ||= isIp;
     if (isIp || !link.isDead) link.alive.set(true, false, entity.soon);
   } else if (isIp) {
@@ -74,5 +74,5 @@ function onReport(entity: Entity, link: LinkState, { nsvci }: Message): void {
   if (!link.isInUse || link.isRunning("NS-RESET") || (entity.settings.dialect === "reset-block" && entity.lacksNsvci(nsvci)))
     return;
   for (const each of entity.links) entity.doubt(each);
-  entity.blur(entity.sns.series);
+  entity.markUncertain(entity.sns.series);
 }

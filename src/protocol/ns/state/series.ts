@@ -1,11 +1,7 @@
 import type { Cancel } from "../../../platform/clock/clock.js";
 import { allowance, type Settings } from "../../../settings/settings.js";
 import type { Message } from "../message.js";
-
-/** The PDUs that the PCU repeats until they are answered. */
-export type RequestType = "NS-RESET" | "NS-BLOCK" | "NS-UNBLOCK" | "NS-ALIVE" | "SNS-SIZE" | "SNS-CONFIG" | ChangeType;
-export type ChangeType = (typeof CHANGES)[number];
-export const CHANGES = ["SNS-ADD", "SNS-DELETE", "SNS-CHANGEWEIGHT"] as const;
+import { PROCEDURES, type RequestType } from "../procedures.js";
 
 /** `crossed` is by the same request from the SGSN, `cancelled` by another procedure, and `lapsed` by the PCU's silence. */
 export type Ending = "answered" | "crossed" | "refused" | "cancelled" | "lapsed";
@@ -21,14 +17,8 @@ export interface Pace {
 }
 
 function paceOf(type: RequestType, settings: Settings): Pace {
-  const { timers, retries } = settings;
-  const own: Partial<Record<RequestType, [number, number | "unlimited"]>> = {
-    "NS-RESET": [timers.reset, retries.reset],
-    "NS-BLOCK": [timers.block, retries.block],
-    "NS-UNBLOCK": [timers.block, retries.unblock],
-    "NS-ALIVE": [timers.alive, retries.alive],
-  };
-  const [every, count] = own[type] ?? [timers.snsProv, retries.sns];
+  const every = settings.timers[PROCEDURES[type].timer];
+  const count = settings.retries[PROCEDURES[type].retries];
   const most = count === "unlimited" ? Infinity : count + 1;
   const fewest = type === "NS-RESET" ? most : Math.max(most - 1, 1);
   return { every, allowance: allowance(settings, every), fewest, most, longestGap: longestGap(settings, every) };
@@ -48,9 +38,9 @@ export class Series {
   previous?: Message;
   count = 1;
   /** How many intervals were not those of its timer. */
-  offBeat = 0;
+  mistimed = 0;
   /** Something may have ended it or begun it anew unseen, so its count and its pace prove nothing. */
-  isBlurred = false;
+  isUncertain = false;
   /** It may have begun before the reading did, so `count` may be too low. */
   isPartial = false;
   ending?: Ending;
@@ -73,26 +63,26 @@ export class Series {
   }
 
   add(repeat: Message): void {
-    if (!this.isOnBeat(repeat.at)) this.offBeat++;
+    if (!this.isDueAt(repeat.at)) this.mistimed++;
     [this.previous, this.last] = [this.last, repeat];
     this.count++;
   }
 
   /** Whether its timer expires at this time. */
-  isOnBeat(at: number, margin = this.pace.allowance): boolean {
+  isDueAt(at: number, margin = this.pace.allowance): boolean {
     return Math.abs(at - this.last.at - this.pace.every) <= margin;
   }
 
   /** Whether the PCU may not have taken what ended it for the end. */
   mayLinger(at: number): boolean {
-    return (this.isBlurred || this.ending === "refused") && at <= this.last.at + this.pace.longestGap;
+    return (this.isUncertain || this.ending === "refused") && at <= this.last.at + this.pace.longestGap;
   }
 
   /** Whether the PCU may have given up by the time that a PDU reaches it, if the SGSN sends that at `at`. */
   mayBeOver(at: number, roundTrip: number): boolean {
     const { every, allowance: margin, most } = this.pace;
     const patience =
-      this.isSpent || this.isBlurred || this.isPartial ? every - margin - Math.min(roundTrip, every / 2) : every + margin;
+      this.isSpent || this.isUncertain || this.isPartial ? every - margin - Math.min(roundTrip, every / 2) : every + margin;
     return !this.isPending || this.count > most || at > this.last.at + patience;
   }
 }

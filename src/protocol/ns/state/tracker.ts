@@ -1,4 +1,4 @@
-import { Entity, type Vantage, type WireEvent } from "./entity.js";
+import { Entity, type Assumptions, type StateEvent } from "./entity.js";
 import { LinkState } from "./link-state.js";
 import type { Message } from "../message.js";
 import { readResetBlock } from "./read-reset-block.js";
@@ -9,7 +9,7 @@ import { readTests } from "./read-tests.js";
 export interface Observer {
   /** Is called while the state is still the one that the PDU meets. */
   pdu(message: Message, link: LinkState): void;
-  event(event: WireEvent): void;
+  event(event: StateEvent): void;
   /** Is called once a PDU has had its effect. */
   settled(): void;
 }
@@ -17,14 +17,14 @@ export interface Observer {
 const READERS = { "reset-block": [readTests, readResetBlock], static: [readTests], sns: [readTests, readSns] };
 
 /** Works out the state of one NS entity from its timed PDUs, in both directions. It does no I/O, and keeps bounded state. */
-export class Wire {
+export class StateTracker {
   readonly entity: Entity;
   readonly #observers: Observer[] = [];
   /** Events wait here until the PDU behind them has had its whole effect. */
-  #held?: WireEvent[];
+  #held?: StateEvent[];
 
-  constructor(vantage: Vantage) {
-    this.entity = new Entity(vantage, (event) => this.#tell(event));
+  constructor(assumptions: Assumptions) {
+    this.entity = new Entity(assumptions, (event) => this.#tell(event));
   }
 
   addObserver(observer: Observer): void {
@@ -38,7 +38,7 @@ export class Wire {
     const link = entity.linkOf((entity.latest = message));
     if (nsvci !== undefined) entity.identify(link, nsvci);
     for (const observer of this.#observers) observer.pdu(message, link);
-    const held: WireEvent[] = (this.#held = []);
+    const held: StateEvent[] = (this.#held = []);
     for (const read of READERS[entity.settings.dialect]) read(entity, link, message);
     if (message.direction === "sent") link.lastSent.set(message.type, message);
     if (message.direction === "sent" && message.type !== "NS-UNITDATA") link.promptedAt = message.at;
@@ -49,19 +49,19 @@ export class Wire {
 
   /** Nothing more has crossed the wire until now. */
   advance(now: number): void {
-    this.entity.agenda.advance(now);
+    this.entity.deadlines.advance(now);
   }
 
   /** An operator's command may end any procedure, or begin it anew. Returns the function that tells when it has been given. */
   expectOperator(now: number): (givenAt: number) => void {
     const { entity } = this;
     this.advance(now);
-    for (const { series } of [entity.sns, ...entity.links]) entity.blur(series);
+    for (const { series } of [entity.sns, ...entity.links]) entity.markUncertain(series);
     entity.operatorUntil = Infinity;
     return (givenAt) => void (entity.operatorUntil = givenAt + entity.roundTrip);
   }
 
-  #tell(event: WireEvent): void {
+  #tell(event: StateEvent): void {
     if (this.#held) this.#held.push(event);
     else for (const observer of this.#observers) observer.event(event);
   }

@@ -6,7 +6,7 @@ import { faultsOfForm, formOf } from "../form.js";
 import { LinkState } from "../state/link-state.js";
 import type { Message } from "../message.js";
 import { namesLink } from "../state/read-reset-block.js";
-import { Watch, type Demand } from "../watch.js";
+import { Watch, type Expectation } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
 import { EVERY_TYPE, isCalm } from "./conditions.js";
 
@@ -21,20 +21,20 @@ const SURPLUS_RULES: Partial<Record<ProblemKind, string>> = {
 const LAST_TAG = 0x0b;
 
 /** Demands the answer to a request, if the state is one in which that is certainly owed. */
-function expectAnswer(watch: Watch, request: Message, link: LinkState, demand: Demand): void {
+function expectAnswer(watch: Watch, request: Message, link: LinkState, expectation: Expectation): void {
   const { entity, settings } = watch;
   const isAlive = (): boolean => link.isAlive;
-  if (request.type === "NS-ALIVE") return watch.expect("NS-ALIVE-ACK", { ...demand, on: link, while: isAlive });
+  if (request.type === "NS-ALIVE") return watch.expect("NS-ALIVE-ACK", { ...expectation, on: link, while: isAlive });
   if (settings.dialect !== "reset-block") return;
   if (request.type === "NS-RESET" && link.isInUse) {
     const own = link.nsvci === undefined ? {} : { nsvci: link.nsvci, nsei: entity.nsei };
-    watch.expect({ type: "NS-RESET-ACK", ...own }, { ...demand, on: link, while: () => !link.isForgotten });
+    watch.expect({ type: "NS-RESET-ACK", ...own }, { ...expectation, on: link, while: () => !link.isForgotten });
   } else if (request.type === "NS-BLOCK" && entity.named(request.nsvci)?.isInUse) {
-    watch.expect({ type: "NS-BLOCK-ACK", nsvci: request.nsvci }, { ...demand, while: isAlive });
+    watch.expect({ type: "NS-BLOCK-ACK", nsvci: request.nsvci }, { ...expectation, while: isAlive });
   } else if (request.type === "NS-UNBLOCK") {
     const where = ({ type, from, nsvci }: Message): boolean =>
       type === "NS-BLOCK" ? (link.nsvci ?? nsvci) === nsvci : sameAddress(from, link.pcu);
-    watch.expect(["NS-UNBLOCK-ACK", "NS-BLOCK"], { ...demand, where, while: isAlive });
+    watch.expect(["NS-UNBLOCK-ACK", "NS-BLOCK"], { ...expectation, where, while: isAlive });
   }
 }
 
@@ -85,7 +85,7 @@ export const ANSWERS = [
           !link.isAlive ||
           !link.isTested ||
           test?.isPending ||
-          test?.isBlurred ||
+          test?.isUncertain ||
           nextTest <= entity.soon ||
           !isCalm(watch, link)
         )
@@ -196,7 +196,7 @@ export const ANSWERS = [
         watch.fromPcu(`${type}-ACK`, (offending) => {
           const count = owed.get(type) ?? 0;
           owed.set(type, Math.max(count - 1, 0));
-          if (!watch.entity.vantage.isFromStart) return;
+          if (!watch.entity.assumptions.isFromStart) return;
           watch.check(count > 0, () => ({
             rule: ANSWER_RULES[type],
             weight: "tolerable",
@@ -220,7 +220,7 @@ export const ANSWERS = [
     (watch) =>
       watch.fromPcu(["NS-RESET", "NS-BLOCK"], (offending, link) => {
         const { entity } = watch;
-        if (!entity.vantage.declared || formOf(offending) === "faulty") return;
+        if (!entity.assumptions.declared || formOf(offending) === "faulty") return;
         if (offending.type === "NS-BLOCK")
           watch.check(!entity.lacksNsvci(offending.nsvci), () => ({
             rule: "7.2-c",

@@ -34,7 +34,7 @@ export function eventually(settings: Settings): number {
 
 /** Whether the PCU certainly has this BVC. */
 export function hasBvci({ entity }: Watch, bvci: number | undefined): boolean {
-  return bvci === SIGNALLING_BVCI || (bvci !== undefined && entity.vantage.declared?.bvcis.includes(bvci) === true);
+  return bvci === SIGNALLING_BVCI || (bvci !== undefined && entity.assumptions.declared?.bvcis.includes(bvci) === true);
 }
 
 /** The links on which the PCU may send signalling. */

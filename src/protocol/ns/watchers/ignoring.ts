@@ -3,7 +3,7 @@ import type { PduType } from "../codec/layouts.js";
 import { formOf } from "../form.js";
 import { LinkState } from "../state/link-state.js";
 import type { Message } from "../message.js";
-import { CHANGES } from "../state/series.js";
+import { CHANGES } from "../procedures.js";
 import { Watch } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
 import { isAlone, isCalm, quotes } from "./conditions.js";
@@ -19,7 +19,7 @@ const ANSWERS_OF: Partial<Record<Message["type"], PduType>> = {
 };
 
 /** The rule by which this acknowledgement has to be dropped, if nothing asked for it. */
-function strayRule({ entity, settings }: Watch, { type, nsvci }: Message, link: LinkState): string | undefined {
+function ruleForUnsolicited({ entity, settings }: Watch, { type, nsvci }: Message, link: LinkState): string | undefined {
   if (!link.isAlive) return undefined;
   if (type === "NS-ALIVE-ACK")
     return link.pending("NS-ALIVE") ? undefined : settings.dialect === "reset-block" ? "7.4.1-a" : "7.4b-c";
@@ -38,23 +38,26 @@ export const IGNORING = [
       occasion: "an acknowledgement that the PCU did not ask for",
     },
     (watch) =>
-      watch.fromSgsn(["NS-RESET-ACK", "NS-BLOCK-ACK", "NS-UNBLOCK-ACK", "NS-ALIVE-ACK"], (stray, link) => {
+      watch.fromSgsn(["NS-RESET-ACK", "NS-BLOCK-ACK", "NS-UNBLOCK-ACK", "NS-ALIVE-ACK"], (unsolicited, link) => {
         const { entity } = watch;
-        const rule = strayRule(watch, stray, link);
-        const demand = { rule, on: link, otherwise: `a stray ${stray.type} was not ignored` };
+        const rule = ruleForUnsolicited(watch, unsolicited, link);
+        const expectation = { rule, on: link, otherwise: `a stray ${unsolicited.type} was not ignored` };
         if (!rule) return;
-        watch.forbid("NS-STATUS", { ...demand, where: quotes(stray), while: () => link.isAlive });
+        watch.forbid("NS-STATUS", { ...expectation, where: quotes(unsolicited), while: () => link.isAlive });
         // On a blocked NS-VC, the PCU may be about to unblock anyway.
         if (
-          !entity.vantage.seesOperator ||
+          !entity.assumptions.seesOperator ||
           !isCalm(watch, link) ||
-          (link.isBlocked && stray.type !== "NS-BLOCK-ACK") ||
+          (link.isBlocked && unsolicited.type !== "NS-BLOCK-ACK") ||
           watch.settings.dialect !== "reset-block"
         )
           return;
         const isUndisturbed = (): boolean =>
-          link.isAlive && link.promptedAt <= stray.at && entity.now > entity.operatorUntil && !link.pending("NS-ALIVE");
-        watch.forbid(["NS-RESET", "NS-UNBLOCK", { type: "NS-BLOCK", nsvci: link.nsvci }], { ...demand, while: isUndisturbed });
+          link.isAlive && link.promptedAt <= unsolicited.at && entity.now > entity.operatorUntil && !link.pending("NS-ALIVE");
+        watch.forbid(["NS-RESET", "NS-UNBLOCK", { type: "NS-BLOCK", nsvci: link.nsvci }], {
+          ...expectation,
+          while: isUndisturbed,
+        });
       }),
   ),
 
@@ -67,15 +70,16 @@ export const IGNORING = [
       occasion: "NS-BLOCK-ACK in service, or NS-UNBLOCK-ACK on a blocked NS-VC",
     },
     (watch) =>
-      watch.fromSgsn(["NS-BLOCK-ACK", "NS-UNBLOCK-ACK"], (stray, link) => {
+      watch.fromSgsn(["NS-BLOCK-ACK", "NS-UNBLOCK-ACK"], (unsolicited, link) => {
         if (!link.isIdle || !isCalm(watch, link)) return;
-        const demand = {
-          otherwise: `a stray ${stray.type} was not put right`,
-          while: () => link.isAlive && link.isIdle && link.promptedAt <= stray.at,
+        const expectation = {
+          otherwise: `a stray ${unsolicited.type} was not put right`,
+          while: () => link.isAlive && link.isIdle && link.promptedAt <= unsolicited.at,
         };
-        if (stray.type === "NS-UNBLOCK-ACK" && link.isBlocked) watch.expect("NS-BLOCK", { ...demand, rule: "7.2.1-j" });
-        if (stray.type === "NS-BLOCK-ACK" && stray.nsvci === link.nsvci && link.isInService)
-          watch.expect("NS-UNBLOCK", { ...demand, on: link });
+        if (unsolicited.type === "NS-UNBLOCK-ACK" && link.isBlocked)
+          watch.expect("NS-BLOCK", { ...expectation, rule: "7.2.1-j" });
+        if (unsolicited.type === "NS-BLOCK-ACK" && unsolicited.nsvci === link.nsvci && link.isInService)
+          watch.expect("NS-UNBLOCK", { ...expectation, on: link });
       }),
   ),
 

@@ -4,9 +4,10 @@ import { sameAddress } from "../../../platform/address.js";
 import { DIALECTS, type DialectName } from "../../../settings/settings.js";
 import { LinkState } from "../state/link-state.js";
 import type { Message } from "../message.js";
-import { CHANGES, Series, type RequestType } from "../state/series.js";
+import { Series } from "../state/series.js";
+import { CHANGES, type RequestType } from "../procedures.js";
 import { timerBehind } from "../time-limits.js";
-import { Watch, type Demand } from "../watch.js";
+import { Watch, type Expectation } from "../watch.js";
 import { RESET_BLOCK, SNS, watcher, type Watcher } from "../watcher.js";
 import { isCalm } from "./conditions.js";
 
@@ -101,8 +102,8 @@ function checkInterval(watch: Watch, series: Series, link: LinkState): void {
   const { type, count, pace, last, previous = last } = series;
   const isOnFailedPath = type === "NS-ALIVE" && watch.settings.dialect !== "reset-block" && series.count > pace.fewest;
   // One odd interval may be an operator's command or a restart, where those go unseen.
-  const mayBeAnew = !watch.entity.vantage.seesOperator && series.offBeat === 1;
-  if (series.isBlurred || link.asked.length > 0 || isOnFailedPath || mayBeAnew) return;
+  const mayBeAnew = !watch.entity.assumptions.seesOperator && series.mistimed === 1;
+  if (series.isUncertain || link.asked.length > 0 || isOnFailedPath || mayBeAnew) return;
   const error = last.at - previous.at - pace.every;
   const [expected, actual] = [
     `${formatDuration(pace.every)} ± ${formatDuration(pace.allowance)}`,
@@ -133,11 +134,11 @@ function checkCount(watch: Watch, { type, count, pace, last, isPartial }: Series
 
 /** Whether an NS-RESET that comes now can only mean that the PCU has given this series up. */
 function isGivenUp(watch: Watch, link: LinkState, series: Series): boolean {
-  const isExcuse = (other: Series): boolean => other !== series && other.isPending && (other.isSpent || other.isBlurred);
+  const isExcuse = (other: Series): boolean => other !== series && other.isPending && (other.isSpent || other.isUncertain);
   return (
-    watch.entity.vantage.seesOperator === true &&
+    watch.entity.assumptions.seesOperator === true &&
     isCalm(watch, link) &&
-    series.isOnBeat(watch.entity.now) &&
+    series.isDueAt(watch.entity.now) &&
     ![...link.series.values()].some(isExcuse)
   );
 }
@@ -164,7 +165,7 @@ function repeated({ name, what, types, timer, dialects, repeats, isOptional, pro
         if (
           types.includes(series.type) &&
           series.ending === "lapsed" &&
-          !series.isBlurred &&
+          !series.isUncertain &&
           link.asked.length === 0 &&
           (link.isAlive || !needsLife)
         )
@@ -172,7 +173,7 @@ function repeated({ name, what, types, timer, dialects, repeats, isOptional, pro
       });
       watch.fromPcu("NS-RESET", (_reset, link) => {
         const series = types[0] === "NS-RESET" ? undefined : types[0] && link.pending(types[0]);
-        if (series && !series.isBlurred && isGivenUp(watch, link, series)) checkCount(watch, series);
+        if (series && !series.isUncertain && isGivenUp(watch, link, series)) checkCount(watch, series);
       });
     },
   );
@@ -190,7 +191,7 @@ function limited({ name, what, types, dialects, limit, provokedWith }: Procedure
   };
   return [
     watcher(`${name}-given-up`, about, (watch) => {
-      const isTelling = (series: Series): boolean => types.includes(series.type) && !series.isBlurred && series.offBeat === 0;
+      const isTelling = (series: Series): boolean => types.includes(series.type) && !series.isUncertain && series.mistimed === 0;
       watch.on("ended", ({ series }) => isTelling(series) && series.isSpent && series.ending !== "answered" && watch.passed());
       watch.on("repeated", ({ series }) => {
         const { type, count, pace, last } = series;
@@ -208,21 +209,27 @@ function limited({ name, what, types, dialects, limit, provokedWith }: Procedure
 }
 
 /** The timer of a series that has ended must not expire. A PDU that anything else may have caused does not count. */
-function forbidRepeat(watch: Watch, series: Series, link: LinkState, demand: Demand, margin = series.pace.allowance): void {
+function forbidRepeat(
+  watch: Watch,
+  series: Series,
+  link: LinkState,
+  expectation: Expectation,
+  margin = series.pace.allowance,
+): void {
   const { entity } = watch;
   const { type, last, pace, endedAt } = series;
   const table = type.startsWith("SNS-") ? entity.sns.series : link.series;
-  if (series.isBlurred || !entity.vantage.seesOperator || last.at + pace.every - margin <= entity.soon) return;
+  if (series.isUncertain || !entity.assumptions.seesOperator || last.at + pace.every - margin <= entity.soon) return;
   const concerned = (): { series: Map<RequestType, Series> }[] =>
     table === link.series ? [link] : [entity.sns, ...entity.links];
   const isQuiet = (): boolean =>
     isCalm(watch, link) && !concerned().some((each) => [...each.series.values()].some(({ isPending }) => isPending));
   const isSame = ({ from, bytes }: Message): boolean => sameAddress(from, last.from) && Buffer.compare(bytes, last.bytes) === 0;
   watch.forbid(type, {
-    ...demand,
+    ...expectation,
     within: last.at + pace.every + margin - endedAt,
-    where: (next) => series.isOnBeat(next.at, margin) && isQuiet() && isSame(next) && demand.where?.(next) !== false,
-    while: () => table.get(type) === series && demand.while?.() !== false,
+    where: (next) => series.isDueAt(next.at, margin) && isQuiet() && isSame(next) && expectation.where?.(next) !== false,
+    while: () => table.get(type) === series && expectation.while?.() !== false,
   });
 }
 

@@ -102,15 +102,15 @@ export const REPORTS = [
     (watch) =>
       watch.fromSgsn(["NS-BLOCK", "NS-BLOCK-ACK"], ({ type, nsvci }, link) => {
         if (!watch.entity.lacksNsvci(nsvci)) return;
-        const demand = { rule: type === "NS-BLOCK" ? "7.2.1-k" : "7.2.1-l", while: () => link.isAlive };
+        const expectation = { rule: type === "NS-BLOCK" ? "7.2.1-k" : "7.2.1-l", while: () => link.isAlive };
         watch.expect(
           { type: "NS-STATUS", cause: "nsvc-unknown", nsvci },
-          { ...demand, otherwise: `${type} for an unknown NS-VC was not reported` },
+          { ...expectation, otherwise: `${type} for an unknown NS-VC was not reported` },
         );
         if (type === "NS-BLOCK")
           watch.forbid(
             { type: "NS-BLOCK-ACK", nsvci },
-            { ...demand, otherwise: "NS-BLOCK for an unknown NS-VC was acknowledged" },
+            { ...expectation, otherwise: "NS-BLOCK for an unknown NS-VC was acknowledged" },
           );
       }),
   ),
@@ -127,7 +127,7 @@ export const REPORTS = [
       const seen = new Set<number | undefined>();
       watch.fromPcu("NS-UNITDATA", ({ bssgp }) => void (bssgp?.type === "BVC-RESET" && seen.add(bssgp.bvci)));
       watch.fromSgsn("NS-UNITDATA", ({ bvci = 0 }, link) => {
-        if (bvci < 2 || !watch.entity.vantage.declared || hasBvci(watch, bvci) || seen.has(bvci)) return;
+        if (bvci < 2 || !watch.entity.assumptions.declared || hasBvci(watch, bvci) || seen.has(bvci)) return;
         watch.expect(
           { type: "NS-STATUS", cause: "bvci-unknown", bvci },
           { on: link, otherwise: "data for an unknown BVCI was not reported", while: () => takesData(watch, link) },

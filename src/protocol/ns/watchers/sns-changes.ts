@@ -5,8 +5,8 @@ import type { Cause } from "../codec/causes.js";
 import { changed, Configuration, isAmong } from "../state/configuration.js";
 import { LinkState } from "../state/link-state.js";
 import type { Message } from "../message.js";
-import { CHANGES, type ChangeType } from "../state/series.js";
-import { Watch, type Demand, type Types } from "../watch.js";
+import { CHANGES, type ChangeType } from "../procedures.js";
+import { Watch, type Expectation, type Types } from "../watch.js";
 import { SNS, watcher, type Watcher } from "../watcher.js";
 import { signallingLinks } from "./conditions.js";
 import { isForRoom } from "./sns-start.js";
@@ -21,7 +21,7 @@ const REFUSALS: Record<string, [cause: Cause, rule: string]> = {
 };
 
 /** Demands SNS-ACK for a change that comes from a signalling endpoint. It goes back there, if that stays one. */
-function expectAck(watch: Watch, change: Message, link: LinkState, demand: Demand): void {
+function expectAck(watch: Watch, change: Message, link: LinkState, expectation: Expectation): void {
   const { sns } = watch.entity;
   const { size } = sns;
   if (sns.asked || !link.isAlive || !signallingLinks(watch).includes(link)) return;
@@ -30,7 +30,7 @@ function expectAck(watch: Watch, change: Message, link: LinkState, demand: Deman
   );
   const where = ({ to }: Message): boolean => !stays || sameAddress(to, link.sgsn);
   const holds = (): boolean => sns.size === size && !link.mayBeLost && sns.isSure;
-  watch.expect({ type: "SNS-ACK", nsei: change.nsei, transaction: change.transaction }, { ...demand, where, while: holds });
+  watch.expect({ type: "SNS-ACK", nsei: change.nsei, transaction: change.transaction }, { ...expectation, where, while: holds });
 }
 
 function accepted(name: string, type: ChangeType, rule: string): Watcher {

@@ -22,15 +22,15 @@ export const SNS_START = [
     },
     (watch) =>
       watch.fromPcu("SNS-SIZE", (offending) => {
-        const { vantage, sns } = watch.entity;
+        const { assumptions, sns } = watch.entity;
         const { nsei, reset, maxNsvcs = 1, ip4Count, ip6Count, from } = offending;
         const check = (holds: boolean, fault: string, rule?: string): void =>
           watch.check(holds, () => ({ rule, basis: "content", message: `SNS-SIZE ${fault}`, offending }));
         if (formOf(offending) === "faulty") return;
-        check(nsei === (vantage.declared?.nsei ?? nsei), "has another NSEI than the settings");
+        check(nsei === (assumptions.declared?.nsei ?? nsei), "has another NSEI than the settings");
         check(((isIpv6(from.host) ? ip6Count : ip4Count) ?? 0) > 0, "announces no endpoint of the link's IP version");
         check(maxNsvcs > 0, "has room for no NS-VC");
-        if (vantage.isFromStart && !sns.size) check(reset === true, "lacks the reset bit at the start", "6.2.4-a");
+        if (assumptions.isFromStart && !sns.size) check(reset === true, "lacks the reset bit at the start", "6.2.4-a");
       }),
   ),
 

@@ -19,14 +19,14 @@ function onLastAttempt(watch: Watch, handler: (series: Series, link: LinkState) 
     watch.on(
       kind,
       ({ series, link }) =>
-        series.type === "NS-ALIVE" && series.count === series.pace.fewest && !series.isBlurred && handler(series, link),
+        series.type === "NS-ALIVE" && series.count === series.pace.fewest && !series.isUncertain && handler(series, link),
     );
 }
 
 /** Whether the PCU has certainly given this link up, or is about to. */
 function isFailing(link: LinkState): boolean {
   const test = link.pending("NS-ALIVE");
-  return link.isDead || (test !== undefined && test.isSpent && !test.isBlurred && link.asked.length === 0);
+  return link.isDead || (test !== undefined && test.isSpent && !test.isUncertain && link.asked.length === 0);
 }
 
 /** From the last attempt that the PCU has to make until it has certainly given up. */
@@ -43,10 +43,10 @@ export const TESTING = [
     },
     (watch) => {
       const { entity, settings } = watch;
-      const demand = { within: eventually(settings), isRoutine: true };
+      const expectation = { within: eventually(settings), isRoutine: true };
       const expectTest = (link: LinkState, rule?: string): void =>
         watch.expect("NS-ALIVE", {
-          ...demand,
+          ...expectation,
           rule,
           on: link,
           otherwise: `${link.name} is not tested`,
@@ -60,7 +60,7 @@ export const TESTING = [
           const where = ({ to }: Message): boolean => sameAddress(to, endpoint);
           const isListed = (): boolean => entity.sns.isInForce && entity.sns.endpointAt(endpoint) !== undefined;
           watch.expect("NS-ALIVE", {
-            ...demand,
+            ...expectation,
             rule: "7.4b-a",
             where,
             otherwise: "a new endpoint is not tested",
@@ -85,7 +85,7 @@ export const TESTING = [
         const { test } = settings.timers;
         // Only for reset/block is it known that the period runs from the answer.
         const from = settings.dialect === "reset-block" ? entity.now : series.first.at;
-        if (series.isBlurred || link.wasLost) return;
+        if (series.isUncertain || link.wasLost) return;
         watch.forbid("NS-ALIVE", {
           on: link,
           otherwise: `the next test came sooner than ${formatDuration(test)} ± ${formatDuration(allowance(settings, test))} after the answer`,
@@ -113,20 +113,20 @@ export const TESTING = [
     (watch) =>
       onLastAttempt(watch, (series, link) => {
         const { entity, settings } = watch;
-        const demand = {
+        const expectation = {
           otherwise: "the PCU did not reconnect after an outage",
           settings: ["reconnectTimeout", "timers.alive", "retries.alive"],
           within: timeToGiveUp(series) + settings.timers.alive + reconnectTimeout(settings),
         };
         if (settings.dialect === "reset-block" && settings.passive) return;
         if (settings.dialect === "reset-block")
-          return watch.expect("NS-RESET", { ...demand, on: link, while: () => isFailing(link) });
+          return watch.expect("NS-RESET", { ...expectation, on: link, while: () => isFailing(link) });
         const isLost = (endpoint: Endpoint): boolean => {
           const paths = entity.links.filter(({ sgsn, isInUse }) => isInUse && sameAddress(sgsn, endpoint));
           return paths.length > 0 && paths.every(isFailing);
         };
         watch.expect("SNS-SIZE", {
-          ...demand,
+          ...expectation,
           while: () =>
             entity.sns.isInForce && entity.sns.sgsnEndpoints.every((endpoint) => endpoint.signalling === 0 || isLost(endpoint)),
         });
@@ -172,13 +172,13 @@ export const TESTING = [
         const other = watch.entity.links.find((candidate) => candidate !== link && candidate.isInUse && candidate.isAlive);
         if (!other || link.nsvci === undefined || !link.blocked.is(false)) return;
         // Nothing but a disabled test, in another dialect, demands this.
-        const demand = {
+        const expectation = {
           weight: "tolerable",
           otherwise: "the dead NS-VC was not announced",
           within: timeToGiveUp(series),
           settings: ["timers.alive", "retries.alive"],
         } as const;
-        watch.expect({ type: "NS-BLOCK", nsvci: link.nsvci }, { ...demand, while: () => other.isAlive && isFailing(link) });
+        watch.expect({ type: "NS-BLOCK", nsvci: link.nsvci }, { ...expectation, while: () => other.isAlive && isFailing(link) });
       }),
   ),
 
@@ -198,7 +198,7 @@ export const TESTING = [
           other !== link && other.isAlive && other.isTested && !other.pending("NS-ALIVE");
         const isUndisturbed = (): boolean =>
           entity.now > entity.operatorUntil && ![...entity.sns.series.values()].some(({ isPending }) => isPending);
-        if (!entity.vantage.seesOperator) return;
+        if (!entity.assumptions.seesOperator) return;
         watch.forbid("SNS-SIZE", {
           otherwise: "the PCU started over though an endpoint was left",
           within: timeToGiveUp(series),
