@@ -2,7 +2,8 @@ import { dirname, isAbsolute, join, resolve } from "node:path";
 import { z } from "zod";
 import { UsageError } from "../errors.js";
 import { KIB } from "../platform/files/read-text.js";
-import { YamlFile } from "../platform/files/yaml-file.js";
+import { YamlFile, type YamlEntry } from "../platform/files/yaml-file.js";
+import { ruleSchema } from "./rules.js";
 import { settingsSchema, type SettingsInput } from "./settings.js";
 import type { SettingsFile } from "./source.js";
 
@@ -26,24 +27,37 @@ function remarksOn(input: SettingsInput, path: string, lines: ReadonlyMap<string
     );
 }
 
+/** Settings that hold text, in which a number has to stay as it was typed. */
+const TEXT_SETTINGS = /^(product|rules)\./;
+
 /** Reads one level of the schema, and notes the line of each setting under its dotted name. */
 function readSection(file: YamlFile, node: unknown, schema: z.ZodObject, prefix: string, lines: Map<string, number>): object {
   const entries = file.knownEntries(node, Object.keys(schema.shape), prefix ? `setting under ${prefix.slice(0, -1)}` : "setting");
-  return Object.fromEntries(
-    entries.map((entry) => {
-      const field: unknown = schema.shape[entry.key];
-      const inner: unknown = field instanceof z.ZodPrefault ? field.unwrap() : undefined;
-      lines.set(prefix + entry.key, entry.line);
-      return [
-        entry.key,
-        inner instanceof z.ZodObject
-          ? readSection(file, entry.node, inner, `${prefix}${entry.key}.`, lines)
-          : prefix === "product."
-            ? file.writtenValueOf(entry)
-            : file.valueOf(entry),
-      ];
-    }),
-  );
+  const readEntry = (entry: YamlEntry): unknown => {
+    const name = prefix + entry.key;
+    const field: unknown = schema.shape[entry.key];
+    const inner: unknown = field instanceof z.ZodPrefault ? field.unwrap() : undefined;
+    lines.set(name, entry.line);
+    if (name === "rules") return readRules(file, entry.node, lines);
+    if (inner instanceof z.ZodObject) return readSection(file, entry.node, inner, `${name}.`, lines);
+    return TEXT_SETTINGS.test(name) ? file.writtenValueOf(entry) : file.valueOf(entry);
+  };
+  return Object.fromEntries(entries.map((entry) => [entry.key, readEntry(entry)]));
+}
+
+/** Unlike those of other sections, these keys are the user's to choose. */
+function readRules(file: YamlFile, node: unknown, lines: Map<string, number>): object {
+  const rules = new Map<string, unknown>();
+  for (const entry of file.entries(node, 'a severity for each requirement under rules, such as "7.2.1-b: warn"')) {
+    const name = `rules.${entry.key}`;
+    if (rules.has(entry.key)) throw file.error(entry.line, `${name} is given twice`);
+    lines.set(name, entry.line);
+    const rule = file.isMapping(entry.node)
+      ? readSection(file, entry.node, ruleSchema, `${name}.`, lines)
+      : file.writtenValueOf(entry);
+    rules.set(entry.key, rule);
+  }
+  return Object.fromEntries(rules);
 }
 
 /** The settings that a YAML or JSON file gives, checked but without defaults. */
@@ -56,8 +70,10 @@ export function loadSettingsFile(path: string): SettingsFile {
   const lines = new Map<string, number>();
   const input: SettingsInput = readSection(file, file.document.contents, settingsSchema, "", lines);
   const problems = settingsSchema.safeParse(input).error?.issues.map(({ path: keys, message }) => {
-    const name = keys.filter((key) => typeof key === "string").join(".");
-    return file.error(lines.get(name) ?? 1, `${name} ${message}`).message;
+    const names = keys.filter((key) => typeof key === "string");
+    // A field that is missing has no line of its own.
+    const line = lines.get(names.join(".")) ?? lines.get(names.slice(0, -1).join(".")) ?? 1;
+    return file.error(line, `${names.join(".")} ${message}`).message;
   });
   if (problems) throw new UsageError(problems.slice(0, 10).join("\n"));
   // A pipe, as in --config <(...), lies in no folder of the user's.

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { UsageError } from "../errors.js";
 import { formatAddress, isWildcard } from "../platform/address.js";
+import { rulesSchema } from "./rules.js";
 import {
   address,
   command,
@@ -85,6 +86,7 @@ export const settingsSchema = z.strictObject({
   restart: command.optional(),
   operator: operatorSchema.prefault({}),
   allowCrashes: yesOrNo.prefault(false),
+  rules: rulesSchema.prefault({}),
 });
 
 /** Settings as a user writes them: all optional, times in seconds or with a unit. */

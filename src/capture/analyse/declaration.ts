@@ -4,7 +4,7 @@ import type { DialectName, Settings } from "../../settings/settings.js";
 import type { Declared } from "../../protocol/ns/state/entity.js";
 
 /** A file with only these says where the PCU is and what to call it, and promises nothing about it. */
-const PROMISE_NOTHING = /^(pcuAddress|listen|profile|product)\b/;
+const PROMISE_NOTHING = /^(pcuAddress|listen|profile|product|rules)\b/;
 
 export class Declaration {
   readonly settings: Settings;

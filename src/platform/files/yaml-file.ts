@@ -60,7 +60,8 @@ export class YamlFile {
     if (node === null || (isScalar(node) && node.value === null)) return [];
     if (!isMap(node)) throw this.error(this.#lineOf(node), `expected ${shape}`);
     return node.items.map(({ key, value }) => ({
-      key: String(isScalar(key) ? key.value : "?").trim(),
+      // As typed: the id 7.10 is not 7.1.
+      key: String(isScalar(key) ? (key.source ?? key.value) : "?").trim(),
       line: this.#lineOf(key),
       node: value,
     }));
