@@ -28,7 +28,8 @@ function remarksOn(input: SettingsInput, path: string, lines: ReadonlyMap<string
 }
 
 /** Settings that hold text, in which a number has to stay as it was typed. */
-const TEXT_SETTINGS = /^(product|rules)\./;
+const TEXT_SETTINGS = /^(product\.|rules\.|template$)/;
+const COMMAND_SETTINGS = /^(command$|restart$|operator\.)/;
 
 /** Reads one level of the schema, and notes the line of each setting under its dotted name. */
 function readSection(file: YamlFile, node: unknown, schema: z.ZodObject, prefix: string, lines: Map<string, number>): object {
@@ -40,6 +41,7 @@ function readSection(file: YamlFile, node: unknown, schema: z.ZodObject, prefix:
     lines.set(name, entry.line);
     if (name === "rules") return readRules(file, entry.node, lines);
     if (inner instanceof z.ZodObject) return readSection(file, entry.node, inner, `${name}.`, lines);
+    if (COMMAND_SETTINGS.test(name)) return file.wordsOf(entry);
     return TEXT_SETTINGS.test(name) ? file.writtenValueOf(entry) : file.valueOf(entry);
   };
   return Object.fromEntries(entries.map((entry) => [entry.key, readEntry(entry)]));

@@ -68,9 +68,9 @@ export function oneOf<Choice extends string>(choices: readonly Choice[]): z.ZodT
   return value(`one of ${choices.join(", ")}`, (input) => choices.find((choice) => choice === word(input)));
 }
 
-/** `host`, `port`, `host:port` or `[v6host]:port`. A missing port is 0; a missing host is loopback. */
+/** `host`, `port`, `host:port` or `[v6host]:port`. A missing port is 0; a missing host, or `localhost`, is loopback. */
 export function readAddress(input: unknown): Address | undefined {
-  const text = word(input).replace(/^localhost/, "127.0.0.1");
+  const text = word(input).replace(/^localhost(?=:|$)/, "127.0.0.1");
   const [, name = text, portText = "0"] = /^\d+$/.test(text)
     ? ["", "127.0.0.1", text]
     : (/^\[(.+)\](?::(\d+))?$/.exec(text) ?? /^([\d.]+):(\d+)$/.exec(text) ?? []);

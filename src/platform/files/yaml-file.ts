@@ -1,4 +1,4 @@
-import { isAlias, isMap, isNode, isScalar, LineCounter, parseDocument, type Document } from "yaml";
+import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type Document } from "yaml";
 import { didYouMean, messageOf, UsageError } from "../../errors.js";
 import { readText } from "./read-text.js";
 
@@ -51,12 +51,12 @@ export class YamlFile {
   }
 
   isMapping(node: unknown): boolean {
-    return isMap(isAlias(node) ? node.resolve(this.document) : node);
+    return isMap(this.#resolve(node));
   }
 
   /** An empty value counts as an empty mapping. `shape` says what was expected instead of anything else. */
   entries(given: unknown, shape: string): YamlEntry[] {
-    const node = isAlias(given) ? given.resolve(this.document) : given;
+    const node = this.#resolve(given);
     if (node === null || (isScalar(node) && node.value === null)) return [];
     if (!isMap(node)) throw this.error(this.#lineOf(node), `expected ${shape}`);
     return node.items.map(({ key, value }) => ({
@@ -97,14 +97,28 @@ export class YamlFile {
   /** The same, but a number stays the text that was typed: version 1.10 is not 1.1. */
   writtenValueOf(entry: YamlEntry): unknown {
     const value = this.valueOf(entry);
-    const node = isAlias(entry.node) ? entry.node.resolve(this.document) : entry.node;
+    const node = this.#resolve(entry.node);
     return value !== null && isScalar(node) ? (node.source ?? value) : value;
+  }
+
+  /** The same for a list of words, in which 0101 is not 101. Any other value is read as usual. */
+  wordsOf(entry: YamlEntry): unknown {
+    const value = this.valueOf(entry);
+    const node = this.#resolve(entry.node);
+    if (!isSeq(node) || !Array.isArray(value)) return value;
+    return value.map((word: unknown, index) =>
+      typeof word === "number" ? this.writtenValueOf({ ...entry, node: node.items[index] }) : word,
+    );
   }
 
   /** For a file that is to be written back, even the comments have to be legible. */
   requireLegible(): void {
     const offset = this.#text.indexOf(UNREADABLE);
     if (offset >= 0) throw this.error(this.#lines.linePos(offset).line, NOT_UNICODE);
+  }
+
+  #resolve(node: unknown): unknown {
+    return isAlias(node) ? node.resolve(this.document) : node;
   }
 
   #lineOf(node: unknown): number {
