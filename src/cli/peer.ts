@@ -11,6 +11,7 @@ import { weighFinding } from "../runner/execution/weigh.js";
 import { UdpNetwork } from "../platform/net/udp.js";
 import { formatAddress } from "../platform/address.js";
 import { PDU_TYPES } from "../protocol/ns/codec/layouts.js";
+import { isRequest } from "../protocol/ns/procedures.js";
 import { StandAlonePeer, type StandAloneOptions } from "../sgsn/stand-alone.js";
 import type { Entry } from "../sgsn/trace.js";
 import { CAPTURE_HEADER, capturePackets } from "../report/formats/capture.js";
@@ -33,7 +34,7 @@ export interface PeerFlags extends SettingsFlags {
   duration?: string;
 }
 
-const REQUESTS = PDU_TYPES.filter((type) => !type.endsWith("-ACK") && type !== "NS-STATUS");
+const REQUESTS = PDU_TYPES.filter((type) => isRequest(type) || type === "NS-UNITDATA");
 
 function readWithheld(text: string): StandAloneOptions["withhold"][number] {
   const [, name = "", count] = /^([^]*?)(?::(\d+))?$/.exec(text.trim().toUpperCase()) ?? [];

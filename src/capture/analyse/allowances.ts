@@ -1,8 +1,9 @@
 // Puts a link's state in doubt where the wire's reading assumes more than a capture gives.
+import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import type { StateTracker } from "../../protocol/ns/state/tracker.js";
 import type { Frame } from "./frame.js";
 import type { Link } from "./link.js";
-import type { Asking } from "./requests.js";
+import { isAnswer, type Asking } from "./requests.js";
 
 const GIVEN_UP_IN_TIME = ["NS-BLOCK", "NS-UNBLOCK", "NS-ALIVE"] as const;
 
@@ -14,7 +15,7 @@ function doubt({ path }: Link, { entity }: StateTracker): void {
 /** An acknowledgement without a request may be what is left of a whole exchange. */
 export function allowForLoss({ type, direction, at }: Frame, asking: Asking | undefined, link: Link, wire: StateTracker): void {
   const isAsked = asking && at - asking.last.at <= wire.entity.roundTrip;
-  if (direction === "sent" && !isAsked && /^NS-(RESET|BLOCK|UNBLOCK)-ACK/.test(type)) doubt(link, wire);
+  if (direction === "sent" && !isAsked && isAnswer(type) && dialectShownBy(type) === "reset-block") doubt(link, wire);
 }
 
 /** Without its timers, nobody knows whether a PCU still waits for an answer that is overdue, or has given up. */

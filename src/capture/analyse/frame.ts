@@ -36,6 +36,10 @@ export function frameOf({ file, frame, at }: Place, bytes: Uint8Array, path: Pat
   return message;
 }
 
+export const opposite = (direction: Frame["direction"]): Frame["direction"] => (direction === "sent" ? "received" : "sent");
+
+export const senderName = (direction: Frame["direction"]): string => (direction === "sent" ? "SGSN" : "PCU");
+
 export function placeOf({ file, frame, at }: Place): Place {
   return { file, frame, at };
 }

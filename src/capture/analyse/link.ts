@@ -1,17 +1,11 @@
 // One pair of endpoints in a capture.
 import { formatAddress, sameAddress } from "../../platform/address.js";
-import type { DialectName } from "../../settings/settings.js";
-import type { Frame, Path } from "./frame.js";
-import { Requests } from "./requests.js";
+import { dialectShownBy, OPENINGS } from "../../protocol/ns/procedures.js";
+import { opposite, senderName, type Frame, type Path } from "./frame.js";
+import { isAnswer, Requests } from "./requests.js";
 import { Story } from "./story.js";
 
-const OPENINGS = { "NS-RESET": "reset-block", "SNS-SIZE": "sns" } as const;
-
-/** The dialect that has this PDU, if only one has. */
-export function dialectOf(type: Frame["type"]): DialectName | undefined {
-  if (type.startsWith("SNS-")) return "sns";
-  return /^NS-(RESET|BLOCK|UNBLOCK)/.test(type) ? "reset-block" : undefined;
-}
+export { dialectShownBy as dialectOf };
 
 export class Link {
   readonly path: Path;
@@ -52,20 +46,21 @@ export class Link {
     const [heard, silent, address] = received.size > 0 ? [received, "SGSN", sgsn] : [sent, "PCU", pcu];
     const remedy = `Check that address and port, and that the ${silent} runs.`;
     if (this.hasBounced) return `Nobody is listening at ${formatAddress(address)}: ICMP errors come back. ${remedy}`;
-    if ([...heard.keys()].some((type) => type === "NS-UNITDATA" || type.endsWith("-ACK")))
+    if ([...heard.keys()].some((type) => type === "NS-UNITDATA" || isAnswer(type)))
       return `The capture shows this link one way only: nothing from the ${silent} is in it. Capture both directions.`;
     return `Nothing answers from ${formatAddress(address)}: nobody is listening, or the capture shows one way only. ${remedy}`;
   }
 
   /** One side opens its dialect again and again, and the other is there but never takes part. */
   #mismatch(direction: Frame["direction"]): string | undefined {
-    const [own, others] = [this.#types[direction], this.#types[direction === "sent" ? "received" : "sent"]];
-    const [asker, other] = direction === "sent" ? ["SGSN", "PCU"] : ["PCU", "SGSN"];
-    for (const type of ["NS-RESET", "SNS-SIZE"] as const) {
-      const takesPart = [...others.keys()].some((answer) => dialectOf(answer) === OPENINGS[type]);
-      if ((own.get(type) ?? 0) < 2 || takesPart) continue;
+    const [own, others] = [this.#types[direction], this.#types[opposite(direction)]];
+    const [asker, other] = [senderName(direction), senderName(opposite(direction))];
+    for (const type of Object.values(OPENINGS)) {
+      const dialect = dialectShownBy(type);
+      const takesPart = [...others.keys()].some((answer) => dialectShownBy(answer) === dialect);
+      if (!dialect || (own.get(type) ?? 0) < 2 || takesPart) continue;
       const instead = [...others.keys()].join(", ");
-      return `The two sides speak different dialects: the ${asker} opens with ${type} (${OPENINGS[type]}), and the ${other} sends only ${instead}. Set both to the same one.`;
+      return `The two sides speak different dialects: the ${asker} opens with ${type} (${dialect}), and the ${other} sends only ${instead}. Set both to the same one.`;
     }
     return undefined;
   }

@@ -1,11 +1,13 @@
 // Tells the PCUs of a capture apart, and gives each link to one.
 import { formatAddress, sameAddress } from "../../platform/address.js";
 import { isAmong } from "../../protocol/ns/state/configuration.js";
+import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import { formOf } from "../../protocol/ns/form.js";
 import type { Declaration } from "./declaration.js";
 import type { Frame, Path } from "./frame.js";
 import { Link } from "./link.js";
 import { WatchedPcu } from "./pcu.js";
+import { belongsTo } from "./requests.js";
 import type { Source } from "./source.js";
 
 /** Further links are not read. */
@@ -24,7 +26,7 @@ export interface Arrival extends Source {
 
 /** Only the PCU's word counts: the SGSN may be mistaken. */
 function nseiOf(frame: Frame): number | undefined {
-  const names = frame.type.startsWith("NS-RESET") || frame.type.startsWith("SNS-");
+  const names = belongsTo(frame.type, "NS-RESET") || dialectShownBy(frame.type) === "sns";
   return frame.direction === "received" && names && formOf(frame) !== "faulty" ? frame.nsei : undefined;
 }
 

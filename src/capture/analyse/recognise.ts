@@ -1,9 +1,8 @@
 // What the octets of one datagram say: whether it is NS, and which side sent it.
 import { decode } from "../../protocol/ns/codec/decode.js";
 import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
+import { PROCEDURES, type Side } from "../../protocol/ns/procedures.js";
 import { readExtent } from "../../protocol/tlv.js";
-
-export type Side = "pcu" | "sgsn";
 
 const UNITDATA = LAYOUTS["NS-UNITDATA"].code;
 const BARE_TYPES = (["NS-UNBLOCK", "NS-UNBLOCK-ACK", "NS-ALIVE", "NS-ALIVE-ACK"] as const).map((type) => LAYOUTS[type].code);
@@ -11,6 +10,14 @@ const LAST_TYPE = LAYOUTS["SNS-SIZE-ACK"].code;
 const SDU = 4;
 const CELL_IDENTIFIER = 0x08;
 const [BVC_RESET, BVC_RESET_ACK, FIRST_BVC_PROCEDURE, LAST_BVC_PROCEDURE, STATUS] = [0x22, 0x23, 0x20, 0x25, 0x41];
+
+/** The PDUs of the procedures that only one side may start, by their codes. */
+const NS_SENDERS = new Map<number | undefined, Side>();
+for (const { request, answer, startedBy } of Object.values(PROCEDURES)) {
+  const [starter, another] = startedBy;
+  if (starter && !another)
+    NS_SENDERS.set(LAYOUTS[request].code, starter).set(LAYOUTS[answer].code, starter === "pcu" ? "sgsn" : "pcu");
+}
 
 /** The BSSGP PDUs (TS 48.018 clause 11.3.26) that tell NS from other traffic, by who may send them. */
 const BSSGP_SENDERS = new Map<number, Side | "either">([
@@ -55,9 +62,7 @@ export function likenessToNs(bytes: Uint8Array, length: number): "sure" | "bare"
 /** Undefined for what both sides may send, which is all of reset, blocking and testing. */
 export function senderOf(bytes: Uint8Array, length: number): Side | undefined {
   if (likenessToNs(bytes, length) !== "sure") return undefined;
-  if (bytes[0] === LAYOUTS["SNS-SIZE"].code) return "pcu";
-  if (bytes[0] === LAYOUTS["SNS-SIZE-ACK"].code) return "sgsn";
-  if (bytes[0] !== UNITDATA) return undefined;
+  if (bytes[0] !== UNITDATA) return NS_SENDERS.get(bytes[0]);
   const type = bytes[SDU] ?? -1;
   const sender = BSSGP_SENDERS.get(type);
   if (sender !== "either") return sender;

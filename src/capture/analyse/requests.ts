@@ -1,5 +1,6 @@
 // Who asked what on one link, and how often before an answer came. It assumes no timer.
-import type { Frame } from "./frame.js";
+import { answerTo, isRequest, requestsAnsweredBy, type RequestType } from "../../protocol/ns/procedures.js";
+import { opposite, type Frame } from "./frame.js";
 
 type Type = Frame["type"];
 
@@ -8,17 +9,6 @@ const LONGEST_TIMER = 130_000;
 const STEADY_WITHIN = 0.15;
 /** One interval may be a lost answer and a new request. Two alike are a timer. */
 export const STEADY_ATTEMPTS = 3;
-
-const REQUEST_OF: Partial<Record<Type, readonly Type[]>> = {
-  "NS-RESET-ACK": ["NS-RESET"],
-  "NS-BLOCK-ACK": ["NS-BLOCK"],
-  "NS-UNBLOCK-ACK": ["NS-UNBLOCK"],
-  "NS-ALIVE-ACK": ["NS-ALIVE"],
-  "SNS-SIZE-ACK": ["SNS-SIZE"],
-  "SNS-CONFIG-ACK": ["SNS-CONFIG"],
-  "SNS-ACK": ["SNS-ADD", "SNS-DELETE", "SNS-CHANGEWEIGHT"],
-};
-const REQUESTS = new Set(Object.values(REQUEST_OF).flat());
 
 /** What each PDU makes pointless to ask again, on either side. */
 const SUPERSEDED: Partial<Record<Type, readonly Type[]>> = {
@@ -47,7 +37,16 @@ export function isAbout(value: number, target: number): boolean {
 }
 
 export function answers(answer: Type, request: Type): boolean {
-  return request === "NS-UNITDATA" ? answer === request : (REQUEST_OF[answer]?.includes(request) ?? false);
+  return answer === (request === "NS-UNITDATA" ? request : answerTo(request));
+}
+
+export function isAnswer(type: Type): boolean {
+  return requestsAnsweredBy(type).length > 0;
+}
+
+/** Whether the PDU is this request or its answer. */
+export function belongsTo(type: Type, request: RequestType): boolean {
+  return type === request || type === answerTo(request);
 }
 
 /** The reset of the signalling BVC is the one piece of data that watchers demand an answer to. */
@@ -65,9 +64,9 @@ export class Requests {
   /** Returns the request that this PDU makes, repeats or answers. */
   see(frame: Frame): Asking | undefined {
     const { type, direction } = frame;
-    const [own, others] = [this.#open[direction], this.#open[direction === "sent" ? "received" : "sent"]];
-    const asked = isSignallingReset(frame, "BVC-RESET-ACK") ? (["NS-UNITDATA"] as const) : REQUEST_OF[type];
-    const answered = asked?.map((each) => others.get(each)).find(Boolean);
+    const [own, others] = [this.#open[direction], this.#open[opposite(direction)]];
+    const asked = isSignallingReset(frame, "BVC-RESET-ACK") ? (["NS-UNITDATA"] as const) : requestsAnsweredBy(type);
+    const answered = asked.map((each) => others.get(each)).find(Boolean);
     if (answered) {
       answered.answer = frame;
       others.delete(answered.first.type);
@@ -75,7 +74,7 @@ export class Requests {
     for (const other of SUPERSEDED[type] ?? []) for (const table of [own, others]) table.delete(other);
     // Whoever resets a cell has taken the reset of the signalling BVC.
     if (frame.bssgp?.type === "BVC-RESET" && frame.bssgp.bvci !== 0) others.delete(type);
-    return REQUESTS.has(type) || isSignallingReset(frame, "BVC-RESET") ? ask(own, frame) : answered;
+    return isRequest(type) || isSignallingReset(frame, "BVC-RESET") ? ask(own, frame) : answered;
   }
 }
 

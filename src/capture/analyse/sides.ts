@@ -1,7 +1,7 @@
 // Which end of a pair of endpoints is the PCU, by the settings and by what other pairs have shown.
 import { formatAddress, type Address } from "../../platform/address.js";
+import type { Side } from "../../protocol/ns/procedures.js";
 import type { Declaration } from "./declaration.js";
-import type { Side } from "./recognise.js";
 
 const MAX_KNOWN = 16_384;
 

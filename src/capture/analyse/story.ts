@@ -1,10 +1,11 @@
 // What happened to one link, in plain words.
 import { formatAddress } from "../../platform/address.js";
 import { formatPdu } from "../../protocol/ns/codec/notation.js";
+import { dialectShownBy, isChange, OPENINGS } from "../../protocol/ns/procedures.js";
 import { spanText } from "../../report/formats/links.js";
 import type { LinkEvent, LinkStanding } from "../../report/model/capture-schema.js";
 import type { LinkState } from "../../protocol/ns/state/link-state.js";
-import { placeOf, type Frame, type Path, type Place } from "./frame.js";
+import { opposite, placeOf, senderName, type Frame, type Path, type Place } from "./frame.js";
 import type { Asking } from "./requests.js";
 
 /** So many events and spans are kept from each end of a link's story. */
@@ -20,8 +21,6 @@ export interface Span {
   standing: LinkStanding;
 }
 
-const nameOf = (direction: Frame["direction"]): string => (direction === "sent" ? "SGSN" : "PCU");
-const otherThan = (direction: Frame["direction"]): Frame["direction"] => (direction === "sent" ? "received" : "sent");
 const silenceText = (silence: number): string => `it was last heard ${spanText(silence)} before`;
 const because = ({ cause }: Frame): string => (cause === undefined ? "" : ` (${cause})`);
 
@@ -31,13 +30,13 @@ function keepEnds<Item>(list: Item[], item: Item): boolean {
 }
 
 function requestText(frame: Frame): [Told["kind"], string] | undefined {
-  const who = `the ${nameOf(frame.direction)}`;
+  const who = `the ${senderName(frame.direction)}`;
   if (frame.type === "NS-RESET") return ["reset", `${who} sent NS-RESET${because(frame)}`];
   if (frame.type === "NS-BLOCK") return ["block", `${who} blocked NS-VC ${frame.nsvci ?? "?"}${because(frame)}`];
-  if (frame.type === "SNS-SIZE") return ["reset", `${who} began the IP-SNS configuration`];
+  if (frame.type === OPENINGS.sns) return ["reset", `${who} began the IP-SNS configuration`];
   if (frame.type === "NS-STATUS") return ["status", `${who} sent ${formatPdu(frame)}`];
-  if (/^SNS-(ADD|DELETE|CHANGEWEIGHT)/.test(frame.type)) return ["change", `${who} sent ${formatPdu(frame)}`];
-  if (frame.type.startsWith("SNS-") && frame.cause !== undefined) return ["status", `${who} refused: ${formatPdu(frame)}`];
+  if (isChange(frame.type)) return ["change", `${who} sent ${formatPdu(frame)}`];
+  if (dialectShownBy(frame.type) === "sns" && frame.cause !== undefined) return ["status", `${who} refused: ${formatPdu(frame)}`];
   const [problem] = frame.direction === "sent" ? frame.problems : [];
   return problem && ["status", `${who} sent a malformed PDU, which is not the PCU's fault: ${formatPdu(frame)}`];
 }
@@ -67,17 +66,17 @@ export class Story {
     const [kind, text] = requestText(frame) ?? [];
     if (this.#gone === direction) {
       this.#gone = undefined;
-      this.tell(frame, "change", `the ${nameOf(direction)} was heard again`);
+      this.tell(frame, "change", `the ${senderName(direction)} was heard again`);
     }
     if (kind && text) this.tell(frame, kind, text);
-    const silent = otherThan(direction);
+    const silent = opposite(direction);
     const heardAt = this.heardAt[silent];
     if (type !== "NS-ALIVE" || !asking || !isRepeat || asking.count < OUTAGE_ATTEMPTS || heardAt === undefined) return;
     if (heardAt <= asking.first.at)
       this.#lose(
         silent,
         asking.first,
-        `the ${nameOf(silent)} stopped answering NS-ALIVE; ${silenceText(asking.first.at - heardAt)}`,
+        `the ${senderName(silent)} stopped answering NS-ALIVE; ${silenceText(asking.first.at - heardAt)}`,
       );
   }
 
@@ -89,11 +88,11 @@ export class Story {
 
   /** An ICMP error came for a datagram in this direction. */
   bounce(place: Place, direction: Frame["direction"], reason: string): void {
-    const side = otherThan(direction);
+    const side = opposite(direction);
     const address = formatAddress(side === "sent" ? this.path.sgsn : this.path.pcu);
     const [heardAt, icmp] = [this.heardAt[side], `(ICMP: ${reason} unreachable)`];
     if (heardAt === undefined) this.#lose(side, place, `nothing listens at ${address} ${icmp}`);
-    else this.#lose(side, place, `the ${nameOf(side)} was gone ${icmp}; ${silenceText(place.at - heardAt)}`);
+    else this.#lose(side, place, `the ${senderName(side)} was gone ${icmp}; ${silenceText(place.at - heardAt)}`);
   }
 
   /** Takes the link's state from the wire. */

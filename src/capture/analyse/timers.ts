@@ -1,6 +1,7 @@
 // The timers and counts of both sides, as the wire shows them.
+import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import { placeOf, type Frame, type Place } from "./frame.js";
-import { isAbout, STEADY_ATTEMPTS, type Asking, type Requests } from "./requests.js";
+import { belongsTo, isAbout, STEADY_ATTEMPTS, type Asking, type Requests } from "./requests.js";
 
 const MAX_SAMPLES = 63;
 const [SHORTEST_TELLING_TEST, LONGEST_TNS_TEST] = [10_000, 60_000];
@@ -46,9 +47,9 @@ export class Timers {
   see(frame: Frame, asking: Asking | undefined, requests: Requests, isHeardBothWays: boolean): void {
     const { type, direction } = frame;
     if (type === "NS-UNITDATA") return;
-    const answers = (type.startsWith("NS-ALIVE") && this.#answers.get(requests)) || {};
-    if (type.startsWith("NS-ALIVE") || type.startsWith("NS-RESET") || type.startsWith("SNS-"))
-      this.#answers.set(requests, answers);
+    const isTest = belongsTo(type, "NS-ALIVE");
+    const answers = (isTest && this.#answers.get(requests)) || {};
+    if (isTest || belongsTo(type, "NS-RESET") || dialectShownBy(type) === "sns") this.#answers.set(requests, answers);
     if (!asking) return;
     if (type === "NS-ALIVE-ACK" && asking.count === 1) answers[asking.first.direction] = frame;
     if (asking.answer) return;

@@ -1,14 +1,15 @@
 import { formatDuration } from "../../platform/clock/clock.js";
 import type { PduType } from "../../protocol/ns/codec/layouts.js";
+import { PROCEDURES, type RequestType, type TimerName } from "../../protocol/ns/procedures.js";
 import type { Settings } from "../settings.js";
 import type { Target } from "../../targets/target.js";
 import { bringUp } from "./bring-up.js";
-import type { Heard } from "./responder.js";
-import { followSeries, LONGEST_TEST, LONGEST_TIMER, median, rounded, type Reading } from "./series.js";
+import { RESTARTS, type Heard } from "./responder.js";
+import { followSeries, LONGEST_TEST, LONGEST_TIMER, median, rounded, type Reading, type Series } from "./series.js";
 import type { Survey } from "./survey.js";
 import type { Visit } from "./visit.js";
 
-export type ReadingName = `timers.${keyof Settings["timers"]}` | `retries.${keyof Settings["retries"]}` | "reconnectTimeout";
+export type ReadingName = `timers.${TimerName}` | `retries.${keyof Settings["retries"]}` | "reconnectTimeout";
 export type Readings = Partial<Record<ReadingName, Reading<number | "unlimited">>>;
 
 export interface Measurement {
@@ -21,7 +22,6 @@ export interface Measurement {
 
 /** A short Tns-test is measured a few times, within this time. */
 const SAMPLING = { count: 3, time: 6000 };
-const OPENINGS: readonly Heard["type"][] = ["NS-RESET", "SNS-SIZE"];
 
 export const allMissing = (names: readonly ReadingName[], missing: string): Readings =>
   Object.fromEntries(names.map((name) => [name, { missing }]));
@@ -40,60 +40,42 @@ function inService(found: Survey, names: readonly ReadingName[], take: Measureme
   };
 }
 
-const resets: Measurement = {
-  names: ["timers.reset", "retries.reset"],
-  withheld: ["NS-RESET"],
-  async take(visit) {
-    const { timers, retries } = visit.settings;
-    const given = { timer: timers.reset, retries: retries.reset };
-    const series = await followSeries(visit, { type: "NS-RESET", patience: startPatience(visit), given, enders: [] });
-    const { retries: count } = series;
-    return {
-      "timers.reset": series.timer,
-      "retries.reset": series.isEndless && "missing" in count ? { value: "unlimited", remark: count.missing } : count,
-    };
-  },
-};
-
-/** SNS-SIZE would not show the count, as a PCU that gives up begins again with the same PDU. */
-const configurations: Measurement = {
-  names: ["timers.snsProv", "retries.sns"],
-  withheld: ["SNS-CONFIG"],
-  async take(visit) {
-    const { timers, retries } = visit.settings;
-    const given = { timer: timers.snsProv, retries: retries.sns };
-    const series = await followSeries(visit, { type: "SNS-CONFIG", patience: startPatience(visit), given, enders: OPENINGS });
-    return { "timers.snsProv": series.timer, "retries.sns": series.retries };
-  },
-};
-
-async function followBlocking(visit: Visit, kind: "block" | "unblock", patience: number): Promise<Readings> {
-  const { timers, retries } = visit.settings;
-  const [type, opposite] = kind === "block" ? (["NS-BLOCK", "NS-UNBLOCK"] as const) : (["NS-UNBLOCK", "NS-BLOCK"] as const);
-  const given = { timer: timers.block, retries: retries[kind] };
-  const series = await followSeries(visit, { type, patience, given, enders: [...OPENINGS, opposite] });
-  return { "timers.block": series.timer, [`retries.${kind}`]: series.retries };
+function namesOf(request: RequestType): [timer: ReadingName, retries: ReadingName] {
+  const { timer, retries } = PROCEDURES[request];
+  return [`timers.${timer}`, `retries.${retries}`];
 }
 
-const unblocks: Measurement = {
-  names: ["timers.block", "retries.unblock"],
-  withheld: ["NS-UNBLOCK"],
-  take: (visit) => followBlocking(visit, "unblock", startPatience(visit)),
-};
+function readingsOf(request: RequestType, { timer, retries, isEndless }: Series): Readings {
+  const [timerName, retriesName] = namesOf(request);
+  // No other count may be unlimited.
+  const isUnlimited = request === "NS-RESET" && isEndless && "missing" in retries;
+  return { [timerName]: timer, [retriesName]: isUnlimited ? { value: "unlimited", remark: retries.missing } : retries };
+}
 
-function operated(found: Survey, kind: "block" | "unblock"): Measurement {
-  return inService(found, ["timers.block", `retries.${kind}`], async (visit) => {
+/** A measurement of a request that the PCU makes while it starts. */
+function atStart(request: RequestType): Measurement {
+  return {
+    names: namesOf(request),
+    withheld: [request],
+    take: async (visit) => readingsOf(request, await followSeries(visit, request, startPatience(visit))),
+  };
+}
+
+/** A measurement of a request that an operator command brings about. */
+function operated(found: Survey, request: "NS-BLOCK" | "NS-UNBLOCK"): Measurement {
+  return inService(found, namesOf(request), async (visit) => {
     const { sgsn, instance, settings } = visit;
-    sgsn.withheld = [kind === "block" ? "NS-BLOCK" : "NS-UNBLOCK"];
+    const follow = async (): Promise<Readings> => readingsOf(request, await followSeries(visit, request, settings.startTimeout));
+    sgsn.withheld = [request];
     await instance.operate("block");
     try {
-      if (kind === "block") return await followBlocking(visit, kind, settings.startTimeout);
+      if (request === "NS-BLOCK") return await follow();
       await instance.clock.until(() => sgsn.links.some(({ isUnblocked }) => !isUnblocked), settings.startTimeout);
     } finally {
-      if (kind === "block") sgsn.withheld = [];
-      if (kind === "unblock" || instance.arrival !== "fresh") await instance.operate("unblock");
+      if (request === "NS-BLOCK") sgsn.withheld = [];
+      if (request === "NS-UNBLOCK" || instance.arrival !== "fresh") await instance.operate("unblock");
     }
-    return followBlocking(visit, kind, settings.startTimeout);
+    return follow();
   });
 }
 
@@ -123,16 +105,11 @@ async function loss(visit: Visit, { dialect, isPassive }: Survey): Promise<Readi
   );
   // A PCU that cannot be restarted shows its next series only now.
   sgsn.withheld = ["NS-ALIVE", "NS-RESET", "SNS-CONFIG"];
-  const given = { timer: settings.timers.alive, retries: settings.retries.alive };
-  const { timer, retries, last, isEndless } = await followSeries(visit, {
-    type: "NS-ALIVE",
-    patience: testPatience(visit),
-    given,
-    enders: OPENINGS,
-  });
-  const readings: Readings = { "timers.alive": timer, "retries.alive": retries };
+  const series = await followSeries(visit, "NS-ALIVE", testPatience(visit));
+  const { timer, last, isEndless } = series;
+  const readings = readingsOf("NS-ALIVE", series);
   if (!last || isEndless || dialect === "static" || isPassive) return readings;
-  const opening = (): Heard | undefined => sgsn.heard.slice(sgsn.heard.indexOf(last)).find(({ type }) => OPENINGS.includes(type));
+  const opening = (): Heard | undefined => sgsn.heard.slice(sgsn.heard.indexOf(last)).find(({ type }) => RESTARTS.includes(type));
   const patience = Math.max(LONGEST_TIMER, settings.reconnectTimeout ?? 0);
   await instance.clock.until(() => opening() !== undefined, patience);
   const { at } = opening() ?? {};
@@ -145,7 +122,7 @@ async function loss(visit: Visit, { dialect, isPassive }: Survey): Promise<Readi
 
 /** What can be measured on this PCU, and why the rest cannot. In this order, each leads on to the next on a single PCU. */
 export function planFor(found: Survey, target: Target): { measurements: Measurement[]; beyondReach: Readings } {
-  const lossNames = ["timers.alive", "retries.alive"] as const;
+  const lossNames = namesOf("NS-ALIVE");
   const measurements = target.isParallel
     ? [inService(found, ["timers.test"], testPeriod), inService(found, lossNames, (visit) => loss(visit, found))]
     : [
@@ -154,21 +131,25 @@ export function planFor(found: Survey, target: Target): { measurements: Measurem
           ...(await loss(visit, found)),
         })),
       ];
-  if (found.dialect === "sns") measurements.push(configurations);
+  // SNS-SIZE would not show the count, as a PCU that gives up begins again with the same PDU.
+  if (found.dialect === "sns") measurements.push(atStart("SNS-CONFIG"));
   if (found.dialect !== "reset-block") return { measurements, beyondReach: {} };
 
   const canUnblock = !target.lacks("operator.unblock");
   // A PCU that is not ours must not be left blocked.
   const canBlock = !target.lacks("operator.block") && (canUnblock || !target.isBorrowed);
   const unblocksItself = found.unblocksItself && !found.isPassive;
-  if (!found.isPassive) measurements.push(resets);
-  if (unblocksItself) measurements.push(unblocks);
-  if (canBlock) measurements.push(operated(found, "block"));
-  if (canBlock && canUnblock && !unblocksItself) measurements.push(operated(found, "unblock"));
+  if (!found.isPassive) measurements.push(atStart("NS-RESET"));
+  if (unblocksItself) measurements.push(atStart("NS-UNBLOCK"));
+  if (canBlock) measurements.push(operated(found, "NS-BLOCK"));
+  if (canBlock && canUnblock && !unblocksItself) measurements.push(operated(found, "NS-UNBLOCK"));
   const planned = measurements.flatMap(({ names }) => names);
   const reasons: Readings = {
-    ...allMissing(resets.names, "the PCU never starts a reset"),
-    ...allMissing([...unblocks.names, "retries.block"], "that takes the settings operator.block and operator.unblock"),
+    ...allMissing(namesOf("NS-RESET"), "the PCU never starts a reset"),
+    ...allMissing(
+      [...namesOf("NS-UNBLOCK"), ...namesOf("NS-BLOCK")],
+      "that takes the settings operator.block and operator.unblock",
+    ),
   };
   const beyondReach = Object.entries(reasons).filter(([name]) => !planned.includes(name as ReadingName));
   return { measurements, beyondReach: Object.fromEntries(beyondReach) };

@@ -4,12 +4,16 @@ import { endpointLists, sameAddress, type Address } from "../../platform/address
 import { decodeBssgp, type Bssgp } from "../../protocol/bssgp/codec.js";
 import { decode, type Pdu } from "../../protocol/ns/codec/decode.js";
 import { encode, type OutgoingFields } from "../../protocol/ns/codec/encode.js";
-import type { PduType } from "../../protocol/ns/codec/layouts.js";
+import { LAYOUTS, type PduType } from "../../protocol/ns/codec/layouts.js";
+import { answerTo, dialectShownBy, OPENINGS } from "../../protocol/ns/procedures.js";
 import { bssgpAnswer } from "../../sgsn/bssgp-answers.js";
 import type { PcuInstance } from "../../targets/target.js";
 
 const MAX_LINKS = 256;
 const MAX_HEARD = 20_000;
+
+/** The PDUs by which a PCU is seen to start over. That of the static dialect looks like any other test. */
+export const RESTARTS: readonly PduType[] = Object.values(OPENINGS).filter(dialectShownBy);
 
 /** A pair of endpoints. `place` is the first of the stand's NS-VCs that listens on our end. */
 export interface Link {
@@ -22,7 +26,7 @@ export interface Link {
 }
 
 export interface Heard {
-  type: Pdu["type"];
+  type: PduType;
   at: number;
   link: Link;
   isWithheld: boolean;
@@ -69,7 +73,7 @@ export class Responder {
   }
 
   first(...types: PduType[]): Heard | undefined {
-    return this.heard.find(({ type }) => type !== "UNKNOWN" && types.includes(type));
+    return this.heard.find(({ type }) => types.includes(type));
   }
 
   #receive(place: number, pdu: Pdu, remote: Address): void {
@@ -86,50 +90,29 @@ export class Responder {
       link.isReset = link.isUnblocked = false;
     }
     // An opening ends the silence that was meant to provoke it.
-    if (pdu.type === "NS-RESET" || pdu.type === "SNS-SIZE") this.isSilent = false;
+    if (RESTARTS.includes(pdu.type)) this.isSilent = false;
     if (!isWithheld && !this.isSilent) this.#answer(link, pdu);
     this.#clock.notify();
   }
 
   #answer(link: Link, pdu: Pdu): void {
-    const { nsei, nsvci, transaction } = pdu;
-    switch (pdu.type) {
-      case "NS-RESET":
-        link.isReset = true;
-        return this.send(link, "NS-RESET-ACK", { nsvci, nsei });
-      case "NS-RESET-ACK":
-        link.isReset = true;
-        return;
-      case "NS-UNBLOCK":
-        link.isUnblocked = true;
-        return this.send(link, "NS-UNBLOCK-ACK");
-      case "NS-UNBLOCK-ACK":
-        link.isUnblocked = true;
-        return;
-      case "NS-BLOCK":
-        if (nsvci === link.nsvci) link.isUnblocked = false;
-        return this.send(link, "NS-BLOCK-ACK", { nsvci });
-      case "NS-ALIVE":
-        this.isTested = true;
-        return this.send(link, "NS-ALIVE-ACK");
-      case "SNS-SIZE":
-        this.isConfigured = false;
-        return this.send(link, "SNS-SIZE-ACK", { nsei });
-      case "SNS-CONFIG": {
-        this.send(link, "SNS-CONFIG-ACK", { nsei });
-        const own = this.addresses.slice(link.place, link.place + 1).map((address) => ({ ...address, signalling: 1, data: 1 }));
-        if (pdu.end) this.send(link, "SNS-CONFIG", { end: true, nsei, ...endpointLists(own) });
-        return;
-      }
-      case "SNS-CONFIG-ACK":
-        this.isConfigured = pdu.cause === undefined;
-        return;
-      case "SNS-ADD":
-      case "SNS-DELETE":
-      case "SNS-CHANGEWEIGHT":
-        return this.send(link, "SNS-ACK", { nsei, transaction });
-      case "NS-UNITDATA":
-        return this.#answerData(link, pdu);
+    const { type, nsei, nsvci } = pdu;
+    const answer = answerTo(type);
+    if (answer) {
+      // All that an acknowledgement has to hold comes from its request.
+      const echoed = LAYOUTS[answer].slots.filter(({ mandatory }) => mandatory);
+      this.send(link, answer, Object.fromEntries(echoed.map(({ name }) => [name, pdu[name]])));
+    }
+    if (type === "NS-RESET" || type === "NS-RESET-ACK") link.isReset = true;
+    if (type === "NS-UNBLOCK" || type === "NS-UNBLOCK-ACK") link.isUnblocked = true;
+    if (type === "NS-BLOCK" && nsvci === link.nsvci) link.isUnblocked = false;
+    if (type === "NS-ALIVE") this.isTested = true;
+    if (type === "SNS-SIZE") this.isConfigured = false;
+    if (type === "SNS-CONFIG-ACK") this.isConfigured = pdu.cause === undefined;
+    if (type === "NS-UNITDATA") this.#answerData(link, pdu);
+    if (type === "SNS-CONFIG" && pdu.end) {
+      const own = this.addresses.slice(link.place, link.place + 1).map((address) => ({ ...address, signalling: 1, data: 1 }));
+      this.send(link, "SNS-CONFIG", { end: true, nsei, ...endpointLists(own) });
     }
   }
 

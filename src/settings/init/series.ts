@@ -1,6 +1,6 @@
 import { formatDuration } from "../../platform/clock/clock.js";
-import type { PduType } from "../../protocol/ns/codec/layouts.js";
-import type { Heard } from "./responder.js";
+import { OPENINGS, PROCEDURES, type RequestType } from "../../protocol/ns/procedures.js";
+import { RESTARTS, type Heard } from "./responder.js";
 import type { Visit } from "./visit.js";
 
 /** A little more than TS 48.016 clause 11 allows for Tns-test, and for any timer. */
@@ -12,6 +12,9 @@ const ENDLESS = { repeats: 20, time: 60_000, most: 100 };
 
 const AT_ONCE = 20;
 
+/** Besides starting over, a PCU shows by the opposite request that it has given up. */
+const OPPOSITES: Partial<Record<RequestType, RequestType>> = { "NS-BLOCK": "NS-UNBLOCK", "NS-UNBLOCK": "NS-BLOCK" };
+
 /** A value from the wire, or why there is none. */
 export type Reading<Value = number> = { value: Value; remark?: string } | { missing: string };
 
@@ -20,16 +23,6 @@ export interface Series {
   retries: Reading;
   isEndless?: boolean;
   last?: Heard;
-}
-
-export interface SeriesRequest {
-  type: PduType;
-  /** For the first one. */
-  patience: number;
-  /** The starting point, which is kept where the wire agrees with it. */
-  given: { timer: number; retries: number | "unlimited" };
-  /** What shows that the PCU has given up. */
-  enders: readonly Heard["type"][];
 }
 
 export function median(values: readonly number[]): number {
@@ -45,8 +38,11 @@ export function rounded(time: number, given: number): number {
 
 const noSeries = (missing: string): Series => ({ timer: { missing }, retries: { missing } });
 
-/** Follows the repeats of a PDU that the responder withholds, on the link where it came first. */
-export async function followSeries({ sgsn, instance }: Visit, { type, patience, given, enders }: SeriesRequest): Promise<Series> {
+/** Follows the repeats of a PDU that the responder withholds, on the link where it came first. `patience` is for that first one. */
+export async function followSeries({ sgsn, instance, settings }: Visit, type: RequestType, patience: number): Promise<Series> {
+  // The values that the PCU was started with are kept where the wire agrees with them.
+  const given = { timer: settings.timers[PROCEDURES[type].timer], retries: settings.retries[PROCEDURES[type].retries] };
+  const endedBy = type === "NS-RESET" ? [] : [...RESTARTS, OPPOSITES[type]];
   const opener = (): Heard | undefined => sgsn.heard.find((heard) => heard.type === type && heard.isWithheld);
   await instance.clock.until(() => opener() !== undefined, patience);
   let last = opener();
@@ -55,7 +51,7 @@ export async function followSeries({ sgsn, instance }: Visit, { type, patience, 
   const { link } = last;
   const gaps: number[] = [];
   const follows = (heard: Heard): boolean =>
-    heard.link === link ? heard.type === type || enders.includes(heard.type) : heard.type === "SNS-SIZE";
+    heard.link === link ? heard.type === type || endedBy.includes(heard.type) : heard.type === OPENINGS.sns;
   const fewest = Math.max(ENDLESS.repeats, given.retries === "unlimited" ? 0 : given.retries);
   const isEndless = (): boolean =>
     gaps.length > ENDLESS.most || (gaps.length > fewest && gaps.length * median(gaps) > ENDLESS.time);
@@ -71,7 +67,7 @@ export async function followSeries({ sgsn, instance }: Visit, { type, patience, 
     if (!next || hasGivenUp || next.at - at > longest + instance.clock.lagBetween(at, next.at)) break;
     // OsmoPCU sends one more NS-ALIVE in the act of starting IP-SNS over, which is no repeat.
     const isStartingOver = (): boolean =>
-      sgsn.heard.slice(from).some((heard) => heard.type === "SNS-SIZE" && heard.at - next.at <= AT_ONCE);
+      sgsn.heard.slice(from).some((heard) => heard.type === OPENINGS.sns && heard.at - next.at <= AT_ONCE);
     hasGivenUp = type === "NS-ALIVE" && (await instance.clock.until(isStartingOver, AT_ONCE));
     if (hasGivenUp) break;
     gaps.push(next.at - at);

@@ -1,11 +1,12 @@
 import { formatDuration } from "../../platform/clock/clock.js";
 import { TargetError } from "../../errors.js";
 import { formatAddress, isWildcard } from "../../platform/address.js";
+import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import { DATA_PROBE } from "../../sgsn/bssgp-answers.js";
 import { reconnectTimeout, timeToDie } from "../settings.js";
 import { MAX_LISTED } from "../values.js";
 import { knockWithAlive, knockWithReset, unblock, type Manner } from "./bring-up.js";
-import type { Link } from "./responder.js";
+import { RESTARTS, type Link } from "./responder.js";
 import { LONGEST_TEST } from "./series.js";
 import { pause, type Visit } from "./visit.js";
 
@@ -45,8 +46,9 @@ function silenceError({ instance, sgsn }: Visit): TargetError {
 async function findManner(visit: Visit, say: (line: string) => void): Promise<Manner> {
   const { instance, sgsn, settings } = visit;
   const opened = (): Manner | undefined => {
-    const opening = sgsn.first("NS-RESET", "SNS-SIZE");
-    return opening && { dialect: opening.type === "SNS-SIZE" ? "sns" : "reset-block", isPassive: false };
+    const opening = sgsn.first(...RESTARTS);
+    const dialect = opening && dialectShownBy(opening.type);
+    return dialect && { dialect, isPassive: false };
   };
   const hasOpened = (): boolean => opened() !== undefined;
   const hasSpoken = (): boolean => sgsn.links.length > 0;
