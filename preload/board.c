@@ -1,5 +1,5 @@
 /* Joins the tester's board, once in each process. */
-#include "stepped.h"
+#include "board.h"
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -61,7 +61,6 @@ struct board *shared_board(void) {
   close(file);
   board = memory;
   memcpy(board->timed_calls, timed_calls, sizeof timed_calls);
-  set_up_waits(board);
   return board;
 }
 

@@ -1,5 +1,5 @@
 /* Reading the time. */
-#include "stepped.h"
+#include "clocks.h"
 
 /* The monotonic clocks start here, far from any date, so that a time shows which clock it is from. */
 enum { UPTIME = 100000, EARLIEST_DATE = 1000000000 };

@@ -1,5 +1,6 @@
 /* Timed waits for another thread, or for a signal. */
-#include "stepped.h"
+#include "waits.h"
+#include <errno.h>
 #include <linux/futex.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -51,7 +52,7 @@ int sem_timedwait(sem_t *semaphore, const struct timespec *time) { return sem_cl
 int sigtimedwait(const sigset_t *set, siginfo_t *details, const struct timespec *span) {
   moment deadline = after(nanoseconds(span));
   sigset_t wanted = *set;
-  sigdelset(&wanted, shared_board()->wake_signal);
+  sigdelset(&wanted, WAKE_SIGNAL);
   begin_wait(deadline);
   return ended_as(EAGAIN, REAL(sigtimedwait)(&wanted, details, deadline > now() ? NULL : &(struct timespec){0, 0}));
 }

@@ -1,5 +1,7 @@
 /* Waiting for descriptors, and sleeping, which is waiting for none. */
-#include "stepped.h"
+#include "polls.h"
+#include "waits.h"
+#include <errno.h>
 #include <poll.h>
 #include <string.h>
 #include <sys/epoll.h>

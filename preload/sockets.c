@@ -1,5 +1,6 @@
 /* Receive time-outs, and noticing that the PCU has sent something. */
-#include "stepped.h"
+#include "polls.h"
+#include <errno.h>
 #include <fcntl.h>
 #include <sys/socket.h>
 #include <sys/uio.h>

@@ -1,7 +1,9 @@
 /* timerfd, POSIX timers, setitimer and alarm. A thread of the library waits for them, and lets the real timer expire on time. */
-#include "stepped.h"
+#include "clocks.h"
+#include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -2,15 +2,13 @@
  * A thread notes its deadline on the board and waits without a limit. When the deadline comes, the tester signals it.
  * The tester does so only while the whole PCU sleeps, so the signal cannot come too early.
  */
-#include "stepped.h"
+#include "waits.h"
+#include <errno.h>
 #include <pthread.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #define PER_THREAD static _Thread_local __attribute__((tls_model("initial-exec")))
-
-/* Java takes the highest ones. */
-#define WAKE_SIGNAL (SIGRTMAX - 5)
 
 /* A loop that polls until the clock moves would spin for ever, so after so many empty polls each takes a millisecond. */
 enum { MAX_EMPTY_POLLS = 50 };
@@ -43,10 +41,15 @@ static void forget_parent(void) {
   slot = NULL;
 }
 
-void set_up_waits(struct board *board) {
+/* begin_wait calls this too, as another library's constructor may wait before this one has run. */
+__attribute__((constructor)) static void set_up_waits(void) {
+  static _Atomic bool is_set_up;
+  if (is_set_up) return;
+  struct board *board = shared_board();
   sigaction(WAKE_SIGNAL, &(struct sigaction){.sa_handler = on_wake, .sa_flags = SA_ONSTACK}, NULL);
   pthread_atfork(NULL, NULL, forget_parent);
   board->wake_signal = WAKE_SIGNAL;
+  is_set_up = true;
 }
 
 static int32_t in_milliseconds(moment deadline) {
@@ -65,6 +68,7 @@ static void take_slot(struct board *board, moment deadline) {
 
 /* Returns an absolute limit for the real call, on any clock: far off until the deadline has come, and then long past. */
 const struct timespec *begin_wait(moment deadline) {
+  set_up_waits();
   struct board *board = shared_board();
   is_expired = deadline <= now();
   limit = (struct timespec){is_expired ? LONG_PAST : INT32_MAX, 0};
@@ -87,7 +91,7 @@ bool end_wait(void) {
   return is_expired;
 }
 
-/* For poll and its kin, which then either block or merely look. Returns the signal mask for the real call. */
+/* For poll and the like, which then either block or merely look. Returns the signal mask for the real call. */
 const sigset_t *begin_event_wait(struct event_wait *wait, moment deadline, const sigset_t *mask) {
   if (deadline > now()) empty_polls = 0;
   else if (empty_polls >= MAX_EMPTY_POLLS) deadline = after(MILLISECOND);

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { causeOf, TargetError } from "../../errors.js";
 
-/** The places of `struct board` in preload/stepped.h, in 32-bit words. */
+/** The places of `struct board` in preload/board.h, in 32-bit words. */
 const WORDS = { now: 0, horizon: 1, wantsBell: 2, tester: 3, epoch: 4, wakeSignal: 5, isOverfull: 6, wasRead: 7 };
 const TIMED_CALLS = { start: 8, count: 24, size: 3 };
 const SLOTS = { start: TIMED_CALLS.start + TIMED_CALLS.count * TIMED_CALLS.size, count: 256, size: 2 };

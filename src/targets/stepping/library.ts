@@ -18,7 +18,7 @@ const INSTALL_COMPILER = "sudo apt-get install --no-install-recommends gcc libc6
 
 let compiled: Promise<string> | undefined;
 
-/** The path of the preloaded library. It is compiled on first use, and kept under a name made from its sources. */
+/** The path of the preloaded library. It is compiled on first use, and kept under a name made from all its files, headers included. */
 export function steppingLibrary(): Promise<string> {
   return (compiled ??= compile());
 }

@@ -1,0 +1,4 @@
+#pragma once
+#include "clocks.h"
+
+SHARED int await_input(int fd, moment deadline);
