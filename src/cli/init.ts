@@ -13,6 +13,7 @@ import { reasonNotToStep } from "../runner/schedule/follows.js";
 import { readSettingsFile } from "../settings/file.js";
 import { resolveSettings, type Settings, type SettingsInput } from "../settings/settings.js";
 import { createTarget } from "../targets/index.js";
+import { NotStepped } from "../targets/stepping/refusals.js";
 import type { Target } from "../targets/target.js";
 import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
@@ -90,9 +91,8 @@ async function learnStepped(
     return { learned, clock: "stepped" };
   } catch (error) {
     if (!(error instanceof TargetError) || asked.clock === "stepped" || signal.aborted) throw error;
-    say(
-      `On the stepped clock: ${error.message.split("\n")[0]?.replace(/[.,;] (or )?use --clock real$/i, "")}. Trying the real one.`,
-    );
+    const problem = error instanceof NotStepped ? error.problem : error.message.split("\n")[0];
+    say(`On the stepped clock: ${problem}. Trying the real one.`);
     return { learned: await learnOn(asked) };
   }
 }

@@ -59,7 +59,7 @@ export async function runAction(
     ? await child.ended
     : `did not end within ${formatDuration(ACTION_TIMEOUT)}`;
   await child.stop(0);
-  if (!child.hasSucceeded) throw new Inconclusive([`the command of ${setting} ${outcome}`, ...log.lastLines(1)].join(": "));
+  if (child.exitCode !== 0) throw new Inconclusive([`the command of ${setting} ${outcome}`, ...log.lastLines(1)].join(": "));
 }
 
 /** Runs the restart command. What it leaves running is the user's PCU, so it gets no pipes and its group is not ended. */

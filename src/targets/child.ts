@@ -45,8 +45,8 @@ export class Child {
     return this.#process.exitCode === null && this.#process.signalCode === null;
   }
 
-  get hasSucceeded(): boolean {
-    return this.#process.exitCode === 0;
+  get exitCode(): number | undefined {
+    return this.#process.exitCode ?? undefined;
   }
 
   get fatalSignal(): NodeJS.Signals | null {

@@ -47,7 +47,7 @@ function variableNames(settings: Settings): string[] {
 async function meaningOfEnd(child: Child, offspring: Offspring, operated: string | undefined): Promise<Error> {
   const how = await child.ended;
   if (child.isDismissed) return new Interrupted("the run was interrupted");
-  if (child.hasSucceeded && offspring.of(child.pid).length > 0) {
+  if (child.exitCode === 0 && offspring.of(child.pid).length > 0) {
     return new TargetError(
       `the command ${how} and left a process in the background, as a daemon does; gbspec ends that. Have the PCU stay in the foreground`,
     );
@@ -114,6 +114,7 @@ export class CommandTarget implements Target {
     let ending: Promise<Error> | undefined;
     let variables: Variables = {};
     let starting: Promise<Child> | undefined;
+    let child: Child | undefined;
     const stepper = this.#library ? new Stepper({ library: this.#library, patience: settings.startTimeout, log }) : undefined;
     return {
       clock: stepper ? new SteppedClock(stepper) : new RealClock(),
@@ -122,7 +123,10 @@ export class CommandTarget implements Target {
       pcuAddresses,
       arrival: "fresh",
       get pid() {
-        return Number(variables.GBSPEC_PID) || undefined;
+        return child?.pid;
+      },
+      get exitCode() {
+        return child?.exitCode;
       },
       start: async (sgsn) => {
         variables = variablesOf(
@@ -138,16 +142,17 @@ export class CommandTarget implements Target {
           ...stepper?.env,
           GBSPEC_SETTINGS: JSON.stringify(toSettingsInput(settings)),
         };
-        const child = await (starting = Child.start(
+        starting = Child.start(
           this.#command.map((word) => fillIn(word, variables)),
           env,
           log,
           folder,
-        ));
-        variables.GBSPEC_PID = String(child.pid);
-        killOffspring = removeAtExit(() => offspring.kill(child.pid));
-        ending = child.ended.then(() => meaningOfEnd(child, offspring, operated));
-        stepper?.follow(child.pid, ending);
+        );
+        const started = (child = await starting);
+        variables.GBSPEC_PID = String(started.pid);
+        killOffspring = removeAtExit(() => offspring.kill(started.pid));
+        ending = started.ended.then(() => meaningOfEnd(started, offspring, operated));
+        stepper?.follow(started.pid, ending);
         // On the stepped clock, what it sent last has to be read first.
         if (!stepper) void ending.then(abort);
       },
@@ -158,7 +163,6 @@ export class CommandTarget implements Target {
         stepper?.poke();
       },
       confirmRunning: async () => {
-        const child = await starting;
         if (ending && !child?.isRunning) throw await ending;
       },
       stop: async () => {

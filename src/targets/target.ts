@@ -62,6 +62,8 @@ export interface PcuInstance {
   readonly arrival: ExchangeOptions["arrival"];
   /** The leader of the PCU's process group, once gbspec has started one. */
   readonly pid?: number;
+  /** Set once the user's command has exited by itself. */
+  readonly exitCode?: number;
   start(sgsn: readonly Address[]): Promise<void>;
   operate(command: OperatorCommand): Promise<void>;
   /** Rejects if the PCU is known to have crashed or hung. */

@@ -3,6 +3,7 @@ import type { PduType } from "../../protocol/ns/codec/layouts.js";
 import { Violation } from "../../sgsn/outcomes.js";
 import type { Settings } from "../settings.js";
 import { Log } from "../../targets/log.js";
+import { NotStepped } from "../../targets/stepping/refusals.js";
 import type { PcuInstance, Target } from "../../targets/target.js";
 import { Responder } from "./responder.js";
 
@@ -21,10 +22,10 @@ export interface Visit {
   settings: Settings;
 }
 
-function remedyFor(ending: string): string {
-  if (ending.includes("foreground")) return "";
-  if (/exited with code 0/.test(ending)) return "; it must stay in the foreground, so turn off its daemon mode";
-  return /exited with code/.test(ending) ? "; check that the command after -- runs by itself, and stays in the foreground" : "";
+function remedyFor({ exitCode }: PcuInstance): string {
+  if (exitCode === undefined) return "";
+  if (exitCode === 0) return "; it must stay in the foreground, so turn off its daemon mode";
+  return "; check that the command after -- runs by itself, and stays in the foreground";
 }
 
 /** Starts a PCU, does `work` with it, and leaves nothing running. */
@@ -57,9 +58,12 @@ export async function visit<Result>(
     signal?.throwIfAborted();
     // On the stepped clock, a crash or a hang comes through the wait that it ends.
     if (!ending && !(error instanceof TargetError || error instanceof Violation)) throw error;
-    const cause = messageOf(ending ?? error);
-    const lastWords = log.lastLines().map((line) => `\n  ${line}`);
-    throw new TargetError(cause + remedyFor(cause) + (lastWords.length > 0 ? `\nIts last words:${lastWords.join("")}` : ""));
+    const cause = ending ?? error;
+    if (cause instanceof NotStepped) throw cause;
+    const lastLines = log.lastLines().map((line) => `\n  ${line}`);
+    const remedy = cause instanceof Violation ? remedyFor(instance) : "";
+    const output = lastLines.length > 0 ? `\nIts last output:${lastLines.join("")}` : "";
+    throw new TargetError(messageOf(cause) + remedy + output);
   } finally {
     signal?.removeEventListener("abort", interrupt);
     instance.clock.stop(new Error("the visit is over"));

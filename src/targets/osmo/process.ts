@@ -6,7 +6,7 @@ import { nextTurn, setDeadline } from "../../platform/clock/wall.js";
 import { causeOf, TargetError } from "../../errors.js";
 import { removeAtExit } from "../../platform/files/leftovers.js";
 import { makeScratch } from "../../platform/files/scratch.js";
-import { breakdown, Skipped, Violation } from "../../sgsn/outcomes.js";
+import { breakdown, Skipped, type Violation } from "../../sgsn/outcomes.js";
 import type { Settings } from "../../settings/settings.js";
 import { preloading } from "../stepping/preloading.js";
 import type { Stepper } from "../stepping/stepper.js";
@@ -51,8 +51,7 @@ export class OsmoPcuProcess {
   start(cell: Cell): Promise<void> {
     return (this.#launching = this.#launch(cell).catch((error: unknown) => {
       if (error instanceof TargetError) throw error;
-      const cause = error instanceof Violation ? error.message.replace("the PCU", "it") : causeOf(error);
-      throw new TargetError(`${this.#options.binary} did not start: ${cause}`);
+      throw new TargetError(`${this.#options.binary} did not start: ${causeOf(error)}`);
     }));
   }
 

@@ -105,20 +105,17 @@ export class OsmoPcuTarget implements Target {
     const [best] = this.#steppings;
     const first = await tryOut(candidate, best ?? {});
     if (!first || !best) return first;
-    const isClockAtFault = first.error instanceof NotStepped;
-    const onRealClock = isClockAtFault ? undefined : await tryOut(candidate, {});
+    const refusal = first.error instanceof NotStepped ? first.error : undefined;
+    const onRealClock = refusal ? undefined : await tryOut(candidate, {});
     if (onRealClock) return onRealClock;
 
-    const error = isClockAtFault
-      ? first.error
-      : new NotStepped(`it starts on the real clock, but on the stepped one ${first.error.message}`);
+    const error = refusal ?? new NotStepped(`it starts on the real clock, but on the stepped one ${first.error.message}`);
     const other = this.#steppings[1];
     const next = other && !(await tryOut(candidate, other)) ? other : undefined;
     if (!next && this.#options.clock === "stepped") return { ...first, error };
     this.#steppings = next ? [next] : [];
-    const reason = error.message.replace(/\. Use --clock real$/, "");
     this.notes.push(
-      `with ${nameOf(best)}, ${reason}. So this run ${next ? `uses ${nameOf(next)}` : "takes minutes on the real clock"}`,
+      `with ${nameOf(best)}, ${error.problem}. So this run ${next ? `uses ${nameOf(next)}` : "takes minutes on the real clock"}`,
     );
     return undefined;
   }
@@ -142,7 +139,7 @@ export class OsmoPcuTarget implements Target {
         osmoPcu ? `${osmoPcu} is not an executable file` : `osmo-pcu is not installed: ${INSTALL} osmo-pcu faketime`,
       );
     if (this.clock === "stepped" && !libfaketime && !library)
-      throw new TargetError(`the stepped clock needs libfaketime or a C compiler: ${INSTALL} faketime`);
+      throw NotStepped.needing(`libfaketime or a C compiler (${INSTALL} faketime)`);
     if (this.#obstacle) {
       log.add(this.#obstacle.log);
       throw this.#obstacle.error;

@@ -4,11 +4,12 @@ import { accessSync, constants, existsSync, mkdirSync, readdirSync, readFileSync
 import { homedir, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { promisify } from "node:util";
-import { codeOf, messageOf, TargetError } from "../../errors.js";
+import { codeOf, messageOf } from "../../errors.js";
 import { removeAtExit } from "../../platform/files/leftovers.js";
 import { makeScratch } from "../../platform/files/scratch.js";
 import { PACKAGE_ROOT } from "../../version.js";
 import { canSeeChildren } from "./process-tree.js";
+import { NotStepped } from "./refusals.js";
 
 const SOURCES = join(PACKAGE_ROOT, "preload");
 const FLAGS = ["-shared", "-fPIC", "-O1", "-std=gnu11"];
@@ -38,9 +39,8 @@ function folderFor(name: string): string {
 }
 
 async function compile(): Promise<string> {
-  if (process.platform !== "linux") throw new TargetError("the stepped clock needs Linux; use --clock real");
-  if (!canSeeChildren())
-    throw new TargetError("the stepped clock needs /proc/PID/task/TID/children, which this kernel lacks; use --clock real");
+  if (process.platform !== "linux") throw NotStepped.needing("Linux");
+  if (!canSeeChildren()) throw NotStepped.needing("a kernel with /proc/PID/task/TID/children");
   const files = readdirSync(SOURCES)
     .sort()
     .map((name) => join(SOURCES, name));
@@ -64,9 +64,7 @@ async function compile(): Promise<string> {
   } catch (error) {
     const cause =
       codeOf(error) === "ENOENT" ? "there is no cc" : (/^.*(error|not found).*$/im.exec(messageOf(error))?.[0] ?? "cc failed");
-    throw new TargetError(
-      `the stepped clock needs a C compiler with its headers, but ${cause}. Install one (${INSTALL_COMPILER}), or use --clock real`,
-    );
+    throw NotStepped.needing(`a C compiler with its headers, but ${cause}. Install one (${INSTALL_COMPILER})`);
   } finally {
     removePartial();
   }

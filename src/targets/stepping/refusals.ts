@@ -9,10 +9,19 @@ const LEAD = "the PCU does not follow the stepped clock";
 
 export const isAboutStepping = (message: string): boolean => message.startsWith(LEAD);
 
-/** No verdict can come of a PCU whose time is not the tester's. */
+/** No verdict can come of a PCU whose time is not the tester's. Every refusal to step is one of these. */
 export class NotStepped extends TargetError {
-  constructor(reason: string) {
-    super(`${LEAD}: ${reason}. Use --clock real`);
+  /** The message, without the advice to use the real clock. */
+  readonly problem: string;
+
+  constructor(reason: string, lead = `${LEAD}:`, advice = ". Use --clock real") {
+    super(`${lead} ${reason}${advice}`);
+    this.problem = `${lead} ${reason}`;
+  }
+
+  /** The machine lacks something, so the PCU is not at fault. */
+  static needing(what: string): NotStepped {
+    return new NotStepped(what, "the stepped clock needs", "; otherwise use --clock real");
   }
 }
 
