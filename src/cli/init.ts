@@ -12,13 +12,14 @@ import { plain } from "../report/formats/text.js";
 import { reasonNotToStep } from "../runner/schedule/follows.js";
 import { readSettingsFile } from "../settings/file.js";
 import { resolveSettings, type Settings, type SettingsInput } from "../settings/settings.js";
+import { withoutUndefined } from "../settings/source.js";
 import { createTarget } from "../targets/index.js";
 import { NotStepped } from "../targets/stepping/refusals.js";
 import type { Target } from "../targets/target.js";
 import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
 import { checkTarget } from "./job.js";
-import { quoted } from "./rerun.js";
+import { optionWords, quoted } from "./rerun.js";
 import { settingsFrom } from "./settings.js";
 
 export interface InitFlags extends JobFlags {
@@ -44,21 +45,21 @@ function carriedOver(flags: InitFlags, settings: Settings): SettingsInput {
   const { config, out, restart, allowCrashes, listen } = flags;
   const command = flags.command ?? (flags.target || flags.osmoPcu ? undefined : settings.command);
   const origin = flags.command || config === undefined ? "." : dirname(config);
-  const fromFlags = Object.entries({ listen, restart, allowCrashes }).filter(([, value]) => value !== undefined);
-  const all = {
+  return withoutUndefined({
     ...(config === undefined ? {} : readSettingsFile(config)),
-    ...Object.fromEntries(fromFlags),
+    ...withoutUndefined({ listen, restart, allowCrashes }),
     command: command && commandFrom(dirname(out), origin, command),
     template: settings.template && pathFrom(dirname(out), settings.template),
-  };
-  return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
+  });
 }
 
 function usageOf({ out, target, osmoPcu, clock }: InitFlags): string {
-  const options = Object.entries({ "--config": out, "--target": target, "--osmo-pcu": osmoPcu, "--clock": clock });
-  const words = options.flatMap(([name, value]) =>
-    value === undefined || (name === "--clock" && value === "auto") ? [] : [name, value],
-  );
+  const words = optionWords({
+    "--config": out,
+    "--target": target,
+    "--osmo-pcu": osmoPcu,
+    "--clock": clock === "auto" ? undefined : clock,
+  });
   return ["gbspec", "run", ...words].map(quoted).join(" ");
 }
 

@@ -58,10 +58,8 @@ export async function pcu(flags: PcuFlags): Promise<number> {
     own[index] ?? settings.pcuAddress?.[index] ?? { host, port: Number(variables("PCU_PORT")[index] ?? 0) };
 
   const stop = watchSignals();
-  const hosted = await HostedPcu.listen(
-    new UdpNetwork(),
-    Array.from({ length: Math.max(nsvcs.length, 2) }, (_, index) => addressOf(index)),
-  );
+  const addresses = Array.from({ length: Math.max(nsvcs.length, 2) }, (_, index) => addressOf(index));
+  const hosted = await HostedPcu.listen(new UdpNetwork(), addresses);
   const log = (line: string): void => void process.stdout.write(line);
   log(
     `PCU on ${hosted.addresses.slice(0, nsvcs.length).map(formatAddress).join(" and ")}, for the SGSN at ${nsvcs.map(({ remote }) => formatAddress(remote)).join(" and ")}\n`,

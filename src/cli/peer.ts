@@ -19,7 +19,6 @@ import { chalk, inColourOf } from "../report/formats/colour.js";
 import { ladderLine } from "../report/formats/ladder.js";
 import { plain } from "../report/formats/text.js";
 import { seconds } from "../report/formats/wording.js";
-import { readSettingsFile } from "../settings/file.js";
 import type { Settings } from "../settings/settings.js";
 import { duration } from "../settings/values.js";
 import "../shipped.js";
@@ -64,8 +63,7 @@ export async function peer(flags: PeerFlags): Promise<number> {
   const [withhold, lifetime] = [flags.withhold?.map(readWithheld) ?? [], readDuration(flags.duration)];
   const nsvcs = withUsualPorts(settings, settings.listen);
   const [clock, epoch] = [new RealClock(), Date.parse(timestamp())];
-  const given = flags.config === undefined ? {} : readSettingsFile(flags.config);
-  const named = (["nsei", "nsvci"] as const).filter((name) => given[name] !== undefined);
+  const named = (["nsei", "nsvci"] as const).filter((name) => settings.source?.lines.has(name));
   const onNotice = (text: string): void =>
     void process.stdout.write(`${seconds(clock.now()).padStart(8)}  ${chalk.yellow(text)}\n`);
   const links = new Set<string>();

@@ -59,14 +59,18 @@ function withTarget(command: Command): Command {
     .option("--restart <command>", "restarts an external PCU before each case");
 }
 
-function withJob(command: Command, out: string): Command {
-  return withTarget(command)
-    .option("--allow-crashes", "also send an external PCU what may crash it")
+function withReports(command: Command, out: string): Command {
+  return command
     .option("--known-failures <file>", "failures that do not fail the run")
     .option("--strict", "count warnings as failures")
-    .option("--jobs <count>", "how many PCUs run side by side", wholeNumber(1, 1000))
     .option("--out <folder>", "where the reports go", out)
     .addHelpText("after", EXIT_CODES);
+}
+
+function withJob(command: Command, out: string): Command {
+  return withReports(withTarget(command), out)
+    .option("--allow-crashes", "also send an external PCU what may crash it")
+    .option("--jobs <count>", "how many PCUs run side by side", wholeNumber(1, 1000));
 }
 
 /** Reads the arguments and runs one command, whose code is loaded only then. Resolves with the exit code. */
@@ -105,15 +109,11 @@ export async function runProgram(words: readonly string[]): Promise<number> {
         void (start = async () => (await import("./run.js")).run({ ...flags, selectors, command })),
     );
 
-  withSettings(program.command("check"))
+  withReports(withSettings(program.command("check")), "reports/check")
     .description("judge the PCUs in captures, tell what happened to each link, and write reports")
     .argument("<capture...>", "pcap or pcapng files, also gzipped; - is standard input")
     .option("--pcu-address <address>", "the PCU's end, as HOST or HOST:PORT, where the wire cannot tell; repeatable", collect)
-    .option("--known-failures <file>", "failures that do not fail the run")
     .option("--write-known-failures <file>", "record this run's failures as known")
-    .option("--strict", "count warnings as failures")
-    .option("--out <folder>", "where the reports go", "reports/check")
-    .addHelpText("after", EXIT_CODES)
     .action((paths: string[], flags: CheckFlags) => void (start = async () => (await import("./check.js")).check(paths, flags)));
 
   withSettings(withSelection(program.command("list")))

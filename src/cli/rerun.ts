@@ -4,6 +4,11 @@ export function quoted(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
+/** Options as they would be typed: a list repeats its option, and one without a value is left out. */
+export function optionWords(options: Record<string, string | readonly string[] | undefined>): string[] {
+  return Object.entries(options).flatMap(([name, values = []]) => [values].flat().flatMap((value) => [name, value]));
+}
+
 /** The command that runs one case again, under the same conditions. It writes elsewhere, so the report that shows it survives. */
 export function rerunCommand(id: string, flags: JobFlags, suite: readonly string[]): string {
   const options = {
@@ -18,11 +23,7 @@ export function rerunCommand(id: string, flags: JobFlags, suite: readonly string
     "--restart": flags.restart,
     "--out": "reports/rerun",
   };
-  const words = Object.entries(options).flatMap(([name, values = []]) => [values].flat().flatMap((value) => [name, value]));
-  const switches = [flags.strict && "--strict", flags.allowCrashes && "--allow-crashes"].filter(
-    (word) => typeof word === "string",
-  );
-  return ["npx", "gbspec", "run", id, ...words, ...switches, ...(flags.command ? ["--", ...flags.command] : [])]
-    .map(quoted)
-    .join(" ");
+  const switches = [...(flags.strict ? ["--strict"] : []), ...(flags.allowCrashes ? ["--allow-crashes"] : [])];
+  const command = flags.command ? ["--", ...flags.command] : [];
+  return ["npx", "gbspec", "run", id, ...optionWords(options), ...switches, ...command].map(quoted).join(" ");
 }

@@ -3,7 +3,7 @@ import { selectCases, type Selection } from "../runner/catalogue/select.js";
 import type { Scope } from "../report/model/schema.js";
 import type { DialectName } from "../settings/settings.js";
 import "../shipped.js";
-import { quoted } from "./rerun.js";
+import { optionWords, quoted } from "./rerun.js";
 
 export interface SelectionFlags extends Selection {
   suite?: string[];
@@ -18,10 +18,8 @@ export async function casesFrom(flags: SelectionFlags, dialect: DialectName): Pr
 }
 
 /** The selection as it would be typed. */
-export function selectionText({ selectors = [], clause = [], exclude = [], suite = [] }: SelectionFlags): string {
-  const options = Object.entries({ clause, exclude, suite }).flatMap(([name, values]) =>
-    values.flatMap((value) => [`--${name}`, value]),
-  );
+export function selectionText({ selectors = [], clause, exclude, suite }: SelectionFlags): string {
+  const options = optionWords({ "--clause": clause, "--exclude": exclude, "--suite": suite });
   return [...selectors, ...options].map(quoted).join(" ");
 }
 

@@ -14,6 +14,11 @@ export interface PcuChoice {
   isCaptured?: boolean;
 }
 
+/** Spread over other settings, an undefined one would hide them. */
+export function withoutUndefined(given: object): SettingsInput {
+  return Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+}
+
 /** `given` goes before the file, and that before `defaults`. Naming a target sets the file's command and template aside. */
 export function layerSettings(
   defaults: SettingsInput,
@@ -23,7 +28,7 @@ export function layerSettings(
 ): Settings {
   const overrides = {
     ...((target ?? osmoPcu) && !command ? { command: undefined, template: undefined } : {}),
-    ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+    ...withoutUndefined(given),
     ...(command?.length ? { command: command as string | string[] } : {}),
   };
   const settings = resolveSettings({ ...defaults, ...file?.input, ...overrides });

@@ -8,7 +8,7 @@ import { Inconclusive } from "../sgsn/outcomes.js";
 import type { Settings } from "../settings/settings.js";
 import { Child } from "./child.js";
 import { Log } from "./log.js";
-import { fillIn, type Variables } from "./placeholders.js";
+import { fillInWords, type Variables } from "./placeholders.js";
 import type { PcuInstance } from "./target.js";
 
 const ACTION_TIMEOUT = 30_000;
@@ -21,8 +21,8 @@ export const timerVariable = (timer: string): string => `GBSPEC_TIMER_${inCapita
 export function variablesOf(
   settings: Settings,
   nsvcs: PcuInstance["nsvcs"],
-  sgsn: readonly Address[],
   pcuPorts: readonly (number | undefined)[],
+  sgsn: readonly Address[] = nsvcs.map(({ listen }) => listen),
 ): Variables {
   const perNsvc = nsvcs.flatMap(({ nsvci }, index) =>
     Object.entries({ SGSN_HOST: sgsn[index]?.host, SGSN_PORT: sgsn[index]?.port, PCU_PORT: pcuPorts[index], NSVCI: nsvci }).map(
@@ -47,12 +47,7 @@ export async function runAction(
   folder?: string,
 ): Promise<void> {
   const log = new Log();
-  const child = await Child.start(
-    command.map((word) => fillIn(word, variables)),
-    variables,
-    log,
-    folder,
-  ).catch((error: Error) => {
+  const child = await Child.start(fillInWords(command, variables), variables, log, folder).catch((error: Error) => {
     throw new Inconclusive(`the command of ${setting} failed: ${error.message}`);
   });
   const outcome = (await finishesWithin(ACTION_TIMEOUT, child.ended))
@@ -64,7 +59,7 @@ export async function runAction(
 
 /** Runs the restart command. What it leaves running is the user's PCU, so it gets no pipes and its group is not ended. */
 export async function runRestart(command: readonly string[], variables: Variables): Promise<string | undefined> {
-  const [program = "", ...args] = command.map((word) => fillIn(word, variables));
+  const [program = "", ...args] = fillInWords(command, variables);
   const child = spawn(program, args, { env: { ...process.env, ...variables }, stdio: "ignore", detached: true });
   try {
     if (await finishesWithin(ACTION_TIMEOUT, once(child, "exit")))

@@ -13,7 +13,14 @@ import { Stepper } from "./stepping/stepper.js";
 import { runAction, timerVariable, variablesOf } from "./actions.js";
 import { Child } from "./child.js";
 import { Offspring } from "./offspring.js";
-import { checkOperatorPlaceholders, checkPlaceholders, fillIn, placeholdersIn, type Variables } from "./placeholders.js";
+import {
+  checkOperatorPlaceholders,
+  checkPlaceholders,
+  fillIn,
+  fillInWords,
+  placeholdersIn,
+  type Variables,
+} from "./placeholders.js";
 import {
   hasFixedPorts,
   nsvcsOf,
@@ -33,13 +40,8 @@ const GRACE = 1000;
 const OPERATOR_SIGNALS = ["SIGUSR1", "SIGUSR2", "SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"];
 
 function variableNames(settings: Settings): string[] {
-  const nsvcs = nsvcsOf(settings);
-  const variables = variablesOf(
-    settings,
-    nsvcs,
-    nsvcs.map(({ listen }) => listen),
-    nsvcs.map(() => 0),
-  );
+  const anyPorts = settings.nsvci.map(() => 0);
+  const variables = variablesOf(settings, nsvcsOf(settings), anyPorts);
   return [...Object.keys(variables), ...(settings.template === undefined ? [] : ["GBSPEC_TEMPLATE"])];
 }
 
@@ -129,12 +131,8 @@ export class CommandTarget implements Target {
         return child?.exitCode;
       },
       start: async (sgsn) => {
-        variables = variablesOf(
-          settings,
-          nsvcs,
-          sgsn,
-          pcuAddresses.map(({ port }) => port),
-        );
+        const pcuPorts = pcuAddresses.map(({ port }) => port);
+        variables = variablesOf(settings, nsvcs, pcuPorts, sgsn);
         if (this.#template) variables.GBSPEC_TEMPLATE = this.#template.copyInto((scratch = makeScratch()).path, variables);
         const env = {
           ...variables,
@@ -142,12 +140,7 @@ export class CommandTarget implements Target {
           ...stepper?.env,
           GBSPEC_SETTINGS: JSON.stringify(toSettingsInput(settings)),
         };
-        starting = Child.start(
-          this.#command.map((word) => fillIn(word, variables)),
-          env,
-          log,
-          folder,
-        );
+        starting = Child.start(fillInWords(this.#command, variables), env, log, folder);
         const started = (child = await starting);
         variables.GBSPEC_PID = String(started.pid);
         killOffspring = removeAtExit(() => offspring.kill(started.pid));

@@ -4,23 +4,13 @@ import { UdpNetwork } from "../platform/net/udp.js";
 import type { Address } from "../platform/address.js";
 import type { Settings } from "../settings/settings.js";
 import { runAction, runRestart, variablesOf } from "./actions.js";
-import { checkOperatorPlaceholders, checkPlaceholders, type Variables } from "./placeholders.js";
+import { checkOperatorPlaceholders, checkPlaceholders } from "./placeholders.js";
 import { nsvcsOf, undeclared, type Need, type PcuInstance, type Target, type TargetOptions } from "./target.js";
 
 /** One address in `listen` serves all NS-VCs. */
 function placesOf(settings: Settings): PcuInstance["nsvcs"] {
   const [only, second] = settings.listen ?? [];
   return nsvcsOf(settings).map((place) => (only && !second ? { ...place, listen: only } : place));
-}
-
-function variablesFor(settings: Settings, pcuPorts: readonly (number | undefined)[]): Variables {
-  const nsvcs = placesOf(settings);
-  return variablesOf(
-    settings,
-    nsvcs,
-    nsvcs.map(({ listen }) => listen),
-    pcuPorts,
-  );
 }
 
 /** A PCU that runs without gbspec and sends to a fixed address. Its state carries over, unless there is a restart command. */
@@ -46,7 +36,7 @@ export class ExternalTarget implements Target {
       throw new UsageError(`operator.${typed} must be a command: gbspec cannot write to the standard input of an external PCU`);
     // Without a restart, the PCU's ports are learned before any operator command runs.
     const pcuPorts = settings.restart ? (settings.pcuAddress ?? []).map(({ port }) => port) : settings.nsvci.map(() => 0);
-    const known = Object.keys(variablesFor(settings, pcuPorts));
+    const known = Object.keys(variablesOf(settings, placesOf(settings), pcuPorts));
     checkPlaceholders(settings, "restart", settings.restart ?? [], known);
     checkOperatorPlaceholders(settings, known);
     this.#settings = settings;
@@ -62,10 +52,8 @@ export class ExternalTarget implements Target {
     const settings = this.#settings;
     const { restart } = settings;
     const nsvcs = placesOf(settings);
-    const variables = variablesFor(
-      settings,
-      this.#addresses.map((address) => address?.port),
-    );
+    const pcuPorts = this.#addresses.map((address) => address?.port);
+    const variables = variablesOf(settings, nsvcs, pcuPorts);
     return Promise.resolve({
       clock: new RealClock(),
       network: new UdpNetwork(),

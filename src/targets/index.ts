@@ -27,18 +27,14 @@ export async function createTarget(name: TargetName | undefined, options: Target
       "template",
       "a template is for a PCU that gbspec starts: give its command after --, or in the setting command",
     );
-  const Kind = command
-    ? (await import("./command.js")).CommandTarget
-    : await TARGETS[name ?? (osmoPcu ? "osmo-pcu" : "builtin")]();
+  const chosen = name ?? (osmoPcu ? "osmo-pcu" : "builtin");
+  const Kind = command ? (await import("./command.js")).CommandTarget : await TARGETS[chosen]();
   const clock = options.clock === "auto" ? settings.clock : options.clock;
-  const isOsmoPcu = !command && (name ?? (osmoPcu && "osmo-pcu")) === "osmo-pcu";
+  let library: string | undefined;
+  if (command && clock === "stepped") library = await steppingLibrary();
   // OsmoPCU can do without the library, and naming libfaketime chooses that.
-  const library =
-    command && clock === "stepped"
-      ? await steppingLibrary()
-      : isOsmoPcu && clock !== "real" && !process.env.GBSPEC_LIBFAKETIME
-        ? await steppingLibrary().catch(() => undefined)
-        : undefined;
+  if (!command && chosen === "osmo-pcu" && clock !== "real" && !process.env.GBSPEC_LIBFAKETIME)
+    library = await steppingLibrary().catch(() => undefined);
   const target = new Kind({ ...options, command, clock, library });
   if ("getAcquainted" in target) await target.getAcquainted();
   return target;

@@ -1,16 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
+import { attempt } from "../platform/attempt.js";
 
 /** A process may fork while its parent is being killed. */
 const ROUNDS = 3;
 
-function readOrNothing(path: string): string {
-  try {
-    return readFileSync(path, "latin1");
-  } catch {
-    return "";
-  }
-}
+const readOrNothing = (path: string): string => attempt(() => readFileSync(path, "latin1")) ?? "";
 
 /** Follows what a PCU starts even out of its process group, by a mark in the environment. It finds nothing without /proc. */
 export class Offspring {
@@ -31,13 +26,7 @@ export class Offspring {
     for (let round = 0; round < ROUNDS; round++) {
       const pids = this.of(leader);
       if (pids.length === 0) return;
-      for (const pid of pids) {
-        try {
-          process.kill(pid, "SIGKILL");
-        } catch {
-          // It has ended meanwhile.
-        }
-      }
+      for (const pid of pids) attempt(() => process.kill(pid, "SIGKILL"));
     }
   }
 }

@@ -25,6 +25,9 @@ export function fillIn(text: string, variables: Variables): string {
   );
 }
 
+export const fillInWords = (words: readonly string[], variables: Variables): string[] =>
+  words.map((word) => fillIn(word, variables));
+
 export function placeholdersIn(text: string): { written: string; name: string; offset: number }[] {
   return [...text.matchAll(PLACEHOLDER)].map(({ 0: written, 1: braced, 2: bare, index }) => ({
     written,

@@ -1,6 +1,7 @@
 import { chmodSync, statSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { causeOf, messageOf, TargetError, UsageError } from "../errors.js";
+import { attempt } from "../platform/attempt.js";
 import { encodingOf, MIB, readBytes } from "../platform/files/read-text.js";
 import type { Settings } from "../settings/settings.js";
 import { commandFolder, settingError } from "../settings/source.js";
@@ -31,11 +32,7 @@ function losslessText(bytes: Buffer): { text: string; encode: (text: string) => 
 
 /** A program or script that takes the path from its environment has the variable's name in it. */
 function readsVariable(path: string): boolean {
-  try {
-    return statSync(path).isFile() && readBytes(path, "program", MAX_PROGRAM_SEARCHED).includes(VARIABLE);
-  } catch {
-    return false;
-  }
+  return attempt(() => statSync(path).isFile() && readBytes(path, "program", MAX_PROGRAM_SEARCHED).includes(VARIABLE)) ?? false;
 }
 
 /** The PCU's own configuration file, of which each case gets a copy with the placeholders filled in. */

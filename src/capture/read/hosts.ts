@@ -1,4 +1,4 @@
-import ipaddr from "ipaddr.js";
+import { hostFromBytes } from "../../platform/address.js";
 import { MAX_CACHED_ADDRESSES } from "./limits.js";
 import type { Octets } from "./window.js";
 
@@ -23,7 +23,7 @@ export class Hosts {
     if (this.known.size === MAX_CACHED_ADDRESSES) this.known.clear();
     const words = [];
     for (let offset = 0; offset < size; offset += 4) words.push(view.getInt32(start + offset));
-    const text = ipaddr.fromByteArray([...bytes.subarray(start, start + size)]).toString();
+    const text = hostFromBytes(bytes.subarray(start, start + size));
     this.known.set(key, { words, text });
     return text;
   }

@@ -1,17 +1,9 @@
 // How long other programs were kept from a processor, as Linux counts it. Elsewhere they seem never to wait.
 import { readdirSync, readFileSync } from "node:fs";
 import { availableParallelism, loadavg } from "node:os";
+import { attempt } from "../attempt.js";
 
 const SAMPLING = 100;
-
-function orNone<Result>(read: () => Result): Result | undefined {
-  try {
-    return read();
-  } catch {
-    // The process has ended, or there is no /proc.
-    return undefined;
-  }
-}
 
 /** The group of each process. It is read once, as a scan has to be cheap. */
 let groups = new Map<string, number>();
@@ -19,7 +11,7 @@ const gauges = new Set<WaitGauge>();
 let sampling: NodeJS.Timeout | undefined;
 
 function groupOf(pid: string): number {
-  const stat = orNone(() => readFileSync(`/proc/${pid}/stat`, "utf8")) ?? "";
+  const stat = attempt(() => readFileSync(`/proc/${pid}/stat`, "utf8")) ?? "";
   // The program's name comes first, and may hold anything.
   return Number(stat.slice(stat.lastIndexOf(")")).split(" ")[3]);
 }
@@ -28,13 +20,13 @@ function groupOf(pid: string): number {
 function waitsOfGroup(leader: number): Map<string, number> {
   const members = [...groups].flatMap(([pid, group]) => (group === leader ? [pid] : []));
   const threads = members.flatMap((pid) =>
-    (orNone(() => readdirSync(`/proc/${pid}/task`)) ?? []).map((thread) => `/proc/${pid}/task/${thread}/schedstat`),
+    (attempt(() => readdirSync(`/proc/${pid}/task`)) ?? []).map((thread) => `/proc/${pid}/task/${thread}/schedstat`),
   );
-  return new Map(threads.map((file) => [file, Number(orNone(() => readFileSync(file, "utf8").split(" ")[1]) ?? 0) / 1e6]));
+  return new Map(threads.map((file) => [file, Number(attempt(() => readFileSync(file, "utf8").split(" ")[1]) ?? 0) / 1e6]));
 }
 
 function sampleAll(): void {
-  const pids = (orNone(() => readdirSync("/proc")) ?? []).filter((name) => /^\d+$/.test(name));
+  const pids = (attempt(() => readdirSync("/proc")) ?? []).filter((name) => /^\d+$/.test(name));
   groups = new Map(pids.map((pid) => [pid, groups.get(pid) ?? groupOf(pid)]));
   for (const gauge of gauges) gauge.sample();
 }

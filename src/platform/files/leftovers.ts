@@ -1,3 +1,5 @@
+export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
 const pending = new Set<() => void>();
 
 function sweep(): void {
@@ -10,7 +12,7 @@ let isWatchingSignals = false;
 export function sweepOnSignals(): void {
   if (isWatchingSignals) return;
   isWatchingSignals = true;
-  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+  for (const signal of STOP_SIGNALS) {
     process.prependOnceListener(signal, () => {
       sweep();
       pending.clear();

@@ -1,6 +1,7 @@
 import { appendFileSync, existsSync, lstatSync, mkdirSync, readFileSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { causeOf, codeOf, UsageError } from "../../errors.js";
+import { attempt } from "../../platform/attempt.js";
 import { partialName, writeAtomically } from "../../platform/files/write.js";
 import type { CaseResult, Report } from "../model/schema.js";
 import type { Message } from "../../protocol/ns/message.js";
@@ -24,13 +25,8 @@ function isRunning(pid: number): boolean {
   }
 }
 
-function removeIfEmpty(folder: string): void {
-  try {
-    rmdirSync(folder);
-  } catch {
-    // It holds something of the user's.
-  }
-}
+/** A folder that is not empty holds something of the user's. */
+const removeIfEmpty = (folder: string): void => attempt(() => rmdirSync(folder));
 
 /** The `--out` folder. Opening it removes the files of the run before, so that none of them can look current. */
 export class ReportFolder {

@@ -2,9 +2,14 @@
 import type { CaseResult, TraceLine } from "../model/schema.js";
 import { hasSeveralLinks, seconds } from "./wording.js";
 
-export function ladderLine({ atMs, frame, kind, text, link, treatment, offending }: TraceLine, showLink: boolean): string {
+export function asidesOf({ frame, link, treatment }: TraceLine, showLink: boolean): string {
+  return [frame && `frame ${frame}`, showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
+}
+
+export function ladderLine(line: TraceLine, showLink: boolean): string {
+  const { atMs, kind, text, offending } = line;
   const arrow = { received: "PCU --> SGSN", sent: "PCU <-- SGSN", remark: "     ...    " }[kind];
-  const asides = [frame && `frame ${frame}`, showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
+  const asides = asidesOf(line, showLink);
   return `${seconds(atMs).padStart(8)}  ${arrow}  ${text}${asides && `  (${asides})`}${offending ? "  <== here" : ""}`;
 }
 

@@ -1,3 +1,4 @@
+import { sameAddress } from "../../platform/address.js";
 import type { DialectName } from "../settings.js";
 import type { Link } from "./responder.js";
 import type { Visit } from "./visit.js";
@@ -11,9 +12,7 @@ export interface Manner {
 /** The links on which the PCU has spoken, and those on which it is said to listen. */
 function doorsOf({ instance, sgsn }: Visit): Link[] {
   const silent = instance.pcuAddresses.flatMap((remote, place) =>
-    remote && !sgsn.links.some((link) => link.remote.port === remote.port && link.remote.host === remote.host)
-      ? [{ place, remote }]
-      : [],
+    remote && !sgsn.links.some((link) => sameAddress(link.remote, remote)) ? [{ place, remote }] : [],
   );
   return [...sgsn.links, ...silent];
 }

@@ -1,13 +1,11 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
+import { attempt } from "../../platform/attempt.js";
 
 /** With links followed as far as the folder exists, as ".." leads out of the real folder. */
 function real(folder: string): string {
-  try {
-    return realpathSync(folder);
-  } catch {
-    return dirname(folder) === folder ? folder : join(real(dirname(folder)), basename(folder));
-  }
+  const parent = dirname(folder);
+  return attempt(() => realpathSync(folder)) ?? (parent === folder ? folder : join(real(parent), basename(folder)));
 }
 
 /** The way to a file from another folder. */

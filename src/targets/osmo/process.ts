@@ -9,7 +9,7 @@ import { makeScratch } from "../../platform/files/scratch.js";
 import { breakdown, Skipped, type Violation } from "../../sgsn/outcomes.js";
 import type { Settings } from "../../settings/settings.js";
 import { preloading } from "../stepping/preloading.js";
-import type { Stepper } from "../stepping/stepper.js";
+import { Stepper } from "../stepping/stepper.js";
 import { Child } from "../child.js";
 import type { Log } from "../log.js";
 import { Bts, type Cell } from "./bts.js";
@@ -20,19 +20,23 @@ import { sanitizerReport } from "./sanitizer.js";
 import { SleepProbe } from "./sleep-probe.js";
 import { isUnknownCommand, Vty } from "./vty.js";
 
-export interface ProcessOptions {
+/** A way to step the PCU. With neither, it runs on the real clock. */
+export interface Stepping {
+  library?: string;
+  libfaketime?: string;
+}
+
+export interface ProcessOptions extends Stepping {
   binary: string;
   build: Build;
   settings: Settings;
-  /** One of these is set for the stepped clock. */
-  stepper?: Stepper;
-  libfaketime?: string;
   log: Log;
   onCrash: (violation: Violation) => void;
 }
 
 /** One OsmoPCU process, with its files and the sockets by which it is controlled. */
 export class OsmoPcuProcess {
+  readonly stepper?: Stepper;
   pid?: number;
   probe?: SleepProbe;
   commandCount = 0;
@@ -45,7 +49,8 @@ export class OsmoPcuProcess {
   #vty?: Vty;
 
   constructor(options: ProcessOptions) {
-    this.#options = options;
+    const { library, settings, log } = (this.#options = options);
+    if (library) this.stepper = new Stepper({ library, patience: settings.startTimeout, log });
   }
 
   start(cell: Cell): Promise<void> {
@@ -77,7 +82,7 @@ export class OsmoPcuProcess {
     if (!this.#vty) throw new Error("the PCU is not up yet");
     const [, answer] = await this.#watch(Promise.all([this.#vty.run("enable"), this.#vty.run(line)]));
     this.commandCount++;
-    this.#options.stepper?.poke();
+    this.stepper?.poke();
     return answer;
   }
 
@@ -90,6 +95,7 @@ export class OsmoPcuProcess {
     this.#fail(new Error("the PCU has been stopped"));
     await this.#launching?.catch(() => {});
     for (const cleanUp of this.#cleanUps.splice(0).reverse()) await cleanUp();
+    this.stepper?.close();
   }
 
   async #launch(cell: Cell): Promise<void> {
@@ -116,18 +122,13 @@ export class OsmoPcuProcess {
   }
 
   async #spawn(folder: string): Promise<void> {
-    const { binary, libfaketime, stepper, log, onCrash } = this.#options;
+    const { binary, libfaketime, log, onCrash } = this.#options;
     const time = (this.#time = libfaketime ? new FakeTime(libfaketime, join(folder, "time")) : undefined);
     this.#cleanUps.push(() => time?.close());
-    const started: { pid?: number } = {};
-    if (time) this.#cleanUps.push(removeAtExit(() => started.pid && removeSharedMemory(started.pid)));
-    const child = await Child.start(
-      [binary, "-c", join(folder, "osmo-pcu.cfg")],
-      time?.env ?? stepper?.env ?? preloading(""),
-      log,
-      folder,
-    );
-    started.pid = this.pid = child.pid;
+    if (time) this.#cleanUps.push(removeAtExit(() => this.pid && removeSharedMemory(this.pid)));
+    const env = time?.env ?? this.stepper?.env ?? preloading("");
+    const child = await Child.start([binary, "-c", join(folder, "osmo-pcu.cfg")], env, log, folder);
+    this.pid = child.pid;
     const probe = (this.probe = time && new SleepProbe(child.pid));
     this.#cleanUps.push(
       () => child.stop(0),
@@ -137,7 +138,7 @@ export class OsmoPcuProcess {
       const report = sanitizerReport(log.text);
       return breakdown(`the PCU ${how}${report ? ` after its sanitizer reported ${report}` : ""}`);
     });
-    stepper?.follow(child.pid, ended);
+    this.stepper?.follow(child.pid, ended);
     void ended.then((violation) => {
       if (!this.#failure && this.#vty) onCrash(violation);
       this.#fail(violation);
@@ -152,24 +153,13 @@ export class OsmoPcuProcess {
   /** Waits for the PCU, but not for one that has crashed or hung. */
   #watch<Result>(work: Promise<Result>): Promise<Result> {
     const limit = this.#options.settings.startTimeout;
-    return new Promise((resolve, reject) => {
-      const cancel = setDeadline(limit, () =>
-        this.#fail(breakdown(`the PCU hung: it did not answer for ${formatDuration(limit)} of real time`)),
-      );
-      const end = (): void => {
-        cancel();
-        this.#waits.delete(fail);
-      };
-      const fail = (reason: Error): void => {
-        end();
-        reject(reason);
-      };
-      this.#waits.add(fail);
-      work.then((result) => {
-        end();
-        resolve(result);
-      }, fail);
-      if (this.#failure) fail(this.#failure);
-    });
+    const cancel = setDeadline(limit, () =>
+      this.#fail(breakdown(`the PCU hung: it did not answer for ${formatDuration(limit)} of real time`)),
+    );
+    return new Promise<Result>((resolve, reject) => {
+      this.#waits.add(reject);
+      void work.then(resolve, reject).then(() => this.#waits.delete(reject));
+      if (this.#failure) reject(this.#failure);
+    }).finally(cancel);
   }
 }

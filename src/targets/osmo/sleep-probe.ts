@@ -1,37 +1,30 @@
-import { closeSync, openSync, readSync } from "node:fs";
+import { Thread } from "../stepping/process-tree.js";
 
 /** The number of poll(2) on x86-64. Its third argument is the timeout in milliseconds. */
 const POLL = "7";
 
 /** Asks the kernel whether a process sleeps, and until when. That is known only on x86-64, and where /proc allows it. */
 export class SleepProbe {
-  readonly #buffer = Buffer.alloc(256);
-  #file?: number;
+  #thread?: Thread;
 
   constructor(pid: number) {
-    try {
-      if (process.arch === "x64") this.#file = openSync(`/proc/${pid}/syscall`, "r");
-    } catch {
-      // Then it stays unknown.
-    }
+    if (process.arch === "x64") this.#thread = new Thread(pid, pid);
   }
 
   /** The timeout of the poll in which the process sleeps. */
   read(): number | "awake" | "unknown" {
-    if (this.#file === undefined) return "unknown";
-    try {
-      const [call, , , timeout] = this.#buffer.toString("latin1", 0, readSync(this.#file, this.#buffer, 0, 256, 0)).split(" ");
-      if (call !== POLL || timeout === undefined) return "awake";
-      const milliseconds = Number(BigInt.asIntN(32, BigInt(timeout)));
-      return milliseconds < 0 ? Infinity : milliseconds;
-    } catch {
+    const [call, , , timeout] = this.#thread?.read("syscall")?.split(" ") ?? [];
+    if (call === undefined) {
       this.close();
       return "unknown";
     }
+    if (call !== POLL || timeout === undefined) return "awake";
+    const milliseconds = Number(BigInt.asIntN(32, BigInt(timeout)));
+    return milliseconds < 0 ? Infinity : milliseconds;
   }
 
   close(): void {
-    if (this.#file !== undefined) closeSync(this.#file);
-    this.#file = undefined;
+    this.#thread?.close();
+    this.#thread = undefined;
   }
 }

@@ -8,7 +8,6 @@ import { reservePorts } from "../../platform/net/reserve.js";
 import { UdpNetwork } from "../../platform/net/udp.js";
 import { listenHost } from "../../settings/settings.js";
 import { NotStepped } from "../stepping/refusals.js";
-import { Stepper } from "../stepping/stepper.js";
 import {
   hasFixedPorts,
   nsvcsOf,
@@ -24,8 +23,8 @@ import { Build, NEWEST_INTERFACE } from "./build.js";
 import { checkSettings } from "./config.js";
 import { findLibfaketime } from "./faketime.js";
 import { Lockstep } from "./lockstep.js";
-import { OsmoPcuProcess } from "./process.js";
-import { exitingOnSignal, tryOut, type Candidate, type Obstacle, type Stepping } from "./trial.js";
+import { OsmoPcuProcess, type Stepping } from "./process.js";
+import { exitingOnSignal, tryOut, type Candidate, type Obstacle } from "./trial.js";
 
 const INSTALL = "sudo apt-get install --no-install-recommends";
 
@@ -152,12 +151,11 @@ export class OsmoPcuTarget implements Target {
     const nsvcs = nsvcsOf(settings, nsvcCount);
     const reserved = await reservePorts(host, nsvcCount);
     const network = new UdpNetwork();
-    const stepper = library ? new Stepper({ library, patience: settings.startTimeout, log }) : undefined;
-    const pcu = new OsmoPcuProcess({ binary, build, settings, libfaketime, stepper, log, onCrash: abort });
-    const follower = stepper ?? (libfaketime ? new Lockstep(pcu, network) : undefined);
+    const pcu = new OsmoPcuProcess({ binary, build, settings, libfaketime, library, log, onCrash: abort });
+    const follower = pcu.stepper ?? (libfaketime ? new Lockstep(pcu, network) : undefined);
     return {
       clock: follower ? new SteppedClock(follower) : new RealClock(),
-      network: stepper?.network ?? network,
+      network: pcu.stepper?.network ?? network,
       nsvcs,
       pcuAddresses: reserved.ports.map((port) => ({ host: source, port, isCertain: true })),
       arrival: "fresh",
@@ -176,7 +174,6 @@ export class OsmoPcuTarget implements Target {
       confirmRunning: () => pcu.confirmSound(),
       stop: async () => {
         await pcu.stop();
-        stepper?.close();
         reserved.release();
       },
     };

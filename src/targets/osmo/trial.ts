@@ -1,20 +1,14 @@
 // Short starts of a binary before any case, to learn what it speaks and which clock it follows.
 import { messageOf, TargetError } from "../../errors.js";
+import { STOP_SIGNALS } from "../../platform/files/leftovers.js";
 import { reservePorts } from "../../platform/net/reserve.js";
 import type { Settings } from "../../settings/settings.js";
 import { NotStepped } from "../stepping/refusals.js";
-import { Stepper } from "../stepping/stepper.js";
 import { Log } from "../log.js";
 import { loadSeqpacket } from "./bts.js";
 import type { Build } from "./build.js";
-import { OsmoPcuProcess } from "./process.js";
+import { OsmoPcuProcess, type Stepping } from "./process.js";
 import { isUnknownCommand } from "./vty.js";
-
-/** A way to step the PCU. With neither, it runs on the real clock. */
-export interface Stepping {
-  library?: string;
-  libfaketime?: string;
-}
 
 export interface Candidate {
   binary: string;
@@ -49,36 +43,34 @@ async function readClock(pcu: OsmoPcuProcess): Promise<number | undefined> {
 }
 
 /** A PCU that will not tell the time is left to the preflight, which measures its timers. */
-async function confirmStepping(pcu: OsmoPcuProcess, stepper?: Stepper): Promise<void> {
+async function confirmStepping(pcu: OsmoPcuProcess): Promise<void> {
   for (const line of SHOW_LOG) await pcu.ask(line);
   const before = await readClock(pcu);
   pcu.setTime(JUMP);
-  stepper?.moveTo(JUMP);
+  pcu.stepper?.moveTo(JUMP);
   const after = await readClock(pcu);
   if (before !== undefined && after !== undefined && (after - before - JUMP) % HALF_HOUR !== 0)
     throw new NotStepped(
       "its own clock did not move with gbspec's, as happens with capabilities, set-user-ID, a cleared environment or a library that does not load",
     );
-  await stepper?.settle();
+  await pcu.stepper?.settle();
 }
 
-async function startOnce(candidate: Candidate, { library, libfaketime }: Stepping, log: Log): Promise<void> {
+async function startOnce(candidate: Candidate, stepping: Stepping, log: Log): Promise<void> {
   const { settings, build } = candidate;
   await loadSeqpacket();
   const reserved = await reservePorts(HOST, 2);
   const [pcuPort = 0, port = 0] = reserved.ports;
-  const stepper = library ? new Stepper({ library, patience: settings.startTimeout, log }) : undefined;
-  const pcu = new OsmoPcuProcess({ ...candidate, libfaketime, stepper, log, onCrash: () => {} });
+  const pcu = new OsmoPcuProcess({ ...candidate, ...stepping, log, onCrash: () => {} });
   try {
     await pcu.start({ nsei: settings.nsei, bvci: 2, nsvcs: [{ nsvci: 1, pcuPort, sgsn: { host: HOST, port } }] });
     await learnCommands(pcu, build, 2);
-    if (library ?? libfaketime) await confirmStepping(pcu, stepper);
+    if (stepping.library ?? stepping.libfaketime) await confirmStepping(pcu);
   } catch (error) {
     // One that starts and then breaks down is for the cases to judge.
     if (error instanceof TargetError) throw error;
   } finally {
     await pcu.stop();
-    stepper?.close();
     reserved.release();
   }
 }
@@ -98,7 +90,7 @@ export async function tryOut(candidate: Candidate, stepping: Stepping): Promise<
 /** The trials come before anything else listens for signals, and only an exit clears the PCU and its files away. */
 export async function exitingOnSignal<Result>(work: () => Promise<Result>): Promise<Result> {
   const exit = (): never => process.exit(3);
-  const unheeded = ["SIGINT", "SIGTERM", "SIGHUP"].filter((name) => process.listenerCount(name) === 0);
+  const unheeded = STOP_SIGNALS.filter((name) => process.listenerCount(name) === 0);
   for (const name of unheeded) process.on(name, exit);
   try {
     return await work();

@@ -1,5 +1,6 @@
 import { closeSync, existsSync, openSync, readdirSync, readSync } from "node:fs";
 import { causeOf, codeOf, TargetError } from "../../errors.js";
+import { attempt } from "../../platform/attempt.js";
 
 const buffer = Buffer.alloc(4096);
 
@@ -132,12 +133,8 @@ export class ProcessTree {
 
   #addProcess(pid: number): boolean {
     const known = this.#threads.size;
-    try {
-      for (const id of readdirSync(`/proc/${pid}/task`).map(Number))
-        if (!this.#threads.has(id)) this.#threads.set(id, new Thread(pid, id));
-    } catch {
-      // It has ended.
-    }
+    const ids = attempt(() => readdirSync(`/proc/${pid}/task`)) ?? [];
+    for (const id of ids.map(Number)) if (!this.#threads.has(id)) this.#threads.set(id, new Thread(pid, id));
     return this.#threads.size > known;
   }
 }

@@ -1,3 +1,4 @@
+import { attempt } from "../../platform/attempt.js";
 import { formatDuration } from "../../platform/clock/clock.js";
 import type { Follower } from "../../platform/clock/stepped.js";
 import { timestamp, wallTime, yieldProcessor } from "../../platform/clock/wall.js";
@@ -125,11 +126,8 @@ export class Stepper implements Follower {
 
   /** A signal to a thread's id goes to that thread, if it is ready for it. */
   #wake({ thread }: Sleeper): void {
-    try {
-      process.kill(thread, this.#board.get("wakeSignal"));
-    } catch {
-      // It was killed from outside.
-    }
+    // It may have been killed from outside.
+    attempt(() => process.kill(thread, this.#board.get("wakeSignal")));
   }
 
   async #awaitRest(isJustWoken: boolean): Promise<void> {
