@@ -7,7 +7,7 @@ import { writeAtomically, writing } from "../platform/files/write.js";
 import { learn, type Learned } from "../settings/init/learn.js";
 import { commandFrom, pathFrom } from "../settings/init/paths.js";
 import { settingsText } from "../settings/init/settings-text.js";
-import { demandOf, startingPoint } from "../settings/init/starting-point.js";
+import { countPlaceholders, startingPoint } from "../settings/init/starting-point.js";
 import { plain } from "../report/formats/text.js";
 import { reasonNotToStep } from "../runner/schedule/follows.js";
 import { readSettingsFile } from "../settings/file.js";
@@ -41,7 +41,7 @@ function checkOut({ out, force }: InitFlags): void {
 }
 
 /** What the user gave, as the new file has to say it. */
-function carriedOver(flags: InitFlags, settings: Settings): SettingsInput {
+function givenSettings(flags: InitFlags, settings: Settings): SettingsInput {
   const { config, out, restart, allowCrashes, listen } = flags;
   const command = flags.command ?? (flags.target || flags.osmoPcu ? undefined : settings.command);
   const origin = flags.command || config === undefined ? "." : dirname(config);
@@ -103,10 +103,10 @@ export async function init(flags: InitFlags): Promise<number> {
   checkTarget(flags);
   const declared = await settingsFrom(flags);
   const { template } = declared;
-  const given = carriedOver(flags, declared);
+  const given = givenSettings(flags, declared);
   const command = flags.command ?? (given.command ? declared.command : undefined);
-  const demand = demandOf([...(command ?? []), template ? readText(template, "template", MIB) : ""]);
-  const start = startingPoint(declared, demand);
+  const placeholders = countPlaceholders([...(command ?? []), template ? readText(template, "template", MIB) : ""]);
+  const start = startingPoint(declared, placeholders);
   const target = await createTarget(flags.target, { ...flags, command, settings: start });
   for (const note of target.notes) remark(note);
   if (target.name === "builtin" && !flags.target)
@@ -116,7 +116,7 @@ export async function init(flags: InitFlags): Promise<number> {
   say(target.isBorrowed ? "Listening for the PCU" : "Starting the PCU");
   const usage = usageOf(flags);
   const describe = (learned: Learned, clock?: "stepped"): string =>
-    settingsText({ learned, given: clock ? { ...given, clock } : given, start, demand, usage });
+    settingsText({ learned, given: clock ? { ...given, clock } : given, start, placeholders, usage });
   const learnOn = (on: Target): Promise<Learned> => learn({ target: on, settings: start, signal, onProgress: say });
   const mayStep = target.name === "command" && start.clock !== "real";
   const found = await (

@@ -93,9 +93,9 @@ export async function runProgram(words: readonly string[]): Promise<number> {
     .option("--out <file>", "the settings file to write", "pcu.yaml")
     .option("--force", "replace that file if it exists")
     .allowExcessArguments()
-    .action((flags: InitFlags, { args: [stray] }: Command) => {
-      if (stray !== undefined)
-        throw new UsageError(`"${stray}" is no option; the PCU's command goes after --, and the file after --out`);
+    .action((flags: InitFlags, { args: [extra] }: Command) => {
+      if (extra !== undefined)
+        throw new UsageError(`unexpected argument "${extra}"; the PCU's command goes after --, and the file after --out`);
       start = async () => (await import("./init.js")).init({ ...flags, command });
     });
 

@@ -8,7 +8,7 @@ import { BssgpUser } from "./bssgp-user.js";
 import type { PcuHost } from "./host.js";
 import { Path } from "./path.js";
 
-/** The BSS's NS entity: it hands datagrams to their paths and shares data among them. As it stands, it is the static dialect. */
+/** The BSS's NS entity: it hands datagrams to their paths and shares data among them. Without a subclass, it is the static dialect. */
 export class NsEntity {
   readonly host: PcuHost;
   readonly settings: Settings;

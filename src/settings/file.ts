@@ -33,7 +33,7 @@ const COMMAND_SETTINGS = /^(command$|restart$|operator\.)/;
 
 /** Reads one level of the schema, and notes the line of each setting under its dotted name. */
 function readSection(file: YamlFile, node: unknown, schema: z.ZodObject, prefix: string, lines: Map<string, number>): object {
-  const entries = file.knownEntries(node, Object.keys(schema.shape), prefix ? `setting under ${prefix.slice(0, -1)}` : "setting");
+  const entries = file.knownEntries(node, Object.keys(schema.shape), "setting", prefix && ` under ${prefix.slice(0, -1)}`);
   const readEntry = (entry: YamlEntry): unknown => {
     const name = prefix + entry.key;
     const field: unknown = schema.shape[entry.key];

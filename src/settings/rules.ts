@@ -1,6 +1,6 @@
 // The setting `rules`: the severity that the user gives to single requirements.
 import { z } from "zod";
-import { oneOf, prose } from "./values.js";
+import { oneOf, freeText } from "./values.js";
 
 export const SEVERITIES = ["fail", "warn", "off"] as const;
 export type Severity = (typeof SEVERITIES)[number];
@@ -12,7 +12,7 @@ export interface RuleSetting {
 
 const MAX_REASON = 500;
 
-export const ruleSchema = z.strictObject({ severity: oneOf(SEVERITIES), reason: prose(MAX_REASON) });
+export const ruleSchema = z.strictObject({ severity: oneOf(SEVERITIES), reason: freeText(MAX_REASON) });
 const severityAlone = oneOf(SEVERITIES).transform((severity): RuleSetting => ({ severity }));
 
 const isMapping = (input: unknown): input is object => typeof input === "object" && input !== null && !Array.isArray(input);

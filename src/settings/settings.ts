@@ -12,7 +12,7 @@ import {
   oneOrMore,
   operatorAction,
   percentage,
-  prose,
+  freeText,
   text,
   yesOrNo,
 } from "./values.js";
@@ -22,7 +22,7 @@ export type DialectName = (typeof DIALECTS)[number];
 
 const PROFILES = ["osmo-manual", "3gpp"] as const;
 
-const hasNoTwins = (list: number[]): boolean => new Set(list).size === list.length;
+const hasNoDuplicates = (list: number[]): boolean => new Set(list).size === list.length;
 const MAX_RETRIES = 100;
 const identifier = integer(0, 0xffff);
 const retries = integer(0, MAX_RETRIES);
@@ -40,19 +40,19 @@ export const OPERATOR_COMMANDS = operatorSchema.keyof().options;
 export type OperatorCommand = (typeof OPERATOR_COMMANDS)[number];
 
 const productSchema = z.strictObject({
-  name: prose(200),
-  version: prose(200),
-  vendor: prose(200),
-  tester: prose(200),
-  remark: prose(2000),
+  name: freeText(200),
+  version: freeText(200),
+  vendor: freeText(200),
+  tester: freeText(200),
+  remark: freeText(2000),
 });
 
 export const settingsSchema = z.strictObject({
   product: productSchema.prefault({}),
   dialect: oneOf(DIALECTS).prefault("reset-block"),
   nsei: identifier.prefault(1234),
-  nsvci: oneOrMore(identifier).refine(hasNoTwins, "must not list an NS-VCI twice").prefault(101),
-  bvci: oneOrMore(integer(2, 0xffff)).refine(hasNoTwins, "must not list a BVCI twice").prefault(2),
+  nsvci: oneOrMore(identifier).refine(hasNoDuplicates, "must not list an NS-VCI twice").prefault(101),
+  bvci: oneOrMore(integer(2, 0xffff)).refine(hasNoDuplicates, "must not list a BVCI twice").prefault(2),
   bssgp: yesOrNo.prefault(true),
   passive: yesOrNo.prefault(false),
   profile: oneOf(PROFILES).prefault("osmo-manual"),
@@ -99,7 +99,7 @@ export interface SettingsSource {
   folder: string;
   /** The line of each setting that holds, by its dotted name. */
   lines: ReadonlyMap<string, number>;
-  /** What is lawful in it, but hardly meant. */
+  /** Notes on values that are valid, but probably not what was meant. */
   remarks: readonly string[];
 }
 

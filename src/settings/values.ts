@@ -8,12 +8,12 @@ import { shellProblem } from "./shell-syntax.js";
 function value<Input, Output>(
   expected: string,
   read: (input: unknown) => Output | undefined,
-  objection?: (input: unknown) => string | undefined,
+  problemWith?: (input: unknown) => string | undefined,
 ): z.ZodType<Output, Input> {
   return z.custom<Input>().transform((input, context) => {
     const output = read(input);
     const message =
-      output === undefined ? `must be ${expected}, not ${JSON.stringify(input)?.slice(0, 60) ?? "empty"}` : objection?.(input);
+      output === undefined ? `must be ${expected}, not ${JSON.stringify(input)?.slice(0, 60) ?? "empty"}` : problemWith?.(input);
     if (output !== undefined && message === undefined) return output;
     context.addIssue({ code: "custom", message });
     return z.NEVER;
@@ -124,7 +124,7 @@ export function oneOrMore<Output, Input>(item: z.ZodType<Output, Input>): z.ZodT
 export const text = value<string, string>("a line of text", (input) => (word(input) === "" ? undefined : String(input).trim()));
 
 /** Words for the reader of a report. Left empty, they count as not given. */
-export function prose(maxLength: number): z.ZodOptional<z.ZodType<string | undefined, string | number>> {
+export function freeText(maxLength: number): z.ZodOptional<z.ZodType<string | undefined, string | number>> {
   return value<string | number, string>(
     "text; put it in quotes",
     (input) => (typeof input === "object" && input !== null ? undefined : word(input) && String(input).trim()),

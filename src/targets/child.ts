@@ -6,7 +6,7 @@ import { removeAtExit } from "../platform/files/leftovers.js";
 import type { Log } from "./log.js";
 
 /** How long output may trail a process's exit. Its children can hold the pipes open for ever. */
-const LAST_WORDS = 200;
+const OUTPUT_TIMEOUT = 200;
 
 /** A program that gbspec started, without a shell and in a process group of its own, which ends with it. */
 export class Child {
@@ -14,7 +14,7 @@ export class Child {
   /** Resolves, once its output has been read, with how it ended: "exited with code 1" or "was killed by SIGABRT". */
   readonly ended: Promise<string>;
   readonly #process: ChildProcess;
-  #isDismissed = false;
+  #wasToldToEnd = false;
   readonly #killGroup = removeAtExit(() => this.#signal("SIGKILL"));
 
   static async start([program = "", ...args]: readonly string[], env: NodeJS.ProcessEnv, log: Log, cwd?: string): Promise<Child> {
@@ -36,7 +36,7 @@ export class Child {
       stream?.setEncoding("utf8").on("data", (text: string) => log.add(text));
     const closed = once(started, "close");
     this.ended = once(started, "exit").then(async () => {
-      await finishesWithin(LAST_WORDS, closed);
+      await finishesWithin(OUTPUT_TIMEOUT, closed);
       return started.signalCode ? `was killed by ${started.signalCode}` : `exited with code ${started.exitCode}`;
     });
   }
@@ -54,8 +54,8 @@ export class Child {
   }
 
   /** Whether gbspec itself has told it to end. */
-  get isDismissed(): boolean {
-    return this.#isDismissed;
+  get wasToldToEnd(): boolean {
+    return this.#wasToldToEnd;
   }
 
   writeLine(line: string): void {
@@ -74,7 +74,7 @@ export class Child {
   }
 
   #signal(signal: NodeJS.Signals): void {
-    this.#isDismissed = true;
+    this.#wasToldToEnd = true;
     try {
       process.kill(-this.pid, signal);
     } catch {

@@ -12,7 +12,7 @@ import { commandFolder } from "../settings/source.js";
 import { Stepper } from "./stepping/stepper.js";
 import { runAction, timerVariable, variablesOf } from "./actions.js";
 import { Child } from "./child.js";
-import { Offspring } from "./offspring.js";
+import { Descendants } from "./descendants.js";
 import {
   checkOperatorPlaceholders,
   checkPlaceholders,
@@ -46,10 +46,10 @@ function variableNames(settings: Settings): string[] {
 }
 
 /** What the end of the PCU's process means for the case. `operated` is the setting whose command ran last, if any did. */
-async function meaningOfEnd(child: Child, offspring: Offspring, operated: string | undefined): Promise<Error> {
+async function errorForExit(child: Child, descendants: Descendants, operated: string | undefined): Promise<Error> {
   const how = await child.ended;
-  if (child.isDismissed) return new Interrupted("the run was interrupted");
-  if (child.exitCode === 0 && offspring.of(child.pid).length > 0) {
+  if (child.wasToldToEnd) return new Interrupted("the run was interrupted");
+  if (child.exitCode === 0 && descendants.of(child.pid).length > 0) {
     return new TargetError(
       `the command ${how} and left a process in the background, as a daemon does; gbspec ends that. Have the PCU stay in the foreground`,
     );
@@ -109,8 +109,8 @@ export class CommandTarget implements Target {
       return declared ? { ...declared, isCertain: true } : { host, port, isCertain: false };
     });
     const folder = commandFolder(settings);
-    const offspring = new Offspring();
-    let killOffspring: (() => void) | undefined;
+    const descendants = new Descendants();
+    let killDescendants: (() => void) | undefined;
     let scratch: Scratch | undefined;
     let operated: string | undefined;
     let ending: Promise<Error> | undefined;
@@ -136,15 +136,15 @@ export class CommandTarget implements Target {
         if (this.#template) variables.GBSPEC_TEMPLATE = this.#template.copyInto((scratch = makeScratch()).path, variables);
         const env = {
           ...variables,
-          ...offspring.mark,
+          ...descendants.mark,
           ...stepper?.env,
           GBSPEC_SETTINGS: JSON.stringify(toSettingsInput(settings)),
         };
         starting = Child.start(fillInWords(this.#command, variables), env, log, folder);
         const started = (child = await starting);
         variables.GBSPEC_PID = String(started.pid);
-        killOffspring = removeAtExit(() => offspring.kill(started.pid));
-        ending = started.ended.then(() => meaningOfEnd(started, offspring, operated));
+        killDescendants = removeAtExit(() => descendants.kill(started.pid));
+        ending = started.ended.then(() => errorForExit(started, descendants, operated));
         stepper?.follow(started.pid, ending);
         // On the stepped clock, what it sent last has to be read first.
         if (!stepper) void ending.then(abort);
@@ -161,7 +161,7 @@ export class CommandTarget implements Target {
       stop: async () => {
         stepper?.letGo(GRACE);
         await (await starting?.catch(() => undefined))?.stop(GRACE);
-        killOffspring?.();
+        killDescendants?.();
         stepper?.close();
         scratch?.remove();
         reserved.release();

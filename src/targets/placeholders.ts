@@ -44,10 +44,10 @@ export function explainUnknown({ written, name }: { written: string; name: strin
   const absence = isBeyondList ? `the setting ${list} does not list that many` : ABSENCES[first];
   return absence
     ? `${written} has no value here: ${absence}`
-    : `${written.slice(0, 80)} is no placeholder${didYouMean(name, known) || `; the choices are ${known.join(", ")}`}`;
+    : `unknown placeholder ${written.slice(0, 80)}${didYouMean(name, known) || `; the choices are ${known.join(", ")}`}`;
 }
 
-/** Refuses a command of the setting `name` that would be handed a placeholder as it stands. */
+/** Refuses a command of the setting `name` that has a placeholder which would not be filled in. */
 export function checkPlaceholders(settings: Settings, name: string, words: readonly string[], known: readonly string[]): void {
   // A shell also has the rest of the environment, and may test whether there is a second NS-VC.
   const isForShell = (found: { written: string; name: string }): boolean =>

@@ -1,4 +1,4 @@
-// While two timers are equal, a PCU that takes one for the other looks sound.
+// While two timers are equal, a PCU that takes one for the other seems to conform.
 import { PROCEDURES, requestsIn, type TimerName } from "../protocol/ns/procedures.js";
 import { allowance, type DialectName, type Settings } from "../settings/settings.js";
 

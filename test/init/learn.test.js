@@ -3,7 +3,7 @@ import { parse } from "yaml";
 import { learn } from "../../src/settings/init/learn.js";
 import { rounded } from "../../src/settings/init/series.js";
 import { settingsText } from "../../src/settings/init/settings-text.js";
-import { demandOf, startingPoint } from "../../src/settings/init/starting-point.js";
+import { countPlaceholders, startingPoint } from "../../src/settings/init/starting-point.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { BuiltinTarget } from "../../src/targets/builtin.js";
 import { crash, nothing, seeded } from "../support/seed.js";
@@ -14,12 +14,12 @@ const ACTUAL = { nsei: 77, bvci: [30], timers: TIMERS, retries: RETRIES };
 
 /** Learns the built-in PCU, changed by `seed`, on the stepped clock. `bend` changes its target. */
 async function learned(seed, { given = {}, bend = nothing, signal, onProgress } = {}) {
-  const demand = demandOf([]);
-  const start = startingPoint(resolveSettings(given), demand);
+  const placeholders = countPlaceholders([]);
+  const start = startingPoint(resolveSettings(given), placeholders);
   const target = new BuiltinTarget({ settings: start, clock: "stepped" }, seeded(seed));
   bend(target);
   const found = await learn({ target, settings: start, signal, onProgress });
-  const text = settingsText({ learned: found, given, start, demand, usage: "gbspec run" });
+  const text = settingsText({ learned: found, given, start, placeholders, usage: "gbspec run" });
   return { text, file: parse(text), settings: resolveSettings(parse(text)) };
 }
 
@@ -95,7 +95,7 @@ describe("learning a PCU", () => {
     const given = { listen: "127.0.0.1:24000" };
     const start = resolveSettings(given);
     const found = await learn({ target: new BuiltinTarget({ settings: start, clock: "stepped" }, onOnePort), settings: start });
-    const file = parse(settingsText({ learned: found, given, start, demand: demandOf([]), usage: "" }));
+    const file = parse(settingsText({ learned: found, given, start, placeholders: countPlaceholders([]), usage: "" }));
     expect(file).to.deep.include({ nsvci: [11, 12], listen: [given.listen, given.listen] });
   });
 
@@ -131,9 +131,9 @@ describe("learning a PCU", () => {
     expect(settings.timers.snsProv).to.equal(500);
   });
 
-  it("names the remedies for a mute PCU", async () => {
+  it("names the remedies for a silent PCU", async () => {
     const message = await failureOf(learned({ host: { send: nothing } }));
-    expect(message).to.match(/mute.*--listen.*startTimeout.*pcuAddress/s);
+    expect(message).to.match(/silent.*--listen.*startTimeout.*pcuAddress/s);
   });
 
   it("stops when it is interrupted", async () => {
@@ -143,9 +143,9 @@ describe("learning a PCU", () => {
   });
 
   it("declares as many NS-VCs and cells as have placeholders", () => {
-    const demand = demandOf(["--to={GBSPEC_SGSN_PORT_3}", "$GBSPEC_BVCI ${GBSPEC_BVCI_2}"]);
-    expect(startingPoint(resolveSettings(), demand)).to.deep.include({ nsvci: [101, 102, 103], bvci: [2, 3] });
-    expect(() => demandOf(["{GBSPEC_NSVCI_17}"])).to.throw("up to 16");
+    const placeholders = countPlaceholders(["--to={GBSPEC_SGSN_PORT_3}", "$GBSPEC_BVCI ${GBSPEC_BVCI_2}"]);
+    expect(startingPoint(resolveSettings(), placeholders)).to.deep.include({ nsvci: [101, 102, 103], bvci: [2, 3] });
+    expect(() => countPlaceholders(["{GBSPEC_NSVCI_17}"])).to.throw("up to 16");
   });
 
   it("rounds to what someone would have configured", () => {

@@ -53,7 +53,7 @@ describe("known failures", () => {
     expect(() => read("a/one: x\na/tow: y")).to.throw('known.yaml:2: there is no case "a/tow"; did you mean "a/two"?');
     expect(() => read("a/one: x\na/one: y")).to.throw("known.yaml:2: a/one is listed twice");
     expect(() => read("a/one:\n  reson: x")).to.throw(
-      'known.yaml:2: "reson" is no field of a known failure; did you mean "reason"?',
+      'known.yaml:2: unknown field of a known failure "reson"; did you mean "reason"?',
     );
     expect(() => read("\n- a/one")).to.throw('known.yaml:2: expected one "case/id: reason" on each line');
     expect(() => read(`a/one: ${"x".repeat(300_000)}`)).to.throw("at most 256 KiB");

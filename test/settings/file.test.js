@@ -53,8 +53,8 @@ describe("a settings file", () => {
   const MISTAKES = [
     ["product: { name: [a] }", "pcu.yaml:1: product.name must be text"],
     [`product:\n  name: ${"x".repeat(201)}`, "pcu.yaml:2: product.name must have at most 200 characters"],
-    ["nsei: 1\ntimer: {}", 'pcu.yaml:2: "timer" is no setting; did you mean "timers"?'],
-    ["timers:\n  reset: 3\n  aliv: 3", 'pcu.yaml:3: "aliv" is no setting under timers; did you mean "alive"?'],
+    ["nsei: 1\ntimer: {}", 'pcu.yaml:2: unknown setting "timer"; did you mean "timers"?'],
+    ["timers:\n  reset: 3\n  aliv: 3", 'pcu.yaml:3: unknown setting "aliv" under timers; did you mean "alive"?'],
     ["\nnsei: 70000", "pcu.yaml:2: nsei must be a whole number from 0 to 65535, not 70000"],
     [
       "timers:\n  test: soon",
@@ -65,7 +65,7 @@ describe("a settings file", () => {
     ["nsei: 1\nNSEI: 2", "pcu.yaml:2: nsei is given twice"],
     ["timers: 3", 'pcu.yaml:1: expected "name: value" lines'],
     ["nsei: 1\nbvci: [2", "pcu.yaml:2:"],
-    ["__proto__: { nsei: 1 }", '"__proto__" is no setting'],
+    ["__proto__: { nsei: 1 }", 'unknown setting "__proto__"'],
     [BOMB.join("\n"), "aliases expand too far"],
     ["nsvci: &a [*a]", "aliases expand too far"],
     [`nsei: ${"[".repeat(30_000)}`, "nests deeper"],

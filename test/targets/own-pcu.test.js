@@ -66,7 +66,10 @@ describe("a team's own PCU", () => {
   });
 
   const MISTAKES = [
-    ["command: x {GBSPEC_TEMPLATE}\ntemplate: bad.ini", /bad.ini:2: {GBSPEC_NSEJ} is no placeholder; did you mean "GBSPEC_NSEI"/],
+    [
+      "command: x {GBSPEC_TEMPLATE}\ntemplate: bad.ini",
+      /bad.ini:2: unknown placeholder {GBSPEC_NSEJ}; did you mean "GBSPEC_NSEI"/,
+    ],
     ["command: x {GBSPEC_TEMPLATE}\ntemplate: none", /pcu.yaml:2: cannot read the template/],
     ["command: x {GBSPEC_TEMPLATE}\ntemplate: /dev/zero", /pcu.yaml:2: .*at most 1 MiB/],
     ["command: x a.ini\ntemplate: a.ini", /pcu.yaml:2: the command never gets/],

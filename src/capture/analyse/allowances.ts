@@ -13,13 +13,14 @@ function doubt({ path }: Link, { entity }: StateTracker): void {
 }
 
 /** An acknowledgement without a request may be what is left of a whole exchange. */
-export function allowForLoss({ type, direction, at }: Frame, asking: Asking | undefined, link: Link, wire: StateTracker): void {
-  const isAsked = asking && at - asking.last.at <= wire.entity.roundTrip;
+export function allowForLoss({ type, direction, at }: Frame, request: Asking | undefined, link: Link, wire: StateTracker): void {
+  const isAsked = request && at - request.last.at <= wire.entity.roundTrip;
   if (direction === "sent" && !isAsked && isAnswer(type) && dialectShownBy(type) === "reset-block") doubt(link, wire);
 }
 
 /** Without its timers, nobody knows whether a PCU still waits for an answer that is overdue, or has given up. */
 export function allowForUnknownTimers({ at }: Frame, link: Link, wire: StateTracker): void {
-  const isOverdue = (asking?: Asking): boolean => !!asking && (asking.count > 1 || at - asking.first.at > wire.entity.roundTrip);
+  const isOverdue = (request?: Asking): boolean =>
+    !!request && (request.count > 1 || at - request.first.at > wire.entity.roundTrip);
   if (GIVEN_UP_IN_TIME.some((type) => isOverdue(link.requests.open("received", type)))) doubt(link, wire);
 }

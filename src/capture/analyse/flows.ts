@@ -5,12 +5,12 @@ import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
 import type { Declaration } from "./declaration.js";
 import { frameOf, placeOf, type Frame, type Place } from "./frame.js";
 import { isCellData, likenessToNs, senderOf } from "./recognise.js";
-import type { Arrival, PcuRegistry, OwnedLink } from "./pcu-registry.js";
+import type { FlowOrigin, PcuRegistry, PcuLink } from "./pcu-registry.js";
 import { RouteTable } from "./route-table.js";
 import { Sides, type Ends } from "./sides.js";
 import { sourceOf } from "./source.js";
 
-/** So many datagrams wait for a pair to show its sides. Then the first to speak is taken for the PCU, but is not judged. */
+/** So many datagrams wait for a pair to show its sides. Then the first to send is taken for the PCU, but is not judged. */
 const MAX_HELD = 4096;
 const MAX_HELD_OCTETS = 2048;
 /** NS-UNITDATA is of use from its BSSGP type on. */
@@ -19,15 +19,15 @@ const SHORTEST_DATA = 5;
 const OVERLAP = 1000;
 
 interface Flow {
-  /** The one that spoke first, and the other. */
+  /** The one that sent first, and the other. */
   ends: Ends;
   /** Undefined until it shows. */
   isNs?: boolean;
   /** Until then: how many datagrams it has had, if all were PDUs of one octet. */
   bareCount: number;
-  arrival?: Arrival;
+  origin?: FlowOrigin;
   isFirstPcu?: boolean;
-  owned?: OwnedLink;
+  pcuLink?: PcuLink;
 }
 
 /** One direction of a flow. */
@@ -45,8 +45,8 @@ export class Flows implements Sink {
   /** NS PDUs in all, and those of them that the snap length left unreadable. */
   pduCount = 0;
   cutCount = 0;
-  readonly #onFrame: (frame: Frame, owned: OwnedLink) => void;
-  readonly #registry: PcuRegistry;
+  readonly #onFrame: (frame: Frame, pcuLink: PcuLink) => void;
+  readonly #pcus: PcuRegistry;
   readonly #sides: Sides;
   readonly #halves = new RouteTable<Half>();
   /** What follows a datagram whose sides are open waits with it, as it may belong to the same PCU. */
@@ -56,18 +56,18 @@ export class Flows implements Sink {
   #lastSequence = 0;
   #source = sourceOf(undefined);
 
-  constructor(declaration: Declaration, registry: PcuRegistry, onFrame: (frame: Frame, owned: OwnedLink) => void) {
+  constructor(declaration: Declaration, pcus: PcuRegistry, onFrame: (frame: Frame, pcuLink: PcuLink) => void) {
     this.#onFrame = onFrame;
     this.#sides = new Sides(declaration);
-    this.#registry = registry;
+    this.#pcus = pcus;
   }
 
   datagram(datagram: Datagram): void {
     this.#keepTime(datagram);
     const half = this.#halves.get(datagram) ?? this.#open(datagram);
     if (!half) return;
-    if (!half.flow.arrival?.areSidesSure) this.#learn(half, datagram);
-    if (half.flow.arrival && this.#held.length === 0) this.#pass(half, datagram);
+    if (!half.flow.origin?.areSidesSure) this.#learn(half, datagram);
+    if (half.flow.origin && this.#held.length === 0) this.#pass(half, datagram);
     else this.#hold(half, datagram);
   }
 
@@ -79,7 +79,7 @@ export class Flows implements Sink {
   /** Ends the capture at its last frame. */
   end(facts?: CaptureFacts): void {
     this.#release(0);
-    this.#registry.end(facts?.files[this.#file]?.lastAt ?? this.#lastAt);
+    this.#pcus.end(facts?.files[this.#file]?.lastAt ?? this.#lastAt);
     this.#halves.clear();
     this.#sides.clear();
   }
@@ -93,11 +93,11 @@ export class Flows implements Sink {
     if (at > this.#lastAt) this.#lastAt = at;
     if (!this.#source.isWhole || own?.sequence === ++this.#lastSequence) return;
     this.#source.isWhole = false;
-    this.#registry.noteLoss();
+    this.#pcus.noteLoss();
   }
 
   #open({ from, fromPort, to, toPort, payload, length, own }: Datagram): Half | undefined {
-    if ((!own && likenessToNs(payload, length) === "none") || this.#registry.isFull) return undefined;
+    if ((!own && likenessToNs(payload, length) === "none") || this.#pcus.isFull) return undefined;
     const [first, second] = [
       { host: from, port: fromPort },
       { host: to, port: toPort },
@@ -117,12 +117,12 @@ export class Flows implements Sink {
       flow.isNs = true;
     }
     // A PCU that is aimed at itself plays both parts, so nothing of that can be judged.
-    if (sameAddress(...flow.ends)) return void (flow.arrival || this.#begin(flow, undefined));
+    if (sameAddress(...flow.ends)) return void (flow.origin || this.#begin(flow, undefined));
     const sender = own ? (own.isInbound ? "pcu" : "sgsn") : senderOf(payload, length);
     const isFirstPcu = this.#sides.isFirstPcu(flow.ends, sender && (sender === "pcu") === isFromFirst);
     if (isFirstPcu === undefined) return;
-    if (flow.owned && isFirstPcu === flow.isFirstPcu) flow.owned.link.areSidesSure = true;
-    else if (flow.owned) flow.owned = void this.#registry.strike(flow.owned.pcu);
+    if (flow.pcuLink && isFirstPcu === flow.isFirstPcu) flow.pcuLink.link.areSidesSure = true;
+    else if (flow.pcuLink) flow.pcuLink = void this.#pcus.remove(flow.pcuLink.pcu);
     this.#begin(flow, isFirstPcu);
   }
 
@@ -139,7 +139,7 @@ export class Flows implements Sink {
     flow.isFirstPcu = isFirstPcu ?? true;
     const [pcu, sgsn] = flow.isFirstPcu ? flow.ends : [flow.ends[1], flow.ends[0]];
     const path = { pcu, sgsn, name: `${formatAddress(pcu)} - ${formatAddress(sgsn)}` };
-    flow.arrival = { ...this.#source, path, areSidesSure: isFirstPcu !== undefined };
+    flow.origin = { ...this.#source, path, areSidesSure: isFirstPcu !== undefined };
     if (isFirstPcu !== undefined) for (const side of ["pcu", "sgsn"] as const) this.#sides.remember(path[side], side);
   }
 
@@ -153,18 +153,18 @@ export class Flows implements Sink {
   #release(room: number): void {
     for (let next; (next = this.#held[0]); this.#held.shift()) {
       const { flow, isFromFirst } = next.half;
-      const isOpen = !flow.arrival && flow.isNs !== false;
+      const isOpen = !flow.origin && flow.isNs !== false;
       if (isOpen && this.#held.length <= room) return;
       if (isOpen) this.#settle(flow);
       if (next.bounced === undefined) this.#pass(next.half, next);
-      else flow.owned?.pcu.bounce(next, flow.owned.link, isFromFirst === flow.isFirstPcu ? "received" : "sent", next.bounced);
+      else flow.pcuLink?.pcu.bounce(next, flow.pcuLink.link, isFromFirst === flow.isFirstPcu ? "received" : "sent", next.bounced);
     }
   }
 
   #pass({ flow, isFromFirst }: Half, packet: Packet): void {
     const { payload, length, at } = packet;
-    const { arrival, owned: former } = flow;
-    if (!arrival) return;
+    const { origin, pcuLink: former } = flow;
+    if (!origin) return;
     const isFromPcu = isFromFirst === flow.isFirstPcu;
     const direction = isFromPcu ? "received" : "sent";
     this.pduCount++;
@@ -172,12 +172,12 @@ export class Flows implements Sink {
       return void (former.link.story.heardAt[direction] = at);
     const isData = payload[0] === LAYOUTS["NS-UNITDATA"].code && payload.length >= SHORTEST_DATA;
     if (payload.length < length && !isData) return void this.cutCount++;
-    const frame = frameOf(packet, payload, arrival.path, isFromPcu);
-    const owned = (flow.owned = this.#registry.ownerOf(frame, arrival, former));
-    if (!owned) return;
-    if (arrival.areSidesSure && (frame.type === "SNS-CONFIG" || frame.type === "SNS-ADD"))
+    const frame = frameOf(packet, payload, origin.path, isFromPcu);
+    const pcuLink = (flow.pcuLink = this.#pcus.linkFor(frame, origin, former));
+    if (!pcuLink) return;
+    if (origin.areSidesSure && (frame.type === "SNS-CONFIG" || frame.type === "SNS-ADD"))
       for (const endpoint of endpointsOf(frame)) this.#sides.remember(endpoint, isFromPcu ? "pcu" : "sgsn");
-    owned.pcu.see(frame, owned.link);
-    this.#onFrame(frame, owned);
+    pcuLink.pcu.see(frame, pcuLink.link);
+    this.#onFrame(frame, pcuLink);
   }
 }

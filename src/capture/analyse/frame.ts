@@ -3,7 +3,7 @@ import { decodeBssgp } from "../../protocol/bssgp/codec.js";
 import { decode } from "../../protocol/ns/codec/decode.js";
 import type { Message } from "../../protocol/ns/message.js";
 
-/** Where a PDU stands in the captures. */
+/** Where a PDU is in the captures. */
 export interface Place {
   file: number;
   /** Wireshark's number. */

@@ -13,18 +13,18 @@ import type { Source } from "./source.js";
 /** Further links are not read. */
 export const MAX_LINKS = 2048;
 
-export interface OwnedLink {
+export interface PcuLink {
   pcu: WatchedPcu;
   link: Link;
 }
 
-/** What the wire has yet to say of a pair of endpoints. */
-export interface Arrival extends Source {
+/** What is known about a pair of endpoints before its PDUs are read. */
+export interface FlowOrigin extends Source {
   path: Path;
   areSidesSure: boolean;
 }
 
-/** Only the PCU's word counts: the SGSN may be mistaken. */
+/** Only what the PCU sends counts: the SGSN may be mistaken. */
 function nseiOf(frame: Frame): number | undefined {
   const names = belongsTo(frame.type, "NS-RESET") || dialectShownBy(frame.type) === "sns";
   return frame.direction === "received" && names && formOf(frame) !== "faulty" ? frame.nsei : undefined;
@@ -42,15 +42,18 @@ export class PcuRegistry {
     this.#declaration = declaration;
   }
 
-  /** Where this PDU belongs. That is the seat which its link has, unless it names another NS entity or NS-VC. */
-  ownerOf(frame: Frame, arrival: Arrival, former?: OwnedLink): OwnedLink | undefined {
+  /** Where this PDU belongs. That is its link as before, unless it names another NS entity or NS-VC. */
+  linkFor(frame: Frame, origin: FlowOrigin, former?: PcuLink): PcuLink | undefined {
     const nsei = nseiOf(frame);
     if (former && !former.link.isReleased && !this.#isAnother(frame, nsei, former)) {
       if (nsei === undefined || former.pcu.nsei !== undefined) return former;
-      const kin = this.#kinOf(frame, nsei, arrival);
-      if (!kin) return ((former.pcu.nsei = nsei), former);
+      const known = this.#findPcu(frame, nsei, origin);
+      if (!known) {
+        former.pcu.nsei = nsei;
+        return former;
+      }
       former.pcu.links.delete(former.link.path.name);
-      return this.#owned(kin, former.link, frame);
+      return this.#attach(known, former.link, frame);
     }
     if (this.#linkCount >= MAX_LINKS) return void (this.isFull = true);
     if (former && !former.link.isReleased) {
@@ -58,12 +61,12 @@ export class PcuRegistry {
       former.pcu.release(former.link, frame.at);
     }
     this.#linkCount++;
-    const pcu = this.#kinOf(frame, nsei, arrival) ?? this.#admit(nsei, arrival);
-    return this.#owned(pcu, new Link(arrival.path, arrival.areSidesSure), frame);
+    const pcu = this.#findPcu(frame, nsei, origin) ?? this.#addPcu(nsei, origin);
+    return this.#attach(pcu, new Link(origin.path, origin.areSidesSure), frame);
   }
 
   /** Forgets a PCU that was only a wrong guess. */
-  strike(pcu: WatchedPcu): void {
+  remove(pcu: WatchedPcu): void {
     this.pcus.splice(this.pcus.indexOf(pcu) >>> 0, 1);
     this.#present = this.#present.filter((other) => other !== pcu);
   }
@@ -79,7 +82,7 @@ export class PcuRegistry {
   }
 
   /** An acknowledgement with new identifiers shows a new configuration, unless the PCU is known not to have had one. */
-  #isAnother({ type, nsvci }: Frame, nsei: number | undefined, { pcu, link }: OwnedLink): boolean {
+  #isAnother({ type, nsvci }: Frame, nsei: number | undefined, { pcu, link }: PcuLink): boolean {
     if (nsei === undefined || pcu.nsei === undefined || pcu.isWhole) return false;
     const asked = link.requests.open("sent", "NS-RESET")?.last;
     const isEcho = type === "NS-RESET-ACK" && asked?.nsei === nsei && asked.nsvci === nsvci;
@@ -87,7 +90,7 @@ export class PcuRegistry {
     return differs && (type === "NS-RESET" || type === "SNS-SIZE" || isEcho);
   }
 
-  #kinOf({ nsvci }: Frame, nsei: number | undefined, { path, areSidesSure, isWhole }: Arrival): WatchedPcu | undefined {
+  #findPcu({ nsvci }: Frame, nsei: number | undefined, { path, areSidesSure, isWhole }: FlowOrigin): WatchedPcu | undefined {
     // One of gbspec's own captures holds one PCU.
     if (isWhole) return this.#present[0];
     if (!areSidesSure) return undefined;
@@ -106,15 +109,15 @@ export class PcuRegistry {
     });
   }
 
-  #admit(nsei: number | undefined, arrival: Arrival): WatchedPcu {
-    const pcu = new WatchedPcu(this.#declaration, arrival);
+  #addPcu(nsei: number | undefined, origin: FlowOrigin): WatchedPcu {
+    const pcu = new WatchedPcu(this.#declaration, origin);
     pcu.nsei = nsei;
     this.pcus.push(pcu);
     this.#present.push(pcu);
     return pcu;
   }
 
-  #owned(pcu: WatchedPcu, link: Link, frame: Frame): OwnedLink {
+  #attach(pcu: WatchedPcu, link: Link, frame: Frame): PcuLink {
     for (const other of pcu.links.values()) {
       if (other.isReleased || frame.nsvci === undefined || other.story.nsvci !== frame.nsvci || nseiOf(frame) === undefined)
         continue;

@@ -13,7 +13,7 @@ const KEPT = 50;
 /** One test without an answer may be a lost frame, and so may two. */
 const OUTAGE_ATTEMPTS = 3;
 
-export interface Told extends Place, Pick<LinkEvent, "kind" | "text" | "count"> {}
+export interface StoryEvent extends Place, Pick<LinkEvent, "kind" | "text" | "count"> {}
 
 export interface Span {
   from: number;
@@ -29,7 +29,7 @@ function keepEnds<Item>(list: Item[], item: Item): boolean {
   return list.push(item) > 2 * KEPT && list.splice(KEPT, 1).length > 0;
 }
 
-function requestText(frame: Frame): [Told["kind"], string] | undefined {
+function requestText(frame: Frame): [StoryEvent["kind"], string] | undefined {
   const who = `the ${senderName(frame.direction)}`;
   if (frame.type === "NS-RESET") return ["reset", `${who} sent NS-RESET${because(frame)}`];
   if (frame.type === "NS-BLOCK") return ["block", `${who} blocked NS-VC ${frame.nsvci ?? "?"}${because(frame)}`];
@@ -43,7 +43,7 @@ function requestText(frame: Frame): [Told["kind"], string] | undefined {
 
 export class Story {
   readonly path: Path;
-  readonly events: Told[] = [];
+  readonly events: StoryEvent[] = [];
   readonly spans: Span[] = [];
   eventsLeftOut = 0;
   inService = 0;
@@ -53,7 +53,7 @@ export class Story {
   /** When each side was last heard. */
   readonly heardAt: Partial<Record<Frame["direction"], number>> = {};
   #span?: Span;
-  /** The side that has fallen silent. */
+  /** The side that has stopped answering. */
   #gone?: Frame["direction"];
   #lastServedAt?: number;
 
@@ -61,7 +61,7 @@ export class Story {
     this.path = path;
   }
 
-  see(frame: Frame, asking: Asking | undefined, isRepeat: boolean): void {
+  see(frame: Frame, request: Asking | undefined, isRepeat: boolean): void {
     const { direction, type } = frame;
     const [kind, text] = requestText(frame) ?? [];
     if (this.#gone === direction) {
@@ -71,12 +71,12 @@ export class Story {
     if (kind && text) this.tell(frame, kind, text);
     const silent = opposite(direction);
     const heardAt = this.heardAt[silent];
-    if (type !== "NS-ALIVE" || !asking || !isRepeat || asking.count < OUTAGE_ATTEMPTS || heardAt === undefined) return;
-    if (heardAt <= asking.first.at)
+    if (type !== "NS-ALIVE" || !request || !isRepeat || request.count < OUTAGE_ATTEMPTS || heardAt === undefined) return;
+    if (heardAt <= request.first.at)
       this.#lose(
         silent,
-        asking.first,
-        `the ${senderName(silent)} stopped answering NS-ALIVE; ${silenceText(asking.first.at - heardAt)}`,
+        request.first,
+        `the ${senderName(silent)} stopped answering NS-ALIVE; ${silenceText(request.first.at - heardAt)}`,
       );
   }
 
@@ -105,7 +105,7 @@ export class Story {
     this.#enter(standing, place.at);
   }
 
-  tell(place: Place, kind: Told["kind"], text: string): void {
+  tell(place: Place, kind: StoryEvent["kind"], text: string): void {
     const last = this.events.at(-1);
     if (last?.text === text) last.count++;
     else if (keepEnds(this.events, { ...placeOf(place), kind, text, count: 1 })) this.eventsLeftOut++;

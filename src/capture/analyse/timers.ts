@@ -44,28 +44,28 @@ export class Timers {
   readonly #answers = new WeakMap<Requests, Partial<Record<Frame["direction"], Frame>>>();
 
   /** When it is not known whether answers come, repeats and new tests look alike, so `isHeardBothWays` must hold for a repeat. */
-  see(frame: Frame, asking: Asking | undefined, requests: Requests, isHeardBothWays: boolean): void {
+  see(frame: Frame, request: Asking | undefined, requests: Requests, isHeardBothWays: boolean): void {
     const { type, direction } = frame;
     if (type === "NS-UNITDATA") return;
     const isTest = belongsTo(type, "NS-ALIVE");
     const answers = (isTest && this.#answers.get(requests)) || {};
     if (isTest || belongsTo(type, "NS-RESET") || dialectShownBy(type) === "sns") this.#answers.set(requests, answers);
-    if (!asking) return;
-    if (type === "NS-ALIVE-ACK" && asking.count === 1) answers[asking.first.direction] = frame;
-    if (asking.answer) return;
+    if (!request) return;
+    if (type === "NS-ALIVE-ACK" && request.count === 1) answers[request.first.direction] = frame;
+    if (request.answer) return;
     const answer = answers[direction];
     // Some stacks send a test along with each attempt to block or unblock.
     const isBusy = requests.open(direction, "NS-BLOCK") ?? requests.open(direction, "NS-UNBLOCK");
     if (type === "NS-ALIVE" && answer && !isBusy)
       this.#measure(direction, "test").add((this.#latestTestPeriod = frame.at - answer.at), frame);
     if (type === "NS-ALIVE") answers[direction] = undefined;
-    if (asking.gap === undefined || asking.steady < STEADY_ATTEMPTS || (type === "NS-ALIVE" && !isHeardBothWays)) return;
+    if (request.gap === undefined || request.steady < STEADY_ATTEMPTS || (type === "NS-ALIVE" && !isHeardBothWays)) return;
     // Answers that the capture lost leave a row of tests.
-    if (type === "NS-ALIVE" && this.#isTestPeriod(direction, asking.gap)) return;
+    if (type === "NS-ALIVE" && this.#isTestPeriod(direction, request.gap)) return;
     const measure = this.#measure(direction, type);
-    if (asking.steady === STEADY_ATTEMPTS) measure.add(asking.gap, frame);
-    measure.add(asking.gap, frame);
-    measure.mostAttempts = Math.max(measure.mostAttempts, asking.steady);
+    if (request.steady === STEADY_ATTEMPTS) measure.add(request.gap, frame);
+    measure.add(request.gap, frame);
+    measure.mostAttempts = Math.max(measure.mostAttempts, request.steady);
   }
 
   of(direction: Frame["direction"]): ReadonlyMap<Measured, Measure> {
@@ -83,10 +83,10 @@ export class Timers {
   }
 
   /** Some requests come again though they were answered: BSSGP's own, and the next test. */
-  showsLackOfAnswer(asking: Asking): boolean {
-    const { first, gap = 0, steady } = asking;
+  showsLackOfAnswer(request: Asking): boolean {
+    const { first, gap = 0, steady } = request;
     const isInDoubt = first.type === "NS-UNITDATA" || (first.type === "NS-ALIVE" && !isAbout(gap, TNS_ALIVE));
-    return this.isRepeat(asking) && (!isInDoubt || steady >= STEADY_ATTEMPTS);
+    return this.isRepeat(request) && (!isInDoubt || steady >= STEADY_ATTEMPTS);
   }
 
   /** Whether an NS-ALIVE after so long is rather the next test than a repeat. */

@@ -24,7 +24,7 @@ export class IpPacket {
     return this.hasMoreFragments || this.fragmentOffset > 0;
   }
 
-  /** Tells whether the headers are there and sound. `frameEnd` stands in for a length that offloading left at 0. */
+  /** Tells whether the headers are present and valid. `frameEnd` stands in for a length that offloading left at 0. */
   read(octets: Octets, start: number, end: number, frameEnd: number): boolean {
     if (start + 20 > end) return false;
     this.octets = octets;

@@ -2,7 +2,7 @@ export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 const pending = new Set<() => void>();
 
-function sweep(): void {
+function removeAll(): void {
   for (const remove of [...pending].reverse()) remove();
 }
 
@@ -14,7 +14,7 @@ export function sweepOnSignals(): void {
   isWatchingSignals = true;
   for (const signal of STOP_SIGNALS) {
     process.prependOnceListener(signal, () => {
-      sweep();
+      removeAll();
       pending.clear();
       if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
     });
@@ -23,10 +23,10 @@ export function sweepOnSignals(): void {
 
 /** Has `remove` run when this process exits, unless the function that is returned has run it before. */
 export function removeAtExit(remove: () => void): () => void {
-  if (pending.size === 0) process.on("exit", sweep);
+  if (pending.size === 0) process.on("exit", removeAll);
   pending.add(remove);
   return () => {
     if (pending.delete(remove)) remove();
-    if (pending.size === 0) process.off("exit", sweep);
+    if (pending.size === 0) process.off("exit", removeAll);
   };
 }

@@ -68,12 +68,12 @@ export class YamlFile {
   }
 
   /** The same, with each key spelled as in `known`, whatever its letter case, hyphens or underscores. */
-  knownEntries(node: unknown, known: readonly string[], what: string): YamlEntry[] {
+  knownEntries(node: unknown, known: readonly string[], what: string, where = ""): YamlEntry[] {
     const seen = new Set<string>();
     return this.entries(node, `"name: value" lines, such as "${known[0]}: ..."`).map((entry) => {
       const key = known.find((candidate) => simplified(candidate) === simplified(entry.key));
       const hint = (): string => didYouMean(entry.key, known) || `; the choices are ${known.join(", ")}`;
-      if (key === undefined) throw this.error(entry.line, `"${entry.key.slice(0, 80)}" is no ${what}${hint()}`);
+      if (key === undefined) throw this.error(entry.line, `unknown ${what} "${entry.key.slice(0, 80)}"${where}${hint()}`);
       if (seen.has(key)) throw this.error(entry.line, `${key} is given twice`);
       seen.add(key);
       return { ...entry, key };

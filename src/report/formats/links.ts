@@ -49,7 +49,7 @@ export function serviceText({ spans, inServiceMs }: CapturedLink): string {
 
 /** What has to be read before the events. */
 export function warningsOf({ diagnosis, areSidesSure, pcu, sgsn }: CapturedLink): string[] {
-  const guess = `The wire does not show which end is the PCU. ${pcu} spoke first, and is called so here; with --pcu-address it is judged.`;
+  const guess = `The wire does not show which end is the PCU. ${pcu} sent first, so it is shown as the PCU here; name it with --pcu-address to have it judged.`;
   return [...(diagnosis ? [diagnosis] : []), ...(areSidesSure || pcu === sgsn ? [] : [guess])];
 }
 
@@ -82,11 +82,11 @@ export function timerText({ name, measuredMs, intervals, attempts, declaredMs }:
   return `${name} ${formatDuration(measuredMs)} (${asides.filter(Boolean).join(", ")})`;
 }
 
-export function isAmiss({ diagnosis, events }: CapturedLink): boolean {
+export function hasProblem({ diagnosis, events }: CapturedLink): boolean {
   return diagnosis !== undefined || events.some(({ kind }) => kind === "outage" || kind === "status");
 }
 
-/** Those with something amiss first, so that a list which is cut short keeps them. */
+/** Those with a problem first, so that a list which is cut short keeps them. */
 export function byInterest(pcus: readonly CapturedPcu[]): CapturedPcu[] {
-  return pcus.toSorted((one, other) => Number(other.links.some(isAmiss)) - Number(one.links.some(isAmiss)));
+  return pcus.toSorted((one, other) => Number(other.links.some(hasProblem)) - Number(one.links.some(hasProblem)));
 }

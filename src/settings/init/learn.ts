@@ -4,7 +4,7 @@ import { Inconclusive, Skipped } from "../../sgsn/outcomes.js";
 import { bringUp } from "./bring-up.js";
 import { allMissing, planFor, type Measurement, type ReadingName, type Readings } from "./measurements.js";
 import { survey, type Survey } from "./survey.js";
-import { visit, type LearnOptions, type Visit } from "./visit.js";
+import { withPcu, type LearnOptions, type Setup } from "./setup.js";
 
 export interface Learned extends Survey {
   readings: Readings;
@@ -22,8 +22,8 @@ function describeSurvey({ dialect, isPassive, nsei, links, cells, bssgp }: Surve
   return `Found: ${parts.filter(Boolean).join("; ")}`;
 }
 
-/** Gathers readings and tells of each. Where two measurements find the same setting, the first value stays. */
-class Notebook {
+/** Collects readings and prints each one. Where two measurements find the same setting, the first value stays. */
+class ReadingLog {
   readonly readings: Readings = {};
   readonly #options: LearnOptions;
 
@@ -57,42 +57,42 @@ class Notebook {
 /** Finds out from the wire what a PCU's settings are. */
 export async function learn(options: LearnOptions): Promise<Learned> {
   const { target, onProgress: say = () => {} } = options;
-  const notebook = new Notebook(options);
+  const log = new ReadingLog(options);
   const begin = (found: Survey): Measurement[] => {
-    const { measurements, beyondReach } = planFor(found, target);
+    const { measurements, unmeasurable } = planFor(found, target);
     const pace = target.isParallel
       ? "side by side; with default timers that takes about 70 s"
       : "one after another; that may take minutes";
     say(describeSurvey(found));
     say(target.clock === "real" ? `Measuring its timers ${pace}` : "Measuring its timers on the stepped clock");
-    notebook.add(beyondReach);
+    log.add(unmeasurable);
     return measurements;
   };
-  const measureInTurn = async (only: Visit, found: Survey): Promise<void> => {
+  const measureInTurn = async (only: Setup, found: Survey): Promise<void> => {
     for (const measurement of begin(found)) {
       only.sgsn.withheld = measurement.withheld;
-      await notebook.take(measurement, measurement.take(only));
+      await log.take(measurement, measurement.take(only));
     }
     only.sgsn.withheld = [];
     await bringUp(only, found, options.settings.responseTimeout);
   };
 
   const canRestart = !target.lacks("restart");
-  const found = await visit(options, [], async (first) => {
+  const found = await withPcu(options, [], async (first) => {
     const seen = await survey(first, say);
     if (!canRestart) await measureInTurn(first, seen);
     return seen;
   });
-  const measureAfresh = (measurement: Measurement): Promise<void> =>
-    notebook.take(
+  const measureOnNewPcu = (measurement: Measurement): Promise<void> =>
+    log.take(
       measurement,
-      visit(options, measurement.withheld, (fresh) => measurement.take(fresh)),
+      withPcu(options, measurement.withheld, (fresh) => measurement.take(fresh)),
     );
   const measurements = canRestart ? begin(found) : [];
   if (target.isParallel) {
     // Every PCU has ended before an error is passed on.
-    const outcomes = await Promise.allSettled(measurements.map(measureAfresh));
+    const outcomes = await Promise.allSettled(measurements.map(measureOnNewPcu));
     for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
-  } else for (const measurement of measurements) await measureAfresh(measurement);
-  return { ...found, readings: notebook.readings };
+  } else for (const measurement of measurements) await measureOnNewPcu(measurement);
+  return { ...found, readings: log.readings };
 }

@@ -7,7 +7,7 @@ import { bringUp } from "./bring-up.js";
 import { RESTARTS, type Heard } from "./responder.js";
 import { followSeries, LONGEST_TEST, LONGEST_TIMER, median, rounded, type Reading, type Series } from "./series.js";
 import type { Survey } from "./survey.js";
-import type { Visit } from "./visit.js";
+import type { Setup } from "./setup.js";
 
 export type ReadingName = `timers.${TimerName}` | `retries.${keyof Settings["retries"]}` | "reconnectTimeout";
 export type Readings = Partial<Record<ReadingName, Reading<number | "unlimited">>>;
@@ -17,7 +17,7 @@ export interface Measurement {
   names: readonly ReadingName[];
   /** What goes unanswered from the PCU's start. */
   withheld: readonly PduType[];
-  take(visit: Visit): Promise<Readings>;
+  take(setup: Setup): Promise<Readings>;
 }
 
 /** A short Tns-test is measured a few times, within this time. */
@@ -26,17 +26,17 @@ const SAMPLING = { count: 3, time: 6000 };
 export const allMissing = (names: readonly ReadingName[], missing: string): Readings =>
   Object.fromEntries(names.map((name) => [name, { missing }]));
 
-const startPatience = ({ instance, settings }: Visit): number =>
-  instance.arrival === "carried-over" ? LONGEST_TIMER : 2 * settings.startTimeout;
-const testPatience = ({ settings }: Visit): number => settings.startTimeout + Math.max(LONGEST_TEST, 2 * settings.timers.test);
+const startTimeoutOf = ({ pcu, settings }: Setup): number =>
+  pcu.arrival === "carried-over" ? LONGEST_TIMER : 2 * settings.startTimeout;
+const testTimeoutOf = ({ settings }: Setup): number => settings.startTimeout + Math.max(LONGEST_TEST, 2 * settings.timers.test);
 
 /** A measurement on a PCU that is in service. */
 function inService(found: Survey, names: readonly ReadingName[], take: Measurement["take"]): Measurement {
   return {
     names,
     withheld: [],
-    take: async (visit) =>
-      (await bringUp(visit, found, startPatience(visit))) ? take(visit) : allMissing(names, "the link did not come up"),
+    take: async (setup) =>
+      (await bringUp(setup, found, startTimeoutOf(setup))) ? take(setup) : allMissing(names, "the link did not come up"),
   };
 }
 
@@ -57,83 +57,83 @@ function atStart(request: RequestType): Measurement {
   return {
     names: namesOf(request),
     withheld: [request],
-    take: async (visit) => readingsOf(request, await followSeries(visit, request, startPatience(visit))),
+    take: async (setup) => readingsOf(request, await followSeries(setup, request, startTimeoutOf(setup))),
   };
 }
 
 /** A measurement of a request that an operator command brings about. */
 function operated(found: Survey, request: "NS-BLOCK" | "NS-UNBLOCK"): Measurement {
-  return inService(found, namesOf(request), async (visit) => {
-    const { sgsn, instance, settings } = visit;
-    const follow = async (): Promise<Readings> => readingsOf(request, await followSeries(visit, request, settings.startTimeout));
+  return inService(found, namesOf(request), async (setup) => {
+    const { sgsn, pcu, settings } = setup;
+    const follow = async (): Promise<Readings> => readingsOf(request, await followSeries(setup, request, settings.startTimeout));
     sgsn.withheld = [request];
-    await instance.operate("block");
+    await pcu.operate("block");
     try {
       if (request === "NS-BLOCK") return await follow();
-      await instance.clock.until(() => sgsn.links.some(({ isUnblocked }) => !isUnblocked), settings.startTimeout);
+      await pcu.clock.until(() => sgsn.links.some(({ isUnblocked }) => !isUnblocked), settings.startTimeout);
     } finally {
       if (request === "NS-BLOCK") sgsn.withheld = [];
-      if (request === "NS-UNBLOCK" || instance.arrival !== "fresh") await instance.operate("unblock");
+      if (request === "NS-UNBLOCK" || pcu.arrival !== "fresh") await pcu.operate("unblock");
     }
     return follow();
   });
 }
 
-async function testPeriod(visit: Visit): Promise<Readings> {
-  const { sgsn, instance, settings } = visit;
-  const patience = testPatience(visit);
+async function testPeriod(setup: Setup): Promise<Readings> {
+  const { sgsn, pcu, settings } = setup;
+  const timeout = testTimeoutOf(setup);
   // Before this, a PCU that was running already may have been repeating itself.
-  const from = instance.arrival === "carried-over" ? sgsn.heard.length : 0;
+  const from = pcu.arrival === "carried-over" ? sgsn.heard.length : 0;
   const gaps = (): number[] => {
     const tests = sgsn.heard.slice(from).filter(({ type }) => type === "NS-ALIVE");
     const times = tests.filter(({ link }) => link === tests[0]?.link).map(({ at }) => at);
     return times.slice(1).map((at, index) => at - (times[index] ?? 0));
   };
-  if (!(await instance.clock.until(() => gaps().length > 0, 2 * patience)))
-    return allMissing(["timers.test"], `no two NS-ALIVE came within ${formatDuration(2 * patience)}`);
+  if (!(await pcu.clock.until(() => gaps().length > 0, 2 * timeout)))
+    return allMissing(["timers.test"], `no two NS-ALIVE came within ${formatDuration(2 * timeout)}`);
   if (SAMPLING.count * median(gaps()) <= SAMPLING.time)
-    await instance.clock.until(() => gaps().length >= SAMPLING.count, SAMPLING.time);
+    await pcu.clock.until(() => gaps().length >= SAMPLING.count, SAMPLING.time);
   return { "timers.test": { value: rounded(median(gaps()), settings.timers.test) } };
 }
 
-async function loss(visit: Visit, { dialect, isPassive }: Survey): Promise<Readings> {
-  const { sgsn, instance, settings } = visit;
+async function loss(setup: Setup, { dialect, isPassive }: Survey): Promise<Readings> {
+  const { sgsn, pcu, settings } = setup;
   // A first test that comes at once is answered, as a path that was never alive may be treated differently.
-  await instance.clock.until(
+  await pcu.clock.until(
     () => sgsn.first("NS-ALIVE") !== undefined,
     dialect === "static" ? settings.startTimeout : settings.responseTimeout,
   );
   // A PCU that cannot be restarted shows its next series only now.
   sgsn.withheld = ["NS-ALIVE", "NS-RESET", "SNS-CONFIG"];
-  const series = await followSeries(visit, "NS-ALIVE", testPatience(visit));
+  const series = await followSeries(setup, "NS-ALIVE", testTimeoutOf(setup));
   const { timer, last, isEndless } = series;
   const readings = readingsOf("NS-ALIVE", series);
   if (!last || isEndless || dialect === "static" || isPassive) return readings;
   const opening = (): Heard | undefined => sgsn.heard.slice(sgsn.heard.indexOf(last)).find(({ type }) => RESTARTS.includes(type));
-  const patience = Math.max(LONGEST_TIMER, settings.reconnectTimeout ?? 0);
-  await instance.clock.until(() => opening() !== undefined, patience);
+  const timeout = Math.max(LONGEST_TIMER, settings.reconnectTimeout ?? 0);
+  await pcu.clock.until(() => opening() !== undefined, timeout);
   const { at } = opening() ?? {};
   readings.reconnectTimeout =
     at === undefined
-      ? { missing: `the PCU did not start over within ${formatDuration(patience)} of losing the link` }
+      ? { missing: `the PCU did not start over within ${formatDuration(timeout)} of losing the link` }
       : { value: Math.max(0, at - last.at - ("value" in timer ? timer.value : 0)) };
   return readings;
 }
 
 /** What can be measured on this PCU, and why the rest cannot. In this order, each leads on to the next on a single PCU. */
-export function planFor(found: Survey, target: Target): { measurements: Measurement[]; beyondReach: Readings } {
+export function planFor(found: Survey, target: Target): { measurements: Measurement[]; unmeasurable: Readings } {
   const lossNames = namesOf("NS-ALIVE");
   const measurements = target.isParallel
-    ? [inService(found, ["timers.test"], testPeriod), inService(found, lossNames, (visit) => loss(visit, found))]
+    ? [inService(found, ["timers.test"], testPeriod), inService(found, lossNames, (setup) => loss(setup, found))]
     : [
-        inService(found, ["timers.test", ...lossNames], async (visit) => ({
-          ...(await testPeriod(visit)),
-          ...(await loss(visit, found)),
+        inService(found, ["timers.test", ...lossNames], async (setup) => ({
+          ...(await testPeriod(setup)),
+          ...(await loss(setup, found)),
         })),
       ];
   // SNS-SIZE would not show the count, as a PCU that gives up begins again with the same PDU.
   if (found.dialect === "sns") measurements.push(atStart("SNS-CONFIG"));
-  if (found.dialect !== "reset-block") return { measurements, beyondReach: {} };
+  if (found.dialect !== "reset-block") return { measurements, unmeasurable: {} };
 
   const canUnblock = !target.lacks("operator.unblock");
   // A PCU that is not ours must not be left blocked.
@@ -151,6 +151,6 @@ export function planFor(found: Survey, target: Target): { measurements: Measurem
       "that takes the settings operator.block and operator.unblock",
     ),
   };
-  const beyondReach = Object.entries(reasons).filter(([name]) => !planned.includes(name as ReadingName));
-  return { measurements, beyondReach: Object.fromEntries(beyondReach) };
+  const unmeasurable = Object.entries(reasons).filter(([name]) => !planned.includes(name as ReadingName));
+  return { measurements, unmeasurable: Object.fromEntries(unmeasurable) };
 }

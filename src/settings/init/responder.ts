@@ -15,7 +15,7 @@ const MAX_HEARD = 20_000;
 /** The PDUs by which a PCU is seen to start over. That of the static dialect looks like any other test. */
 export const RESTARTS: readonly PduType[] = Object.values(OPENINGS).filter(dialectShownBy);
 
-/** A pair of endpoints. `place` is the first of the stand's NS-VCs that listens on our end. */
+/** A pair of endpoints. `place` is the index of the first NS-VC that listens on our end. */
 export interface Link {
   readonly place: number;
   readonly remote: Address;

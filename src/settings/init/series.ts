@@ -1,7 +1,7 @@
 import { formatDuration } from "../../platform/clock/clock.js";
 import { OPENINGS, PROCEDURES, type RequestType } from "../../protocol/ns/procedures.js";
 import { RESTARTS, type Heard } from "./responder.js";
-import type { Visit } from "./visit.js";
+import type { Setup } from "./setup.js";
 
 /** A little more than TS 48.016 clause 11 allows for Tns-test, and for any timer. */
 export const LONGEST_TEST = 65_000;
@@ -38,15 +38,15 @@ export function rounded(time: number, given: number): number {
 
 const noSeries = (missing: string): Series => ({ timer: { missing }, retries: { missing } });
 
-/** Follows the repeats of a PDU that the responder withholds, on the link where it came first. `patience` is for that first one. */
-export async function followSeries({ sgsn, instance, settings }: Visit, type: RequestType, patience: number): Promise<Series> {
+/** Follows the repeats of a PDU that the responder withholds, on the link where it came first. `timeout` is for that first one. */
+export async function followSeries({ sgsn, pcu, settings }: Setup, type: RequestType, timeout: number): Promise<Series> {
   // The values that the PCU was started with are kept where the wire agrees with them.
   const given = { timer: settings.timers[PROCEDURES[type].timer], retries: settings.retries[PROCEDURES[type].retries] };
   const endedBy = type === "NS-RESET" ? [] : [...RESTARTS, OPPOSITES[type]];
-  const opener = (): Heard | undefined => sgsn.heard.find((heard) => heard.type === type && heard.isWithheld);
-  await instance.clock.until(() => opener() !== undefined, patience);
-  let last = opener();
-  if (!last) return noSeries(`no ${type} came within ${formatDuration(patience)}`);
+  const firstRequest = (): Heard | undefined => sgsn.heard.find((heard) => heard.type === type && heard.isWithheld);
+  await pcu.clock.until(() => firstRequest() !== undefined, timeout);
+  let last = firstRequest();
+  if (!last) return noSeries(`no ${type} came within ${formatDuration(timeout)}`);
 
   const { link } = last;
   const gaps: number[] = [];
@@ -61,14 +61,14 @@ export async function followSeries({ sgsn, instance, settings }: Visit, type: Re
     const from = sgsn.heard.indexOf(last) + 1;
     const upcoming = (): Heard | undefined => sgsn.heard.slice(from).find(follows);
     const longest = gaps.length > 0 ? 1.5 * median(gaps) + 50 : Math.max(LONGEST_TIMER, 2 * given.timer);
-    await instance.clock.until(() => upcoming() !== undefined, Math.max(0, at + longest - instance.clock.now()));
+    await pcu.clock.until(() => upcoming() !== undefined, Math.max(0, at + longest - pcu.clock.now()));
     const next = upcoming();
     hasGivenUp = next !== undefined && next.type !== type;
-    if (!next || hasGivenUp || next.at - at > longest + instance.clock.lagBetween(at, next.at)) break;
+    if (!next || hasGivenUp || next.at - at > longest + pcu.clock.lagBetween(at, next.at)) break;
     // OsmoPCU sends one more NS-ALIVE in the act of starting IP-SNS over, which is no repeat.
     const isStartingOver = (): boolean =>
       sgsn.heard.slice(from).some((heard) => heard.type === OPENINGS.sns && heard.at - next.at <= AT_ONCE);
-    hasGivenUp = type === "NS-ALIVE" && (await instance.clock.until(isStartingOver, AT_ONCE));
+    hasGivenUp = type === "NS-ALIVE" && (await pcu.clock.until(isStartingOver, AT_ONCE));
     if (hasGivenUp) break;
     gaps.push(next.at - at);
     last = next;

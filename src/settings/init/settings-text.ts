@@ -5,7 +5,7 @@ import { plain } from "../../report/formats/text.js";
 import { reconnectTimeout, resolveSettings, type Settings, type SettingsInput } from "../settings.js";
 import type { Learned } from "./learn.js";
 import type { ReadingName } from "./measurements.js";
-import { extended, type Expectation } from "./starting-point.js";
+import { extended, type PlaceholderCounts } from "./starting-point.js";
 
 const UNCHECKED = "measured, not checked";
 const SEEN = "seen on the wire";
@@ -18,7 +18,7 @@ export interface Sources {
   given: SettingsInput;
   /** What the PCU was started with. */
   start: Settings;
-  demand: Expectation;
+  placeholders: PlaceholderCounts;
   /** The line that runs the cases with this file. */
   usage: string;
 }
@@ -27,10 +27,10 @@ type Line = [name: string, value: unknown, comment: string];
 
 const oneOrList = <Item>(list: Item[]): Item | Item[] | undefined => (list.length === 1 ? list[0] : list);
 
-function nsvcLines({ learned: { dialect, links }, start, demand }: Sources): Line[] {
+function nsvcLines({ learned: { dialect, links }, start, placeholders }: Sources): Line[] {
   if (dialect === "sns")
     return start.nsvci.length > 1 ? [["nsvci", start.nsvci, "IP-SNS has no NS-VCIs; only their number counts"]] : [];
-  const count = Math.max(links.length, demand.nsvcs);
+  const count = Math.max(links.length, placeholders.nsvcs);
   const heard = links.flatMap(({ nsvci }) => nsvci ?? []);
   const unused = start.nsvci.filter((nsvci) => !heard.includes(nsvci));
   // With placeholders, the position in the list decides which NS-VC is which.
@@ -39,7 +39,7 @@ function nsvcLines({ learned: { dialect, links }, start, demand }: Sources): Lin
     start.nsvci.length === count &&
     !start.listen?.some(({ port }) => port);
   const nsvcis = isOurs ? start.nsvci : extended([...heard, ...unused], count).slice(0, count);
-  const unheard = count > links.length ? `; ${count} have placeholders, but only ${links.length} spoke` : "";
+  const unheard = count > links.length ? `; ${count} have placeholders, but only ${links.length} sent anything` : "";
   const lines: Line[] = [
     ["nsvci", oneOrList(nsvcis), (dialect === "static" ? "not on the wire in this dialect; one for each path" : SEEN) + unheard],
   ];
@@ -52,9 +52,11 @@ function nsvcLines({ learned: { dialect, links }, start, demand }: Sources): Lin
 }
 
 function identityLines(sources: Sources): Line[] {
-  const { learned, start, demand } = sources;
+  const { learned, start, placeholders } = sources;
   const { nsei, cells } = learned;
-  const known = start.bvci.filter((bvci, index) => cells.includes(bvci) || (index < demand.cells && cells.length < demand.cells));
+  const known = start.bvci.filter(
+    (bvci, index) => cells.includes(bvci) || (index < placeholders.cells && cells.length < placeholders.cells),
+  );
   const bvcis = [...new Set([...known, ...cells])];
   const bssgp = {
     answers: "it answers a BVC-RESET for BVCI 0",
@@ -73,7 +75,7 @@ function identityLines(sources: Sources): Line[] {
     [
       "bvci",
       oneOrList(cells.length > 0 ? bvcis : start.bvci),
-      cells.length > 0 ? SEEN : "could not be measured, as no cell spoke",
+      cells.length > 0 ? SEEN : "could not be measured, as no cell sent anything",
     ],
     ["bssgp", learned.bssgp === "answers", bssgp[learned.bssgp]],
     ...(learned.isPassive || start.passive ? [passive] : []),

@@ -3,12 +3,12 @@ import { MAX_LISTED } from "../values.js";
 import { UsageError } from "../../errors.js";
 
 /** How many NS-VCs and cells a command or a template has placeholders for. */
-export interface Expectation {
+export interface PlaceholderCounts {
   nsvcs: number;
   cells: number;
 }
 
-export function demandOf(texts: readonly string[]): Expectation {
+export function countPlaceholders(texts: readonly string[]): PlaceholderCounts {
   const highest = (names: string): number => {
     const uses = texts.flatMap((text) => [...text.matchAll(new RegExp(`GBSPEC_(?:${names})(?:_(\\d+))?\\b`, "gi"))]);
     const excess = uses.find(([, number]) => Number(number) > MAX_LISTED);
@@ -28,13 +28,13 @@ export function extended(list: readonly number[], count: number): number[] {
 }
 
 /** The settings to start the PCU with: an NS-VC for each address and placeholder, and a cell for each placeholder. */
-export function startingPoint(settings: Settings, demand: Expectation): Settings {
+export function startingPoint(settings: Settings, placeholders: PlaceholderCounts): Settings {
   const { listen = [], pcuAddress = [] } = settings;
   const shared = listen.length === 1 && listen[0]?.port ? listen[0] : undefined;
   return {
     ...settings,
-    nsvci: extended(settings.nsvci, Math.max(demand.nsvcs, listen.length, pcuAddress.length)),
-    bvci: extended(settings.bvci, demand.cells),
+    nsvci: extended(settings.nsvci, Math.max(placeholders.nsvcs, listen.length, pcuAddress.length)),
+    bvci: extended(settings.bvci, placeholders.cells),
     ...(shared && pcuAddress.length > 1 && { listen: pcuAddress.map(() => shared) }),
   };
 }

@@ -30,7 +30,7 @@ export class Build {
     return this.#namedInterface ?? interfaceVersion(this.version ?? "");
   }
 
-  /** From the last words of a start that failed. True if another start may do better. */
+  /** From the log of a start that failed. True if another start may do better. */
   learnFrom(log: string): boolean {
     const named = MISMATCH.exec(log)?.[1];
     if (named !== undefined && this.#namedInterface === undefined) {

@@ -9,7 +9,7 @@ const FIXED_STEP = 100;
 const QUIET_ROUNDS = 3;
 const LOOKS_PER_ROUND = 20;
 /** After so many rounds in which the PCU answered but was never seen in poll, it is taken to sleep in another way. */
-const MAX_RESTLESS_ROUNDS = 50;
+const MAX_ROUNDS_AWAKE = 50;
 
 /** Keeps OsmoPCU in step with the clock: an empty line on its VTY wakes it, and it fires its due timers before it answers. */
 export class Lockstep implements Follower {
@@ -41,11 +41,11 @@ export class Lockstep implements Follower {
 
   async #wake(): Promise<void> {
     const activity = this.#activity();
-    for (let quiet = 0, restless = 0; activity === this.#activity();) {
+    for (let quiet = 0, neverAsleep = 0; activity === this.#activity();) {
       await this.#pcu.ping();
       const sleep = await this.#awaitSleep();
       const isQuiet = await this.#network.drain();
-      if (sleep === "awake" && ++restless > MAX_RESTLESS_ROUNDS) this.#pcu.probe?.close();
+      if (sleep === "awake" && ++neverAsleep > MAX_ROUNDS_AWAKE) this.#pcu.probe?.close();
       quiet = isQuiet && sleep === "unknown" ? quiet + 1 : 0;
       if (typeof sleep !== "number" && quiet < QUIET_ROUNDS) continue;
       this.#deadline = this.#now + (typeof sleep === "number" ? sleep : FIXED_STEP - (this.#now % FIXED_STEP));

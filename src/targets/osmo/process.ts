@@ -68,8 +68,8 @@ export class OsmoPcuProcess {
     if (this.#vty) await this.#watch(this.#vty.run(""));
   }
 
-  /** Rejects if the PCU has crashed or hung, or a sanitizer has found fault with it. */
-  async confirmSound(): Promise<void> {
+  /** Rejects if the PCU has crashed or hung, or a sanitizer has reported an error. */
+  async confirmHealthy(): Promise<void> {
     await this.ping();
     // Its log comes by another way than its prompt.
     await nextTurn();

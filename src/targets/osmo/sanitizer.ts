@@ -1,6 +1,6 @@
 const REPORTS = [/^SUMMARY: (\w+Sanitizer: .*)/m, /(\S+: runtime error: .*)/, /ERROR: (\w+Sanitizer: \S+)/];
 
-/** The gist of a sanitizer's report in a log. A build may be set to run on after one. */
+/** The summary of a sanitizer's report in a log. A build may be set to run on after one. */
 export function sanitizerReport(log: string): string | undefined {
   return REPORTS.map((pattern) => pattern.exec(log)?.[1]).find(Boolean);
 }

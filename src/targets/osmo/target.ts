@@ -24,7 +24,7 @@ import { checkSettings } from "./config.js";
 import { findLibfaketime } from "./faketime.js";
 import { Lockstep } from "./lockstep.js";
 import { OsmoPcuProcess, type Stepping } from "./process.js";
-import { exitingOnSignal, tryOut, type Candidate, type Obstacle } from "./trial.js";
+import { exitingOnSignal, testStart, type Candidate, type StartFailure } from "./test-start.js";
 
 const INSTALL = "sudo apt-get install --no-install-recommends";
 
@@ -59,7 +59,7 @@ export class OsmoPcuTarget implements Target {
   readonly #binary?: string;
   /** The best comes first, and is the one in use. With none, the clock is real. */
   #steppings: Stepping[];
-  #obstacle?: Obstacle;
+  #startFailure?: StartFailure;
 
   constructor(options: TargetOptions, build = new Build()) {
     const { settings, clock, osmoPcu, library } = options;
@@ -85,12 +85,12 @@ export class OsmoPcuTarget implements Target {
     return this.#build.version;
   }
 
-  /** Learns what this build speaks, and settles on a clock that takes hold of it. What stands in the way is told by the first case. */
-  async getAcquainted(): Promise<void> {
+  /** Learns what this build supports, and chooses a clock that it follows. If it does not start, the first case reports that. */
+  async detectBuild(): Promise<void> {
     const [binary, build, { settings }] = [this.#binary, this.#build, this.#options];
     if (!binary) return;
-    this.#obstacle = await exitingOnSignal(() => this.#chooseClock({ binary, build, settings }));
-    if (this.#obstacle) return;
+    this.#startFailure = await exitingOnSignal(() => this.#chooseClock({ binary, build, settings }));
+    if (this.#startFailure) return;
     build.checkSettings(settings);
     if (settings.dialect === "sns" && !build.hasSnsCounters)
       this.notes.push("this OsmoPCU has no counter for its SNS retries, so it cannot be given the setting retries.sns");
@@ -100,17 +100,17 @@ export class OsmoPcuTarget implements Target {
       );
   }
 
-  async #chooseClock(candidate: Candidate): Promise<Obstacle | undefined> {
+  async #chooseClock(candidate: Candidate): Promise<StartFailure | undefined> {
     const [best] = this.#steppings;
-    const first = await tryOut(candidate, best ?? {});
+    const first = await testStart(candidate, best ?? {});
     if (!first || !best) return first;
     const refusal = first.error instanceof NotStepped ? first.error : undefined;
-    const onRealClock = refusal ? undefined : await tryOut(candidate, {});
+    const onRealClock = refusal ? undefined : await testStart(candidate, {});
     if (onRealClock) return onRealClock;
 
     const error = refusal ?? new NotStepped(`it starts on the real clock, but on the stepped one ${first.error.message}`);
     const other = this.#steppings[1];
-    const next = other && !(await tryOut(candidate, other)) ? other : undefined;
+    const next = other && !(await testStart(candidate, other)) ? other : undefined;
     if (!next && this.#options.clock === "stepped") return { ...first, error };
     this.#steppings = next ? [next] : [];
     this.notes.push(
@@ -124,7 +124,7 @@ export class OsmoPcuTarget implements Target {
   }
 
   onRealClock(): Target | undefined {
-    return this.#steppings.length > 0 && !this.#obstacle
+    return this.#steppings.length > 0 && !this.#startFailure
       ? new OsmoPcuTarget({ ...this.#options, clock: "real", library: undefined }, this.#build)
       : undefined;
   }
@@ -139,9 +139,9 @@ export class OsmoPcuTarget implements Target {
       );
     if (this.clock === "stepped" && !libfaketime && !library)
       throw NotStepped.needing(`libfaketime or a C compiler (${INSTALL} faketime)`);
-    if (this.#obstacle) {
-      log.add(this.#obstacle.log);
-      throw this.#obstacle.error;
+    if (this.#startFailure) {
+      log.add(this.#startFailure.log);
+      throw this.#startFailure.error;
     }
 
     await loadSeqpacket();
@@ -171,7 +171,7 @@ export class OsmoPcuTarget implements Target {
         await pcu.start({ nsei: settings.nsei, bvci: settings.bvci[0] ?? 0, nsvcs: links });
       },
       operate: (command) => pcu.operate(`${build.commands[command]} ${settings.nsvci[0]} ${command}`),
-      confirmRunning: () => pcu.confirmSound(),
+      confirmRunning: () => pcu.confirmHealthy(),
       stop: async () => {
         await pcu.stop();
         reserved.release();

@@ -9,7 +9,7 @@ const LEAD = "the PCU does not follow the stepped clock";
 
 export const isAboutStepping = (message: string): boolean => message.startsWith(LEAD);
 
-/** No verdict can come of a PCU whose time is not the tester's. Every refusal to step is one of these. */
+/** A PCU that does not follow the tester's time cannot be judged. Every refusal to step is one of these. */
 export class NotStepped extends TargetError {
   /** The message, without the advice to use the real clock. */
   readonly problem: string;
@@ -36,7 +36,7 @@ function headOf(path: string): string {
 }
 
 /** What about a process keeps the library from working, as far as /proc shows. */
-export function flawOf(pid: number, library: string): string | undefined {
+export function preloadProblemOf(pid: number, library: string): string | undefined {
   try {
     const name = basename(readlinkSync(`/proc/${pid}/exe`));
     if (headOf(`/proc/${pid}/exe`).includes("\x04\0\0\0Go\0\0"))

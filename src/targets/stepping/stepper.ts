@@ -8,7 +8,7 @@ import { Board, type Sleeper } from "./board.js";
 import { HeldNetwork } from "./held-network.js";
 import { preloading } from "./preloading.js";
 import { ProcessTree, Thread } from "./process-tree.js";
-import { flawOf, NotStepped, realWaitOf } from "./refusals.js";
+import { preloadProblemOf, NotStepped, realWaitOf } from "./refusals.js";
 
 /** In real milliseconds: a thread that sleeps in a call without a time limit does not ring. */
 const LOOK_AGAIN = { first: 1, atMost: 8 };
@@ -85,16 +85,16 @@ export class Stepper implements Follower {
     const [start, horizon] = [this.#now, this.#now + limit];
     while (this.#nextDeadline < horizon && !this.network.isHolding) {
       this.moveTo(this.#nextDeadline);
-      const leeway = this.#leewayBefore(horizon);
-      if (leeway > this.#now) this.#board.set("horizon", leeway);
+      const freeUntil = this.#runAheadLimit(horizon);
+      if (freeUntil > this.#now) this.#board.set("horizon", freeUntil);
       await this.#finishInstant();
-      if (leeway > start) this.#board.set("horizon", 0);
+      if (freeUntil > start) this.#board.set("horizon", 0);
     }
     return (this.network.isHolding ? this.#now : horizon) - start;
   }
 
   /** Up to when the PCU may move the time itself. Only a lone thread can know that nothing else is due. */
-  #leewayBefore(horizon: number): number {
+  #runAheadLimit(horizon: number): number {
     const [lone, another] = this.#pcu?.tree.threads.filter(({ servesTimers }) => !servesTimers) ?? [];
     if (!lone || another) return 0;
     return Math.min(horizon, ...this.#sleepers.filter(({ thread }) => thread !== lone.id).map(({ deadline }) => deadline));
@@ -135,12 +135,12 @@ export class Stepper implements Follower {
     const hasRung = (): boolean => this.#board.refresh().get("wantsBell") === 0;
     for (let pause = LOOK_AGAIN.first, looks = isJustWoken ? 0 : 1; this.#pcu; pause = Math.min(2 * pause, LOOK_AGAIN.atMost)) {
       for (; looks > 0; looks--) {
-        if (this.#pcu.tree.isAtRest() && (await this.#takeStock())) return;
+        if (this.#pcu.tree.isAtRest() && (await this.#readBoard())) return;
         if (!this.#pcu) return;
         if (looks > 1) yieldProcessor();
       }
       if (wallTime() - began > Math.max(this.#options.patience, PATIENCE.atLeast))
-        throw await this.#neverRests(wallTime() - began);
+        throw await this.#errorForBusyPcu(wallTime() - began);
       const isRung = hasRung() || (await awaitBell(hasRung, pause));
       if (isRung) this.#board.set("wantsBell", 1);
       looks = isRung ? LOOKS_AFTER_BELL : 1;
@@ -148,7 +148,7 @@ export class Stepper implements Follower {
   }
 
   /** Notes the time and the deadlines of a PCU at rest. False if that shows a process which was not known. */
-  async #takeStock(): Promise<boolean> {
+  async #readBoard(): Promise<boolean> {
     if (!this.#pcu) return true;
     const { tree, ended } = this.#pcu;
     if (tree.hasRootEnded) {
@@ -157,12 +157,13 @@ export class Stepper implements Follower {
       throw await ended;
     }
     const board = this.#board.refresh();
-    for (const stray of board.sleepers.filter(({ thread }) => !tree.has(thread))) {
-      if (tree.adopt(stray.thread)) return false;
-      board.vacate(stray);
+    for (const unknown of board.sleepers.filter(({ thread }) => !tree.has(thread))) {
+      if (tree.adopt(unknown.thread)) return false;
+      board.vacate(unknown);
     }
     [this.#now, this.#sleepers] = [board.get("now"), board.sleepers];
-    if (board.get("wakeSignal") === 0) throw new NotStepped(this.#flawIn(tree.threads) ?? "it has not loaded gbspec's library");
+    if (board.get("wakeSignal") === 0)
+      throw new NotStepped(this.#preloadProblemIn(tree.threads) ?? "it has not loaded gbspec's library");
     if (board.get("isOverfull")) throw new NotStepped("it has more than 256 waiting threads, or more than 1024 timers");
     for (const thread of tree.threads) this.#inspect(thread);
     return true;
@@ -178,14 +179,16 @@ export class Stepper implements Follower {
     this.#inspected.set(thread, thread.switches);
     const call = realWaitOf(thread, this.#board);
     if (call !== undefined)
-      throw new NotStepped(this.#flawIn([thread]) ?? `it waits in a way that gbspec does not replace (system call ${call})`);
+      throw new NotStepped(
+        this.#preloadProblemIn([thread]) ?? `it waits in a way that gbspec does not replace (system call ${call})`,
+      );
   }
 
-  #flawIn(threads: readonly Thread[]): string | undefined {
-    return threads.map(({ pid }) => flawOf(pid, this.#options.library)).find(Boolean);
+  #preloadProblemIn(threads: readonly Thread[]): string | undefined {
+    return threads.map(({ pid }) => preloadProblemOf(pid, this.#options.library)).find(Boolean);
   }
 
-  async #neverRests(waited: number): Promise<Error> {
+  async #errorForBusyPcu(waited: number): Promise<Error> {
     this.#board.set("wasRead", 0);
     await awaitBell(() => false, 100);
     this.network.release();

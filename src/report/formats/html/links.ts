@@ -1,11 +1,21 @@
 // What happened to each link of a capture, as a timeline and a list.
 import type { Capture, CapturedLink, CapturedPcu, LinkEvent, LinkStanding } from "../../model/capture-schema.js";
 import type { Report } from "../../model/schema.js";
-import { byInterest, eventRows, isAmiss, linkTitle, pcuTitle, serviceText, spanText, timerText, warningsOf } from "../links.js";
+import {
+  byInterest,
+  eventRows,
+  hasProblem,
+  linkTitle,
+  pcuTitle,
+  serviceText,
+  spanText,
+  timerText,
+  warningsOf,
+} from "../links.js";
 import { counted } from "../text.js";
 import { markup, type Content, type Markup } from "./markup.js";
 
-/** With more links than this, the events of those with nothing amiss are folded away. */
+/** With more links than this, the events of those without a problem are folded away. */
 const FEW = 4;
 const STANDINGS: Record<LinkStanding, string> = { "in service": "up", blocked: "barred", down: "down", unknown: "unseen" };
 const MARKS: Record<LinkEvent["kind"], string> = { up: "▲", outage: "▼", reset: "R", block: "B", status: "!", change: "◆" };
@@ -65,7 +75,7 @@ export function linkStories({ capture }: Report): Content {
   const key = Object.entries(STANDINGS).map(([standing, name]) => markup` <span><i class="${name}"></i>${standing}</span>`);
   const pcus = byInterest(capture.pcus).map(
     (pcu) =>
-      markup`<h3>${pcuTitle(pcu)}</h3>${pcu.links.map((link) => story(link, capture, areFew || isAmiss(link)))}${timers(pcu)}`,
+      markup`<h3>${pcuTitle(pcu)}</h3>${pcu.links.map((link) => story(link, capture, areFew || hasProblem(link)))}${timers(pcu)}`,
   );
   return markup`<p class="key">Times count from the first frame.${key}</p>${pcus}`;
 }

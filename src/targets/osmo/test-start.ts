@@ -1,4 +1,4 @@
-// Short starts of a binary before any case, to learn what it speaks and which clock it follows.
+// Short starts of a binary before any case, to learn what it supports and which clock it follows.
 import { messageOf, TargetError } from "../../errors.js";
 import { STOP_SIGNALS } from "../../platform/files/leftovers.js";
 import { reservePorts } from "../../platform/net/reserve.js";
@@ -16,7 +16,7 @@ export interface Candidate {
   build: Build;
 }
 
-export interface Obstacle {
+export interface StartFailure {
   error: Error;
   log: string;
 }
@@ -76,25 +76,25 @@ async function startOnce(candidate: Candidate, stepping: Stepping, log: Log): Pr
 }
 
 /** Says what keeps the binary from running in this way, if anything. What it learns goes into the build. */
-export async function tryOut(candidate: Candidate, stepping: Stepping): Promise<Obstacle | undefined> {
+export async function testStart(candidate: Candidate, stepping: Stepping): Promise<StartFailure | undefined> {
   const log = new Log();
   try {
     await startOnce(candidate, stepping, log);
     return undefined;
   } catch (error) {
-    if (candidate.build.learnFrom(log.text)) return tryOut(candidate, stepping);
+    if (candidate.build.learnFrom(log.text)) return testStart(candidate, stepping);
     return { error: error instanceof Error ? error : new TargetError(messageOf(error)), log: log.text };
   }
 }
 
-/** The trials come before anything else listens for signals, and only an exit clears the PCU and its files away. */
+/** The test starts come before anything else listens for signals, and only an exit clears the PCU and its files away. */
 export async function exitingOnSignal<Result>(work: () => Promise<Result>): Promise<Result> {
   const exit = (): never => process.exit(3);
-  const unheeded = STOP_SIGNALS.filter((name) => process.listenerCount(name) === 0);
-  for (const name of unheeded) process.on(name, exit);
+  const unhandled = STOP_SIGNALS.filter((name) => process.listenerCount(name) === 0);
+  for (const name of unhandled) process.on(name, exit);
   try {
     return await work();
   } finally {
-    for (const name of unheeded) process.off(name, exit);
+    for (const name of unhandled) process.off(name, exit);
   }
 }

@@ -8,10 +8,10 @@ const ROUNDS = 3;
 const readOrNothing = (path: string): string => attempt(() => readFileSync(path, "latin1")) ?? "";
 
 /** Follows what a PCU starts even out of its process group, by a mark in the environment. It finds nothing without /proc. */
-export class Offspring {
+export class Descendants {
   readonly mark = { GBSPEC_INSTANCE: randomUUID() };
 
-  /** The living processes that came of `leader`. */
+  /** The living processes that `leader` started, directly or not. */
   of(leader: number): number[] {
     const newest = Number(readOrNothing("/proc/loadavg").split(" ")[4]);
     if (Number.isNaN(newest)) return [];

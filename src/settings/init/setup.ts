@@ -16,8 +16,8 @@ export interface LearnOptions {
 }
 
 /** One PCU, with a responder for its SGSN. */
-export interface Visit {
-  instance: PcuInstance;
+export interface Setup {
+  pcu: PcuInstance;
   sgsn: Responder;
   settings: Settings;
 }
@@ -29,10 +29,10 @@ function remedyFor({ exitCode }: PcuInstance): string {
 }
 
 /** Starts a PCU, does `work` with it, and leaves nothing running. */
-export async function visit<Result>(
+export async function withPcu<Result>(
   { target, settings, signal }: LearnOptions,
   withheld: readonly PduType[],
-  work: (visit: Visit) => Promise<Result>,
+  work: (setup: Setup) => Promise<Result>,
 ): Promise<Result> {
   signal?.throwIfAborted();
   const log = new Log();
@@ -42,18 +42,18 @@ export async function visit<Result>(
     ending ??= reason;
     stopClock?.(reason);
   };
-  const instance = await target.prepare({ nsvcCount: settings.nsvci.length, log, abort });
-  stopClock = (reason) => instance.clock.stop(reason);
+  const pcu = await target.prepare({ nsvcCount: settings.nsvci.length, log, abort });
+  stopClock = (reason) => pcu.clock.stop(reason);
   const interrupt = (): void => abort(new Error("interrupted"));
   signal?.addEventListener("abort", interrupt);
-  const sgsn = new Responder(instance.clock);
+  const sgsn = new Responder(pcu.clock);
   sgsn.withheld = withheld;
-  sgsn.isSilent = instance.arrival === "carried-over";
+  sgsn.isSilent = pcu.arrival === "carried-over";
   try {
     signal?.throwIfAborted();
-    await sgsn.listen(instance);
-    await instance.start(sgsn.addresses);
-    return await work({ instance, sgsn, settings });
+    await sgsn.listen(pcu);
+    await pcu.start(sgsn.addresses);
+    return await work({ pcu, sgsn, settings });
   } catch (error) {
     signal?.throwIfAborted();
     // On the stepped clock, a crash or a hang comes through the wait that it ends.
@@ -61,17 +61,17 @@ export async function visit<Result>(
     const cause = ending ?? error;
     if (cause instanceof NotStepped) throw cause;
     const lastLines = log.lastLines().map((line) => `\n  ${line}`);
-    const remedy = cause instanceof Violation ? remedyFor(instance) : "";
+    const remedy = cause instanceof Violation ? remedyFor(pcu) : "";
     const output = lastLines.length > 0 ? `\nIts last output:${lastLines.join("")}` : "";
     throw new TargetError(messageOf(cause) + remedy + output);
   } finally {
     signal?.removeEventListener("abort", interrupt);
-    instance.clock.stop(new Error("the visit is over"));
-    await instance.stop([]);
+    pcu.clock.stop(new Error("the PCU has been stopped"));
+    await pcu.stop([]);
     await sgsn.close();
   }
 }
 
-export async function pause({ instance }: Visit, time: number): Promise<void> {
-  await instance.clock.until(() => false, time);
+export async function pause({ pcu }: Setup, time: number): Promise<void> {
+  await pcu.clock.until(() => false, time);
 }
