@@ -1,15 +1,16 @@
 // gbspec under the user's own Mocha. Whatever is exported here keeps working in every later release.
-import type { Case, CaseBody, CaseOptions } from "./runner/catalogue/cases.js";
-import { selectCases, type Selection } from "./runner/catalogue/select.js";
 import { didYouMean, UsageError } from "./errors.js";
-import { excusableIds } from "./runner/explore/ids.js";
 import { sweepOnSignals } from "./platform/files/leftovers.js";
-import { watcherOf } from "./runner/histories/survey.js";
 import { detailLines } from "./report/formats/details.js";
 import { plain } from "./report/formats/text.js";
 import { countExcused, type KnownFailures } from "./report/model/gate.js";
 import { readKnownFailures } from "./report/model/known-failures.js";
 import type { Report } from "./report/model/schema.js";
+import type { Case, CaseBody, CaseOptions } from "./runner/catalogue/cases.js";
+import { withKnownRules } from "./runner/catalogue/requirements.js";
+import { selectCases, type Selection } from "./runner/catalogue/select.js";
+import { excusableIds } from "./runner/explore/ids.js";
+import { watcherOf } from "./runner/histories/watcher-cases.js";
 import { assembleReport } from "./runner/schedule/assemble.js";
 import { preflight } from "./runner/schedule/preflight.js";
 import { runOnReachedPcu, type RunOptions, type RunResults } from "./runner/schedule/run.js";
@@ -60,7 +61,7 @@ function checkOptions(options: object): void {
   const hint = /^suites?$/.test(unknown)
     ? "; import the file of your cases before describeCases(), and name them in selectors"
     : didYouMean(unknown, known) || `; the choices are ${known.join(", ")}`;
-  throw new UsageError(`"${unknown}" is no option of gbspec/mocha${hint}`);
+  throw new UsageError(`unknown option "${unknown}" of gbspec/mocha${hint}`);
 }
 
 function settingsOf(options: PcuOptions): Settings {
@@ -68,7 +69,7 @@ function settingsOf(options: PcuOptions): Settings {
   const { config, settings, template = settings?.template, clock = settings?.clock } = options;
   const file = config === undefined ? undefined : loadSettingsFile(config);
   for (const remark of file?.remarks ?? []) process.stderr.write(`gbspec: ${plain(remark)}\n`);
-  return layerSettings({}, file, { ...settings, template, clock }, options);
+  return withKnownRules(layerSettings({}, file, { ...settings, template, clock }, options));
 }
 
 function targetOf({ target, osmoPcu, command }: PcuOptions, settings: Settings): Promise<Target> {
@@ -81,9 +82,19 @@ function targetOf({ target, osmoPcu, command }: PcuOptions, settings: Settings):
   });
 }
 
+/** Returns the settings with what the preflight has learned. */
+async function reachedPcu(options: RunOptions): Promise<Settings> {
+  const { problem, settings } = await preflight(options);
+  if (problem) throw new Error(problem);
+  return settings;
+}
+
 function reportOn({ id }: Case, results: RunResults, options: RunOptions, knownFailures: KnownFailures = new Map()): Report {
   const cases = results.cases.filter((result) => result.id === id);
-  return assembleReport({ ...results, cases }, { ...options, knownFailures, startedAt: "" });
+  return assembleReport(
+    { ...results, cases },
+    { ...options, knownFailures, startedAt: "", scope: { partial: true, notSelected: [] } },
+  );
 }
 
 function errorOf(report: Report): Error {
@@ -97,7 +108,7 @@ function errorOf(report: Report): Error {
 export function describeCases(options: DescribeOptions = {}): void {
   const { describe, it, before } = globalThis as unknown as Partial<Mocha>;
   if (!describe || !it || !before) throw new Error("describeCases() has to be called in a file that Mocha loads");
-  const settings = settingsOf(options);
+  let settings = settingsOf(options);
   const cases = selectCases(settings.dialect, options);
   const knownFailures =
     options.knownFailures === undefined ? undefined : readKnownFailures(options.knownFailures, excusableIds());
@@ -109,8 +120,7 @@ export function describeCases(options: DescribeOptions = {}): void {
     this.timeout(0);
     before("reach the PCU", async () => {
       target = await targetOf(options, settings);
-      const problem = await preflight({ target, settings });
-      if (problem) throw new Error(problem);
+      settings = await reachedPcu({ target, settings });
     });
     for (const subject of cases) {
       it(`${subject.id}: ${plain(subject.title)}`, async function () {
@@ -141,8 +151,7 @@ export async function withPeer(options: PcuOptions & Pick<CaseOptions, "needs">,
   };
   const run = { target: await targetOf(options, settings), settings, strict: options.strict };
   // A process that does not follow the stepped clock would get a wrong verdict.
-  const problem = run.target.onRealClock?.() && (await preflight(run));
-  if (problem) throw new Error(problem);
+  if (run.target.onRealClock?.()) run.settings = await reachedPcu(run);
   const report = reportOn(subject, await runOnReachedPcu([subject], run), run);
   if (report.exitCode !== 0) throw errorOf(report);
 }

@@ -1,6 +1,6 @@
 import "../suites/index.js";
 import { markAsShipped, type Case } from "./runner/catalogue/cases.js";
-import { declareWatchers } from "./runner/histories/survey.js";
+import { declareWatchers } from "./runner/histories/watcher-cases.js";
 
 declareWatchers();
 

@@ -1,6 +1,6 @@
 import { test, type CaseContext, type Message } from "../src/index.js";
-import { EVERY_DIALECT, RESET_BLOCK, STATIC } from "./dialects.js";
 import { bringUpForGood, isAliveRepeated } from "./controls.js";
+import { EVERY_DIALECT, RESET_BLOCK, STATIC } from "./dialects.js";
 import { awaitLoss } from "./outage.js";
 import {
   acknowledgedReset,
@@ -47,7 +47,7 @@ function expectLinkKept(context: CaseContext): Promise<void> {
 }
 
 function needsRetries({ pcu, skip }: CaseContext, count: number): void {
-  if (pcu.retries.alive < count) skip(`the setting retries.alive is below ${count}`);
+  if (pcu.retries.alive < count) skip(`the setting retries.alive is below ${count}`, { setting: "retries.alive" });
 }
 
 test("alive/answered", { title: "answers each of the SGSN's NS-ALIVEs", ...ANSWERING }, async ({ sgsn }) => {
@@ -106,7 +106,13 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await bringUpForGood(context);
-    await sgsn.expectSeries("NS-ALIVE", { within: 2 * pcu.timers.test, every: pcu.timers.test, atLeast: 3, stopAfter: 3 });
+    await sgsn.expectSeries("NS-ALIVE", {
+      within: 2 * pcu.timers.test,
+      settings: ["timers.test"],
+      every: pcu.timers.test,
+      atLeast: 3,
+      stopAfter: 3,
+    });
   },
 );
 
@@ -118,7 +124,11 @@ test("alive/period-runs-from-ack", { title: "counts Tns-test from the acknowledg
   await sgsn.bringUp();
   await sgsn.given("lose some NS-ALIVEs", () => loseAlives(context, lost), { blockedBy: "alive/retry-interval" });
   const ack = answerAgain(context);
-  sgsn.expectInterval(ack, await sgsn.expect("NS-ALIVE", { within: 2 * pcu.timers.test }), pcu.timers.test);
+  sgsn.expectInterval(
+    ack,
+    await sgsn.expect("NS-ALIVE", { within: 2 * pcu.timers.test, settings: ["timers.test"] }),
+    pcu.timers.test,
+  );
 });
 
 async function expectTestAmid(context: CaseContext, type: "NS-ALIVE" | "NS-UNITDATA"): Promise<void> {
@@ -131,7 +141,7 @@ async function expectTestAmid(context: CaseContext, type: "NS-ALIVE" | "NS-UNITD
     if (await sgsn.receive("NS-ALIVE", { since, within: eventually(pcu).within / 8 })) return;
     sgsn.send(type);
   }
-  fail(`the PCU stopped testing while the SGSN sent ${type}`, { expected: "NS-ALIVE within Tns-test" });
+  fail(`the PCU stopped testing while the SGSN sent ${type}`, { expected: "NS-ALIVE within Tns-test", missing: "NS-ALIVE" });
 }
 
 test(
@@ -203,6 +213,7 @@ for (const [name, whose, reset] of RESETS) {
       if (await isAliveRepeated(context)) return;
       fail(`the first NS-ALIVE after ${whose} reset was not repeated within Tns-alive`, {
         expected: "NS-ALIVE, repeated",
+        missing: "NS-ALIVE",
         offending,
       });
     },
@@ -240,7 +251,7 @@ test(
     const { test: period, alive } = pcu.timers;
     const within = Math.min(2 * alive, period - 2 * pcu.allowance(period));
     if (within <= alive + pcu.allowance(alive))
-      skip("the setting timers.test is too close to timers.alive to tell a repeat from a new test");
+      skip("the setting timers.test is too close to timers.alive to tell a repeat from a new test", { setting: "timers.test" });
     needsRetries(context, 2);
     await sgsn.bringUp();
     await sgsn.given("lose two NS-ALIVEs", () => loseAlives(context, 2), { blockedBy: "alive/retry-interval" });
@@ -314,7 +325,8 @@ test(
     await pendingTest(context);
     sgsn.allow("NS-ALIVE-ACK");
     sgsn.send("NS-ALIVE");
-    if (!(await isAliveRepeated(context))) context.fail("the repeats stopped", { expected: "NS-ALIVE, repeated" });
+    if (!(await isAliveRepeated(context)))
+      context.fail("the repeats stopped", { expected: "NS-ALIVE, repeated", missing: "NS-ALIVE" });
   },
 );
 
@@ -331,7 +343,7 @@ test(
     stranger.send("NS-ALIVE-ACK");
     if (await isAliveRepeated(context)) return;
     // No rule speaks of unknown senders in so many words, so this is no more than a warning.
-    warn("the repeats stopped when another port sent NS-ALIVE-ACK", { expected: "NS-ALIVE, repeated" });
+    warn("the repeats stopped when another port sent NS-ALIVE-ACK", { expected: "NS-ALIVE, repeated", missing: "NS-ALIVE" });
     await expectAlive(context);
   },
 );

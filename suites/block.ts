@@ -274,7 +274,7 @@ test(
   { title: "goes on with NS-BLOCK when another NS-VC is acknowledged", checks: ["7.2.1-l"], needs: OPERATOR },
   async (context) => {
     const { sgsn, pcu, skip } = context;
-    if (pcu.retries.block < 2) skip("the setting retries.block is below 2");
+    if (pcu.retries.block < 2) skip("the setting retries.block is below 2", { setting: "retries.block" });
     await pendingBlock(context);
     sgsn.allow({ type: "NS-STATUS", cause: "nsvc-unknown" });
     sgsn.send("NS-BLOCK-ACK", { nsvci: otherThan(...pcu.nsvcis) });

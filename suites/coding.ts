@@ -11,8 +11,8 @@ import {
   type PcuUnderTest,
   type PduType,
 } from "../src/index.js";
-import { EVERY_DIALECT, RESET_BLOCK } from "./dialects.js";
 import { expectBlockedAfter, expectFirstService, expectRepeatsStopped } from "./controls.js";
+import { EVERY_DIALECT, RESET_BLOCK } from "./dialects.js";
 import { blockFromSgsn, expectAlive, pendingBlock, pendingReset, pendingTest, pendingUnblock } from "./steps.js";
 
 type Build = (link: Link, pcu: PcuUnderTest) => Uint8Array;
@@ -170,10 +170,10 @@ for (const type of ["NS-RESET", "NS-BLOCK"] as const) {
 test(
   "coding/reset-with-ies-reordered",
   { title: "accepts or reports NS-RESET with its IEs in reverse", checks: ["manual-i", "8.1.4-a"], dialects: RESET_BLOCK },
-  async ({ sgsn, pcu }) => {
+  async ({ sgsn, pcu, passed }) => {
     await sgsn.bringUp();
     sgsn.send(octets(0x02, ie("nsei", pcu.nsei), ie("nsvci", pcu.nsvci), ie("cause", "om-intervention")));
-    await sgsn.expectOneOf(["NS-RESET-ACK", "NS-STATUS"]);
+    passed("8.1.4-a", await sgsn.expectOneOf(["NS-RESET-ACK", "NS-STATUS"]));
   },
 );
 

@@ -37,7 +37,7 @@ export async function expectBlockRepeated({ sgsn, pcu, fail }: CaseContext, othe
     },
     { blockedBy: "block/retry-interval" },
   );
-  fail(`${otherwise}: NS-BLOCK was not repeated, as it otherwise is`, { expected: "NS-BLOCK, repeated" });
+  fail(`${otherwise}: NS-BLOCK was not repeated, as it otherwise is`, { expected: "NS-BLOCK, repeated", missing: "NS-BLOCK" });
 }
 
 /** The case that fails a PCU which starts over for no reason, soon after it has come up. */
@@ -118,7 +118,10 @@ export async function expectDataReported(context: CaseContext, since: Message): 
     },
     { blockedBy: "block/data-draws-status" },
   );
-  return fail(`${sgsn.name} is not blocked: data was taken without NS-STATUS`, { expected: "NS-STATUS cause=nsvc-blocked" });
+  return fail(`${sgsn.name} is not blocked: data was taken without NS-STATUS`, {
+    expected: "NS-STATUS cause=nsvc-blocked",
+    missing: "NS-STATUS",
+  });
 }
 
 /** Shows that an odd NS-RESET or NS-BLOCK, which has been acknowledged, has also blocked the NS-VC. */

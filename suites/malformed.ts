@@ -1,6 +1,6 @@
 import { decode, octets, test, tlv, type CaseContext, type Link, type Message, type PduType } from "../src/index.js";
-import { RESET_BLOCK } from "./dialects.js";
 import { expectBlockRepeated } from "./controls.js";
+import { RESET_BLOCK } from "./dialects.js";
 import { briefly, expectResetCompleted, pendingBlock, quietReset, SIGNS_OF_LIFE } from "./steps.js";
 
 const MISSING = ["8.1.2-d", "9.2.7-a", "manual-i"];
@@ -18,7 +18,7 @@ async function expectReport(
   const expected = `NS-STATUS cause=${causes.join("|")}, quoting the PDU`;
   const offending = await sgsn.receive("NS-STATUS", { since: sent, within, anyLink: true });
   const rule = isDemanded ? "8.1.2-d" : "8.1.2-e";
-  if (!offending) return object(`the faulty ${sent.type} was not reported`, { expected, rule });
+  if (!offending) return object(`the faulty ${sent.type} was not reported`, { expected, rule, missing: "NS-STATUS" });
   if (!causes.includes(String(offending.cause)))
     object(`the faulty ${sent.type} was reported as ${offending.cause}`, { expected, offending, rule });
   const quote = offending.pdu ?? octets();
@@ -53,7 +53,7 @@ const resetAckTrial: Trial = async (context, pdu) => {
 
 const blockAckTrial: Trial = async (context, pdu, isMissing) => {
   const { sgsn, pcu, skip } = context;
-  if (pcu.retries.block < 2) skip("the setting retries.block is below 2");
+  if (pcu.retries.block < 2) skip("the setting retries.block is below 2", { setting: "retries.block" });
   await pendingBlock(context);
   const since = sgsn.send(pdu);
   await expectBlockRepeated(context, "the faulty PDU was acted on");

@@ -8,7 +8,8 @@ export async function firstUnansweredTest({ sgsn, pcu, fail, blocked }: CaseCont
   if (first) return first;
   const reason = `the PCU does not test ${link.name}, and so cannot notice an outage`;
   // No other case has the same history, so after a block or a reset this one has to tell.
-  if (sgsn.received(["NS-BLOCK-ACK", "NS-RESET-ACK"]).length > 0) fail(reason, { rule: "4.5.3-a", expected: "NS-ALIVE" });
+  if (sgsn.received(["NS-BLOCK-ACK", "NS-RESET-ACK"]).length > 0)
+    fail(reason, { rule: "4.5.3-a", expected: "NS-ALIVE", missing: "NS-ALIVE" });
   return blocked(sgsn.nsvcs.length > 1 ? "sharing/each-tested" : "alive/period", reason);
 }
 
@@ -42,6 +43,7 @@ export async function expectResetAfterOutage(context: CaseContext): Promise<Mess
   return sgsn.expect("NS-RESET", {
     since,
     within: pcu.timers.alive + pcu.reconnectTimeout,
+    settings: ["reconnectTimeout", "timers.alive"],
     otherwise: "the PCU did not reconnect",
   });
 }

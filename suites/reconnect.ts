@@ -1,6 +1,6 @@
 // Coming back after an outage, whatever went before it.
 import { test, type CaseContext } from "../src/index.js";
-import { firstUnansweredTest, expectResetAfterOutage } from "./outage.js";
+import { expectResetAfterOutage, firstUnansweredTest } from "./outage.js";
 import {
   acknowledgedReset,
   beginOutage,
@@ -32,7 +32,11 @@ async function expectFullReconnect(context: CaseContext): Promise<void> {
       expected,
       offending: alives.at(-1),
     });
-  await sgsn.expect("NS-RESET", { within: pcu.timers.alive + pcu.reconnectTimeout, otherwise: "the PCU did not reconnect" });
+  await sgsn.expect("NS-RESET", {
+    within: pcu.timers.alive + pcu.reconnectTimeout,
+    settings: ["reconnectTimeout", "timers.alive"],
+    otherwise: "the PCU did not reconnect",
+  });
   await sgsn.expectUp();
 }
 

@@ -11,33 +11,37 @@ type Row = [
 ];
 
 const may = { level: "may" } as const;
+const EITHER_WAY = "A freedom of the PCU: the cases accept either.";
 const NEEDS_A_MOBILE = "It takes a mobile's traffic, which the SGSN cannot make the PCU send.";
 
+// manual-a and manual-h have no rule of 3GPP that says the same, as 4.5.2-a leaves open which side resets, and when.
 // prettier-ignore
 const ROWS: Row[] = [
   ["manual-a", RB, "manual", "The PCU starts a reset by itself as soon as it can send.", { clause: "7.3" }],
-  ["manual-b", RB, "manual", "Without an answer, NS-RESET goes out again the declared number of times, one Tns-reset apart.", { clause: "7.3" }],
+  ["manual-b", RB, "manual", "Without an answer, NS-RESET goes out again the declared number of times, one Tns-reset apart.", { clause: "7.3", triedBy: ["7.3.1-a"] }],
   ["manual-c", RB, "manual", "After those repeats the series of NS-RESETs is over.", { clause: "7.3", level: "should" }],
-  ["manual-d", RB, "manual", "The PCU answers a sound NS-RESET with an NS-RESET-ACK that holds the NS-VCI and the NSEI.", { clause: "7.3" }],
-  ["manual-e", RB, "manual", "NS-BLOCK, from either side, is completed by an NS-BLOCK-ACK with the NS-VCI and leaves the NS-VC blocked.", { clause: "7.2" }],
-  ["manual-f", RB, "manual", "NS-UNBLOCK, from either side, puts the NS-VC in service once it is acknowledged.", { clause: "7.2" }],
-  ["manual-g", ALL, "manual", "The PCU tests the link at intervals, repeats an NS-ALIVE that gets no answer, and answers the SGSN's.", { clause: "4.5.3" }],
+  ["manual-d", RB, "manual", "The PCU answers a sound NS-RESET with an NS-RESET-ACK that holds the NS-VCI and the NSEI.", { clause: "7.3", triedBy: ["7.3-c"] }],
+  ["manual-e", RB, "manual", "NS-BLOCK, from either side, is completed by an NS-BLOCK-ACK with the NS-VCI and leaves the NS-VC blocked.", { clause: "7.2", triedBy: ["7.2-b", "7.2-f", "7.2-j"] }],
+  ["manual-f", RB, "manual", "NS-UNBLOCK, from either side, puts the NS-VC in service once it is acknowledged.", { clause: "7.2", triedBy: ["7.2-k", "7.2-m", "7.2-n", "7.3-g"] }],
+  ["manual-g", ALL, "manual", "The PCU tests the link at intervals, repeats an NS-ALIVE that gets no answer, and answers the SGSN's.", { clause: "4.5.3", triedBy: ["4.5.3-a", "7.4-b", "7.4.1-b", "7.4b-a", "7.4b-b", "7.4b-d"] }],
   ["manual-h", RB, "manual", "When its NS-ALIVE attempts are used up, the PCU takes the link for dead and sets about reconnecting.", { clause: "4.5.3" }],
-  ["manual-i", ALL, "manual", "A PDU that is ill-timed, or lacks or garbles its data, is reported in an NS-STATUS with the cause and the IE that go with the error.", { clause: "7.5" }],
+  ["manual-i", ALL, "manual", "A PDU that is ill-timed, or lacks or garbles its data, is reported in an NS-STATUS with the cause and the IE that go with the error.", { clause: "7.5", triedBy: ["7.1.1-a", "7.2.1-d", "7.2.1-k", "9.2.7-a"] }],
   ["manual-j", RB, "manual", "An NS-STATUS about an NS-VC that the PCU does not have, by NS-VCI or by address, has no effect.", { clause: "7.5.1" }],
-  ["manual-k", ALL, "manual", "In both directions NS-UNITDATA holds a BVCI and one SDU, and the PCU passes received SDUs to BSSGP.", { clause: "7.1" }],
+  ["manual-k", ALL, "manual", "In both directions NS-UNITDATA holds a BVCI and one SDU, and the PCU passes received SDUs to BSSGP.", { clause: "7.1", triedBy: ["7.1-a"] }],
+
+  ["general-a", ALL, "assumed", "Nothing that the SGSN sends makes the PCU crash, hang or flood the link.", { clause: "8" }],
 
   ["4.1-a", ALL, "text", "Barring exceptional events, SDUs keep their order."],
   ["4.4-a", ALL, "implemented", "Data is shared only among the NS-VCs that are unblocked or, on IP, operational."],
   ["4.4-b", ALL, "implemented", "All SDUs with the same BVC and link selector take the same path.", { untested: `The link selector never appears on the wire. ${NEEDS_A_MOBILE}` }],
   ["4.4-c", ALL, "implemented", "Traffic is shared out anew whenever an NS-VC is lost or comes back."],
-  ["4.4-d", ALL, "implemented", "Uplink SDUs are discarded while no NS-VC can carry them.", { untested: "The PCU starts over as soon as it has no path, which 7.4b-g covers." }],
+  ["4.4-d", ALL, "implemented", "Uplink SDUs are discarded while no NS-VC can carry them.", { untested: NEEDS_A_MOBILE }],
   ["4.4-e", ALL, "implemented", "The answer to an SDU may come back over a different NS-VC of the entity.", { ...may, untested: "A freedom of the PCU: the cases take a BSSGP answer on any link." }],
   ["4.4.2-a", IP, "implemented", "The SGSN's signalling weights decide which endpoints get BVCI 0; one with weight 0 gets none of it.", { untested: "Static weights are part of the PCU's own configuration." }],
   ["4.4.2-b", IP, "cited", "The SGSN's data weights decide which endpoints get the other BVCIs; one with weight 0 gets no new flow.", { untested: "Static weights are part of the PCU's own configuration." }],
   ["4.4a-a", IP, "unconfirmed", "The R bit in a mobile's downlink data draws its uplink to the sender, and the C bit confirms that.", { untested: NEEDS_A_MOBILE }],
   ["4.5.1-a", RB, "unconfirmed", "An NS-VC stays blocked for as long as a local reason makes it unusable, and is then unblocked."],
-  ["4.5.2-a", RB, "implemented", "An NS-VC is reset when it is new, after a restart, after it was dead, and when its state is unclear."],
+  ["4.5.2-a", RB, "implemented", "An NS-VC is reset when it is new, after a restart, after it was dead, and when its state is unclear.", { triedBy: ["manual-a", "manual-h"] }],
   ["4.5.3-a", ALL, "implemented", "Each NS-VC that is alive is tested at intervals, even while blocked."],
 
   ["5.2.1-a", RB, "unconfirmed", "NS tells BSSGP when its last NS-VC is lost and when one is back, upon which BSSGP resets its BVCs."],
@@ -76,7 +80,7 @@ const ROWS: Row[] = [
   ["7.1-b", IP, "text", "NS-UNITDATA of a cell may request or confirm a move to another endpoint.", { ...may, untested: NEEDS_A_MOBILE }],
   ["7.1-c", ALL, "text", "The R and C bits mean nothing on the signalling and PTM BVCs."],
   ["7.1.1-a", ALL, "text", "NS-UNITDATA with a BVCI that is foreign to the NS-VC is reported there, in an NS-STATUS with cause BVCI unknown."],
-  ["7.1.1-b", ALL, "text", "After that report the SDU may be processed anyway.", { ...may, untested: "A freedom of the PCU: the cases accept either." }],
+  ["7.1.1-b", ALL, "text", "After that report the SDU may be processed anyway.", { ...may, untested: EITHER_WAY }],
 
   ["7.2-a", IP, "text", "An IP sub-network has no blocking and no unblocking."],
   ["7.2-b", RB, "text", "A BSS that blocks stops using the NS-VC first, and then sends NS-BLOCK under Tns-block."],
@@ -89,7 +93,7 @@ const ROWS: Row[] = [
   ["7.2-i", RB, "implemented", "The BSS puts no NS-UNITDATA on a blocked NS-VC, not even for BVCI 0."],
   ["7.2-j", RB, "implemented", "The BSS's blocking is complete with NS-BLOCK-ACK, or with the SGSN's NS-BLOCK for that NS-VC."],
   ["7.2-k", RB, "implemented", "NS-UNBLOCK is sent, under Tns-block, on the NS-VC that it is meant for, and only while that is alive."],
-  ["7.2-l", RB, "unconfirmed", "Until NS-UNBLOCK-ACK arrives, the BSS may discard downlink data.", may],
+  ["7.2-l", RB, "unconfirmed", "Until NS-UNBLOCK-ACK arrives, the BSS may discard downlink data.", { ...may, untested: EITHER_WAY }],
   ["7.2-m", RB, "cited", "A BSS that can unblock answers NS-UNBLOCK on the same NS-VC, and takes that into service."],
   ["7.2-n", RB, "implemented", "Only NS-UNBLOCK-ACK completes the BSS's unblocking: it stops Tns-block and lets data flow."],
   ["7.2-o", RB, "implemented", "When two NS-UNBLOCKs cross, the BSS acknowledges the SGSN's and counts it as the answer to its own."],
@@ -142,25 +146,25 @@ const ROWS: Row[] = [
   ["7.4b-f", IP, "implemented", "A failed path may go on being tested, and is used again once it answers.", { ...may, clause: "7.4b.1" }],
   ["7.4b-g", SNS, "cited", "A BSS that has lost all of the SGSN's signalling endpoints begins again with SNS-SIZE.", { clause: "7.4b.1.1" }],
 
-  ["7.5-a", ALL, "implemented", "NS-STATUS is the means of reporting a protocol error."],
-  ["7.5-b", ALL, "unconfirmed", "The BSS may react to NS-STATUS as it sees fit.", may],
+  ["7.5-a", ALL, "implemented", "NS-STATUS is the means of reporting a protocol error.", { triedBy: ["7.1.1-a", "7.2.1-d", "7.2.1-k", "8.1.2-d"] }],
+  ["7.5-b", ALL, "unconfirmed", "The BSS may react to NS-STATUS as it sees fit.", { ...may, untested: EITHER_WAY }],
   ["7.5.1-a", ALL, "cited", "No NS-STATUS, however wrong, is answered with another."],
 
-  ["8.1-a", ALL, "text", "An IE that is too short, holds a reserved value or otherwise breaks its coding is a syntax error."],
-  ["8.1-b", ALL, "text", "It is no syntax error for an IE to be longer than defined.", { untested: "On IP, no PDU with a length indicator calls for an answer." }],
+  ["8.1-a", ALL, "text", "An IE that is too short, holds a reserved value or otherwise breaks its coding is a syntax error.", { triedBy: ["8.1.2-e"] }],
+  ["8.1-b", ALL, "text", "It is no syntax error for an IE to be longer than defined.", { untested: "On IP, no PDU with a length indicator calls for an answer.", triedBy: ["8.1.3-b"] }],
   ["8.1-c", ALL, "text", "A PDU whose content does not fit the procedures or the receiver's resources is a semantic error.", { untested: "A definition. The errors that can be provoked have rules of their own in clause 7." }],
   ["8.1.1-a", ALL, "unconfirmed", "Mandatory IEs are essential, and so are conditional ones whose condition is met.", { untested: "A definition, on which 8.1.2-d builds." }],
   ["8.1.1-b", ALL, "unconfirmed", "A conditional IE whose condition is not met is optional, and an optional IE causes no error.", { untested: "Only NS-STATUS has conditional IEs, and it is never answered." }],
   ["8.1.2-a", ALL, "cited", "A PDU of unknown type is ignored, without an NS-STATUS."],
-  ["8.1.2-b", ALL, "implemented", "A PDU that does not fit the state is reported with the cause for that."],
+  ["8.1.2-b", ALL, "implemented", "A PDU that does not fit the state is reported with the cause for that.", { untested: "Clause 7 has a rule of its own for each ill-timed PDU. Data from an unknown port may be dropped in silence." }],
   ["8.1.2-c", ALL, "unconfirmed", "A PDU that travels in the wrong direction is reported as a protocol error.", { untested: "Every NS PDU may travel both ways." }],
   ["8.1.2-d", ALL, "implemented", "A PDU that lacks an essential IE is not acted on, and is reported with cause missing essential IE."],
   ["8.1.2-e", ALL, "unconfirmed", "A PDU with a syntax error in an essential IE is not acted on, and is reported with cause invalid essential IE."],
   ["8.1.2-f", ALL, "unconfirmed", "Of several errors in a PDU, the first in the order of 8.1.2 is the one that counts.", { untested: "On IP, no PDU that calls for an answer can hold two errors." }],
   ["8.1.3-a", ALL, "implemented", "The receiver pays no heed to spare bits."],
   ["8.1.3-b", ALL, "implemented", "The receiver skips the extra octets of an IE that is too long.", { untested: "On IP, no PDU with a length indicator calls for an answer." }],
-  ["8.1.3-c", ALL, "unconfirmed", "A missing or faulty IE that is not essential is not reported, and does not hold up the PDU.", { untested: "On IP, no PDU that calls for an answer has such an IE." }],
-  ["8.1.3-d", ALL, "unconfirmed", "An IE that is unknown, or not meant for this PDU, is not reported, and does not hold up the PDU."],
+  ["8.1.3-c", ALL, "unconfirmed", "A missing or faulty IE that is not essential is not reported, and does not hold up the PDU.", { untested: "On IP, no PDU that calls for an answer has such an IE.", triedBy: ["8.2.1-a"] }],
+  ["8.1.3-d", ALL, "unconfirmed", "An IE that is unknown, or not meant for this PDU, is not reported, and does not hold up the PDU.", { triedBy: ["10.1.1-a"] }],
   ["8.1.3-e", ALL, "implemented", "When an IE appears more than once, only the first is heeded.", { untested: "On IP, no PDU with tagged IEs calls for an answer." }],
   ["8.1.3-f", ALL, "unconfirmed", "A PDU that is unusable once such IEs are left aside is reported as semantically incorrect.", { untested: "Every NS PDU is usable with its essential IEs alone." }],
   ["8.1.4-a", ALL, "unconfirmed", "IEs in the wrong order may be accepted, or else be reported as missing.", { ...may, untested: "On IP, no PDU with tagged IEs calls for an answer." }],

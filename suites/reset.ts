@@ -27,21 +27,19 @@ test(
   "reset/initiated",
   { title: "begins with NS-RESET, unprompted", checks: ["manual-a", "4.5.2-a"], needs: ["restart"] },
   async ({ sgsn, pcu }) => {
-    await sgsn.expect("NS-RESET", { within: pcu.startTimeout });
+    await sgsn.expect("NS-RESET", { within: pcu.startTimeout, settings: ["startTimeout"] });
   },
 );
 
-test("reset/identifiers", { title: "every NS-RESET names the NS-VC and the NS entity", checks: ["7.3-b"] }, async (context) => {
-  const { sgsn, pcu, fail } = context;
-  const first = await pendingReset(context);
-  const resets = await sgsn.expectSeries("NS-RESET", { first, every: pcu.timers.reset, timed: false, stopAfter: 2 });
-  const offending = resets.find(({ nsvci, nsei }) => nsvci !== pcu.nsvci || nsei !== pcu.nsei);
-  if (offending)
-    fail("NS-RESET has other identifiers than the settings", {
-      expected: `NS-RESET nsvci=${pcu.nsvci} nsei=${pcu.nsei}`,
-      offending,
-    });
-});
+test(
+  "reset/identifiers",
+  { title: "every NS-RESET names the NS-VC and the NS entity", checks: ["7.3-b"], judgedBy: ["own-identifiers"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await pendingReset(context);
+    await sgsn.wait(1.5 * pcu.timers.reset);
+  },
+);
 
 test(
   "reset/retry-interval",
@@ -59,7 +57,7 @@ test(
   { title: "ends the series of NS-RESETs after the declared repeats", checks: ["manual-c"] },
   async (context) => {
     const { sgsn, pcu, fail, skip } = context;
-    if (pcu.retries.reset === "unlimited") skip("the setting retries.reset is unlimited");
+    if (pcu.retries.reset === "unlimited") skip("the setting retries.reset is unlimited", { setting: "retries.reset" });
     const repeats = declaredRepeats(pcu);
     const first = await pendingReset(context);
     const resets = await sgsn.expectSeries("NS-RESET", { first, every: pcu.timers.reset, timed: false, stopAfter: repeats + 2 });
@@ -196,15 +194,13 @@ test(
 
 test(
   "reset/ack-before-alive",
-  { title: "acknowledges a reset before it tests the NS-VC", checks: ["7.3-e"] },
+  { title: "acknowledges a reset before it tests the NS-VC", checks: ["7.3-e"], judgedBy: ["reset-acknowledged-first"] },
   async (context) => {
-    const { sgsn, fail } = context;
+    const { sgsn, pcu } = context;
     await sgsn.bringUp();
     await nextTest(context);
-    const reset = sgsn.send("NS-RESET");
-    const ack = await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"), { blockedBy: "reset/acknowledged" });
-    const offending = sgsn.received("NS-ALIVE", { since: reset }).find(({ index }) => index < ack.index);
-    if (offending) fail("NS-ALIVE came ahead of NS-RESET-ACK", { expected: "NS-RESET-ACK first", offending });
+    await sgsn.wait(1.1 * pcu.responseTimeout);
+    await acknowledgedReset(context);
   },
 );
 
@@ -362,7 +358,7 @@ test(
 
 test("reset/cancels-alive-retries", { title: "counts lost NS-ALIVEs anew after a reset", checks: ["7.3-j"] }, async (context) => {
   const { sgsn, pcu, fail, skip } = context;
-  if (pcu.retries.alive < 4) skip("the setting retries.alive is below 4");
+  if (pcu.retries.alive < 4) skip("the setting retries.alive is below 4", { setting: "retries.alive" });
   const series = { every: pcu.timers.alive, timed: false, until: "NS-RESET" } as const;
   const full = fewestTransmissions(pcu.retries.alive);
   await sgsn.bringUp();

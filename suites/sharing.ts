@@ -1,7 +1,7 @@
 // Two or more NS-VCs of one NS entity.
 import { test, type CaseContext, type Link } from "../src/index.js";
-import { RESET_BLOCK, STATIC } from "./dialects.js";
 import { isAliveRepeated } from "./controls.js";
+import { RESET_BLOCK, STATIC } from "./dialects.js";
 import { awaitLoss, lastAttempt } from "./outage.js";
 import {
   blockFromSgsn,
@@ -60,7 +60,8 @@ test(
     const resets = await Promise.all(sgsn.nsvcs.map((link) => link.receive("NS-RESET", { within })));
     if (resets.every((reset) => !reset)) context.blocked("reset/initiated", "the PCU sent no NS-RESET");
     for (const [index, link] of sgsn.nsvcs.entries()) {
-      const reset = resets[index] ?? context.fail(`no NS-RESET came on ${link.name}`, { expected: "NS-RESET" });
+      const reset =
+        resets[index] ?? context.fail(`no NS-RESET came on ${link.name}`, { expected: "NS-RESET", missing: "NS-RESET" });
       await expectNaming(context, Promise.resolve(reset), { nsvci: link.nsvci, nsei: pcu.nsei });
     }
   },
@@ -105,11 +106,12 @@ test(
   },
   async (context) => {
     const { sgsn, pcu, skip } = context;
-    if (pcu.retries.alive < 2) skip("the setting retries.alive is below 2");
+    if (pcu.retries.alive < 2) skip("the setting retries.alive is below 2", { setting: "retries.alive" });
     await sgsn.bringUp();
     await pendingTest(context);
     sgsn.sibling.send("NS-ALIVE-ACK");
-    if (!(await isAliveRepeated(context))) context.fail("the repeats stopped", { expected: "NS-ALIVE, repeated" });
+    if (!(await isAliveRepeated(context)))
+      context.fail("the repeats stopped", { expected: "NS-ALIVE, repeated", missing: "NS-ALIVE" });
   },
 );
 
@@ -138,6 +140,7 @@ test(
     await blockFromSgsn(context);
     sgsn.send("NS-BLOCK", { nsvci: sgsn.sibling.nsvci });
     await expectNaming(context, sgsn.expect("NS-BLOCK-ACK", { anyLink: true }), { nsvci: sgsn.sibling.nsvci });
+    context.passed("7.2-d");
   },
 );
 

@@ -16,8 +16,9 @@ export function briefly(pcu: PcuUnderTest, timer: number): { within: number } {
 }
 
 /** Nothing says how soon a PCU acts by itself. It may well wait for its first test. */
-export function eventually(pcu: PcuUnderTest): { within: number } {
-  return { within: pcu.timers.test + pcu.allowance(pcu.timers.test) + pcu.responseTimeout };
+export function eventually(pcu: PcuUnderTest): { within: number; settings: string[] } {
+  const { timers, responseTimeout } = pcu;
+  return { within: timers.test + pcu.allowance(timers.test) + responseTimeout, settings: ["timers.test", "responseTimeout"] };
 }
 
 /** Leaves the PCU's first NS-RESET, and its repeats, unanswered. */

@@ -99,7 +99,7 @@ const PROCEDURES: Procedure[] = [
 
 async function expectOwnTimer(context: CaseContext, { type, timer, begin, transmissions, demandedBy }: Procedure): Promise<void> {
   const { sgsn, pcu, note, skip, blocked } = context;
-  if (transmissions(pcu.retries) < 2) skip(`by the setting retries, the PCU need not repeat ${type}`);
+  if (transmissions(pcu.retries) < 2) skip(`by the setting retries, the PCU need not repeat ${type}`, { setting: "retries" });
   const timers = Object.entries(pcu.timers) as [Timer, number][];
   note(`the timers were ${timers.map(([name, time]) => `${NAMES[name]} ${time / 1000} s`).join(", ")}`);
   sgsn.allow(...STARTING_OVER);

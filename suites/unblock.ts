@@ -107,7 +107,7 @@ test(
     sgsn.withhold("NS-UNBLOCK");
     sgsn.allow("NS-RESET");
     await acknowledgedReset(context);
-    const first = await sgsn.receive("NS-UNBLOCK", eventually(pcu));
+    const first = await sgsn.given("see whether the PCU unblocks", () => sgsn.receive("NS-UNBLOCK", eventually(pcu)));
     if (first)
       return expectRepeats(context, "NS-UNBLOCK", {
         first,
@@ -116,7 +116,7 @@ test(
         until: ["NS-RESET"],
       });
     note("the PCU leaves the unblocking to the SGSN, and so has nothing to repeat");
-    await expectAlive(context);
+    await sgsn.given("see that the PCU still runs", () => expectAlive(context), { blockedBy: "alive/answered-while-blocked" });
   },
 );
 

@@ -171,14 +171,19 @@ test(
 test(
   "unitdata/unknown-source",
   { title: "does not deliver data from a port that is not the SGSN's", checks: ["8.1.2-b"], needs: BSSGP },
-  async ({ sgsn, warn }) => {
+  async ({ sgsn, warn, passed }) => {
     const stranger = await sgsn.openLink();
     await sgsn.bringUp();
     sgsn.allow({ type: "NS-STATUS", cause: ["pdu-not-compatible", "nsvc-unknown", "nsvc-blocked"] });
-    stranger.send("NS-UNITDATA");
+    const since = stranger.send("NS-UNITDATA");
     // No rule speaks of unknown senders in so many words, so this is no more than a warning.
-    const offending = await sgsn.receive(RESET_ACK, { anyLink: true });
+    const reactionOf = (pattern: Pattern, within?: number): Promise<Message | undefined> =>
+      sgsn.given("see the reaction", () => sgsn.receive(pattern, { since, within, anyLink: true }));
+    const offending = await reactionOf(RESET_ACK);
     if (offending) warn("data from an unknown port reached BSSGP", { expected: "nothing, or NS-STATUS", offending });
-    await sgsn.expectInService();
+    // Silence is accepted, but shows nothing of the rule.
+    const report = await reactionOf({ type: "NS-STATUS", cause: "pdu-not-compatible" }, 0);
+    if (report) passed("8.1.2-b", report);
+    await sgsn.expectInService({ rule: "7.1-a" });
   },
 );

@@ -2,14 +2,15 @@ import { existsSync, realpathSync } from "node:fs";
 import { join, sep } from "node:path";
 import { checkCaptures } from "../capture/analyse/check.js";
 import { Declaration } from "../capture/analyse/declaration.js";
-import { timestamp } from "../platform/clock/wall.js";
 import { UsageError } from "../errors.js";
+import { timestamp } from "../platform/clock/wall.js";
 import { removeAtExit } from "../platform/files/leftovers.js";
 import { EVIDENCE, ReportFolder } from "../report/formats/folder.js";
 import { subjectOf } from "../report/formats/links.js";
 import { ReadingProgress } from "../report/formats/reading-progress.js";
 import { renderTerminal } from "../report/formats/terminal.js";
 import { plain } from "../report/formats/text.js";
+import { withKnownRules } from "../runner/catalogue/requirements.js";
 import { assembleReport } from "../runner/schedule/assemble.js";
 import "../shipped.js";
 import { watchSignals } from "./interrupt.js";
@@ -36,7 +37,7 @@ function refuseEvidenceOf(out: string, paths: readonly string[]): void {
 export async function check(paths: string[], flags: CheckFlags): Promise<number> {
   const startedAt = timestamp();
   refuseEvidenceOf(flags.out, paths);
-  const given = await settingsFrom({ ...flags, isCaptured: true });
+  const given = withKnownRules(await settingsFrom({ ...flags, isCaptured: true }));
   const pcuAddress = flags.pcuAddress?.map((text) => addressFlag("--pcu-address", text)) ?? given.pcuAddress;
   const declaration = new Declaration({ ...given, pcuAddress }, flags.dialect !== undefined);
   const knownFailures = await knownFailuresFrom(flags.knownFailures);
@@ -51,11 +52,9 @@ export async function check(paths: string[], flags: CheckFlags): Promise<number>
   }).finally(() => progress.clear());
 
   const { dialect, notes, requirements, capture } = results;
-  const passed = new Set(results.cases.filter(({ verdict }) => verdict === "pass").map(({ id }) => id));
   const product = given.product.name === undefined ? { ...given.product, name: subjectOf(capture) } : given.product;
   const report = assembleReport(results, {
-    // A fault that this capture does not show may be there all the same, so a pass mends no known failure.
-    knownFailures: new Map([...knownFailures].filter(([id]) => !passed.has(id))),
+    knownFailures,
     scope: { partial: true, notSelected: [] },
     ...{ startedAt, requirements, capture, strict: flags.strict },
     target: { name: "capture", clock: "real", notes },

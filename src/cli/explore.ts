@@ -1,14 +1,14 @@
 import { join } from "node:path";
 import { stopReasonOf, UsageError } from "../errors.js";
-import { caseFile } from "../runner/explore/case-file.js";
-import { findingName } from "../runner/explore/ids.js";
-import { search, type Discovery, type SearchResults } from "../runner/explore/search.js";
-import { historyNotes } from "../runner/histories/as-case.js";
-import { judge } from "../runner/execution/judge.js";
-import { emptyOutcome } from "../runner/execution/outcome.js";
 import { Progress } from "../report/formats/progress.js";
 import { counted } from "../report/formats/text.js";
 import type { CaseResult } from "../report/model/schema.js";
+import { judge } from "../runner/execution/judge.js";
+import { emptyOutcome } from "../runner/execution/outcome.js";
+import { caseFile } from "../runner/explore/case-file.js";
+import { findingName } from "../runner/explore/ids.js";
+import { search, type Discovery, type SearchResults } from "../runner/explore/search.js";
+import { historyNotes } from "../runner/histories/watcher-cases.js";
 import { preflight } from "../runner/schedule/preflight.js";
 import "../shipped.js";
 import type { JobFlags } from "./job-flags.js";
@@ -54,16 +54,22 @@ export async function explore(flags: ExploreFlags): Promise<number> {
   const job = await Job.open(flags, settings);
   const { target, signal } = job.options;
   const scope = scopeOf([], settings.dialect, `${flags.runs} random histories from seed ${flags.seed}`);
-  const problem = await preflight(job.options);
+  const { problem, settings: learned } = await preflight(job.options);
   if (problem) return job.finish({ cases: [], incompleteReason: problem }, scope).exitCode;
   if (target.clock === "real")
     process.stderr.write("gbspec: on the real clock each history takes its full protocol time; short timers make that quick\n");
 
   const progress = new Progress(process.stdout, flags.runs);
-  const results = await search({ ...job.options, ...flags, target, onPlayed: () => progress.advance("histories") });
+  const results = await search({
+    ...job.options,
+    ...flags,
+    target,
+    settings: learned,
+    onPlayed: () => progress.advance("histories"),
+  });
   progress.clear();
   process.stdout.write(`Seed ${flags.seed}: ${results.clean} of ${flags.runs} histories broke no rule.\n`);
   const cases = [...results.discoveries.map((discovery) => keepFinding(job, discovery, flags)), ...remainder(results, flags)];
   const incompleteReason = stopReasonOf(signal);
-  return job.finish({ cases, incompleteReason }, scope, { traceLines: TRACE_LINES }).exitCode;
+  return job.finish({ cases, incompleteReason, settings: learned }, scope, { traceLines: TRACE_LINES }).exitCode;
 }

@@ -4,13 +4,13 @@ import { parse } from "yaml";
 import { stopReasonOf, TargetError, UsageError } from "../errors.js";
 import { MIB, readText } from "../platform/files/read-text.js";
 import { writeAtomically, writing } from "../platform/files/write.js";
+import { plain } from "../report/formats/text.js";
+import { reasonNotToStep } from "../runner/schedule/follows.js";
+import { readSettingsFile } from "../settings/file.js";
 import { learn, type Learned } from "../settings/init/learn.js";
 import { commandFrom, pathFrom } from "../settings/init/paths.js";
 import { settingsText } from "../settings/init/settings-text.js";
 import { countPlaceholders, startingPoint } from "../settings/init/starting-point.js";
-import { plain } from "../report/formats/text.js";
-import { reasonNotToStep } from "../runner/schedule/follows.js";
-import { readSettingsFile } from "../settings/file.js";
 import { resolveSettings, type Settings, type SettingsInput } from "../settings/settings.js";
 import { withoutUndefined } from "../settings/source.js";
 import { createTarget } from "../targets/index.js";
@@ -88,7 +88,7 @@ async function learnStepped(
     const target = await stepped(settings);
     const onRealClock = target.onRealClock?.();
     const reason = onRealClock && (await reasonNotToStep({ target, settings, signal }, onRealClock));
-    if (reason) throw new TargetError(reason);
+    if (reason) throw reason;
     return { learned, clock: "stepped" };
   } catch (error) {
     if (!(error instanceof TargetError) || asked.clock === "stepped" || signal.aborted) throw error;

@@ -1,17 +1,18 @@
 import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { setFlagsFromString } from "node:v8";
-import { timestamp } from "../platform/clock/wall.js";
 import { UsageError } from "../errors.js";
+import { timestamp } from "../platform/clock/wall.js";
 import { removeAtExit } from "../platform/files/leftovers.js";
-import { disturbanceOf } from "../runner/execution/doubt.js";
-import type { Outcome } from "../runner/execution/outcome.js";
 import type { Provenance } from "../report/formats/capture.js";
 import { ReportFolder } from "../report/formats/folder.js";
 import { renderTerminal, type TerminalOptions } from "../report/formats/terminal.js";
 import { plain } from "../report/formats/text.js";
 import type { KnownFailures } from "../report/model/gate.js";
 import type { CaseResult, Report, Scope } from "../report/model/schema.js";
+import { withKnownRules } from "../runner/catalogue/requirements.js";
+import { disturbanceOf } from "../runner/execution/doubt.js";
+import type { Outcome } from "../runner/execution/outcome.js";
 import { assembleReport } from "../runner/schedule/assemble.js";
 import type { RunOptions, RunResults } from "../runner/schedule/run.js";
 import type { Settings } from "../settings/settings.js";
@@ -63,7 +64,8 @@ export class Job {
   readonly folder: ReportFolder;
 
   /** The folder comes last, so that a mistyped argument leaves the run before untouched. */
-  static async open(flags: JobFlags, settings: Settings): Promise<Job> {
+  static async open(flags: JobFlags, given: Settings): Promise<Job> {
+    const settings = withKnownRules(given);
     checkTarget(flags);
     const target = await createTarget(flags.target, { ...flags, settings });
     // With a PCU outside, the time goes into system calls. The optimising compiler then gains nothing, and costs 30 MB.
@@ -87,7 +89,8 @@ export class Job {
 
   /** Writes a case's evidence, and adds to its result where that is. A write that fails ends the run. */
   keep(result: CaseResult, outcome: Outcome, suite: readonly string[] = []): void {
-    result.rerun = rerunCommand(result.id, this.#flags, suite);
+    const seenIn = result.findings[0]?.seenIn;
+    result.rerun = rerunCommand([result.id, ...(seenIn ? [seenIn] : [])], this.#flags, suite);
     try {
       result.evidence = this.folder.writeEvidence(
         result.id,

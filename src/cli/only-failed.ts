@@ -1,14 +1,14 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { casesFor, type Case } from "../runner/catalogue/cases.js";
 import { UsageError } from "../errors.js";
 import { ONLY_FAILED } from "../report/formats/folder.js";
 import { counted, plain } from "../report/formats/text.js";
 import { readReport, type StoredReport } from "../report/model/stored.js";
+import { casesFor, type Case } from "../runner/catalogue/cases.js";
 import type { Settings } from "../settings/settings.js";
 import type { JobFlags } from "./job-flags.js";
 
-/** With a flag forgotten, another PCU's passes would be taken for a mended one. */
+/** With a flag forgotten, another PCU's passes would be taken for a fixed one. */
 function checkSameSubject(path: string, { dialect, target }: StoredReport, flags: JobFlags, settings: Settings): void {
   if (dialect !== undefined && dialect !== settings.dialect)
     throw new UsageError(`${path} is about the dialect ${dialect}; give --only-failed the --dialect or --config of that run`);
@@ -26,7 +26,12 @@ export function onlyFailed(selected: readonly Case[], flags: JobFlags, settings:
   if (!existsSync(path)) throw new UsageError(`--only-failed reads ${path}, which does not exist; run once without it`);
   const report = readReport(path);
   checkSameSubject(path, report, flags, settings);
-  const wanted = new Set(report.cases.filter(({ verdict }) => verdict !== "pass" && verdict !== "skip").map(({ id }) => id));
+  const wanted = new Set(
+    report.cases
+      .filter(({ verdict }) => verdict !== "pass" && verdict !== "skip")
+      // What a watcher saw in a script shows only with that script.
+      .flatMap(({ id, findings = [] }) => [id, ...findings.flatMap(({ seenIn }) => seenIn ?? [])]),
+  );
   const declared = new Set(casesFor(settings.dialect).map(({ id }) => id));
   const unknown = [...wanted].filter((id) => !declared.has(id));
   if (unknown.length > 0) {

@@ -1,29 +1,32 @@
 import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { requirementOf } from "../runner/catalogue/requirements.js";
+import { didYouMean, UsageError } from "../errors.js";
+import { formatAddress } from "../platform/address.js";
 import { RealClock } from "../platform/clock/real.js";
 import { timestamp } from "../platform/clock/wall.js";
-import { didYouMean, UsageError } from "../errors.js";
 import { writing } from "../platform/files/write.js";
-import { WATCH_TOPIC } from "../runner/histories/survey.js";
-import { lineOf } from "../runner/execution/trace-lines.js";
-import { weighFinding } from "../runner/execution/weigh.js";
 import { UdpNetwork } from "../platform/net/udp.js";
-import { formatAddress } from "../platform/address.js";
 import { PDU_TYPES } from "../protocol/ns/codec/layouts.js";
+import type { Finding } from "../protocol/ns/findings.js";
 import { isRequest } from "../protocol/ns/procedures.js";
-import { StandAlonePeer, type StandAloneOptions } from "../sgsn/stand-alone.js";
-import type { Entry } from "../sgsn/trace.js";
+import { WatcherSet } from "../protocol/ns/watcher-set.js";
+import type { Watcher } from "../protocol/ns/watcher.js";
+import { WATCHERS } from "../protocol/ns/watchers/index.js";
 import { CAPTURE_HEADER, capturePackets } from "../report/formats/capture.js";
 import { chalk, inColourOf } from "../report/formats/colour.js";
 import { ladderLine } from "../report/formats/ladder.js";
 import { plain } from "../report/formats/text.js";
 import { seconds } from "../report/formats/wording.js";
+import { headlineOf } from "../report/model/headline.js";
+import { watcherId } from "../report/model/terms.js";
+import { requirementOf, withKnownRules } from "../runner/catalogue/requirements.js";
+import { lineOf } from "../runner/execution/trace-lines.js";
+import { weighFinding } from "../runner/execution/weigh.js";
 import type { Settings } from "../settings/settings.js";
 import { duration } from "../settings/values.js";
+import { StandAlonePeer, type StandAloneOptions } from "../sgsn/stand-alone.js";
+import type { Entry } from "../sgsn/trace.js";
 import "../shipped.js";
-import { WatcherSet, type Breach } from "../protocol/ns/watcher-set.js";
-import { WATCHERS } from "../protocol/ns/watchers/index.js";
 import { watchSignals } from "./interrupt.js";
 import { settingsFrom, withUsualPorts, type SettingsFlags } from "./settings.js";
 
@@ -50,15 +53,16 @@ function readDuration(text: string | undefined): number {
   return data;
 }
 
-function breachLines(breach: Breach, settings: Settings): string {
-  const { verdict, rule: id } = weighFinding(breach, breach.watcher.checks, settings);
+function findingLines(finding: Finding, { name, checks }: Watcher, settings: Settings): string {
+  const { verdict, rule: id } = weighFinding(finding, checks, settings);
+  if (!verdict) return "";
   const rule = id === undefined ? undefined : requirementOf(id);
-  const head = `${seconds(breach.at).padStart(8)}  ${inColourOf(verdict, `${verdict.toUpperCase()} ${WATCH_TOPIC}/${breach.watcher.name}`)}`;
-  return `${head}  ${plain(breach.message)}\n${rule ? chalk.dim(`${" ".repeat(10)}${rule.text} (${rule.id})\n`) : ""}`;
+  const head = `${seconds(finding.at).padStart(8)}  ${inColourOf(verdict, `${verdict.toUpperCase()} ${watcherId(name)}`)}`;
+  return `${head}  ${plain(headlineOf(finding))}\n${rule ? chalk.dim(`${" ".repeat(10)}${rule.text} (${rule.id})\n`) : ""}`;
 }
 
 export async function peer(flags: PeerFlags): Promise<number> {
-  const settings = await settingsFrom(flags);
+  const settings = withKnownRules(await settingsFrom(flags));
   const { capture } = flags;
   const [withhold, lifetime] = [flags.withhold?.map(readWithheld) ?? [], readDuration(flags.duration)];
   const nsvcs = withUsualPorts(settings, settings.listen);
@@ -86,7 +90,9 @@ export async function peer(flags: PeerFlags): Promise<number> {
     named,
     onNotice,
   });
-  new WatcherSet(sgsn.wire, WATCHERS, { onBreach: (breach) => process.stdout.write(breachLines(breach, settings)) });
+  new WatcherSet(sgsn.wire, WATCHERS, {
+    onFinding: (finding, watcher) => process.stdout.write(findingLines(finding, watcher, settings)),
+  });
   try {
     if (capture) {
       writing(capture, () => {

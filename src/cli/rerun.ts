@@ -10,7 +10,7 @@ export function optionWords(options: Record<string, string | readonly string[] |
 }
 
 /** The command that runs one case again, under the same conditions. It writes elsewhere, so the report that shows it survives. */
-export function rerunCommand(id: string, flags: JobFlags, suite: readonly string[]): string {
+export function rerunCommand(ids: readonly string[], flags: JobFlags, suite: readonly string[]): string {
   const options = {
     "--suite": suite,
     "--target": flags.target,
@@ -25,5 +25,5 @@ export function rerunCommand(id: string, flags: JobFlags, suite: readonly string
   };
   const switches = [...(flags.strict ? ["--strict"] : []), ...(flags.allowCrashes ? ["--allow-crashes"] : [])];
   const command = flags.command ? ["--", ...flags.command] : [];
-  return ["npx", "gbspec", "run", id, ...optionWords(options), ...switches, ...command].map(quoted).join(" ");
+  return ["npx", "gbspec", "run", ...ids, ...optionWords(options), ...switches, ...command].map(quoted).join(" ");
 }

@@ -1,10 +1,10 @@
 import { endpointLists, sameAddress, type Endpoint } from "../platform/address.js";
 import type { OutgoingFields } from "../protocol/ns/codec/encode.js";
 import type { PduType } from "../protocol/ns/codec/layouts.js";
-import { reconnectTimeout, timeToDie } from "../settings/settings.js";
 import type { Message } from "../protocol/ns/message.js";
 import { matchesAny, type FullPattern } from "../protocol/ns/patterns.js";
-import { isChange } from "../protocol/ns/procedures.js";
+import { isChange, isRequest, PROCEDURES, requestsIn } from "../protocol/ns/procedures.js";
+import { reconnectTimeout, timeToDie } from "../settings/settings.js";
 import { bssgpAnswer } from "./bssgp-answers.js";
 import type { Channel } from "./channel.js";
 import { Exchange, type ExchangeOptions } from "./exchange.js";
@@ -74,15 +74,10 @@ export class Answerer {
     const send = (answer: PduType, fields?: OutgoingFields): void => void exchange.send(channel, answer, fields);
     const bssgp = exchange.settings.bssgp && this.#carriesData(channel) && bssgpAnswer(message);
     if (bssgp && !(this.#isDataProvoking && message.bssgp?.type === "FLOW-CONTROL-BVC")) send("NS-UNITDATA", bssgp);
-    if (type === "NS-ALIVE") send("NS-ALIVE-ACK");
-    if (exchange.settings.dialect === "reset-block") {
-      if (type === "NS-RESET" || type === "NS-UNBLOCK") send(`${type}-ACK`);
-      if (type === "NS-BLOCK") send("NS-BLOCK-ACK", { nsvci: nsvci ?? channel.nsvci });
-    } else if (exchange.settings.dialect === "sns") {
-      if (type === "SNS-SIZE" || type === "SNS-CONFIG") send(`${type}-ACK`);
-      if (type === "SNS-CONFIG" && end) send("SNS-CONFIG", endpointLists(this.offeredEndpoints));
-      if (isChange(type)) send("SNS-ACK", { transaction });
-    }
+    if (!isRequest(type) || !requestsIn(exchange.settings.dialect, "pcu").includes(type)) return;
+    const echoed = type === "NS-BLOCK" ? { nsvci: nsvci ?? channel.nsvci } : isChange(type) ? { transaction } : {};
+    send(PROCEDURES[type].answer, echoed);
+    if (type === "SNS-CONFIG" && end) send("SNS-CONFIG", endpointLists(this.offeredEndpoints));
   }
 
   #carriesData(channel: Channel): boolean {

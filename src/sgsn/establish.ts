@@ -1,10 +1,10 @@
-// Takes any lawful path to the state in which NS carries data.
+// Takes any conforming path to the state in which NS carries data.
 import { formatDuration } from "../platform/clock/clock.js";
 import { formatPdu } from "../protocol/ns/codec/notation.js";
-import { allowance } from "../settings/settings.js";
 import { LinkState } from "../protocol/ns/state/link-state.js";
+import { allowance } from "../settings/settings.js";
 import { Answerer } from "./answerer.js";
-import { expectAny, contextOf, takeAny, type LinkContext } from "./expectations.js";
+import { contextOf, expectAny, takeAny, type LinkContext } from "./expectations.js";
 import { PROBE_ANSWER } from "./probes.js";
 import type { Entry } from "./trace.js";
 
@@ -22,8 +22,15 @@ function linksInUse(answerer: Answerer): LinkContext[] {
 
 function requireAddress({ exchange, channel }: LinkContext, waited: number): void {
   if (exchange.remoteOf(channel)) return;
-  const message = `nothing came from the PCU on ${channel.name} within ${formatDuration(waited)}`;
-  throw exchange.journal.violation({ message, expected: exchange.dialect.opening, actual: "nothing" });
+  const { opening } = exchange.dialect;
+  const detail = `nothing came from the PCU on ${channel.name} within ${formatDuration(waited)}`;
+  throw exchange.journal.violation({
+    kind: "missing",
+    detail,
+    expected: opening,
+    actual: "nothing",
+    due: { types: [opening], text: opening, waited },
+  });
 }
 
 async function establishNsvcs(answerer: Answerer): Promise<void> {
@@ -41,7 +48,7 @@ async function establishNsvc(link: LinkContext): Promise<void> {
     exchange.send(channel, "NS-UNBLOCK");
     await takeAny(link, ["NS-UNBLOCK-ACK", "NS-RESET"]);
   }
-  if (exchange.isPassive && standing() === "dead") await knock(link, () => standing() !== "dead");
+  if (exchange.isPassive && standing() === "dead") await resetUntilAnswered(link, () => standing() !== "dead");
   const patience = exchange.isPassive
     ? 0
     : isKnown
@@ -59,7 +66,7 @@ async function establishNsvc(link: LinkContext): Promise<void> {
 }
 
 /** Resets an NS-VC of a PCU that may still be starting. It may expect the SGSN on the link's own port, or on that of the first. */
-export async function knock({ exchange, channel }: LinkContext, isAnswered: () => boolean): Promise<void> {
+export async function resetUntilAnswered({ exchange, channel }: LinkContext, isAnswered: () => boolean): Promise<void> {
   const { clock, settings, channels } = exchange;
   const ports = [channel.port, channels[0]?.port ?? channel.port];
   const end = clock.now() + settings.startTimeout;
@@ -73,7 +80,7 @@ export async function knock({ exchange, channel }: LinkContext, isAnswered: () =
 async function establishStatic(answerer: Answerer): Promise<void> {
   const { exchange } = answerer;
   for (const link of linksInUse(answerer)) {
-    // Nothing obliges the PCU to speak before Tns-test is over, so knock until it listens.
+    // Nothing obliges the PCU to speak before Tns-test is over, so send NS-ALIVE until it listens.
     const deadline = exchange.clock.now() + exchange.patience + exchange.settings.timers.test;
     while (!(await takeAny(link, ["NS-ALIVE", "NS-ALIVE-ACK"])) && exchange.clock.now() < deadline) {
       if (exchange.remoteOf(link.channel)) exchange.send(link.channel, "NS-ALIVE");
@@ -99,9 +106,12 @@ async function establishSns(answerer: Answerer): Promise<void> {
   const hasListed = exchange.trace.entries
     .slice(sns.size?.index)
     .some(({ origin, message }) => origin === "pcu" && message.type === "SNS-CONFIG" && message.end);
+  const due = !sns.size ? "SNS-SIZE" : hasListed ? "SNS-CONFIG-ACK" : "SNS-CONFIG";
   throw exchange.journal.violation({
+    kind: "missing",
+    due: { types: [due], text: due, waited: patience },
     rule: !sns.size ? "6.2.4-a" : hasListed ? "6.2.5-c" : "6.2.5-a",
-    message: `the PCU did not finish IP-SNS configuration within ${formatDuration(patience)}: ${actual}`,
+    detail: `the PCU did not finish IP-SNS configuration within ${formatDuration(patience)}: ${actual}`,
     expected: "SNS-SIZE, SNS-CONFIG and SNS-CONFIG-ACK",
     actual,
   });

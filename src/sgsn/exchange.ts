@@ -1,16 +1,20 @@
+import { formatAddress, sameAddress, type Address } from "../platform/address.js";
 import type { Clock } from "../platform/clock/clock.js";
 import { MAX_DATAGRAM, type Network, type Port } from "../platform/net/network.js";
-import { formatAddress, sameAddress, type Address } from "../platform/address.js";
 import { decodeBssgp } from "../protocol/bssgp/codec.js";
 import { decode, type Pdu } from "../protocol/ns/codec/decode.js";
 import { encode, type OutgoingFields } from "../protocol/ns/codec/encode.js";
 import { layoutOf, type PduType } from "../protocol/ns/codec/layouts.js";
-import type { TlvOptions } from "../protocol/tlv.js";
-import { allowance, type Settings } from "../settings/settings.js";
+import type { Finding, FindingInput } from "../protocol/ns/findings.js";
+import type { Message } from "../protocol/ns/message.js";
+import { placeFinding, type Prompt } from "../protocol/ns/place-finding.js";
 import { Entity } from "../protocol/ns/state/entity.js";
 import { LinkState } from "../protocol/ns/state/link-state.js";
-import type { Message } from "../protocol/ns/message.js";
 import { StateTracker } from "../protocol/ns/state/tracker.js";
+import { WatcherSet } from "../protocol/ns/watcher-set.js";
+import { WATCHERS } from "../protocol/ns/watchers/index.js";
+import type { TlvOptions } from "../protocol/tlv.js";
+import { allowance, type Settings } from "../settings/settings.js";
 import { AnswerRules } from "./answers.js";
 import { DATA_PROBE } from "./bssgp-answers.js";
 import type { Channel, NsvcPlace } from "./channel.js";
@@ -49,8 +53,14 @@ export class Exchange {
   readonly clock: Clock;
   readonly dialect: Dialect;
   readonly trace = new Trace();
-  readonly journal = new Journal();
+  readonly journal = new Journal((finding) => this.place(finding));
   readonly wire: StateTracker;
+  /** They judge every case. A peer that runs without end brings its own. */
+  readonly watchers: WatcherSet;
+  /** What the script last did to the PCU. */
+  prompt?: Prompt;
+  /** The PCU starts no reset. The preflight may learn that on the way. */
+  isPassive: boolean;
   readonly #options: ExchangeOptions;
   readonly #channels: Channel[] = [];
   readonly #ports: Port[] = [];
@@ -67,6 +77,7 @@ export class Exchange {
     this.#options = options;
     this.settings = settings;
     this.clock = options.clock;
+    this.isPassive = settings.passive && settings.dialect === "reset-block";
     this.dialect = PEER_DIALECTS[settings.dialect];
     this.#pcuAddresses = new PcuAddresses(options.pcuAddresses);
     const declared = { nsei: settings.nsei, nsvcis: nsvcs.map(({ nsvci }) => nsvci), bvcis: settings.bvci };
@@ -76,6 +87,7 @@ export class Exchange {
       isFromStart: arrival === "fresh",
       seesOperator: !onEntry,
     });
+    this.watchers = new WatcherSet(this.wire, onEntry ? [] : WATCHERS, this.journal);
   }
 
   get isStarted(): boolean {
@@ -84,10 +96,6 @@ export class Exchange {
 
   get isCarriedOver(): boolean {
     return this.#options.arrival === "carried-over";
-  }
-
-  get isPassive(): boolean {
-    return this.settings.passive && this.settings.dialect === "reset-block";
   }
 
   /** How long the PCU may take to be heard at all. One that is already in service need not speak before its next test. */
@@ -170,6 +178,12 @@ export class Exchange {
     return this.clock.until(isDone, timeout);
   }
 
+  /** Adds the situation to a finding of the script's. */
+  place(finding: FindingInput): Finding {
+    this.wire.advance(this.clock.now());
+    return placeFinding(finding, this.prompt, this.wire);
+  }
+
   remark(text: string): void {
     if (!this.#options.onEntry) this.trace.remarks.push({ at: this.clock.now(), before: this.trace.entries.length, text });
   }
@@ -211,7 +225,10 @@ export class Exchange {
     this.record(channel, message, this.#answering ? "automatic" : "script", {
       isBackground: this.#answering !== undefined && isRoutine,
     });
-    if (!this.#answering) this.trace.mark();
+    if (!this.#answering) {
+      this.trace.mark();
+      this.prompt = { at: message.at, situation: this.wire.situations.of(message), pdu: message };
+    }
     channel.port.send(bytes, to);
     return message;
   }
@@ -266,7 +283,7 @@ export class Exchange {
 
     [channel.port, channel.isHeard] = [port, true];
     const excess = this.#options.onEntry ? undefined : this.#flood.count(message.at, bytes.length);
-    if (excess) return this.#options.abort(breakdown(`the PCU flooded the link with ${excess}`));
+    if (excess) return this.#options.abort(breakdown(`the PCU flooded the link with ${excess}`, "flood"));
     takeIn(channel, message);
     this.clock.notify();
   }

@@ -1,9 +1,9 @@
 import { formatDuration } from "../platform/clock/clock.js";
 import { formatPdu } from "../protocol/ns/codec/notation.js";
-import { allowance } from "../settings/settings.js";
-import { basisOfMiss, settingsBehind, timerBehind } from "../protocol/ns/time-limits.js";
+import { missed, timerBehind } from "../protocol/ns/findings.js";
 import type { Message } from "../protocol/ns/message.js";
 import { formatPatterns, matchesAny, toPatterns, type FullPattern, type Pattern } from "../protocol/ns/patterns.js";
+import { allowance } from "../settings/settings.js";
 import { Answerer } from "./answerer.js";
 import type { Channel } from "./channel.js";
 import { Exchange } from "./exchange.js";
@@ -25,6 +25,8 @@ export interface WaitOptions {
   within?: number;
   /** Instead of `within`: a timer of the PCU, to which the tolerance is added. */
   due?: number;
+  /** The names of the settings that `within` follows from, for the report. */
+  settings?: readonly string[];
   /** Look back to just after this message; by default, to the script's last action. */
   since?: Message;
   /** Watch all links, not just this one. */
@@ -40,26 +42,23 @@ export interface ExpectOptions extends WaitOptions {
 
 /** Tells the options from the fields where a call takes both in one object. */
 export function splitOptions<Rest extends object>(mixed: ExpectOptions & Rest): [ExpectOptions, Omit<Rest, keyof ExpectOptions>] {
-  const { within, due, since, anyLink, rule, otherwise, ...rest } = mixed;
-  return [{ within, due, since, anyLink, rule, otherwise }, rest];
+  const { within, due, settings, since, anyLink, rule, otherwise, ...rest } = mixed;
+  return [{ within, due, settings, since, anyLink, rule, otherwise }, rest];
 }
 
 function timeoutOf({ exchange: { settings } }: LinkContext, { within, due }: WaitOptions): number {
   return within ?? (due === undefined ? settings.responseTimeout : due + allowance(settings, due));
 }
 
-function settingsOf({ exchange: { settings } }: LinkContext, patterns: FullPattern[], { within, due }: WaitOptions): string[] {
-  if (within !== undefined) return settingsBehind(settings, patterns, within);
+function settingsOf({ exchange: { settings } }: LinkContext, patterns: FullPattern[], options: WaitOptions): readonly string[] {
+  const { within, due } = options;
+  if (options.settings || within !== undefined) return options.settings ?? [];
   return due === undefined ? ["responseTimeout"] : [...new Set(patterns.flatMap(({ type }) => timerBehind(settings, type, due)))];
 }
 
 function onLink(link: LinkContext, unread: () => Entry[], { anyLink }: WaitOptions): () => Entry[] {
   return () =>
     unread().filter(({ message }) => (anyLink ? !link.exchange.isDormant(message.link) : message.link === link.channel.name));
-}
-
-function lead({ otherwise }: ExpectOptions, text: string): string {
-  return otherwise ? `${otherwise}: ${text}` : text;
 }
 
 /** Waits for the first unread PDU that is wanted, and claims it. */
@@ -95,28 +94,19 @@ export async function expectAny(link: LinkContext, patterns: FullPattern[], opti
   const { trace, journal } = link.exchange;
   const unread = trace.unread(options.since);
   const message = await take(link, (candidate) => matchesAny(candidate, patterns), options);
-  if (message) return message;
+  if (message) {
+    journal.passed(options.rule, message);
+    return message;
+  }
 
   const others = unread().filter((entry) => !entry.isBackground || entry.message.bssgp?.type === "STATUS");
   const isSurprise = ({ isTolerated, message: { bssgp } }: Entry): boolean => !isTolerated || bssgp !== undefined;
-  const offending = (others.find((entry) => patterns.some(({ type }) => type === entry.message.type)) ?? others.find(isSurprise))
-    ?.message;
-  const waited = formatDuration(timeoutOf(link, options));
-  const isElsewhere = offending && offending.link !== link.channel.name && !options.anyLink;
-  const expected = formatPatterns(patterns) + (isElsewhere ? ` on ${link.channel.name}` : "");
-  const actual = offending
-    ? formatPdu(offending) + (offending.link === link.channel.name ? "" : ` on ${offending.link}`)
-    : `nothing within ${waited}`;
-  const text = offending ? `expected ${expected}, got ${actual}` : `no ${expected} within ${waited}`;
-  const basis = basisOfMiss(patterns, offending);
+  const instead = others.find((entry) => patterns.some(({ type }) => type === entry.message.type)) ?? others.find(isSurprise);
+  const { rule, anyLink, otherwise } = options;
+  const limit = { waited: timeoutOf(link, options), settings: settingsOf(link, patterns, options) };
   throw journal.violation({
-    basis,
-    settings: basis === "time" ? settingsOf(link, patterns, options) : undefined,
-    rule: options.rule,
-    message: lead(options, text),
-    expected: `${expected} within ${waited}`,
-    actual,
-    offending,
+    ...missed({ patterns, ...limit, instead: instead?.message, on: link.channel.name, anyLink, otherwise }),
+    rule,
   });
 }
 
@@ -131,14 +121,16 @@ export async function expectNone(link: LinkContext, patterns: FullPattern[] | un
   await exchange.until(() => unread().some(isForbidden), timeout);
 
   const entry = unread().find(isForbidden);
-  if (!entry) return;
+  if (!entry) return journal.passed(options.rule, exchange.prompt?.pdu);
   const offending = trace.claim(entry);
   const actual = formatPdu(offending) + (exchange.channels.length > 1 ? ` on ${offending.link}` : "");
   const expected = `no ${patterns ? formatPatterns(patterns) : "reaction"}${timeout > 0 ? ` for ${formatDuration(timeout)}` : ""}`;
   throw journal.violation({
+    kind: "unexpected",
+    meaning: options.otherwise,
     basis: "time",
     rule: options.rule,
-    message: lead(options, `expected ${expected}, got ${actual}`),
+    detail: `${options.otherwise ? `${options.otherwise}: ` : ""}expected ${expected}, got ${actual}`,
     expected,
     actual,
     offending,

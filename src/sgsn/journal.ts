@@ -1,4 +1,11 @@
-import { Inconclusive, isAssertion, Violation, type Finding, type Measurement } from "./outcomes.js";
+import { messageOf } from "../errors.js";
+import { isFatal, isSameFinding } from "../monitor/finding.js";
+import { TrialLog, type Trial } from "../monitor/trials.js";
+import type { Finding, FindingInput } from "../protocol/ns/findings.js";
+import type { Message } from "../protocol/ns/message.js";
+import type { WatcherListener } from "../protocol/ns/watcher-set.js";
+import type { Watcher } from "../protocol/ns/watcher.js";
+import { Inconclusive, isAssertion, Violation, type Measurement, type RunFinding } from "./outcomes.js";
 
 /** A promise that knows whether anyone waited for it: `await` calls `then` on a subclass. */
 class Step<Result> extends Promise<Result> {
@@ -25,14 +32,21 @@ interface StepRecord {
 }
 
 /** What one case has found so far. Nothing is ever taken out, so no later step can clear a failure. */
-export class Journal {
-  readonly findings: Finding[] = [];
+export class Journal implements WatcherListener {
+  readonly findings: RunFinding[] = [];
   readonly measurements: Measurement[] = [];
   readonly notes: string[] = [];
-  /** How often each watcher put the PCU to the test. */
-  readonly trials = new Map<string, number>();
+  #trials = new TrialLog<Message>();
+  /** In a history: how many steps have been played, and which watchers' findings count against the case. */
+  stepsPlayed?: number;
+  judges?: (watcher: string) => boolean;
+  readonly #place: (finding: FindingInput) => Finding;
   readonly #steps = new Set<StepRecord>();
   #setupDepth = 0;
+
+  constructor(place: (finding: FindingInput) => Finding) {
+    this.#place = place;
+  }
 
   get isSettingUp(): boolean {
     return this.#setupDepth > 0;
@@ -47,24 +61,53 @@ export class Journal {
   }
 
   /** Records a finding and returns the error that ends the case. */
-  violation(finding: Finding): Violation {
-    finding.site ??= new Error();
+  violation(input: FindingInput): Violation {
+    const finding = { ...this.#place(input), isOwn: true, site: new Error() };
     if (!this.isSettingUp) this.findings.push(finding);
     return new Violation(finding);
+  }
+
+  /** Records something merely tolerable. */
+  warn(input: FindingInput): void {
+    this.findings.push({ ...this.#place({ ...input, weight: "tolerable" }), isOwn: true, site: new Error() });
+  }
+
+  /** A step of the script has seen the PCU keep a rule: by default the first that the case checks. */
+  passed(rule: string | undefined, pdu: Message | undefined): void {
+    if (!this.isSettingUp) this.#trials.add({ rule, hasPassed: true, pdu });
+  }
+
+  /** Of a watcher's findings that show the same, the first is kept. */
+  onFinding(finding: Finding, { name, checks }: Watcher): void {
+    if (this.findings.some((other) => isSameFinding(other, finding))) return;
+    const isOwn = this.judges?.(name) ?? false;
+    this.findings.push({ ...finding, isOwn, watcherChecks: checks, step: this.stepsPlayed });
+  }
+
+  onTrial(trial: Trial<Message>): void {
+    this.#trials.add(trial);
+  }
+
+  /** The trials so far. Putting a PCU back in service after its case adds none to them. */
+  closeTrials(): TrialLog<Message> {
+    const trials = this.#trials;
+    this.#trials = new TrialLog();
+    return trials;
   }
 
   note(text: string): void {
     if (!this.notes.includes(text)) this.notes.push(text);
   }
 
-  /** Runs steps that only lead to the starting state: a departure there leaves the case without a verdict. */
+  /** Runs steps that only lead to the starting state: a fault there leaves the case without a verdict. */
   async setUp<Result>(goal: string, steps: () => Promise<Result>, blockedBy?: string): Promise<Result> {
     this.#setupDepth++;
     try {
       return await steps();
     } catch (error) {
-      const isDeparture = error instanceof Violation ? error.finding.weight !== "fatal" : isAssertion(error);
-      throw isDeparture && error instanceof Error ? new Inconclusive(`could not ${goal}: ${error.message}`, blockedBy) : error;
+      const finding = error instanceof Violation ? error.finding : undefined;
+      if (finding ? isFatal(finding) : !isAssertion(error)) throw error;
+      throw new Inconclusive(`could not ${goal}: ${messageOf(error)}`, blockedBy, finding);
     } finally {
       this.#setupDepth--;
     }

@@ -1,19 +1,19 @@
-import { formatDuration } from "../platform/clock/clock.js";
 import type { Address, Endpoint } from "../platform/address.js";
+import { formatDuration } from "../platform/clock/clock.js";
 import type { OutgoingFields } from "../protocol/ns/codec/encode.js";
 import type { PduType } from "../protocol/ns/codec/layouts.js";
-import type { TlvOptions } from "../protocol/tlv.js";
-import { LinkState } from "../protocol/ns/state/link-state.js";
 import type { Message } from "../protocol/ns/message.js";
 import { toPatterns, type FieldPattern, type Pattern } from "../protocol/ns/patterns.js";
+import { LinkState } from "../protocol/ns/state/link-state.js";
+import type { TlvOptions } from "../protocol/tlv.js";
 import { Answerer } from "./answerer.js";
 import type { AnswerOptions, AnswerRule } from "./answers.js";
 import type { Channel } from "./channel.js";
 import {
+  contextOf,
   expectAny,
   expectNone,
   splitOptions,
-  contextOf,
   takeAny,
   type ExpectOptions,
   type LinkContext,
@@ -98,7 +98,13 @@ export class Link {
 
   /** The PCU may send one of these; undefined if it does not in time. */
   receive(patterns: Pattern | readonly Pattern[], options: WaitOptions = {}): Promise<Message | undefined> {
-    return this.step("receive", async () => takeAny(this.#context, patterns, onlyOptions(options)));
+    return this.step("receive", async () => {
+      const { exchange } = this.#context;
+      const message = await takeAny(this.#context, patterns, onlyOptions(options));
+      // The script judges what it is given.
+      exchange.journal.passed(undefined, message ?? exchange.prompt?.pdu);
+      return message;
+    });
   }
 
   /** The PCU must send none of these or, without patterns, nothing but NS-ALIVE, data and what was allowed. */
@@ -152,6 +158,6 @@ function onlyOptions(given: ExpectOptions, further: string[] = []): ExpectOption
   const [options, rest] = splitOptions(given);
   const foreign = Object.keys(rest).find((key) => !further.includes(key));
   if (foreign !== undefined)
-    throw new RangeError(`"${foreign}" is no option here; fields go into a pattern: { type, ${foreign} }`);
+    throw new RangeError(`"${foreign}" is not an option here; fields go into a pattern: { type, ${foreign} }`);
   return options;
 }

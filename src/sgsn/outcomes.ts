@@ -1,18 +1,16 @@
-import type { Grounds } from "../protocol/ns/time-limits.js";
-import type { Message } from "../protocol/ns/message.js";
+import type { FindingKind } from "../monitor/finding.js";
+import type { Finding, FindingInput } from "../protocol/ns/findings.js";
 
-/** One way in which the PCU departed from what is asked of it. */
-export interface Finding extends Grounds {
-  message: string;
-  /** The requirement that was broken; by default the first that the case checks. */
-  rule?: string;
-  /** Overrides the weight that the requirement would give it. */
-  weight?: "tolerable" | "fatal";
-  expected?: string;
-  actual?: string;
-  offending?: Message;
-  /** The watcher that found it, when, and after how many steps of a history. */
-  watched?: { name: string; at: number; steps: number };
+/** A finding in a script or a history. */
+export interface RunFinding extends Finding {
+  /** It counts against the case. One that does not is told under the id of its watcher alone. */
+  isOwn: boolean;
+  /** The requirements of the watcher that found it. */
+  watcherChecks?: readonly string[];
+  /** It came on the way to the case's starting state. */
+  inSetup?: boolean;
+  /** How many steps of a history had been played. */
+  step?: number;
   /** Its stack leads to the line of the case. */
   site?: Error;
 }
@@ -28,10 +26,10 @@ export interface Measurement {
 
 /** Ends a case because the PCU is at fault. */
 export class Violation extends Error {
-  readonly finding: Finding;
+  readonly finding: FindingInput & { site?: Error };
 
-  constructor(finding: Finding) {
-    super(finding.message);
+  constructor(finding: Violation["finding"]) {
+    super(finding.detail);
     this.finding = finding;
   }
 }
@@ -40,9 +38,12 @@ export class Violation extends Error {
 export class Inconclusive extends Error {
   /** The case that fails for the fault which stands in the way. */
   readonly blockedBy?: string;
+  /** What the PCU did wrong on the way, if that is the reason. */
+  readonly finding?: FindingInput;
 
-  constructor(message?: string, blockedBy?: string) {
+  constructor(message?: string, blockedBy?: string, finding?: FindingInput) {
     super(message);
+    this.finding = finding;
     this.blockedBy = blockedBy;
   }
 }
@@ -51,11 +52,21 @@ export class Inconclusive extends Error {
 export class Interrupted extends Inconclusive {}
 
 /** Ends a case that does not apply to this PCU. */
-export class Skipped extends Error {}
+export class Skipped extends Error {
+  /** The setting that decides whether it runs, if one does. */
+  readonly setting?: string;
+  readonly reason: "not-applicable" | "no-trial" | "turned-off";
+
+  constructor(message: string, setting?: string, reason: Skipped["reason"] = "not-applicable") {
+    super(message);
+    this.setting = setting;
+    this.reason = reason;
+  }
+}
 
 /** A crash, a hang or a flood fails a case whatever it was about. */
-export function breakdown(message: string, actual?: string): Violation {
-  return new Violation({ message, weight: "fatal", expected: "the PCU keeps running and working", actual: actual ?? message });
+export function breakdown(detail: string, kind: FindingKind = "crash"): Violation {
+  return new Violation({ kind, detail, expected: "the PCU keeps running and working", actual: detail });
 }
 
 /** Chai's and Node's assertions both go by this name. */

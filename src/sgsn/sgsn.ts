@@ -1,16 +1,16 @@
-import { formatDuration } from "../platform/clock/clock.js";
 import type { Endpoint } from "../platform/address.js";
+import { formatDuration } from "../platform/clock/clock.js";
 import type { PduType } from "../protocol/ns/codec/layouts.js";
-import type { Settings } from "../settings/settings.js";
 import type { Message } from "../protocol/ns/message.js";
 import { matchesAny, toPatterns, type Pattern } from "../protocol/ns/patterns.js";
 import { StateTracker } from "../protocol/ns/state/tracker.js";
+import type { Settings } from "../settings/settings.js";
 import { Answerer } from "./answerer.js";
 import { establish } from "./establish.js";
 import type { Exchange } from "./exchange.js";
 import { contextOf } from "./expectations.js";
 import { Link } from "./link.js";
-import { Inconclusive, Skipped, type Finding } from "./outcomes.js";
+import { Inconclusive, Skipped } from "./outcomes.js";
 import { awaitLull, expectInService, type ProbeOptions } from "./probes.js";
 import { judgeInterval } from "./timing.js";
 
@@ -21,7 +21,7 @@ const RECONNECTING: Partial<Record<PduType, string>> = { "NS-RESET": "alive/reco
 /** Only the OsmoPCU manual has the PCU start a reset. */
 function withoutOwnReset({ profile }: Settings): Error {
   const reason = "needs the PCU's own reset, but it only answers the SGSN's";
-  return profile === "3gpp" ? new Skipped(reason) : new Inconclusive(reason, STARTING["NS-RESET"]);
+  return profile === "3gpp" ? new Skipped(reason, "passive") : new Inconclusive(reason, STARTING["NS-RESET"]);
 }
 
 /** The peer that a case scripts. It is itself the first link, and answers by itself whatever the script does not take over. */
@@ -87,14 +87,14 @@ export class Sgsn extends Link {
     });
   }
 
-  /** Starts the PCU and brings the link into service by any lawful path. If that fails, the case is inconclusive. */
+  /** Starts the PCU and brings the link into service by any conforming path. If that fails, the case is inconclusive. */
   bringUp(): Promise<void> {
     const isShared = this.#others.length > 0 && this.#exchange.settings.dialect !== "sns";
     const blocker = isShared ? "sharing/both-carry-data" : "unitdata/both-directions";
     return this.step("bringUp", () => this.#exchange.journal.setUp("bring the PCU into service", () => this.#comeUp(), blocker));
   }
 
-  /** The link must come into service by some lawful path. Unlike `bringUp`, a failure counts against the PCU. */
+  /** The link must come into service by some conforming path. Unlike `bringUp`, a failure counts against the PCU. */
   expectUp(): Promise<void> {
     return this.step("expectUp", () => this.#comeUp());
   }
@@ -108,11 +108,12 @@ export class Sgsn extends Link {
       const message = await exchange.journal.setUp(
         `get the PCU to send ${opening}`,
         async () => {
-          if (!exchange.isCarriedOver) return this.expect(opening, { within: exchange.patience });
+          if (!exchange.isCarriedOver) return this.expect(opening, { within: exchange.patience, settings: ["startTimeout"] });
           const provoked = await this.answerer.provokeOpening();
           if (provoked) return provoked;
           throw exchange.journal.violation({
-            message: "it did not start over when the link died; the restart setting would give each case a fresh PCU",
+            kind: "missing",
+            detail: "it did not start over when the link died; the restart setting would give each case a fresh PCU",
           });
         },
         exchange.isCarriedOver ? RECONNECTING[opening] : STARTING[opening],
@@ -141,9 +142,12 @@ export class Sgsn extends Link {
   received(patterns: Pattern | readonly Pattern[], { since }: { since?: Message } = {}): Message[] {
     const wanted = toPatterns(patterns);
     const entries = this.#exchange.trace.entries.slice(since ? since.index + 1 : 0);
-    return entries
+    const messages = entries
       .filter(({ origin, message }) => origin === "pcu" && !this.#exchange.isDormant(message.link) && matchesAny(message, wanted))
       .map(({ message }) => message);
+    // The script judges what it is given.
+    this.#exchange.journal.passed(undefined, messages.at(-1));
+    return messages;
   }
 
   /** @internal Lets time pass until `isDone` holds (true) or `timeout` is over (false), without a remark. */
@@ -154,17 +158,6 @@ export class Sgsn extends Link {
       return isDone();
     };
     return this.#exchange.until(isDoneByNow, timeout).finally(() => trace.mark());
-  }
-
-  /** @internal Records a finding, and goes on. */
-  record(finding: Finding): void {
-    this.#exchange.journal.findings.push(finding);
-  }
-
-  /** @internal */
-  countTrial(watcher: string): void {
-    const { trials } = this.#exchange.journal;
-    trials.set(watcher, (trials.get(watcher) ?? 0) + 1);
   }
 
   /** @internal Puts a line into the trace. */
@@ -180,5 +173,6 @@ export class Sgsn extends Link {
     await expectInService(contextOf(this.answerer, this.answerer.signallingChannel), {});
     await awaitLull(exchange);
     exchange.trace.mark();
+    exchange.prompt = undefined;
   }
 }

@@ -1,10 +1,10 @@
-import { formatDuration } from "../platform/clock/clock.js";
 import { sameAddress } from "../platform/address.js";
-import { allowance } from "../settings/settings.js";
-import { timerBehind } from "../protocol/ns/time-limits.js";
+import { formatDuration } from "../platform/clock/clock.js";
+import { tooFew, wrongInterval } from "../protocol/ns/findings.js";
 import type { Message } from "../protocol/ns/message.js";
-import { formatPatterns, matches, matchesAny, toPatterns, type FullPattern, type Pattern } from "../protocol/ns/patterns.js";
+import { matches, matchesAny, toPatterns, type FullPattern, type Pattern } from "../protocol/ns/patterns.js";
 import { longestGap } from "../protocol/ns/state/series.js";
+import { allowance } from "../settings/settings.js";
 import type { Exchange } from "./exchange.js";
 import { expectAny, take, type ExpectOptions, type LinkContext } from "./expectations.js";
 
@@ -28,12 +28,8 @@ export function judgeInterval(exchange: Exchange, from: Message, to: Message, ta
   const label = from.type === to.type ? `${to.type} repeated` : `${from.type} to ${to.type}`;
   if (!exchange.journal.isSettingUp)
     exchange.journal.measurements.push({ label, from: from.at, to: to.at, target, allowance: allowed });
-  if (Math.abs(to.at - from.at - target) <= allowed) return;
-  const expected = `${formatDuration(target)} ± ${formatDuration(allowed)}`;
-  const actual = formatDuration(to.at - from.at);
-  const message = `${to.type} came ${actual} after ${from.type === to.type ? "the one before" : from.type}, not ${expected}`;
-  const settings = [...timerBehind(exchange.settings, to.type, target), "tolerance"];
-  throw exchange.journal.violation({ basis: "time", settings, rule, message, expected, actual, offending: to });
+  if (Math.abs(to.at - from.at - target) <= allowed) return exchange.journal.passed(rule, to);
+  throw exchange.journal.violation({ ...wrongInterval(exchange.settings, from, to, target), rule });
 }
 
 export async function expectSeries(link: LinkContext, pattern: FullPattern, options: SeriesOptions): Promise<Message[]> {
@@ -62,20 +58,12 @@ export async function expectSeries(link: LinkContext, pattern: FullPattern, opti
     if (timed) judgeInterval(exchange, previous, next, every, rule);
   }
 
-  if (series.length >= atLeast) return series;
-  const expected = `at least ${atLeast} ${formatPatterns([pattern])}, ${formatDuration(every)} apart`;
-  const message = `${pattern.type} was sent ${series.length === 1 ? "once" : `${series.length} times`}; expected ${expected}`;
-  const settings = timerBehind(exchange.settings, pattern.type, every);
-  const isSilent = exchange.clock.now() - (series.at(-1) ?? first).at >= gap;
-  if (isSilent)
+  const last = series.at(-1) ?? first;
+  if (series.length >= atLeast) {
+    exchange.journal.passed(rule, last);
+    return series;
+  }
+  if (exchange.clock.now() - last.at >= gap)
     exchange.journal.note(`a silence of ${formatDuration(gap)} ends a series, so a slower repeat would not be counted`);
-  throw exchange.journal.violation({
-    basis: "time",
-    settings,
-    rule,
-    message,
-    expected,
-    actual: `${series.length} in all`,
-    offending: series.at(-1),
-  });
+  throw exchange.journal.violation({ ...tooFew(exchange.settings, last, series.length, atLeast, every), rule });
 }

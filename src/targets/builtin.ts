@@ -1,22 +1,23 @@
+import { messageOf } from "../errors.js";
+import { createPcu, type PcuFactory } from "../pcu/index.js";
+import type { Address } from "../platform/address.js";
 import type { ClockKind } from "../platform/clock/clock.js";
 import { RealClock } from "../platform/clock/real.js";
 import { SteppedClock } from "../platform/clock/stepped.js";
-import { messageOf } from "../errors.js";
 import { MemoryNetwork } from "../platform/net/memory.js";
 import { UdpNetwork } from "../platform/net/udp.js";
-import type { Address } from "../platform/address.js";
-import { createPcu, type PcuFactory } from "../pcu/index.js";
-import { breakdown, Skipped } from "../sgsn/outcomes.js";
 import { listenHost, type Settings } from "../settings/settings.js";
+import { breakdown, Skipped } from "../sgsn/outcomes.js";
 import { VERSION } from "../version.js";
 import { HostedPcu } from "./pcu-host.js";
 import {
   hasFixedPorts,
   nsvcsOf,
   undeclared,
+  type InstanceRequest,
+  type Lack,
   type Need,
   type PcuInstance,
-  type InstanceRequest,
   type Target,
   type TargetOptions,
 } from "./target.js";
@@ -41,8 +42,9 @@ export class BuiltinTarget implements Target {
     this.isParallel = this.clock === "stepped" || !hasFixedPorts(settings);
   }
 
-  lacks(need: Need): string | undefined {
-    if (need === "operator.reset" && this.#settings.passive) return "a PCU that starts a reset, but the setting passive is true";
+  lacks(need: Need): Lack | undefined {
+    if (need === "operator.reset" && this.#settings.passive)
+      return { what: "a PCU that starts a reset, but the setting passive is true", setting: "passive" };
     return need === "bssgp" ? undeclared(this.#settings, need) : undefined;
   }
 

@@ -1,15 +1,14 @@
+import { TargetError, UsageError } from "../errors.js";
 import type { ClockKind } from "../platform/clock/clock.js";
 import { RealClock } from "../platform/clock/real.js";
 import { SteppedClock } from "../platform/clock/stepped.js";
-import { TargetError, UsageError } from "../errors.js";
 import { removeAtExit } from "../platform/files/leftovers.js";
 import { makeScratch, type Scratch } from "../platform/files/scratch.js";
 import { reservePorts } from "../platform/net/reserve.js";
 import { UdpNetwork } from "../platform/net/udp.js";
-import { breakdown, Inconclusive, Interrupted } from "../sgsn/outcomes.js";
 import { listenHost, toSettingsInput, type Settings } from "../settings/settings.js";
 import { commandFolder } from "../settings/source.js";
-import { Stepper } from "./stepping/stepper.js";
+import { breakdown, Inconclusive, Interrupted } from "../sgsn/outcomes.js";
 import { runAction, timerVariable, variablesOf } from "./actions.js";
 import { Child } from "./child.js";
 import { Descendants } from "./descendants.js";
@@ -21,13 +20,15 @@ import {
   placeholdersIn,
   type Variables,
 } from "./placeholders.js";
+import { Stepper } from "./stepping/stepper.js";
 import {
   hasFixedPorts,
   nsvcsOf,
   undeclared,
+  type InstanceRequest,
+  type Lack,
   type Need,
   type PcuInstance,
-  type InstanceRequest,
   type Target,
   type TargetOptions,
 } from "./target.js";
@@ -91,7 +92,7 @@ export class CommandTarget implements Target {
     this.isParallel = !hasFixedPorts(settings);
   }
 
-  lacks(need: Need): string | undefined {
+  lacks(need: Need): Lack | undefined {
     return need === "restart" ? undefined : undeclared(this.#settings, need);
   }
 

@@ -1,11 +1,11 @@
-import { RealClock } from "../platform/clock/real.js";
 import { TargetError, UsageError } from "../errors.js";
-import { UdpNetwork } from "../platform/net/udp.js";
 import type { Address } from "../platform/address.js";
+import { RealClock } from "../platform/clock/real.js";
+import { UdpNetwork } from "../platform/net/udp.js";
 import type { Settings } from "../settings/settings.js";
 import { runAction, runRestart, variablesOf } from "./actions.js";
 import { checkOperatorPlaceholders, checkPlaceholders } from "./placeholders.js";
-import { nsvcsOf, undeclared, type Need, type PcuInstance, type Target, type TargetOptions } from "./target.js";
+import { nsvcsOf, undeclared, type Lack, type Need, type PcuInstance, type Target, type TargetOptions } from "./target.js";
 
 /** One address in `listen` serves all NS-VCs. */
 function placesOf(settings: Settings): PcuInstance["nsvcs"] {
@@ -43,9 +43,9 @@ export class ExternalTarget implements Target {
     this.#addresses = settings.pcuAddress ?? [];
   }
 
-  lacks(need: Need): string | undefined {
+  lacks(need: Need): Lack | undefined {
     if (need !== "restart") return undeclared(this.#settings, need);
-    return this.#settings.restart ? undefined : "a freshly started PCU: give the setting restart";
+    return this.#settings.restart ? undefined : { what: "a freshly started PCU: give the setting restart", setting: "restart" };
   }
 
   prepare(): Promise<PcuInstance> {

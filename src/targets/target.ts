@@ -1,15 +1,21 @@
+import type { Address } from "../platform/address.js";
 import type { Clock, ClockKind } from "../platform/clock/clock.js";
 import type { Network } from "../platform/net/network.js";
-import type { Address } from "../platform/address.js";
+import { listenHost, type OperatorCommand, type Settings } from "../settings/settings.js";
 import type { NsvcPlace } from "../sgsn/channel.js";
 import type { ExchangeOptions } from "../sgsn/exchange.js";
 import type { PcuAddress } from "../sgsn/pcu-addresses.js";
-import { listenHost, type OperatorCommand, type Settings } from "../settings/settings.js";
 import type { Log } from "./log.js";
 import type { TimerName } from "./timers.js";
 
 /** What a case may need beyond a PCU with one NS-VC. `restart` is a PCU that starts afresh for the case. */
 export type Need = "bssgp" | "second-nsvc" | "restart" | `operator.${OperatorCommand}`;
+
+/** What a PCU would need for a case, and the setting that would give it that, if one would. */
+export interface Lack {
+  what: string;
+  setting?: string;
+}
 
 export interface TargetOptions {
   settings: Settings;
@@ -36,8 +42,7 @@ export interface Target {
   readonly isBorrowed: boolean;
   /** The timers that `prepare` can give other values than the declared ones. */
   readonly settableTimers?: readonly TimerName[];
-  /** The setting that is missing for this need to be met, if any. */
-  lacks(need: Need): string | undefined;
+  lacks(need: Need): Lack | undefined;
   /** The same PCU on the real clock, if this one is a process that may fail to follow the stepped one. */
   onRealClock?(): Target | undefined;
   prepare(request: InstanceRequest): Promise<PcuInstance>;
@@ -86,10 +91,12 @@ export function hasFixedPorts({ listen = [], pcuAddress = [] }: Settings): boole
 }
 
 /** For a PCU that gbspec knows only through the settings. */
-export function undeclared(settings: Settings, need: Exclude<Need, "restart">): string | undefined {
-  if (need === "bssgp") return settings.bssgp ? undefined : "BSSGP, but the setting bssgp is false";
+export function undeclared(settings: Settings, need: Exclude<Need, "restart">): Lack | undefined {
+  if (need === "bssgp") return settings.bssgp ? undefined : { what: "BSSGP, but the setting bssgp is false", setting: "bssgp" };
   if (need === "second-nsvc")
-    return settings.nsvci.length > 1 ? undefined : "a second NS-VC: list two or more in the setting nsvci";
+    return settings.nsvci.length > 1
+      ? undefined
+      : { what: "a second NS-VC: list two or more in the setting nsvci", setting: "nsvci" };
   const command = need.slice("operator.".length) as OperatorCommand;
-  return settings.operator[command] ? undefined : `an operator command: give the setting ${need}`;
+  return settings.operator[command] ? undefined : { what: `an operator command: give the setting ${need}`, setting: need };
 }

@@ -1,4 +1,4 @@
-import { endpointLists, endpointsOf, test } from "../../src/index.js";
+import { endpointLists, endpointsOf, test, type Message } from "../../src/index.js";
 import { eventually } from "../steps.js";
 import {
   addEndpoint,
@@ -81,19 +81,20 @@ test(
     const { sgsn, warn } = context;
     const added = await sgsn.openLink();
     const second = await bringUpWithTwo(context);
+    const listing: { type: string; rule: string; offending: Message }[] = [];
     for (const [type, rule, endpoint] of [
       ["SNS-CHANGEWEIGHT", "6.2.8-a", sgsn.endpoint({ data: 2 })],
       ["SNS-ADD", "6.2.6-a", added.endpoint()],
       ["SNS-DELETE", "6.2.7-a", second.endpoint()],
     ] as const) {
       const offending = await changeAccepted(context, type, [endpoint]);
-      if (endpointsOf(offending).length > 0)
-        warn(`the SNS-ACK that accepts ${type} lists endpoints, which is how a refusal names the unknown ones`, {
-          rule,
-          expected: "SNS-ACK without a list",
-          offending,
-        });
+      if (endpointsOf(offending).length > 0) listing.push({ type, rule, offending });
     }
+    const [first] = listing;
+    if (!first) return;
+    const types = listing.map(({ type }) => type).join(", ");
+    const evidence = { ...first, expected: "SNS-ACK without a list" };
+    warn(`the SNS-ACK that accepts ${types} lists endpoints, which is how a refusal names the unknown ones`, evidence);
   },
 );
 

@@ -112,7 +112,7 @@ test(
 test(
   "sns/delete-unknown-endpoint-listed",
   { title: "names the unknown endpoint in its refusal", checks: ["6.2.7.1-b"] },
-  async ({ sgsn, fail }) => {
+  async ({ sgsn, fail, passed }) => {
     const unknown = await sgsn.openLink();
     await sgsn.bringUp();
     const offending = await sgsn.given(
@@ -123,6 +123,7 @@ test(
     const isNamed = endpointsOf(offending).some(({ port }) => port === unknown.address.port);
     if (!isNamed)
       fail("the refusal does not name the unknown endpoint", { expected: "SNS-ACK with that endpoint in its list", offending });
+    passed("6.2.7.1-b", offending);
   },
 );
 

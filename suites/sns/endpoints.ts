@@ -178,6 +178,7 @@ test(
       otherwise: "the PCU started over though an endpoint was left",
     });
     await expectSignallingAt(context, other, lost);
+    context.passed("4.4-a");
   },
 );
 
@@ -201,9 +202,10 @@ test(
     await sgsn.wait(IN_FLIGHT);
     await resetBvcs(context);
     if (await data.receive("NS-UNITDATA", eventually(pcu))) return;
-    if (isTested) fail(`${data.name} answers again, but gets no data`, { expected: "NS-UNITDATA" });
+    if (isTested) fail(`${data.name} answers again, but gets no data`, { expected: "NS-UNITDATA", missing: "NS-UNITDATA" });
     warn(`${data.name} is lost for good: it is neither tested nor used again, even when it sends NS-ALIVE`, {
       expected: "NS-ALIVE",
+      missing: "NS-ALIVE",
     });
   },
 );
@@ -219,6 +221,7 @@ async function expectRestart(context: CaseContext, links: Link[]): Promise<Messa
   const size = await sgsn.expect("SNS-SIZE", {
     since,
     within: pcu.timeToDie - pcu.timers.test + pcu.reconnectTimeout,
+    settings: ["reconnectTimeout", "timers.alive", "retries.alive"],
     otherwise: "the PCU did not reconnect",
   });
   await sgsn.expectUp();

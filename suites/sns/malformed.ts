@@ -25,11 +25,6 @@ const ODDITIES: [name: string, what: string, build: (link: Link, pcu: PcuUnderTe
     "SNS-CHANGEWEIGHT for another NSEI",
     (link, pcu) => link.build("SNS-CHANGEWEIGHT", { nsei: otherThan(pcu.nsei), ...listOf(link) }),
   ],
-  [
-    "change-weight-with-two-octet-lengths",
-    "SNS-CHANGEWEIGHT with two-octet lengths",
-    (link) => link.build("SNS-CHANGEWEIGHT", listOf(link), { twoOctetLength: true }),
-  ],
   ["config-type-only", "an SNS-CONFIG that is only its type octet", () => octets("0f")],
   ["size-from-sgsn", "SNS-SIZE from the SGSN", (link) => link.build("SNS-SIZE", { reset: true, maxNsvcs: 8, ip4Count: 1 })],
   ["stray-ack", "an SNS-ACK that it did not ask for", (link) => link.build("SNS-ACK")],
@@ -37,17 +32,35 @@ const ODDITIES: [name: string, what: string, build: (link: Link, pcu: PcuUnderTe
 ];
 
 for (const [name, what, build] of ODDITIES) {
-  const checks = ["7.1-a", ...(name.includes("two-octet") ? ["10.1.2-a"] : [])];
   test(
     `sns/survives-${name}`,
-    { title: `works on, or recovers, after ${what}`, checks, dialects: SNS, mayCrash: true },
+    { title: `works on, or recovers, after ${what}`, checks: ["7.1-a"], dialects: SNS, mayCrash: true },
     async ({ sgsn, pcu, note }) => {
       await sgsn.bringUp();
       sgsn.allow(...REACTIONS);
-      // As part of the set-up, even a malformed reaction is only noted.
+
       const reaction = await sgsn.given("send the PDU", () => sgsn.receive(REACTIONS, { since: sgsn.send(build(sgsn, pcu)) }));
       note(reaction ? `it reacted with ${formatPdu(reaction)}` : "it did not react");
       await sgsn.expectUp();
     },
   );
 }
+
+// This PDU is sound, so surviving it is not enough.
+test(
+  "sns/survives-change-weight-with-two-octet-lengths",
+  {
+    title: "accepts SNS-CHANGEWEIGHT with two-octet lengths",
+    checks: ["10.1.2-a", "7.1-a"],
+    judgedBy: ["sns-reweight-acknowledged"],
+    dialects: SNS,
+    mayCrash: true,
+  },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    sgsn.allow(...REACTIONS);
+    sgsn.send(sgsn.build("SNS-CHANGEWEIGHT", listOf(sgsn), { twoOctetLength: true }));
+    await sgsn.wait(2 * pcu.responseTimeout);
+    await sgsn.given("see that the link still works", () => sgsn.expectUp());
+  },
+);

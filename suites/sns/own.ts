@@ -25,7 +25,7 @@ test(
     const since = await sgsn.expect("SNS-ADD", { nsei: pcu.nsei });
     await sgsn.expectSilence("SNS-ADD", { ...eventually(pcu), otherwise: "the acknowledgement was not taken" });
     if (!sgsn.received("NS-ALIVE", { since }).some((alive) => comesFrom(alive, since)))
-      fail("no NS-ALIVE came from the new endpoint", { rule: "6.2.1-b" });
+      fail("no NS-ALIVE came from the new endpoint", { rule: "6.2.1-b", missing: "NS-ALIVE" });
   },
 );
 
@@ -110,7 +110,7 @@ test(
   { title: "goes on with a change when another transaction is acknowledged", ...REWEIGHTING },
   async (context) => {
     const { sgsn, pcu, skip } = context;
-    if (pcu.retries.sns < 2) skip("the setting retries.sns is below 2");
+    if (pcu.retries.sns < 2) skip("the setting retries.sns is below 2", { setting: "retries.sns" });
     const { transaction = 0 } = await pendingOwnChange(context);
     // A repeat is the probe, so there have to be some. With few retries there is none to spare for seeing that.
     if (pcu.retries.sns > 2)
@@ -138,6 +138,7 @@ test(
     await pcu.operate("changeWeight");
     const next = await sgsn.expect("SNS-CHANGEWEIGHT", {
       within: pcu.timers.snsProv + pcu.responseTimeout,
+      settings: ["timers.snsProv", "responseTimeout"],
       otherwise: "the queued change was lost",
     });
     expect(next.transaction, "Transaction ID of the second change").not.to.equal(add.transaction);

@@ -1,7 +1,7 @@
 // What the PCU does when size and configuration get no further.
 import { endpointLists, test, type CaseContext, type Message } from "../../src/index.js";
-import { expectNoHurry, expectOrderlyRestart, oneRound } from "./aftermath.js";
 import { expectRepeatsToEnd, fewestTransmissions } from "../steps.js";
+import { expectNoHurry, expectOrderlyRestart, oneRound } from "./aftermath.js";
 import { awaitOurTurn, DATA_ONLY, firstConfig, pendingConfig, pendingSize } from "./steps.js";
 
 /** Repeats are the PCU's choice. Those that it makes are timed. */
@@ -66,7 +66,7 @@ test(
     const { sgsn, pcu, skip, warn } = context;
     const promised = fewestTransmissions(pcu.retries.sns);
     const lost = Math.min(2, promised - 1);
-    if (lost === 0) skip("the setting retries.sns is below 2");
+    if (lost === 0) skip("the setting retries.sns is below 2", { setting: "retries.sns" });
     sgsn.withhold("SNS-SIZE", { next: lost });
     sgsn.withhold("SNS-CONFIG");
     let size = await sgsn.expectStart();
@@ -94,6 +94,7 @@ async function expectNewAttempt(context: CaseContext, since: Message, after: str
   if (await sgsn.receive(["SNS-SIZE", "SNS-CONFIG"], { since, within })) return;
   warn(`the PCU seems stuck for good: it made no new attempt within ${Math.floor(within / 1000)} s of ${after}`, {
     expected: "SNS-SIZE",
+    missing: "SNS-SIZE",
   });
 }
 

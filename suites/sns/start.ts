@@ -18,7 +18,7 @@ test(
   "sns/size-first",
   { title: "begins with SNS-SIZE, its reset bit set", checks: ["6.2.4-a"], needs: ["restart"] },
   async ({ sgsn, pcu }) => {
-    await sgsn.expect("SNS-SIZE", { reset: true, within: pcu.startTimeout });
+    await sgsn.expect("SNS-SIZE", { reset: true, within: pcu.startTimeout, settings: ["startTimeout"] });
   },
 );
 
@@ -89,7 +89,12 @@ test(
   { title: "ends its configuration with the End Flag", checks: ["6.2.5-a"] },
   async ({ sgsn, pcu }) => {
     await sgsn.expectStart();
-    await sgsn.expect("SNS-CONFIG", { nsei: pcu.nsei, end: true, within: 4 * pcu.responseTimeout });
+    await sgsn.expect("SNS-CONFIG", {
+      nsei: pcu.nsei,
+      end: true,
+      within: 4 * pcu.responseTimeout,
+      settings: ["responseTimeout"],
+    });
   },
 );
 
@@ -174,7 +179,7 @@ test(
     };
     if (tests.every((found) => !found) && (await isAnswering()))
       context.blocked("sns/config-acknowledged", "the PCU answers an endpoint, but tests none");
-    context.fail(`${untested.name} was not taken in: it is not tested`, { expected: "NS-ALIVE" });
+    context.fail(`${untested.name} was not taken in: it is not tested`, { expected: "NS-ALIVE", missing: "NS-ALIVE" });
   },
 );
 
@@ -211,6 +216,7 @@ test(
     if (!(await sgsn.receive({ type: "SNS-CONFIG-ACK", nsei: pcu.nsei })))
       context.warn("the repeat was not answered, so an SGSN that missed the acknowledgement would never get one", {
         expected: "SNS-CONFIG-ACK",
+        missing: "SNS-CONFIG-ACK",
       });
     await sgsn.expectUp();
   },

@@ -35,7 +35,8 @@ export function firstConfig({ sgsn }: CaseContext, since?: Message): Promise<Mes
 }
 
 export function lastConfig({ sgsn, pcu }: CaseContext): Promise<Message> {
-  const last = (): Promise<Message> => sgsn.expect("SNS-CONFIG", { end: true, within: 4 * pcu.responseTimeout });
+  const last = (): Promise<Message> =>
+    sgsn.expect("SNS-CONFIG", { end: true, within: 4 * pcu.responseTimeout, settings: ["responseTimeout"] });
   return sgsn.given("get the PCU's configuration", last, { blockedBy: "sns/config-ends-with-flag" });
 }
 
@@ -203,6 +204,6 @@ export async function tooManyEndpoints({ sgsn, skip }: CaseContext): Promise<End
 /** A second address of this machine. Only IPv4's loopback has one to spare. */
 export function secondHost({ sgsn, skip }: CaseContext): string {
   if (!sgsn.address.host.startsWith("127.") || process.platform !== "linux")
-    skip("needs a second loopback address: on Linux, set listen to 127.0.0.1");
+    skip("needs a second loopback address: on Linux, set listen to 127.0.0.1", { setting: "listen" });
   return sgsn.address.host === "127.0.0.2" ? "127.0.0.3" : "127.0.0.2";
 }

@@ -1,10 +1,10 @@
 import { casesFor } from "../../src/runner/catalogue/cases.js";
-import { CATALOGUE } from "../../src/shipped.js";
 import { execute } from "../../src/runner/execution/execute.js";
 import { judge } from "../../src/runner/execution/judge.js";
-import { watcherOf } from "../../src/runner/histories/survey.js";
+import { watcherOf } from "../../src/runner/histories/watcher-cases.js";
 import { runOnReachedPcu } from "../../src/runner/schedule/run.js";
 import { resolveSettings } from "../../src/settings/settings.js";
+import { CATALOGUE } from "../../src/shipped.js";
 import { BuiltinTarget } from "../../src/targets/builtin.js";
 import { seeded } from "./seed.js";
 

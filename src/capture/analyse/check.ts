@@ -1,19 +1,20 @@
 // Judges the PCUs in a set of captures.
-import { readCaptures, type Sink } from "../read/read.js";
 import { stopReasonOf } from "../../errors.js";
-import type { Capture } from "../../report/model/capture-schema.js";
 import { distinct } from "../../lists.js";
+import type { Capture } from "../../report/model/capture-schema.js";
 import { PduTally } from "../../report/model/pdu-tally.js";
+import type { RuleTrials } from "../../report/model/rule-trials.js";
 import type { CaseResult, Coverage } from "../../report/model/schema.js";
 import type { DialectName } from "../../settings/settings.js";
+import { readCaptures, type Sink } from "../read/read.js";
 import { accountOf } from "./account.js";
-import { FrameLocator } from "./frame-locator.js";
 import type { Declaration } from "./declaration.js";
 import { Flows } from "./flows.js";
+import { FrameLocator } from "./frame-locator.js";
+import { MAX_LINKS, PcuRegistry } from "./pcu-registry.js";
 import type { WatchedPcu } from "./pcu.js";
 import { isJudgeable, remarksOn, whyNothingJudged } from "./remarks.js";
-import { MAX_LINKS, PcuRegistry } from "./pcu-registry.js";
-import { coverageBy, verdictsOf } from "./verdicts.js";
+import { coverageBy, trialsIn, verdictsOf } from "./verdicts.js";
 
 export interface CheckOptions {
   declaration: Declaration;
@@ -29,6 +30,7 @@ export interface CheckResults {
   /** The commonest. */
   dialect: DialectName;
   tally: PduTally;
+  trials: RuleTrials;
   notes: string[];
   incompleteReason?: string;
 }
@@ -58,11 +60,12 @@ export async function checkCaptures(
   const pcus = registry.pcus.filter(({ links }) => links.size > 0);
   const locator = new FrameLocator(facts);
   const dialects = dialectsOf(pcus, declaration.settings.dialect);
-  const cases = verdictsOf({ pcus: pcus.filter(isJudgeable), dialects, locator, isStrict: strict ?? false });
+  const input = { pcus: pcus.filter(isJudgeable), dialects, locator, isStrict: strict ?? false };
+  const cases = verdictsOf(input);
   const isUnjudged = cases.every(({ verdict }) => verdict === "skip") || !isWorthAVerdict(pcus, cases);
   const overflow = `The capture has more than ${MAX_LINKS} links, and the later ones were not read; split it by address.`;
   return {
-    ...{ cases, tally },
+    ...{ cases, tally, trials: trialsIn(cases, input) },
     dialect: dialects[0],
     requirements: coverageBy(cases, dialects),
     capture: accountOf(facts, flows.pduCount, pcus, locator),

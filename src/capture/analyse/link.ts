@@ -5,8 +5,6 @@ import { opposite, senderName, type Frame, type Path } from "./frame.js";
 import { isAnswer, Requests } from "./requests.js";
 import { Story } from "./story.js";
 
-export { dialectShownBy as dialectOf };
-
 export class Link {
   readonly path: Path;
   readonly requests = new Requests();

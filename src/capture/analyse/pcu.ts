@@ -1,13 +1,16 @@
 // One NS entity in a capture, under watch.
-import type { DialectName, Settings } from "../../settings/settings.js";
-import { WatcherSet, type Breach } from "../../protocol/ns/watcher-set.js";
-import { WATCHERS } from "../../protocol/ns/watchers/index.js";
+import type { Finding } from "../../protocol/ns/findings.js";
+import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import { StateTracker } from "../../protocol/ns/state/tracker.js";
+import { WatcherSet } from "../../protocol/ns/watcher-set.js";
+import type { Watcher } from "../../protocol/ns/watcher.js";
+import { STAYS_UP, WATCHERS } from "../../protocol/ns/watchers/index.js";
+import type { DialectName, Settings } from "../../settings/settings.js";
 import { allowForLoss, allowForUnknownTimers } from "./allowances.js";
 import type { Declaration } from "./declaration.js";
-import { PendingFindings } from "./pending-findings.js";
 import type { Frame, Place } from "./frame.js";
-import { dialectOf, type Link } from "./link.js";
+import { type Link } from "./link.js";
+import { PendingFindings } from "./pending-findings.js";
 import { askingAgain, confirmationOf } from "./proofs.js";
 import { answers, type Asking } from "./requests.js";
 import type { Source } from "./source.js";
@@ -132,7 +135,7 @@ export class WatchedPcu {
     const { type, direction, at } = frame;
     const isOpening = type === "NS-RESET" || type === "SNS-SIZE";
     const mayTell = direction === "received" && (this.dialect === undefined || (isOpening && !this.isWhole));
-    const shown = (mayTell && dialectOf(type)) || this.dialect;
+    const shown = (mayTell && dialectShownBy(type)) || this.dialect;
     if (this.#wire && shown === this.dialect) return this.#wire;
     this.dialect = shown;
     const wire = (this.#wire = this.#watch());
@@ -154,33 +157,40 @@ export class WatchedPcu {
       mayLose: !isWhole,
       seesOperator: isWhole && !this.source.mayHaveOperator,
     });
-    const watchers = WATCHERS.filter(({ restsOn }) => restsOn !== "timers" || this.isHeldToTimers);
+    const watchers = WATCHERS.filter((watcher) => watcher !== STAYS_UP && (watcher.restsOn !== "timers" || this.isHeldToTimers));
     new WatcherSet(wire, watchers, {
-      onTrial: (watcher) => void this.findings.tallyOf(watcher).trials++,
-      onBreach: (breach) => this.#captured(breach),
+      onTrial: (trial) => this.findings.trials.add(trial),
+      onFinding: (finding, watcher) => this.#onFinding(finding, watcher),
     });
     return wire;
   }
 
-  #captured(breach: Breach): void {
+  #onFinding(finding: Finding, watcher: Watcher): void {
+    const { offending } = finding;
     const mayLackBssgp = !this.isHeldToTimers && [...this.links.values()].every(({ story }) => story.lastDataAt === -Infinity);
-    if (mayLackBssgp && breach.watcher.needsBssgp && breach.offending?.type !== "NS-UNITDATA") return;
-    const asking = this.#askingOf(breach);
+    if (mayLackBssgp && watcher.needsBssgp && offending?.type !== "NS-UNITDATA") return;
+    const asking = this.#askingOf(finding);
     // A script asks again whether or not it was answered.
     const confirmation = asking
       ? askingAgain(asking, () => !this.source.isOwn && this.timers.showsLackOfAnswer(asking))
-      : confirmationOf(breach, this.links.get(breach.offending?.link ?? "")?.story.nsvci);
-    this.findings.add({ breach, trace: this.#traceOf(breach), isOfAnswer: asking !== undefined, confirmation });
+      : confirmationOf(finding, this.links.get(offending?.link ?? "")?.story.nsvci);
+    this.findings.add({
+      finding,
+      watcher,
+      trace: this.#traceOf(finding),
+      isOfAnswer: asking !== undefined,
+      confirmation,
+    });
   }
 
-  #traceOf({ unanswered }: Breach): Frame[] {
-    const prompt = unanswered as Frame | undefined;
-    return prompt && !this.#recent.includes(prompt) ? [prompt, ...this.#recent] : [...this.#recent];
+  #traceOf({ due, prompt }: Finding): Frame[] {
+    const frame = due && (prompt as Frame | undefined);
+    return frame && !this.#recent.includes(frame) ? [frame, ...this.#recent] : [...this.#recent];
   }
 
-  #askingOf({ unanswered, awaited = [] }: Breach): Asking | undefined {
-    if (!unanswered || !awaited.some((type) => answers(type, unanswered.type))) return undefined;
-    const asking = this.links.get(unanswered.link)?.requests.open("sent", unanswered.type);
-    return asking?.last === unanswered ? asking : undefined;
+  #askingOf({ prompt, due }: Finding): Asking | undefined {
+    if (!prompt || !due?.types.some((type) => answers(type as Frame["type"], prompt.type))) return undefined;
+    const asking = this.links.get(prompt.link)?.requests.open("sent", prompt.type);
+    return asking?.last === prompt ? asking : undefined;
   }
 }

@@ -1,16 +1,21 @@
 // Weighs what the watchers say against what a capture may have lost.
-import type { Breach } from "../../protocol/ns/watcher-set.js";
+import { TrialLog } from "../../monitor/trials.js";
+import type { Finding } from "../../protocol/ns/findings.js";
+import type { Message } from "../../protocol/ns/message.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
-import type { Frame } from "./frame.js";
+import type { Frame, Place } from "./frame.js";
 import { standsAlone, type Confirmation } from "./proofs.js";
 
-/** For each watcher, of each kind. More are only counted. */
+/** For each watcher, of each kind.  */
 const MAX_KEPT = 8;
 const MAX_OPEN = 64;
 
-/** A breach, with the frames around it. */
+/** A finding, with the frames around it. */
 export interface CapturedFinding {
-  breach: Breach;
+  finding: Finding;
+  watcher: Watcher;
+  /** Where the capture shows it, if not at the PDUs that it names. */
+  places?: Place[];
   trace: Frame[];
   /** It is about a request of the SGSN's that went unanswered. */
   isOfAnswer: boolean;
@@ -20,32 +25,30 @@ export interface CapturedFinding {
 }
 
 export interface Tally {
-  trials: number;
   /** Those that stand whatever was lost. */
   proven: CapturedFinding[];
   /** Those that stand only if nothing was lost. The first ones are kept. */
   doubtful: CapturedFinding[];
-  provenCount: number;
-  doubtfulCount: number;
 }
 
 /** How one PCU stands with each watcher. */
 export class PendingFindings {
+  readonly trials = new TrialLog<Message>();
   readonly tallies = new Map<Watcher, Tally>();
   /** Those that a later frame may prove. */
   #open: CapturedFinding[] = [];
 
   tallyOf(watcher: Watcher): Tally {
-    const tally = this.tallies.get(watcher) ?? { trials: 0, proven: [], doubtful: [], provenCount: 0, doubtfulCount: 0 };
+    const tally = this.tallies.get(watcher) ?? { proven: [], doubtful: [] };
     this.tallies.set(watcher, tally);
     return tally;
   }
 
   add(captured: CapturedFinding): void {
-    const { breach, confirmation } = captured;
-    const tally = this.tallyOf(breach.watcher);
-    if (standsAlone(breach)) return prove(tally, captured);
-    if (tally.doubtfulCount++ < MAX_KEPT) tally.doubtful.push(captured);
+    const { watcher, confirmation } = captured;
+    const tally = this.tallyOf(watcher);
+    if (standsAlone(captured.finding, watcher)) return prove(tally, captured);
+    if (tally.doubtful.length < MAX_KEPT) tally.doubtful.push(captured);
     if (confirmation) this.#open = [...this.#open.slice(1 - MAX_OPEN), captured];
   }
 
@@ -54,9 +57,9 @@ export class PendingFindings {
     this.#open = this.#open.filter((captured) => {
       const shows = captured.confirmation?.(frame);
       if (typeof shows !== "string") return shows;
-      const tally = this.tallyOf(captured.breach.watcher);
+      const tally = this.tallyOf(captured.watcher);
       tally.doubtful = tally.doubtful.filter((other) => other !== captured);
-      tally.doubtfulCount--;
+
       prove(tally, { ...captured, trace: [...captured.trace, frame], proof: { frame, shows } });
       return false;
     });
@@ -69,5 +72,6 @@ export class PendingFindings {
 }
 
 function prove(tally: Tally, captured: CapturedFinding): void {
-  if (tally.provenCount++ < MAX_KEPT) tally.proven.push(captured);
+  const alike = tally.proven.filter(({ finding }) => finding.symptom === captured.finding.symptom);
+  if (alike.length < MAX_KEPT && tally.proven.length < MAX_OPEN) tally.proven.push(captured);
 }

@@ -1,5 +1,6 @@
 // What it takes to blame a PCU from a capture that may have lost frames.
-import type { Breach } from "../../protocol/ns/watcher-set.js";
+import type { Finding } from "../../protocol/ns/findings.js";
+import type { Watcher } from "../../protocol/ns/watcher.js";
 import type { Frame } from "./frame.js";
 import type { Asking } from "./requests.js";
 
@@ -7,8 +8,8 @@ import type { Asking } from "./requests.js";
 export type Confirmation = (frame: Frame) => string | boolean;
 
 /** A fault in the PDU itself. NS-STATUS with other contents may be about a PDU that was lost. */
-export function standsAlone({ watcher, basis, offending, unanswered, isBeyondLoss }: Breach): boolean {
-  const mayBeAboutAnother = offending?.type === "NS-STATUS" || (offending?.type === "NS-BLOCK-ACK" && unanswered !== undefined);
+export function standsAlone({ basis, offending, due, isBeyondLoss }: Finding, watcher: Watcher): boolean {
+  const mayBeAboutAnother = offending?.type === "NS-STATUS" || (offending?.type === "NS-BLOCK-ACK" && due !== undefined);
   return isBeyondLoss ?? (watcher.restsOn === "pdus" || basis === "form" || (basis === "content" && !mayBeAboutAnother));
 }
 
@@ -17,7 +18,7 @@ export function askingAgain(asking: Asking, showsLackOfAnswer: () => boolean): C
   return (frame) => (asking.last === frame && showsLackOfAnswer() ? "the SGSN had to ask again" : asking.answer === undefined);
 }
 
-/** By watcher. Each sees only the frames of the link on which the breach was. */
+/** By watcher. Each sees only the frames of the link on which the finding was. */
 const CONFIRMATIONS: Record<string, (frame: Frame, nsvci?: number) => ReturnType<Confirmation>> = {
   "no-data-while-blocked": ({ direction, type, cause, nsvci: named }, nsvci) =>
     direction === "sent" && type === "NS-STATUS" && cause === "nsvc-blocked" && named === nsvci
@@ -32,7 +33,7 @@ const CONFIRMATIONS: Record<string, (frame: Frame, nsvci?: number) => ReturnType
     direction === "sent" && type === "SNS-CONFIG-ACK" ? cause !== undefined && "the SGSN refused it" : type !== "SNS-SIZE",
 };
 
-export function confirmationOf({ watcher, offending }: Breach, nsvci: number | undefined): Confirmation | undefined {
-  const confirm = CONFIRMATIONS[watcher.name];
+export function confirmationOf({ watcher = "", offending }: Finding, nsvci: number | undefined): Confirmation | undefined {
+  const confirm = CONFIRMATIONS[watcher];
   return confirm && ((frame) => frame === offending || frame.link !== offending?.link || confirm(frame, nsvci));
 }

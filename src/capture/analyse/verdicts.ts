@@ -1,21 +1,25 @@
 // One result for each watcher, over all the PCUs of a capture.
-import { casesFor } from "../../runner/catalogue/cases.js";
-import { coverageOf } from "../../runner/catalogue/coverage.js";
-import { weighFinding } from "../../runner/execution/weigh.js";
-import { formatPdu } from "../../protocol/ns/codec/notation.js";
-import { framesText } from "../../report/model/capture-schema.js";
 import { distinct, groupBy } from "../../lists.js";
-import type { CaseResult, Coverage, FindingResult, TraceLine } from "../../report/model/schema.js";
-import type { DialectName } from "../../settings/settings.js";
-import type { Complaint } from "../../protocol/ns/watch.js";
+import { groupFindings, type Sighting } from "../../monitor/grouping.js";
+import { PassedSituations } from "../../monitor/trials.js";
+import { formatPdu } from "../../protocol/ns/codec/notation.js";
+import type { Finding } from "../../protocol/ns/findings.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import { STAYS_UP, WATCHERS } from "../../protocol/ns/watchers/index.js";
+import { framesText } from "../../report/model/capture-schema.js";
+import { RuleTrials } from "../../report/model/rule-trials.js";
+import type { CaseResult, Coverage, FindingResult, TraceLine } from "../../report/model/schema.js";
+import { watcherId } from "../../report/model/terms.js";
+import { casesFor } from "../../runner/catalogue/cases.js";
+import { coverageOf } from "../../runner/catalogue/coverage.js";
+import { citedRule, resultOfFinding, weighFinding } from "../../runner/execution/weigh.js";
+import type { DialectName } from "../../settings/settings.js";
 import { nameOf } from "./account.js";
 import type { FrameLocator } from "./frame-locator.js";
-import { timerFindingsOf } from "./timer-findings.js";
-import type { CapturedFinding } from "./pending-findings.js";
 import type { Frame, Place } from "./frame.js";
 import type { WatchedPcu } from "./pcu.js";
+import type { CapturedFinding } from "./pending-findings.js";
+import { timerFindingsOf } from "./timer-findings.js";
 
 const MAX_FINDINGS = 50;
 
@@ -27,101 +31,112 @@ export interface VerdictInput {
   isStrict: boolean;
 }
 
-interface Found {
-  finding: FindingResult;
-  trace: TraceLine[];
+/** A finding that stands whatever the capture has lost. */
+interface Standing extends Sighting, CapturedFinding {
+  finding: Finding;
+  pcu: WatchedPcu;
+  group?: number;
+  follows?: true;
 }
 
 type Judgement = Pick<CaseResult, "verdict" | "message"> & Partial<CaseResult>;
 
-function placesOf({ breach, proof, trace }: CapturedFinding): (Place | undefined)[] {
-  const places = [breach.unanswered, breach.offending, proof?.frame] as (Frame | undefined)[];
-  return places.some(Boolean) ? places : trace.slice(-1);
+function placesOf({ finding, proof, trace, places }: CapturedFinding): (Place | undefined)[] {
+  const named = places ?? ([finding.due && finding.prompt, finding.offending, proof?.frame] as (Frame | undefined)[]);
+  return named.some(Boolean) ? named : trace.slice(-1);
 }
 
 /** It has no octets, as those may be a subscriber's. */
-function traceOf({ trace, breach, proof }: CapturedFinding, { locator }: VerdictInput): TraceLine[] {
+function traceOf({ trace, finding, proof }: CapturedFinding, { locator }: VerdictInput): TraceLine[] {
   return trace.map((frame) => ({
     atMs: locator.sinceStart(frame.at),
     frame: frame.frame,
     kind: frame.direction,
     text: formatPdu(frame),
     link: frame.link,
-    offending: frame === (breach.offending ?? proof?.frame) || undefined,
+    offending: frame === (finding.offending ?? proof?.frame) || undefined,
   }));
 }
 
-function findingOf(
-  complaint: Complaint,
-  watcher: Watcher,
-  pcu: WatchedPcu,
-  places: (Place | undefined)[],
-  input: VerdictInput,
-): FindingResult {
-  const { message, expected, actual, settings } = complaint;
-  const { verdict, rule } = weighFinding(complaint, watcher.checks, pcu.settings);
+function standingFindings({ pcus }: VerdictInput): Standing[] {
+  const all = pcus.flatMap((pcu, index) => {
+    const tallies = [...pcu.findings.tallies.values()];
+    const standing = tallies.flatMap(({ proven, doubtful }) => (pcu.isWhole ? [...proven, ...doubtful] : proven));
+    return [...timerFindingsOf(pcu), ...standing].flatMap((captured): Standing[] => {
+      const { checks, dependsOn } = captured.watcher;
+      const { verdict, rule } = weighFinding(captured.finding, checks, pcu.settings);
+      return verdict ? [{ ...captured, pcu, rule, dependsOn, execution: String(index) }] : [];
+    });
+  });
+  const passed = new PassedSituations();
+  for (const { findings } of pcus) passed.addAll(findings.trials.passedIn);
+  const groups = groupFindings(all, passed);
+  return groups.flatMap(({ members, consequences }, index) => [
+    ...members.map((member) => ({ ...member, group: index + 1 })),
+    ...consequences.map((member) => ({ ...member, group: index + 1, follows: true as const })),
+  ]);
+}
+
+/** One for each bug of each PCU, with the frames of its first occurrences. */
+function entriesOf(standing: readonly Standing[], input: VerdictInput): FindingResult[] {
+  return groupBy(standing, ({ execution, group }) => `${execution} ${group}`).flatMap(([, occurrences]) => {
+    const [first] = occurrences;
+    const entry =
+      first && resultOfFinding(first.finding, first.watcher.checks, { ...first.pcu.settings, strict: input.isStrict });
+    if (!first || !entry) return [];
+    const { pcu, group, follows, proof } = first;
+    const proven = (text: string): string => (proof ? `${text}, and ${proof.shows}` : text);
+    return {
+      ...{ ...entry, group, follows, message: proven(entry.message), detail: proven(entry.detail) },
+      pcu: nameOf(pcu),
+      frames: input.locator.numbersOf(occurrences.flatMap(placesOf)),
+      trace: traceOf(first, input),
+    };
+  });
+}
+
+function whyUntried(watcher: Watcher, { pcus }: VerdictInput): Judgement {
+  const skipped = (message: string, setting?: string): Judgement => ({
+    verdict: "skip",
+    message,
+    skip: { reason: "not-applicable", setting },
+  });
+  if (pcus.length === 0) return skipped("no link could be judged");
+  if (watcher === STAYS_UP) return skipped("a capture cannot tell a crash from a restart");
+  if (watcher.restsOn === "timers" && !pcus.some((pcu) => pcu.isHeldToTimers))
+    return skipped("needs the PCU's timers and retry counts, from --config");
   return {
-    ...{ verdict: input.isStrict ? "fail" : verdict, message, rule, expected, actual },
-    settings: settings?.length ? [...settings] : undefined,
-    pcu: nameOf(pcu),
-    frames: input.locator.numbersOf(places),
+    verdict: "skip",
+    message: `never put to the test: the capture does not show ${watcher.occasion}`,
+    skip: { reason: "no-trial" },
   };
 }
 
-/** One finding for each thing that a PCU did wrong, with the frames of its first occurrences. */
-function foundIn(pcu: WatchedPcu, watcher: Watcher, input: VerdictInput): Found[] {
-  const { proven = [], doubtful = [] } = pcu.findings.tallies.get(watcher) ?? {};
-  const standing = pcu.isWhole ? [...proven, ...doubtful] : proven;
-  const fromWatchers = groupBy(standing, ({ breach }) => breach.message).flatMap(([, occurrences]) =>
-    occurrences.slice(0, 1).map((first) => {
-      const message = first.breach.message + (first.proof ? `, and ${first.proof.shows}` : "");
-      const finding = findingOf({ ...first.breach, message }, watcher, pcu, occurrences.flatMap(placesOf), input);
-      return { finding, trace: traceOf(first, input) };
-    }),
-  );
-  const timerFindings = timerFindingsOf(pcu).filter((timerFinding) => timerFinding.watcher === watcher.name);
-  return [
-    ...timerFindings.map((timerFinding) => ({
-      finding: findingOf(timerFinding, watcher, pcu, timerFinding.samples.slice(0, 8), input),
-      trace: [],
-    })),
-    ...fromWatchers,
-  ];
-}
-
-function whyUntried(watcher: Watcher, { pcus }: VerdictInput): string {
-  if (pcus.length === 0) return "no link could be judged";
-  if (watcher === STAYS_UP) return "a capture cannot tell a crash from a restart";
-  if (watcher.restsOn === "timers" && !pcus.some((pcu) => pcu.isHeldToTimers))
-    return "needs the PCU's timers and retry counts, from --config";
-  return "never put to the test in the capture";
-}
-
-function judgeWatcher(watcher: Watcher, input: VerdictInput): Judgement {
-  const found = input.pcus
-    .flatMap((pcu) => foundIn(pcu, watcher, input))
-    .sort((a, b) => Number(a.finding.verdict === "warn") - Number(b.finding.verdict === "warn"));
-  const tallies = input.pcus.flatMap((pcu) => pcu.findings.tallies.get(watcher) ?? []);
-  const sum = (name: "trials" | "provenCount" | "doubtfulCount"): number =>
-    tallies.reduce((total, tally) => total + tally[name], 0);
-  const trials = `put to the test ${sum("trials") === 1 ? "once" : `${sum("trials")} times`}`;
-  const [first] = found;
+function judgeWatcher(watcher: Watcher, standing: readonly Standing[], input: VerdictInput): Judgement {
+  const own = standing.filter((one) => one.watcher === watcher);
+  const found = entriesOf(own, input).sort((one, other) => Number(one.verdict === "warn") - Number(other.verdict === "warn"));
+  const [first, ...others] = found.slice(0, MAX_FINDINGS);
   if (first) {
-    const findings = found.slice(0, MAX_FINDINGS).map(({ finding }) => finding);
-    const notes = found.length > findings.length ? [`${found.length - findings.length} more findings are left out`] : [];
-    return { verdict: first.finding.verdict, message: first.finding.message, findings, trace: first.trace, notes };
+    const notes = found.length > MAX_FINDINGS ? [`${found.length - MAX_FINDINGS} more findings are left out`] : [];
+    return {
+      verdict: first.verdict,
+      message: first.message,
+      findings: [{ ...first, trace: undefined }, ...others],
+      trace: first.trace,
+      notes,
+    };
   }
 
-  const doubts = tallies.flatMap(({ doubtful }) => doubtful);
+  const counts = input.pcus.flatMap(({ findings }) => findings.trials.counts.filter((count) => count.watcher === watcher.name));
+  const passed = counts.reduce((sum, count) => sum + count.passed, 0);
+  const trials = `put to the test ${passed === 1 ? "once" : `${passed} times`}`;
+  const doubts = input.pcus.flatMap((pcu) => (pcu.isWhole ? [] : (pcu.findings.tallies.get(watcher)?.doubtful ?? [])));
   const [doubt] = doubts;
-  if (!doubt)
-    return sum("trials") > 0
-      ? { verdict: "pass", message: "", notes: [trials] }
-      : { verdict: "skip", message: whyUntried(watcher, input) };
+  if (!doubt) return passed > 0 ? { verdict: "pass", message: "", notes: [trials] } : whyUntried(watcher, input);
   const frames = framesText(input.locator.numbersOf(doubts.slice(0, 4).flatMap(placesOf)));
-  const note = `${doubt.breach.message} (${frames}), but frames that the capture lost would explain that`;
+  const note = `${doubt.finding.detail} (${frames}), but frames that the capture lost would explain that`;
   // An answer that the SGSN did not ask for again has most likely reached it.
-  const isHarmless = doubts.every(({ isOfAnswer }) => isOfAnswer) && sum("trials") > sum("doubtfulCount");
+  const isHarmless = doubts.every(({ isOfAnswer }) => isOfAnswer) && passed > 0;
   return isHarmless
     ? { verdict: "pass", message: "", notes: [trials, note] }
     : { verdict: "skip", message: note, trace: traceOf(doubt, input) };
@@ -129,22 +144,29 @@ function judgeWatcher(watcher: Watcher, input: VerdictInput): Judgement {
 
 export function verdictsOf(input: VerdictInput): CaseResult[] {
   const cases = input.dialects.flatMap((dialect) => casesFor(dialect));
+  const standing = standingFindings(input);
   return WATCHERS.flatMap((watcher) => {
-    const id = `watch/${watcher.name}`;
+    const id = watcherId(watcher.name);
     const own = cases.filter((subject) => subject.id === id);
     if (own.length === 0) return [];
     const checks = distinct(own.flatMap((subject) => subject.checks));
     const blank = { findings: [], measurements: [], notes: [], trace: [], protocolMs: 0, wallMs: 0, lagMs: 0 };
-    const judgement = judgeWatcher(watcher, input);
-    // A watcher's further rules are about special moments, which a run brings about and a capture need not hold.
-    return {
-      id,
-      title: watcher.title,
-      checks: judgement.verdict === "pass" ? checks.slice(0, 1) : checks,
-      ...blank,
-      ...judgement,
-    };
+    return { id, title: watcher.title, checks, ...blank, ...judgeWatcher(watcher, standing, input) };
   });
+}
+
+/** An occasion whose outcome a lost frame may have changed is no trial. Nor are those of a watcher that gave no verdict. */
+export function trialsIn(results: readonly CaseResult[], { pcus, locator }: VerdictInput): RuleTrials {
+  const trials = new RuleTrials();
+  for (const { findings, settings } of pcus) {
+    for (const { watcher = "", rule: named, passed, example } of findings.trials.counts) {
+      const result = results.find(({ id, verdict }) => id === watcherId(watcher) && verdict !== "skip");
+      const rule = result && citedRule(named, result.checks, settings);
+      const shown = example && { pdu: formatPdu(example), atMs: locator.sinceStart(example.at), frame: example.index };
+      if (result && rule) trials.add(rule, passed, 0, { case: result.id, ...shown });
+    }
+  }
+  return trials;
 }
 
 /** The requirements of these dialects, each with the results that bear on it. */
@@ -152,6 +174,7 @@ export function coverageBy(results: readonly CaseResult[], dialects: readonly Di
   const requirements = new Map(dialects.flatMap((dialect) => coverageOf(dialect)).map((each) => [each.id, each]));
   return [...requirements.values()].map((requirement) => {
     const cases = results.filter(({ checks }) => checks.includes(requirement.id)).map(({ id }) => id);
-    return { ...requirement, cases, untested: requirement.untested ?? (cases.length > 0 ? undefined : "it takes gbspec run") };
+    const untested = cases.length > 0 ? "the capture has no occasion for it" : (requirement.untested ?? "it takes gbspec run");
+    return { ...requirement, cases, untested };
   });
 }

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import type { BssgpType } from "../bssgp/codec.js";
+import { startsWith } from "../octets.js";
 import { causeCode, type Cause } from "./codec/causes.js";
 import type { Pdu } from "./codec/decode.js";
 import { isIeName, type Fields, type IeName } from "./codec/ies.js";
 import { layoutOf, type PduType } from "./codec/layouts.js";
 import { formatOctets, formatValue } from "./codec/notation.js";
-import { startsWith } from "../octets.js";
 import type { Message } from "./message.js";
 
 /** What a PDU must hold. Fields that are not named may hold anything; one given as `undefined` must be absent. */
@@ -53,31 +53,39 @@ function hasCause({ cause }: Message, pattern: FullPattern): boolean {
   return cause !== undefined && causesOf(pattern).map(causeCode).includes(causeCode(cause));
 }
 
+function differences(message: Message, pattern: FullPattern): IeName[] {
+  const { bssgp, quoting } = pattern;
+  // The cause decides which other IEs there are.
+  if (!hasCause(message, pattern)) return ["cause"];
+  if (bssgp !== undefined && message.bssgp?.type !== bssgp) return ["sdu"];
+  if (quoting !== undefined && (message.pdu === undefined || !startsWith(quoting.bytes, message.pdu))) return ["pdu"];
+  return plainFields(pattern).filter((name) => !sameValue(message[name], pattern[name]));
+}
+
 export function matches(message: Message, pattern: FullPattern): boolean {
-  const { type, bssgp, quoting } = pattern;
-  return (
-    message.type === type &&
-    hasCause(message, pattern) &&
-    (bssgp === undefined || message.bssgp?.type === bssgp) &&
-    (quoting === undefined || (message.pdu !== undefined && startsWith(quoting.bytes, message.pdu))) &&
-    plainFields(pattern).every((name) => sameValue(message[name], pattern[name]))
-  );
+  return message.type === pattern.type && differences(message, pattern).length === 0;
+}
+
+/** What keeps a PDU from matching; undefined if no pattern has its type. */
+export function wrongFields(message: Message, patterns: readonly FullPattern[]): IeName[] | undefined {
+  const candidates = patterns.filter(({ type }) => type === message.type).map((pattern) => differences(message, pattern));
+  return candidates.sort((one, other) => one.length - other.length)[0];
 }
 
 export function matchesAny(message: Message, patterns: readonly FullPattern[]): boolean {
   return patterns.some((pattern) => matches(message, pattern));
 }
 
-/** In the notation of the trace, so that expected and actual can be laid side by side. */
-export function formatPatterns(patterns: readonly FullPattern[]): string {
-  return patterns.map(formatPattern).join(" or ");
+/** In the notation of the trace, so that expected and actual can be laid side by side. `only` narrows the fields. */
+export function formatPatterns(patterns: readonly FullPattern[], only?: readonly IeName[]): string {
+  return patterns.map((pattern) => formatPattern(pattern, only)).join(" or ");
 }
 
-function formatPattern(pattern: FullPattern): string {
+function formatPattern(pattern: FullPattern, only?: readonly IeName[]): string {
   const words: string[] = [pattern.type];
   const causes = causesOf(pattern).map((cause) => formatValue("cause", cause));
   if ("cause" in pattern) words.push(causes.length > 0 ? `cause=${causes.join("|")}` : "without cause");
-  for (const name of plainFields(pattern)) {
+  for (const name of plainFields(pattern).filter((field) => only?.includes(field) ?? true)) {
     const value = pattern[name];
     words.push(value === undefined ? `without ${name}` : `${name}=${formatValue(name, value)}`);
   }

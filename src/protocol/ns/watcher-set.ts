@@ -1,61 +1,44 @@
-import { formatPdu } from "./codec/notation.js";
-import type { StateEvent } from "./state/entity.js";
-import { LinkState } from "./state/link-state.js";
+import type { Trial } from "../../monitor/trials.js";
+import type { Finding } from "./findings.js";
 import type { Message } from "./message.js";
-import { StateTracker, type Observer } from "./state/tracker.js";
-import { Watch, type Complaint, type Handler } from "./watch.js";
+import { placeFinding } from "./place-finding.js";
+import type { StateEvent } from "./state/entity.js";
+import type { LinkState } from "./state/link-state.js";
+import type { Observer, StateTracker } from "./state/tracker.js";
+import { Watch, type Handler } from "./watch.js";
 import type { Watcher } from "./watcher.js";
 
-export interface Breach extends Complaint {
-  watcher: Watcher;
-  at: number;
-}
-
 export interface WatcherListener {
-  onBreach(breach: Breach): void;
-  onTrial?(watcher: Watcher): void;
+  onFinding(finding: Finding, watcher: Watcher): void;
+  /** Is told of those that fail too. */
+  onTrial?(trial: Trial<Message>, watcher: Watcher): void;
 }
 
-/** Sets watchers on a wire. */
+/** Has watchers judge all that a tracker reads. */
 export class WatcherSet implements Observer {
   readonly #watches: Watch[] = [];
   readonly #handlers = { sent: new Map<string, Handler[]>(), received: new Map<string, Handler[]>() };
   readonly #listeners: ((event: StateEvent) => void)[] = [];
 
-  constructor(wire: StateTracker, watchers: readonly Watcher[], listener: WatcherListener) {
-    const { entity } = wire;
-    const { dialect, bssgp } = entity.settings;
+  constructor(tracker: StateTracker, watchers: readonly Watcher[], listener: WatcherListener) {
+    const { dialect, bssgp } = tracker.entity.settings;
     for (const watcher of watchers) {
       if (!watcher.dialects.includes(dialect) || (watcher.needsBssgp && !bssgp)) continue;
-      const watch = new Watch({
-        entity,
-        subscribe: (direction, types, handler) => {
-          const table = this.#handlers[direction];
-          for (const type of [types].flat()) table.set(type, [...(table.get(type) ?? []), handler]);
-        },
-        listen: (eventListener) => void this.#listeners.push(eventListener),
-        tried: () => listener.onTrial?.(watcher),
-        breached: (complaint) =>
-          listener.onBreach({
-            actual: complaint.offending && formatPdu(complaint.offending),
-            ...complaint,
-            watcher,
-            at: entity.now,
-          }),
-      });
+      const watch = this.#watchFor(watcher, tracker, listener);
       watcher.define(watch);
       this.#watches.push(watch);
     }
-    wire.addObserver(this);
+    tracker.addObserver(this);
   }
 
   /** Whether something has yet to show. */
   get isWaiting(): boolean {
-    return this.#watches.some((watch) => watch.isWaiting);
+    return this.#watches.some(({ open }) => open.isWaiting);
   }
 
   pdu(message: Message, link: LinkState): void {
-    if (message.direction === "received") for (const watch of this.#watches) watch.offer(message, link);
+    const arrival = { message, link };
+    if (message.direction === "received") for (const { open } of this.#watches) open.offer(arrival);
     for (const handler of this.#handlers[message.direction].get(message.type) ?? []) handler(message, link);
   }
 
@@ -64,6 +47,31 @@ export class WatcherSet implements Observer {
   }
 
   settled(): void {
-    for (const watch of this.#watches) watch.dropVoid();
+    for (const { open } of this.#watches) open.dropVoid();
+  }
+
+  #watchFor(watcher: Watcher, tracker: StateTracker, listener: WatcherListener): Watch {
+    const { entity, situations } = tracker;
+    const { name } = watcher;
+    return new Watch({
+      entity,
+      subscribe: (direction, types, handler) => {
+        const table = this.#handlers[direction];
+        for (const type of [types].flat()) table.set(type, [...(table.get(type) ?? []), handler]);
+      },
+      listen: (eventListener) => void this.#listeners.push(eventListener),
+      passed: (rule, pdu, prompt) => {
+        const occasion = prompt ?? pdu;
+        listener.onTrial?.(
+          { watcher: name, rule, hasPassed: true, pdu, situation: occasion && situations.of(occasion) },
+          watcher,
+        );
+      },
+      failed: (input, pdu) => {
+        const prompt = pdu && { at: pdu.at, situation: situations.of(pdu), pdu };
+        listener.onTrial?.({ watcher: name, rule: input.rule, hasPassed: false }, watcher);
+        listener.onFinding(placeFinding(input, prompt, tracker, name), watcher);
+      },
+    });
   }
 }

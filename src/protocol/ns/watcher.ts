@@ -1,13 +1,13 @@
 import { DIALECTS, type DialectName, type OperatorCommand } from "../../settings/settings.js";
 import { Watch } from "./watch.js";
 
-/** One requirement that a bystander can judge. */
+/** One requirement that can be judged from the wire. */
 export interface Watcher {
   /** Its result is `watch/NAME`. */
   name: string;
   /** What a PCU that passes does. */
   title: string;
-  /** The ids of its requirements. A breach cites the first that holds in the dialect, unless it names another. */
+  /** The ids of its requirements. A finding cites the first that holds in the dialect, unless it names another. */
   checks: readonly string[];
   dialects: readonly DialectName[];
   /** What puts it to the test. */
@@ -15,7 +15,9 @@ export interface Watcher {
   /** What it takes to bring that about, where a PCU does not do it by itself. */
   provokedWith?: readonly ("second-nsvc" | `operator.${OperatorCommand}`)[];
   needsBssgp?: boolean;
-  /** For captures: `timers` if it needs the PCU's timers or counts to be declared, `pdus` if no lost PDU can explain a breach. */
+  /** The watchers whose finding can take its occasion away, or be mistaken for its own. */
+  dependsOn?: readonly string[];
+  /** For captures: `timers` if it needs the PCU's timers or counts to be declared, `pdus` if no lost PDU can explain a finding. */
   restsOn?: "timers" | "pdus";
   define(watch: Watch): void;
 }

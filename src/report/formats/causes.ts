@@ -12,8 +12,8 @@ const KINDS: Record<Cause["gravity"], string> = {
 };
 
 /** A hang and a flood are as grave as a crash, but are none. */
-function kindOf({ gravity, message }: Cause): string {
-  return gravity === "crash" && !/killed|exited|ended|crash/.test(message) ? "breakdown" : KINDS[gravity];
+function kindOf({ gravity, kind = "crash" }: Cause): string {
+  return gravity === "crash" ? kind : KINDS[gravity];
 }
 
 export function causeKind(cause: Cause): string {
@@ -37,20 +37,38 @@ export function causeStanding({ gravity, known }: Cause): string {
 }
 
 export function causeSize({ cases, blocked }: Cause): string {
-  return `${counted(cases.length, "case")}${blocked.length > 0 ? `, ${blocked.length} blocked` : ""}`;
+  return `${counted(cases.length, "case")}${blocked.length > 0 ? `, ${blocked.length} prevented` : ""}`;
 }
 
 export function causeTitle(cause: Cause): string {
   return `${cause.id} ${causeKind(cause)}: ${cause.rule === undefined ? "" : `rule ${cause.rule}, `}${causeSize(cause)}`;
 }
 
-/** The example's result, with this cause as its first finding. */
+/** The example's result, with this cause as its only finding. */
 export function exampleOf({ example }: Cause, { cases }: Report): CaseResult | undefined {
   const result = cases.find(({ id }) => id === example.case);
   const finding = result?.findings[example.finding];
   if (!result || !finding) return undefined;
-  const findings = [finding, ...result.findings.filter((other) => other !== finding)];
-  return { ...result, verdict: finding.verdict, message: finding.message, blockedBy: undefined, findings };
+
+  return {
+    ...result,
+    verdict: finding.verdict,
+    message: finding.message,
+    blockedBy: undefined,
+    findings: [finding],
+    trace: finding.trace ?? result.trace,
+  };
+}
+
+/** What follows from a cause, one line for each rule and case. */
+export function consequencesOf({ consequences = [] }: Cause, { cases }: Report): string[] {
+  const lines = consequences.flatMap(({ case: id, finding: index }) => {
+    const finding = cases.find((result) => result.id === id)?.findings[index];
+    return finding
+      ? [{ key: `${finding.rule} ${finding.kind}`, text: `${finding.detail} (${[finding.rule, id].filter(Boolean).join(", ")})` }]
+      : [];
+  });
+  return groupBy(lines, ({ key }) => key).flatMap(([, [first]]) => first?.text ?? []);
 }
 
 /** The cases that call for a look, and that no cause accounts for. One reason that leaves many without a verdict is told once. */

@@ -1,7 +1,7 @@
 import { underHeadings } from "../model/assess.js";
 import type { Report } from "../model/schema.js";
 import { sourceText } from "../model/terms.js";
-import { BASIS, scopeText, STATUS_TEXTS, subjectText } from "./overview.js";
+import { BASIS, ruleChanges, scopeText, STATUS_TEXTS, subjectText } from "./overview.js";
 import { plain } from "./text.js";
 import { conditions, LEVEL_TEXTS } from "./wording.js";
 
@@ -11,7 +11,8 @@ const BOM = "\ufeff";
 const NOT_TAKEN_AS_TEXT =
   /^\s*([=+\-@＝＋－＠]|[\d.,:/ -]+(e[+-]?\d+|%)?$|(true|false)$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[ /-]?\d+$)/i;
 
-function cell(given: string): string {
+function cell(given: string | number): string {
+  if (typeof given === "number") return `"${given}"`;
   // A spreadsheet that splits at semicolons begins a cell after each.
   const text = plain(given).replace(/;(?=[=+\-@"])/g, "; ");
   return `"${NOT_TAKEN_AS_TEXT.test(text) ? "'" : ""}${text.replaceAll('"', '""')}"`;
@@ -29,7 +30,7 @@ export function renderCsv(report: Report): string {
   const heads = ["Requirement", "Clause", "Clause title", "Status", "Remark", "Findings", "Text", "Level", "Rests on", "Cases"];
   const messages = new Map(report.causes.map(({ id, message }) => [id, `${id}: ${message}`]));
   const rows = underHeadings(report.requirements).flatMap(({ title, members }) =>
-    members.map(({ id, clause, status, remark, causes, text, level, source, cases }) => [
+    members.map(({ id, clause, status, remark, causes, text, level, source, cases, trials, example }) => [
       id,
       // The sign keeps 7.10 from becoming 7.1, or a date.
       `§${clause}`,
@@ -42,7 +43,15 @@ export function renderCsv(report: Report): string {
       sourceText(source),
       cases.join(" "),
       ...Object.values(about),
+      trials,
+      [example?.case, example?.pdu].filter(Boolean).join(": "),
+      ruleChanges(report).join("; "),
     ]),
   );
-  return BOM + [[...heads, ...Object.keys(about)], ...rows].map((row) => `${row.map(cell).join(",")}\r\n`).join("");
+  return (
+    BOM +
+    [[...heads, ...Object.keys(about), "Trials", "Example", "Rules changed"], ...rows]
+      .map((row) => `${row.map(cell).join(",")}\r\n`)
+      .join("")
+  );
 }

@@ -10,7 +10,10 @@ const LABEL_WIDTH = 9;
 export interface Detail {
   label:
     | "what"
+    | "seen in"
     | "where"
+    | "detail"
+    | "history"
     | "known"
     | "rule"
     | "expected"
@@ -30,6 +33,12 @@ export interface Detail {
 
 const whereText = ({ pcu, frames }: FindingResult): string | undefined => frames && `${pcu}, ${framesText(frames)}`;
 
+function historyLines({ steps, shrunk }: Partial<FindingResult> = {}): string[] {
+  if (!steps) return [];
+  if (steps.length === 0) return ["none: it shows as the PCU comes up"];
+  return [...steps, shrunk ? "(shrunk: no step can go)" : "(not shrunk, so some steps may be needless)"];
+}
+
 export function details(result: CaseResult, report: Report, traceLines = 8): Detail[] {
   const [finding, ...others] = result.findings;
   const rule = ruleOf(report, finding?.rule);
@@ -39,6 +48,8 @@ export function details(result: CaseResult, report: Report, traceLines = 8): Det
   });
   return [
     detail("what", outcomeText(result)),
+    detail("detail", finding && !finding.message.includes(finding.detail) ? finding.detail : undefined),
+    detail("seen in", finding?.seenIn),
     detail("where", finding && whereText(finding)),
     detail("known", result.known),
     { ...detail("rule", rule?.text, rule && `(${ruleOrigin(rule)})`), rule },
@@ -47,6 +58,7 @@ export function details(result: CaseResult, report: Report, traceLines = 8): Det
     detail("setting", finding?.settings && `the time allowed follows from ${finding.settings.join(", ")}`),
     detail("timing", ...timingsOf(result.measurements).map(timingText)),
     detail("also", ...others.map((other) => [other.message, whereText(other)].filter(Boolean).join(": "))),
+    detail("history", ...historyLines(finding)),
     detail("note", ...result.notes),
     detail("trace", ...lastOfTrace(result, traceLines)),
     detail("log", ...(result.logTail ?? [])),

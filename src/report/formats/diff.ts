@@ -1,7 +1,6 @@
 import { distinct } from "../../lists.js";
 import type { Verdict } from "../model/schema.js";
 import type { StoredCase, StoredReport } from "../model/stored.js";
-import { symptomOf, withoutNumbers } from "../model/symptom.js";
 import { chalk, inColourOf } from "./colour.js";
 import { counted, plain } from "./text.js";
 
@@ -30,8 +29,8 @@ const GRAVITY: Partial<Record<Verdict, number>> = { pass: 0, warn: 1, fail: 2 };
 
 function kindOf(from: Verdict, to: Verdict): Change["kind"] {
   const [before, after] = [GRAVITY[from], GRAVITY[to]];
-  if (to === "error" || to === "inconclusive") return before === undefined ? "other" : "unjudged";
-  if (before === undefined || after === undefined) return to === "fail" ? "regression" : "other";
+  if (after === undefined) return before === undefined ? "other" : "unjudged";
+  if (before === undefined) return to === "fail" ? "regression" : "other";
   return after > before ? "regression" : "fix";
 }
 
@@ -41,12 +40,18 @@ function notSelectedIn({ scope, requirements = [], cases }: StoredReport): Set<s
   return new Set((scope?.notSelected ?? requirements.flatMap((requirement) => requirement.cases)).filter((id) => !run.has(id)));
 }
 
-/** Each reason by what tells it from another, and as it was worded. */
+/** Times, counts, addresses and octets differ from run to run. */
+function withoutNumbers(text: string): string {
+  return text
+    .replace(/ on (NS-VC|endpoint) \d+/g, "")
+    .replace(/\b(pdu|sdu|ip4|ip6|address)=\S+( octets\))?/g, "$1=#")
+    .replace(/(?<!\w|code )(0x[\da-f]+|\d+(\.\d+)*)( (ms|s|min)\b)?/gi, "#");
+}
+
+/** Each reason as it was worded, by what tells it from another. The reports of older releases have only the words. */
 function reasonsOf({ message = "", findings = [] }: StoredCase, isWhole: boolean): Map<string, string> {
-  if (!isWhole) return new Map([[withoutNumbers(message), message]]);
-  return new Map(
-    findings.map((found) => [`${withoutNumbers(found.message)} ${symptomOf({ ...found, fatal: undefined }).key}`, found.message]),
-  );
+  if (!isWhole) return new Map([[withoutNumbers(findings[0]?.detail ?? message), message]]);
+  return new Map(findings.map((found) => [withoutNumbers(`${found.detail ?? found.message} ${found.actual}`), found.message]));
 }
 
 function changeOfReason(older: StoredCase, newer: StoredCase): Change[] {

@@ -1,6 +1,6 @@
 import type { CaseResult, Report } from "../model/schema.js";
 import { detailLines } from "./details.js";
-import { productLabel, scopeText } from "./overview.js";
+import { productLabel, ruleChanges, scopeText } from "./overview.js";
 import { escapeMarkup, plainLines } from "./text.js";
 import { byTopic, outcomeText, seconds, standing, targetLabel } from "./wording.js";
 
@@ -60,6 +60,7 @@ function renderSuite(topic: string, cases: TestCase[], report: Report): string[]
   const properties = {
     product: productLabel(report),
     scope: scopeText(report),
+    ...(report.rules.length > 0 && { "rules changed": ruleChanges(report).join("; ") }),
     target: targetLabel(report),
     clock: report.clock,
     gbspec: report.gbspecVersion,

@@ -1,6 +1,6 @@
 import type { CapturedLink } from "../model/capture-schema.js";
 import { STATUSES, type Cause, type Report, type WireRow } from "../model/schema.js";
-import { causeKind, causeTally, causeTitle, exampleOf, withoutCause } from "./causes.js";
+import { causeKind, causeTally, causeTitle, consequencesOf, exampleOf, withoutCause } from "./causes.js";
 import { details } from "./details.js";
 import { byInterest, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
 import { areSettingsDeclared, BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS } from "./overview.js";
@@ -11,7 +11,7 @@ import { headline, outcomeText, standing, tally } from "./wording.js";
 // A forge limits the size of a job's summary and of a comment.
 const MAX_ROWS = 30;
 const MAX_LISTED = 60;
-const MAX_CELL = 200;
+const MAX_CELL = 300;
 
 type Block = string | false;
 
@@ -93,8 +93,11 @@ function inFull(cause: Cause, report: Report): string {
     ...all
       .filter((detail) => !isVerbatim(detail))
       .map(({ label, texts }) => `- **${label}:** ${texts.slice(0, MAX_ROWS).map(escapeMarkdown).join("<br>")}`),
+    ...consequencesOf(cause, report)
+      .slice(0, MAX_ROWS)
+      .map((text) => `- **follows:** ${escapeMarkdown(text)}`),
     cause.cases.length > 1 && `- **also in:** ${listed(cause.cases.slice(1))}`,
-    cause.blocked.length > 0 && `- **blocks:** ${listed(cause.blocked)}`,
+    cause.blocked.length > 0 && `- **prevents:** ${listed(cause.blocked)}`,
   ];
   const content = joined([joined(items, "\n"), ...all.filter(isVerbatim).map(({ texts }) => fenced(texts))]);
   return folded(escapeMarkup(causeTitle(cause)), content);

@@ -53,6 +53,13 @@ export function gapSize({ cases, requirements }: Gap): string {
     .join(", ");
 }
 
+const SEVERITY_TEXTS = { fail: "fails", warn: "only warns", off: "is off" };
+
+/** One line for each requirement whose weight the settings have changed. */
+export function ruleChanges({ rules }: Report): string[] {
+  return rules.map(({ id, severity, reason }) => `${id} ${SEVERITY_TEXTS[severity]} (${reason ?? "no reason given"})`);
+}
+
 /** What really ran, where the product's name does not say it. */
 function runAs(report: Report): string {
   if (report.capture) return "";
@@ -81,6 +88,7 @@ export function factsOf(report: Report): [name: string, text: string][] {
     ["Specification", `Network Service, 3GPP TS ${dialect === "reset-block" ? "08.16 / " : ""}48.016${manual}`],
     ["Dialect", `${dialect}: ${DIALECT_TEXTS[dialect]}`],
     ["Scope", scopeText(report)],
+    ["Rules changed", ruleChanges(report).join("; ")],
     ["Date", `${report.startedAt.slice(0, 16).replace("T", " ")} UTC`],
     ["Tester", product.tester],
     [

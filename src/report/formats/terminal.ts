@@ -1,8 +1,8 @@
 import { VERDICTS, type CaseResult, type Cause, type Report } from "../model/schema.js";
-import { causeKind, causeStanding, causeTally, causeTitle, exampleOf, withoutCause } from "./causes.js";
+import { causeKind, causeStanding, causeTally, causeTitle, consequencesOf, exampleOf, withoutCause } from "./causes.js";
 import { chalk, inColourOf } from "./colour.js";
 import { detailLines } from "./details.js";
-import { BASIS, gapSize, requirementTally, scopeText, subjectText } from "./overview.js";
+import { BASIS, gapSize, requirementTally, ruleChanges, scopeText, subjectText } from "./overview.js";
 import { linkStories } from "./terminal-links.js";
 import { counted, plain, plainLines, shortened, wrapped } from "./text.js";
 import {
@@ -20,6 +20,7 @@ import {
 } from "./wording.js";
 
 const LIST_WIDTH = 110;
+const MAX_HEADLINE = 300;
 /** In a run of so few cases, warnings and known failures are shown in full too. */
 const FEW = 5;
 
@@ -58,7 +59,8 @@ function causeLines(cause: Cause, report: Report, options: TerminalOptions): str
     example && (label === "fail" || isBrief(report, options))
       ? [...inFull(example, report, options.traceLines), ...listLines("also in", cause.cases.slice(1))]
       : inShort(cause, report);
-  return [inColourOf(label, plain(causeTitle(cause))), ...body, ...listLines("blocks", cause.blocked)];
+  const follows = consequencesOf(cause, report).map((text, index) => labelled(index === 0 ? "follows" : "", plain(text)));
+  return [inColourOf(label, plain(causeTitle(cause))), ...body, ...follows, ...listLines("prevents", cause.blocked)];
 }
 
 function findings(report: Report, options: TerminalOptions): string[] {
@@ -81,7 +83,7 @@ function recap({ causes }: Report): string[] {
   if (failures.length < 3) return [];
   return failures.map((cause) => {
     const label = `${cause.id.padEnd(4)}${causeKind(cause).padEnd(16)}`;
-    return `  ${inColourOf("fail", label)} ${plain(shortened(cause.message, LIST_WIDTH - label.length))}`;
+    return `  ${inColourOf("fail", label)} ${plain(shortened(cause.message, MAX_HEADLINE))}`;
   });
 }
 
@@ -99,6 +101,9 @@ function skips({ notJudged, cases }: Report): string[] {
     .map((gap) => chalk.dim(`not judged   ${gapSize(gap)}: ${plain(gap.reason)}`));
 }
 
+const changedRules = (report: Report): string[] =>
+  ruleChanges(report).map((line) => chalk.yellow(`Rule changed: ${plain(line)}`));
+
 function summary(report: Report): string[] {
   const { incompleteReason, cases, scope } = report;
   const figures = [
@@ -112,6 +117,7 @@ function summary(report: Report): string[] {
     ...(incompleteReason ? plainLines(incompleteReason).map((line) => chalk.red(line)) : []),
     // A CI server takes some lines for commands, so none begins with a user's words.
     `Tested: ${plain(subjectText(report))} (${conditions(report)})`,
+    ...changedRules(report),
     ...(cases.length > 0 ? figures : []),
     inColourOf(overallTone(report), headline(report)),
   ];

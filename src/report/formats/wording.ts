@@ -1,7 +1,7 @@
 // The phrases that several reports share. They are not yet escaped.
+import { groupBy } from "../../lists.js";
 import { formatDuration } from "../../platform/clock/clock.js";
 import { countExcused } from "../model/gate.js";
-import { groupBy } from "../../lists.js";
 import {
   VERDICTS,
   type CaseResult,
@@ -33,14 +33,14 @@ function gateText({ summary, complete, exitCode, cases, causes, capture }: Repor
   const unjudged = inconclusive + error - excused;
   const stop = complete ? "" : ", and the run is incomplete";
   const newCauses = causes.filter((cause) => cause.gravity !== "warning" && !cause.known).length;
-  const origin = newCauses > 0 && newCauses < fail - known ? `, from ${counted(newCauses, "cause")}` : "";
+  const origin = newCauses > 0 && newCauses < fail - known ? `, from ${counted(newCauses, "finding")}` : "";
   if (fail > known) return `Failed: ${counted(fail - known, known > 0 ? "new failure" : "failure")}${origin}${stop}`;
   if (fixed > 0) return `Failed: ${counted(fixed, "known failure")} now ${fixed === 1 ? "passes" : "pass"}${stop}`;
   if (!complete)
     return capture ? "Incomplete: the capture could not be judged" : "Incomplete: the run could not judge everything";
   if (exitCode !== 0)
     return unjudged > 0 ? `Not judged: ${counted(unjudged, "case")} without a verdict` : "Not judged: every case was skipped";
-  const excuses = [known > 0 && counted(known, "known failure"), excused > 0 && `${counted(excused, "case")} blocked`].filter(
+  const excuses = [known > 0 && counted(known, "known failure"), excused > 0 && `${counted(excused, "case")} prevented`].filter(
     Boolean,
   );
   return excuses.length > 0 ? `No new failure; ${excuses.join(", ")}` : "Passed";
@@ -81,7 +81,7 @@ export function noteworthy({ cases }: Report): CaseResult[] {
 
 export function outcomeText(result: CaseResult): string {
   if (result.fixed) return "it passes now: take it out of the known failures";
-  return result.blockedBy ? `${result.message}; ${result.blockedBy} stands in its way` : result.message;
+  return result.blockedBy ? `${result.message}; prevented by ${result.blockedBy}` : result.message;
 }
 
 export function ruleOf(report: Report, id: string | undefined): Coverage | undefined {

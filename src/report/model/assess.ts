@@ -1,67 +1,107 @@
 // What one run has shown of each requirement.
-import type { FoundCause, Sighting } from "./causes.js";
-import { headingOf } from "./clauses.js";
 import { groupBy } from "../../lists.js";
-import { STATUSES, type Assessed, type CaseResult, type Clause, type Coverage, type Status, type Verdict } from "./schema.js";
-import { SAME_IN_3GPP } from "./terms.js";
+import type { Settings } from "../../settings/settings.js";
+import type { CaseFinding, FoundCause } from "./causes.js";
+import { headingOf } from "./clauses.js";
+import type { RuleTrials, TrialsOfRule } from "./rule-trials.js";
+import { STATUSES, type Assessed, type CaseResult, type Clause, type Coverage } from "./schema.js";
+import { topicOf, WATCH_TOPIC } from "./terms.js";
+
+export interface Shown {
+  cases: readonly CaseResult[];
+  found: readonly FoundCause[];
+  trials: RuleTrials;
+  rules: Settings["rules"];
+}
+
+type Assessment = Pick<Assessed, "status" | "remark"> & Partial<Assessed>;
+
+const times = (count: number): string => `${count} ${count === 1 ? "trial" : "trials"}`;
+const notJudged = (lack: Assessed["lack"], remark: string, causes: string[] = []): Assessment => ({
+  status: "not-judged",
+  lack,
+  remark,
+  causes,
+});
+
+function causesThat({ found }: Shown, holds: (one: CaseFinding) => boolean): string[] {
+  return found.filter(({ findings }) => findings.some(holds)).map(({ cause }) => cause.id);
+}
 
 /** A finding cites the rule of 3GPP where the manual says the same, but it breaks both. */
-function breaks({ finding: { rule = "" }, result }: Sighting, id: string): boolean {
-  const same = SAME_IN_3GPP[id];
-  return rule === id || (Array.isArray(same) && same.includes(rule) && result.checks.includes(id));
+function cites({ id, source, triedBy = [] }: Coverage, { finding: { rule = "" }, result }: CaseFinding): boolean {
+  return rule === id || (source === "manual" && triedBy.includes(rule) && result.checks.includes(id));
 }
 
-/** A case that fell over another rule may have fallen over this one too. */
-function castsDoubt({ finding, result }: Sighting, id: string): boolean {
-  return result.checks.includes(id) && (finding.verdict === "fail" || result.checks.includes(finding.rule ?? ""));
-}
-
-/** It names the cases that gave no verdict, lest they be taken for failures. */
-function shareOf(results: readonly CaseResult[], total: number): string {
-  const count = (...wanted: Verdict[]): number => results.filter(({ verdict }) => wanted.includes(verdict)).length;
-  const others = {
-    skipped: count("skip"),
-    "without a verdict": count("inconclusive", "error"),
-    "not run": total - results.length,
+function asBroken(requirement: Coverage, shown: Shown, { passed, failed }: TrialsOfRule): Assessment | undefined {
+  const breaks = (one: CaseFinding): boolean => cites(requirement, one) && !one.finding.follows;
+  const against = shown.found.flatMap(({ findings }) => findings.filter(breaks));
+  const failure = against.find(({ finding }) => finding.verdict === "fail");
+  const { result, finding } = failure ?? against[0] ?? {};
+  if (!result || !finding) return undefined;
+  const failures = Math.max(failed, against.length);
+  const offending = (finding.trace ?? result.trace).find((line) => line.offending);
+  const severity = shown.rules[requirement.id]?.severity;
+  return {
+    status: (severity ? severity === "fail" : failure) ? "broken" : "warned",
+    remark: `${failures} of ${times(passed + failures)} failed`,
+    trials: passed + failures,
+    example: { case: result.id, pdu: offending?.text ?? finding.stimulus, atMs: offending?.atMs, frame: offending?.frame },
+    causes: causesThat(shown, breaks),
   };
-  return [
-    `${count("pass")} of ${total} ${total === 1 ? "case" : "cases"} passed`,
-    ...Object.entries(others).flatMap(([label, number]) => (number > 0 ? `${number} ${label}` : [])),
-  ].join(", ");
 }
 
-function assessOne(requirement: Coverage, cases: readonly CaseResult[], found: readonly FoundCause[]): Assessed {
-  const { id, untested } = requirement;
-  const causesThat = (holds: (sighting: Sighting) => boolean): string[] =>
-    found.filter(({ sightings }) => sightings.some(holds)).map(({ cause }) => cause.id);
-  const results = cases.filter(({ checks }) => checks.includes(id));
-  const total = Math.max(requirement.cases.length, results.length);
-  const share = shareOf(results, total);
-  const as = (status: Status, remark: string, causes: string[] = []): Assessed => ({ ...requirement, status, remark, causes });
-
-  const against = causesThat((sighting) => breaks(sighting, id));
-  const isFailed = causesThat((sighting) => breaks(sighting, id) && sighting.finding.verdict === "fail").length > 0;
-  if (against.length > 0)
-    return as(isFailed ? "broken" : "warned", total > 0 ? share : "seen in a case on another rule", against);
-  const doubts = causesThat((sighting) => castsDoubt(sighting, id));
-  if (doubts.length > 0) return as("not-judged", `${share}; a finding on another rule leaves it open`, doubts);
-  if (results.some(({ verdict }) => verdict === "pass")) return as("met", share);
-  if (total === 0) return as("not-judged", untested ?? "no case checks it");
-  const blockers = found.filter(({ cause }) => results.some((result) => cause.blocked.includes(result.id)));
-  const reason = (results.find(({ verdict }) => verdict !== "skip") ?? results[0])?.message ?? "none of its cases was run";
-  return as(
-    "not-judged",
-    reason,
-    blockers.map(({ cause }) => cause.id),
-  );
+/** A script that fell over another rule may have fallen over this one too. So may a rule whose failures only follow from another's. */
+function asLeftOpen(requirement: Coverage, shown: Shown, { failed, unreported }: TrialsOfRule): Assessment | undefined {
+  const { id, triedBy = [] } = requirement;
+  const castsDoubt = ({ finding: { verdict, rule = "" }, result }: CaseFinding): boolean =>
+    topicOf(result.id) !== WATCH_TOPIC && result.checks.includes(id) && (verdict === "fail" || result.checks.includes(rule));
+  const causes = causesThat(shown, (one) => castsDoubt(one) || [id, ...triedBy].includes(one.finding.rule ?? ""));
+  if (causes.length > 0) return notJudged("left-open", "a finding on another rule leaves it open", causes);
+  if (unreported)
+    return notJudged("unreported", `${unreported.watcher}, which was not selected, saw it broken in ${unreported.seenIn}`);
+  return failed > 0 ? notJudged("left-open", `${times(failed)} failed, but gave no finding that stands`) : undefined;
 }
 
-export function assess(
-  requirements: readonly Coverage[],
-  cases: readonly CaseResult[],
-  found: readonly FoundCause[],
-): Assessed[] {
-  return requirements.map((requirement) => assessOne(requirement, cases, found));
+/** Says what was lacking. */
+function asUntried({ id, cases, untested }: Coverage, shown: Shown): Assessment {
+  const results = shown.cases.filter(({ checks }) => checks.includes(id));
+  const unjudged = results.filter(({ verdict }) => !["pass", "fail", "warn"].includes(verdict));
+  const telling = unjudged.find(({ verdict }) => verdict !== "skip") ?? unjudged.find(({ skip }) => skip?.setting) ?? unjudged[0];
+  const blockers = shown.found.filter(({ cause }) => results.some((result) => cause.blocked.includes(result.id)));
+  if (telling)
+    return notJudged(
+      "no-verdict",
+      telling.message,
+      blockers.map(({ cause }) => cause.id),
+    );
+  if (cases.length + results.length === 0) return notJudged("no-case", untested ?? "no case checks it");
+  if (results.length === 0) return notJudged("not-run", "none of its cases was run");
+  const notRun = cases.find((other) => topicOf(other) !== WATCH_TOPIC && !results.some((result) => result.id === other));
+  const hint = notRun ? `; ${notRun} was not run` : "";
+  return notJudged("no-trial", (!notRun && untested) || `nothing that was judged put it to the test${hint}`);
+}
+
+export function assess(requirement: Coverage, shown: Shown): Assessed {
+  const { id, triedBy = [] } = requirement;
+  const trials = shown.trials.of([id, ...triedBy]);
+  const { passed, failed, example } = trials;
+  const { severity, reason } = shown.rules[id] ?? {};
+  const assessment =
+    severity === "off"
+      ? notJudged("turned-off", `turned off by the setting rules${reason ? `: ${reason}` : ""}`)
+      : (asBroken(requirement, shown, trials) ??
+        asLeftOpen(requirement, shown, trials) ??
+        (passed > 0 ? { status: "met" as const, remark: `${times(passed)} passed` } : asUntried(requirement, shown)));
+  const isTried = passed + failed > 0;
+  return {
+    ...requirement,
+    untested: isTried ? undefined : requirement.untested,
+    causes: [],
+    trials: passed + failed,
+    example,
+    ...assessment,
+  };
 }
 
 export function countStatuses(requirements: readonly Assessed[]): Clause["requirements"] {

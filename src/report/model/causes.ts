@@ -1,73 +1,74 @@
 import { distinct, groupBy } from "../../lists.js";
+import { isFatal } from "../../monitor/finding.js";
 import { GRAVITIES, type CaseResult, type Cause, type FindingResult } from "./schema.js";
-import { symptomOf, type Symptom } from "./symptom.js";
-import { topicOf } from "./terms.js";
+import { topicOf, WATCH_TOPIC } from "./terms.js";
 
 /** One finding of one case. */
-export interface Sighting {
+export interface CaseFinding {
   result: CaseResult;
   finding: FindingResult;
   index: number;
-  symptom: Symptom;
 }
 
 export interface FoundCause {
   cause: Cause;
-  sightings: Sighting[];
+  findings: CaseFinding[];
 }
 
-/** The steps by which a link comes into service. A PCU that stays silent where one of them is due leaves the link down. */
-const BRINGS_LINK_UP = new Set([
-  ...["manual-a", "manual-d", "manual-f", "manual-h", "4.5.1-a", "4.5.2-a", "7.2-m", "7.3-c", "7.3-g"],
-  ...["6.2.4-a", "6.2.4-c", "6.2.5-a", "6.2.5-c", "7.4b-g"],
-]);
-
-function gravityOf({ finding: { fatal, verdict, rule = "" }, symptom }: Sighting): Cause["gravity"] {
-  if (fatal) return "crash";
-  if (verdict === "warn") return "warning";
-  return symptom.isSilence && BRINGS_LINK_UP.has(rule) ? "link-down" : "failure";
+function gravityOf({ finding }: CaseFinding): Cause["gravity"] {
+  if (finding.verdict === "warn") return "warning";
+  if (isFatal(finding)) return "crash";
+  return finding.linkDown ? "link-down" : "failure";
 }
 
-const isExcused = ({ result, finding }: Sighting): boolean => finding.verdict === "fail" && result.known !== undefined;
+const graveness = (one: CaseFinding): number => GRAVITIES.indexOf(gravityOf(one));
+const isExcused = ({ result, finding }: CaseFinding): boolean => finding.verdict === "fail" && result.known !== undefined;
 
-/** The best example is grave and new, is what its case is about, and comes from a script, which is shorter than a history. */
-function byMerit(one: Sighting, other: Sighting): number {
-  const rank = (sighting: Sighting): number[] => [
-    Number(sighting.finding.verdict === "warn"),
-    Number(isExcused(sighting)),
-    GRAVITIES.indexOf(gravityOf(sighting)),
-    Number(!sighting.symptom.isOfForm),
-    sighting.index,
-    Number(!sighting.result.checks.includes(sighting.finding.rule ?? "")),
-    Number(topicOf(sighting.result.id) === "watch"),
+/** The best example shows the bug itself, is grave and new, has a short history, and comes from a script that is about its rule. */
+function rankOf(one: CaseFinding): number[] {
+  const { finding, result } = one;
+  return [
+    Number(finding.follows === true),
+    Number(finding.verdict === "warn"),
+    Number(isExcused(one)),
+    Number(topicOf(result.id) === WATCH_TOPIC),
+    finding.after.length,
+    graveness(one),
+    Number(!result.checks.includes(finding.rule ?? "")),
   ];
-  const others = rank(other);
-  return rank(one).reduce((order, value, index) => order || value - (others[index] ?? 0), 0);
 }
 
-/** The findings of all cases, gathered by rule and symptom, from the gravest. */
+function byMerit(one: CaseFinding, other: CaseFinding): number {
+  const others = rankOf(other);
+  return rankOf(one).reduce((order, value, index) => order || value - (others[index] ?? 0), 0);
+}
+
+/** The findings of all cases, one for each bug, from the gravest. */
 export function causesOf(cases: readonly CaseResult[]): FoundCause[] {
-  const all = cases.flatMap((result) =>
-    result.findings.map((finding, index): Sighting => ({ result, finding, index, symptom: symptomOf(finding, result) })),
-  );
-  const groups = groupBy(all, ({ finding, symptom }) => `${finding.rule} ${symptom.key}`).flatMap(([, group]) => {
-    const sightings = group.sort(byMerit);
-    return sightings.slice(0, 1).map((example) => ({ example, sightings, gravity: gravityOf(example) }));
-  });
+  const all = cases.flatMap((result) => result.findings.map((finding, index): CaseFinding => ({ result, finding, index })));
+  const groups = groupBy(all, ({ result, finding, index }) => String(finding.group ?? `${result.id} ${index}`));
   return groups
-    .sort((one, other) => GRAVITIES.indexOf(one.gravity) - GRAVITIES.indexOf(other.gravity))
-    .map(({ example, sightings, gravity }, place) => {
-      const blockers = new Set(sightings.filter(({ index }) => index === 0).map(({ result }) => result.id));
+    .flatMap(([, group]) => {
+      const [example, ...others] = group.sort(byMerit);
+      return example ? [{ example, findings: [example, ...others], rank: Math.min(...group.map(graveness)) }] : [];
+    })
+    .sort((one, other) => one.rank - other.rank)
+    .map(({ example, findings, rank }, place) => {
+      const blockers = new Set(findings.filter(({ index }) => index === 0).map(({ result }) => result.id));
+      const failures = findings.filter(({ finding }) => finding.verdict === "fail");
+      const consequences = findings.filter((one) => one.finding.follows && one !== example);
       const cause: Cause = {
         id: `F${place + 1}`,
-        gravity,
+        gravity: GRAVITIES[rank] ?? "warning",
+        kind: example.finding.kind,
         rule: example.finding.rule,
         message: example.finding.message,
         example: { case: example.result.id, finding: example.index },
-        cases: distinct(sightings.map(({ result }) => result.id)),
+        cases: distinct(findings.map(({ result }) => result.id)),
+        consequences: consequences.map(({ result, index }) => ({ case: result.id, finding: index })),
         blocked: cases.filter(({ blockedBy }) => blockedBy !== undefined && blockers.has(blockedBy)).map(({ id }) => id),
-        known: isExcused(example) || undefined,
+        known: (failures.length > 0 && failures.every(isExcused)) || undefined,
       };
-      return { cause, sightings };
+      return { cause, findings };
     });
 }

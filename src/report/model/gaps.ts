@@ -1,61 +1,43 @@
 // What was not judged, and why.
 import { distinct, groupBy } from "../../lists.js";
 import type { Assessed, CaseResult, Gap, Scope } from "./schema.js";
-import { withoutNumbers } from "./symptom.js";
 
-const UNTRIED = "never put to the test";
-const SETTING =
-  /\b(operator\.\w+|allowCrashes)\b|\bsettings? (nsvci|bvci|bssgp|passive|restart|listen|pcuAddress|(?:timers|retries)(?:\.\w+)?)|^needs (timers)\b|\bset (listen)\b|--(restart)\b/;
+const OTHER_REASONS = {
+  "turned-off": "turned off by the setting rules",
+  "left-open": "left open by a finding on another rule",
+  unreported: "a watcher that was not selected saw it broken",
+  "no-trial": "never put to the test, for a reason that each requirement gives",
+  "no-case": "gbspec has no case, for a reason that each requirement gives",
+};
 
-/** The setting that the reason for a skip names. None gives a PCU a command that it does not have. */
-function settingBehind({ verdict, message }: CaseResult): string | undefined {
-  if (verdict !== "skip" || message.endsWith("does not have")) return undefined;
-  return message.includes("--allow-crashes") ? "allowCrashes" : SETTING.exec(message)?.slice(1).find(Boolean);
-}
-
-function reasonOf({ blockedBy, verdict, message }: CaseResult): string {
-  if (blockedBy) return `blocked by the fault that ${blockedBy} is about`;
-  if (message.startsWith(UNTRIED) && !message.includes("--allow-crashes"))
-    return `${UNTRIED}: no history had what they watch for`;
+function reasonOf({ blockedBy, verdict, message, skip }: CaseResult): string {
+  if (blockedBy) return `prevented by the fault that ${blockedBy} is about`;
+  if (skip?.reason === "no-trial" && !skip.setting) return "never put to the test: what they watch for did not happen";
   return verdict === "skip" ? message : `${verdict}: ${message}`;
 }
 
 export function gapsOf(cases: readonly CaseResult[], requirements: readonly Assessed[], { notSelected }: Scope): Gap[] {
-  const open = requirements.filter(({ status }) => status === "not-judged");
-  const idsOf = (holds: (requirement: Assessed) => boolean): string[] => open.filter(holds).map(({ id }) => id);
+  const lacking = (lack: Assessed["lack"], among?: readonly CaseResult[]): string[] =>
+    requirements
+      .filter((requirement) => requirement.lack === lack)
+      .filter(({ id }) => among?.some(({ checks }) => checks.includes(id)) ?? true)
+      .map(({ id }) => id);
   const unjudged = cases.filter(({ verdict }) => ["skip", "inconclusive", "error"].includes(verdict));
-  const ofCases = groupBy(unjudged, (result) => settingBehind(result) ?? withoutNumbers(reasonOf(result)))
+  const ofCases = groupBy(unjudged, (result) => result.skip?.setting ?? reasonOf(result))
     .map(([, group]): Gap => {
-      const setting = group.map(settingBehind)[0];
-      return {
-        setting,
-        reason: distinct(group.map(reasonOf))
-          .slice(0, setting ? 2 : 1)
-          .join("; "),
-        cases: group.map(({ id }) => id),
-        requirements: idsOf(({ id }) => group.some(({ checks }) => checks.includes(id))),
-      };
+      const setting = group[0]?.skip?.setting;
+      const reason = distinct(group.map(reasonOf)).slice(0, 2).join("; ");
+      return { setting, reason, cases: group.map(({ id }) => id), requirements: lacking("no-verdict", group) };
     })
     .sort((one, other) => Number(!one.setting) - Number(!other.setting) || other.cases.length - one.cases.length);
-
-  const isChecked = ({ id }: Assessed, among: readonly CaseResult[]): boolean => among.some(({ checks }) => checks.includes(id));
-  const withFindings = cases.filter(({ findings }) => findings.length > 0);
   const others: Gap[] = [
-    {
-      reason: notSelected.length > 0 ? "not selected" : "not run",
-      cases: notSelected,
-      requirements: idsOf((requirement) => requirement.cases.length > 0 && !isChecked(requirement, cases)),
-    },
-    {
-      reason: "left open by a finding on another rule",
+    { reason: notSelected.length > 0 ? "not selected" : "not run", cases: notSelected, requirements: lacking("not-run") },
+    ...Object.entries(OTHER_REASONS).map(([lack, reason]) => ({
+      setting: lack === "turned-off" ? "rules" : undefined,
+      reason,
       cases: [],
-      requirements: idsOf((requirement) => isChecked(requirement, withFindings)),
-    },
-    {
-      reason: "gbspec has no case, for a reason that each requirement gives",
-      cases: [],
-      requirements: idsOf((requirement) => requirement.cases.length === 0 && !isChecked(requirement, cases)),
-    },
+      requirements: lacking(lack as Assessed["lack"]),
+    })),
   ];
   return [...ofCases, ...others.filter((gap) => gap.cases.length + gap.requirements.length > 0)];
 }

@@ -1,12 +1,15 @@
-import { VERDICTS, type CaseResult, type Report } from "./schema.js";
+import { VERDICTS, type CaseResult, type FindingResult, type Report } from "./schema.js";
+import { topicOf, WATCH_TOPIC } from "./terms.js";
 
 export interface KnownFailure {
   reason: string;
-  /** Excuses only a failure whose message holds this text. */
+  /** Excuses only a failure whose headline or detail holds this text. */
   symptom?: string;
 }
 
 export type KnownFailures = ReadonlyMap<string, KnownFailure>;
+
+const isOfWatcher = ({ id }: CaseResult): boolean => topicOf(id) === WATCH_TOPIC;
 
 /** Marks a result as known or fixed. A case that could not be judged is excused only if a known failure stands in its way. */
 export function withKnownFailures(result: CaseResult, knownFailures: KnownFailures): CaseResult {
@@ -19,7 +22,17 @@ export function withKnownFailures(result: CaseResult, knownFailures: KnownFailur
   if (result.verdict === "warn")
     return { ...noting("it is listed as a known failure, but is only a warning"), known: listed.reason };
   if (result.verdict !== "fail") return result;
-  const isSame = listed.symptom === undefined || result.message.includes(listed.symptom);
+  const { symptom = "" } = listed;
+  const failures = result.findings.filter(({ verdict }) => verdict === "fail");
+  const texts = [
+    result.message,
+    ...(isOfWatcher(result) ? failures : failures.slice(0, 1)).flatMap(({ message, detail, otherDetails = [] }) => [
+      message,
+      detail,
+      ...otherDetails,
+    ]),
+  ];
+  const isSame = texts.some((text) => text.includes(symptom));
   return isSame
     ? { ...result, known: listed.reason }
     : noting(`it is listed as a known failure, but with another symptom: ${listed.symptom}`);
@@ -29,11 +42,37 @@ export function withKnownFailures(result: CaseResult, knownFailures: KnownFailur
  * Holds a case's word on what stands in its way against the run. It is void if that case passed, and no excuse if that failure is new.
  * A warning fails no run, and so neither does what it keeps from being judged.
  */
-export function withBlockerChecked(result: CaseResult, all: readonly CaseResult[]): CaseResult {
+function withBlockerChecked(result: CaseResult, all: readonly CaseResult[]): CaseResult {
   const blocker = all.find(({ id }) => id === result.blockedBy);
   if (blocker?.verdict === "pass") return { ...result, blockedBy: undefined, known: undefined };
   if (blocker?.verdict === "warn") return { ...result, known: result.known ?? `only a warning: ${blocker.message}` };
+  if (blocker?.skip?.reason === "turned-off") return { ...result, known: result.known ?? blocker.message };
   return blocker && isNewFailure(blocker) ? { ...result, known: undefined } : result;
+}
+
+/** What a watcher saw in a script is excused with that bug, if the script's own failure for it is known. */
+function withScriptsExcuse(result: CaseResult, all: readonly CaseResult[]): CaseResult {
+  if (!isOfWatcher(result) || !isNewFailure(result)) return result;
+  const excusing = ({ group, seenIn }: FindingResult): CaseResult | undefined =>
+    all.find(
+      (other) => seenIn && other.known && !isOfWatcher(other) && other.findings.some((finding) => finding.group === group),
+    );
+  const scripts = result.findings.filter(({ verdict }) => verdict === "fail").map(excusing);
+  return scripts.every(Boolean) && scripts[0] ? { ...result, known: `see ${scripts[0].id}` } : result;
+}
+
+/** In a partial run a watcher may pass only because the case that shows its fault was left out, so that fixes nothing. */
+export function applyKnownFailures(
+  results: readonly CaseResult[],
+  knownFailures: KnownFailures,
+  isPartial: boolean,
+): CaseResult[] {
+  return results
+    .map((result) =>
+      isPartial && isOfWatcher(result) && result.verdict === "pass" ? result : withKnownFailures(result, knownFailures),
+    )
+    .map((result, _index, all) => withScriptsExcuse(result, all))
+    .map((result, _index, all) => withBlockerChecked(result, all));
 }
 
 /** How many were not judged because of a failure that is known. */

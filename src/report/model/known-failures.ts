@@ -20,7 +20,7 @@ function textOf(file: YamlFile, entry: YamlEntry): string {
 
 function readEntry(file: YamlFile, entry: YamlEntry): KnownFailure {
   const fields = file.isMapping(entry.node)
-    ? file.knownEntries(entry.node, ["reason", "symptom"], "field of a known failure")
+    ? file.knownEntries(entry.node, ["reason", "symptom"], "field", " of a known failure")
     : [{ ...entry, key: "reason" }];
   const { reason, symptom } = Object.fromEntries(fields.map((field) => [field.key, textOf(file, { ...field, key: entry.key })]));
   return { reason: reason || "no reason given", symptom: symptom || undefined };
@@ -54,9 +54,11 @@ export function openKnownFailures(path: string): Document {
 /** Adds what fails and drops what no longer does. Comments, reasons, and entries that this run says nothing about all stay. */
 export function writeKnownFailures(path: string, document: Document, results: readonly CaseResult[]): void {
   const map = isMap(document.contents) ? document.contents : (document.contents = new YAMLMap());
-  for (const { id, verdict, message } of results) {
+  for (const { id, verdict, message, known, findings } of results) {
     const index = map.items.findIndex(({ key }) => String(key).trim().toLowerCase() === id.toLowerCase());
-    if (verdict === "fail" && index < 0) map.add(document.createPair(id, message));
+    // What a watcher saw in a script needs no entry beside that of the script.
+    const isExcused = known !== undefined && findings.some(({ seenIn }) => seenIn);
+    if (verdict === "fail" && index < 0 && !isExcused) map.add(document.createPair(id, message));
     if (index < 0 || (verdict !== "pass" && verdict !== "warn")) continue;
     // The comment above an entry may head those after it too.
     const [gone, next] = [map.items.splice(index, 1)[0]?.key, map.items[index]?.key];

@@ -1,7 +1,7 @@
 import type { IeName } from "../../protocol/ns/codec/ies.js";
-import type { PduType } from "../../protocol/ns/codec/layouts.js";
-import type { Settings } from "../../settings/settings.js";
 import type { Message } from "../../protocol/ns/message.js";
+import { answerTo, isRequest, PROCEDURES } from "../../protocol/ns/procedures.js";
+import type { Settings } from "../../settings/settings.js";
 
 export interface Seen {
   sent: number;
@@ -12,24 +12,12 @@ export interface Seen {
 
 type Type = Message["type"];
 
-interface Procedure {
-  answer: PduType;
-  /** What repeats the request. */
-  timer: keyof Settings["timers"];
-  /** What a PCU that made the request sends only once it has taken the answer. */
-  next?: Type[];
-}
-
-const PROCEDURES: Partial<Record<Type, Procedure>> = {
-  "NS-RESET": { answer: "NS-RESET-ACK", timer: "reset", next: ["NS-ALIVE", "NS-UNBLOCK"] },
-  "NS-BLOCK": { answer: "NS-BLOCK-ACK", timer: "block" },
-  "NS-UNBLOCK": { answer: "NS-UNBLOCK-ACK", timer: "block", next: ["NS-UNITDATA"] },
-  "NS-ALIVE": { answer: "NS-ALIVE-ACK", timer: "alive" },
-  "SNS-SIZE": { answer: "SNS-SIZE-ACK", timer: "snsProv", next: ["SNS-CONFIG"] },
-  "SNS-CONFIG": { answer: "SNS-CONFIG-ACK", timer: "snsProv", next: ["NS-ALIVE", "NS-UNITDATA"] },
-  "SNS-ADD": { answer: "SNS-ACK", timer: "snsProv" },
-  "SNS-DELETE": { answer: "SNS-ACK", timer: "snsProv" },
-  "SNS-CHANGEWEIGHT": { answer: "SNS-ACK", timer: "snsProv" },
+/** What a PCU that made a request sends only once it has taken the answer. */
+const NEXT_STEPS: Partial<Record<Type, Type[]>> = {
+  "NS-RESET": ["NS-ALIVE", "NS-UNBLOCK"],
+  "NS-UNBLOCK": ["NS-UNITDATA"],
+  "SNS-SIZE": ["SNS-CONFIG"],
+  "SNS-CONFIG": ["NS-ALIVE", "NS-UNITDATA"],
 };
 
 /** From either side, these may end a procedure of the PCU's without its answer. */
@@ -38,7 +26,7 @@ const OVERRIDING: readonly Type[] = ["NS-RESET", "NS-BLOCK", "NS-UNBLOCK", "SNS-
 const OVERDUE = 1.5;
 const MAX_LINKS = 1024;
 
-interface OwnRequest extends Procedure {
+interface OwnRequest {
   request: Message;
   overdueAt: number;
   /** The last of a series is followed by silence whether or not its answer was taken. */
@@ -52,12 +40,10 @@ interface Pending {
   fromPcu: Map<Type, OwnRequest>;
 }
 
-export const answerTo = (request: PduType): PduType | undefined => PROCEDURES[request]?.answer;
-
 function isAnswerTo(request: Message, answer: Message): boolean {
   if (request.type === "NS-UNITDATA") return request.bssgp !== undefined && answer.bssgp?.type === `${request.bssgp.type}-ACK`;
   const echoes = (["nsvci", "nsei", "transaction"] as const).every((name) => request[name] === answer[name]);
-  return PROCEDURES[request.type]?.answer === answer.type && answer.cause === undefined && echoes;
+  return answerTo(request.type) === answer.type && answer.cause === undefined && echoes;
 }
 
 /** Counts what the PCU sent, and what it showed that it took. It is fed one PDU at a time, and keeps only a few. */
@@ -123,19 +109,18 @@ export class PduTally {
   #seeProgress(message: Message, { fromPcu }: Pending): void {
     const { type, at } = message;
     const former = fromPcu.get(type);
-    for (const [requested, { reply, next, overdueAt, isRepeat }] of fromPcu) {
+    for (const [requested, { reply, overdueAt, isRepeat }] of fromPcu) {
       if (!reply) continue;
       const isSettled = at > overdueAt && !isRepeat && (type !== requested || type === "NS-ALIVE");
-      const isTaken = type !== "NS-STATUS" && (isSettled || next?.includes(type));
+      const isTaken = type !== "NS-STATUS" && (isSettled || NEXT_STEPS[requested]?.includes(type));
       if (isTaken) this.#accept(reply);
       if (isTaken || type === "NS-STATUS") fromPcu.delete(requested);
     }
     if (OVERRIDING.includes(type)) for (const other of OVERRIDING) fromPcu.delete(other);
     if (type === "NS-RESET" || type === "SNS-SIZE") fromPcu.clear();
-    const procedure = PROCEDURES[type];
-    if (!procedure) return;
-    const overdueAt = at + OVERDUE * this.#timers[procedure.timer];
-    fromPcu.set(type, { ...procedure, request: message, overdueAt, isRepeat: former !== undefined && at <= former.overdueAt });
+    if (!isRequest(type)) return;
+    const overdueAt = at + OVERDUE * this.#timers[PROCEDURES[type].timer];
+    fromPcu.set(type, { request: message, overdueAt, isRepeat: former !== undefined && at <= former.overdueAt });
   }
 
   #accept(message: Message): void {

@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { FINDING_KINDS } from "../../monitor/finding.js";
+import { STATES } from "../../protocol/ns/situations.js";
 import { DIALECTS } from "../../settings/settings.js";
 import { captureSchema, frameSchema } from "./capture-schema.js";
 import { LEVELS, SOURCES } from "./terms.js";
@@ -27,10 +29,33 @@ const traceLine = z.object({
   offending: z.literal(true).optional(),
 });
 
+const findingData = z.object({
+  kind: z.enum(FINDING_KINDS),
+  stimulus: z.string().describe('What the PCU had to react to, or "none".'),
+  state: z.string().describe(
+    `The state of the link: ${Object.values(STATES)
+      .map(({ name }) => name)
+      .join(", ")}.`,
+  ),
+  after: z.array(z.string()).describe("What had happened before, apart from routine traffic."),
+  detail: z.string().describe("In the words of the watcher or the step."),
+  subjects: z.array(z.string()).describe("The messages and IEs that the PCU sent wrongly, left out, or would not take."),
+});
+
 const finding = z.object({
   verdict: z.enum(["fail", "warn"]),
-  message: z.string(),
+  message: z.string().describe("The headline."),
   rule: z.string().optional().describe("The id of the requirement."),
+  // Optional, as older reports lack them.
+  ...findingData.partial().shape,
+  group: count.optional().describe("Equal for the findings of one bug, within this report."),
+  follows: z.literal(true).optional().describe("It is only a consequence of that bug."),
+  linkDown: z.literal(true).optional().describe("A PDU that brings the link into service stayed away."),
+  seenIn: z.string().optional().describe("The script during which a watcher found it."),
+  otherDetails: z.array(z.string()).optional().describe("The same, as the watcher put it on other occasions."),
+  steps: z.array(z.string()).optional().describe("The history in which a watcher found it."),
+  shrunk: z.boolean().optional().describe("That history was played again, and no step of it can go."),
+  trace: z.array(traceLine).optional().describe("Given where it is not that of the case."),
   expected: z.string().optional(),
   actual: z.string().optional(),
   settings: z.array(z.string()).optional().describe("The settings behind the deadline or the interval that was missed."),
@@ -57,6 +82,10 @@ const caseResultSchema = z.object({
   known: z.string().optional().describe("The reason given in the known failures, if they excuse this result."),
   fixed: z.literal(true).optional().describe("It passed, but the known failures list it."),
   blockedBy: z.string().optional().describe("The case that fails for the fault which kept this one from being judged."),
+  skip: z
+    .object({ reason: z.enum(["not-applicable", "no-trial", "turned-off"]), setting: z.string().optional() })
+    .optional()
+    .describe("Why it was skipped, and the setting that decides that, if one does."),
   findings: z.array(finding),
   measurements: z.array(measurement),
   notes: z.array(z.string()),
@@ -76,7 +105,8 @@ const coverage = z.object({
   source: z.string().describe(`One of ${Object.keys(SOURCES).join(", ")}, or a document of the user's.`),
   text: z.string(),
   cases: z.array(z.string()).describe("All cases that check it, whether they were selected or not."),
-  untested: z.string().optional().describe("Why it has no case."),
+  untested: z.string().optional().describe("Why nothing puts it to the test, where nothing does."),
+  triedBy: z.array(z.string()).optional().describe("The requirements whose trials count for it too."),
 });
 
 /** From the gravest down. */
@@ -100,19 +130,36 @@ const scope = z.object({
   notSelected: caseIds,
 });
 
+const findingPlace = z.object({ case: z.string(), finding: count.describe("An index into that case's findings.") });
+
+const trialExample = z.object({
+  case: z.string(),
+  pdu: z.string().optional(),
+  atMs: milliseconds.optional().describe("Where the trace of that case has the PDU."),
+  frame: count.optional().describe("Where a capture has it."),
+});
+
 const cause = z.object({
   id: z.string().describe("F1, F2 and so on, from the gravest. It holds only within this report."),
   gravity: z.enum(GRAVITIES),
+  kind: z.enum(FINDING_KINDS).optional(),
   rule: z.string().optional(),
   message: z.string(),
-  example: z.object({ case: z.string(), finding: count.describe("An index into that case's findings.") }),
+  example: findingPlace,
+  consequences: z.array(findingPlace).optional().describe("The findings that follow from it."),
   cases: caseIds.describe("All that show it, the example first."),
   blocked: caseIds.describe("Those that it kept from being judged."),
   known: z.literal(true).optional().describe("The known failures excuse every case that fails for it."),
 });
 
 const assessment = z.object({
-  status: z.enum(STATUSES).describe("In this run. `met`: a case that checks it passed, and none broke it or left it in doubt."),
+  status: z.enum(STATUSES).describe("In this run. `met`: it had at least one trial, and all of them passed."),
+  trials: count.describe("How often it applied, and its outcome was seen."),
+  example: trialExample.optional().describe("One of those trials; one that failed, if any did."),
+  lack: z
+    .enum(["turned-off", "left-open", "unreported", "no-verdict", "no-trial", "not-run", "no-case"])
+    .optional()
+    .describe("Why it is not judged."),
   remark: z.string().describe("What the status rests on."),
   causes: causeIds,
 });
@@ -140,11 +187,14 @@ const gap = z.object({
 const statement = z.object({
   product,
   scope,
-  causes: z.array(cause).describe("The findings, one for each broken rule and symptom."),
+  causes: z.array(cause).describe("The findings, one for each bug."),
   clauses: z.array(clause),
   messages: z.array(wireRow),
   ies: z.array(wireRow),
   notJudged: z.array(gap),
+  rules: z
+    .array(z.object({ id: z.string(), severity: z.enum(["fail", "warn", "off"]), reason: z.string().optional() }))
+    .describe("The requirements whose weight the setting `rules` changes."),
 });
 
 export const reportSchema = z
@@ -172,9 +222,10 @@ export const reportSchema = z
   .meta({ title: "gbspec report", description: "The report.json of one run. Later releases may add fields." });
 
 export type TraceLine = z.infer<typeof traceLine>;
-export type FindingResult = z.infer<typeof finding>;
+export type FindingResult = z.infer<typeof finding> & z.infer<typeof findingData>;
+export type TrialExample = z.infer<typeof trialExample>;
 export type MeasurementResult = z.infer<typeof measurement>;
-export type CaseResult = z.infer<typeof caseResultSchema>;
+export type CaseResult = Omit<z.infer<typeof caseResultSchema>, "findings"> & { findings: FindingResult[] };
 export type Coverage = z.infer<typeof coverage>;
 export type Product = z.infer<typeof product>;
 export type Scope = z.infer<typeof scope>;
@@ -185,4 +236,4 @@ export type Clause = z.infer<typeof clause>;
 export type WireRow = z.infer<typeof wireRow>;
 export type Gap = z.infer<typeof gap>;
 export type Statement = z.infer<typeof statement> & { requirements: Assessed[] };
-export type Report = Omit<z.infer<typeof reportSchema>, keyof Statement> & Statement;
+export type Report = Omit<z.infer<typeof reportSchema>, keyof Statement | "cases"> & Statement & { cases: CaseResult[] };

@@ -3,6 +3,7 @@ import { assess, byClause } from "./assess.js";
 import { causesOf } from "./causes.js";
 import { gapsOf } from "./gaps.js";
 import type { PduTally } from "./pdu-tally.js";
+import { RuleTrials } from "./rule-trials.js";
 import type { CaseResult, Coverage, Product, Scope, Statement } from "./schema.js";
 import { wireTables } from "./wire-tables.js";
 
@@ -10,7 +11,8 @@ export interface Evidence {
   /** With the known failures applied. */
   cases: readonly CaseResult[];
   requirements: readonly Coverage[];
-  settings: Pick<Settings, "dialect" | "product">;
+  settings: Pick<Settings, "dialect" | "product" | "rules">;
+  trials?: RuleTrials;
   /** Without one, the tables of messages and IEs are left out. */
   tally?: PduTally;
   /** What the PCU says of itself, if it was run. */
@@ -33,15 +35,18 @@ function productOf({ settings: { product }, target }: Evidence): Product {
 
 /** What the results add up to. It needs no PCU, so it serves a run and a capture alike. */
 export function statementOf(evidence: Evidence): Statement {
-  const { cases, settings, tally, scope = { partial: false, notSelected: [] } } = evidence;
+  const { cases, settings, tally, trials = new RuleTrials(), scope = { partial: false, notSelected: [] } } = evidence;
   const found = causesOf(cases);
-  const requirements = assess(evidence.requirements, cases, found);
+  const requirements = evidence.requirements.map((requirement) =>
+    assess(requirement, { cases, found, trials, rules: settings.rules }),
+  );
   return {
     product: productOf(evidence),
     scope,
     causes: found.map(({ cause }) => cause),
     clauses: byClause(requirements),
     ...(tally ? wireTables(tally, found, settings.dialect) : { messages: [], ies: [] }),
+    rules: Object.entries(settings.rules).map(([id, rule]) => ({ id, ...rule })),
     notJudged: gapsOf(cases, requirements, scope),
     requirements,
   };

@@ -6,7 +6,8 @@ import { VERDICTS } from "./schema.js";
 const MAX_SIZE = 64 * MIB;
 
 const named = z.object({ name: z.string(), version: z.string().optional() });
-const finding = z.object({ message: z.string(), expected: z.string().optional(), actual: z.string().optional() });
+const text = z.string().optional();
+const finding = z.object({ message: z.string(), detail: text, seenIn: text, actual: text });
 
 const storedCase = z.object({
   id: z.string(),
@@ -37,7 +38,7 @@ export function readReport(path: string): StoredReport {
   } catch (error) {
     const [issue] = error instanceof z.ZodError ? error.issues : [];
     throw new UsageError(
-      `${path} is no report.json of gbspec: ${issue ? `${issue.path.join(".")}: ${issue.message}` : messageOf(error)}`,
+      `${path} is not a report.json of gbspec: ${issue ? `${issue.path.join(".")}: ${issue.message}` : messageOf(error)}`,
     );
   }
 }

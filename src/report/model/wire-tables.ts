@@ -1,8 +1,9 @@
 // The two tables of the OsmoPCU manual, messages and IEs, filled in from what crossed the wire.
 import { IES, type IeName } from "../../protocol/ns/codec/ies.js";
 import { LAYOUTS, PDU_TYPES, type PduType } from "../../protocol/ns/codec/layouts.js";
+import { dialectsWith } from "../../protocol/ns/procedures.js";
 import type { DialectName } from "../../settings/settings.js";
-import type { FoundCause, Sighting } from "./causes.js";
+import type { FoundCause } from "./causes.js";
 import type { PduTally } from "./pdu-tally.js";
 import type { Statement, WireRow } from "./schema.js";
 
@@ -50,19 +51,6 @@ const IE_ROWS: [name: IeName, clause: string, dialects: readonly DialectName[]][
   ["sdu", "10.3", ALL],
 ];
 
-/** All three are answered by SNS-ACK, so only the clause of the broken rule tells which was handled wrongly. */
-const REQUESTS_BY_CLAUSE: Record<string, PduType> = { "6.2.6": "SNS-ADD", "6.2.7": "SNS-DELETE", "6.2.8": "SNS-CHANGEWEIGHT" };
-
-function subjectsOf({ symptom, finding: { rule = "" } }: Sighting): (PduType | IeName)[] {
-  const requests = Object.entries(REQUESTS_BY_CLAUSE).flatMap(([clause, type]) => (rule.startsWith(clause) ? type : []));
-  return [...symptom.types, ...symptom.ies, ...requests];
-}
-
-function isInDialect(type: PduType, dialect: DialectName): boolean {
-  if (type.startsWith("SNS-")) return dialect === "sns";
-  return dialect === "reset-block" || !/RESET|BLOCK/.test(type);
-}
-
 export function wireTables(
   tally: PduTally,
   found: readonly FoundCause[],
@@ -72,14 +60,14 @@ export function wireTables(
   const row = (subject: PduType | IeName, heading: Pick<WireRow, "name" | "clause" | "code">, isOwn: boolean): WireRow[] => {
     const { sent, accepted, malformed } = tally.of(subject);
     const causes = found
-      .filter(({ sightings }) => sightings.some((sighting) => subjectsOf(sighting).includes(subject)))
+      .filter(({ findings }) => findings.some(({ finding }) => !finding.follows && finding.subjects.includes(subject)))
       .map(({ cause }) => cause.id);
     const status = causes.length + malformed > 0 ? "departs" : sent + accepted > 0 ? "complies" : "not-seen";
     return isOwn || causes.length > 0 ? [{ ...heading, sent, accepted, status, causes }] : [];
   };
   return {
     messages: PDU_TYPES.flatMap((name) =>
-      row(name, { name, clause: MESSAGE_CLAUSES[name], code: LAYOUTS[name].code }, isInDialect(name, dialect)),
+      row(name, { name, clause: MESSAGE_CLAUSES[name], code: LAYOUTS[name].code }, dialectsWith(name).includes(dialect)),
     ),
     ies: IE_ROWS.flatMap(([name, clause, dialects]) =>
       row(name, { name: IES[name].label, clause, code: IES[name].tag }, dialects.includes(dialect)),

@@ -1,5 +1,7 @@
+import { WATCHERS } from "../../protocol/ns/watchers/index.js";
 import { DIALECTS, OPERATOR_COMMANDS, type DialectName } from "../../settings/settings.js";
 import type { Need } from "../../targets/target.js";
+import type { History } from "../histories/steps.js";
 import type { CaseContext } from "./context.js";
 import { checkChoices, requirementOf } from "./requirements.js";
 
@@ -8,6 +10,8 @@ export interface CaseOptions {
   title: string;
   /** The ids of its requirements. A failure cites the first, unless the step that failed names another. */
   checks?: readonly string[];
+  /** The watchers, such as `block-repeated`, whose findings count against it. Its script then only has to create the situation. */
+  judgedBy?: readonly string[];
   /** By default, those in which its first requirement holds. */
   dialects?: readonly DialectName[];
   /** It is skipped where the PCU lacks one of these. */
@@ -23,7 +27,7 @@ export interface CaseOptions {
 export type CaseBody = (context: CaseContext) => Promise<void>;
 
 /** What it takes to run a body against a PCU. */
-export interface Script extends Pick<CaseOptions, "mayCrash" | "unequalTimers" | "timeLimit"> {
+export interface Script extends Pick<CaseOptions, "judgedBy" | "mayCrash" | "unequalTimers" | "timeLimit"> {
   checks: readonly string[];
   needs: readonly Need[];
   body: CaseBody;
@@ -39,11 +43,14 @@ export interface Case extends Script {
   isShipped?: boolean;
   /** The user asked for it, or for its topic, by name. */
   isNamed?: boolean;
+  /** It plays a history for the watchers, and has no result of its own. */
+  history?: { number: number; steps: History };
 }
 
 const OPTIONS: readonly (keyof CaseOptions)[] = [
   "title",
   "checks",
+  "judgedBy",
   "dialects",
   "needs",
   "mayCrash",
@@ -64,7 +71,7 @@ const registry = new Map<string, Case>();
 /** Declares a case. Its id is `topic/what-it-checks`. */
 export function test(id: string, options: CaseOptions, body: CaseBody): void {
   if (!CASE_ID.test(id))
-    throw new RangeError(`"${id}" is no case id: write topic/what-it-checks, in letters, digits and hyphens`);
+    throw new RangeError(`"${id}" is not a case id: write topic/what-it-checks, in letters, digits and hyphens`);
   if (registry.has(id.toLowerCase())) throw new RangeError(`the case ${id} is declared twice`);
   if (typeof body !== "function" || typeof options.title !== "string")
     throw new TypeError(`write test("${id}", { title }, async ({ sgsn }) => { ... })`);
@@ -74,6 +81,11 @@ export function test(id: string, options: CaseOptions, body: CaseBody): void {
   checkChoices(`option of ${id}`, Object.keys(options), OPTIONS);
   checkChoices(`dialect of ${id}`, dialects, DIALECTS);
   checkChoices(`need of ${id}`, needs, NEEDS);
+  checkChoices(
+    `watcher of ${id}`,
+    options.judgedBy ?? [],
+    WATCHERS.map(({ name }) => name),
+  );
   registry.set(id.toLowerCase(), { ...options, id, checks, needs, dialects, body, site: new Error() });
 }
 

@@ -1,6 +1,7 @@
-import { formatPdu } from "../../protocol/ns/codec/notation.js";
-import { Inconclusive, Skipped, type Finding } from "../../sgsn/outcomes.js";
-import type { Sgsn } from "../../sgsn/sgsn.js";
+import type { PduType } from "../../protocol/ns/codec/layouts.js";
+import type { FindingInput } from "../../protocol/ns/findings.js";
+import type { Message } from "../../protocol/ns/message.js";
+import { operatorStimulus } from "../../protocol/ns/stimuli.js";
 import {
   allowance,
   OPERATOR_COMMANDS,
@@ -9,8 +10,9 @@ import {
   type OperatorCommand,
   type Settings,
 } from "../../settings/settings.js";
-import type { Message } from "../../protocol/ns/message.js";
-import { checkChoices } from "./requirements.js";
+import { Inconclusive, Skipped } from "../../sgsn/outcomes.js";
+import type { Sgsn } from "../../sgsn/sgsn.js";
+import { checkChoices, requirementOf } from "./requirements.js";
 
 /** What the PCU is declared to do, and the operator's hold on it. Times are in milliseconds. */
 export interface PcuUnderTest extends Readonly<
@@ -38,6 +40,8 @@ export interface Evidence {
   expected?: string;
   /** The PDU to mark in the trace. */
   offending?: Message;
+  /** The type of the PDU that did not come, if that is the fault. It helps to list one bug only once. */
+  missing?: PduType;
 }
 
 export interface CaseContext {
@@ -49,14 +53,16 @@ export interface CaseContext {
   readonly warn: (message: string, evidence?: Evidence) => void;
   /** Adds a remark to the report. It does not affect the verdict. */
   readonly note: (text: string) => void;
-  /** Ends the case: it does not apply to this PCU. */
-  readonly skip: (reason: string) => never;
+  /** Counts a trial of a requirement, which the script has just seen the PCU keep. A step that expects something counts by itself. */
+  readonly passed: (rule: string, shownBy?: Message) => void;
+  /** Ends the case: it does not apply to this PCU. `setting` names the one that decides that, if one does. */
+  readonly skip: (reason: string, options?: { setting?: string }) => never;
   /** Ends the case as inconclusive: a fault, for which the case `by` fails, takes away its starting state or its probe. */
   readonly blocked: (by: string, reason: string) => never;
 }
 
-function findingOf(message: string, evidence: Evidence = {}): Finding {
-  return { ...evidence, message, actual: evidence.offending && formatPdu(evidence.offending), site: new Error() };
+function findingOf(detail: string, { rule, expected, offending, missing }: Evidence = {}): FindingInput {
+  return { kind: "other", detail, rule, expected, offending, missing };
 }
 
 export function createContext(sgsn: Sgsn, operate: (command: OperatorCommand) => Promise<void>): CaseContext {
@@ -81,20 +87,22 @@ export function createContext(sgsn: Sgsn, operate: (command: OperatorCommand) =>
           checkChoices("operator command", [command], OPERATOR_COMMANDS);
           exchange.remark(`operator: ${command}`);
           exchange.trace.mark();
-          const given = exchange.wire.expectOperator(sgsn.now);
+          exchange.prompt = { at: sgsn.now, situation: { ...sgsn.wire.situations.current, stimulus: operatorStimulus(command) } };
+          const given = exchange.wire.expectOperator(sgsn.now, command);
           await operate(command).finally(() => given(sgsn.now));
         }),
     },
     fail: (message, evidence) => {
       throw journal.violation(findingOf(message, evidence));
     },
-    warn: (message, evidence) => void journal.findings.push({ ...findingOf(message, evidence), weight: "tolerable" }),
+    warn: (message, evidence) => journal.warn(findingOf(message, evidence)),
+    passed: (rule, shownBy) => journal.passed(requirementOf(rule).id, shownBy ?? exchange.prompt?.pdu),
     note: (text) => journal.note(text),
     blocked: (by, reason) => {
       throw new Inconclusive(reason, by);
     },
-    skip: (reason) => {
-      throw new Skipped(reason);
+    skip: (reason, { setting } = {}) => {
+      throw new Skipped(reason, setting);
     },
   };
 }

@@ -6,8 +6,8 @@ import { requirementsFor } from "./requirements.js";
 /** Each requirement of a dialect, with its cases or the reason why it has none. */
 export function coverageOf(dialect: DialectName): Coverage[] {
   const available = casesFor(dialect);
-  return requirementsFor(dialect).map(({ id, clause, level, source, text, untested }) => {
+  return requirementsFor(dialect).map(({ id, clause, level, source, text, untested, triedBy }) => {
     const cases = available.filter(({ checks }) => checks.includes(id)).map((found) => found.id);
-    return { id, clause, level, source, text, cases, untested: cases.length > 0 ? undefined : untested };
+    return { id, clause, level, source, text, cases, untested, triedBy: triedBy && [...triedBy] };
   });
 }

@@ -1,3 +1,4 @@
+import { didYouMean, UsageError } from "../../errors.js";
 import { LEVELS, SOURCES } from "../../report/model/terms.js";
 import { DIALECTS, type DialectName, type Settings } from "../../settings/settings.js";
 
@@ -11,11 +12,13 @@ export interface Requirement {
   source?: keyof typeof SOURCES | (string & {});
   /** All by default. */
   dialects?: readonly DialectName[];
-  /** Why no case checks it, in the dialects where none does. */
+  /** The requirements that say the same, or a part of it. A trial of one of them is a trial of this one too. */
+  triedBy?: readonly string[];
+  /** Why nothing puts it to the test, in the dialects where nothing does. */
   untested?: string;
 }
 
-export type KnownRequirement = Requirement & Required<Omit<Requirement, "untested">>;
+export type KnownRequirement = Requirement & Required<Omit<Requirement, "untested" | "triedBy">>;
 
 const registry = new Map<string, KnownRequirement>();
 
@@ -40,7 +43,7 @@ function readSource(id: string, source: unknown): string {
 /** Scripts in plain JavaScript get no help from the compiler. */
 export function checkChoices(what: string, given: readonly string[], choices: readonly string[]): void {
   const wrong = given.find((choice) => !choices.includes(choice));
-  if (wrong !== undefined) throw new RangeError(`"${wrong}" is no ${what}; the choices are ${choices.join(", ")}`);
+  if (wrong !== undefined) throw new RangeError(`unknown ${what}: "${wrong}"; the choices are ${choices.join(", ")}`);
 }
 
 export function requirementOf(id: string): KnownRequirement {
@@ -56,4 +59,22 @@ export function requirementsFor(dialect: DialectName): KnownRequirement[] {
 
 export function isBinding({ level, source }: KnownRequirement, profile?: Settings["profile"]): boolean {
   return level === "shall" && source !== "unconfirmed" && !(source === "manual" && profile === "3gpp");
+}
+
+/** Gives each id under the setting `rules` its own letter case. Users declare requirements too, so their suites must be loaded first. */
+export function withKnownRules(settings: Settings): Settings {
+  const ids = [...registry.keys()];
+  const rules = new Map<string, Settings["rules"][string]>();
+  for (const [written, rule] of Object.entries(settings.rules)) {
+    const id = registry.has(written) ? written : ids.find((known) => known.toLowerCase() === written.toLowerCase());
+    const line = settings.source?.lines.get(`rules.${written}`);
+    const where = line === undefined ? "setting rules" : `${settings.source?.path}:${line}`;
+    if (id === undefined) {
+      const hint = didYouMean(written, ids) || "; gbspec list --coverage lists them";
+      throw new UsageError(`${where}: unknown requirement "${written.slice(0, 80)}"${hint}`);
+    }
+    if (rules.has(id)) throw new UsageError(`${where}: the requirement ${id} is given twice`);
+    rules.set(id, rule);
+  }
+  return { ...settings, rules: Object.fromEntries(rules) };
 }

@@ -1,8 +1,8 @@
 // What a busy machine can and cannot have done to one try of a case.
 import { formatDuration } from "../../platform/clock/clock.js";
-import type { Finding } from "../../sgsn/outcomes.js";
+import { isAnswer } from "../../protocol/ns/findings.js";
 import { allowance, type Settings } from "../../settings/settings.js";
-import { isAnswer } from "../../protocol/ns/time-limits.js";
+import type { RunFinding } from "../../sgsn/outcomes.js";
 import type { Outcome } from "./outcome.js";
 
 /** From the mildest: nothing amiss, a high load, a delay that may have mattered, and one that would explain it all. */
@@ -39,13 +39,13 @@ export function doubtAbout(message: string, outcome: Outcome, disturbance: Distu
   return closeCall(outcome) ?? `${delayText(outcome.lag, outcome.pcuWait)}, which may have caused this: ${message}`;
 }
 
-function basisOf({ basis, watched, site, offending }: Finding): Finding["basis"] {
+function basisOf({ basis, watcher, site, offending }: RunFinding): RunFinding["basis"] {
   // A script that objects to an answer in its own words has looked into it.
-  return basis ?? (site && !watched && offending && isAnswer(offending) ? "content" : "time");
+  return basis ?? (site && !watcher && offending && isAnswer(offending) ? "content" : "time");
 }
 
 /** The findings that no delay can have caused. Once something was missed, an answer may be the late one to an earlier request. */
-export function faultsOfContent(findings: readonly Finding[]): Finding[] {
+export function faultsOfContent(findings: readonly RunFinding[]): RunFinding[] {
   const firstMiss = findings.findIndex((finding) => basisOf(finding) === "time" && !finding.offending);
   return findings.filter(
     (finding, index) => basisOf(finding) === "form" || (basisOf(finding) === "content" && (firstMiss < 0 || index < firstMiss)),

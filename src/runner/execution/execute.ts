@@ -1,21 +1,21 @@
-import type { Script } from "../catalogue/cases.js";
-import { createContext } from "../catalogue/context.js";
+import { stopReasonOf } from "../../errors.js";
 import { formatDuration } from "../../platform/clock/clock.js";
 import { isMachineBusy, WaitGauge } from "../../platform/clock/waits.js";
 import { setDeadline, wallTime } from "../../platform/clock/wall.js";
-import { stopReasonOf } from "../../errors.js";
+import { reconnectTimeout, timeToDie, type OperatorCommand, type Settings } from "../../settings/settings.js";
 import { Answerer } from "../../sgsn/answerer.js";
 import { Exchange } from "../../sgsn/exchange.js";
 import { Interrupted, Skipped, Violation } from "../../sgsn/outcomes.js";
 import { Sgsn } from "../../sgsn/sgsn.js";
-import { reconnectTimeout, timeToDie, type OperatorCommand, type Settings } from "../../settings/settings.js";
 import { Log } from "../../targets/log.js";
-import type { PcuInstance, Target } from "../../targets/target.js";
+import type { Need, PcuInstance, Target } from "../../targets/target.js";
 import { equalTimersIn, NEEDS_UNEQUAL_TIMERS, unequalTimers } from "../../targets/timers.js";
+import type { Script } from "../catalogue/cases.js";
+import { createContext } from "../catalogue/context.js";
 import { emptyOutcome, outcomeOf, type Ending, type Outcome } from "./outcome.js";
-import { owningUncaught } from "./uncaught.js";
 import { tidyUp } from "./tidy.js";
 import { awaitTurnToStart } from "./turns.js";
+import { owningUncaught } from "./uncaught.js";
 
 /** After the script's last step, so that a second answer to it is still seen. */
 const LAST_LOOK = 100;
@@ -27,21 +27,29 @@ export interface ExecuteOptions {
   settings: Settings;
   /** Ends the script as inconclusive, with the message of the signal's reason. */
   signal?: AbortSignal;
-  /** Hears of a stray error that came after the script had ended. */
+  /** Hears of an uncaught error that came after the script had ended. */
   onLateError?: (error: unknown) => void;
+}
+
+/** Why a case with these needs cannot run on this PCU, if it cannot. */
+export function skipFor(needs: readonly Need[], target: Target): Skipped | undefined {
+  const lack = needs.map((need) => target.lacks(need)).find(Boolean);
+  return lack ? new Skipped(`needs ${lack.what}`, lack.setting) : undefined;
 }
 
 /** Runs one script against one PCU, and leaves nothing running. It never rejects. */
 export async function execute(script: Script, options: ExecuteOptions): Promise<Outcome> {
   const { target, settings } = options;
-  const missing = script.needs.map((need) => target.lacks(need)).find(Boolean);
-  if (missing) return emptyOutcome({ error: new Skipped(`needs ${missing}`) });
+  const skipped = skipFor(script.needs, target);
+  if (skipped) return emptyOutcome({ error: skipped });
   if (script.mayCrash && target.isBorrowed && !settings.allowCrashes) {
-    return emptyOutcome({ error: new Skipped("may crash the PCU: allow that with --allow-crashes or the setting allowCrashes") });
+    return emptyOutcome({
+      error: new Skipped("may crash the PCU: allow that with --allow-crashes or the setting allowCrashes", "allowCrashes"),
+    });
   }
   const timers = script.unequalTimers ? unequalTimers(settings, target.settableTimers) : settings.timers;
   const equal = script.unequalTimers && equalTimersIn({ ...settings, timers });
-  if (equal) return emptyOutcome({ error: new Skipped(`${NEEDS_UNEQUAL_TIMERS}, but ${equal}`) });
+  if (equal) return emptyOutcome({ error: new Skipped(`${NEEDS_UNEQUAL_TIMERS}, but ${equal}`, "timers") });
   const endTurn = target.clock === "real" ? await awaitTurnToStart() : () => {};
   return new Execution(script, { ...options, settings: { ...settings, timers } }, endTurn).run().finally(endTurn);
 }
@@ -135,8 +143,8 @@ class Execution {
   }
 
   async #operate(command: OperatorCommand): Promise<void> {
-    const missing = this.#options.target.lacks(`operator.${command}`);
-    if (missing) throw new Skipped(`needs ${missing}`);
+    const skipped = skipFor([`operator.${command}`], this.#options.target);
+    if (skipped) throw skipped;
     if (!this.#exchange?.isStarted) throw new Error("the PCU is not up yet: await sgsn.bringUp() before an operator command");
     this.#operated.push(command);
     await this.#instance?.operate(command);

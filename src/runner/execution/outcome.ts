@@ -1,10 +1,14 @@
-import type { Script } from "../catalogue/cases.js";
-import type { Exchange } from "../../sgsn/exchange.js";
-import { Violation, type Finding, type Measurement } from "../../sgsn/outcomes.js";
-import { review } from "../../sgsn/review.js";
-import type { Entry, Remark } from "../../sgsn/trace.js";
+import { TargetError } from "../../errors.js";
+import { isFatal } from "../../monitor/finding.js";
+import { TrialLog } from "../../monitor/trials.js";
+import type { Message } from "../../protocol/ns/message.js";
 import type { Settings } from "../../settings/settings.js";
+import type { Exchange } from "../../sgsn/exchange.js";
+import { Violation, type Measurement, type RunFinding } from "../../sgsn/outcomes.js";
+import type { Entry, Remark } from "../../sgsn/trace.js";
 import { Log } from "../../targets/log.js";
+import type { Script } from "../catalogue/cases.js";
+import { review, reviewBreakdown } from "./review.js";
 
 /** What a script threw, or what cut it short. */
 export interface Ending {
@@ -14,11 +18,10 @@ export interface Ending {
 /** All that one execution showed, not yet weighed. */
 export interface Outcome {
   ending?: Ending;
-  findings: Finding[];
+  findings: RunFinding[];
   /** `lag` is the tester's own at either end of the interval. */
   measurements: (Measurement & { lag: number })[];
-  /** How often each watcher put the PCU to the test. */
-  trials: ReadonlyMap<string, number>;
+  trials: TrialLog<Message>;
   notes: string[];
   entries: Entry[];
   remarks: Remark[];
@@ -41,7 +44,7 @@ export function emptyOutcome(ending: Ending | undefined): Outcome {
     ending,
     findings: [],
     measurements: [],
-    trials: new Map(),
+    trials: new TrialLog(),
     notes: [],
     entries: [],
     remarks: [],
@@ -55,11 +58,36 @@ export function emptyOutcome(ending: Ending | undefined): Outcome {
 }
 
 export function isBreakdown(ending: Ending | undefined): ending is { error: Violation } {
-  return ending?.error instanceof Violation && ending.error.finding.weight === "fatal";
+  return ending?.error instanceof Violation && isFatal(ending.error.finding);
 }
 
-export function hasHeardPcu({ entries }: Outcome): boolean {
+export function hasHeardPcu({ entries }: Pick<Outcome, "entries">): boolean {
   return entries.some(({ origin }) => origin === "pcu");
+}
+
+/** Why the PCU never got going, if that is what ended the case. */
+export function startFailure(outcome: Pick<Outcome, "ending" | "entries">): string | undefined {
+  const { ending } = outcome;
+  if (ending?.error instanceof TargetError) return ending.error.message;
+  return isBreakdown(ending) && !hasHeardPcu(outcome) ? `${ending.error.message} before it sent anything` : undefined;
+}
+
+/** The execution as it stood when a watcher had made this finding, as if that had ended it. */
+export function upTo(outcome: Outcome, finding: RunFinding): Outcome {
+  const at = finding.offending && finding.due ? finding.at + finding.due.waited : finding.at;
+  return {
+    ...outcome,
+    ending: { error: new Violation(finding) },
+    findings: [{ ...finding, isOwn: true }],
+    entries: outcome.entries.filter(({ message }) => message.at <= at),
+    remarks: outcome.remarks.filter((remark) => remark.at <= at),
+    protocolTime: Math.min(at, outcome.protocolTime),
+  };
+}
+
+function findingsOf(exchange: Exchange, script: Script, ending: Ending | undefined): RunFinding[] {
+  if (!isBreakdown(ending)) return review(exchange, script, ending);
+  return startFailure({ ending, entries: exchange.trace.entries }) ? [] : reviewBreakdown(exchange, script, ending.error.finding);
 }
 
 /** A step that nothing waited for may have caused whatever else went wrong, unless that was a crash. */
@@ -73,17 +101,16 @@ export function outcomeOf(exchange: Exchange, script: Script, scriptEnding: Endi
   const { clock, journal, trace } = exchange;
   const ending = withForgottenStep(exchange, scriptEnding);
   const lagAt = (time: number): number => clock.lagBetween(time, time);
-  // A watcher may have found the same.
-  const isNew = ({ message }: Finding): boolean => !journal.findings.some((found) => found.watched && found.message === message);
+  exchange.wire.advance(clock.now());
   return {
     ...emptyOutcome(ending),
     settings: exchange.settings,
-    findings: [...journal.findings, ...review(exchange, script.checks, ending === undefined).filter(isNew)],
+    findings: findingsOf(exchange, script, ending),
     measurements: journal.measurements.map((measured) => ({
       ...measured,
       lag: Math.max(lagAt(measured.from), lagAt(measured.to)),
     })),
-    trials: new Map(journal.trials),
+    trials: journal.closeTrials(),
     notes: [...journal.notes],
     entries: [...trace.entries],
     remarks: [...trace.remarks],

@@ -1,17 +1,23 @@
-import type { Case } from "../catalogue/cases.js";
-import { Interrupted, isAssertion, Violation, type Finding } from "../../sgsn/outcomes.js";
+import { isSameFinding } from "../../monitor/finding.js";
 import type { CaseResult } from "../../report/model/schema.js";
 import type { Settings } from "../../settings/settings.js";
+import { Inconclusive, Interrupted, isAssertion, Violation, type RunFinding } from "../../sgsn/outcomes.js";
+import type { Case } from "../catalogue/cases.js";
 import { closeCall, disturbanceOf, doubtAbout, faultsOfContent, type Disturbance } from "./doubt.js";
-import { findingsOf, judge, weigh } from "./judge.js";
-import { isBreakdown, type Outcome } from "./outcome.js";
+import { execute, type ExecuteOptions } from "./execute.js";
+import { checksFor, judge } from "./judge.js";
+import { isBreakdown, startFailure, type Outcome } from "./outcome.js";
+import { weighFinding } from "./weigh.js";
 
 const MAX_TRIES = 3;
 
-export interface Settled {
+export interface Judged {
   result: CaseResult;
-  /** It holds only the findings that stand. */
   outcome: Outcome;
+}
+
+/** Its outcome holds only the findings that stand. */
+export interface Settled extends Judged {
   /** By watcher, why what it found could not be trusted. */
   doubts: ReadonlyMap<string, string>;
 }
@@ -19,18 +25,20 @@ export interface Settled {
 interface Try {
   outcome: Outcome;
   result: CaseResult;
-  findings: Finding[];
+  findings: RunFinding[];
   disturbance: Disturbance;
 }
 
-/** Times, ports and Transaction IDs differ from try to try. */
-const wording = (message: string): string => message.replace(/[\d.]+( m?s\b)?/g, "#");
+function isSame(one: RunFinding, other: RunFinding): boolean {
+  return isSameFinding(one, other) && one.step === other.step;
+}
 
-const isSame = (one: Finding, other: Finding): boolean =>
-  wording(one.message) === wording(other.message) &&
-  one.rule === other.rule &&
-  one.watched?.name === other.watched?.name &&
-  one.watched?.steps === other.watched?.steps;
+/** Times, ports and Transaction IDs differ from try to try, so two messages will not do. */
+function isSameEnding({ outcome: one }: Try, { outcome: other }: Try): boolean {
+  const [first, second] = [one, other].map(({ ending }) => (ending?.error instanceof Inconclusive ? ending.error : undefined));
+  if (!first || !second) return first === second && startFailure(one) === startFailure(other);
+  return first.blockedBy === second.blockedBy && first.finding?.kind === second.finding?.kind;
+}
 
 /** The tries of one case, until its verdict no longer depends on how busy the machine was. */
 export class Tries {
@@ -48,14 +56,14 @@ export class Tries {
   /** Returns nothing if the case has to be tried again. */
   add(outcome: Outcome): Settled | undefined {
     const result = judge(this.subject, outcome, this.#isStrict);
-    const latest = { outcome, result, findings: findingsOf(outcome), disturbance: disturbanceOf(outcome, this.#settings) };
+    const latest = { outcome, result, findings: outcome.findings, disturbance: disturbanceOf(outcome, this.#settings) };
     this.#tries.push(latest);
     const isFinal = result.verdict === "error" || result.verdict === "skip" || isBreakdown(outcome.ending);
     if (isFinal) return this.#noted({ result, outcome, doubts: new Map() }, latest);
     const mayGoOn = this.#tries.length < MAX_TRIES && !(outcome.ending?.error instanceof Interrupted);
     if (mayGoOn && this.#isOpen(latest)) return undefined;
     // A later try does not take back a failure that stands.
-    const isLost = (finding: Finding): boolean => !this.#standing(latest).some((again) => isSame(finding, again));
+    const isLost = (finding: RunFinding): boolean => !this.#standing(latest).some((again) => isSame(finding, again));
     const telling = this.#tries.find((one) => one.result.verdict === "fail" && this.#failures(one).some(isLost)) ?? latest;
     return this.#noted(this.#settle(telling), telling);
   }
@@ -63,13 +71,13 @@ export class Tries {
   #isOpen(one: Try): boolean {
     const standing = this.#standing(one);
     const doubted = one.findings.filter((finding) => !standing.includes(finding));
-    // In a history each watcher has a verdict of its own.
-    if (doubted.some(({ watched }) => watched)) return true;
-    if (this.#failures(one).some(({ watched }) => !watched)) return false;
+    // Each watcher has a verdict of its own.
+    if (doubted.some(({ watcher }) => watcher)) return true;
+    if (this.#failures(one).some(({ watcher }) => !watcher)) return false;
     return doubted.length > 0 || this.#doubtAboutEnd(one) !== undefined;
   }
 
-  #standing(one: Try): Finding[] {
+  #standing(one: Try): RunFinding[] {
     const firm = faultsOfContent(one.findings);
     return one.findings.filter(
       (finding) =>
@@ -79,12 +87,14 @@ export class Tries {
     );
   }
 
-  #failures(one: Try): Finding[] {
-    return this.#standing(one).filter((finding) => this.#fails(finding, one));
+  #failures(one: Try): RunFinding[] {
+    return this.#standing(one).filter((finding) => finding.isOwn && this.#fails(finding, one));
   }
 
-  #fails(finding: Finding, { outcome }: Try): boolean {
-    return weigh(finding, this.subject, outcome, this.#isStrict).verdict === "fail";
+  #fails(finding: RunFinding, { outcome }: Try): boolean {
+    return (
+      weighFinding(finding, checksFor(finding, this.subject), { ...outcome.settings, strict: this.#isStrict }).verdict === "fail"
+    );
   }
 
   /** It takes one undisturbed try, two of which one had only the load against it, or all. */
@@ -98,9 +108,10 @@ export class Tries {
   }
 
   /** For a try that ended without a finding to blame. */
-  #doubtAboutEnd({ result, outcome, disturbance }: Try): string | undefined {
+  #doubtAboutEnd(one: Try): string | undefined {
+    const { result, outcome, disturbance } = one;
     if (result.verdict !== "inconclusive") return result.verdict === "fail" ? undefined : closeCall(outcome);
-    const isAlike = (other: Try): boolean => wording(other.result.message) === wording(result.message);
+    const isAlike = (other: Try): boolean => other.result.verdict === result.verdict && isSameEnding(one, other);
     const stands = outcome.ending?.error instanceof Interrupted || this.#isConfirmed(isAlike);
     return stands ? undefined : doubtAbout(result.message, outcome, disturbance);
   }
@@ -108,15 +119,14 @@ export class Tries {
   #settle(one: Try): Settled {
     const standing = this.#standing(one);
     const doubted = one.findings.filter((finding) => !standing.includes(finding));
-    const why = ({ message }: Finding): string => doubtAbout(message, one.outcome, one.disturbance);
-    const doubts = new Map(
-      doubted.flatMap((finding) => (finding.watched ? [[finding.watched.name, why(finding)] as const] : [])),
-    );
+    const why = ({ detail }: RunFinding): string => doubtAbout(detail, one.outcome, one.disturbance);
+    const doubts = new Map(doubted.flatMap((finding) => (finding.watcher ? [[finding.watcher, why(finding)] as const] : [])));
     const error = one.outcome.ending?.error;
-    const ending = error instanceof Violation || isAssertion(error) ? undefined : one.outcome.ending;
+    const doubtedOwn = doubted.filter(({ isOwn }) => isOwn);
+    const ending = doubtedOwn.length > 0 && (error instanceof Violation || isAssertion(error)) ? undefined : one.outcome.ending;
     const outcome = doubted.length > 0 ? { ...one.outcome, findings: standing, ending } : one.outcome;
     const result = doubted.length > 0 ? judge(this.subject, outcome, this.#isStrict) : one.result;
-    const message = result.verdict === "fail" ? undefined : (doubted.map(why)[0] ?? this.#doubtAboutEnd(one));
+    const message = result.verdict === "fail" ? undefined : (doubtedOwn.map(why)[0] ?? this.#doubtAboutEnd(one));
     return { outcome, doubts, result: message ? { ...result, verdict: "inconclusive", message, findings: [] } : result };
   }
 
@@ -126,5 +136,14 @@ export class Tries {
     const gave = [...new Set(others.map((words) => words.filter(Boolean).join(": ")))].join("; ");
     const note = `it was tried ${this.#tries.length} times, as the machine was busy; it also gave ${gave}`;
     return { ...settled, result: { ...settled.result, notes: [...settled.result.notes, note] } };
+  }
+}
+
+/** Runs a case again at once, for as long as a busy machine leaves its verdict in doubt. */
+export async function untilSettled(subject: Case, options: ExecuteOptions & { strict?: boolean }): Promise<Settled> {
+  const tries = new Tries(subject, options);
+  for (;;) {
+    const settled = tries.add(await execute(subject, options));
+    if (settled) return settled;
   }
 }

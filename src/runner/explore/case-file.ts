@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
-import { historyCase } from "../histories/as-case.js";
-import { describeStep } from "../histories/steps.js";
 import type { DialectName } from "../../settings/settings.js";
+import { describeStep } from "../histories/steps.js";
+import { historyCase } from "../histories/watcher-cases.js";
 import { findingId } from "./ids.js";
 import type { Discovery } from "./search.js";
 
@@ -12,7 +12,7 @@ const literal = (value: unknown): string =>
 
 /** A finding as a suite of one case, for `gbspec run --suite`. */
 export function caseFile({ watcher, history }: Discovery, dialect: DialectName, seed: number): string {
-  const { id, title, checks, needs } = historyCase(findingId(watcher), watcher, history, dialect);
+  const { id, title, checks, needs } = historyCase(findingId(watcher), history, dialect, watcher);
   return [
     `// Found by gbspec explore with seed ${seed}. The next exploration replaces this file, so copy it to keep it.`,
     'import { playHistory, test } from "gbspec";',

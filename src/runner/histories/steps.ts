@@ -1,6 +1,6 @@
+import type { RequestType } from "../../protocol/ns/procedures.js";
 import type { DialectName } from "../../settings/settings.js";
 import type { Need } from "../../targets/target.js";
-import type { RequestType } from "../../protocol/ns/procedures.js";
 import { MALFORMED, UNEXPECTED } from "./unusual-pdus.js";
 
 export type Answerable = "NS-RESET" | "NS-BLOCK" | "NS-UNBLOCK" | "NS-ALIVE";
@@ -45,9 +45,6 @@ export function needsOf(history: History, dialect: DialectName): Need[] {
   return [...new Set(needs)];
 }
 
-/** Begins the remark with which each step enters the trace. */
-export const STEP_REMARK = "step: ";
-
 const roleText = (role: Role): string => (role === "both" ? "signalling and data" : `${role} only`);
 
 export function describeStep(step: HistoryStep): string {
@@ -65,7 +62,7 @@ function describeAction(step: HistoryStep): string {
     case "hold-config":
       return "the SGSN will hold its own SNS-CONFIG back";
     case "stray":
-      return `the SGSN sends a stray PDU: ${step.pdu}`;
+      return `the SGSN sends an unexpected PDU: ${step.pdu}`;
     case "withhold":
       return `${step.to} will go unanswered`;
     case "refuse":

@@ -1,20 +1,12 @@
-import { coverageOf } from "../catalogue/coverage.js";
 import { wallTime } from "../../platform/clock/wall.js";
-import {
-  countExcused,
-  exitCodeOf,
-  summarise,
-  withKnownFailures,
-  withBlockerChecked,
-  type KnownFailures,
-} from "../../report/model/gate.js";
 import type { Capture } from "../../report/model/capture-schema.js";
+import { applyKnownFailures, countExcused, exitCodeOf, summarise, type KnownFailures } from "../../report/model/gate.js";
 import type { Coverage, Report, Scope } from "../../report/model/schema.js";
 import { statementOf } from "../../report/model/statement.js";
 import { toSettingsInput } from "../../settings/settings.js";
 import type { Target } from "../../targets/target.js";
-import { NEEDS_UNEQUAL_TIMERS } from "../../targets/timers.js";
 import { VERSION } from "../../version.js";
+import { coverageOf } from "../catalogue/coverage.js";
 import type { RunOptions, RunResults } from "./run.js";
 
 export interface RunFacts extends Pick<RunOptions, "settings" | "strict"> {
@@ -30,7 +22,7 @@ export interface RunFacts extends Pick<RunOptions, "settings" | "strict"> {
 }
 
 function notesOnTimers(cases: Report["cases"]): string[] {
-  const skipped = cases.find(({ verdict, message }) => verdict === "skip" && message.startsWith(NEEDS_UNEQUAL_TIMERS));
+  const skipped = cases.find(({ skip }) => skip?.setting === "timers");
   if (!skipped) return [];
   return [
     `a PCU that runs one procedure on another's timer would go unseen, as that check ${skipped.message}: ` +
@@ -39,11 +31,10 @@ function notesOnTimers(cases: Report["cases"]): string[] {
 }
 
 /** The one value of which every report is a function. */
-export function assembleReport({ cases: results, incompleteReason, tally }: RunResults, facts: RunFacts): Report {
-  const { target, settings, command, requirements = coverageOf(settings.dialect) } = facts;
-  const cases = results
-    .map((result) => withKnownFailures(result, facts.knownFailures))
-    .map((result, _index, all) => withBlockerChecked(result, all));
+export function assembleReport(results: RunResults, facts: RunFacts): Report {
+  const { incompleteReason, tally, trials, settings = facts.settings } = results;
+  const { target, command, scope, requirements = coverageOf(settings.dialect) } = facts;
+  const cases = applyKnownFailures(results.cases, facts.knownFailures, scope?.partial ?? false);
   const summary = summarise(cases);
   const complete = incompleteReason === undefined;
   return {
@@ -62,7 +53,7 @@ export function assembleReport({ cases: results, incompleteReason, tally }: RunR
     summary,
     notes: [...target.notes, ...notesOnTimers(cases)],
     capture: facts.capture,
-    ...statementOf({ cases, requirements, settings, tally, target, scope: facts.scope }),
+    ...statementOf({ cases, requirements, settings, tally, trials, target, scope }),
     cases,
   };
 }

@@ -1,13 +1,13 @@
 // Sees that a process really follows the stepped clock, before any verdict rests on that.
-import type { CaseContext } from "../catalogue/context.js";
-import { formatDuration } from "../../platform/clock/clock.js";
 import { messageOf, TargetError } from "../../errors.js";
-import { execute, type ExecuteOptions } from "../execution/execute.js";
+import { formatDuration } from "../../platform/clock/clock.js";
 import type { PduType } from "../../protocol/ns/codec/layouts.js";
+import type { Message } from "../../protocol/ns/message.js";
 import { allowance } from "../../settings/settings.js";
 import { NotStepped } from "../../targets/stepping/refusals.js";
 import type { Target } from "../../targets/target.js";
-import type { Message } from "../../protocol/ns/message.js";
+import type { CaseContext } from "../catalogue/context.js";
+import { execute, type ExecuteOptions } from "../execution/execute.js";
 
 /** A time that the PCU let pass; undefined if what should have followed never came. */
 interface Sample {
@@ -70,23 +70,22 @@ async function sample(options: ExecuteOptions, count = Infinity): Promise<Sample
 const wording = ({ measured }: Sample): string => (measured === undefined ? "never" : `after ${formatDuration(measured)}`);
 
 /** Says why this PCU cannot be stepped, if so. Only one that does not keep its declared timers is tried on the real clock, to see whose fault that is. */
-export async function reasonNotToStep(options: ExecuteOptions, onRealClock: Target): Promise<string | undefined> {
+export async function reasonNotToStep(options: ExecuteOptions, onRealClock: Target): Promise<TargetError | undefined> {
   const isNear = (one?: number, other?: number): boolean =>
     one === undefined || other === undefined ? one === other : Math.abs(one - other) <= 2 * allowance(options.settings, other);
   const stepped = await sample(options);
-  if (stepped.error instanceof TargetError) return stepped.error.message;
+  if (stepped.error instanceof TargetError) return stepped.error;
   const lastOdd = stepped.samples.findLastIndex(({ measured, declared }) => !isNear(measured, declared));
   if (lastOdd < 0 && !stepped.error) return undefined;
 
   const real = await sample({ ...options, target: onRealClock }, stepped.error ? stepped.samples.length + 1 : lastOdd + 1);
   for (const [index, onReal] of real.samples.entries()) {
     const onStepped = stepped.samples[index];
-    if (!onStepped)
-      return new NotStepped(`it works on the real clock, but on the stepped one ${messageOf(stepped.error)}`).message;
+    if (!onStepped) return new NotStepped(`it works on the real clock, but on the stepped one ${messageOf(stepped.error)}`);
     if (!isNear(onStepped.measured, onReal.measured) && !isNear(onStepped.measured, onStepped.declared))
       return new NotStepped(
         `it ${onReal.what} ${wording(onReal)} on the real clock, but ${wording(onStepped)} on the stepped one`,
-      ).message;
+      );
   }
   return undefined;
 }

@@ -1,26 +1,36 @@
-import type { CaseContext } from "../catalogue/context.js";
-import { formatDuration } from "../../platform/clock/clock.js";
 import { messageOf } from "../../errors.js";
-import { execute, type ExecuteOptions } from "../execution/execute.js";
-import { startFailure } from "../execution/judge.js";
-import { isBreakdown } from "../execution/outcome.js";
 import { formatAddress } from "../../platform/address.js";
+import { formatDuration } from "../../platform/clock/clock.js";
 import { formatPdu } from "../../protocol/ns/codec/notation.js";
-import { knock } from "../../sgsn/establish.js";
+import type { Message } from "../../protocol/ns/message.js";
+import { dialectShownBy } from "../../protocol/ns/procedures.js";
+import type { Settings } from "../../settings/settings.js";
+import { resetUntilAnswered } from "../../sgsn/establish.js";
 import { Exchange } from "../../sgsn/exchange.js";
 import { contextOf } from "../../sgsn/expectations.js";
 import { Inconclusive, Interrupted } from "../../sgsn/outcomes.js";
 import { Sgsn } from "../../sgsn/sgsn.js";
 import type { Entry } from "../../sgsn/trace.js";
-import type { DialectName } from "../../settings/settings.js";
-import { isAboutStepping, NotStepped } from "../../targets/stepping/refusals.js";
+import { NotStepped } from "../../targets/stepping/refusals.js";
 import type { Target } from "../../targets/target.js";
-import type { Message } from "../../protocol/ns/message.js";
+import type { CaseContext } from "../catalogue/context.js";
+import { execute, type ExecuteOptions } from "../execution/execute.js";
+import { isBreakdown, startFailure } from "../execution/outcome.js";
 import { reasonNotToStep } from "./follows.js";
 
-/** The PDUs that give a dialect away. */
-const DIALECT_OPENINGS: Partial<Record<Message["type"], DialectName>> = { "NS-RESET": "reset-block", "SNS-SIZE": "sns" };
-const REMEDY = "; mend the settings, or have gbspec init write them";
+/** The PCU is not the one that the settings describe. */
+class Mismatch extends Inconclusive {
+  constructor(difference: string) {
+    super(`${difference}; correct the settings, or have gbspec init write them`);
+  }
+}
+
+export interface Preflight {
+  /** Why no case could judge this PCU, if so: it does not start, is silent, or is not what the settings describe. */
+  problem?: string;
+  /** The given ones, and `passive` if the PCU answers a reset but starts none. Each case then knows that, whatever else is selected. */
+  settings: Settings;
+}
 
 function receivedBy({ trace }: Exchange, origin: Entry["origin"] = "pcu"): Message[] {
   return trace.entries.filter((entry) => entry.origin === origin).map(({ message }) => message);
@@ -46,20 +56,20 @@ async function awaitFirstWord(sgsn: Sgsn, target: Target): Promise<void> {
   const { settings, dialect } = exchange;
   const isHeard = (): boolean => receivedBy(exchange).length > 0;
   const patience = exchange.patience + (dialect.mayOpenLate ? settings.timers.test : 0);
-  if (exchange.isPassive) await exchange.start().then(() => knock(contextOf(sgsn.answerer, channel), isHeard));
-  if (!(await exchange.until(isHeard, exchange.isPassive ? 0 : patience)) && dialect.knock && exchange.remoteOf(channel)) {
-    sgsn.send(dialect.knock);
+  if (exchange.isPassive) await exchange.start().then(() => resetUntilAnswered(contextOf(sgsn.answerer, channel), isHeard));
+  if (!(await exchange.until(isHeard, exchange.isPassive ? 0 : patience)) && dialect.prompt && exchange.remoteOf(channel)) {
+    sgsn.send(dialect.prompt);
     await exchange.until(isHeard, settings.responseTimeout);
   }
   if (isHeard()) return;
   checkDialect(exchange, receivedBy(exchange, "stranger"));
-  const silence = `the PCU is mute: no ${exchange.isPassive ? "NS-RESET-ACK" : dialect.opening} came to ${formatAddress(sgsn.address)} within ${formatDuration(patience)}`;
+  const silence = `the PCU is silent: no ${exchange.isPassive ? "NS-RESET-ACK" : dialect.opening} came to ${formatAddress(sgsn.address)} within ${formatDuration(patience)}`;
   throw new Inconclusive([silence, ...remediesForSilence(exchange, target).map((remedy) => `  ${remedy}.`)].join("\n"));
 }
 
 function checkDialect({ settings }: Exchange, messages: Message[]): void {
   const [first] = messages;
-  const spoken = first && DIALECT_OPENINGS[first.type];
+  const spoken = (first?.type === "NS-RESET" || first?.type === "SNS-SIZE") && dialectShownBy(first.type);
   if (spoken && spoken !== settings.dialect) {
     throw new Inconclusive(
       `the PCU opens with ${first.type}, which the dialect ${settings.dialect} does not have; use --dialect ${spoken}`,
@@ -82,7 +92,7 @@ function checkIdentifiers(sgsn: Sgsn): void {
     named && named.nsei !== nsei && `NSEI ${named.nsei}, but the setting nsei is ${nsei}`,
     undeclared.length > 0 && `NS-VCI ${undeclared.join(", ")}, but the setting nsvci is ${nsvci.join(", ")}`,
   ].filter(Boolean);
-  if (wrong.length > 0) throw new Inconclusive(`the PCU uses ${wrong.join(", and ")}${REMEDY}`);
+  if (wrong.length > 0) throw new Mismatch(`the PCU uses ${wrong.join(", and ")}`);
 }
 
 /** It may have more cells than are declared, which are answered and left alone. */
@@ -94,12 +104,10 @@ async function checkCells(sgsn: Sgsn): Promise<void> {
       (bvci) => bvci > 1,
     );
   if (cells().length === 0 || (await exchange.until(() => declared.every((bvci) => cells().includes(bvci)), timers.test))) return;
-  throw new Inconclusive(
-    `the PCU's cells have BVCI ${cells().join(", ")}, but the setting bvci is ${declared.join(", ")}${REMEDY}`,
-  );
+  throw new Mismatch(`the PCU's cells have BVCI ${cells().join(", ")}, but the setting bvci is ${declared.join(", ")}`);
 }
 
-async function greet({ sgsn }: CaseContext, { target, settings: ofRun }: ExecuteOptions): Promise<void> {
+async function greet({ sgsn }: CaseContext, target: Target, onPassive: () => void): Promise<void> {
   const { exchange } = sgsn.answerer;
   const { settings } = exchange;
   // A PCU names its identifiers only when it starts over, so one that is running is not answered until it does.
@@ -110,8 +118,10 @@ async function greet({ sgsn }: CaseContext, { target, settings: ofRun }: Execute
   checkDialect(exchange, receivedBy(exchange));
   await opening;
   const types = receivedBy(exchange).map(({ type }) => type);
-  if (settings.dialect === "reset-block" && types.includes("NS-RESET-ACK") && !types.includes("NS-RESET"))
-    settings.passive = ofRun.passive = true;
+  if (settings.dialect === "reset-block" && types.includes("NS-RESET-ACK") && !types.includes("NS-RESET")) {
+    exchange.isPassive = true;
+    onPassive();
+  }
   checkIdentifiers(sgsn);
   // That it does not come up is for a case to say.
   await sgsn.bringUp().catch((error: unknown) => {
@@ -121,27 +131,28 @@ async function greet({ sgsn }: CaseContext, { target, settings: ofRun }: Execute
   if (settings.bssgp) await checkCells(sgsn);
 }
 
-/**
- * Says why no case could judge this PCU, if so: it does not start, is mute, or is not what the settings describe.
- * If it answers a reset but starts none, that goes into the settings, so that each case knows it whatever else is selected.
- */
-export async function preflight(options: ExecuteOptions): Promise<string | undefined> {
-  const problem = await setUpProblem(options);
+export async function preflight(given: ExecuteOptions): Promise<Preflight> {
+  const { problem, error, settings } = await reach(given);
+  const options = { ...given, settings };
   const onRealClock = options.target.onRealClock?.();
-  if (!onRealClock || options.signal?.aborted) return problem;
-  if (!problem) return reasonNotToStep(options, onRealClock);
-  if (isAboutStepping(problem) || problem.includes(REMEDY) || (await setUpProblem({ ...options, target: onRealClock })))
-    return problem;
-  return new NotStepped(`it starts on the real clock, but on the stepped one ${problem.split("\n")[0]}`).message;
+  if (!onRealClock || options.signal?.aborted) return { problem, settings };
+  if (!problem) return { problem: (await reasonNotToStep(options, onRealClock))?.message, settings };
+  const isExplained = error instanceof NotStepped || error instanceof Mismatch;
+  if (isExplained || (await reach({ ...options, target: onRealClock })).problem) return { problem, settings };
+  return {
+    problem: new NotStepped(`it starts on the real clock, but on the stepped one ${problem.split("\n")[0]}`).message,
+    settings,
+  };
 }
 
-async function setUpProblem(options: ExecuteOptions): Promise<string | undefined> {
-  const outcome = await execute({ checks: [], needs: [], body: (context) => greet(context, options) }, options);
+async function reach(options: ExecuteOptions): Promise<Preflight & { error?: unknown }> {
+  let { settings } = options;
+  const onPassive = (): void => void (settings = { ...settings, passive: true });
+  const outcome = await execute({ checks: [], needs: [], body: (context) => greet(context, options.target, onPassive) }, options);
   const { ending, log } = outcome;
   // One that spoke and then broke down is for the cases to judge.
-  if (!ending || (isBreakdown(ending) && !startFailure(outcome))) return undefined;
-  const lastWords = log.lastLines().map((line) => `\n  ${line}`);
-  return (
-    (startFailure(outcome) ?? messageOf(ending.error)) + (lastWords.length > 0 ? `\nIts last words:${lastWords.join("")}` : "")
-  );
+  if (!ending || (isBreakdown(ending) && !startFailure(outcome))) return { settings };
+  const lastLines = log.lastLines().map((line) => `\n  ${line}`);
+  const logText = lastLines.length > 0 ? `\nIts last words:${lastLines.join("")}` : "";
+  return { problem: (startFailure(outcome) ?? messageOf(ending.error)) + logText, error: ending.error, settings };
 }

@@ -1,21 +1,24 @@
 import { setMaxListeners } from "node:events";
 import pLimit from "p-limit";
-import type { Case } from "../catalogue/cases.js";
 import { stopReasonOf } from "../../errors.js";
-import { Survey, watcherOf, type Judged } from "../histories/survey.js";
-import { execute } from "../execution/execute.js";
-import { judge } from "../execution/judge.js";
-import { withRootBlockers } from "../execution/prevented.js";
-import { emptyOutcome, hasHeardPcu, type Outcome } from "../execution/outcome.js";
-import { Tries } from "../execution/tries.js";
-import { Inconclusive } from "../../sgsn/outcomes.js";
 import { PduTally } from "../../report/model/pdu-tally.js";
+import type { RuleTrials } from "../../report/model/rule-trials.js";
 import type { CaseResult } from "../../report/model/schema.js";
 import type { Settings } from "../../settings/settings.js";
+import { Inconclusive } from "../../sgsn/outcomes.js";
 import type { Target } from "../../targets/target.js";
+import type { Case } from "../catalogue/cases.js";
+import { execute } from "../execution/execute.js";
+import { judge } from "../execution/judge.js";
+import { emptyOutcome, hasHeardPcu, type Outcome } from "../execution/outcome.js";
+import { withRootBlockers } from "../execution/prevented.js";
+import { Tries, type Judged } from "../execution/tries.js";
+import { watcherOf } from "../histories/watcher-cases.js";
+import { Evidence } from "./evidence.js";
 import { jobCount } from "./jobs.js";
 import { startingOrder } from "./order.js";
 import { preflight } from "./preflight.js";
+import { WatcherResults } from "./watcher-results.js";
 
 /** So many cases in a row that hear nothing mean that the PCU is gone. */
 const MAX_UNHEARD = 3;
@@ -36,11 +39,15 @@ export interface RunResults {
   incompleteReason?: string;
   /** What crossed the wire in all of them. */
   tally?: PduTally;
+  trials?: RuleTrials;
+  /** With what the preflight has learned. */
+  settings?: Settings;
 }
 
 export async function runCases(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
-  const problem = await preflight(options);
-  return problem ? { cases: [], incompleteReason: stopReasonOf(options.signal) ?? problem } : runOnReachedPcu(cases, options);
+  const { problem, settings } = await preflight(options);
+  if (problem) return { cases: [], incompleteReason: stopReasonOf(options.signal) ?? problem };
+  return { ...(await runOnReachedPcu(cases, { ...options, settings })), settings };
 }
 
 /** The same, for a PCU that has passed the preflight. */
@@ -55,23 +62,26 @@ class Run {
   readonly #giveUp = new AbortController();
   readonly #signal: AbortSignal;
   readonly #cases: readonly Case[];
-  readonly #survey: Survey;
+  readonly #evidence: Evidence;
+  readonly #watchers: WatcherResults;
   readonly #tally: PduTally;
   #unheard = 0;
 
   constructor(cases: readonly Case[], options: RunOptions) {
     this.#cases = cases;
-    this.#survey = new Survey(cases.filter(watcherOf), options);
+
     this.#tally = new PduTally(options.settings);
     this.#options = options;
     this.#signal = AbortSignal.any([this.#giveUp.signal, ...(options.signal ? [options.signal] : [])]);
     setMaxListeners(0, this.#signal);
+    this.#evidence = new Evidence(cases, options);
+    this.#watchers = new WatcherResults(cases.filter(watcherOf), this.#evidence, { ...options, signal: this.#signal });
   }
 
   async perform(): Promise<RunResults> {
     const { target, settings, jobs } = this.#options;
     const cases = this.#cases;
-    const scripts = [...this.#survey.histories.keys(), ...cases.filter((next) => !watcherOf(next))];
+    const scripts = [...this.#watchers.histories, ...cases.filter((next) => !watcherOf(next))];
     let open = (await startingOrder(scripts, target, settings)).map((next) => new Tries(next, this.#options));
     // Our own PCUs are part of the load, so each round runs half as many side by side.
     for (let width = jobCount(target, jobs); open.length > 0; width = Math.ceil(width / 2)) {
@@ -79,12 +89,13 @@ class Run {
       const areSettled = await Promise.all(open.map((tries) => limit(() => this.#attempt(tries))));
       open = open.filter((_, index) => !areSettled[index]);
     }
-    for (const watched of this.#signal.aborted ? [] : cases.filter(watcherOf))
-      this.#keep(watched, this.#survey.resultOf(watched));
+    const groups = this.#evidence.group();
+    for (const [watched, judged] of this.#signal.aborted ? [] : await this.#watchers.results(groups)) this.#keep(watched, judged);
     return {
       cases: withRootBlockers(cases.map((next) => this.#finalResult(next))),
       incompleteReason: stopReasonOf(this.#signal),
       tally: this.#tally,
+      trials: this.#evidence.trials,
     };
   }
 
@@ -101,7 +112,8 @@ class Run {
     if (!settled) return false;
     this.#tally.startOver(settled.outcome.settings?.timers);
     for (const { origin, message } of settled.outcome.entries) if (origin !== "stranger") this.#tally.add(message);
-    if (this.#survey.histories.has(subject)) this.#survey.add(subject, settled);
+    this.#evidence.add(subject, settled);
+    if (subject.history) this.#watchers.add(subject, settled);
     else this.#keep(subject, settled);
     return true;
   }

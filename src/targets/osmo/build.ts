@@ -1,7 +1,7 @@
 import { TargetError, UsageError } from "../../errors.js";
 import { isIpv6 } from "../../platform/address.js";
 import { listenHost, type OperatorCommand, type Settings } from "../../settings/settings.js";
-import type { Need } from "../target.js";
+import type { Lack, Need } from "../target.js";
 
 /** OsmoPCU 0.8's. It has the first NS stack: one NS-VC, on IPv4. */
 export const OLDEST_INTERFACE = 9;
@@ -43,11 +43,13 @@ export class Build {
     return true;
   }
 
-  lacks(need: Need): string | undefined {
+  lacks(need: Need): Lack | undefined {
     if (need === "bssgp" || need === "restart") return undefined;
     if (need === "second-nsvc")
-      return this.interface === OLDEST_INTERFACE ? `a second NS-VC, which ${this.#name} does not bring up` : undefined;
-    return need.slice("operator.".length) in this.commands ? undefined : `the command ${need}, which ${this.#name} does not have`;
+      return this.interface === OLDEST_INTERFACE ? { what: `a second NS-VC, which ${this.#name} does not bring up` } : undefined;
+    return need.slice("operator.".length) in this.commands
+      ? undefined
+      : { what: `the command ${need}, which ${this.#name} does not have` };
   }
 
   checkSettings(settings: Settings): void {

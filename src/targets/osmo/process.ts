@@ -1,17 +1,17 @@
 import { writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { causeOf, TargetError } from "../../errors.js";
 import { formatDuration } from "../../platform/clock/clock.js";
 import { nextTurn, setDeadline } from "../../platform/clock/wall.js";
-import { causeOf, TargetError } from "../../errors.js";
 import { removeAtExit } from "../../platform/files/leftovers.js";
 import { makeScratch } from "../../platform/files/scratch.js";
-import { breakdown, Skipped, type Violation } from "../../sgsn/outcomes.js";
 import type { Settings } from "../../settings/settings.js";
-import { preloading } from "../stepping/preloading.js";
-import { Stepper } from "../stepping/stepper.js";
+import { breakdown, Skipped, type Violation } from "../../sgsn/outcomes.js";
 import { Child } from "../child.js";
 import type { Log } from "../log.js";
+import { preloading } from "../stepping/preloading.js";
+import { Stepper } from "../stepping/stepper.js";
 import { Bts, type Cell } from "./bts.js";
 import type { Build } from "./build.js";
 import { configFile } from "./config.js";
@@ -154,7 +154,7 @@ export class OsmoPcuProcess {
   #watch<Result>(work: Promise<Result>): Promise<Result> {
     const limit = this.#options.settings.startTimeout;
     const cancel = setDeadline(limit, () =>
-      this.#fail(breakdown(`the PCU hung: it did not answer for ${formatDuration(limit)} of real time`)),
+      this.#fail(breakdown(`the PCU hung: it did not answer for ${formatDuration(limit)} of real time`, "hang")),
     );
     return new Promise<Result>((resolve, reject) => {
       this.#waits.add(reject);

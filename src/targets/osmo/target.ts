@@ -1,9 +1,9 @@
 import { accessSync, constants } from "node:fs";
 import { delimiter, resolve } from "node:path";
+import { TargetError } from "../../errors.js";
 import type { ClockKind } from "../../platform/clock/clock.js";
 import { RealClock } from "../../platform/clock/real.js";
 import { SteppedClock } from "../../platform/clock/stepped.js";
-import { TargetError } from "../../errors.js";
 import { reservePorts } from "../../platform/net/reserve.js";
 import { UdpNetwork } from "../../platform/net/udp.js";
 import { listenHost } from "../../settings/settings.js";
@@ -11,9 +11,10 @@ import { NotStepped } from "../stepping/refusals.js";
 import {
   hasFixedPorts,
   nsvcsOf,
+  type InstanceRequest,
+  type Lack,
   type Need,
   type PcuInstance,
-  type InstanceRequest,
   type Target,
   type TargetOptions,
 } from "../target.js";
@@ -119,7 +120,7 @@ export class OsmoPcuTarget implements Target {
     return undefined;
   }
 
-  lacks(need: Need): string | undefined {
+  lacks(need: Need): Lack | undefined {
     return this.#build.lacks(need);
   }
 

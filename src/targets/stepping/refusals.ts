@@ -7,8 +7,6 @@ import { Thread } from "./process-tree.js";
 
 const LEAD = "the PCU does not follow the stepped clock";
 
-export const isAboutStepping = (message: string): boolean => message.startsWith(LEAD);
-
 /** A PCU that does not follow the tester's time cannot be judged. Every refusal to step is one of these. */
 export class NotStepped extends TargetError {
   /** The message, without the advice to use the real clock. */

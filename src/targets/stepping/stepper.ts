@@ -8,7 +8,7 @@ import { Board, type Sleeper } from "./board.js";
 import { HeldNetwork } from "./held-network.js";
 import { preloading } from "./preloading.js";
 import { ProcessTree, Thread } from "./process-tree.js";
-import { preloadProblemOf, NotStepped, realWaitOf } from "./refusals.js";
+import { NotStepped, preloadProblemOf, realWaitOf } from "./refusals.js";
 
 /** In real milliseconds: a thread that sleeps in a call without a time limit does not ring. */
 const LOOK_AGAIN = { first: 1, atMost: 8 };
@@ -194,7 +194,7 @@ export class Stepper implements Follower {
     this.network.release();
     const time = formatDuration(Math.round(waited / 1000) * 1000);
     if (!this.#board.refresh().get("wasRead"))
-      return breakdown(`the PCU hung: for ${time} of real time it never got as far as waiting`);
+      return breakdown(`the PCU hung: for ${time} of real time it never got as far as waiting`, "hang");
     return new NotStepped(`it read the clock for ${time} of real time without ever waiting`);
   }
 }

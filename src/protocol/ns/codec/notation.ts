@@ -1,9 +1,9 @@
 import { formatAddress, type Endpoint } from "../../../platform/address.js";
 import { decodeBssgp } from "../../bssgp/codec.js";
-import type { Pdu } from "./decode.js";
-import type { IeName, IeValues } from "./ies.js";
-import { LAYOUTS } from "./layouts.js";
 import { hexOctet, toHex } from "../../octets.js";
+import type { Pdu } from "./decode.js";
+import { isIeName, type IeName, type IeValues } from "./ies.js";
+import { LAYOUTS } from "./layouts.js";
 
 const MAX_OCTETS_SHOWN = 16;
 const MAX_ENDPOINTS_SHOWN = 4;
@@ -22,6 +22,16 @@ export function formatPdu(pdu: Pdu): string {
   const [problem, ...others] = pdu.problems;
   if (problem) words.push(`(${problem.message}${others.length > 0 ? `, and ${others.length} more` : ""})`);
   return words.filter(Boolean).join(" ");
+}
+
+/** Its type, its cause, its BSSGP type, and these fields. */
+export function formatBriefly(pdu: Pdu, fields: readonly string[] = []): string {
+  const names = ["cause", ...fields].filter(isIeName).filter((name) => !(pdu[name] instanceof Uint8Array));
+  const words = [...new Set(names)].flatMap((name) => (pdu[name] === undefined ? [] : `${name}=${formatValue(name, pdu[name])}`));
+  const bssgp = pdu.sdu && decodeBssgp(pdu.sdu).type;
+  return [pdu.type, ...words, ...(bssgp && bssgp !== "OTHER" ? [`[${bssgp === "STATUS" ? "BSSGP-STATUS" : bssgp}]`] : [])].join(
+    " ",
+  );
 }
 
 export function formatValue(name: IeName, value: IeValues[IeName]): string {

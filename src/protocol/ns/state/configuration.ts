@@ -1,8 +1,8 @@
 import { endpointsOf, isIpv6, sameAddress, type Address, type Endpoint } from "../../../platform/address.js";
 import type { Pdu } from "../codec/decode.js";
 import type { Message } from "../message.js";
-import { Series } from "./series.js";
 import type { RequestType } from "../procedures.js";
+import { Series } from "./series.js";
 
 /** Beyond so many endpoints on one side, the configuration counts as unknown. */
 const MAX_ENDPOINTS = 256;
@@ -44,6 +44,8 @@ export class Configuration {
   sgsnEndpoints: Endpoint[] = [];
   /** Those that were deleted, and not added again. */
   readonly deleted: Record<Side, Endpoint[]> = { pcuEndpoints: [], sgsnEndpoints: [] };
+  /** The addresses of the SGSN's that were deleted as a whole. */
+  deletedHosts: string[] = [];
   /** The PCU's requests, which may go to any endpoint. */
   readonly series = new Map<RequestType, Series>();
   /** The SGSN's request that is not answered yet. */
@@ -59,11 +61,14 @@ export class Configuration {
     [this.size, this.isSure] = [size, isSure];
     this.isSized = this.isOffered = this.isComplete = false;
     this.pcuConfiguredAt = this.asked = undefined;
+    this.deletedHosts = [];
     for (const side of ["pcuEndpoints", "sgsnEndpoints"] as const) [this[side], this.deleted[side]] = [[], []];
   }
 
   apply(side: Side, change: Pdu): void {
     const list = changed(this[side], change);
+    if (this[side].some(({ host }) => host === change.address))
+      this.deletedHosts = [...this.deletedHosts.slice(-MAX_ENDPOINTS), change.address ?? ""];
     if (list.length > MAX_ENDPOINTS) this.isSure = false;
     this.deleted[side] = [...this.deleted[side], ...this[side]].filter((entry) => !isAmong(list, entry)).slice(-MAX_ENDPOINTS);
     this[side] = list.slice(0, MAX_ENDPOINTS);

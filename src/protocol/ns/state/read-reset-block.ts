@@ -2,12 +2,12 @@
 import { sameAddress } from "../../../platform/address.js";
 import type { Pdu } from "../codec/decode.js";
 import type { PduType } from "../codec/layouts.js";
-import { Entity } from "./entity.js";
 import { formOf } from "../form.js";
-import { LinkState, type OpenRequest } from "./link-state.js";
 import type { Message } from "../message.js";
-import { Series } from "./series.js";
 import type { RequestType } from "../procedures.js";
+import { Entity } from "./entity.js";
+import { LinkState, type OpenRequest } from "./link-state.js";
+import { Series } from "./series.js";
 
 /** A flood of requests leaves the state in doubt anyway. */
 const MAX_OPEN_REQUESTS = 8;
@@ -18,13 +18,14 @@ export function readResetBlock(entity: Entity, link: LinkState, message: Message
   const read = (message.direction === "sent" ? FROM_SGSN : FROM_PCU)[message.type];
   if (!read || (message.direction === "sent" && formOf(message) === "faulty")) return;
   // NS-BLOCK and its acknowledgement are about the NS-VC that they name, whichever carries them.
-  const subject = message.type.startsWith("NS-BLOCK") ? (entity.named(message.nsvci) ?? unnamed(entity, message)) : link;
+  const subject =
+    message.type.startsWith("NS-BLOCK") && message.nsvci !== undefined ? (entity.named(message.nsvci) ?? unnamed(entity)) : link;
   if (subject) read(entity, subject, message);
 }
 
 /** In mid-stream no reset has shown which NS-VC is which, so any that has no name yet may be meant. */
-function unnamed(entity: Entity, { nsvci }: Message): undefined {
-  if (!entity.learnsIdentifiers || nsvci === undefined) return undefined;
+function unnamed(entity: Entity): undefined {
+  if (!entity.learnsIdentifiers) return undefined;
   for (const candidate of entity.links) {
     if (candidate.nsvci !== undefined) continue;
     candidate.blocked.doubt(entity.soon);

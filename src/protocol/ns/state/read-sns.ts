@@ -1,12 +1,12 @@
 // IP-SNS (TS 48.016 clause 6.2).
 import { endpointsOf } from "../../../platform/address.js";
+import { formOf } from "../form.js";
+import type { Message } from "../message.js";
+import { answerTo, dialectsWith, isChange, isRequest, type RequestType } from "../procedures.js";
 import { hasBothWeights, isAmong } from "./configuration.js";
 import { Entity } from "./entity.js";
-import { formOf } from "../form.js";
 import { LinkState } from "./link-state.js";
-import type { Message } from "../message.js";
 import { Series } from "./series.js";
-import { isChange, type RequestType } from "../procedures.js";
 
 export function readSns(entity: Entity, link: LinkState, message: Message): void {
   const { sns } = entity;
@@ -17,7 +17,7 @@ export function readSns(entity: Entity, link: LinkState, message: Message): void
     else if (type === "SNS-CONFIG-ACK") onConfigAnswered(entity, message);
     else if (type === "SNS-ACK") onChangeAnswered(entity, message);
     // A PCU that takes part in a procedure which IP does not have may be in any state.
-    else if (type === "NS-RESET-ACK" || type === "NS-BLOCK-ACK" || type === "NS-UNBLOCK-ACK") doubt(entity);
+    else if (!dialectsWith(type).includes("sns") && !isRequest(type)) doubt(entity);
     else if (!sns.size && (type === "NS-ALIVE" || type === "NS-UNITDATA")) sns.isComplete = true;
   } else if (type.startsWith("SNS-")) {
     // Clause 8 does not hold for these PDUs, so the PCU may react to an odd one as it likes.
@@ -62,7 +62,7 @@ function onOwnRequest(entity: Entity, link: LinkState, message: Message): void {
 function onAnswer(entity: Entity, link: LinkState, { type, cause, transaction }: Message): void {
   const { sns } = entity;
   const isAnswered = ({ type: asked, last, isPending }: Series): boolean =>
-    isPending && (type === "SNS-ACK" ? isChange(asked) && last.transaction === transaction : type === `${asked}-ACK`);
+    isPending && type === answerTo(asked) && last.transaction === transaction;
   const series = [...sns.series.values()].find(isAnswered);
   if (!series) return doubt(entity);
   // SNS-SIZE has no last attempt: when its retries are over, the PCU starts anew.

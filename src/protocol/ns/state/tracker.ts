@@ -1,6 +1,9 @@
+import type { OperatorCommand } from "../../../settings/settings.js";
+import type { Message } from "../message.js";
+import { Situations } from "../situations.js";
+import { operatorStimulus } from "../stimuli.js";
 import { Entity, type Assumptions, type StateEvent } from "./entity.js";
 import { LinkState } from "./link-state.js";
-import type { Message } from "../message.js";
 import { readResetBlock } from "./read-reset-block.js";
 import { readSns } from "./read-sns.js";
 import { readTests } from "./read-tests.js";
@@ -19,12 +22,14 @@ const READERS = { "reset-block": [readTests, readResetBlock], static: [readTests
 /** Works out the state of one NS entity from its timed PDUs, in both directions. It does no I/O, and keeps bounded state. */
 export class StateTracker {
   readonly entity: Entity;
+  readonly situations: Situations;
   readonly #observers: Observer[] = [];
   /** Events wait here until the PDU behind them has had its whole effect. */
   #held?: StateEvent[];
 
   constructor(assumptions: Assumptions) {
     this.entity = new Entity(assumptions, (event) => this.#tell(event));
+    this.situations = new Situations(this.entity);
   }
 
   addObserver(observer: Observer): void {
@@ -37,6 +42,7 @@ export class StateTracker {
     this.advance(message.at);
     const link = entity.linkOf((entity.latest = message));
     if (nsvci !== undefined) entity.identify(link, nsvci);
+    this.situations.see(message, link);
     for (const observer of this.#observers) observer.pdu(message, link);
     const held: StateEvent[] = (this.#held = []);
     for (const read of READERS[entity.settings.dialect]) read(entity, link, message);
@@ -53,16 +59,18 @@ export class StateTracker {
   }
 
   /** An operator's command may end any procedure, or begin it anew. Returns the function that tells when it has been given. */
-  expectOperator(now: number): (givenAt: number) => void {
+  expectOperator(now: number, command: OperatorCommand): (givenAt: number) => void {
     const { entity } = this;
     this.advance(now);
     for (const { series } of [entity.sns, ...entity.links]) entity.markUncertain(series);
+    this.situations.add(operatorStimulus(command));
     entity.operatorUntil = Infinity;
     return (givenAt) => void (entity.operatorUntil = givenAt + entity.roundTrip);
   }
 
   #tell(event: StateEvent): void {
-    if (this.#held) this.#held.push(event);
-    else for (const observer of this.#observers) observer.event(event);
+    if (this.#held) return void this.#held.push(event);
+    for (const observer of this.#observers) observer.event(event);
+    this.situations.note(event);
   }
 }

@@ -1,17 +1,23 @@
 // What the PCU owes to the SGSN's requests, and the contents of what it sends.
 import { sameAddress } from "../../../platform/address.js";
-import type { ProblemKind } from "../codec/decode.js";
 import { allowance } from "../../../settings/settings.js";
-import { faultsOfForm, formOf } from "../form.js";
-import { LinkState } from "../state/link-state.js";
+import type { ProblemKind } from "../codec/decode.js";
+import { formOf } from "../form.js";
 import type { Message } from "../message.js";
+import { PROCEDURES, requestsIn, type RequestType } from "../procedures.js";
+import { LinkState } from "../state/link-state.js";
 import { namesLink } from "../state/read-reset-block.js";
 import { Watch, type Expectation } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
-import { EVERY_TYPE, isCalm } from "./conditions.js";
+import { isCalm, ruleFor } from "./conditions.js";
 
-const REQUESTS = ["NS-RESET", "NS-BLOCK", "NS-UNBLOCK", "NS-ALIVE"] as const;
-const ANSWER_RULES = { "NS-RESET": "7.3-c", "NS-BLOCK": "7.2-f", "NS-UNBLOCK": "7.2-m", "NS-ALIVE": "manual-g" };
+const REQUESTS = requestsIn("reset-block", "sgsn");
+const ANSWER_RULES: Partial<Record<RequestType, string>> = {
+  "NS-RESET": "7.3-c",
+  "NS-BLOCK": "7.2-f",
+  "NS-UNBLOCK": "7.2-m",
+  "NS-ALIVE": "manual-g",
+};
 const SURPLUS_RULES: Partial<Record<ProblemKind, string>> = {
   "unknown-ie": "10.1.1-a",
   "too-long": "8.1.3-b",
@@ -56,14 +62,14 @@ export const ANSWERS = [
     "reset-acknowledged",
     {
       title: "acknowledges every NS-RESET with its own identifiers, in any state",
-      checks: ["7.3-c", "7.3.1-c", "7.3.1-d", "manual-d"],
+      checks: ["7.3-c", "7.3.1-c", "7.3.1-d", "manual-d", "10.1.2-a"],
       dialects: RESET_BLOCK,
       occasion: "NS-RESET from the SGSN",
     },
     (watch) =>
       watch.fromSgsn("NS-RESET", (request, link) => {
         const rule = namesLink(watch.entity, link, request) ? "7.3-c" : request.nsvci === link.nsvci ? "7.3.1-d" : "7.3.1-c";
-        expectAnswer(watch, request, link, { rule, otherwise: "NS-RESET was not acknowledged" });
+        expectAnswer(watch, request, link, { rule: ruleFor(request, rule), otherwise: "NS-RESET was not acknowledged" });
       }),
   ),
 
@@ -97,11 +103,12 @@ export const ANSWERS = [
           // A missing acknowledgement is another watcher's business.
           while: () => entity.now < request.at + entity.roundTrip,
           then: (offending) =>
-            watch.check(offending.type !== "NS-ALIVE", () => ({
-              message: "NS-ALIVE came ahead of NS-RESET-ACK",
+            watch.check(offending.type !== "NS-ALIVE", {
+              kind: "unexpected",
+              detail: "NS-ALIVE came ahead of NS-RESET-ACK",
               expected: "NS-RESET-ACK first",
               offending,
-            })),
+            }),
         });
       }),
   ),
@@ -110,27 +117,32 @@ export const ANSWERS = [
     "block-acknowledged",
     {
       title: "acknowledges every NS-BLOCK with the NS-VCI, while the link is alive",
-      checks: ["7.2-f", "7.2.1-e", "7.2-g", "manual-e"],
+      checks: ["7.2-f", "7.2.1-e", "7.2-g", "manual-e", "10.1.2-a"],
       dialects: RESET_BLOCK,
       occasion: "NS-BLOCK from the SGSN on an NS-VC that is alive",
     },
     (watch) =>
-      watch.fromSgsn("NS-BLOCK", (request, link) =>
-        expectAnswer(watch, request, link, { otherwise: "NS-BLOCK was not acknowledged" }),
-      ),
+      watch.fromSgsn("NS-BLOCK", (request, link) => {
+        const named = watch.entity.named(request.nsvci);
+        const rule = named !== link ? "7.2-g" : link.isBlocked ? "7.2.1-e" : "7.2-f";
+        expectAnswer(watch, request, link, { rule: ruleFor(request, rule), otherwise: "NS-BLOCK was not acknowledged" });
+      }),
   ),
 
   watcher(
     "unblock-answered",
     {
       title: "acknowledges or refuses every NS-UNBLOCK, while the link is alive",
-      checks: ["7.2-m", "7.2.1-f", "7.2.1-m", "manual-f"],
+      checks: ["7.2-m", "7.2.1-f", "manual-f"],
       dialects: RESET_BLOCK,
       occasion: "NS-UNBLOCK from the SGSN on an NS-VC that is alive",
     },
     (watch) =>
       watch.fromSgsn("NS-UNBLOCK", (request, link) =>
-        expectAnswer(watch, request, link, { otherwise: "NS-UNBLOCK was not answered" }),
+        expectAnswer(watch, request, link, {
+          rule: link.isInService ? "7.2.1-f" : "7.2-m",
+          otherwise: "NS-UNBLOCK was not answered",
+        }),
       ),
   ),
 
@@ -140,6 +152,7 @@ export const ANSWERS = [
       title: "answers every request that has an unknown, repeated or overlong IE",
       checks: ["10.1.1-a", "8.1.3-b", "8.1.3-d", "8.1.3-e"],
       occasion: "a request with such an IE",
+      dependsOn: ["alive-answered"],
     },
     (watch) => {
       // If a plain test draws no answer either, it is not the IE that is in the way.
@@ -192,17 +205,18 @@ export const ANSWERS = [
     (watch) => {
       const owed = new Map<string, number>();
       watch.fromSgsn(REQUESTS, ({ type }) => void owed.set(type, (owed.get(type) ?? 0) + 1), "any");
-      for (const type of watch.settings.dialect === "reset-block" ? REQUESTS : (["NS-ALIVE"] as const)) {
-        watch.fromPcu(`${type}-ACK`, (offending) => {
+      for (const type of watch.settings.dialect === "reset-block" ? REQUESTS : requestsIn("static", "sgsn")) {
+        watch.fromPcu(PROCEDURES[type].answer, (offending) => {
           const count = owed.get(type) ?? 0;
           owed.set(type, Math.max(count - 1, 0));
           if (!watch.entity.assumptions.isFromStart) return;
-          watch.check(count > 0, () => ({
+          watch.check(count > 0, {
             rule: ANSWER_RULES[type],
             weight: "tolerable",
-            message: `${offending.type} came, but no ${type} was left to answer`,
+            kind: "unexpected",
+            detail: `${offending.type} came, but no ${type} was left to answer`,
             offending,
-          }));
+          });
         });
       }
     },
@@ -222,35 +236,23 @@ export const ANSWERS = [
         const { entity } = watch;
         if (!entity.assumptions.declared || formOf(offending) === "faulty") return;
         if (offending.type === "NS-BLOCK")
-          watch.check(!entity.lacksNsvci(offending.nsvci), () => ({
+          watch.check(!entity.lacksNsvci(offending.nsvci), {
             rule: "7.2-c",
             basis: "content",
-            message: "NS-BLOCK names an NS-VC that the PCU does not have",
+            kind: "wrong-content",
+            fields: ["nsvci"],
+            detail: "NS-BLOCK names an NS-VC that the PCU does not have",
             offending,
-          }));
+          });
         else
-          watch.check(namesLink(entity, link, offending), () => ({
+          watch.check(namesLink(entity, link, offending), {
             basis: "content",
-            message: "NS-RESET has other identifiers than the settings",
+            kind: "wrong-content",
+            fields: ["nsvci", "nsei"],
+            detail: "NS-RESET has other identifiers than the settings",
             expected: `NS-RESET nsvci=${link.nsvci} nsei=${entity.nsei}`,
             offending,
-          }));
-      }),
-  ),
-
-  watcher(
-    "well-formed",
-    {
-      title: "sends only well-formed PDUs",
-      checks: ["9.1-a", "8.1-a", "9.2.7-a", "9.2.7-b", "10.2-a"],
-      restsOn: "pdus",
-      occasion: "a PDU from the PCU",
-    },
-    (watch) =>
-      watch.fromPcu(EVERY_TYPE, (offending) => {
-        watch.passed();
-        for (const fault of faultsOfForm(offending, watch.settings.dialect))
-          watch.check(false, () => ({ ...fault, basis: "form", expected: "a well-formed PDU", offending }));
+          });
       }),
   ),
 ];

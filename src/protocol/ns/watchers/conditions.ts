@@ -1,14 +1,15 @@
 // What several watchers ask of the wire.
-import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
-import { PDU_TYPES } from "../codec/layouts.js";
-import { startsWith } from "../../octets.js";
 import { allowance, type Settings } from "../../../settings/settings.js";
-import { LinkState } from "../state/link-state.js";
+import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
+import { startsWith } from "../../octets.js";
+import { PDU_TYPES } from "../codec/layouts.js";
 import type { Message } from "../message.js";
+import { LinkState } from "../state/link-state.js";
+import { hasLongLengths } from "../stimuli.js";
 import { Watch } from "../watch.js";
 
-/** The most that a Gb link has to carry. A longer PDU may be dropped unread. */
-export const LONGEST_CARRIED = 1600;
+/** A link dies only of a test that runs its course. */
+export const OUTAGE_WATCHERS = ["link-tested", "alive-repeated"];
 
 export const EVERY_TYPE = [...PDU_TYPES, "UNKNOWN"] as const;
 
@@ -30,6 +31,14 @@ export function isCalm({ entity }: Watch, link: LinkState): boolean {
 /** Nothing says how soon a PCU acts by itself. It may well wait for its first test. */
 export function eventually(settings: Settings): number {
   return settings.timers.test + allowance(settings, settings.timers.test) + settings.responseTimeout;
+}
+
+/** The settings behind that time. */
+export const EVENTUALLY = ["timers.test", "responseTimeout"];
+
+/** A request that is sound but for two-octet lengths puts the rule about those to the test. */
+export function ruleFor(request: Message, otherwise?: string): string | undefined {
+  return hasLongLengths(request) ? "10.1.2-a" : otherwise;
 }
 
 /** Whether the PCU certainly has this BVC. */

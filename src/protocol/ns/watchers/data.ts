@@ -1,11 +1,12 @@
 // Data flows where it may, and nowhere else.
 import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
-import { LinkState } from "../state/link-state.js";
+import { LONGEST_CARRIED } from "../form.js";
 import type { Message } from "../message.js";
 import type { Pattern } from "../patterns.js";
-import { Watch, type Complaint } from "../watch.js";
+import { LinkState } from "../state/link-state.js";
+import { Watch } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
-import { EVERY_TYPE, LONGEST_CARRIED, signallingLinks, takesData } from "./conditions.js";
+import { EVERY_TYPE, OUTAGE_WATCHERS, signallingLinks, takesData } from "./conditions.js";
 
 const SIGNS_OF_LIFE = ["NS-ALIVE", "NS-UNBLOCK", "NS-UNITDATA"] as const;
 /** A BVC-RESET with nothing but its BVCI and its cause. */
@@ -46,13 +47,16 @@ function never(
   watch: Watch,
   types: readonly Message["type"][],
   isInState: (link: LinkState, at: number) => boolean,
-  complaint: (offending: Message, link: LinkState) => Complaint,
+  describe: (link: LinkState) => { rule?: string; where: string },
 ): void {
-  watch.fromPcu(
-    EVERY_TYPE,
-    (message, link) => isInState(link, message.at) && watch.check(!types.includes(message.type), () => complaint(message, link)),
-  );
-  watch.fromSgsn("NS-UNITDATA", ({ at }, link) => isInState(link, at) && watch.passed());
+  watch.fromPcu(EVERY_TYPE, (offending, link) => {
+    if (!isInState(link, offending.at)) return;
+    const { rule, where } = describe(link);
+    const { type } = offending;
+    const detail = `${types.length === 1 && link.isAlive ? "data" : type} came on ${where}`;
+    watch.check(!types.includes(type), { kind: "unexpected", rule, detail, expected: `no ${type}`, offending });
+  });
+  watch.fromSgsn("NS-UNITDATA", ({ at }, link) => isInState(link, at) && watch.passed(describe(link).rule));
 }
 
 export const DATA = [
@@ -84,6 +88,7 @@ export const DATA = [
       needsBssgp: true,
       restsOn: "timers",
       occasion: "a failed path that the PCU goes on testing, and that answers again",
+      dependsOn: ["dead-link-unused", ...OUTAGE_WATCHERS],
     },
     (watch) => {
       watch.fromPcu("NS-UNITDATA", (_data, link) => link.wasLost && link.isAlive && watch.passed());
@@ -111,7 +116,7 @@ export const DATA = [
         watch,
         ["NS-UNITDATA"],
         (link, at) => link.isBlocked && at >= link.blocked.showsFrom,
-        (offending) => ({ message: "data came on a blocked NS-VC", expected: "no NS-UNITDATA", offending }),
+        () => ({ where: "a blocked NS-VC" }),
       ),
   ),
 
@@ -122,6 +127,7 @@ export const DATA = [
       checks: ["7.4.1-c", "7.4b-d", "7.3.1-a", "7.3-b", "4.4-a"],
       restsOn: "timers",
       occasion: "a dead link",
+      dependsOn: ["carries-on", ...OUTAGE_WATCHERS],
     },
     (watch) => {
       // On IP, a failed path may go on being tested.
@@ -130,12 +136,10 @@ export const DATA = [
         watch,
         types,
         (link) => link.isDead,
-        (offending, link) => {
-          const [rule, state] = link.pending("NS-RESET")
-            ? ["7.3.1-a", "whose reset is not acknowledged"]
-            : [undefined, "whose tests have run out"];
-          return { rule, message: `${offending.type} came on a link ${state}`, expected: `no ${offending.type}`, offending };
-        },
+        (link) =>
+          link.pending("NS-RESET")
+            ? { rule: "7.3.1-a", where: "a link whose reset is not acknowledged" }
+            : { where: "a link whose tests have run out" },
       );
     },
   ),
@@ -154,12 +158,14 @@ export const DATA = [
         const { bvci, bssgp: { type } = { type: "OTHER" } } = offending;
         const isSignalling = type.startsWith("BVC-");
         if (!isSignalling && type !== "FLOW-CONTROL-BVC") return;
-        watch.check(isSignalling === (bvci === SIGNALLING_BVCI), () => ({
+        watch.check(isSignalling === (bvci === SIGNALLING_BVCI), {
           basis: "content",
-          message: `${type} came on BVCI ${bvci}`,
+          kind: "wrong-content",
+          fields: ["bvci"],
+          detail: `${type} came on BVCI ${bvci}`,
           expected: isSignalling ? "BVCI 0" : "the BVCI of its cell",
           offending,
-        }));
+        });
       }),
   ),
 ];

@@ -1,22 +1,12 @@
 // What must have no effect.
-import type { PduType } from "../codec/layouts.js";
 import { formOf } from "../form.js";
-import { LinkState } from "../state/link-state.js";
 import type { Message } from "../message.js";
-import { CHANGES } from "../procedures.js";
+import { answerTo, dialectsWith, requestsIn } from "../procedures.js";
+import { LinkState } from "../state/link-state.js";
+import { namesLink } from "../state/read-reset-block.js";
 import { Watch } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
 import { isAlone, isCalm, quotes } from "./conditions.js";
-
-const ANSWERS_OF: Partial<Record<Message["type"], PduType>> = {
-  "NS-RESET": "NS-RESET-ACK",
-  "NS-BLOCK": "NS-BLOCK-ACK",
-  "NS-UNBLOCK": "NS-UNBLOCK-ACK",
-  "NS-ALIVE": "NS-ALIVE-ACK",
-  "SNS-SIZE": "SNS-SIZE-ACK",
-  "SNS-CONFIG": "SNS-CONFIG-ACK",
-  ...Object.fromEntries(CHANGES.map((type) => [type, "SNS-ACK"])),
-};
 
 /** The rule by which this acknowledgement has to be dropped, if nothing asked for it. */
 function ruleForUnsolicited({ entity, settings }: Watch, { type, nsvci }: Message, link: LinkState): string | undefined {
@@ -84,6 +74,27 @@ export const IGNORING = [
   ),
 
   watcher(
+    "mismatched-reset-ignored",
+    {
+      title: "never starts to unblock for an NS-RESET that has other identifiers",
+      checks: ["7.3.1-c", "7.3.1-d"],
+      dialects: RESET_BLOCK,
+      occasion: "such an NS-RESET on an NS-VC in service",
+    },
+    (watch) =>
+      watch.fromSgsn("NS-RESET", (request, link) => {
+        const { entity } = watch;
+        if (namesLink(entity, link, request) || !link.isInService || !link.isIdle || !entity.assumptions.seesOperator) return;
+        watch.forbid("NS-UNBLOCK", {
+          rule: request.nsvci === link.nsvci ? "7.3.1-d" : "7.3.1-c",
+          on: link,
+          otherwise: "an NS-RESET with other identifiers reset the NS-VC",
+          while: () => link.isInService && link.isIdle && entity.now > entity.operatorUntil,
+        });
+      }),
+  ),
+
+  watcher(
     "pending-reset-ignores",
     {
       title: "heeds nothing else while any reset of its own is unacknowledged",
@@ -95,7 +106,7 @@ export const IGNORING = [
       watch.fromSgsn(
         ["NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK", "NS-UNITDATA", "NS-ALIVE-ACK", "NS-BLOCK-ACK", "NS-UNBLOCK-ACK"],
         (sent, link) => {
-          const answer = ANSWERS_OF[sent.type];
+          const answer = answerTo(sent.type);
           // NS-ALIVE may be reported as ill-timed. That clause 7 goes before the error handling of clause 8 is unconfirmed.
           const isAbout = (reaction: Message): boolean =>
             reaction.type !== "NS-STATUS" ||
@@ -128,7 +139,7 @@ export const IGNORING = [
         (sent, link) => {
           const rule = sent.problems.every(({ kind }) => kind === "missing") ? "8.1.2-d" : "8.1-a";
           const holds = (): boolean => link.isInUse && link.asked.length === 0 && isAlone(watch, link, sent);
-          watch.forbid(ANSWERS_OF[sent.type] ?? [], {
+          watch.forbid(answerTo(sent.type) ?? [], {
             rule,
             on: link,
             otherwise: `a faulty ${sent.type} was acted on`,
@@ -164,11 +175,11 @@ export const IGNORING = [
     (watch) => {
       const isIp = watch.settings.dialect !== "reset-block";
       watch.fromSgsn(
-        isIp ? ["NS-RESET", "NS-BLOCK", "NS-UNBLOCK"] : ["SNS-SIZE", "SNS-CONFIG", ...CHANGES],
+        requestsIn(isIp ? "reset-block" : "sns", "pcu").filter((type) => !dialectsWith(type).includes(watch.settings.dialect)),
         ({ type }, link) => {
           const rule = isIp ? (type === "NS-RESET" ? "7.3-a" : "7.2-a") : "8.1.2-a";
           if (link.isInUse)
-            watch.forbid(ANSWERS_OF[type] ?? [], {
+            watch.forbid(answerTo(type) ?? [], {
               rule,
               otherwise: `${type} was carried out, which this dialect does not have`,
             });

@@ -1,24 +1,39 @@
+import type { Message } from "../message.js";
+import { watcher, type Watcher } from "../watcher.js";
 import { ANSWERS } from "./answers.js";
+import { EVERY_TYPE } from "./conditions.js";
 import { DATA } from "./data.js";
+import { WELL_FORMED } from "./form.js";
 import { IGNORING } from "./ignoring.js";
 import { REPEATS } from "./repeats.js";
 import { REPORTS } from "./reports.js";
 import { SNS_CHANGES } from "./sns-changes.js";
 import { SNS_START } from "./sns-start.js";
 import { TESTING } from "./testing.js";
-import { watcher, type Watcher } from "../watcher.js";
 
-/** It has nothing to watch for on the wire: whoever runs the PCU tells of a crash, a hang or a flood. */
+/** Whoever runs the PCU tells of a crash, a hang or a flood. A PCU that is heard after a PDU of the SGSN's has survived that. */
 export const STAYS_UP = watcher(
   "stays-up",
-  { title: "stays up through every history", checks: [], occasion: "a history" },
-  () => {},
+  {
+    title: "stays up, whatever it is sent",
+    checks: ["general-a"],
+    occasion: "a PDU from the SGSN, and one from the PCU after it",
+  },
+  (watch) => {
+    let last: Message | undefined;
+    watch.fromSgsn(EVERY_TYPE, (sent) => void (last = sent), "any");
+    watch.fromPcu(EVERY_TYPE, () => {
+      if (last) watch.passed(undefined, last);
+      last = undefined;
+    });
+  },
 );
 
 /** In the order in which reports list them. */
 export const WATCHERS: readonly Watcher[] = [
   STAYS_UP,
   ...ANSWERS,
+  WELL_FORMED,
   ...REPEATS,
   ...TESTING,
   ...IGNORING,
@@ -27,3 +42,7 @@ export const WATCHERS: readonly Watcher[] = [
   ...SNS_START,
   ...SNS_CHANGES,
 ];
+
+export function watcherNamed(wanted: string | undefined): Watcher | undefined {
+  return WATCHERS.find(({ name }) => name === wanted);
+}

@@ -1,102 +1,47 @@
 // Each timer and retry count, and that a series ends when it has to.
-import { formatDuration } from "../../../platform/clock/clock.js";
 import { sameAddress } from "../../../platform/address.js";
-import { DIALECTS, type DialectName } from "../../../settings/settings.js";
-import { LinkState } from "../state/link-state.js";
+import { type DialectName } from "../../../settings/settings.js";
+import { tooFew, wrongInterval } from "../findings.js";
 import type { Message } from "../message.js";
+import { CHANGES, PROCEDURES, TIMER_NAMES, type RequestType } from "../procedures.js";
+import { LinkState } from "../state/link-state.js";
 import { Series } from "../state/series.js";
-import { CHANGES, type RequestType } from "../procedures.js";
-import { timerBehind } from "../time-limits.js";
 import { Watch, type Expectation } from "../watch.js";
 import { RESET_BLOCK, SNS, watcher, type Watcher } from "../watcher.js";
-import { isCalm } from "./conditions.js";
+import { isCalm, OUTAGE_WATCHERS } from "./conditions.js";
 
 /** A PCU that is declared never to stop is held to this many. */
 const UNLIMITED_SHOWS = 4;
 
-interface Procedure {
+/** The requirements on the repeats of some requests, which share a timer. */
+interface RepeatRules {
   name: string;
-  /** How titles name the request. */
-  what: string;
-  types: readonly RequestType[];
-  timer: string;
-  dialects: readonly DialectName[];
-  /** The requirements for its repeats, and for their end if it has one. */
+  types: readonly [RequestType, ...RequestType[]];
+  /** The requirements for the repeats, and for their end if they have one. */
   repeats: readonly string[];
   limit?: { checks: readonly string[]; dialects?: readonly DialectName[] };
   isOptional?: boolean;
   provokedWith?: Watcher["provokedWith"];
 }
 
-const PROCEDURES: Procedure[] = [
-  {
-    name: "reset",
-    what: "NS-RESET",
-    types: ["NS-RESET"],
-    timer: "Tns-reset",
-    dialects: RESET_BLOCK,
-    repeats: ["7.3.1-a", "manual-b"],
-    limit: { checks: ["manual-c"] },
-  },
-  {
-    name: "block",
-    provokedWith: ["operator.block"],
-    what: "NS-BLOCK",
-    types: ["NS-BLOCK"],
-    timer: "Tns-block",
-    dialects: RESET_BLOCK,
-    repeats: ["7.2.1-a"],
-    limit: { checks: ["7.2.1-a", "7.2.1-c"] },
-  },
-  {
-    name: "unblock",
-    what: "NS-UNBLOCK",
-    types: ["NS-UNBLOCK"],
-    timer: "Tns-block",
-    dialects: RESET_BLOCK,
-    repeats: ["7.2.1-b"],
-    limit: { checks: ["7.2.1-b", "7.2.1-c"] },
-  },
+// prettier-ignore
+const REPEAT_RULES: RepeatRules[] = [
+  { name: "reset", types: ["NS-RESET"], repeats: ["7.3.1-a", "manual-b"], limit: { checks: ["manual-c"] } },
+  { name: "block", types: ["NS-BLOCK"], repeats: ["7.2.1-a"], limit: { checks: ["7.2.1-a", "7.2.1-c"] }, provokedWith: ["operator.block"] },
+  { name: "unblock", types: ["NS-UNBLOCK"], repeats: ["7.2.1-b"], limit: { checks: ["7.2.1-b", "7.2.1-c"] } },
   // On IP a failed path may be tested on, so no count is too high there.
-  {
-    name: "alive",
-    what: "NS-ALIVE",
-    types: ["NS-ALIVE"],
-    timer: "Tns-alive",
-    dialects: DIALECTS,
-    repeats: ["7.4.1-b", "7.4b-d", "manual-g"],
-    limit: { checks: ["7.4.1-b", "7.4.1-c"], dialects: RESET_BLOCK },
-  },
-  {
-    name: "sns-size",
-    what: "SNS-SIZE",
-    types: ["SNS-SIZE"],
-    timer: "Tsns-prov",
-    dialects: SNS,
-    repeats: ["6.2.4-a", "6.2.4.1-a"],
-    isOptional: true,
-  },
-  {
-    name: "sns-config",
-    what: "SNS-CONFIG",
-    types: ["SNS-CONFIG"],
-    timer: "Tsns-prov",
-    dialects: SNS,
-    repeats: ["6.2.5-a", "6.2.5.1-a"],
-    limit: { checks: ["6.2.5.1-a"] },
-    isOptional: true,
-  },
-  {
-    name: "sns-change",
-    provokedWith: ["operator.changeWeight"],
-    what: "change of its endpoints",
-    types: CHANGES,
-    timer: "Tsns-prov",
-    dialects: SNS,
-    repeats: ["6.2.6-b"],
-    limit: { checks: ["6.2.6-b"] },
-  },
+  { name: "alive", types: ["NS-ALIVE"], repeats: ["7.4.1-b", "7.4b-d", "manual-g"], limit: { checks: ["7.4.1-b", "7.4.1-c"], dialects: RESET_BLOCK } },
+  { name: "sns-size", types: ["SNS-SIZE"], repeats: ["6.2.4-a", "6.2.4.1-a"], isOptional: true },
+  { name: "sns-config", types: ["SNS-CONFIG"], repeats: ["6.2.5-a", "6.2.5.1-a"], limit: { checks: ["6.2.5.1-a"] }, isOptional: true },
+  { name: "sns-change", types: CHANGES, repeats: ["6.2.6-b"], limit: { checks: ["6.2.6-b"] }, provokedWith: ["operator.changeWeight"] },
 ];
+
+/** The name of the watcher that times the repeats of this request. */
+export function repeatsWatcherOf(type: RequestType): string {
+  return `${REPEAT_RULES.find(({ types }) => types.includes(type))?.name}-repeated`;
+}
+
+const nameOf = ([type, another]: RepeatRules["types"]): string => (another ? "change of its endpoints" : type);
 
 function checkInterval(watch: Watch, series: Series, link: LinkState): void {
   const { type, count, pace, last, previous = last } = series;
@@ -105,31 +50,15 @@ function checkInterval(watch: Watch, series: Series, link: LinkState): void {
   const mayBeAnew = !watch.entity.assumptions.seesOperator && series.mistimed === 1;
   if (series.isUncertain || link.asked.length > 0 || isOnFailedPath || mayBeAnew) return;
   const error = last.at - previous.at - pace.every;
-  const [expected, actual] = [
-    `${formatDuration(pace.every)} ± ${formatDuration(pace.allowance)}`,
-    formatDuration(last.at - previous.at),
-  ];
   // After the attempts that it has to make, a PCU may pause and begin anew.
-  watch.check(error >= -pace.allowance && (error <= pace.allowance || count > pace.fewest), () => ({
-    settings: [...timerBehind(watch.settings, type, pace.every), "tolerance"],
-    message: `${type} came ${actual} after the one before, not ${expected}`,
-    expected,
-    actual,
-    offending: last,
-  }));
+  const holds = error >= -pace.allowance && (error <= pace.allowance || count > pace.fewest);
+  watch.check(holds, wrongInterval(watch.settings, previous, last, pace.every));
+  if (holds && type === "SNS-SIZE") watch.passed("6.2.4.1-a");
 }
 
-function checkCount(watch: Watch, { type, count, pace, last, isPartial }: Series): void {
-  if (isPartial) return;
+function checkCount(watch: Watch, { count, pace, last, isPartial }: Series): void {
   const fewest = pace.fewest === Infinity ? UNLIMITED_SHOWS : pace.fewest;
-  const expected = `at least ${fewest} ${type}, ${formatDuration(pace.every)} apart`;
-  watch.check(count >= fewest, () => ({
-    settings: timerBehind(watch.settings, type, pace.every),
-    message: `${type} was sent ${count === 1 ? "once" : `${count} times`}; expected ${expected}`,
-    expected,
-    actual: `${count} in all`,
-    offending: last,
-  }));
+  if (!isPartial) watch.check(count >= fewest, tooFew(watch.settings, last, count, fewest, pace.every));
 }
 
 /** Whether an NS-RESET that comes now can only mean that the PCU has given this series up. */
@@ -143,7 +72,10 @@ function isGivenUp(watch: Watch, link: LinkState, series: Series): boolean {
   );
 }
 
-function repeated({ name, what, types, timer, dialects, repeats, isOptional, provokedWith }: Procedure): Watcher {
+function repeated({ name, types, repeats, isOptional, provokedWith }: RepeatRules): Watcher {
+  const { dialects } = PROCEDURES[types[0]];
+  const what = nameOf(types);
+  const timer = TIMER_NAMES[PROCEDURES[types[0]].timer];
   const title = isOptional
     ? `never repeats ${what} but one ${timer} apart`
     : `repeats every unanswered ${what}, one ${timer} apart`;
@@ -155,6 +87,7 @@ function repeated({ name, what, types, timer, dialects, repeats, isOptional, pro
       restsOn: "timers",
       provokedWith,
       dialects,
+      dependsOn: types[0] === "NS-ALIVE" ? ["link-tested"] : [],
       occasion: `an unanswered ${what}${isOptional ? " that the PCU repeats" : ""}`,
     },
     (watch) => {
@@ -172,19 +105,21 @@ function repeated({ name, what, types, timer, dialects, repeats, isOptional, pro
           checkCount(watch, series);
       });
       watch.fromPcu("NS-RESET", (_reset, link) => {
-        const series = types[0] === "NS-RESET" ? undefined : types[0] && link.pending(types[0]);
+        const series = types[0] === "NS-RESET" ? undefined : link.pending(types[0]);
         if (series && !series.isUncertain && isGivenUp(watch, link, series)) checkCount(watch, series);
       });
     },
   );
 }
 
-function limited({ name, what, types, dialects, limit, provokedWith }: Procedure): Watcher[] {
+function limited({ name, types, limit, provokedWith }: RepeatRules): Watcher[] {
   if (!limit) return [];
+  const what = nameOf(types);
   const about = {
     title: `gives every ${what} up after its retries`,
-    dialects,
+    dialects: PROCEDURES[types[0]].dialects,
     ...limit,
+    dependsOn: types[0] === "NS-ALIVE" ? OUTAGE_WATCHERS : [`${name}-repeated`],
     restsOn: "timers" as const,
     provokedWith,
     occasion: `an unanswered ${what} whose retries, being limited, run out`,
@@ -192,17 +127,26 @@ function limited({ name, what, types, dialects, limit, provokedWith }: Procedure
   return [
     watcher(`${name}-given-up`, about, (watch) => {
       const isTelling = (series: Series): boolean => types.includes(series.type) && !series.isUncertain && series.mistimed === 0;
-      watch.on("ended", ({ series }) => isTelling(series) && series.isSpent && series.ending !== "answered" && watch.passed());
+      watch.on(
+        "ended",
+        ({ series }) =>
+          isTelling(series) &&
+          series.isSpent &&
+          series.ending !== "answered" &&
+          series.count <= series.pace.most &&
+          watch.passed(undefined, series.last),
+      );
       watch.on("repeated", ({ series }) => {
         const { type, count, pace, last } = series;
         if (!isTelling(series) || count !== pace.most + 1) return;
-        watch.check(false, () => ({
-          message: `${type} went on past its ${pace.most - 1} retries`,
+        watch.check(false, {
+          kind: "too-many",
+          detail: `${type} went on past its ${pace.most - 1} retries`,
           expected: `at most ${pace.most} ${type}`,
           // These two end in a fresh start, after which they begin again at the same pace.
           isBeyondLoss: type !== "NS-ALIVE" && type !== "SNS-CONFIG",
           offending: last,
-        }));
+        });
       });
     }),
   ];
@@ -243,7 +187,7 @@ const ENDING_RULES: Partial<Record<RequestType, { answered: string; crossed?: st
 };
 
 export const REPEATS = [
-  ...PROCEDURES.flatMap((procedure) => [repeated(procedure), ...limited(procedure)]),
+  ...REPEAT_RULES.flatMap((rules) => [repeated(rules), ...limited(rules)]),
 
   watcher(
     "stops-when-answered",
@@ -280,6 +224,7 @@ export const REPEATS = [
       checks: ["7.2.1-n"],
       dialects: RESET_BLOCK,
       occasion: "NS-BLOCK in answer to the PCU's NS-UNBLOCK",
+      dependsOn: ["unblocks-after-reset", "block-acknowledged"],
     },
     (watch) =>
       watch.on("ended", ({ series, link }) => {
@@ -303,7 +248,7 @@ export const REPEATS = [
       watch.on("reset", ({ link }) => {
         for (const series of link.series.values()) {
           if (!series.type.endsWith("BLOCK") || series.endedAt !== watch.entity.now) continue;
-          // The PCU may begin a new series, but that has another beat.
+          // The PCU may begin a new series, but that runs at other times.
           const otherwise = `${series.type} was repeated by the timer from before the reset`;
           forbidRepeat(watch, series, link, { otherwise, while: () => link.isBlocked }, series.pace.every / 20);
         }

@@ -1,29 +1,33 @@
 // NS-STATUS, and its causes.
-import { formOf } from "../form.js";
-import { LinkState } from "../state/link-state.js";
+import { formOf, LONGEST_CARRIED } from "../form.js";
 import type { Message } from "../message.js";
+import { LinkState } from "../state/link-state.js";
 import { Watch } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
-import { hasBvci, LONGEST_CARRIED, quotes, takesData } from "./conditions.js";
+import { hasBvci, quotes, takesData } from "./conditions.js";
 
 function checkReport(watch: Watch, sent: Message, offending: Message, isDemanded: boolean): void {
   const causes = isDemanded ? ["missing-essential-ie"] : ["invalid-essential-ie", "missing-essential-ie"];
   const expected = `NS-STATUS cause=${causes.join("|")}, quoting the PDU`;
   const rule = isDemanded ? "8.1.2-d" : "8.1.2-e";
-  watch.check(causes.includes(String(offending.cause)), () => ({
+  watch.check(causes.includes(String(offending.cause)), {
     rule,
     basis: "content",
-    message: `a faulty ${sent.type} was reported ${offending.cause === undefined ? "without a cause" : `as ${offending.cause}`}`,
+    kind: "wrong-content",
+    fields: ["cause"],
+    detail: `a faulty ${sent.type} was reported ${offending.cause === undefined ? "without a cause" : `as ${offending.cause}`}`,
     expected,
     offending,
-  }));
-  watch.check(!offending.pdu || quotes(sent)(offending), () => ({
+  });
+  watch.check(!offending.pdu || quotes(sent)(offending), {
     rule: "9.2.7-a",
     basis: "content",
-    message: "NS-STATUS quotes something else than the faulty PDU",
+    kind: "wrong-content",
+    fields: ["pdu"],
+    detail: "NS-STATUS quotes something else than the faulty PDU",
     expected,
     offending,
-  }));
+  });
 }
 
 export const REPORTS = [

@@ -2,13 +2,13 @@
 import { sameAddress } from "../../../platform/address.js";
 import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
 import type { Cause } from "../codec/causes.js";
-import { changed, Configuration, isAmong } from "../state/configuration.js";
-import { LinkState } from "../state/link-state.js";
 import type { Message } from "../message.js";
 import { CHANGES, type ChangeType } from "../procedures.js";
+import { changed, Configuration, isAmong } from "../state/configuration.js";
+import { LinkState } from "../state/link-state.js";
 import { Watch, type Expectation, type Types } from "../watch.js";
 import { SNS, watcher, type Watcher } from "../watcher.js";
-import { signallingLinks } from "./conditions.js";
+import { ruleFor, signallingLinks } from "./conditions.js";
 import { isForRoom } from "./sns-start.js";
 
 /** The cause and the rule for each refusal. */
@@ -33,23 +33,27 @@ function expectAck(watch: Watch, change: Message, link: LinkState, expectation: 
   watch.expect({ type: "SNS-ACK", nsei: change.nsei, transaction: change.transaction }, { ...expectation, where, while: holds });
 }
 
-function accepted(name: string, type: ChangeType, rule: string): Watcher {
+function accepted(name: string, type: ChangeType, checks: string[]): Watcher {
   return watcher(
     `sns-${name}-acknowledged`,
-    { title: `accepts every valid ${type}`, checks: [rule], dialects: SNS, occasion: `a valid ${type}` },
+    { title: `accepts every valid ${type}`, checks: [...checks, "10.1.2-a"], dialects: SNS, occasion: `a valid ${type}` },
     (watch) =>
       watch.fromSgsn(type, (change, link) => {
         const otherwise = `a valid ${type} was not accepted`;
+        const rule = ruleFor(change, change.address === undefined ? undefined : "6.2.7-b");
         // A PCU that is full may refuse any addition.
         const then = (offending: Message): void =>
-          watch.check(offending.cause === undefined || (type === "SNS-ADD" && isForRoom(offending)), () => ({
+          watch.check(offending.cause === undefined || (type === "SNS-ADD" && isForRoom(offending)), {
             basis: "content",
-            message: `${otherwise}: it was refused as ${offending.cause}`,
+            kind: "wrong-content",
+            rule,
+            fields: ["cause"],
+            detail: `${otherwise}: it was refused as ${offending.cause}`,
             expected: "SNS-ACK without cause",
             offending,
-          }));
+          });
         if (change.nsei === watch.entity.nsei && !watch.entity.sns.objectionTo(change))
-          expectAck(watch, change, link, { otherwise, then });
+          expectAck(watch, change, link, { rule, otherwise, then });
       }),
   );
 }
@@ -63,9 +67,9 @@ function whileSettled(watch: Watch, types: Types, handler: (message: Message, sn
 const IN_USE = ["NS-ALIVE", "NS-UNITDATA"] as const;
 
 export const SNS_CHANGES = [
-  accepted("add", "SNS-ADD", "6.2.6-a"),
-  accepted("delete", "SNS-DELETE", "6.2.7-a"),
-  accepted("reweight", "SNS-CHANGEWEIGHT", "6.2.8-a"),
+  accepted("add", "SNS-ADD", ["6.2.6-a"]),
+  accepted("delete", "SNS-DELETE", ["6.2.7-a", "6.2.7-b"]),
+  accepted("reweight", "SNS-CHANGEWEIGHT", ["6.2.8-a"]),
 
   watcher(
     "sns-change-refused",
@@ -82,12 +86,14 @@ export const SNS_CHANGES = [
         const [cause, rule] = REFUSALS[`${type} ${objection}`] ?? [];
         const otherwise = `${type} was not refused as ${cause}`;
         const then = (offending: Message): void => {
-          watch.check(offending.cause === cause || (type === "SNS-ADD" && isForRoom(offending)), () => ({
+          watch.check(offending.cause === cause || (type === "SNS-ADD" && isForRoom(offending)), {
             rule,
-            message: otherwise,
+            kind: "wrong-content",
+            fields: ["cause"],
+            detail: otherwise,
             expected: `SNS-ACK cause=${cause}`,
             offending,
-          }));
+          });
           if (offending.cause !== undefined)
             watch.forbid({ type: "SNS-ACK", transaction, cause: undefined }, { rule, otherwise: `${type} was answered twice` });
         };
@@ -104,20 +110,23 @@ export const SNS_CHANGES = [
       occasion: "a deleted endpoint",
     },
     (watch) =>
-      whileSettled(watch, IN_USE, (offending, { deleted, series }) => {
+      whileSettled(watch, IN_USE, (offending, { deleted, deletedHosts, series }) => {
         const { to, from, link } = offending;
         if (deleted.sgsnEndpoints.length > 0)
-          watch.check(!isAmong(deleted.sgsnEndpoints, to), () => ({
-            message: "a deleted endpoint is in use",
+          watch.check(!isAmong(deleted.sgsnEndpoints, to), {
+            kind: "unexpected",
+            rule: deleted.sgsnEndpoints.some(({ host }) => deletedHosts.includes(host)) ? "6.2.7-b" : "6.2.7-a",
+            detail: "a deleted endpoint is in use",
             expected: `nothing on ${link}`,
             offending,
-          }));
+          });
         if (deleted.pcuEndpoints.length === 0 || series.get("SNS-ADD")?.isPending) return;
-        watch.check(!deleted.pcuEndpoints.some(({ port }) => port === from.port), () => ({
+        watch.check(!deleted.pcuEndpoints.some(({ port }) => port === from.port), {
           rule: "6.2.6-b",
-          message: "a deleted endpoint is in use: the PCU's own",
+          kind: "unexpected",
+          detail: "a deleted endpoint is in use: the PCU's own",
           offending,
-        }));
+        });
       }),
   ),
 
@@ -132,13 +141,18 @@ export const SNS_CHANGES = [
     (watch) =>
       whileSettled(watch, IN_USE, (offending, sns) => {
         const { to, link } = offending;
-        const rule = sns.size && sameAddress(sns.size.to, to) ? "6.2.1-a" : "6.2.1-b";
-        watch.check(isAmong([...sns.sgsnEndpoints, ...sns.deleted.sgsnEndpoints], to), () => ({
+        const listed = [...sns.sgsnEndpoints, ...sns.deleted.sgsnEndpoints];
+        const isListed = isAmong(listed, to);
+        // The rule about the pre-configured endpoint is put to the test only while that is not listed.
+        const isAboutFirst = sns.size && (isListed ? !isAmong(listed, sns.size.to) : sameAddress(sns.size.to, to));
+        const rule = isAboutFirst ? "6.2.1-a" : "6.2.1-b";
+        watch.check(isListed, {
           rule,
-          message: `${link} is in use, but is not listed`,
+          kind: "unexpected",
+          detail: `${link} is in use, but is not listed`,
           expected: `nothing on ${link}`,
           offending,
-        }));
+        });
       }),
   ),
 
@@ -155,11 +169,12 @@ export const SNS_CHANGES = [
         const { type, bvci = SIGNALLING_BVCI, to, link } = offending;
         if (bvci !== SIGNALLING_BVCI || sns.sgsnEndpoints.every(({ signalling }) => signalling > 0)) return;
         const rule = type === "NS-UNITDATA" ? "4.4.2-a" : "6.2.6-b";
-        watch.check(sns.endpointAt(to)?.signalling !== 0, () => ({
+        watch.check(sns.endpointAt(to)?.signalling !== 0, {
           rule,
-          message: `signalling went to ${link}, whose signalling weight is 0`,
+          kind: "wrong-path",
+          detail: `signalling went to ${link}, whose signalling weight is 0`,
           offending,
-        }));
+        });
       }),
   ),
 
@@ -171,6 +186,7 @@ export const SNS_CHANGES = [
       dialects: SNS,
       needsBssgp: true,
       occasion: "a cell's data while an endpoint has no data weight",
+      dependsOn: ["data-on-its-bvci"],
     },
     (watch) => {
       // A flow may stay where it is when the weights change, until its BVC is reset.
@@ -183,10 +199,11 @@ export const SNS_CHANGES = [
         if (bssgp?.type === "BVC-RESET-ACK" && bssgp.bvci === SIGNALLING_BVCI && mayHaveOldFlows)
           [mayHaveOldFlows, newFrom] = [false, watch.entity.soon];
         if (!bvci || mayHaveOldFlows || at <= newFrom || sns.sgsnEndpoints.every(({ data }) => data > 0)) return;
-        watch.check(sns.endpointAt(to)?.data !== 0, () => ({
-          message: `a cell's data went to ${link}, whose data weight is 0`,
+        watch.check(sns.endpointAt(to)?.data !== 0, {
+          kind: "wrong-path",
+          detail: `a cell's data went to ${link}, whose data weight is 0`,
           offending,
-        }));
+        });
       });
     },
   ),
@@ -205,10 +222,12 @@ export const SNS_CHANGES = [
       watch.fromPcu("SNS-SIZE", () => void (before = undefined));
       watch.fromPcu(CHANGES, (offending) => {
         if (before && Buffer.compare(before.bytes, offending.bytes) !== 0)
-          watch.check(before.transaction !== offending.transaction, () => ({
-            message: `${offending.type} has the Transaction ID of the change before`,
+          watch.check(before.transaction !== offending.transaction, {
+            kind: "wrong-content",
+            fields: ["transaction"],
+            detail: `${offending.type} has the Transaction ID of the change before`,
             offending,
-          }));
+          });
         before = offending;
       });
     },

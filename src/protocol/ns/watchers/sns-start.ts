@@ -1,9 +1,10 @@
 // Size and configuration, and their order.
 import { isIpv6, sameAddress } from "../../../platform/address.js";
 import type { Pdu } from "../codec/decode.js";
-import { changed, hasBothWeights } from "../state/configuration.js";
+import type { IeName } from "../codec/ies.js";
 import { formOf } from "../form.js";
 import type { Message } from "../message.js";
+import { changed, hasBothWeights } from "../state/configuration.js";
 import { SNS, watcher } from "../watcher.js";
 import { EVERY_TYPE } from "./conditions.js";
 
@@ -24,13 +25,24 @@ export const SNS_START = [
       watch.fromPcu("SNS-SIZE", (offending) => {
         const { assumptions, sns } = watch.entity;
         const { nsei, reset, maxNsvcs = 1, ip4Count, ip6Count, from } = offending;
-        const check = (holds: boolean, fault: string, rule?: string): void =>
-          watch.check(holds, () => ({ rule, basis: "content", message: `SNS-SIZE ${fault}`, offending }));
+        const check = (holds: boolean, field: IeName, fault: string, rule?: string): void =>
+          watch.check(holds, {
+            kind: "wrong-content",
+            rule,
+            basis: "content",
+            fields: [field],
+            detail: `SNS-SIZE ${fault}`,
+            offending,
+          });
         if (formOf(offending) === "faulty") return;
-        check(nsei === (assumptions.declared?.nsei ?? nsei), "has another NSEI than the settings");
-        check(((isIpv6(from.host) ? ip6Count : ip4Count) ?? 0) > 0, "announces no endpoint of the link's IP version");
-        check(maxNsvcs > 0, "has room for no NS-VC");
-        if (assumptions.isFromStart && !sns.size) check(reset === true, "lacks the reset bit at the start", "6.2.4-a");
+        check(nsei === (assumptions.declared?.nsei ?? nsei), "nsei", "has another NSEI than the settings");
+        check(
+          ((isIpv6(from.host) ? ip6Count : ip4Count) ?? 0) > 0,
+          isIpv6(from.host) ? "ip6Count" : "ip4Count",
+          "announces no endpoint of the link's IP version",
+        );
+        check(maxNsvcs > 0, "maxNsvcs", "has room for no NS-VC");
+        if (assumptions.isFromStart && !sns.size) check(reset === true, "reset", "lacks the reset bit at the start", "6.2.4-a");
       }),
   ),
 
@@ -41,6 +53,7 @@ export const SNS_START = [
       checks: ["6.2.5-b"],
       dialects: SNS,
       occasion: "the PCU's SNS-SIZE and its last SNS-CONFIG",
+      dependsOn: ["sns-size-contents"],
     },
     (watch) =>
       watch.fromPcu("SNS-CONFIG", (offending) => {
@@ -48,17 +61,19 @@ export const SNS_START = [
         if (!size || !offending.end || formOf(offending) === "faulty") return;
         const all = changed(pcuEndpoints, offending);
         const announced = (size.ip4Count ?? 0) + (size.ip6Count ?? 0);
-        watch.check(all.length <= announced, () => ({
-          message: `SNS-CONFIG lists more endpoints (${all.length}) than SNS-SIZE announced (${announced})`,
+        watch.check(all.length <= announced, {
+          kind: "wrong-content",
+          detail: `SNS-CONFIG lists more endpoints (${all.length}) than SNS-SIZE announced (${announced})`,
           offending,
-        }));
-        watch.check(hasBothWeights(all), () => ({
+        });
+        watch.check(hasBothWeights(all), {
           basis: "content",
           // The weights may be in an earlier part.
           isBeyondLoss: false,
-          message: "SNS-CONFIG has no signalling weight or no data weight",
+          kind: "wrong-content",
+          detail: "SNS-CONFIG has no signalling weight or no data weight",
           offending,
-        }));
+        });
       }),
   ),
 
@@ -74,11 +89,12 @@ export const SNS_START = [
       const { sns, roundTrip } = watch.entity;
       watch.fromPcu("SNS-CONFIG", (offending) => {
         if (sns.isSure)
-          watch.check(sns.isSized, () => ({
-            message: "SNS-CONFIG came though SNS-SIZE was not accepted",
+          watch.check(sns.isSized, {
+            kind: "unexpected",
+            detail: "SNS-CONFIG came though SNS-SIZE was not accepted",
             expected: "no SNS-CONFIG",
             offending,
-          }));
+          });
       });
       watch.on("ended", ({ series: { type, ending, last } }) => {
         if (ending !== "answered" || !(type === "SNS-SIZE" || (type === "SNS-CONFIG" && !last.end))) return;
@@ -87,6 +103,7 @@ export const SNS_START = [
           rule: "6.2.5-a",
           otherwise: "the configuration did not go on",
           within: 4 * roundTrip,
+          settings: ["responseTimeout"],
           while: () => sns.isSure && sns.size === size,
         });
       });
@@ -107,11 +124,12 @@ export const SNS_START = [
         const mayBeOld = sns.mayPrecedeSize(offending, watch.entity.roundTrip);
         if (!sns.isSure || mayBeOld || (sns.isOffered && sns.pcuConfiguredAt !== undefined)) return;
         const { type } = offending;
-        watch.check(type !== "NS-ALIVE" && type !== "NS-UNITDATA", () => ({
-          message: `${type} came before the configuration was complete`,
+        watch.check(type !== "NS-ALIVE" && type !== "NS-UNITDATA", {
+          kind: "unexpected",
+          detail: `${type} came before the configuration was complete`,
           expected: `no ${type}`,
           offending,
-        }));
+        });
       }),
   ),
 
@@ -132,18 +150,22 @@ export const SNS_START = [
         const isUsable = !offer.end || hasBothWeights(changed(sns.sgsnEndpoints, offer));
         const check = (offending: Message): void => {
           if (isUsable)
-            watch.check(offending.cause === undefined || isForRoom(offending), () => ({
-              message: "a valid SNS-CONFIG was refused",
+            watch.check(offending.cause === undefined || isForRoom(offending), {
+              kind: "wrong-content",
+              fields: ["cause"],
+              detail: "a valid SNS-CONFIG was refused",
               offending,
-            }));
+            });
           else
-            watch.check(offending.cause === "invalid-weights", () => ({
+            watch.check(offending.cause === "invalid-weights", {
               rule: "6.2.5.1-b",
               basis: "content",
-              message: "a configuration without both weights was not refused for that",
+              kind: "wrong-content",
+              fields: ["cause"],
+              detail: "a configuration without both weights was not refused for that",
               expected: "SNS-CONFIG-ACK cause=invalid-weights",
               offending,
-            }));
+            });
         };
         const holds = (): boolean => sns.isSure && sns.size === size;
         watch.expect("SNS-CONFIG-ACK", {

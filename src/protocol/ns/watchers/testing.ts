@@ -1,13 +1,13 @@
 // Tns-test, and coming back after an outage.
-import { formatDuration } from "../../../platform/clock/clock.js";
 import { sameAddress, type Endpoint } from "../../../platform/address.js";
+import { formatDuration } from "../../../platform/clock/clock.js";
 import { allowance, reconnectTimeout } from "../../../settings/settings.js";
-import { LinkState } from "../state/link-state.js";
 import type { Message } from "../message.js";
+import { LinkState } from "../state/link-state.js";
 import { Series } from "../state/series.js";
 import { Watch } from "../watch.js";
 import { RESET_BLOCK, SNS, watcher } from "../watcher.js";
-import { eventually, isCalm, signallingLinks } from "./conditions.js";
+import { eventually, EVENTUALLY, isCalm, OUTAGE_WATCHERS, signallingLinks } from "./conditions.js";
 
 function onTestAnswered(watch: Watch, handler: (series: Series, link: LinkState) => void): void {
   watch.on("ended", ({ series, link }) => series.type === "NS-ALIVE" && series.ending === "answered" && handler(series, link));
@@ -43,7 +43,7 @@ export const TESTING = [
     },
     (watch) => {
       const { entity, settings } = watch;
-      const expectation = { within: eventually(settings), isRoutine: true };
+      const expectation = { within: eventually(settings), settings: EVENTUALLY, isRoutine: true };
       const expectTest = (link: LinkState, rule?: string): void =>
         watch.expect("NS-ALIVE", {
           ...expectation,
@@ -78,6 +78,7 @@ export const TESTING = [
       checks: ["7.4-c", "7.4b-a"],
       restsOn: "timers",
       occasion: "an answered NS-ALIVE, and a Tns-test without a reset after it",
+      dependsOn: ["link-tested"],
     },
     (watch) =>
       onTestAnswered(watch, (series, link) => {
@@ -109,6 +110,7 @@ export const TESTING = [
       dialects: [...RESET_BLOCK, ...SNS],
       restsOn: "timers",
       occasion: "an outage",
+      dependsOn: OUTAGE_WATCHERS,
     },
     (watch) =>
       onLastAttempt(watch, (series, link) => {
@@ -152,6 +154,7 @@ export const TESTING = [
             on: link,
             otherwise: "the PCU left the NS-VC blocked after its own reset",
             within: eventually(watch.settings),
+            settings: EVENTUALLY,
             while: holds,
           });
       }),
@@ -165,6 +168,7 @@ export const TESTING = [
       dialects: RESET_BLOCK,
       restsOn: "timers",
       occasion: "the loss of one NS-VC of several",
+      dependsOn: OUTAGE_WATCHERS,
       provokedWith: ["second-nsvc"],
     },
     (watch) =>
@@ -190,6 +194,7 @@ export const TESTING = [
       dialects: SNS,
       restsOn: "timers",
       occasion: "the loss of one endpoint while another with a signalling weight is left",
+      dependsOn: OUTAGE_WATCHERS,
     },
     (watch) =>
       onLastAttempt(watch, (series, link) => {

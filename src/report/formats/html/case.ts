@@ -2,7 +2,7 @@ import type { CaseResult, Coverage, Report } from "../../model/schema.js";
 import { details, type Detail } from "../details.js";
 import { ruleOf, ruleOrigin, standing, timingsOf } from "../wording.js";
 import { ladder } from "./ladder.js";
-import { badge, facts, markup, type Content, type Markup } from "./markup.js";
+import { badge, facts, links, markup, type Content, type Markup } from "./markup.js";
 import { plot } from "./plot.js";
 
 const ruleParagraph = (rule: Coverage | undefined): Content =>
@@ -15,6 +15,9 @@ const code = ({ texts }: Detail): Content => markup`<code>${texts}</code>`;
 /** The timing and the trace are drawn below the details instead, as a plot and a ladder. */
 const ROWS: Partial<Record<Detail["label"], [heading: string, draw: (detail: Detail) => Content]>> = {
   what: ["Result", ({ texts }) => texts],
+  detail: ["Detail", ({ texts }) => texts],
+  "seen in": ["Seen in", ({ texts }) => links(texts)],
+  history: ["History", preformatted],
   where: ["Where", ({ texts }) => texts],
   known: ["Known", ({ texts }) => texts],
   rule: ["Rule", ({ rule }) => ruleParagraph(rule)],

@@ -1,5 +1,5 @@
 import type { Cause, Report } from "../../model/schema.js";
-import { causeKind, causeSize, causeStanding, exampleOf, withoutCause } from "../causes.js";
+import { causeKind, causeSize, causeStanding, consequencesOf, exampleOf, withoutCause } from "../causes.js";
 import { counted } from "../text.js";
 import { outcomeText, ruleOf, standing } from "../wording.js";
 import { detailRows } from "./case.js";
@@ -21,8 +21,9 @@ function entry(cause: Cause, report: Report): Markup {
     ${facts([
       ["Example", markup`${links([cause.example.case])}: ${example?.title}`],
       ...(example ? detailRows({ ...example, message: "" }, report, true) : []),
+      ["What follows", consequencesOf(cause, report).map((text) => markup`<p>${text}</p>`)],
       ["Also in", links(cause.cases.slice(1))],
-      ["Blocks", links(cause.blocked)],
+      ["Prevents", links(cause.blocked)],
     ])}</article>`;
 }
 

@@ -1,23 +1,31 @@
 import { underHeadings } from "../../model/assess.js";
-import type { Assessed, CaseResult, Report } from "../../model/schema.js";
+import type { Assessed, CaseResult, Report, TrialExample } from "../../model/schema.js";
 import { STATUS_TEXTS, STATUS_TONES } from "../overview.js";
-import { ruleWeight, standing } from "../wording.js";
+import { shortened } from "../text.js";
+import { ruleWeight, seconds, standing } from "../wording.js";
 import { badge, links, markup, SIGNS, type Markup } from "./markup.js";
+
+const MAX_PDU = 60;
 
 function chip(result: CaseResult): Markup {
   const label = standing(result);
   return markup`<a class="chip ${label}" href="#${result.id}" data-case="${result.id}" title="${result.id}: ${label}" aria-label="${result.id}: ${label}">${SIGNS[label]}</a>`;
 }
 
+function trialLink({ case: id, pdu, atMs, frame }: TrialExample): Markup {
+  const place = frame === undefined ? atMs !== undefined && ` at ${seconds(atMs)} s` : ` in frame ${frame}`;
+  return markup`${pdu && markup`<code>${shortened(pdu, MAX_PDU)}</code>${place} in `}${links([id])}`;
+}
+
 /** Every requirement of the dialect, by clause, with its cases. */
 export function matrix({ requirements, cases }: Report): Markup {
   const byId = new Map(cases.map((result) => [result.id, result]));
   const row = (requirement: Assessed): Markup => {
-    const { id, text, status, remark, causes } = requirement;
+    const { id, text, status, remark, causes, example } = requirement;
     const results = requirement.cases.flatMap((caseId) => byId.get(caseId) ?? []);
     return markup`<tr id="rule-${id}" data-rule><th>${id}<td>${badge(STATUS_TONES[status], STATUS_TEXTS[status])}
       <td>${text} <small>(${ruleWeight(requirement)})</small>
-      <td>${results.map(chip)}<small class="why">${remark}${causes.length > 0 && markup`; see ${links(causes)}`}</small>`;
+      <td>${results.map(chip)}<small class="why">${remark}${example && markup`, such as ${trialLink(example)}`}${causes.length > 0 && markup`; see ${links(causes)}`}</small>`;
   };
   const groups = underHeadings(requirements).map(
     ({ clause, title, members }, index) =>

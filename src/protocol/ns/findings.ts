@@ -1,0 +1,83 @@
+// The findings that both a watcher and a script can make.
+import type * as monitor from "../../monitor/finding.js";
+import { formatDuration } from "../../platform/clock/clock.js";
+import { allowance, type Settings } from "../../settings/settings.js";
+import { formatPdu } from "./codec/notation.js";
+import type { Message } from "./message.js";
+import { formatPatterns, wrongFields, type FullPattern } from "./patterns.js";
+import { isRequest, PROCEDURES, requestsAnsweredBy } from "./procedures.js";
+
+export type FindingInput = monitor.FindingInput<Message>;
+export type Finding = monitor.Finding<Message>;
+
+export function isAnswer({ type }: Message): boolean {
+  return type === "NS-STATUS" || requestsAnsweredBy(type).length > 0;
+}
+
+/** The setting of the timer that sends this PDU after so long. */
+export function timerBehind({ timers }: Settings, type: Message["type"], interval: number): string[] {
+  const candidates = isRequest(type) ? [PROCEDURES[type].timer, ...(type === "NS-ALIVE" ? (["test"] as const) : [])] : [];
+  return candidates.filter((timer) => timers[timer] === interval).map((timer) => `timers.${timer}`);
+}
+
+export interface Miss {
+  patterns: readonly FullPattern[];
+  waited: number;
+  /** The names of the settings behind that time. */
+  settings?: readonly string[];
+  /** What came in its place. */
+  instead?: Message;
+  /** The name of the link on which it was due. */
+  on?: string;
+  /** It would have counted on another link too. */
+  anyLink?: boolean;
+  /** What the miss means, in words that lead its detail. */
+  otherwise?: string;
+}
+
+/** A PDU was due, and did not come. */
+export function missed({ patterns, waited, settings, instead, on, anyLink, otherwise }: Miss): FindingInput {
+  const isElsewhere = on !== undefined && instead !== undefined && instead.link !== on;
+  const isMisplaced = isElsewhere && !anyLink;
+  const wanted = formatPatterns(patterns) + (isMisplaced ? ` on ${on}` : "");
+  const time = formatDuration(waited);
+  const actual = instead ? formatPdu(instead) + (isElsewhere ? ` on ${instead.link}` : "") : `nothing within ${time}`;
+  const text = instead ? `expected ${wanted}, got ${actual}` : `no ${wanted} within ${time}`;
+  const fields = instead && wrongFields(instead, patterns);
+  const kind = fields?.length ? "wrong-content" : fields && isMisplaced ? "wrong-path" : "missing";
+  const isContent = kind === "wrong-content" && !isMisplaced && instead !== undefined && isAnswer(instead);
+  return {
+    kind,
+    detail: otherwise ? `${otherwise}: ${text}` : text,
+    expected: `${wanted} within ${time}`,
+    actual,
+    offending: instead,
+    due: { types: patterns.map(({ type }) => type), text: fields?.length ? formatPatterns(patterns, fields) : wanted, waited },
+    fields,
+    basis: isContent ? "content" : "time",
+    settings: isContent ? undefined : settings,
+  };
+}
+
+/** The time between two PDUs is not that of the timer. */
+export function wrongInterval(settings: Settings, from: Message, to: Message, target: number): FindingInput {
+  const expected = `${formatDuration(target)} ± ${formatDuration(allowance(settings, target))}`;
+  const actual = formatDuration(to.at - from.at);
+  return {
+    kind: "interval",
+    detail: `${to.type} came ${actual} after ${from.type === to.type ? "the one before" : from.type}, not ${expected}`,
+    settings: [...timerBehind(settings, to.type, target), "tolerance"],
+    ...{ expected, actual, excess: to.at - from.at - target, offending: to, basis: "time" },
+  };
+}
+
+/** A series ended with `last`, before it had `fewest` PDUs. */
+export function tooFew(settings: Settings, last: Message, count: number, fewest: number, every: number): FindingInput {
+  const expected = `at least ${fewest} ${last.type}, ${formatDuration(every)} apart`;
+  return {
+    kind: "too-few",
+    detail: `${last.type} was sent ${count === 1 ? "once" : `${count} times`}; expected ${expected}`,
+    settings: timerBehind(settings, last.type, every),
+    ...{ expected, actual: `${count} in all`, count, offending: last, basis: "time" },
+  };
+}

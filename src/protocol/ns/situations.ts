@@ -1,0 +1,129 @@
+// Keeps what has happened to an NS entity, so that a finding can name its stimulus and its state.
+import type { LinkCondition, Situation, Stimulus } from "../../monitor/finding.js";
+import type { Message } from "./message.js";
+import { CHANGES, requestsAnsweredBy, type RequestType } from "./procedures.js";
+import type { Entity, StateEvent } from "./state/entity.js";
+import type { LinkState } from "./state/link-state.js";
+import { leavesGapInList, stimulusOf } from "./stimuli.js";
+
+const MAX_EVENTS = 24;
+
+const state = (name: string, family: string, text: string): LinkCondition => ({ name, family, text });
+const awaiting = (name: string, family: string, awaits: RequestType): LinkCondition => ({
+  name,
+  family,
+  awaits,
+  text: `while the PCU's ${awaits} is unanswered`,
+});
+
+export const STATES = {
+  starting: state("starting", "down", "at the PCU's start"),
+  resetting: awaiting("resetting", "down", "NS-RESET"),
+  configuring: state("configuring", "down", "during the IP-SNS configuration"),
+  dead: state("dead", "down", "on a dead link"),
+  blocked: state("blocked", "blocked", "while the NS-VC is blocked"),
+  blocking: awaiting("blocking", "blocked", "NS-BLOCK"),
+  unblocking: awaiting("unblocking", "blocked", "NS-UNBLOCK"),
+  testing: awaiting("testing", "in-service", "NS-ALIVE"),
+  changing: {
+    ...awaiting("changing", "in-service", "SNS-CHANGEWEIGHT"),
+    text: "while the PCU's change of endpoints is unanswered",
+  },
+  inService: state("in-service", "in-service", "with the link in service"),
+  unknown: state("unknown", "unknown", "in a state that the wire has not shown"),
+};
+
+/** The state in which the PCU waits for the answer to this request. */
+export function stateAwaiting(type: RequestType): LinkCondition {
+  if (type === "NS-RESET") return STATES.resetting;
+  if (type === "NS-BLOCK") return STATES.blocking;
+  if (type === "NS-UNBLOCK") return STATES.unblocking;
+  if (type === "NS-ALIVE") return STATES.testing;
+  return type === "SNS-SIZE" || type === "SNS-CONFIG" ? STATES.configuring : STATES.changing;
+}
+
+/** Tests, data and the answers that the PCU asked for go on all the time, and are no events. */
+export function isRoutine({ type, variation }: Stimulus): boolean {
+  const isAnswer = requestsAnsweredBy(type as Message["type"]).length > 0;
+  return variation === undefined && (isAnswer || ["NS-ALIVE", "NS-UNITDATA", "SNS-CONFIG"].includes(type));
+}
+
+function awaitedOn(link: LinkState): RequestType | undefined {
+  return (["NS-RESET", "NS-BLOCK", "NS-UNBLOCK"] as const).find((type) => link.pending(type));
+}
+
+export class Situations {
+  readonly #entity: Entity;
+  readonly #ofPdus = new WeakMap<Message, Situation>();
+  #after: readonly Stimulus[] = [];
+  #link?: LinkState;
+
+  constructor(entity: Entity) {
+    this.#entity = entity;
+  }
+
+  /** On the link that was used last. */
+  get current(): Situation {
+    return { state: this.#stateOf(this.#link), after: this.#after };
+  }
+
+  /** The one that a PDU met. One of the SGSN's is itself the stimulus. */
+  of(message: Message): Situation {
+    return this.#ofPdus.get(message) ?? this.current;
+  }
+
+  /** As it is now on the link that carried this PDU. */
+  nowOn({ direction, from, to }: Message): Situation {
+    const link = direction === "sent" ? this.#entity.between(to, from) : this.#entity.between(from, to);
+    return { state: this.#stateOf(link), after: this.#after };
+  }
+
+  /** Is called before the PDU has had its effect. */
+  see(message: Message, link: LinkState): void {
+    this.#link = link;
+    if (message.direction === "received") return void this.#ofPdus.set(message, this.current);
+    const stimulus = stimulusOf(message, link, this.#entity);
+    const situation = { ...this.current, stimulus };
+    this.#ofPdus.set(message, situation);
+    if (!isRoutine(stimulus)) this.add(this.#eventOf(message, stimulus, link));
+  }
+
+  /** Is called once the watchers have judged the event. */
+  note(event: StateEvent): void {
+    if (event.kind !== "ended") return;
+    const { type, ending, count, isSpent } = event.series;
+    const isGivenUp = ending === "lapsed" || (ending === "cancelled" && isSpent && count > 1);
+    if (isGivenUp && type === "NS-ALIVE") this.add({ type: "outage", text: "an outage" });
+    else if (isGivenUp) this.add({ type: `unanswered ${type}`, text: `an unanswered ${type}` });
+    else if (count > 1 && ending === "answered") this.add({ type: `lost ${type}`, text: `lost answers to ${type}` });
+  }
+
+  add(event: Stimulus): void {
+    this.#after = [...this.#after.filter(({ text }) => text !== event.text), event].slice(-MAX_EVENTS);
+  }
+
+  /** Some PDUs are ordinary as they come, but leave the PCU in a rare state. */
+  #eventOf(message: Message, stimulus: Stimulus, link: LinkState): Stimulus {
+    const { type, variation, text } = stimulus;
+    const pending = variation ? undefined : awaitedOn(link);
+    if (pending) return { type, variation: `during ${pending}`, text: `${text} during the PCU's ${pending}` };
+    if (variation || !leavesGapInList(message, this.#entity)) return stimulus;
+    return { type, variation: "not-last", text: "SNS-DELETE of an endpoint that was not the last of the list" };
+  }
+
+  #stateOf(link: LinkState | undefined): LinkCondition {
+    const { sns, settings, assumptions, links } = this.#entity;
+    const unseen = assumptions.isFromStart ? STATES.starting : STATES.unknown;
+    // A port that the PCU does not know has no state of its own.
+    const known = link?.isInUse ? link : (links.find(({ isInUse }) => isInUse) ?? link);
+    if (settings.dialect === "sns" && !sns.isComplete) return sns.size ? STATES.configuring : unseen;
+    if (CHANGES.some((type) => sns.series.get(type)?.isPending)) return STATES.changing;
+    if (known?.alive.value === undefined) return unseen;
+    const awaited = awaitedOn(known);
+    if (awaited) return stateAwaiting(awaited);
+    if (known.standing === "dead") return STATES.dead;
+    if (known.blocked.value === undefined) return STATES.unknown;
+    if (known.standing === "blocked") return STATES.blocked;
+    return known.pending("NS-ALIVE") ? STATES.testing : STATES.inService;
+  }
+}

@@ -1,0 +1,86 @@
+// Once a script is over, says which of the watchers' findings count against it, and adds what only its end shows.
+import { inspect } from "node:util";
+import { formatPdu } from "../../protocol/ns/codec/notation.js";
+import type { FindingInput } from "../../protocol/ns/findings.js";
+import type { Message } from "../../protocol/ns/message.js";
+import { STAYS_UP } from "../../protocol/ns/watchers/index.js";
+import type { Exchange } from "../../sgsn/exchange.js";
+import { isAssertion, type RunFinding } from "../../sgsn/outcomes.js";
+import type { Script } from "../catalogue/cases.js";
+
+const MAX_NOTES = 5;
+
+/** For each PDU that many cases see, a requirement of the one case that fails for its faults of form. */
+const TOLD_UNDER: Partial<Record<Message["type"], string>> = {
+  "NS-RESET": "9.1-a",
+  "NS-UNBLOCK": "9.1-a",
+  "NS-ALIVE": "9.1-a",
+  "NS-ALIVE-ACK": "9.1-a",
+  "NS-UNITDATA": "9.1-a",
+  "NS-RESET-ACK": "manual-d",
+  "NS-BLOCK": "7.2-c",
+  "NS-BLOCK-ACK": "manual-e",
+  "NS-UNBLOCK-ACK": "manual-f",
+};
+
+/** The causes that the cases about 9.2.7-b draw. */
+const DRAWN_CAUSES = ["nsvc-blocked", "nsvc-unknown", "bvci-unknown", "missing-essential-ie", "invalid-essential-ie"];
+
+function toldUnder({ type, cause }: Message, rule: string): string | undefined {
+  if (rule === "10.2-a" && type === "NS-UNITDATA") return rule;
+  if (type === "NS-STATUS") return rule.startsWith("9.2.7") && DRAWN_CAUSES.includes(String(cause)) ? "9.2.7-b" : undefined;
+  return TOLD_UNDER[type];
+}
+
+function countsAgainst({ checks, judgedBy = [] }: Script, { kind, watcher, offending, rule = "", inSetup }: RunFinding): boolean {
+  if (kind !== "malformed" || !offending) return judgedBy.includes(watcher ?? "");
+  const owner = checks.length > 0 ? toldUnder(offending, rule) : undefined;
+  return owner ? checks.includes(owner) : !inSetup || checks.includes(rule);
+}
+
+/** The first PDU that no step expected or allowed. */
+function surprise({ trace, journal }: Exchange): FindingInput | undefined {
+  const blamed = new Set(journal.findings.flatMap(({ watcher, offending }) => (watcher ? [] : offending)));
+  const surprises = trace.entries.filter(
+    ({ origin, isClaimed, isTolerated, message }) =>
+      origin === "pcu" && !isClaimed && !isTolerated && !blamed.has(message) && message.type !== "UNKNOWN",
+  );
+  for (const { message } of surprises.filter(({ inSetup }) => inSetup).slice(0, MAX_NOTES))
+    journal.note(`while being set up, the PCU also sent ${formatPdu(message)}`);
+  const offending = surprises.find(({ inSetup }) => !inSetup)?.message;
+  if (!offending) return undefined;
+  const detail = `the PCU sent ${formatPdu(offending)}, which nothing called for`;
+  return { kind: "unexpected", weight: "tolerable", detail, expected: "no such PDU", offending };
+}
+
+function ofAssertion(error: unknown): (FindingInput & { site: Error }) | undefined {
+  if (!isAssertion(error)) return undefined;
+  const show = (value: unknown): string | undefined =>
+    value === undefined ? undefined : inspect(value, { depth: 0, breakLength: Infinity });
+  return { kind: "other", detail: error.message, expected: show(error.expected), actual: show(error.actual), site: error };
+}
+
+function watched(exchange: Exchange, script: Script): RunFinding[] {
+  const { journal, trace } = exchange;
+  return journal.findings.map((finding) => {
+    if (!finding.watcher) return finding;
+    const inSetup = trace.entries[(finding.offending ?? finding.prompt)?.index ?? -1]?.inSetup;
+    return { ...finding, inSetup, isOwn: finding.isOwn || countsAgainst(script, { ...finding, inSetup }) };
+  });
+}
+
+/** All findings of a script that ended with `error`, or without one. Surprises count only if it got to its end. */
+export function review(exchange: Exchange, script: Script, ending?: { error: unknown }): RunFinding[] {
+  const last = ending ? ofAssertion(ending.error) : surprise(exchange);
+  const placed = last ? [{ ...exchange.place(last), isOwn: true }] : [];
+  return ending ? [...placed, ...watched(exchange, script)] : [...watched(exchange, script), ...placed];
+}
+
+/** A crash, a hang or a flood explains all that went wrong after the PCU's last PDU, and ends the script's own findings. */
+export function reviewBreakdown(exchange: Exchange, script: Script, breakdown: FindingInput): RunFinding[] {
+  const lastHeardAt = exchange.trace.entries.findLast(({ origin }) => origin === "pcu")?.message.at ?? -Infinity;
+  const earlier = watched(exchange, script).filter(({ watcher, at }) => watcher && at <= lastHeardAt);
+  const { name: watcher, checks: watcherChecks } = STAYS_UP;
+  const own = { ...exchange.place(breakdown), watcher, watcherChecks, isOwn: true, step: exchange.journal.stepsPlayed };
+  return [own, ...earlier.map((finding) => ({ ...finding, isOwn: false }))];
+}
