@@ -81,12 +81,16 @@ export interface Diagnosis {
   symptom: string;
   /** That is one bug in whatever situations it shows. */
   isUnconditional?: boolean;
-  /** The PCU is in another state than the wire has led it to. */
-  showsWrongState?: boolean;
-  /** A PCU in another state would do this too. */
-  dependsOnState?: boolean;
-  /** It follows a PDU that differs from the ordinary one only in this harmless coding. */
-  unacceptedCoding?: string;
+  /** It shows that the PCU is in this state, and not in the one that the wire has led it to. */
+  wrongState?: string;
+  /** Present if it depends on the PCU's state: the wrong states in which any PCU would do this. */
+  explainedBy?: readonly string[];
+  /** Under two requirements, that is two bugs. */
+  differsByRule?: boolean;
+  /** What is unusual about the PDU that it goes back to. Any one of these may be the cause. */
+  mishandled?: readonly string[];
+  /** The last event before it, which may be its stimulus. */
+  trigger?: Stimulus;
 }
 
 /** One way in which the PCU departed from what is asked of it, with the situation in which it did. */

@@ -26,6 +26,13 @@ export interface Group<Member> {
 
 const isWithin = (some: readonly string[], all: readonly string[]): boolean => some.every((item) => all.includes(item));
 
+const symptomOf = ({ finding: { symptom, differsByRule }, rule }: Sighting): string =>
+  differsByRule ? `${symptom} ${rule}` : symptom;
+
+function isSameUnusualPdu({ mishandled: some = [] }: Finding<unknown>, { mishandled: others = [] }: Finding<unknown>): boolean {
+  return some.length === 1 && isWithin(some, others);
+}
+
 /** Whether a script and a watcher have both found one wrong PDU, or one missing answer. */
 function isSameOccurrence(own: Sighting, watched: Sighting): boolean {
   const [one, two] = [own.finding, watched.finding];
@@ -42,12 +49,15 @@ class Grouping<Member extends Sighting> {
   readonly #conditions = new Map<Member, string[]>();
   /** Each in the order of time. */
   readonly #byExecution = new Map<string, Member[]>();
+  readonly #cameInBy = new Map<Member, string>();
   readonly #groupOf = new Map<Member, Group<Member>>();
 
   constructor(sightings: readonly Member[], passed: PassedSituations) {
     this.#passed = passed;
     for (const sighting of sightings) this.#conditions.set(sighting, conditionsOf(sighting.finding));
-    this.#all = sightings.toSorted((one, other) => this.#conditionsOf(one).length - this.#conditionsOf(other).length);
+    const sizeOf = (sighting: Member): number =>
+      this.#conditionsOf(sighting).length + Math.max(1, sighting.finding.mishandled?.length ?? 0);
+    this.#all = sightings.toSorted((one, other) => sizeOf(one) - sizeOf(other));
     for (const sighting of sightings.toSorted((one, other) => one.finding.at - other.finding.at))
       this.#byExecution.set(sighting.execution, [...(this.#byExecution.get(sighting.execution) ?? []), sighting]);
   }
@@ -58,7 +68,7 @@ class Grouping<Member extends Sighting> {
     for (const sighting of firsts)
       this.#join(sighting, this.#groupWithSameBug(sighting) ?? { members: [], consequences: [] }, "members");
     for (const sighting of firsts) this.#merge(this.#twinOf(sighting), sighting, "members");
-    for (const group of this.#distinctGroups()) this.#placeUnderSimpler(group);
+    for (const group of this.#distinctGroups().reverse()) this.#placeUnderSimpler(group);
     for (const sighting of [...this.#byExecution.values()].flat()) {
       const cause = causes.get(sighting);
       if (!cause) continue;
@@ -108,32 +118,70 @@ class Grouping<Member extends Sighting> {
     const two = later.finding;
     const watched = this.#watched(later);
     // A PCU that never keeps a rule needs no other explanation for breaking it.
-    const mayDepend = two.dependsOnState && (!watched.watcher || this.#passed.hasAny(watched));
-    return all.slice(0, all.indexOf(later)).find((earlier) => {
-      const one = earlier.finding;
-      if (!one.watcher || two.at - one.at > LONGEST_AFTERMATH || isSameOccurrence(later, earlier)) return false;
-      if (later.dependsOn?.includes(one.watcher) || later.rule === undefined) return true;
-      return one.showsWrongState === true && mayDepend && (watched.watcher !== undefined || !earlier.inSetup);
-    });
+    const mayDepend = two.explainedBy !== undefined && (!watched.watcher || this.#passed.hasAny(watched));
+    const dependsOn = (this.#twinOf(later) ?? later).dependsOn ?? [];
+    // What is wrong inside a PDU that should not have come at all matters less.
+    const needless = all.find(
+      ({ finding }) =>
+        two.kind === "malformed" && finding.kind === "unexpected" && finding.watcher && finding.offending === two.offending,
+    );
+    return (
+      needless ??
+      all.slice(0, all.indexOf(later)).find((earlier) => {
+        const one = earlier.finding;
+        if (this.#twinOf(earlier) || two.at - one.at > LONGEST_AFTERMATH || isSameOccurrence(later, earlier)) return false;
+        if (dependsOn.includes(one.watcher ?? "") || later.rule === undefined) return true;
+        return one.wrongState !== undefined && mayDepend && (watched.watcher !== undefined || !earlier.inSetup);
+      })
+    );
   }
 
+  /** The surer likeness wins. A member that came in by one likeness draws no others in by another, or all bugs would be chained. */
   #groupWithSameBug(sighting: Member): Group<Member> | undefined {
-    const isSame = (member: Member): boolean => this.#isSameBug(member, sighting);
-    return this.#distinctGroups().find(({ members }) => members.some(isSame));
+    const members = this.#distinctGroups().flatMap((group) => group.members);
+    const likenesses = {
+      symptom: (member: Member) => this.#hasSameSymptom(member, sighting),
+      pdu: (member: Member) => isSameUnusualPdu(member.finding, sighting.finding),
+      situation: (member: Member) => this.#needsNoOtherExplanation(member, sighting),
+    };
+    for (const [name, isLike] of Object.entries(likenesses)) {
+      const like = members.find((member) => (this.#cameInBy.get(member) ?? name) === name && isLike(member));
+      if (!like) continue;
+      if (name !== "situation") this.#cameInBy.set(sighting, name);
+      return this.#groupOf.get(like);
+    }
+    return undefined;
   }
 
-  #isSameBug(simpler: Member, other: Member): boolean {
+  #hasSameSymptom(simpler: Member, other: Member): boolean {
+    const { isUnconditional = false } = simpler.finding;
+    return (
+      symptomOf(simpler) === symptomOf(other) &&
+      (isUnconditional || isWithin(this.#conditionsOf(simpler), this.#conditionsOf(other)))
+    );
+  }
+
+  #needsNoOtherExplanation(simpler: Member, other: Member): boolean {
     const [one, two] = [simpler.finding, other.finding];
-    if (one.unacceptedCoding && one.unacceptedCoding === two.unacceptedCoding) return true;
-    if (one.symptom !== two.symptom) return false;
     const [some, others] = [this.#conditionsOf(simpler), this.#conditionsOf(other)];
-    if (one.isUnconditional || isWithin(some, others)) return true;
-    // The two need two explanations if the PCU did right in a situation that had just what they have in common.
-    const shared = some.filter((condition) => others.includes(condition));
+    const isSameRule = simpler.rule !== undefined && simpler.rule === other.rule;
+    const isSameTrigger = one.trigger?.text === two.trigger?.text;
+    if (symptomOf(simpler) !== symptomOf(other)) {
+      const isSameSituation = isWithin(some, others) && isWithin(others, some) && isSameTrigger;
+
+      return isSameRule && isSameSituation && [one, two].every(({ kind }) => kind !== "interval" && kind !== "malformed");
+    }
+    if (isSameTrigger) return true;
+    if (one.mishandled && two.mishandled && !isSameRule) return false;
+    // Each has a condition that the other lacks. They need two explanations, unless the PCU
+    // was never seen to do right in a situation that had just what they have in common.
+    const shared = some.filter((condition) => others.includes(condition) && condition !== one.stimulus?.type);
     const checks = [this.#watched(simpler), this.#watched(other)].filter(({ watcher }) => watcher);
-    if (checks.length === 0)
-      return one.stimulus?.variation === two.stimulus?.variation && (shared.length > 0 || simpler.rule === other.rule);
-    return !checks.some((check) => this.#passed.has(check, shared));
+    const watchers = new Set(checks.map(({ watcher }) => watcher));
+    if (watchers.size === 0) return one.stimulus?.variation === two.stimulus?.variation && (shared.length > 0 || isSameRule);
+    if (watchers.size === 2 && isSameRule) return true;
+    const isSameCheck = isSameRule || checks.length > watchers.size;
+    return (isSameCheck || shared.length > 0) && !checks.some((check) => this.#passed.has(check, shared));
   }
 
   /** A PCU that is in the wrong state after some event shows nothing new when more is added to that. */
@@ -146,12 +194,20 @@ class Grouping<Member extends Sighting> {
 
   #explains(simpler: Member, other: Member): boolean {
     const [one, two] = [simpler.finding, other.finding];
-    if (other.dependsOn?.includes(one.watcher ?? "") && !this.#passed.hasAny(one)) return true;
-    const [event, another] = one.after;
-    if (!one.showsWrongState || !event) return false;
-    const isOrdinary = !another && !event.variation;
-    if (isOrdinary && (two.stimulus ?? two.after.at(-1))?.type === event.type && two.dependsOnState) return true;
-    return two.showsWrongState === true && isWithin(this.#conditionsOf(simpler), this.#conditionsOf(other));
+    if ((this.#twinOf(other) ?? other).dependsOn?.includes(one.watcher ?? "") && !this.#passed.hasAny(one)) return true;
+    const [simplest] = this.#groupOf.get(simpler)?.members ?? [];
+    // Without an event that brings the wrong state about, it could explain anything.
+    if (!simplest?.finding.trigger && other.rule !== undefined) return false;
+    if (!one.wrongState || !two.explainedBy?.length) return false;
+    // A PCU that gets an ordinary event wrong will get its variants wrong too.
+    const isOrdinary = one.after.length <= 2 && one.trigger !== undefined && one.after.every(({ variation }) => !variation);
+    const isOwnState = one.explainedBy?.length === 0 || one.explainedBy?.includes(one.wrongState);
+    if (isOrdinary && isOwnState && !one.trigger?.variation && one.trigger?.type === two.trigger?.type) return true;
+    if (!two.explainedBy.includes(one.wrongState)) return false;
+    return (
+      (one.after.length > 0 || other.rule === undefined) &&
+      isWithin(this.#conditionsOf(simpler), [...this.#conditionsOf(other), two.stimulus?.type ?? ""])
+    );
   }
 }
 

@@ -1,4 +1,4 @@
-import { endpointsOf, expect, test, type CaseContext, type Link } from "../../src/index.js";
+import { endpointsOf, test, type CaseContext, type Link } from "../../src/index.js";
 import { eventually } from "../steps.js";
 import {
   addEndpoint,
@@ -142,12 +142,13 @@ test(
 test(
   "sns/delete-unknown-address",
   { title: "refuses to delete an IP address that it does not have, and echoes it", checks: ["6.2.7.1-c"] },
-  async ({ sgsn }) => {
+  async ({ sgsn, fail }) => {
     // Set aside for documentation, so that no SGSN has it. Nothing is sent there.
     const address = sgsn.address.host.includes(":") ? "2001:db8::1" : "192.0.2.1";
     await sgsn.bringUp();
     const refusal = await change(sgsn, "SNS-DELETE", { address }, "unknown-ip-address");
-    expect(refusal.address, "IP address in SNS-ACK").to.equal(address);
+    if (refusal.address !== address)
+      fail("the refusal does not echo the IP address in SNS-ACK", { expected: `SNS-ACK with ${address}`, offending: refusal });
     await sgsn.expectInService();
   },
 );

@@ -5,7 +5,7 @@ import { formatBriefly, formatPdu } from "./codec/notation.js";
 import type { Finding, FindingInput } from "./findings.js";
 import type { Message } from "./message.js";
 import { answerTo, isRequest, requestsAnsweredBy } from "./procedures.js";
-import { stateAwaiting } from "./situations.js";
+import { isRoutine, stateAwaiting } from "./situations.js";
 import type { StateTracker } from "./state/tracker.js";
 import { diagnose } from "./symptoms.js";
 
@@ -31,7 +31,12 @@ function isReactionTo(prompt: Prompt, input: FindingInput, { entity }: StateTrac
 function situationOf(input: FindingInput, prompt: Prompt | undefined, tracker: StateTracker): Situation {
   const { situations } = tracker;
   const { offending } = input;
-  if (prompt && isReactionTo(prompt, input, tracker)) return prompt.situation;
+  if (prompt && isReactionTo(prompt, input, tracker)) {
+    const { stimulus } = prompt.situation;
+    // Data may have been sent more than once, with an event in between.
+    const isData = offending && stimulus?.type === "NS-UNITDATA" && isRoutine(stimulus);
+    return isData ? { ...prompt.situation, after: situations.of(offending).after } : prompt.situation;
+  }
   if (!offending) return prompt?.pdu ? situations.nowOn(prompt.pdu) : situations.current;
   if (!isAboutRepeats(input) || !isRequest(offending.type) || input.settings?.includes("timers.test"))
     return situations.of(offending);

@@ -53,6 +53,7 @@ function awaitedOn(link: LinkState): RequestType | undefined {
 }
 
 export class Situations {
+  lastSent?: Message;
   readonly #entity: Entity;
   readonly #ofPdus = new WeakMap<Message, Situation>();
   #after: readonly Stimulus[] = [];
@@ -83,6 +84,8 @@ export class Situations {
     this.#link = link;
     if (message.direction === "received") return void this.#ofPdus.set(message, this.current);
     const stimulus = stimulusOf(message, link, this.#entity);
+
+    this.lastSent = message;
     const situation = { ...this.current, stimulus };
     this.#ofPdus.set(message, situation);
     if (!isRoutine(stimulus)) this.add(this.#eventOf(message, stimulus, link));

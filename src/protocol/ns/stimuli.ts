@@ -36,6 +36,13 @@ export function hasLongLengths({ type, spans, bytes }: Pdu): boolean {
   });
 }
 
+/** Those that can come on top of another variation. */
+export function harmlessCodingsOf({ problems, spans }: Pdu): string[] {
+  const hasLongIe = problems.some(({ kind }) => kind === "unknown-ie") && spans.some(({ start, end }) => end - start > 130);
+  const isTooLong = problems.some(({ kind }) => kind === "too-long");
+  return [...(hasLongIe ? ["long-lengths"] : []), ...(isTooLong ? ["too-long"] : [])];
+}
+
 function wordsFor({ kind, ie }: Problem): string {
   const label = ie ? IES[ie].label : "IE";
   if (kind === "missing" || kind === "missing-for-cause") return `without ${label}`;
@@ -96,8 +103,10 @@ function ofProcedure(message: Message, link: LinkState, entity: Entity): Variati
   if (isChange(type)) return sns.isComplete ? ofChange(message, entity) : undefined;
   if (type === "SNS-CONFIG") {
     if (sns.isComplete) return ["config-again", "after the configuration was complete"];
-    const isUsable = !end || hasBothWeights(changed(sns.sgsnEndpoints, message));
-    return isUsable ? undefined : ["no-weight", "without a signalling or a data weight"];
+    if (!end) return ["in-parts", "without the End Flag"];
+    return hasBothWeights(changed(sns.sgsnEndpoints, message))
+      ? undefined
+      : ["no-weight", "without a signalling or a data weight"];
   }
   const requests = requestsAnsweredBy(type);
   if (requests.length === 0) return undefined;

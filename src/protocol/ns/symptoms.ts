@@ -1,117 +1,158 @@
 // Names what a finding says that the PCU does wrong, so that the findings of one bug can be gathered.
-import { isAboutRepeats, isFatal, type Diagnosis, type Situation } from "../../monitor/finding.js";
+import { isAboutRepeats, isFatal, type Diagnosis, type Situation, type Stimulus } from "../../monitor/finding.js";
 import type { FindingInput } from "./findings.js";
 import { formOf } from "./form.js";
 import type { Message } from "./message.js";
-import { answerTo, isChange, isRequest, PROCEDURES } from "./procedures.js";
-import { HARMLESS_CODINGS } from "./stimuli.js";
+import { answerTo, isChange, isRequest, PROCEDURES, requestsAnsweredBy, type RequestType } from "./procedures.js";
+import { isRoutine } from "./situations.js";
+import { HARMLESS_CODINGS, harmlessCodingsOf } from "./stimuli.js";
 
 type Facts = FindingInput & Situation & { prompt?: Message; watcher?: string };
 type Type = Message["type"];
 
+// The wrong states that a PCU can be in, as far as the wire tells them apart.
+/** It takes a link or an endpoint to be in service, and the wire does not. */
+const UP = "up";
+/** It takes a link to be out of service, or one of its procedures to be still running. */
+const DOWN = "down";
+/** It has passed over a PDU, so that its state is not known. */
+const UNKNOWN = "unknown";
+
+/** A PCU mishandles these in one place, whichever PDU has them. */
+const COMMON_TO_ALL_PDUS = [...HARMLESS_CODINGS, "unknown-port", "other-dialect", "unknown-type", "too-many", "faulty"];
+
 /** It is the same bug in whatever situation it shows. */
 const always = (symptom: string): Diagnosis => ({ symptom, isUnconditional: true });
-/** The PCU is in another state than the wire has led it to. */
-const ofState = (symptom: string): Diagnosis => ({ symptom, showsWrongState: true, dependsOnState: true });
-/** A PCU that is in another state than the wire shows would do this too. */
-const inState = (symptom: string): Diagnosis => ({ symptom, dependsOnState: true });
+/** A PCU that is in one of these wrong states would do this too. */
+const inState = (symptom: string, ...explainedBy: string[]): Diagnosis => ({ symptom, explainedBy });
+const showing = (wrongState: string, symptom: string): Diagnosis => ({ ...inState(symptom, wrongState), wrongState });
 
 const dueTypeOf = ({ due, missing }: Facts): Type | undefined => (due?.types[0] ?? missing) as Type | undefined;
 
-function ofForm({ kind, offending, fields }: Facts): Diagnosis | undefined {
+function ofForm({ kind, offending, fields, stimulus }: Facts): Diagnosis | undefined {
   const problem = offending?.problems.find(({ ie }) => ie !== undefined && fields?.includes(ie));
   if (!offending || (kind !== "malformed" && !problem)) return undefined;
   const isForCause = problem?.kind === "missing-for-cause" || problem?.kind === "needless-for-cause";
-  return always(`malformed ${offending.type} ${isForCause ? problem.kind : fields?.join()}`);
+  if (isForCause || !fields?.includes("pdu"))
+    return always(`malformed ${offending.type} ${isForCause ? problem.kind : fields?.join()}`);
+  return { ...always("misquotes a PDU"), mishandled: stimulus?.variation === "unknown-type" ? [stimulus.variation] : undefined };
 }
 
 export function diagnoseInterval(timer: string, excess: number): Diagnosis {
-  if (timer === "test") return inState(excess > 0 ? "tests late" : "tests early");
-  return inState(`${timer} too ${excess > 0 ? "long" : "short"}`);
+  if (timer === "test") return excess > 0 ? showing(DOWN, "tests late") : inState("tests early", UP);
+  return inState(`${timer} too ${excess > 0 ? "long" : "short"}`, UP, DOWN);
+}
+
+function ofCount(kind: FindingInput["kind"], type: RequestType): Diagnosis {
+  const symptom = `${kind} ${PROCEDURES[type].retries}`;
+  return kind === "too-many"
+    ? { ...showing(UP, symptom), isUnconditional: true }
+    : { ...inState(symptom, UP), wrongState: DOWN };
 }
 
 function ofTimers(facts: Facts): Diagnosis | undefined {
   const { kind, offending, settings = [], excess = 0, state, stimulus, watcher } = facts;
   const due = dueTypeOf(facts);
-
-  if (settings.includes("timers.test") && kind === "interval") return diagnoseInterval("test", excess);
-  if (isAboutRepeats(facts) && offending && isRequest(offending.type)) {
-    const { timer, retries } = PROCEDURES[offending.type];
-    return kind === "interval" ? diagnoseInterval(timer, excess) : inState(`${kind} ${retries}`);
-  }
-  if (watcher === "test-period") return inState("tests early");
-  const isRepeatMissing = due && isRequest(due) && state.awaits === due;
+  if (watcher === "test-period" || (settings.includes("timers.test") && kind === "interval"))
+    return diagnoseInterval("test", excess);
+  if (isAboutRepeats(facts) && offending && isRequest(offending.type))
+    return kind === "interval" ? diagnoseInterval(PROCEDURES[offending.type].timer, excess) : ofCount(kind, offending.type);
+  if (due && isRequest(due) && (state.awaits === due || (kind === "other" && offending?.type === due)))
+    return ofCount("too-few", due);
   const givesUp = state.awaits === "NS-ALIVE" && !stimulus && kind === "unexpected" && offending?.type === "NS-RESET";
-  if (isRepeatMissing || givesUp) return inState(`too-few ${PROCEDURES[isRepeatMissing ? due : "NS-ALIVE"].retries}`);
-  return due === "NS-ALIVE" && !offending ? inState("tests late") : undefined;
+  if (givesUp) return ofCount("too-few", "NS-ALIVE");
+  return due === "NS-ALIVE" && !offending ? diagnoseInterval("test", Infinity) : undefined;
 }
 
 /** Data, tests and their refusals show which links the PCU takes to be in service. */
 function ofService(facts: Facts): Diagnosis | undefined {
   const { kind, offending, stimulus, state } = facts;
   const due = dueTypeOf(facts);
-  const isPlain = stimulus !== undefined && stimulus.variation === undefined;
-  const isUse = offending?.type === "NS-UNITDATA" || offending?.type === "NS-ALIVE";
-  const isUnblockingDeadLink = offending?.type === "NS-UNBLOCK" && state.family === "down";
-  if ((isUse || isUnblockingDeadLink) && (kind === "unexpected" || kind === "wrong-path"))
-    return ofState("uses a link that it must not");
-  if (isPlain && stimulus.type === "NS-UNITDATA" && due === "NS-STATUS" && !offending)
-    return ofState("uses a link that it must not");
-  if (isPlain && due === "NS-UNITDATA") return ofState("does not use a link");
-  if (offending?.cause === "nsvc-blocked" && due !== "NS-STATUS" && state.family !== "down")
-    return ofState("does not use a link");
-  return undefined;
+  const isPlainData = stimulus?.type === "NS-UNITDATA" && stimulus.variation === undefined;
+  const isUse = ["NS-UNITDATA", "NS-ALIVE", ...(state.family === "down" ? ["NS-UNBLOCK"] : [])].includes(offending?.type ?? "");
+  const isWrongUse = isUse && (kind === "unexpected" || kind === "wrong-path" || (kind === "other" && !stimulus));
+  if (isWrongUse || (isPlainData && due === "NS-STATUS" && !offending)) return showing(UP, "uses a link that it must not");
+  const isRefusal = offending?.cause === "nsvc-blocked" && due !== "NS-STATUS" && state.family !== "down";
+  const isUnused = stimulus !== undefined && stimulus.variation === undefined && due === "NS-UNITDATA";
+  return isUnused || isRefusal ? showing(DOWN, "does not use a link") : undefined;
 }
 
 function behaviourOf({ offending, stimulus }: Facts): string {
   if (!offending) return "silence";
-  const name = offending.type === answerTo(stimulus?.type as Type) ? "answer" : offending.type;
-  return offending.type === "NS-STATUS" ? `${name} ${offending.cause}` : name;
+  if (offending.type === "NS-STATUS") return `${offending.type} ${offending.cause}`;
+  return offending.type === answerTo(stimulus?.type as Type) ? "answer" : offending.type;
 }
 
 function ofFaultyPdu(facts: Facts): Diagnosis | undefined {
-  const { offending, prompt, stimulus, rule, kind } = facts;
-  if (!stimulus || !prompt || formOf(prompt) !== "faulty" || (facts.state.family === "down" && kind === "unexpected"))
-    return undefined;
-  if (offending?.type === "NS-STATUS" && (rule === "9.2.7-a" || facts.fields?.includes("pdu")))
-    return always("misquotes a faulty PDU");
+  const { offending, prompt, stimulus, rule, kind, state } = facts;
+  const isReaction = stimulus !== undefined || dueTypeOf(facts) === "NS-STATUS";
+  const isForbiddenAnyway =
+    kind === "unexpected" && (state.family === "down" || prompt?.type === "NS-STATUS" || stimulus?.variation === "other-dialect");
+  if (!prompt || formOf(prompt) !== "faulty" || !isReaction || isForbiddenAnyway) return undefined;
+  if (offending?.type === "NS-STATUS" && rule === "9.2.7-a") return always("misquotes a PDU");
+  const diagnosis = always(`faulty PDU draws ${behaviourOf(facts)}`);
+  return offending && offending.type !== "NS-STATUS" ? { ...diagnosis, wrongState: UNKNOWN, mishandled: ["faulty"] } : diagnosis;
+}
+
+function ofSilence(facts: Facts): Diagnosis {
+  const { stimulus } = facts;
+  const due = dueTypeOf(facts);
+  if (!due || due === "NS-STATUS") return { ...inState(`no ${due}`, UP), differsByRule: true };
+  const isAnswer = stimulus !== undefined && isRequest(stimulus.type as Type) && due !== "NS-UNITDATA";
+  if (!isAnswer) return { ...inState(`no ${due}`, UP, DOWN), differsByRule: true, wrongState: UNKNOWN };
+  return { ...inState(`no answer to ${stimulus?.type}`), wrongState: stimulus?.variation ? undefined : UNKNOWN };
+}
+
+function ofReaction(facts: Facts, offending: Message): Diagnosis {
+  const { kind, stimulus, state, fields = [] } = facts;
+  const { type, cause } = offending;
+  if (stimulus && kind === "unexpected" && state.awaits === "NS-RESET") return showing(UP, "heeds a PDU during its reset");
+  if (type === "SNS-ACK" && kind === "unexpected" && cause === undefined) return always("answers a change twice");
+  if (kind === "wrong-path" && stimulus && type === answerTo(stimulus.type as Type)) return always(`${type} on the wrong link`);
+  if (kind === "wrong-path") return showing(UP, "uses a link that it must not");
+  if (type === "SNS-ACK" && kind === "other" && (cause || !stimulus?.variation))
+    return always(`wrong list in ${cause ? `the refusal of ${stimulus?.type}` : type}`);
+  if (type === "SNS-ACK" && isChange(stimulus?.type as Type))
+    return inState(`${cause ? "refuses" : "accepts"} a change`, UP, DOWN);
+  if (kind === "unexpected" && isRequest(type)) {
+    const isOrdinary = facts.watcher === "stops-when-answered" && facts.after.every(({ variation }) => !variation);
+    const ignored = { type: PROCEDURES[type].answer, text: PROCEDURES[type].answer };
+    return { ...showing(DOWN, `sends ${isChange(type) ? "a change" : type}`), ...(isOrdinary && { trigger: ignored }) };
+  }
+  if (type === "NS-STATUS") return inState(behaviourOf(facts), UP, DOWN);
+  if (kind !== "wrong-content" || !(isRequest(type) || type === "NS-UNITDATA"))
+    return inState(`${kind === "unexpected" ? "unexpected" : "wrong"} ${behaviourOf(facts)}`, UP, DOWN);
   return {
-    symptom: `faulty PDU draws ${behaviourOf(facts)}`,
-    isUnconditional: true,
-    showsWrongState: offending?.type !== "NS-STATUS" && offending !== undefined,
+    ...always(`wrong ${isChange(type) ? "change" : type} ${fields.join()}`),
+    wrongState: type === "NS-BLOCK" ? UNKNOWN : undefined,
   };
 }
 
-function ofReaction(facts: Facts): Diagnosis {
-  const { kind, offending, stimulus, state } = facts;
-  const due = dueTypeOf(facts);
-  const behaviour = behaviourOf(facts);
-  if (stimulus && kind === "unexpected" && state.awaits === "NS-RESET") return ofState("heeds a PDU during its reset");
-  if (!offending) {
-    const symptom = `no ${due === answerTo(stimulus?.type as Type) ? `answer to ${stimulus?.type}` : (due ?? facts.rule)}`;
-    return due === "NS-STATUS" || stimulus?.variation ? inState(symptom) : ofState(symptom);
+function kindOf({ type, variation = "" }: Stimulus): string {
+  if (type === "NS-UNITDATA" && variation === "control-bits") return "spare-bits";
+  if (COMMON_TO_ALL_PDUS.includes(variation)) return variation;
+  const [request = type] = variation === "other-identifiers" ? requestsAnsweredBy(type as Type) : [];
+  return `${request} ${variation}`;
+}
+
+/** The unusual PDU that drew the finding, or the only one before it if the finding depends on the PCU's state. */
+function mishandledIn({ stimulus, after, prompt }: Facts, { explainedBy }: Diagnosis): string[] | undefined {
+  // A PCU can get a faulty PDU wrong in many ways, each of which is a bug of its own.
+  if (stimulus?.variation) {
+    const kinds = [...new Set([kindOf(stimulus), ...(prompt ? harmlessCodingsOf(prompt) : [])])];
+    return stimulus.variation === "faulty" && kinds.length === 1 ? undefined : kinds;
   }
-  if (behaviour === "answer" && isChange(stimulus?.type as Type)) {
-    if (kind === "unexpected" && offending.cause === undefined) return always("answers a change twice");
-    return kind === "wrong-path"
-      ? always("answers on the wrong link")
-      : inState(`${offending.cause ? "refuses" : "accepts"} a change`);
-  }
-  if (kind === "unexpected" && isRequest(offending.type)) return ofState(`sends ${offending.type}`);
-  const isOwnRequest = isRequest(offending.type) || offending.type === "NS-UNITDATA";
-  if (isOwnRequest && kind === "wrong-content")
-    return { ...always(`wrong ${offending.type} ${facts.fields?.join()}`), showsWrongState: offending.type === "NS-BLOCK" };
-  return inState(`${kind === "unexpected" ? "unexpected" : "wrong"} ${behaviour}`);
+  const [unusual, another] = after.filter(({ variation }) => variation);
+  return unusual && !another && explainedBy ? [kindOf(unusual)] : undefined;
 }
 
 export function diagnose(facts: Facts): Diagnosis {
-  const { kind, stimulus, after } = facts;
+  const { kind, stimulus, offending } = facts;
   if (isFatal(facts)) return { symptom: `${kind} ${stimulus?.variation === "oversized" ? stimulus.type : ""}` };
   const form = ofForm(facts);
   if (form) return form;
-  const diagnosis = ofTimers(facts) ?? ofService(facts) ?? ofFaultyPdu(facts) ?? ofReaction(facts);
-  const coding = [stimulus?.variation, stimulus?.variation ? undefined : after.at(-1)?.variation].find((name) =>
-    HARMLESS_CODINGS.includes(name ?? ""),
-  );
-  return { ...diagnosis, unacceptedCoding: coding };
+  const diagnosis =
+    ofTimers(facts) ?? ofService(facts) ?? ofFaultyPdu(facts) ?? (offending ? ofReaction(facts, offending) : ofSilence(facts));
+  const trigger = stimulus && !isRoutine(stimulus) ? stimulus : facts.after.at(-1);
+  return { trigger, mishandled: mishandledIn(facts, diagnosis), ...diagnosis };
 }

@@ -67,7 +67,8 @@ export class WatcherSet implements Observer {
           watcher,
         );
       },
-      failed: (input, pdu) => {
+      failed: (input, named) => {
+        const pdu = named ?? (input.kind === "malformed" ? situations.lastSent : undefined);
         const prompt = pdu && { at: pdu.at, situation: situations.of(pdu), pdu };
         listener.onTrial?.({ watcher: name, rule: input.rule, hasPassed: false }, watcher);
         listener.onFinding(placeFinding(input, prompt, tracker, name), watcher);

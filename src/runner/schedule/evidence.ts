@@ -14,6 +14,7 @@ import type { Outcome } from "../execution/outcome.js";
 import { roundTime } from "../execution/trace-lines.js";
 import type { Settled } from "../execution/tries.js";
 import { citedRule, describeFinding, weighFinding } from "../execution/weigh.js";
+import type { History } from "../histories/steps.js";
 
 export interface RunSighting extends Sighting {
   finding: RunFinding;
@@ -22,6 +23,8 @@ export interface RunSighting extends Sighting {
   /** The result of the script, and the finding's entry there if it counts against that. */
   result?: CaseResult;
   entry?: FindingResult;
+  /** The steps of its history that are left after shrinking. */
+  shrunk?: History;
 }
 
 export interface WatcherTally {
@@ -78,13 +81,24 @@ export class Evidence {
     }
   }
 
+  /** Takes in the same finding from a shorter history, which tells better what it depends on. */
+  addShrunk(original: RunSighting, { history, ...shown }: Pick<RunSighting, "finding" | "outcome"> & { history: History }): void {
+    this.#sightings.push({ ...original, ...shown, shrunk: history, execution: `${original.execution}, shrunk` });
+  }
+
+  byBug(): Group<RunSighting>[] {
+    const placeOf = ({ subject }: RunSighting): number => this.#placeOf(subject);
+    return groupFindings(
+      this.#sightings.sort((one, other) => placeOf(one) - placeOf(other)),
+      this.#passedIn,
+    );
+  }
+
   /** Gathers the findings by bug, and marks those of the scripts with their group. */
   group(): Group<RunSighting>[] {
-    const placeOf = ({ subject }: RunSighting): number => this.#placeOf(subject);
-    const sightings = this.#sightings.toSorted((one, other) => placeOf(one) - placeOf(other));
-    const groups = groupFindings(sightings, this.#passedIn);
+    const groups = this.byBug();
     for (const [index, group] of groups.entries()) markEntries(group, index + 1);
-    for (const sighting of sightings) noteInScript(sighting, groups);
+    for (const sighting of this.#sightings) noteInScript(sighting, groups);
     return groups;
   }
 

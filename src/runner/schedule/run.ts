@@ -89,8 +89,9 @@ class Run {
       const areSettled = await Promise.all(open.map((tries) => limit(() => this.#attempt(tries))));
       open = open.filter((_, index) => !areSettled[index]);
     }
+    if (!this.#signal.aborted) await this.#watchers.shrinkHistories();
     const groups = this.#evidence.group();
-    for (const [watched, judged] of this.#signal.aborted ? [] : await this.#watchers.results(groups)) this.#keep(watched, judged);
+    for (const [watched, judged] of this.#signal.aborted ? [] : this.#watchers.results(groups)) this.#keep(watched, judged);
     return {
       cases: withRootBlockers(cases.map((next) => this.#finalResult(next))),
       incompleteReason: stopReasonOf(this.#signal),

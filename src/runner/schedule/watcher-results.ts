@@ -39,6 +39,28 @@ const MAX_DETAILS = 20;
 
 const mayCrash = (step: HistoryStep): boolean => step.do === "malformed" || step.do === "stray";
 
+/** One for each watcher that saw this bug: from a script if there is one, or else from a shrunk history. */
+function shownIn({ members, consequences }: Group<RunSighting>, group: number): Shown[] {
+  const byWatcher = new Map<string | undefined, Shown>();
+  const rank = ({ result, shrunk }: RunSighting): number => (result ? 0 : shrunk ? 1 : 2);
+  for (const sighting of [members, consequences].flatMap((list) => list.toSorted((one, other) => rank(one) - rank(other)))) {
+    const { finding, outcome, result, subject, shrunk } = sighting;
+    const details = byWatcher.get(finding.watcher)?.otherDetails;
+    if (details && details.length < MAX_DETAILS && !details.includes(finding.detail)) details.push(finding.detail);
+    if (!finding.watcher || details) continue;
+    const source = { seenIn: result?.id, history: shrunk ?? subject.history?.steps, isShrunk: shrunk && true };
+    byWatcher.set(finding.watcher, {
+      finding,
+      outcome,
+      group,
+      follows: !members.includes(sighting),
+      otherDetails: [],
+      ...source,
+    });
+  }
+  return [...byWatcher.values()];
+}
+
 export class WatcherResults {
   /** Each is run like any case, and then handed to `add`. */
   readonly histories: Case[] = [];
@@ -69,10 +91,23 @@ export class WatcherResults {
     this.#spent.wallTime += result.wallMs;
   }
 
+  /** A bug that no script shows has its history shrunk, where that is quick. */
+  async shrinkHistories(): Promise<void> {
+    const { target, jobs } = this.#options;
+    if (target.clock !== "stepped" || target.lacks("restart")) return;
+    const shrink = async ({ members }: Group<RunSighting>): Promise<void> => {
+      const first = members.find(({ finding }) => this.#subjects.some(({ id }) => id === watcherId(finding.watcher ?? "")));
+      if (!first?.subject.history || members.some(({ result }) => result)) return;
+      const shrunk = await shrinkFinding(first.subject.history.steps, first.finding, this.#options);
+      if (shrunk) this.#evidence.addShrunk(first, shrunk);
+    };
+    const limit = pLimit(jobCount(target, jobs));
+    await Promise.all(this.#evidence.byBug().map((group) => limit(shrink, group)));
+  }
+
   /** The time of all histories is shared evenly among the results. */
-  async results(groups: readonly Group<RunSighting>[]): Promise<[Case, Judged][]> {
-    const limit = pLimit(jobCount(this.#options.target, this.#options.jobs));
-    const shown = (await Promise.all(groups.map((group, index) => limit(() => this.#show(group, index + 1))))).flat();
+  results(groups: readonly Group<RunSighting>[]): [Case, Judged][] {
+    const shown = groups.flatMap((group, index) => shownIn(group, index + 1));
     const share = (total: number): number => roundTime(total / this.#subjects.length);
     return this.#subjects.map((subject) => {
       const { result, outcome } = this.#judge(subject, shown);
@@ -83,35 +118,6 @@ export class WatcherResults {
 
   get #sparesPcu(): boolean {
     return this.#options.target.isBorrowed && !this.#options.settings.allowCrashes;
-  }
-
-  /** One for each watcher that saw this bug. A bug that no script shows has its history shrunk, where that is quick. */
-  async #show({ members, consequences }: Group<RunSighting>, group: number): Promise<Shown[]> {
-    const { target } = this.#options;
-    const byWatcher = new Map<string | undefined, Shown>();
-    const inScriptsFirst = (list: RunSighting[]): RunSighting[] =>
-      list.toSorted((one, other) => Number(!one.result) - Number(!other.result));
-    for (const sighting of [...inScriptsFirst(members), ...inScriptsFirst(consequences)]) {
-      const { finding, outcome, result, subject } = sighting;
-      const follows = !members.includes(sighting);
-      const details = byWatcher.get(finding.watcher)?.otherDetails;
-      if (details && details.length < MAX_DETAILS && !details.includes(finding.detail)) details.push(finding.detail);
-      if (finding.watcher && !details)
-        byWatcher.set(finding.watcher, {
-          finding,
-          outcome,
-          group,
-          follows,
-          otherDetails: [],
-          seenIn: result?.id,
-          history: subject.history?.steps,
-        });
-    }
-    const [first, ...others] = byWatcher.values();
-    const isSelected = this.#subjects.some(({ id }) => id === watcherId(first?.finding.watcher ?? ""));
-    if (!first?.history || !isSelected || target.clock !== "stepped" || target.lacks("restart")) return [...byWatcher.values()];
-    const shrunk = await shrinkFinding(first.history, first.finding, this.#options);
-    return [shrunk ? { ...first, ...shrunk, isShrunk: true } : first, ...others];
   }
 
   #judge(subject: Case, all: readonly Shown[]): Judged {

@@ -9,7 +9,7 @@ import { hasLongLengths } from "../stimuli.js";
 import { Watch } from "../watch.js";
 
 /** A link dies only of a test that runs its course. */
-export const OUTAGE_WATCHERS = ["link-tested", "alive-repeated"];
+export const OUTAGE_WATCHERS = ["link-tested", "alive-repeated", "alive-given-up"];
 
 export const EVERY_TYPE = [...PDU_TYPES, "UNKNOWN"] as const;
 

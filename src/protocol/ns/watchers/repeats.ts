@@ -8,7 +8,7 @@ import { LinkState } from "../state/link-state.js";
 import { Series } from "../state/series.js";
 import { Watch, type Expectation } from "../watch.js";
 import { RESET_BLOCK, SNS, watcher, type Watcher } from "../watcher.js";
-import { isCalm, OUTAGE_WATCHERS } from "./conditions.js";
+import { isCalm } from "./conditions.js";
 
 /** A PCU that is declared never to stop is held to this many. */
 const UNLIMITED_SHOWS = 4;
@@ -119,7 +119,7 @@ function limited({ name, types, limit, provokedWith }: RepeatRules): Watcher[] {
     title: `gives every ${what} up after its retries`,
     dialects: PROCEDURES[types[0]].dialects,
     ...limit,
-    dependsOn: types[0] === "NS-ALIVE" ? OUTAGE_WATCHERS : [`${name}-repeated`],
+    dependsOn: [...(types[0] === "NS-ALIVE" ? ["link-tested"] : []), `${name}-repeated`],
     restsOn: "timers" as const,
     provokedWith,
     occasion: `an unanswered ${what} whose retries, being limited, run out`,
