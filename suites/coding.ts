@@ -72,7 +72,11 @@ const TRIALS = {
     if (offending?.type === "NS-ALIVE-ACK") return;
     if (!offending)
       await sgsn.given("see the PCU answer an ordinary NS-ALIVE", () => sgsn.expectResponsive(), { blockedBy: "alive/answered" });
-    fail(`${otherwise}: expected NS-ALIVE-ACK, got ${offending?.type ?? "nothing"}`, { expected: "NS-ALIVE-ACK", offending });
+    fail(`${otherwise}: expected NS-ALIVE-ACK, got ${offending?.type ?? "nothing"}`, {
+      expected: "NS-ALIVE-ACK",
+      missing: "NS-ALIVE-ACK",
+      offending,
+    });
   },
   "NS-ALIVE-ACK": async (context, pdu) => {
     const { sgsn, pcu } = context;

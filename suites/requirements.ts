@@ -97,6 +97,7 @@ const ROWS: Row[] = [
   ["7.2-m", RB, "cited", "A BSS that can unblock answers NS-UNBLOCK on the same NS-VC, and takes that into service."],
   ["7.2-n", RB, "implemented", "Only NS-UNBLOCK-ACK completes the BSS's unblocking: it stops Tns-block and lets data flow."],
   ["7.2-o", RB, "implemented", "When two NS-UNBLOCKs cross, the BSS acknowledges the SGSN's and counts it as the answer to its own."],
+  ["7.2-p", RB, "assumed", "The BSS sends NS-UNBLOCK-ACK before any data, which the SGSN may discard until then.", { level: "should" }],
   ["7.2.1-a", RB, "implemented", "NS-BLOCK is repeated each time that Tns-block expires, up to NS-BLOCK-RETRIES times."],
   ["7.2.1-b", RB, "implemented", "NS-UNBLOCK is repeated each time that Tns-block expires, up to NS-UNBLOCK-RETRIES times."],
   ["7.2.1-c", RB, "implemented", "Blocking or unblocking that is never acknowledged comes to an end with the NS-VC blocked."],

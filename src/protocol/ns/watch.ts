@@ -113,6 +113,11 @@ export class Watch {
     });
   }
 
+  /** One of these may follow at once, and the first is handed to `then`. If none does, nothing is judged. */
+  receive(given: Pattern | readonly Pattern[], on: LinkState, then: (message: Message) => void): void {
+    this.#add(fullPatterns(given), { on }, false, undefined, (message) => message && then(message));
+  }
+
   /** None of these may follow. */
   forbid(given: Pattern | readonly Pattern[], expectation: Expectation): void {
     const { otherwise, rule, weight } = expectation;
@@ -133,7 +138,7 @@ export class Watch {
 
   #add(
     patterns: FullPattern[],
-    { on, where, within = this.entity.roundTrip, while: holds, isRoutine }: Expectation,
+    { on, where, within = this.entity.roundTrip, while: holds, isRoutine }: Omit<Expectation, "otherwise">,
     isForbidden: boolean,
     onOther: ((message: Message) => void) | undefined,
     onEnd: (message?: Message) => void,

@@ -17,6 +17,8 @@ function reactionText(finding: Finding<unknown>): string | undefined {
   if (!reaction) return due && `${stimulus.text} draws no ${due.text} within ${formatDuration(due.waited)}`;
   const draws = `${stimulus.text} draws ${reaction}`;
   if (kind === "missing") return `${draws} instead of ${due?.text}`;
+  const isOtherPdu = kind === "other" && finding.missing !== undefined && !meaning;
+  if (isOtherPdu) return `${draws} instead of ${finding.missing}`;
   if (meaning || !expected || kind === "other" || kind === "malformed") return `${draws}: ${meaning ?? detail}`;
   return kind === "wrong-path"
     ? `${draws} on the wrong link (expected ${due?.text ?? expected})`

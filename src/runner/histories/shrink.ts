@@ -18,9 +18,16 @@ function* shorterThan(history: History): Generator<History> {
       yield history.filter((_step, place) => place !== first && place !== second);
 }
 
+/** An unusual PDU may be needed only for the time that it takes, and would then be blamed in the headline. */
+function* plainerThan(history: History): Generator<History> {
+  for (const [place, step] of history.entries())
+    if (step.do === "stray" || step.do === "malformed") yield history.with(place, { do: "wait", seconds: 3 });
+}
+
 /** Leaves steps out for as long as the history still shows what it did. */
 export async function shrink(history: History, stillShows: (shorter: History) => Promise<boolean>): Promise<History> {
-  for (const shorter of shorterThan(history)) if (await stillShows(shorter)) return shrink(shorter, stillShows);
+  for (const shorter of [...shorterThan(history), ...plainerThan(history)])
+    if (await stillShows(shorter)) return shrink(shorter, stillShows);
   return history;
 }
 

@@ -97,19 +97,14 @@ export const ANSWERS = [
         )
           return;
         if (!namesLink(entity, link, request)) return;
-        watch.expect(["NS-RESET-ACK", "NS-ALIVE"], {
-          on: link,
-          otherwise: "NS-RESET was not acknowledged",
-          // A missing acknowledgement is another watcher's business.
-          while: () => entity.now < request.at + entity.roundTrip,
-          then: (offending) =>
-            watch.check(offending.type !== "NS-ALIVE", {
-              kind: "unexpected",
-              detail: "NS-ALIVE came ahead of NS-RESET-ACK",
-              expected: "NS-RESET-ACK first",
-              offending,
-            }),
-        });
+        watch.receive(["NS-RESET-ACK", "NS-ALIVE"], link, (offending) =>
+          watch.check(offending.type !== "NS-ALIVE", {
+            kind: "unexpected",
+            detail: "NS-ALIVE came ahead of NS-RESET-ACK",
+            expected: "NS-RESET-ACK first",
+            offending,
+          }),
+        );
       }),
   ),
 
@@ -144,6 +139,28 @@ export const ANSWERS = [
           otherwise: "NS-UNBLOCK was not answered",
         }),
       ),
+  ),
+
+  watcher(
+    "unblock-acknowledged-first",
+    {
+      title: "sends no data ahead of its NS-UNBLOCK-ACK",
+      checks: ["7.2-p"],
+      dialects: RESET_BLOCK,
+      needsBssgp: true,
+      occasion: "NS-UNBLOCK from the SGSN on a blocked NS-VC",
+    },
+    (watch) =>
+      watch.fromSgsn("NS-UNBLOCK", (_request, link) => {
+        if (!link.isBlocked || link.pending("NS-UNBLOCK")) return;
+        watch.receive(["NS-UNBLOCK-ACK", "NS-UNITDATA"], link, (offending) =>
+          watch.check(offending.type === "NS-UNBLOCK-ACK", {
+            kind: "unexpected",
+            detail: "data came ahead of NS-UNBLOCK-ACK",
+            offending,
+          }),
+        );
+      }),
   ),
 
   watcher(
