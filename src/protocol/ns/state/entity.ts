@@ -94,7 +94,9 @@ export class Entity implements Surroundings {
   /** Only a declaration can show that the PCU does not have an NS-VC. */
   lacksNsvci(nsvci: number | undefined): boolean {
     if (nsvci === undefined || this.assumptions.declared?.nsvcis.includes(nsvci) !== false) return false;
-    return !this.learnsIdentifiers || this.links.every((link) => (link.nsvci ?? nsvci) !== nsvci);
+    // A port that only the SGSN has sent from is no NS-VC.
+    const mayBeIt = (link: LinkState): boolean => (link.nsvci === undefined ? link.isInUse : link.nsvci === nsvci);
+    return !this.learnsIdentifiers || !this.links.some(mayBeIt);
   }
 
   get learnsIdentifiers(): boolean {
