@@ -1,17 +1,14 @@
 import { join } from "node:path";
-import { isDeepStrictEqual } from "node:util";
 import { setFlagsFromString } from "node:v8";
 import { UsageError } from "../errors.js";
 import { timestamp } from "../platform/clock/wall.js";
 import { removeAtExit } from "../platform/files/leftovers.js";
-import type { Provenance } from "../report/formats/capture.js";
 import { ReportFolder } from "../report/formats/folder.js";
 import { renderTerminal, type TerminalOptions } from "../report/formats/terminal.js";
 import { plain } from "../report/formats/text.js";
 import type { KnownFailures } from "../report/model/gate.js";
 import type { CaseResult, Report, Scope } from "../report/model/schema.js";
 import { withKnownRules } from "../runner/catalogue/requirements.js";
-import { disturbanceOf } from "../runner/execution/doubt.js";
 import type { Outcome } from "../runner/execution/outcome.js";
 import { assembleReport } from "../runner/schedule/assemble.js";
 import type { RunOptions, RunResults } from "../runner/schedule/run.js";
@@ -20,6 +17,7 @@ import { createTarget } from "../targets/index.js";
 import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
 import { knownFailuresFrom } from "./known-failures.js";
+import { provenanceOf } from "./provenance.js";
 import { rerunCommand } from "./rerun.js";
 
 export function checkTarget({ target, command, osmoPcu, restart }: JobFlags): void {
@@ -43,14 +41,6 @@ function remarksOnTarget({ config, target: asked }: JobFlags, { target }: RunOpt
   return [
     `${config} names no command, so this judges gbspec's built-in PCU, not yours; give the setting command, a command after --, or --target`,
   ];
-}
-
-function provenanceOf(outcome: Outcome, { target, settings }: RunOptions): Omit<Provenance, "epoch"> {
-  return {
-    isWhole: !target.isBorrowed && ["none", "busy"].includes(disturbanceOf(outcome, settings)),
-    hasOtherTimers: !isDeepStrictEqual(outcome.settings?.timers, settings.timers),
-    hasOperator: outcome.hasOperator,
-  };
 }
 
 /** What `run` and `explore` share: a target, the known failures, and the folder for evidence and reports. */
@@ -96,7 +86,7 @@ export class Job {
         result.id,
         outcome.entries.map(({ message }) => message),
         outcome.log.text,
-        { epoch: Date.parse(timestamp()) - outcome.wallTime, ...provenanceOf(outcome, this.options) },
+        provenanceOf(outcome, this.options, Date.parse(timestamp()) - Math.round(outcome.wallTime)),
       );
     } catch (error) {
       this.#stop.abort((this.#writeError ??= error as Error));

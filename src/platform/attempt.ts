@@ -1,4 +1,4 @@
-/** For system calls that may well fail, as when a process has just ended or there is no /proc. */
+/** For what may well fail, such as a system call when a process has just ended or there is no /proc. */
 export function attempt<Result>(work: () => Result): Result | undefined {
   try {
     return work();

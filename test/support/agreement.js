@@ -10,7 +10,7 @@ export const BEYOND_CAPTURES = {
   "own-identifiers": "a second NS-VC under the first one's NS-VCI looks like an NS-VC that has moved",
 };
 
-function declaringAll(input) {
+export function declaringAll(input) {
   const { nsei, nsvci, bvci } = resolveSettings(input);
   return declaring({ nsei, nsvci, bvci, ...input });
 }
@@ -30,7 +30,7 @@ export function agreesOn([watcher, faultName, dialect]) {
   it(`agrees with ${watcher} on a PCU that ${faultName}`, async () => {
     const fault = FAULTS.find(({ name }) => name === faultName);
     const recordings = await record({ dialect }, fault, ({ id }) => id.startsWith("watch/"));
-    const live = recordings.flatMap(({ findings }) => findings.map(({ watched }) => `watch/${watched?.name}`));
+    const live = recordings.flatMap(({ findings }) => findings.map((finding) => `watch/${finding.watcher}`));
     const { cases } = await checked(recordings.map(ownCapture), declaringAll({ dialect }));
     const tripped = cases.filter(({ findings }) => findings.length > 0).map(({ id }) => id);
     expect(tripped).to.include(`watch/${watcher}`);

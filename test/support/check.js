@@ -1,11 +1,11 @@
 // Records runs of the built-in PCU, and has `gbspec check` read them.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { isDeepStrictEqual } from "node:util";
 import { checkCaptures } from "../../src/capture/analyse/check.js";
 import { Declaration } from "../../src/capture/analyse/declaration.js";
 import { makeScratch } from "../../src/platform/files/scratch.js";
-import { Survey } from "../../src/runner/histories/survey.js";
+import { provenanceOf } from "../../src/cli/provenance.js";
+import { WatcherResults } from "../../src/runner/schedule/watcher-results.js";
 import { execute } from "../../src/runner/execution/execute.js";
 import { CAPTURE_HEADER, capturePackets } from "../../src/report/formats/capture.js";
 import { resolveSettings } from "../../src/settings/settings.js";
@@ -14,24 +14,26 @@ import { builtin, shipped, watched } from "./run.js";
 
 export const EPOCH = Date.UTC(2024, 0, 15, 9);
 
-/** What crossed the wire in each case and each history, and what the watchers found there. */
+/** What crossed the wire in one execution, what its capture says beside that, and what was found there. */
+export function recordingOf(id, outcome, options) {
+  const messages = outcome.entries.map(({ message }) => message);
+  return { id, messages, findings: outcome.findings, trials: outcome.trials, provenance: provenanceOf(outcome, options, EPOCH) };
+}
+
+/** One recording for each case and each history. */
 export async function record(input, pcu, isWanted = () => true) {
   const options = builtin(input, pcu);
-  const { dialect, timers } = options.settings;
-  const histories = [...new Survey(watched(dialect), options).histories.keys()];
+  const { dialect } = options.settings;
+  const { histories } = new WatcherResults(watched(dialect), undefined, options);
   const recordings = [];
-  for (const script of [...shipped(dialect), ...histories].filter(isWanted)) {
-    const { entries, findings, settings, hasOperator } = await execute(script, options);
-    const messages = entries.map(({ message }) => message);
-    const hasOtherTimers = !isDeepStrictEqual(settings?.timers, timers);
-    if (messages.length > 0) recordings.push({ id: script.id, messages, findings, hasOtherTimers, hasOperator });
-  }
-  return recordings;
+  for (const script of [...shipped(dialect), ...histories].filter(isWanted))
+    recordings.push(recordingOf(script.id, await execute(script, options), options));
+  return recordings.filter(({ messages }) => messages.length > 0);
 }
 
 /** The file that a run writes for a case. */
-export function ownCapture({ messages, ...provenance }) {
-  return Buffer.concat([CAPTURE_HEADER, capturePackets(messages, { epoch: EPOCH, isWhole: true, ...provenance })]);
+export function ownCapture({ messages, provenance }) {
+  return Buffer.concat([CAPTURE_HEADER, capturePackets(messages, provenance)]);
 }
 
 const endOf = ({ host, port }) => ({ address: host, port });
@@ -72,7 +74,7 @@ export async function checked(captures, declaration = UNDECLARED) {
   }
 }
 
-export const findingsOf = ({ cases }) => cases.flatMap(({ id, findings }) => findings.map(({ message }) => `${id}: ${message}`));
+export const findingsOf = ({ cases }) => cases.flatMap(({ id, findings }) => findings.map(({ detail }) => `${id}: ${detail}`));
 
 /** A seeded source of numbers from 0 to 1. */
 export function randomFrom(seed) {

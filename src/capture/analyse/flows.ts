@@ -54,7 +54,7 @@ export class Flows implements Sink {
   #file = -1;
   #lastAt = -Infinity;
   #lastSequence = 0;
-  #source = sourceOf(undefined);
+  #source = sourceOf({ at: 0 });
 
   constructor(declaration: Declaration, pcus: PcuRegistry, onFrame: (frame: Frame, pcuLink: PcuLink) => void) {
     this.#onFrame = onFrame;
@@ -64,6 +64,7 @@ export class Flows implements Sink {
 
   datagram(datagram: Datagram): void {
     this.#keepTime(datagram);
+    if (this.#source.record?.strangers.includes(datagram.own?.sequence ?? 0)) return;
     const half = this.#halves.get(datagram) ?? this.#open(datagram);
     if (!half) return;
     if (!half.flow.origin?.areSidesSure) this.#learn(half, datagram);
@@ -76,10 +77,12 @@ export class Flows implements Sink {
     if (half) this.#hold(half, quoted, reason);
   }
 
-  /** Ends the capture at its last frame. */
+  /** Ends the capture at its last frame, or where the case that made it ended. */
   end(facts?: CaptureFacts): void {
     this.#release(0);
-    this.#pcus.end(facts?.files[this.#file]?.lastAt ?? this.#lastAt);
+    const lastAt = facts?.files[this.#file]?.lastAt ?? this.#lastAt;
+    const { isWhole, record } = this.#source;
+    this.#pcus.end(isWhole && record?.frames === this.#lastSequence ? Math.max(lastAt, record.endedAt) : lastAt);
     this.#halves.clear();
     this.#sides.clear();
   }
@@ -88,7 +91,7 @@ export class Flows implements Sink {
     if (file !== this.#file) {
       if (this.#file >= 0 && (at < this.#lastAt - OVERLAP || own || this.#source.isOwn)) this.end();
       [this.#file, this.#lastAt, this.#lastSequence] = [file, at, 0];
-      this.#source = sourceOf(own);
+      this.#source = sourceOf({ own, at });
     }
     if (at > this.#lastAt) this.#lastAt = at;
     if (!this.#source.isWhole || own?.sequence === ++this.#lastSequence) return;

@@ -1,4 +1,5 @@
 // One NS entity in a capture, under watch.
+import type { GivenCommand } from "../../protocol/exported-pdu.js";
 import type { Finding } from "../../protocol/ns/findings.js";
 import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import { StateTracker } from "../../protocol/ns/state/tracker.js";
@@ -29,14 +30,17 @@ export class WatchedPcu {
   /** Undefined while the wire has shown only tests and data, which are then read by the rules of the static dialect. */
   dialect?: DialectName;
   readonly #declaration: Declaration;
+  /** Those of the operator that are still to come. */
+  readonly #commands: GivenCommand[];
   #wire?: StateTracker;
   #recent: Frame[] = [];
   #changedAt = -Infinity;
 
-  constructor(declaration: Declaration, { isOwn, isWhole, hasOtherTimers, mayHaveOperator }: Source) {
+  constructor(declaration: Declaration, source: Source) {
     this.#declaration = declaration;
     this.dialect = declaration.dialect;
-    this.source = { isOwn, isWhole, hasOtherTimers, mayHaveOperator };
+    this.source = { ...source };
+    this.#commands = [...(source.record?.commands ?? [])];
   }
 
   get isWhole(): boolean {
@@ -44,7 +48,8 @@ export class WatchedPcu {
   }
 
   get settings(): Settings {
-    return { ...this.#declaration.settings, dialect: this.dialect ?? "static" };
+    const { settings } = this.#declaration;
+    return { ...settings, timers: this.source.record?.timers ?? settings.timers, dialect: this.dialect ?? "static" };
   }
 
   get isHeldToTimers(): boolean {
@@ -59,6 +64,7 @@ export class WatchedPcu {
   see(frame: Frame, link: Link): void {
     const { type, direction, at } = frame;
     const wire = this.#wireFor(frame);
+    this.#giveCommands(frame.frame, at);
     wire.advance(at);
     if (!this.isHeldToTimers) allowForUnknownTimers(frame, link, wire);
     const asking = link.requests.see(frame);
@@ -104,12 +110,19 @@ export class WatchedPcu {
 
   /** A capture shows nothing past its last frame. */
   end(at: number): void {
+    this.#giveCommands(Infinity, at);
     this.#wire?.advance(at);
     for (const { story } of this.links.values()) {
       story.lapse(at, this.timers.longestSilence);
       story.end(at);
     }
     [this.#wire, this.#recent] = [undefined, []];
+  }
+
+  /** Tells the tracker of the operator's commands that came before this frame and this time. */
+  #giveCommands(frame: number, time: number): void {
+    for (let next; (next = this.#commands[0]) && next.after < frame; this.#commands.shift())
+      this.#wire?.expectOperator(Math.min(next.at, time), next.command)(next.doneAt);
   }
 
   #forget({ path }: Link): void {

@@ -1,23 +1,49 @@
+import { z } from "zod";
+import { attempt } from "../../platform/attempt.js";
+import { REMARKS, type CaseRecord } from "../../protocol/exported-pdu.js";
+import { OPERATOR_COMMANDS } from "../../settings/settings.js";
 import type { Datagram } from "../read/read.js";
-import { REMARKS } from "../../protocol/exported-pdu.js";
 
 /** What a file says of itself. Only gbspec's own say anything. */
 export interface Source {
   isOwn: boolean;
   /** It has every frame from the PCU's start so far. */
   isWhole: boolean;
-  /** The case that made it gave the PCU other timers than the settings. */
+  /** The case that made it gave the PCU other timers than the settings, and the file does not say which. */
   hasOtherTimers: boolean;
+  /** An operator may have given commands that the file does not list. */
   mayHaveOperator: boolean;
+  /** With the times of the capture. Earlier releases wrote none. */
+  record?: CaseRecord;
 }
 
-export function sourceOf(own: Datagram["own"]): Source {
+const timer = z.number().positive();
+const caseRecord = z.object({
+  frames: z.number(),
+  endedAt: z.number(),
+  commands: z.array(z.object({ command: z.enum(OPERATOR_COMMANDS), after: z.number(), at: z.number(), doneAt: z.number() })),
+  strangers: z.array(z.number()),
+  timers: z.object({ reset: timer, block: timer, test: timer, alive: timer, snsProv: timer }).optional(),
+});
+
+/** One that is damaged counts as none. */
+function recordOf(text: string, start: number): CaseRecord | undefined {
+  const record = attempt(() => caseRecord.parse(JSON.parse(text)));
+  if (!record) return undefined;
+  const commands = record.commands.map((given) => ({ ...given, at: start + given.at, doneAt: start + given.doneAt }));
+  return { ...record, commands, endedAt: start + record.endedAt };
+}
+
+/** From the first datagram of a file. */
+export function sourceOf({ own, at }: Pick<Datagram, "own" | "at">): Source {
   const isWhole = own?.sequence !== undefined;
+  const record = own?.record === undefined ? undefined : recordOf(own.record, at);
   const says = (remark: string): boolean => own?.remarks.includes(remark) ?? false;
   return {
     isOwn: own !== undefined,
     isWhole,
-    hasOtherTimers: says(REMARKS.hasOtherTimers),
-    mayHaveOperator: !isWhole || says(REMARKS.hasOperator),
+    hasOtherTimers: says(REMARKS.hasOtherTimers) && !record?.timers,
+    mayHaveOperator: !isWhole || (says(REMARKS.hasOperator) && !record),
+    record,
   };
 }

@@ -6,7 +6,7 @@ import type { Datagram } from "./terms.js";
 export function readExportedPdu(frame: Frame, hosts: Hosts): Datagram | undefined {
   const { octets, end, trueEnd, file, number, at } = frame;
   const { view, bytes } = octets;
-  let from, to, fromPort, toPort, portType, sequence, direction;
+  let from, to, fromPort, toPort, portType, sequence, direction, record;
   let isNs = false;
   const remarks: string[] = [];
   let offset = frame.start;
@@ -19,6 +19,7 @@ export function readExportedPdu(frame: Frame, hosts: Hosts): Datagram | undefine
     if (offset > end) return undefined;
     if (tag === TAGS.dissector) isNs = bytes.toString("latin1", value, offset) === NS_DISSECTOR;
     else if (tag === TAGS.remark) remarks.push(bytes.toString("latin1", value, offset));
+    else if (tag === TAGS.caseRecord) record = bytes.toString("latin1", value, offset);
     if (size !== 4 && size !== 16) continue;
     if (tag === TAGS.ip4Source || tag === TAGS.ip6Source) from = hosts.textOf(octets, value, size);
     else if (tag === TAGS.ip4Destination || tag === TAGS.ip6Destination) to = hosts.textOf(octets, value, size);
@@ -29,7 +30,8 @@ export function readExportedPdu(frame: Frame, hosts: Hosts): Datagram | undefine
     else if (tag === TAGS.direction) direction = view.getUint32(value);
   }
   if (portType !== PORT_TYPE_UDP || !from || !to || fromPort === undefined || toPort === undefined) return undefined;
-  const own = isNs && direction !== undefined ? { isInbound: direction === DIRECTIONS.received, sequence, remarks } : undefined;
+  const own =
+    isNs && direction !== undefined ? { isInbound: direction === DIRECTIONS.received, sequence, remarks, record } : undefined;
   return {
     file,
     frame: number,

@@ -15,7 +15,7 @@ export interface Datagram {
   /** The true length, which is more than was captured if the snap length or a lost fragment cut it. */
   length: number;
   /** What gbspec says of a PDU in one of its own captures. */
-  own?: { isInbound: boolean; sequence?: number; remarks: string[] };
+  own?: { isInbound: boolean; sequence?: number; remarks: string[]; record?: string };
 }
 
 export interface Sink {

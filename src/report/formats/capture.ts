@@ -1,6 +1,14 @@
 // A pcap file of exported PDUs. Each packet names its dissector, so Wireshark decodes NS on any port without being told.
 import { hostToBytes, isIpv6 } from "../../platform/address.js";
-import { DIRECTIONS, LINK_TYPE_EXPORTED_PDU, NS_DISSECTOR, PORT_TYPE_UDP, REMARKS, TAGS } from "../../protocol/exported-pdu.js";
+import {
+  DIRECTIONS,
+  LINK_TYPE_EXPORTED_PDU,
+  NS_DISSECTOR,
+  PORT_TYPE_UDP,
+  REMARKS,
+  TAGS,
+  type CaseRecord,
+} from "../../protocol/exported-pdu.js";
 import type { Message } from "../../protocol/ns/message.js";
 
 export interface Provenance {
@@ -12,6 +20,7 @@ export interface Provenance {
   hasOtherTimers?: boolean;
   /** Its operator gave it a command, which the wire does not show. */
   hasOperator?: boolean;
+  record?: CaseRecord;
 }
 
 function words(...values: number[]): Buffer {
@@ -39,8 +48,15 @@ function routeTags({ from, to, direction }: Message, { hasOtherTimers, hasOperat
   ]);
 }
 
+/** A record that is too long for a tag is left out, and `check` then assumes less. */
+function recordTag(record: CaseRecord): Uint8Array[] {
+  const text = JSON.stringify(record);
+  const length = 4 * Math.ceil(text.length / 4);
+  return length > 0xffff ? [] : tagged(TAGS.caseRecord, Buffer.from(text.padEnd(length)));
+}
+
 export function capturePackets(messages: readonly Message[], provenance: Provenance): Buffer {
-  const { epoch, isWhole } = provenance;
+  const { epoch, isWhole, record } = provenance;
   const routes = new Map<string, Buffer>();
   return Buffer.concat(
     messages.flatMap((message, index) => {
@@ -50,8 +66,9 @@ export function capturePackets(messages: readonly Message[], provenance: Provena
       routes.set(key, route);
       const microseconds = Math.round((epoch + at) * 1000);
       const last = isWhole ? words(TAGS.frameNumber * 0x10000 + 4, index + 1, TAGS.end) : words(TAGS.end);
-      const length = route.length + last.length + bytes.length;
-      return [words(Math.floor(microseconds / 1e6), microseconds % 1e6, length, length), route, last, bytes];
+      const parts = [route, ...(index === 0 && record ? recordTag(record) : []), last, bytes];
+      const length = parts.reduce((sum, part) => sum + part.length, 0);
+      return [words(Math.floor(microseconds / 1e6), microseconds % 1e6, length, length), ...parts];
     }),
   );
 }

@@ -2,6 +2,7 @@ import { stopReasonOf } from "../../errors.js";
 import { formatDuration } from "../../platform/clock/clock.js";
 import { isMachineBusy, WaitGauge } from "../../platform/clock/waits.js";
 import { setDeadline, wallTime } from "../../platform/clock/wall.js";
+import type { GivenCommand } from "../../protocol/exported-pdu.js";
 import { reconnectTimeout, timeToDie, type OperatorCommand, type Settings } from "../../settings/settings.js";
 import { Answerer } from "../../sgsn/answerer.js";
 import { Exchange } from "../../sgsn/exchange.js";
@@ -59,7 +60,7 @@ class Execution {
   readonly #options: ExecuteOptions;
   readonly #onStarted: () => void;
   readonly #log = new Log();
-  readonly #operated: OperatorCommand[] = [];
+  readonly #operated: GivenCommand[] = [];
   readonly #aborted: Promise<void>;
   #release = (): void => {};
   #abortion?: Ending;
@@ -99,7 +100,7 @@ class Execution {
     const outcome = this.#exchange ? outcomeOf(this.#exchange, this.#script, finalEnding) : emptyOutcome(finalEnding);
     await this.#clearAway();
     signal?.removeEventListener("abort", interrupt);
-    return { ...outcome, ...load, hasOperator: this.#operated.length > 0, log: this.#log, wallTime: wallTime() - began };
+    return { ...outcome, ...load, commands: this.#operated, log: this.#log, wallTime: wallTime() - began };
   }
 
   async #play(): Promise<void> {
@@ -146,8 +147,10 @@ class Execution {
     const skipped = skipFor([`operator.${command}`], this.#options.target);
     if (skipped) throw skipped;
     if (!this.#exchange?.isStarted) throw new Error("the PCU is not up yet: await sgsn.bringUp() before an operator command");
-    this.#operated.push(command);
-    await this.#instance?.operate(command);
+    const { clock, trace } = this.#exchange;
+    const given = { command, after: trace.entries.length, at: clock.now(), doneAt: clock.now() };
+    this.#operated.push(given);
+    await this.#instance?.operate(command).finally(() => (given.doneAt = clock.now()));
   }
 
   /** A crash explains whatever else went wrong, so it takes the place of that. */
@@ -169,8 +172,9 @@ class Execution {
 
   async #clearAway(): Promise<void> {
     const exchange = this.#exchange;
+    const operated = this.#operated.map(({ command }) => command);
     if (this.#answerer && exchange?.isCarriedOver && !this.#abortion)
-      await tidyUp(this.#answerer, [...this.#operated], (command) => this.#operate(command));
+      await tidyUp(this.#answerer, operated, (command) => this.#operate(command));
     this.#abort(new CaseOver());
     await this.#instance?.stop(exchange?.configuredChannels.map((channel) => exchange.remoteOf(channel)) ?? []);
     await exchange?.close();

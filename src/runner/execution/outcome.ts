@@ -1,6 +1,7 @@
 import { TargetError } from "../../errors.js";
 import { isFatal } from "../../monitor/finding.js";
 import { TrialLog } from "../../monitor/trials.js";
+import type { GivenCommand } from "../../protocol/exported-pdu.js";
 import type { Message } from "../../protocol/ns/message.js";
 import type { Settings } from "../../settings/settings.js";
 import type { Exchange } from "../../sgsn/exchange.js";
@@ -34,8 +35,8 @@ export interface Outcome {
   pcuWait: number;
   /** It ran on the real clock, under a high load. */
   wasBusy: boolean;
-  /** The script gave a command of the operator. */
-  hasOperator?: boolean;
+  /** Those of the operator, which the script gave. */
+  commands?: GivenCommand[];
   settings?: Settings;
 }
 

@@ -1,0 +1,43 @@
+// What a case's capture says beside its PDUs, so that `check` can read it as the run did.
+import { isDeepStrictEqual } from "node:util";
+import type { CaseRecord } from "../protocol/exported-pdu.js";
+import type { Provenance } from "../report/formats/capture.js";
+import { disturbanceOf } from "../runner/execution/doubt.js";
+import { isBreakdown, type Outcome } from "../runner/execution/outcome.js";
+import type { RunOptions } from "../runner/schedule/run.js";
+import { Violation } from "../sgsn/outcomes.js";
+
+/** In milliseconds; a little more than a capture's times can tell apart. */
+const INSTANT = 0.01;
+
+/** Deadlines before this time have passed. */
+function endOf({ protocolTime, ending }: Outcome): number {
+  // The silence of a PCU that has crashed is no further fault.
+  if (isBreakdown(ending)) return 0;
+  // A watcher's evidence is cut off at the very deadline that was missed.
+  const isCutOff = ending?.error instanceof Violation && ending.error.finding.watcher !== undefined;
+  return isCutOff ? protocolTime + INSTANT : protocolTime;
+}
+
+function recordOf(outcome: Outcome): CaseRecord {
+  const { entries, commands = [] } = outcome;
+  const start = entries[0]?.message.at ?? 0;
+  return {
+    frames: entries.length,
+    endedAt: endOf(outcome) - start,
+    commands: commands.map((given) => ({ ...given, at: given.at - start, doneAt: given.doneAt - start })),
+    strangers: entries.flatMap(({ origin }, index) => (origin === "stranger" ? index + 1 : [])),
+  };
+}
+
+export function provenanceOf(outcome: Outcome, { target, settings }: RunOptions, epoch: number): Provenance {
+  const isWhole = !target.isBorrowed && ["none", "busy"].includes(disturbanceOf(outcome, settings));
+  const timers = isDeepStrictEqual(outcome.settings?.timers, settings.timers) ? undefined : outcome.settings?.timers;
+  return {
+    epoch,
+    isWhole,
+    hasOtherTimers: timers !== undefined,
+    hasOperator: Boolean(outcome.commands?.length),
+    record: isWhole ? { ...recordOf(outcome), timers } : undefined,
+  };
+}
