@@ -94,8 +94,9 @@ export class Entity implements Surroundings {
   /** Only a declaration can show that the PCU does not have an NS-VC. */
   lacksNsvci(nsvci: number | undefined): boolean {
     if (nsvci === undefined || this.assumptions.declared?.nsvcis.includes(nsvci) !== false) return false;
-    // A port that only the SGSN has sent from is no NS-VC.
-    const mayBeIt = (link: LinkState): boolean => (link.nsvci === undefined ? link.isInUse : link.nsvci === nsvci);
+    // A link that the PCU has never used counts only for a PDU that is on it.
+    const mayBeIt = (link: LinkState): boolean =>
+      link.nsvci === undefined ? link.isInUse || link.name === this.latest?.link : link.nsvci === nsvci;
     return !this.learnsIdentifiers || !this.links.some(mayBeIt);
   }
 
