@@ -9,20 +9,18 @@ import { EVIDENCE, ReportFolder } from "../report/formats/folder.js";
 import { subjectOf } from "../report/formats/links.js";
 import { ReadingProgress } from "../report/formats/reading-progress.js";
 import { renderTerminal } from "../report/formats/terminal.js";
-import { plain } from "../report/formats/text.js";
 import { withKnownRules } from "../runner/catalogue/requirements.js";
 import { assembleReport } from "../runner/schedule/assemble.js";
 import "../shipped.js";
 import { watchSignals } from "./interrupt.js";
+import type { JobFlags } from "./job-flags.js";
 import { knownFailuresFrom, recorderFor } from "./known-failures.js";
-import { addressFlag, settingsFrom, type SettingsFlags } from "./settings.js";
+import { say } from "./output.js";
+import { addressFlag, settingsFrom } from "./settings.js";
 
-export interface CheckFlags extends Pick<SettingsFlags, "config" | "dialect"> {
+export interface CheckFlags extends Pick<JobFlags, "config" | "dialect" | "knownFailures" | "strict" | "out"> {
   pcuAddress?: string[];
-  knownFailures?: string;
   writeKnownFailures?: string;
-  strict?: boolean;
-  out: string;
 }
 
 /** Writing to a folder removes the run that was there, with its captures. */
@@ -65,7 +63,7 @@ export async function check(paths: string[], flags: CheckFlags): Promise<number>
   const folder = new ReportFolder(flags.out);
   removeAtExit(() => folder.close());
   folder.writeReports(report);
-  process.stdout.write(`Report: ${plain(join(folder.path, "report.html"))}\n`);
+  say(`Report: ${join(folder.path, "report.html")}`);
   record?.({ ...report, cases: report.cases.filter(({ verdict }) => verdict === "fail") });
   return report.exitCode;
 }

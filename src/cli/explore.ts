@@ -13,6 +13,7 @@ import { preflight } from "../runner/schedule/preflight.js";
 import "../shipped.js";
 import type { JobFlags } from "./job-flags.js";
 import { Job } from "./job.js";
+import { remark } from "./output.js";
 import { scopeOf } from "./selection.js";
 import { settingsFrom } from "./settings.js";
 
@@ -57,7 +58,7 @@ export async function explore(flags: ExploreFlags): Promise<number> {
   const { problem, settings: learned } = await preflight(job.options);
   if (problem) return job.finish({ cases: [], incompleteReason: problem }, scope).exitCode;
   if (target.clock === "real")
-    process.stderr.write("gbspec: on the real clock each history takes its full protocol time; short timers make that quick\n");
+    remark("on the real clock each history takes its full protocol time; short timers make that quick");
 
   const progress = new Progress(process.stdout, flags.runs);
   const results = await search({

@@ -4,7 +4,6 @@ import { parse } from "yaml";
 import { stopReasonOf, TargetError, UsageError } from "../errors.js";
 import { MIB, readText } from "../platform/files/read-text.js";
 import { writeAtomically, writing } from "../platform/files/write.js";
-import { plain } from "../report/formats/text.js";
 import { reasonNotToStep } from "../runner/schedule/follows.js";
 import { readSettingsFile } from "../settings/file.js";
 import { learn, type Learned } from "../settings/init/learn.js";
@@ -19,15 +18,13 @@ import type { Target } from "../targets/target.js";
 import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
 import { checkTarget } from "./job.js";
+import { remark, say } from "./output.js";
 import { optionWords, quoted } from "./rerun.js";
 import { settingsFrom } from "./settings.js";
 
 export interface InitFlags extends JobFlags {
   force?: boolean;
 }
-
-const say = (line: string): void => void process.stdout.write(`${plain(line)}\n`);
-const remark = (line: string): void => void process.stderr.write(`gbspec: ${plain(line)}\n`);
 
 function checkOut({ out, force }: InitFlags): void {
   if (out.trim() === "") throw new UsageError("--out needs the name of a file, such as pcu.yaml");

@@ -5,7 +5,6 @@ import { timestamp } from "../platform/clock/wall.js";
 import { removeAtExit } from "../platform/files/leftovers.js";
 import { ReportFolder } from "../report/formats/folder.js";
 import { renderTerminal, type TerminalOptions } from "../report/formats/terminal.js";
-import { plain } from "../report/formats/text.js";
 import type { KnownFailures } from "../report/model/gate.js";
 import type { CaseResult, Report, Scope } from "../report/model/schema.js";
 import { withKnownRules } from "../runner/catalogue/requirements.js";
@@ -17,6 +16,7 @@ import { createTarget } from "../targets/index.js";
 import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
 import { knownFailuresFrom } from "./known-failures.js";
+import { remark, say } from "./output.js";
 import { provenanceOf } from "./provenance.js";
 import { rerunCommand } from "./rerun.js";
 
@@ -73,8 +73,7 @@ export class Job {
     this.knownFailures = knownFailures;
     this.folder = new ReportFolder(flags.out);
     removeAtExit(() => this.folder.close());
-    for (const note of [...options.target.notes, ...remarksOnTarget(flags, options), ...hintAtStepping(options)])
-      process.stderr.write(`gbspec: ${plain(note)}\n`);
+    for (const note of [...options.target.notes, ...remarksOnTarget(flags, options), ...hintAtStepping(options)]) remark(note);
   }
 
   /** Writes a case's evidence, and adds to its result where that is. A write that fails ends the run. */
@@ -106,7 +105,7 @@ export class Job {
     process.stdout.write(renderTerminal(report, terminal));
     this.folder.writeReports(report);
     if (this.#writeError) throw this.#writeError;
-    process.stdout.write(`Report: ${plain(join(this.folder.path, "report.html"))}\n`);
+    say(`Report: ${join(this.folder.path, "report.html")}`);
     return report;
   }
 }

@@ -1,8 +1,8 @@
 // Reading and writing known failures needs the YAML library, so that is loaded only when a file is named.
 import { excusableIds } from "../runner/explore/ids.js";
-import { plain } from "../report/formats/text.js";
 import type { KnownFailures } from "../report/model/gate.js";
 import type { Report } from "../report/model/schema.js";
+import { say } from "./output.js";
 
 export async function knownFailuresFrom(path: string | undefined): Promise<KnownFailures> {
   if (path === undefined) return new Map();
@@ -17,6 +17,6 @@ export async function recorderFor(path: string | undefined): Promise<((report: R
   const document = openKnownFailures(path);
   return ({ complete, cases }) => {
     if (complete) writeKnownFailures(path, document, cases);
-    process.stdout.write(`Known failures: ${plain(path)}${complete ? "" : " is left as it was, since the run is incomplete"}\n`);
+    say(`Known failures: ${path}${complete ? "" : " is left as it was, since the run is incomplete"}`);
   };
 }

@@ -2,11 +2,12 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { UsageError } from "../errors.js";
 import { ONLY_FAILED } from "../report/formats/folder.js";
-import { counted, plain } from "../report/formats/text.js";
+import { counted } from "../report/formats/text.js";
 import { readReport, type StoredReport } from "../report/model/stored.js";
 import { casesFor, type Case } from "../runner/catalogue/cases.js";
 import type { Settings } from "../settings/settings.js";
 import type { JobFlags } from "./job-flags.js";
+import { remark } from "./output.js";
 
 /** With a flag forgotten, another PCU's passes would be taken for a fixed one. */
 function checkSameSubject(path: string, { dialect, target }: StoredReport, flags: JobFlags, settings: Settings): void {
@@ -34,10 +35,8 @@ export function onlyFailed(selected: readonly Case[], flags: JobFlags, settings:
   );
   const declared = new Set(casesFor(settings.dialect).map(({ id }) => id));
   const unknown = [...wanted].filter((id) => !declared.has(id));
-  if (unknown.length > 0) {
-    const remark = `${counted(unknown.length, "case")} of ${path} cannot be run again, such as ${unknown[0]}; is a --suite missing?`;
-    process.stderr.write(`gbspec: ${plain(remark)}\n`);
-  }
+  if (unknown.length > 0)
+    remark(`${counted(unknown.length, "case")} of ${path} cannot be run again, such as ${unknown[0]}; is a --suite missing?`);
   // A watcher that was judged on an external PCU had been named.
   const cases = selected.filter(({ id }) => wanted.has(id)).map((found) => ({ ...found, isNamed: true }));
   if (cases.length > 0) return { cases, out: join(flags.out, ONLY_FAILED) };

@@ -1,9 +1,9 @@
 import { UsageError } from "../errors.js";
 import type { Address } from "../platform/address.js";
-import { plain } from "../report/formats/text.js";
 import type { DialectName, Settings, SettingsInput } from "../settings/settings.js";
 import { layerSettings, type PcuChoice } from "../settings/source.js";
 import { readAddress } from "../settings/values.js";
+import { remark } from "./output.js";
 
 export interface SettingsFlags {
   config?: string;
@@ -25,7 +25,7 @@ export async function settingsFrom(
   const { config, dialect, listen, template, restart, allowCrashes } = flags;
   const file = config === undefined ? undefined : (await import("../settings/file.js")).loadSettingsFile(config);
   for (const address of listen ?? []) addressFlag("--listen", address);
-  for (const remark of file?.remarks ?? []) process.stderr.write(`gbspec: ${plain(remark)}\n`);
+  file?.remarks.forEach(remark);
   // "auto" is what the flag says when it is not given.
   const clock = flags.clock === "auto" ? undefined : flags.clock;
   return layerSettings(defaults, file, { dialect, listen, template, restart, allowCrashes, clock }, flags);
