@@ -11,11 +11,11 @@ import { Violation } from "../sgsn/outcomes.js";
 const INSTANT = 0.01;
 
 /** Deadlines before this time have passed. */
-function endOf({ protocolTime, ending }: Outcome): number {
+function endOf({ protocolTime, ending, findings }: Outcome): number {
   // The silence of a PCU that has crashed is no further fault.
   if (isBreakdown(ending)) return 0;
   // A watcher's evidence is cut off at the very deadline that was missed.
-  const isCutOff = ending?.error instanceof Violation && ending.error.finding.watcher !== undefined;
+  const isCutOff = ending?.error instanceof Violation && findings.every(({ watcher }) => watcher);
   return isCutOff ? protocolTime + INSTANT : protocolTime;
 }
 
