@@ -92,13 +92,23 @@ describe("gbspec check", () => {
     expect((await space.gbspec("check gb.pcap --known-failures known.yaml")).code).to.equal(0);
   });
 
-  it("takes no known failure for mended because a capture does not show it", async () => {
-    const known = "watch/alive-answered: after a stray acknowledgement\n";
+  it("takes no known failure for fixed because a capture does not show it", async () => {
+    const known = "watch/alive-answered: after an unsolicited acknowledgement\n";
     space.write("known.yaml", known);
     const flags = ["--known-failures", "known.yaml", "--write-known-failures", "known.yaml"];
     const { code, stdout } = await space.gbspec(["check", real("healthy.pcapng"), ...flags]);
     expect([code, space.read("known.yaml")]).to.deep.equal([0, known]);
     expect(stdout).to.include("Passed (in what the capture shows)");
+  });
+
+  it("speaks of the capture, and of no history or run, where a watcher had no occasion", async () => {
+    const { stdout } = await space.gbspec(["check", real("healthy.pcapng")]);
+    const { cases } = report();
+    const untried = cases.filter(({ skip }) => skip?.reason === "no-trial");
+    expect(untried.map(({ id }) => id)).to.include("watch/block-acknowledged");
+    for (const { id, message } of untried) expect(message, id).to.include("the capture does not show");
+    expect([stdout, ...cases.map(({ message }) => message)].join("\n")).not.to.match(/histor(y|ies)|in this run/);
+    expect(space.read("reports/check/report.md")).not.to.match(/histor(y|ies)/);
   });
 
   it("reads gzip from standard input", async () => {

@@ -90,7 +90,7 @@ describe("check diagnoses", () => {
 });
 
 describe("check finds the PCUs", () => {
-  const rosterOf = ({ capture }) => capture.pcus.map(({ name, links }) => `${name}: ${links.map(({ nsvci }) => nsvci)}`);
+  const pcusOf = ({ capture }) => capture.pcus.map(({ name, links }) => `${name}: ${links.map(({ nsvci }) => nsvci)}`);
 
   it("sixteen in one file, and blames the one that is at fault", async () => {
     const links = Array.from({ length: 16 }, (_, index) => linkOf({ pcu: at(index + 1), nsei: 100 + index }));
@@ -101,26 +101,26 @@ describe("check finds the PCUs", () => {
         fault,
       ),
     ]);
-    expect(rosterOf(results)).to.have.length(16);
+    expect(pcusOf(results)).to.have.length(16);
     const blamed = results.cases.flatMap(({ findings }) => findings.map(({ pcu }) => pcu));
     expect([...new Set(blamed)]).to.deep.equal(["NSEI 104 at 10.0.1.5:2157"]);
   });
 
   it("with the NS-VCs of one NS entity together", async () => {
     const second = linkOf({ pcu: at(1, 2158), nsvci: 12 });
-    expect(rosterOf(await checked([inTurn(bringUp(), second.bringUp(0.005))]))).to.deep.equal(["NSEI 7 at 10.0.1.1:2157: 11,12"]);
+    expect(pcusOf(await checked([inTurn(bringUp(), second.bringUp(0.005))]))).to.deep.equal(["NSEI 7 at 10.0.1.1:2157: 11,12"]);
   });
 
   it("behind a NAT that changes the port", async () => {
     const results = await checked([inTurn(bringUp(), linkOf({ pcu: at(1, 40_000) }).bringUp(100))]);
-    expect(rosterOf(results)).to.deep.equal(["NSEI 7 at 10.0.1.1:2157: 11,11"]);
+    expect(pcusOf(results)).to.deep.equal(["NSEI 7 at 10.0.1.1:2157: 11,11"]);
     expect(storyOf(results).at(-1)).to.equal("8 the NS-VC moved to 10.0.1.1:40000");
     expect(findingsOf(results)).to.deep.equal([]);
   });
 
   it("when an address comes back with a new NSEI", async () => {
     const results = await checked([inTurn(bringUp(), linkOf({ nsei: 8 }).bringUp(100))]);
-    expect(rosterOf(results)).to.deep.equal(["NSEI 7 at 10.0.1.1:2157: 11", "NSEI 8 at 10.0.1.1:2157: 11"]);
+    expect(pcusOf(results)).to.deep.equal(["NSEI 7 at 10.0.1.1:2157: 11", "NSEI 8 at 10.0.1.1:2157: 11"]);
     expect(findingsOf(results)).to.deep.equal([]);
   });
 
