@@ -7,7 +7,7 @@ export const WIRE_HEADS = ["Clause", "Code", "PCU sent it", "PCU accepted it", "
 export const WIRE_LEGEND =
   "A request counts as accepted when the PCU acknowledged it, and data when its BSSGP answered. An acknowledgement counts when the PCU " +
   "went on without repeating its request, and NS-STATUS when it went on answering without complaint. An IE counts with its message. " +
-  "To comply is to have been seen in this run, with no finding against it.";
+  "To comply is to have been seen, with no finding against it.";
 
 export function wireCells({ name, clause, code, sent, accepted }: WireRow): string[] {
   const seen = (count: number): string => (count > 0 ? "yes" : "not seen");
