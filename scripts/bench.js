@@ -4,7 +4,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { casesFor } from "../dist/src/runner/catalogue/cases.js";
-import { Survey, watcherOf } from "../dist/src/runner/histories/survey.js";
+import { tableOfHistories } from "../dist/src/runner/histories/table.js";
+import { historyCase, watcherOf } from "../dist/src/runner/histories/watcher-cases.js";
 import { table } from "../dist/src/report/formats/markdown.js";
 import { resolveSettings } from "../dist/src/settings/settings.js";
 import { CATALOGUE } from "../dist/src/shipped.js";
@@ -33,9 +34,9 @@ const ROWS = [
 
 /** One for each script that the PCU can serve, and one for each history. */
 function startsOf(target, settings) {
-  const cases = casesFor(settings.dialect, CATALOGUE);
-  const scripts = cases.filter((subject) => !watcherOf(subject) && subject.needs.every((need) => !target.lacks(need)));
-  return scripts.length + new Survey(cases.filter(watcherOf), { target, settings }).histories.size;
+  const scripts = casesFor(settings.dialect, CATALOGUE).filter((subject) => !watcherOf(subject));
+  const histories = tableOfHistories(settings).map((steps) => historyCase("watch/history", steps, settings.dialect));
+  return [...scripts, ...histories].filter(({ needs }) => needs.every((need) => !target.lacks(need))).length;
 }
 
 async function measure({ name, target: kind, input = {}, args = [], copies, hasFloor, rounds = ROUNDS }) {

@@ -251,7 +251,7 @@ test(
     const { sgsn, pcu } = context;
     await pendingBlock(context);
     sgsn.send("NS-BLOCK-ACK");
-    await sgsn.expectSilence("NS-BLOCK", { within: 2 * pcu.timers.block });
+    await sgsn.expectSilence("NS-BLOCK", { within: 2 * pcu.timers.block, otherwise: "NS-BLOCK-ACK did not stop the repeats" });
     await expectAlive(context);
   },
 );

@@ -88,7 +88,7 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.expectStart();
-    await sgsn.expectSilence("NS-RESET", { within: 2 * pcu.timers.reset });
+    await sgsn.expectSilence("NS-RESET", { within: 2 * pcu.timers.reset, otherwise: "NS-RESET-ACK did not stop the repeats" });
     await expectAlive(context);
   },
 );

@@ -4,14 +4,21 @@ import { blockFromSgsn, expectAlive } from "./steps.js";
 
 const NEVER_ANSWERED = { checks: ["7.5.1-a", "7.5-b"] };
 
+/** 3GPP forbids only another NS-STATUS. The manual forbids any effect. */
+async function expectStatusIgnored({ sgsn }: CaseContext): Promise<void> {
+  await sgsn.expectSilence("NS-STATUS", { rule: "7.5.1-a", anyLink: true, otherwise: "NS-STATUS was answered" });
+  await sgsn.expectIgnored();
+}
+
 test(
   "status/unknown-vc-ignored",
   { title: "ignores NS-STATUS that names an unknown NS-VCI", checks: ["manual-j", "7.5.1-a"] },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     await sgsn.bringUp();
     for (const cause of ["nsvc-blocked", "nsvc-unknown"] as const) {
       sgsn.send("NS-STATUS", { cause, nsvci: otherThan(...pcu.nsvcis) });
-      await sgsn.expectIgnored();
+      await expectStatusIgnored(context);
     }
   },
 );
@@ -19,11 +26,12 @@ test(
 test(
   "status/unknown-source-ignored",
   { title: "ignores NS-STATUS from an address that is no NS-VC", checks: ["manual-j", "7.5.1-a"], dialects: EVERY_DIALECT },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     const stranger = await sgsn.openLink();
     await sgsn.bringUp();
     stranger.send("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
-    await sgsn.expectIgnored();
+    await expectStatusIgnored(context);
   },
 );
 

@@ -8,6 +8,7 @@ import { layoutOf, type PduType } from "../protocol/ns/codec/layouts.js";
 import type { Finding, FindingInput } from "../protocol/ns/findings.js";
 import type { Message } from "../protocol/ns/message.js";
 import { placeFinding, type Prompt } from "../protocol/ns/place-finding.js";
+import { answerTo } from "../protocol/ns/procedures.js";
 import { Entity } from "../protocol/ns/state/entity.js";
 import { LinkState } from "../protocol/ns/state/link-state.js";
 import { StateTracker } from "../protocol/ns/state/tracker.js";
@@ -181,7 +182,16 @@ export class Exchange {
   /** Adds the situation to a finding of the script's. */
   place(finding: FindingInput): Finding {
     this.wire.advance(this.clock.now());
-    return placeFinding(finding, this.prompt, this.wire);
+    const placed = placeFinding(finding, this.prompt, this.wire);
+    return { ...placed, pduTypes: [...placed.pduTypes, ...this.#ignoredAnswer(finding)] };
+  }
+
+  /** The SGSN's last PDU, if that was the answer to the very request that the PCU then made again. */
+  #ignoredAnswer({ kind, offending }: FindingInput): string[] {
+    if (kind !== "unexpected" || !offending) return [];
+    const earlier = this.trace.entries.slice(0, offending.index);
+    const last = earlier.findLast(({ message, isBackground }) => message.direction === "sent" && !isBackground)?.message;
+    return last && last.type === answerTo(offending.type) ? [last.type] : [];
   }
 
   remark(text: string): void {

@@ -79,7 +79,11 @@ export class Journal implements WatcherListener {
 
   /** Of a watcher's findings that show the same, the first is kept. */
   onFinding(finding: Finding, { name, checks }: Watcher): void {
-    if (this.findings.some((other) => isSameFinding(other, finding))) return;
+    // Faults of form that concern no IE share one symptom, yet each tells something else.
+    const isOfWholePdu = finding.kind === "malformed" && !finding.fields?.length;
+    const isRepeat = (other: Finding): boolean =>
+      isSameFinding(other, finding) && (!isOfWholePdu || other.detail === finding.detail);
+    if (this.findings.some(isRepeat)) return;
     const isOwn = this.judges?.(name) ?? false;
     this.findings.push({ ...finding, isOwn, watcherChecks: checks, step: this.stepsPlayed });
   }

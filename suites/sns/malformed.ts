@@ -38,7 +38,6 @@ for (const [name, what, build] of ODDITIES) {
     async ({ sgsn, pcu, note }) => {
       await sgsn.bringUp();
       sgsn.allow(...REACTIONS);
-
       const reaction = await sgsn.given("send the PDU", () => sgsn.receive(REACTIONS, { since: sgsn.send(build(sgsn, pcu)) }));
       note(reaction ? `it reacted with ${formatPdu(reaction)}` : "it did not react");
       await sgsn.expectUp();

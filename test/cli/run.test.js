@@ -110,7 +110,9 @@ describe("the command line", () => {
     await space.gbspec(["run", "mine", "alive/answered", "--suite", "my cases.js", "--config", "pcu.yaml"]);
     const command = space.report().cases.at(-1).rerun.replace("npx gbspec", '"$@"');
     expect((await space.start(["sh", "-c", command, "sh", ...GBSPEC]).done).code).to.equal(1);
-    expect(space.report("reports/rerun").cases.map(({ message }) => message)).to.deep.equal(["no NS-BLOCK within 7 s"]);
+    expect(space.report("reports/rerun").cases.map(({ findings }) => findings[0].detail)).to.deep.equal([
+      "no NS-BLOCK within 7 s",
+    ]);
     expect(space.report().cases).to.have.length(2);
   });
 
@@ -118,7 +120,9 @@ describe("the command line", () => {
     space.write("mine.js", FAILING);
     expect((await space.gbspec("run --suite mine.js --write-known-failures known.yaml")).code).to.equal(1);
     expect((await space.gbspec("run --suite mine.js --known-failures known.yaml")).code).to.equal(0);
-    expect(space.report().cases[0]).to.include({ verdict: "fail", known: "no NS-BLOCK within 1 s" });
+    const [{ verdict, known, message }] = space.report().cases;
+    expect(verdict).to.equal("fail");
+    expect(known).to.equal(message).and.include("no NS-BLOCK within 1 s");
     space.write("mine.js", FAILING.replace('expect("NS-BLOCK")', "expectResponsive()"));
     expect(await space.gbspec("run --suite mine.js --known-failures known.yaml"))
       .to.include({ code: 1 })
@@ -170,16 +174,17 @@ describe("the command line", () => {
       space.write("mine.ts", Buffer.from(`\ufeff${source.join("\r\n")}`, "utf16le"));
       const { code, all } = await space.gbspec("run --suite mine.ts");
       expect(code, all).to.equal(0);
-      expect(space.report().cases.map(({ findings }) => findings[0])).to.deep.equal([
-        {
-          verdict: "warn",
-          message: "expected 1234 to equal 1",
-          rule: "acme-1",
-          expected: "1",
-          actual: "1234",
-          location: "mine.ts:7",
-        },
-      ]);
+      const { cases } = space.report();
+      expect(cases).to.have.length(1);
+      expect(cases[0].findings[0]).to.include({
+        verdict: "warn",
+        kind: "other",
+        detail: "expected 1234 to equal 1",
+        rule: "acme-1",
+        expected: "1",
+        actual: "1234",
+        location: "mine.ts:7",
+      });
     });
 
     it("loads each file of a folder once", async () => {
@@ -196,7 +201,7 @@ describe("the command line", () => {
       [
         "mine.ts",
         'import { test } from "gbspec";\ntest("bad", { title: "" }, async () => {});',
-        /mine.ts:2: "bad" is no case id/,
+        /mine.ts:2: "bad" is not a case id/,
       ],
       ["mine.ts", "export {};", /declares no case/],
     ];

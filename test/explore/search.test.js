@@ -21,7 +21,7 @@ const exploring = (name, dialect, seed = 1) =>
 
 describe("exploring", () => {
   for (const dialect of DIALECTS) {
-    it(`finds nothing on lawful PCUs in the dialect ${dialect}`, async () => {
+    it(`finds nothing on conforming PCUs in the dialect ${dialect}`, async () => {
       const variants = [{ name: "is the built-in one" }, ...VARIANTS].filter(({ dialects = DIALECTS }) =>
         dialects.includes(dialect),
       );

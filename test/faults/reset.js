@@ -144,6 +144,11 @@ export default [
     },
   },
   {
+    name: "resets and unblocks for any NS-RESET",
+    path: { onReset: andThen((nsvc, pdu) => !nsvc.isNamedBy(pdu) && nsvc.carriesData() && nsvc.completeReset(true)) },
+    trips: { "reset/wrong-{nsvci,nsei}": /NS-UNBLOCK/ },
+  },
+  {
     name: "echoes the identifiers of NS-RESET",
     path: {
       onReset: when(

@@ -201,7 +201,7 @@ export default [
         this.paths.splice(0).forEach((path) => path.stopTimers());
       }),
     },
-    trips: { "sns/survives-*": /not in service/ },
+    trips: { "sns/survives-!(*-two-octet-lengths)": /not in service/, "sns/survives-*-two-octet-lengths": /not accepted/ },
   },
   {
     name: "knows an endpoint to delete only by all of its fields",

@@ -1,4 +1,4 @@
-// PCUs that differ from the built-in one, and are just as lawful.
+// PCUs that differ from the built-in one, and conform just as well.
 import { encode, endpointLists } from "../../src/index.js";
 import { decodeBssgp } from "../../src/protocol/bssgp/codec.js";
 import { andThen, sending, when } from "../support/seed.js";

@@ -25,6 +25,7 @@ export const WATCHED_FAULTS = [
   ["dead-nsvc-announced", "does not announce a dead NS-VC", "reset-block", "warn", "the dead NS-VC was not announced"],
   ["stray-ack-ignored", "reports a stray NS-ALIVE-ACK", "reset-block", "fail", "a stray NS-ALIVE-ACK was not ignored"],
   ["stray-ack-corrected", "does not check the NS-VCI of NS-BLOCK-ACK", "reset-block", "warn", "a stray NS-BLOCK-ACK was not put right"],
+  ["mismatched-reset-ignored", "resets and unblocks for any NS-RESET", "reset-block", "fail", "an NS-RESET with other identifiers reset the NS-VC"],
   ["faulty-pdu-not-acted-on", "fills in what a PDU lacks or garbles", "reset-block", "fail", "a faulty NS-RESET was acted on"],
   ["unknown-type-ignored", "reports a PDU of unknown type", "reset-block", "fail", "a PDU of unknown type was not ignored"],
   ["foreign-procedure-ignored", "takes part in reset and blocking on IP", "static", "fail", "NS-RESET was carried out, which this dialect does not have"],

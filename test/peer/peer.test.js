@@ -103,7 +103,7 @@ describe("the peer", () => {
     expect(result.findings[0]).to.include({
       rule: "9.1-a",
       verdict: "fail",
-      message: "the PCU sent a malformed NS-BLOCK-ACK: NS-VCI is repeated",
+      detail: "the PCU sent a malformed NS-BLOCK-ACK: NS-VCI is repeated",
     });
   });
 

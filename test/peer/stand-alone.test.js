@@ -71,7 +71,7 @@ describe("the stand-alone peer", () => {
   it("lets the watchers tell of a silence when it falls due", async () => {
     const { peer, clock, startPcu } = await bench();
     const told = [];
-    new WatcherSet(peer.wire, WATCHERS, { onBreach: ({ watcher }) => told.push([watcher.name, clock.now()]) });
+    new WatcherSet(peer.wire, WATCHERS, { onFinding: ({ watcher }) => told.push([watcher, clock.now()]) });
     await startPcu({ actual: { bssgp: false }, path: { onAlive: () => {} } });
     await peer.serve(40_000);
     expect(told).to.deep.equal([["alive-answered", 31_100]]);

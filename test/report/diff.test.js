@@ -22,7 +22,9 @@ describe("gbspec diff", () => {
     ["fail", "warn", "fix", 0],
     ["fail", "error", "unjudged", 3],
     ["pass", "inconclusive", "unjudged", 3],
-    ["fail", "skip", "other", 0],
+    ["pass", "skip", "unjudged", 3],
+    ["fail", "skip", "unjudged", 3],
+    ["skip", "pass", "other", 0],
     [undefined, "fail", "added", 0],
     ["fail", undefined, "removed", 0],
     ["fail", "fail", undefined, 0],
@@ -34,6 +36,15 @@ describe("gbspec diff", () => {
       expect([changes[0]?.kind, exitCodeOfDiff(changes, newer)]).to.deep.equal([kind, code]);
     });
   }
+
+  it("exits with 3 if a case that passed is now skipped", async () => {
+    space.write("pcu.yaml", "bssgp: false");
+    await space.gbspec("run alive/answered unitdata/in-order --out older");
+    await space.gbspec("run alive/answered unitdata/in-order --config pcu.yaml --out newer");
+    const { code, stdout } = await space.gbspec("diff older newer");
+    expect(stdout).to.include("No longer judged\n  unitdata/in-order: pass -> skip");
+    expect(code).to.equal(3);
+  });
 
   it("does not take a case that was not selected for a removed or a new one", async () => {
     await space.gbspec("run alive/answered block/acknowledged reset/crossing --out whole");
@@ -97,7 +108,7 @@ describe("gbspec diff", () => {
     for (const [name, message] of [
       ["huge", "at most 64 MiB"],
       ["later", "a later gbspec"],
-      ["cut", "is no report.json"],
+      ["cut", "is not a report.json"],
     ]) {
       expect(await space.gbspec(`diff ${name}.json ${name}.json`))
         .to.include({ code: 2 })

@@ -52,7 +52,7 @@ describe("reports", () => {
   it("the terminal shows a failure's rule, times, trace and place", () => {
     const text = stripVTControlCharacters(renderTerminal(report, { isListed: false }));
     expect(text).to.match(
-      /FAIL reset\/retry-interval .*\n +what +NS-RESET came 2 s after the one before, not 3 s ± 300 ms\n +rule .*\n.*7.3.1-a, clause 7.3.1/,
+      /FAIL reset\/retry-interval .*\n +what +.*NS-RESET came 2 s after the one before, not 3 s ± 300 ms\n +rule .*\n.*7.3.1-a, clause 7.3.1/,
     );
     expect(text).to.match(
       /expected +3 s ± 300 ms\n +actual +2 s\n +setting .* timers.reset, tolerance\n +timing +NS-RESET repeated: target 3 s ± 300 ms, measured 2 s/,
@@ -123,7 +123,7 @@ describe("reports", () => {
       expect(FORMATS["requirements.csv"](report)).to.match(/^\ufeff"Requirement",/);
       const row = rowsOf(report).find(({ Requirement }) => Requirement === "7.3.1-a");
       expect(row).to.include({ Clause: "§7.3.1", "Clause title": "Reset", Status: "broken", Level: "mandatory" });
-      expect(row.Findings).to.equal("F1: NS-RESET came 2 s after the one before, not 3 s ± 300 ms");
+      expect(row.Findings).to.equal(`F1: ${report.causes[0].message}`).and.include("NS-RESET came 2 s after the one before");
       expect(row.Vendor).to.match(/^<img src=x onerror="window.pwned=1">.*\\x1b\[2J.* ::error::x$/);
     });
 

@@ -19,7 +19,7 @@ describe("the statement of compliance", () => {
       expect(failed).to.include.members(["status/quotes-long-pdu", "status/ies-match-cause"]);
       expect(report.causes).to.have.length(1);
       expect(report.causes[0].cases).to.have.members(failed);
-      expect(report.causes[0].message).to.include("malformed NS-STATUS: NS PDU is missing");
+      expect(report.causes[0].message).to.include("NS-STATUS").and.include("NS PDU is missing");
       expect(terminal(report).split("\n")).to.have.length.below(40);
       expect(FORMATS["junit.xml"](report).match(/<failure /g)).to.have.length(failed.length);
       const departing = [...report.messages, ...report.ies].filter(({ status }) => status === "departs");
@@ -35,7 +35,7 @@ describe("the statement of compliance", () => {
         expect(text.match(/\bexpected\b.*NS-STATUS/g)).to.have.length(1);
         for (const { id } of report.cases) expect(text).to.include(id);
       }
-      expect(terminal(report)).to.include(`Failed: ${report.cases.length} failures, from 1 cause`);
+      expect(terminal(report)).to.include(`Failed: ${report.cases.length} failures, from 1 finding`);
     });
 
     it("are one where a script and a watcher see the same", async () => {
@@ -58,11 +58,16 @@ describe("the statement of compliance", () => {
         path: { receive: when((_path, pdu) => pdu.type === "NS-STATUS", crash) },
         ...sending("NS-RESET-ACK", nothing),
       };
-      const ids = ["reset/retry-limit", "reset/retry-interval", "reset/acknowledged", "status/without-cause-not-answered"];
+      const ids = [
+        "reset/retry-limit",
+        "reset/retry-interval",
+        "reset/acknowledged-while-blocked",
+        "status/without-cause-not-answered",
+      ];
       const report = await reportOn(ids, { pcu });
       expect(report.causes.map(({ id, gravity, example }) => `${id} ${gravity} ${example.case}`)).to.deep.equal([
         "F1 crash status/without-cause-not-answered",
-        "F2 link-down reset/acknowledged",
+        "F2 link-down reset/acknowledged-while-blocked",
         "F3 failure reset/retry-interval",
         "F4 warning reset/retry-limit",
       ]);
@@ -141,6 +146,6 @@ describe("the statement of compliance", () => {
     ]);
     const open = report.requirements.filter(({ status }) => status === "not-judged").map(({ id }) => id);
     expect([...new Set(report.notJudged.flatMap(({ requirements }) => requirements))]).to.have.members(open);
-    expect(named(report.requirements, "7.4-b").remark).to.match(/^1 of \d+ cases passed, \d+ not run$/);
+    expect(named(report.requirements, "7.4-b").remark).to.match(/^\d+ trials passed$/);
   });
 });

@@ -4,7 +4,7 @@ import { weighFinding } from "../../src/runner/execution/weigh.js";
 import { ruleOrigin } from "../../src/report/formats/wording.js";
 import { reportSchema } from "../../src/report/model/schema.js";
 import { builtin, runCase, runScript, shipped, watched } from "../support/run.js";
-import { nothing } from "../support/seed.js";
+import { andThen, nothing } from "../support/seed.js";
 
 const ALL = [...shipped("reset-block"), ...watched("reset-block")];
 
@@ -27,14 +27,18 @@ describe("what a finding cites", () => {
   }
 
   it("is the manual only where 3GPP asks less", () => {
-    const cited = ALL.map(({ checks }) => weighFinding({}, checks).rule).filter((rule) => rule?.startsWith("manual"));
+    const cited = ALL.map(({ checks }) => weighFinding({}, checks, {}).rule).filter((rule) => rule?.startsWith("manual"));
     expect([...new Set(cited)]).to.have.members([..."achijk"].map((letter) => `manual-${letter}`));
   });
 
-  it("is 3GPP if the reaction to NS-STATUS is another one", () => {
-    const weigh = (type) => weighFinding({ offending: { type } }, ["manual-j", "7.5.1-a"], { profile: "3gpp" });
-    expect(weigh("NS-STATUS")).to.deep.equal({ verdict: "fail", rule: "7.5.1-a" });
-    expect(weigh("NS-BLOCK")).to.deep.equal({ verdict: "warn", rule: "manual-j" });
+  it("is 3GPP if the reaction to NS-STATUS is another one", async () => {
+    const reacting = (type, fields) => {
+      const receive = andThen((nsvc, pdu) => pdu.type === "NS-STATUS" && nsvc.send(type, fields(pdu)));
+      return finding("status/unknown-vc-ignored", { path: { receive } }, { profile: "3gpp" });
+    };
+    const report = ({ bytes }) => ({ cause: "protocol-error", pdu: bytes });
+    expect(await reacting("NS-STATUS", report)).to.include({ verdict: "fail", rule: "7.5.1-a" });
+    expect(await reacting("NS-BLOCK", () => ({ cause: 1, nsvci: 101 }))).to.include({ verdict: "warn", rule: "manual-j" });
   });
 
   it("is the user's own source, which binds in any profile", () => {

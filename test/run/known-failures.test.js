@@ -13,6 +13,7 @@ describe("known failures", () => {
     ["fail", undefined, 1],
     ["fail", {}, 0],
     ["fail", { symptom: "SIGABRT" }, 0],
+    ["fail", { symptom: "on NS-RESET" }, 0],
     ["fail", { symptom: "SIGSEGV" }, 1],
     ["pass", {}, 1],
     ["warn", undefined, 0],
@@ -24,7 +25,8 @@ describe("known failures", () => {
   for (const [verdict, listed, code] of GATE) {
     it(`a lone ${verdict} that is ${listed ? `listed ${JSON.stringify(listed)}` : "not listed"} exits with ${code}`, () => {
       const known = new Map(listed && [["a/one", { reason: "why", ...listed }]]);
-      const result = withKnownFailures({ id: "a/one", verdict, message: "killed by SIGABRT", notes: [] }, known);
+      const findings = [{ verdict, message: "a crash on NS-RESET", detail: "killed by SIGABRT" }];
+      const result = withKnownFailures({ id: "a/one", verdict, message: findings[0].message, findings, notes: [] }, known);
       expect([result.verdict, exitCodeOf(summarise([result]), true)]).to.deep.equal([verdict, code]);
     });
   }
@@ -53,7 +55,7 @@ describe("known failures", () => {
     expect(() => read("a/one: x\na/tow: y")).to.throw('known.yaml:2: there is no case "a/tow"; did you mean "a/two"?');
     expect(() => read("a/one: x\na/one: y")).to.throw("known.yaml:2: a/one is listed twice");
     expect(() => read("a/one:\n  reson: x")).to.throw(
-      'known.yaml:2: unknown field of a known failure "reson"; did you mean "reason"?',
+      'known.yaml:2: unknown field "reson" of a known failure; did you mean "reason"?',
     );
     expect(() => read("\n- a/one")).to.throw('known.yaml:2: expected one "case/id: reason" on each line');
     expect(() => read(`a/one: ${"x".repeat(300_000)}`)).to.throw("at most 256 KiB");

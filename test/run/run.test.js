@@ -17,8 +17,8 @@ function lagging(options, ...lags) {
 }
 
 describe("a run", () => {
-  const OBSTACLES = [
-    ["is mute", {}, { host: { send: nothing } }, /^the PCU is mute: no NS-RESET came to 127.0.0.1:\d+ within 10 s/],
+  const PROBLEMS = [
+    ["is silent", {}, { host: { send: nothing } }, /^the PCU is silent: no NS-RESET came to 127.0.0.1:\d+ within 10 s/],
     [
       "has other identifiers",
       {},
@@ -28,7 +28,7 @@ describe("a run", () => {
     ["speaks another dialect", {}, { actual: { dialect: "sns" } }, /use --dialect sns/],
     ["crashes as it starts", {}, { entity: { start: () => null.x } }, /crashed.* before it sent anything/],
   ];
-  for (const [name, settings, pcu, message] of OBSTACLES) {
+  for (const [name, settings, pcu, message] of PROBLEMS) {
     it(`says once that the PCU ${name}`, async () => {
       const { cases, incompleteReason } = await runCases(shipped("reset-block"), builtin(settings, pcu));
       expect(cases).to.deep.equal([]);

@@ -37,7 +37,7 @@ describe("selecting cases", () => {
 describe("declaring a case", () => {
   const body = async () => {};
   it("refuses a bad id, a second use of one, and unknown names", () => {
-    expect(() => test("../escape", { title: "" }, body)).to.throw("no case id");
+    expect(() => test("../escape", { title: "" }, body)).to.throw("is not a case id");
     expect(() => test("Alive/Reconnect", { title: "" }, body)).to.throw("declared twice");
     expect(() => test("a/b", { title: "", checks: ["7.9-z"] }, body)).to.throw('no requirement "7.9-z"');
     expect(() => test("a/b", { title: "", need: [] }, body)).to.throw('"need" is no option');

@@ -45,7 +45,7 @@ describe("a PCU", () => {
   it("with an NS-VC or a cell that the settings lack gets one message", async () => {
     const reason = async (options) => (await runCases(sharing("reset-block"), options)).incompleteReason;
     expect(await reason(builtin({}, { actual: { bvci: [10, 20] } }))).to.match(
-      /cells have BVCI 10, 20, but the setting bvci is 2; mend the settings/,
+      /cells have BVCI 10, 20, but the setting bvci is 2; correct the settings/,
     );
     expect(
       await reason(
@@ -57,14 +57,19 @@ describe("a PCU", () => {
     ).to.match(/NS-VCI 13, but the setting nsvci is 11, 12/);
   });
 
-  it("that is mute is told each remedy", async () => {
+  it("that is silent is told each remedy", async () => {
     const { incompleteReason } = await runCases([], builtin({}, { host: { send: nothing } }));
     expect(incompleteReason).to.match(/--listen[^]*startTimeout[^]*pcuAddress/);
   });
 
   describe("that never starts a reset", () => {
     const all = () => [...shipped("reset-block"), ...watched("reset-block")];
-    const passive = (input) => toFirstPort({ nsvci: [11, 12], ...input }, { actual: { passive: true } }, true);
+    function passive() {
+      const options = toFirstPort({ nsvci: [11, 12] }, { actual: { passive: true } }, true);
+      // It has no command to start a reset either.
+      options.target.lacks = (need) => (need === "operator.reset" ? { what: "that command" } : undefined);
+      return options;
+    }
 
     it("fails one case, leaves those that need its reset with one reason, and is judged in all others", async () => {
       const options = passive();
@@ -82,6 +87,14 @@ describe("a PCU", () => {
         expect((await runCases([subject], passive())).cases[0].verdict, subject.id).to.equal(
           cases.find(({ id }) => id === subject.id).verdict,
         );
+    });
+
+    it("is recognised without a change to the given settings", async () => {
+      const options = passive();
+      const before = structuredClone(options.settings);
+      const { settings } = await runCases(sharing("reset-block"), options);
+      expect(options.settings).to.deep.equal(before).and.include({ passive: false });
+      expect(settings).to.deep.equal({ ...before, passive: true });
     });
 
     it("breaks no rule of the profile 3gpp", async () => {

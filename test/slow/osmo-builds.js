@@ -37,7 +37,7 @@ describe("a build of OsmoPCU", () => {
       it(`is stepped by ${way}, is operated, and skips what takes a second NS-VC`, async () => {
         await run(`${TIMED} block/retry-interval sharing/each-tested`, old, env());
         expect(clockAndVerdicts()).to.deep.equal(["stepped", "pass", "fail", "skip"]);
-        expect(space.report().cases[1].message).to.include("NS-BLOCK was sent once");
+        expect(space.report().cases[1].findings[0].detail).to.include("NS-BLOCK was sent once");
         expect(space.report().notes).to.deep.equal([]);
       });
     }
@@ -57,7 +57,7 @@ describe("a build of OsmoPCU", () => {
 
     it("is told to have acknowledged on the wrong endpoint, not to have refused", async () => {
       await run("watch/sns-delete-acknowledged --dialect sns", old);
-      expect(space.report().cases[0].message).to.match(
+      expect(space.report().cases[0].findings[0].detail).to.match(
         /^the answer came on the wrong link: .* on endpoint 2, got .* on endpoint 1$/,
       );
     });

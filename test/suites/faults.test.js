@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { FAULTS } from "../faults/index.js";
-import { builtin, describeResult, runCase, shipped } from "../support/run.js";
+import { builtin, describeResult, reasonOf, runCase, shipped } from "../support/run.js";
 import { trialsOf } from "../support/trials.js";
 
 describe("seeded faults", () => {
@@ -10,7 +10,7 @@ describe("seeded faults", () => {
       const missed = [];
       for (const { dialect, subject, reason } of trialsOf(fault)) {
         const result = await runCase(subject, builtin({ ...fault.settings, dialect }, fault));
-        if (result.verdict !== (fault.verdict ?? "fail") || !reason.test(result.message))
+        if (result.verdict !== (fault.verdict ?? "fail") || !reason.test(reasonOf(result)))
           missed.push(`${dialect}: ${describeResult(result)}`);
       }
       // `spares` names cases that the fault must not fail, with the verdict that is right for them.

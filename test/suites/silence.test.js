@@ -7,6 +7,7 @@ const JUDGED_BEFORE = [
   "reset/initiated",
   "reset/identifiers",
   "reset/ack-before-alive",
+  "unblock/retry-after-sgsn-reset",
   "block/outage-reaches-bssgp",
   "alive/starts-after-own-reset",
   "alive/starts-after-sgsn-reset",
@@ -26,8 +27,8 @@ const JUDGED_BEFORE = [
   "sns/ack-without-list",
 ];
 
-/** After an unanswered or refused SNS-SIZE or SNS-CONFIG, lasting silence is lawful. */
-const SILENCE_IS_LAWFUL = [
+/** After an unanswered or refused SNS-SIZE or SNS-CONFIG, lasting silence conforms. */
+const SILENCE_CONFORMS = [
   "sns/size-unanswered",
   "sns/size-refused-for-nsvcs",
   "sns/size-refused-for-endpoints",
@@ -57,7 +58,7 @@ describe("a PCU that freezes once it is set up", () => {
     it(`passes no case of the dialect ${dialect} by its silence`, async () => {
       const passed = [];
       for (const subject of shipped(dialect)) if ((await verdictWhenFrozen(subject, dialect)) === "pass") passed.push(subject.id);
-      expect(passed.filter((id) => ![...JUDGED_BEFORE, ...SILENCE_IS_LAWFUL].includes(id))).to.deep.equal([]);
+      expect(passed.filter((id) => ![...JUDGED_BEFORE, ...SILENCE_CONFORMS].includes(id))).to.deep.equal([]);
     });
   }
 });

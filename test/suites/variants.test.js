@@ -1,30 +1,19 @@
 import { expect } from "chai";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { runOnReachedPcu } from "../../src/runner/schedule/run.js";
-import { WatcherSet } from "../../src/protocol/ns/watcher-set.js";
-import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
 import { VARIANTS } from "../faults/variants.js";
-import { builtin, describeResult, runCase, shipped, watched } from "../support/run.js";
+import { builtin, describeResult, shipped, watched } from "../support/run.js";
 
-/** Runs every case while the watchers read its trace, and then the watchers' own histories. */
+/** Runs every script and every history, with all the watchers. */
 async function runAll(dialect, variant) {
   const options = builtin({ ...variant.settings, dialect }, variant);
-  const results = [];
-  for (const subject of shipped(dialect)) {
-    const onBreach = ({ watcher, message }) => results.push({ id: `${watcher.name} in ${subject.id}`, verdict: "fail", message });
-    const body = (context) => {
-      new WatcherSet(context.sgsn.wire, WATCHERS, { onBreach });
-      return subject.body(context);
-    };
-    results.push(await runCase({ ...subject, body }, options));
-  }
-  return [...results, ...(await runOnReachedPcu(watched(dialect), options)).cases];
+  return (await runOnReachedPcu([...shipped(dialect), ...watched(dialect)], options)).cases;
 }
 
 const wireOf = (results) => JSON.stringify(results.map(({ trace }) => trace));
 
 for (const dialect of DIALECTS) {
-  describe(`lawful PCUs in the dialect ${dialect}`, () => {
+  describe(`conforming PCUs in the dialect ${dialect}`, () => {
     let plain;
     before(async () => (plain = await runAll(dialect, {})));
 

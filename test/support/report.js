@@ -48,3 +48,10 @@ export async function sampleReport() {
   const scope = { partial: true, selection: HOSTILE, notSelected: ["reset/crossing"] };
   return assembleReport(results, { ...options, ...FACTS, knownFailures, scope });
 }
+
+export const resultIn = ({ cases }, wanted) => cases.find(({ id }) => id === wanted);
+export const requirementIn = ({ requirements }, wanted) => requirements.find(({ id }) => id === wanted);
+
+/** For each bug of a report, the finding that stands for it, with its gravity. */
+export const bugsIn = (report) =>
+  report.causes.map(({ example, gravity }) => ({ ...resultIn(report, example.case).findings[example.finding], gravity }));

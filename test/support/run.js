@@ -12,9 +12,15 @@ import { seeded } from "./seed.js";
 export const shipped = (dialect) => casesFor(dialect, CATALOGUE).filter((subject) => !watcherOf(subject));
 export const watched = (dialect) => casesFor(dialect, CATALOGUE).filter(watcherOf);
 
+/** So that every test shows that a run only reads its settings. */
+function frozen(value) {
+  for (const inner of Object.values(value)) if (typeof inner === "object" && inner !== null) frozen(inner);
+  return Object.freeze(value);
+}
+
 /** The built-in PCU on the stepped clock, with the overrides of `seeded`. */
 export function builtin(input = {}, overrides = {}) {
-  const settings = resolveSettings(input);
+  const settings = frozen(resolveSettings(input));
   const target = new BuiltinTarget({ settings, clock: "stepped" }, seeded(overrides));
   // One that is seeded with timers of its own does not take gbspec's.
   if (overrides.actual?.timers) target.settableTimers = [];
@@ -39,4 +45,7 @@ export function runScript(body, { settings, pcu, strict, ...more } = {}) {
   return runCase(caseOf(body, more), { ...builtin(settings, pcu), strict });
 }
 
-export const describeResult = ({ id, verdict, message }) => `${verdict} ${id}: ${message}`;
+/** Why a case did not pass. For a finding these are the words of its step or watcher, and not its headline. */
+export const reasonOf = ({ verdict, message, findings }) => (findings[0]?.verdict === verdict ? findings[0].detail : message);
+
+export const describeResult = (result) => `${result.verdict} ${result.id}: ${reasonOf(result)}`;

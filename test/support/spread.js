@@ -2,9 +2,7 @@ import { NsEntity } from "../../src/pcu/entity.js";
 import { Path } from "../../src/pcu/path.js";
 import { runOnReachedPcu } from "../../src/runner/schedule/run.js";
 import { DIALECTS } from "../../src/settings/settings.js";
-import { NEEDS_UNEQUAL_TIMERS } from "../../src/targets/timers.js";
 import { builtin, describeResult, shipped } from "./run.js";
-import { CRASH } from "./seed.js";
 import { trialsOf } from "./trials.js";
 
 /** Those of the cases that a fault names, and all others too if it overrides only what the dialects share. */
@@ -30,13 +28,13 @@ export async function spreadOf(fault, dialect) {
   const sound = fault.settings ? await runScripts(settings) : [];
   const rules = rulesOf(fault);
   const verdictOf = (id, among = results) => among.find((result) => result.id === id)?.verdict;
-  const complaintAbout = ({ id, verdict, message, findings, blockedBy }) => {
-    const isCrash = message.endsWith(CRASH);
+  const complaintAbout = ({ id, verdict, findings, blockedBy, skip }) => {
+    const isCrash = findings[0]?.kind === "crash";
     // A PCU that is seeded with timers of its own cannot be given unequal ones.
-    const maySkip = verdictOf(id, sound) === "skip" || message.startsWith(NEEDS_UNEQUAL_TIMERS);
+    const maySkip = verdictOf(id, sound) === "skip" || skip?.setting === "timers";
     if (verdict === "fail" && !isCrash && !rules.has(findings[0].rule)) return `under ${findings[0].rule}`;
     if (verdict === "inconclusive" && !["fail", "warn"].includes(verdictOf(blockedBy)))
-      return blockedBy ? `names ${blockedBy}, which does not fail` : "names no obstacle";
+      return blockedBy ? `names ${blockedBy}, which does not fail` : "names no case that prevents it";
     if (verdict === "skip" && !maySkip) return "passes without the fault";
     return verdict === "error" ? "is broken" : undefined;
   };

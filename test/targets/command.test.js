@@ -60,7 +60,7 @@ describe("a PCU given as a command", () => {
     });
   });
 
-  const OBSTACLES = [
+  const PROBLEMS = [
     ["does not exist", ["./no-such-pcu"], PATIENT, /cannot start .\/no-such-pcu: no such file/g],
     [
       "exits at once",
@@ -68,10 +68,10 @@ describe("a PCU given as a command", () => {
       PATIENT,
       /exited with code 78 before it sent anything\nIts last words:\n {2}cannot open \/etc\/pcu.conf/g,
     ],
-    ["is mute", badPcu("mute"), { startTimeout: 0.05, responseTimeout: 0.05 }, /the PCU is mute/g],
+    ["is silent", badPcu("silent"), { startTimeout: 0.05, responseTimeout: 0.05 }, /the PCU is silent/g],
     ["has another NSEI", badPcu("other-nsei"), PATIENT, /uses NSEI 7, but the setting nsei is 1234/g],
   ];
-  for (const [name, command, settings, message] of OBSTACLES) {
+  for (const [name, command, settings, message] of PROBLEMS) {
     it(`gets one message if it ${name}`, async () => {
       const { code, all } = await run("block", command, settings);
       expect([code, all.match(message)?.length, space.report().cases], all).to.deep.equal([3, 1, []]);
@@ -80,7 +80,10 @@ describe("a PCU given as a command", () => {
 
   it("fails the case in which it crashes, with the signal and its log, and the run goes on", async () => {
     const { stdout } = await run("block/acknowledged alive/answered", badPcu("crash"));
-    expect(space.report().cases.map(({ message }) => message)).to.deep.equal(["the PCU was killed by SIGKILL", ""]);
+    const [crashed, next] = space.report().cases;
+    expect(crashed.findings[0]).to.include({ kind: "crash", rule: "general-a", detail: "the PCU was killed by SIGKILL" });
+    expect(crashed.message).to.include("NS-BLOCK").and.include("SIGKILL");
+    expect(next.verdict).to.equal("pass");
     expect(stdout).to.include("| assertion failed: <b>blocked</b>");
   });
 
@@ -110,7 +113,7 @@ describe("a PCU given as a command", () => {
     await run("--suite mine.js", badPcu("garbage"));
     expect(
       only()
-        .findings.map(({ message }) => message)
+        .findings.map(({ detail }) => detail)
         .join(),
     ).to.match(/datagram is empty.*0xff is unassigned.*runs past the end/);
   });

@@ -6,6 +6,7 @@ import sinon from "sinon";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { OsmoPcuTarget } from "../../src/targets/osmo/target.js";
 import { GBSPEC, inProject, isAlive, verdictsOf, workspace } from "../support/cli.js";
+import { requirementIn } from "../support/report.js";
 import { runCase, shipped } from "../support/run.js";
 import { needs, TOOLS } from "../support/tools.js";
 
@@ -67,6 +68,19 @@ describe("the real OsmoPCU", () => {
     expectNothingLeft();
   });
 
+  it("in IP-SNS meets no requirement that nothing tried, nor one whose PDU it only survived", async () => {
+    const requirements = async (selectors, ...ids) => {
+      await osmo(`${selectors} --dialect sns`);
+      return ids.map((id) => requirementIn(space.report(), id));
+    };
+    const [deleting, ownChanges] = await requirements("watch sns/own-*", "6.2.7-b", "6.2.6-b");
+    expect(deleting).to.include({ status: "not-judged", trials: 0 });
+    expect(ownChanges).to.include({ status: "not-judged", trials: 0 });
+    expect(ownChanges.remark).to.include("operator.");
+    const tried = await requirements("sns/delete-by-address sns/survives-*-two-octet-lengths", "6.2.7-b", "10.1.2-a");
+    expect(tried.map(({ status }) => status)).to.deep.equal(["broken", "broken"]);
+  });
+
   it("is timed on the real clock, which is what runs without libfaketime", async () => {
     const { stderr } = await osmo("reset/retry-interval", { GBSPEC_LIBFAKETIME: "/none" });
     const {
@@ -119,7 +133,7 @@ describe("the real OsmoPCU", () => {
         .report()
         .cases.map(({ verdict, message }) => `${verdict} ${message}`)
         .join(),
-    ).to.match(/^fail the PCU hung.*,pass $/);
+    ).to.match(/^fail .*the PCU hung.*,pass $/);
     expectNothingLeft();
   });
 

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { execute } from "../../src/runner/execution/execute.js";
-import { OBSTACLES } from "../../src/runner/histories/obstacles.js";
-import { Survey } from "../../src/runner/histories/survey.js";
+import { tableOfHistories } from "../../src/runner/histories/table.js";
+import { historyCase } from "../../src/runner/histories/watcher-cases.js";
 import { runCases } from "../../src/runner/schedule/run.js";
 import { selectCases } from "../../src/runner/catalogue/select.js";
 import { DIALECTS } from "../../src/settings/settings.js";
@@ -39,19 +39,18 @@ describe("the watchers", () => {
       expect(cases.filter(({ verdict }) => verdict !== "pass").map(describeResult)).to.deep.equal([]);
       const longest = async (scripts) =>
         Math.max(...(await Promise.all(scripts.map(async (script) => (await execute(script, options)).protocolTime))));
-      expect(await longest([...new Survey(watched(dialect), options).histories.keys()])).to.be.at.most(
-        await longest(shipped(dialect)),
-      );
+      const histories = tableOfHistories(options.settings).map((steps) => historyCase("watch/history", steps, dialect));
+      expect(await longest(histories)).to.be.at.most(await longest(shipped(dialect)));
     });
   }
 
-  it("show the shortest history, and the trace up to the breach", async () => {
-    const { notes, trace } = await verdictOn(
+  it("show the shortest history, and the trace up to the finding", async () => {
+    const { findings, trace } = await verdictOn(
       "reconnects",
       "reset-block",
       faultNamed("never resets again once the SGSN has blocked"),
     );
-    expect(notes.slice(1)).to.deep.equal([
+    expect(findings[0].steps).to.deep.equal([
       "1. the SGSN blocks the NS-VC",
       "2. the SGSN unblocks the NS-VC",
       "3. NS-ALIVE goes unanswered until the link is dead",
@@ -61,7 +60,7 @@ describe("the watchers", () => {
 
   it("skip, and say why, if they were never put to the test", async () => {
     expect(describeResult(await verdictOn("reset-given-up", "reset-block", {}, { retries: { reset: "unlimited" } }))).to.match(
-      /^skip .* never put to the test: no history had an unanswered NS-RESET whose retries/,
+      /^skip .* never put to the test: nothing in this run had an unanswered NS-RESET whose retries/,
     );
     expect(describeResult(await verdictOn("data-carried", "reset-block", {}, { bssgp: false }))).to.match(
       /^skip .* setting bssgp/,
@@ -78,7 +77,7 @@ describe("the watchers", () => {
       blockedBy: "watch/alive-answered",
     });
     const names = WATCHERS.map(({ name }) => name);
-    expect(names).to.include.members(Object.entries(OBSTACLES).flat(2));
+    expect(names).to.include.members(WATCHERS.flatMap(({ dependsOn = [] }) => dependsOn));
   });
 
   it("run on an external PCU only when they are named", async () => {

@@ -15,8 +15,8 @@ const DATA = { control: 0, bvci: 2, sdu: Uint8Array.of(1) };
 
 /** A reading that knows nothing but the PDUs. */
 function bystander(dialect = "reset-block", settings = resolveSettings({ dialect })) {
-  const [wire, breaches] = [new StateTracker({ settings }), []];
-  new WatcherSet(wire, WATCHERS, { onBreach: ({ watcher, message }) => breaches.push(`${watcher.name}: ${message}`) });
+  const [wire, findings] = [new StateTracker({ settings }), []];
+  new WatcherSet(wire, WATCHERS, { onFinding: ({ watcher, detail }) => findings.push(`${watcher}: ${detail}`) });
   const see =
     (direction) =>
     (at, type, fields, port = 1) => {
@@ -25,24 +25,24 @@ function bystander(dialect = "reset-block", settings = resolveSettings({ dialect
       const [from, to] = direction === "sent" ? [SGSN, pcu] : [pcu, SGSN];
       wire.see({ ...pdu, bssgp: pdu.sdu && decodeBssgp(pdu.sdu), index: 0, at, direction, link: `link ${port}`, from, to });
     };
-  return { wire, breaches, sgsn: see("sent"), pcu: see("received") };
+  return { wire, findings, sgsn: see("sent"), pcu: see("received") };
 }
 
 describe("the reading of the wire", () => {
   it("concludes nothing from what it has not seen, and then follows the PCU", () => {
-    const { wire, breaches, sgsn, pcu } = bystander();
+    const { wire, findings, sgsn, pcu } = bystander();
     sgsn(0, "NS-ALIVE");
     wire.advance(5000);
-    expect([breaches, wire.entity.links[0].isAlive]).to.deep.equal([[], false]);
+    expect([findings, wire.entity.links[0].isAlive]).to.deep.equal([[], false]);
     pcu(6000, "NS-UNITDATA", DATA);
     expect(wire.entity.links[0].isInService).to.equal(true);
     sgsn(7000, "NS-ALIVE");
     wire.advance(9000);
-    expect(breaches).to.deep.equal(["alive-answered: NS-ALIVE was not answered: no NS-ALIVE-ACK within 1 s"]);
+    expect(findings).to.deep.equal(["alive-answered: NS-ALIVE was not answered: no NS-ALIVE-ACK within 1 s"]);
   });
 
   it("tells the NS-VCs on one port of the SGSN apart, and blocks the one that is named", () => {
-    const { wire, breaches, sgsn, pcu } = bystander();
+    const { wire, findings, sgsn, pcu } = bystander();
     for (const port of [1, 2, 3]) {
       pcu(10_000 * port, "NS-RESET", { cause: 1, nsvci: port, nsei: 7 }, port);
       sgsn(10_000 * port, "NS-RESET-ACK", { nsvci: port, nsei: 7 }, port);
@@ -53,21 +53,21 @@ describe("the reading of the wire", () => {
     pcu(32_000, "NS-BLOCK-ACK", { nsvci: 2 }, 3);
     expect(wire.entity.links.map(({ standing }) => standing)).to.deep.equal(["unblocked", "blocked", "unblocked"]);
     pcu(32_100, "NS-UNITDATA", DATA, 2);
-    expect(breaches, "it may have been on its way").to.deep.equal([]);
+    expect(findings, "it may have been on its way").to.deep.equal([]);
     pcu(33_500, "NS-UNITDATA", DATA, 2);
-    expect(breaches).to.deep.equal(["no-data-while-blocked: data came on a blocked NS-VC"]);
+    expect(findings).to.deep.equal(["no-data-while-blocked: data came on a blocked NS-VC"]);
   });
 
   for (const dialect of DIALECTS) {
-    it(`blames no lawful PCU of the dialect ${dialect}, wherever in a case it begins`, async () => {
+    it(`blames no conforming PCU of the dialect ${dialect}, wherever in a case it begins`, async () => {
       const blamed = [];
       for (const subject of shipped(dialect)) {
         const { entries, protocolTime, settings } = await execute(subject, builtin({ dialect }));
         for (const start of [0, 1, 2, 3, 5, 8, 21, entries.length >> 1]) {
-          const { wire, breaches } = bystander(dialect, settings);
+          const { wire, findings } = bystander(dialect, settings);
           for (const { message } of entries.slice(start)) wire.see(message);
           wire.advance(protocolTime);
-          blamed.push(...breaches.map((breach) => `${subject.id} from PDU ${start}: ${breach}`));
+          blamed.push(...findings.map((finding) => `${subject.id} from PDU ${start}: ${finding}`));
         }
       }
       expect(blamed, blamed.slice(0, 20).join("\n")).to.be.empty;

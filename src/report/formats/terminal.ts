@@ -130,6 +130,8 @@ export interface TerminalOptions {
 
 /** The summary comes last, where the eye is when a run ends. */
 const SECTIONS: ((report: Report, options: TerminalOptions) => string[])[] = [
+  // Findings are read differently once it is known that their weight was changed.
+  (report) => (report.causes.length > 0 ? changedRules(report) : []),
   linkStories,
   findings,
   withoutVerdict,
