@@ -6,7 +6,7 @@ const NEVER_ANSWERED = { checks: ["7.5.1-a", "7.5-b"] };
 
 /** 3GPP forbids only another NS-STATUS. The manual forbids any effect. */
 async function expectStatusIgnored({ sgsn }: CaseContext): Promise<void> {
-  await sgsn.expectSilence("NS-STATUS", { rule: "7.5.1-a", anyLink: true, otherwise: "NS-STATUS was answered" });
+  await sgsn.expectSilence("NS-STATUS", { rule: "7.5.1-a", anyLink: true, otherwise: "the PDU was not ignored" });
   await sgsn.expectIgnored();
 }
 

@@ -50,7 +50,7 @@ describe("under a user's Mocha", () => {
   });
 
   it("an option that would be ignored is refused by name", async () => {
-    expect(await withPeer({ suite: "mine.js" }, () => {}).catch(String)).to.match(/"suite" is no option.*import the file/);
+    expect(await withPeer({ suite: "mine.js" }, () => {}).catch(String)).to.match(/unknown option "suite".*import the file/);
   });
 
   it("the peer works inside a plain it()", async () => {

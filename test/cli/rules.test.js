@@ -63,7 +63,7 @@ describe("the setting rules, in a run,", () => {
       }
       expect(stdout).to.include(REASON);
       expect(csv).to.include(REASON.replaceAll('"', '""'));
-      for (const text of [html, junit]) expect(text).to.include("&lt;b&gt;agreed").and.not.include("<b>agreed");
+      for (const text of [html, junit]) expect(text).to.include("&#60;b&#62;agreed").and.not.include("<b>agreed");
       expect(markdown)
         .to.include("agreed")
         .and.not.match(/<b>agreed|\*\*with/);

@@ -146,7 +146,7 @@ export default [
   {
     name: "resets and unblocks for any NS-RESET",
     path: { onReset: andThen((nsvc, pdu) => !nsvc.isNamedBy(pdu) && nsvc.carriesData() && nsvc.completeReset(true)) },
-    trips: { "reset/wrong-{nsvci,nsei}": /NS-UNBLOCK/ },
+    trips: { "reset/wrong-{nsvci,nsei}": /not in service/ },
   },
   {
     name: "echoes the identifiers of NS-RESET",

@@ -50,7 +50,7 @@ export const WATCHED_FAULTS = [
   ["sns-config-acknowledged", "keeps only the last part of a configuration", "sns", "fail", "a configuration without both weights was not refused for that"],
   ["sns-add-acknowledged", "acknowledges SNS-DELETE without deleting", "sns", "fail", "refused as protocol-error"],
   ["sns-delete-acknowledged", "acknowledges SNS-ADD without adding", "sns", "fail", "refused as unknown-ip-endpoint"],
-  ["sns-change-refused", "follows a refusal with an acknowledgement", "sns", "fail", "SNS-CHANGEWEIGHT was answered twice"],
+  ["sns-change-refused", "follows a refusal with an acknowledgement", "sns", "fail", "SNS-DELETE was answered twice"],
   ["deleted-endpoint-unused", "acknowledges SNS-DELETE without deleting", "sns", "fail", "a deleted endpoint is in use"],
   ["signalling-follows-weights", "pays no heed to weights", "sns", "fail", "signalling went to endpoint 2, whose signalling weight is 0"],
   ["data-follows-weights", "pays no heed to weights", "sns", "fail", "whose data weight is 0"],

@@ -19,7 +19,9 @@ describe("the statement of compliance", () => {
       expect(failed).to.include.members(["status/quotes-long-pdu", "status/ies-match-cause"]);
       expect(report.causes).to.have.length(1);
       expect(report.causes[0].cases).to.have.members(failed);
-      expect(report.causes[0].message).to.include("NS-STATUS").and.include("NS PDU is missing");
+      expect(report.causes[0].message)
+        .to.include("NS-STATUS")
+        .and.match(/without NS PDU|NS PDU is missing/);
       expect(terminal(report).split("\n")).to.have.length.below(40);
       expect(FORMATS["junit.xml"](report).match(/<failure /g)).to.have.length(failed.length);
       const departing = [...report.messages, ...report.ies].filter(({ status }) => status === "departs");

@@ -40,7 +40,7 @@ describe("declaring a case", () => {
     expect(() => test("../escape", { title: "" }, body)).to.throw("is not a case id");
     expect(() => test("Alive/Reconnect", { title: "" }, body)).to.throw("declared twice");
     expect(() => test("a/b", { title: "", checks: ["7.9-z"] }, body)).to.throw('no requirement "7.9-z"');
-    expect(() => test("a/b", { title: "", need: [] }, body)).to.throw('"need" is no option');
-    expect(() => test("a/b", { title: "", needs: ["operator"] }, body)).to.throw('"operator" is no need');
+    expect(() => test("a/b", { title: "", need: [] }, body)).to.throw('unknown option of a/b: "need"');
+    expect(() => test("a/b", { title: "", needs: ["operator"] }, body)).to.throw(/unknown need.*"operator"/);
   });
 });

@@ -2,7 +2,7 @@ import { formatAddress, type Endpoint } from "../../../platform/address.js";
 import { decodeBssgp } from "../../bssgp/codec.js";
 import { hexOctet, toHex } from "../../octets.js";
 import type { Pdu } from "./decode.js";
-import { isIeName, type IeName, type IeValues } from "./ies.js";
+import { IES, isIeName, type IeName, type IeValues } from "./ies.js";
 import { LAYOUTS } from "./layouts.js";
 
 const MAX_OCTETS_SHOWN = 16;
@@ -24,14 +24,16 @@ export function formatPdu(pdu: Pdu): string {
   return words.filter(Boolean).join(" ");
 }
 
-/** Its type, its cause, its BSSGP type, and these fields. */
+/** Its type, its cause, its BSSGP type, and these fields or their absence. */
 export function formatBriefly(pdu: Pdu, fields: readonly string[] = []): string {
   const names = ["cause", ...fields].filter(isIeName).filter((name) => !(pdu[name] instanceof Uint8Array));
   const words = [...new Set(names)].flatMap((name) => (pdu[name] === undefined ? [] : `${name}=${formatValue(name, pdu[name])}`));
   const bssgp = pdu.sdu && decodeBssgp(pdu.sdu).type;
-  return [pdu.type, ...words, ...(bssgp && bssgp !== "OTHER" ? [`[${bssgp === "STATUS" ? "BSSGP-STATUS" : bssgp}]`] : [])].join(
-    " ",
+  const payload = bssgp && bssgp !== "OTHER" ? [`[${bssgp === "STATUS" ? "BSSGP-STATUS" : bssgp}]`] : [];
+  const lacking = pdu.problems.flatMap(({ kind, ie }) =>
+    ie && fields.includes(ie) && (kind === "missing" || kind === "missing-for-cause") ? `without ${IES[ie].label}` : [],
   );
+  return [pdu.type, ...words, ...payload, ...lacking].join(" ");
 }
 
 export function formatValue(name: IeName, value: IeValues[IeName]): string {
