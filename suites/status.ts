@@ -4,21 +4,14 @@ import { blockFromSgsn, expectAlive } from "./steps.js";
 
 const NEVER_ANSWERED = { checks: ["7.5.1-a", "7.5-b"] };
 
-/** 3GPP forbids only another NS-STATUS. The manual forbids any effect. */
-async function expectStatusIgnored({ sgsn }: CaseContext): Promise<void> {
-  await sgsn.expectSilence("NS-STATUS", { rule: "7.5.1-a", anyLink: true, otherwise: "the PDU was not ignored" });
-  await sgsn.expectIgnored();
-}
-
 test(
   "status/unknown-vc-ignored",
   { title: "ignores NS-STATUS that names an unknown NS-VCI", checks: ["manual-j", "7.5.1-a"] },
-  async (context) => {
-    const { sgsn, pcu } = context;
+  async ({ sgsn, pcu }) => {
     await sgsn.bringUp();
     for (const cause of ["nsvc-blocked", "nsvc-unknown"] as const) {
       sgsn.send("NS-STATUS", { cause, nsvci: otherThan(...pcu.nsvcis) });
-      await expectStatusIgnored(context);
+      await sgsn.expectIgnored();
     }
   },
 );
@@ -26,12 +19,11 @@ test(
 test(
   "status/unknown-source-ignored",
   { title: "ignores NS-STATUS from an address that is no NS-VC", checks: ["manual-j", "7.5.1-a"], dialects: EVERY_DIALECT },
-  async (context) => {
-    const { sgsn, pcu } = context;
+  async ({ sgsn, pcu }) => {
     const stranger = await sgsn.openLink();
     await sgsn.bringUp();
     stranger.send("NS-STATUS", { cause: "nsvc-blocked", nsvci: pcu.nsvci });
-    await expectStatusIgnored(context);
+    await sgsn.expectIgnored();
   },
 );
 

@@ -125,11 +125,13 @@ export async function expectNone(link: LinkContext, patterns: FullPattern[] | un
   const offending = trace.claim(entry);
   const actual = formatPdu(offending) + (exchange.channels.length > 1 ? ` on ${offending.link}` : "");
   const expected = `no ${patterns ? formatPatterns(patterns) : "reaction"}${timeout > 0 ? ` for ${formatDuration(timeout)}` : ""}`;
+  // 3GPP allows any reaction to NS-STATUS but another one.
+  const answersStatus = !patterns && offending.type === "NS-STATUS" && exchange.prompt?.pdu?.type === "NS-STATUS";
   throw journal.violation({
     kind: "unexpected",
     meaning: options.otherwise,
     basis: "time",
-    rule: options.rule,
+    rule: options.rule ?? (answersStatus ? "7.5.1-a" : undefined),
     detail: `${options.otherwise ? `${options.otherwise}: ` : ""}expected ${expected}, got ${actual}`,
     expected,
     actual,

@@ -19,6 +19,7 @@ export default [
   {
     name: "leaves the NS-VCI out of NS-BLOCK-ACK",
     ...sending("NS-BLOCK-ACK", () => ({})),
+    breaks: ["9.1-a"],
     trips: { "block/acknowledged": /NS-VCI is missing/ },
   },
   {

@@ -1,8 +1,7 @@
 import fc from "fast-check";
 import pLimit from "p-limit";
-import { groupBy } from "../../lists.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
-import { STAYS_UP, watcherNamed } from "../../protocol/ns/watchers/index.js";
+import { STAYS_UP, WATCHERS } from "../../protocol/ns/watchers/index.js";
 import type { CaseResult } from "../../report/model/schema.js";
 import type { RunFinding } from "../../sgsn/outcomes.js";
 import { untilSettled, type Judged } from "../execution/tries.js";
@@ -89,21 +88,18 @@ async function shortestOf(found: Found[], options: SearchOptions): Promise<Histo
 export async function search(options: SearchOptions): Promise<SearchResults> {
   const played = await playRandomHistories(options);
   const limit = pLimit(jobCount(options.target, options.jobs));
-  const discover = async ([name, found]: [string, Found[]]): Promise<Discovery[]> => {
-    const [watcher, history] = [watcherNamed(name), await shortestOf(found, options)];
-    if (!watcher || !history) return [];
+  const discover = async (watcher: Watcher): Promise<Discovery[]> => {
+    const found = played.flatMap((one) => one.found).filter(({ finding }) => finding.watcher === watcher.name);
+    const history = await shortestOf(found, options);
+    if (!history) return [];
     const { result, outcome } = await untilSettled(
       historyCase(findingId(watcher), history, options.settings.dialect, watcher),
       options,
     );
     return [{ result, outcome, watcher, history, hits: new Set(found.map((one) => one.history)).size }];
   };
-  const byWatcher = groupBy(
-    played.flatMap(({ found }) => found),
-    ({ finding }) => finding.watcher ?? "",
-  );
   return {
-    discoveries: (await Promise.all(byWatcher.map((entry) => limit(discover, entry)))).flat(),
+    discoveries: (await Promise.all(WATCHERS.map((watcher) => limit(discover, watcher)))).flat(),
     protocolTime: played.reduce((sum, { protocolTime }) => sum + protocolTime, 0),
     clean: played.filter(({ found, unjudged }) => found.length === 0 && !unjudged).length,
     unjudged: played.flatMap(({ unjudged }) => unjudged ?? []),
