@@ -22,6 +22,7 @@ sns/delete-by-address: acknowledges SNS-DELETE of an IP address, but goes on usi
 sns/delete-one-after-another: garbles its list of endpoints when one that is not the last is deleted
 sns/change-weight-to-no-signalling: accepts a change that leaves no signalling weight
 sns/change-weight-to-no-data: accepts a change that leaves no data weight
+sns/survives-change-weight-with-two-octet-lengths: ignores an SNS-CHANGEWEIGHT whose lengths take two octets
 sns/change-weight-unknown-endpoint: refuses an unknown endpoint with the cause NS-VC unknown
 
 # The same faults, as the watchers and gbspec explore name them

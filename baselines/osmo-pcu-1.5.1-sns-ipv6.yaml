@@ -25,6 +25,7 @@ sns/delete-middle-then-add-again: garbles its list of endpoints when one that is
 sns/change-weight-after-delete: garbles its list of endpoints when one that is not the last is deleted
 sns/change-weight-to-no-signalling: accepts a change that leaves no signalling weight
 sns/change-weight-to-no-data: accepts a change that leaves no data weight
+sns/survives-change-weight-with-two-octet-lengths: ignores an SNS-CHANGEWEIGHT whose lengths take two octets
 
 # The same faults, as the watchers and gbspec explore name them
 watch/surplus-skipped: see coding/alive-with-unknown-ie

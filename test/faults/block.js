@@ -105,15 +105,28 @@ export default [
     actual: { timers: { block: 1000 } },
     trips: { "{block,unblock}/retry-interval": /came 1 s after/ },
   },
+  ...["block", "unblock"].flatMap((counter) => [
+    {
+      name: `repeats NS-${counter.toUpperCase()} once`,
+      actual: { retries: { [counter]: 1 } },
+      trips: { [`${counter}/retry-interval`]: /sent 2 times/ },
+    },
+    {
+      name: `repeats NS-${counter.toUpperCase()} once too often`,
+      actual: { retries: { [counter]: 4 } },
+      trips: { [`${counter}/retry-limit`]: /went on past its 3 retries/ },
+    },
+  ]),
   {
-    name: "repeats NS-BLOCK and NS-UNBLOCK once",
-    actual: { retries: { block: 1, unblock: 1 } },
-    trips: { "{block,unblock}/retry-interval": /sent 2 times/ },
-  },
-  {
-    name: "repeats NS-BLOCK and NS-UNBLOCK once too often",
-    actual: { retries: { block: 4, unblock: 4 } },
-    trips: { "{block,unblock}/retry-limit": /went on past its 3 retries/ },
+    name: "sends data before it acknowledges NS-UNBLOCK",
+    path: {
+      onUnblock(original) {
+        if (!this.isBlockedByOperator) this.settle(false);
+        original();
+      },
+    },
+    trips: { "watch/unblock-acknowledged-first": /data came ahead of NS-UNBLOCK-ACK/ },
+    verdict: "warn",
   },
   { name: "ignores NS-BLOCK-ACK", path: { onBlockAck: nothing }, trips: { "block/ack-stops-repeats": /got NS-BLOCK/ } },
   {

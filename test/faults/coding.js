@@ -147,12 +147,14 @@ export default [
     verdict: "warn",
   },
   {
-    name: "drops a PDU with an odd Cause or order without a word",
-    path: { handle: when((_path, pdu) => has(pdu, "missing", "too-short", "reserved-value", "out-of-order")) },
-    trips: {
-      "coding/*-{without,with-empty,with-reserved}-cause": /no NS-\w+-ACK or NS-STATUS/,
-      "coding/reset-with-ies-reordered": /no NS-RESET-ACK/,
-    },
+    name: "drops a PDU with an odd Cause without a word",
+    path: { handle: when((_path, pdu) => has(pdu, "missing", "too-short", "reserved-value")) },
+    trips: { "coding/*-{without,with-empty,with-reserved}-cause": /no NS-\w+-ACK or NS-STATUS/ },
+  },
+  {
+    name: "drops a PDU whose IEs are out of order without a word",
+    path: { handle: when((_path, pdu) => has(pdu, "out-of-order")) },
+    trips: { "coding/reset-with-ies-reordered": /no NS-RESET-ACK/ },
   },
   {
     name: "leaves the Cause out of NS-RESET",

@@ -13,7 +13,7 @@ export const WATCHED_FAULTS = [
   ["well-formed", "leaves the second octet of NS-UNITDATA uninitialised", "reset-block", "fail", "the PCU sent a malformed NS-UNITDATA: NS SDU Control Bits has spare bits set"],
   ["reset-repeated", "repeats NS-RESET after 3.4 s", "reset-block", "fail", "NS-RESET came 3.4 s after the one before"],
   ["reset-given-up", "repeats NS-RESET for ever", "reset-block", "warn", "NS-RESET went on past its 3 retries"],
-  ["unblock-given-up", "repeats NS-BLOCK and NS-UNBLOCK once too often", "reset-block", "fail", "NS-UNBLOCK went on past its 3 retries"],
+  ["unblock-given-up", "repeats NS-UNBLOCK once too often", "reset-block", "fail", "NS-UNBLOCK went on past its 3 retries"],
   ["alive-given-up", "gives up after 12 NS-ALIVEs", "reset-block", "fail", "NS-ALIVE went on past its 10 retries"],
   ["stops-when-answered", "leaves Tns-block running after NS-UNBLOCK-ACK", "reset-block", "fail", "NS-UNBLOCK was repeated after it had been answered"],
   ["stops-when-refused", "goes on with NS-UNBLOCK after a refusal", "reset-block", "warn", "its unblocking went on after the refusal"],

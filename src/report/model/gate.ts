@@ -57,8 +57,10 @@ function withScriptsExcuse(result: CaseResult, all: readonly CaseResult[]): Case
     all.find(
       (other) => seenIn && other.known && !isOfWatcher(other) && other.findings.some((finding) => finding.group === group),
     );
-  const scripts = result.findings.filter(({ verdict }) => verdict === "fail").map(excusing);
-  return scripts.every(Boolean) && scripts[0] ? { ...result, known: `see ${scripts[0].id}` } : result;
+  const failures = result.findings.filter(({ verdict }) => verdict === "fail");
+  const fresh = failures.find((finding) => !excusing(finding));
+  const [script] = failures.map(excusing);
+  return fresh || !script ? { ...result, message: fresh?.message ?? result.message } : { ...result, known: `see ${script.id}` };
 }
 
 /** In a partial run a watcher may pass only because the case that shows its fault was left out, so that fixes nothing. */

@@ -1,0 +1,37 @@
+// The seeded faults that give more than one finding, each with its reason.
+const LIKE_OSMO_PCU = "Its findings are those of separate bugs in OsmoPCU, which must stay apart.";
+const PATHS_STAY = "The fault keeps every path that should go: after a deletion by either side, and after a restart.";
+
+export const SEVERAL_FINDINGS = {
+  "announces no endpoint": "Both SNS-SIZE and SNS-CONFIG are wrong, and a PCU can get either wrong alone.",
+  "answers any stray NS-BLOCK-ACK with NS-UNBLOCK": LIKE_OSMO_PCU,
+  "blocks the NS-VC that carried NS-BLOCK, whichever it names": LIKE_OSMO_PCU,
+  "does not check the NS-VCI of NS-BLOCK-ACK": LIKE_OSMO_PCU,
+  "overflows a buffer of 2048 octets": LIKE_OSMO_PCU,
+  "drops the last entry of its list, whichever endpoint is deleted": LIKE_OSMO_PCU,
+  "drops its paths for good after an odd SNS PDU":
+    "It also ignores a valid PDU with two-octet lengths, which is a bug of its own.",
+  "fills in what a PDU lacks or garbles":
+    "It acts on faulty requests, but is silent on faulty data, which looks like dropping it.",
+  "forgets its unblocking when data arrives meanwhile": "The link stays down in one case, and a repeat is missing in another.",
+  "goes on sending data after the operator's reset": "It does so after an outage too, and the two have no event in common.",
+  "goes on testing a deleted endpoint": PATHS_STAY,
+  "goes on using an endpoint that it deleted": PATHS_STAY,
+  "goes on with NS-UNBLOCK after a refusal": "The fault also keeps it unblocking when its retries have run out, with no refusal.",
+  "keeps only the last part of a configuration":
+    "It leaves an endpoint untested in one case, and gives a wrong answer in another.",
+  "leaves Tns-block running through a reset":
+    "The timer also changes how a later unblocking ends, with no crossing reset before it.",
+  "leaves Tns-reset running after the acknowledgement":
+    "Its resets cut into every other procedure, and a PCU may reset at any time.",
+  "loses track of its list once that has changed": "It refuses valid changes, and gives a wrong cause for an invalid one.",
+  "reports the first fault that it meets": "It ranks two faults wrongly, and takes an empty Cause for a fault.",
+  "runs Tns-test from the first NS-ALIVE":
+    "That shows as an early test and as too many repeats, which two wrong settings would too.",
+  "takes any NS-RESET-ACK for the end of a reset": "It misses two checks: whether a reset is pending, and the identifiers.",
+  "takes data only on its first path": "It does not answer data in one case, and does not report it in another.",
+  "takes endpoints of any IP version": "The fault removes two checks: of the IP version, and of the number.",
+  "takes in only the first endpoint of a list": "It leaves endpoints untested, and judges weights and duplicates without them.",
+  "takes the SGSN's NS-ALIVE for its own test": "That puts a test off in one case, and brings one forward in another.",
+  "tests the NS-VC while it is still dead": "Where the reset is acknowledged at once, the test only looks like an early repeat.",
+};
