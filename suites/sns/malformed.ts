@@ -1,6 +1,7 @@
 // Clause 8 does not apply to SNS PDUs, so no particular answer is due. The reaction is recorded, and the link has to go on working.
 import { endpointLists, formatPdu, octets, otherThan, test, type Link, type PcuUnderTest } from "../../src/index.js";
 import { SNS } from "../dialects.js";
+import { changeAccepted } from "./steps.js";
 
 const REACTIONS = ["SNS-ACK", "SNS-CONFIG-ACK", "SNS-SIZE-ACK", "SNS-SIZE", "NS-STATUS"] as const;
 
@@ -55,8 +56,11 @@ test(
     dialects: SNS,
     mayCrash: true,
   },
-  async ({ sgsn, pcu }) => {
+  async (context) => {
+    const { sgsn, pcu } = context;
     await sgsn.bringUp();
+    // If the plain PDU draws no answer either, it is not the lengths that are in the way.
+    await changeAccepted(context, "SNS-CHANGEWEIGHT", [sgsn.endpoint()]);
     sgsn.allow(...REACTIONS);
     sgsn.send(sgsn.build("SNS-CHANGEWEIGHT", listOf(sgsn), { twoOctetLength: true }));
     await sgsn.wait(2 * pcu.responseTimeout);

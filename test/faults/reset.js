@@ -267,6 +267,7 @@ export default [
   {
     name: "leaves the NSEI out of NS-RESET-ACK",
     ...sending("NS-RESET-ACK", ({ nsvci }) => ({ nsvci })),
+    breaks: ["9.1-a"],
     trips: { "reset/acknowledged": /NSEI is missing/ },
     spares: { "{coding/reset-*,reset/wrong-*,reset/crossing*,reset/acknowledged-*,sharing/reset-*}": "pass" },
   },
