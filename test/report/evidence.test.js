@@ -115,6 +115,9 @@ describe("a finding", () => {
     expect(bugsIn(report)[0].stimulus).to.include("NS-BLOCK");
     expect(findings.filter(({ subjects }) => !subjects.includes("NS-BLOCK-ACK"))).to.deep.equal([]);
     expect(report.causes.filter(({ gravity }) => gravity === "warning")).to.deep.equal([]);
+    expect(findings.map(({ rule }) => rule))
+      .not.to.include("10.1.1-a")
+      .and.not.to.include("8.2.1-a");
   });
 
   it("says that the link stays down only if it was not in service", async () => {
@@ -122,5 +125,7 @@ describe("a finding", () => {
     const [blocked] = bugsIn(await reportOn(["unblock/acknowledged"], { pcu: { path: { onUnblock: nothing } } }));
     expect(inService).to.include({ rule: "7.2.1-f", state: "in-service", gravity: "failure" });
     expect(blocked).to.include({ state: "blocked", gravity: "link-down" });
+    const [reset] = bugsIn(await reportOn(["reset/acknowledged"], { pcu: { path: { onReset: nothing } } }));
+    expect(reset).to.include({ state: "in-service", gravity: "link-down" });
   });
 });

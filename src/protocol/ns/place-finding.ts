@@ -62,8 +62,10 @@ function pduTypesOf({ kind, offending, due }: FindingInput, { stimulus }: Situat
 export function placeFinding(input: FindingInput, prompt: Prompt | undefined, tracker: StateTracker, watcher?: string): Finding {
   const { kind, offending, due } = input;
   const situation = situationOf(input, prompt, tracker);
-  const { state } = situation;
+  const { state, stimulus } = situation;
   const isSilence = kind === "missing" && !offending;
+  // The SGSN holds an NS-VC dead until its reset is acknowledged.
+  const isOwnReset = stimulus?.type === "NS-RESET" && !stimulus.variation;
   return {
     actual: offending && formatPdu(offending),
     ...input,
@@ -73,7 +75,10 @@ export function placeFinding(input: FindingInput, prompt: Prompt | undefined, tr
     reaction: offending && formatBriefly(offending, input.fields),
     watcher,
     ...diagnose({ ...input, ...situation, prompt: prompt?.pdu, watcher }),
-    isLinkDown: isSilence && state.family !== "in-service" && due?.types.some((type) => BRING_LINK_UP.includes(type)) === true,
+    isLinkDown:
+      isSilence &&
+      (state.family !== "in-service" || isOwnReset) &&
+      due?.types.some((type) => BRING_LINK_UP.includes(type)) === true,
     pduTypes: pduTypesOf(input, situation),
   };
 }

@@ -21,6 +21,8 @@ export interface Expectation extends Pick<FindingInput, "rule" | "weight" | "set
   while?: () => boolean;
   /** Judges the PDU that was expected. The trial is then its to count. */
   then?: (answer: Message) => void;
+  /** An answer that is malformed is another watcher's business. */
+  ignoresMalformed?: boolean;
   /** One like it is always open, so a history need not wait for its end. */
   isRoutine?: boolean;
 }
@@ -99,6 +101,7 @@ export class Watch {
     };
     this.#add(patterns, expectation, false, onOther, (answer) => {
       if (answer) return then ? then(answer) : this.passed(rule, answer);
+      if (expectation.ignoresMalformed && instead?.problems.length) return;
       // The very answer that was wanted, on another link than the request's, is no refusal.
       const isMisdirected = !on && askedOn && instead && instead.link !== askedOn && matchesAny(instead, patterns);
       const miss = {

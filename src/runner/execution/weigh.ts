@@ -47,7 +47,7 @@ export function describeFinding(
   const { kind, stimulus, state, after, isLinkDown, count, pduTypes } = finding;
   const events = after.map(({ text }) => text);
   const isUnanswered = count !== undefined || kind === "too-many" || kind === "interval";
-  const withoutPdu = isUnanswered ? `no answer to ${pduTypes[0]}` : (events.at(-1) ?? "none");
+  const withoutPdu = isUnanswered ? `no answer to ${pduTypes[0]}` : (finding.trigger?.text ?? events.at(-1) ?? "none");
   // Where the PDU only probes the state, it is the event before that matters.
   const isProbe = stimulus !== undefined && isRoutine(stimulus) && kind !== "malformed" && after.at(-1)?.variation !== undefined;
   return {

@@ -31,6 +31,8 @@ export interface WatcherTally {
   trials: number;
   /** Why something that it found could not be trusted. */
   doubt?: string;
+  /** A rule that it saw broken, and that the setting `rules` turns off. */
+  turnedOff?: string;
 }
 
 export class Evidence {
@@ -63,6 +65,7 @@ export class Evidence {
     for (const finding of outcome.findings) {
       const { verdict, rule } = weighFinding(finding, checksFor(finding, subject), this.#weighing);
       const entry = subject.history ? undefined : result.findings[own.findIndex(([source]) => source === finding)];
+      if (!verdict && finding.watcher) this.tallyOf(finding.watcher).turnedOff ??= rule;
       if (!verdict || !(entry ?? finding.watcher)) continue;
       const { inSetup, watcher } = finding;
       this.#sightings.push({
@@ -135,7 +138,13 @@ function markEntries({ members, consequences }: Group<RunSighting>, number: numb
   for (const sighting of [...members, ...consequences]) {
     const { entry, result, finding, execution } = sighting;
     if (!entry || !result) continue;
+    // A script that sends several unusual PDUs has a finding for each.
+    const isOfOtherPdu = ({ finding: { stimulus } }: RunSighting): boolean =>
+      members.includes(sighting) &&
+      Boolean(stimulus?.variation && finding.stimulus?.variation) &&
+      stimulus?.text !== finding.stimulus?.text;
     const [first] = members
+      .filter((other) => !isOfOtherPdu(other))
       .filter(
         (other) => other.execution === execution && other.finding.watcher && (!other.inSetup || !members.includes(sighting)),
       )

@@ -126,8 +126,8 @@ export class WatcherResults {
     const blocker = [...(watcher.dependsOn ?? []), STAYS_UP.name].find((name) =>
       all.some(({ finding, follows }) => finding.watcher === name && !follows && name !== watcher.name),
     );
-    const isMisled = ({ follows, group }: Shown): boolean =>
-      follows && all.some((other) => other.group === group && other.finding.watcher === blocker);
+    const isMisled = ({ group }: Shown): boolean =>
+      all.some((other) => other.group === group && other.finding.watcher === blocker);
     if (!shown.every(isMisled)) return this.#withFindings(subject, shown);
     const error =
       shown.length > 0 && blocker
@@ -162,13 +162,14 @@ export class WatcherResults {
   /** For a watcher that found nothing. `blocker` is another whose finding may have taken its occasion away. */
   #ending(subject: Case, watcher: Watcher, blocker: string | undefined): Error | undefined {
     const { target } = this.#options;
-    const { trials, doubt } = this.#evidence.tallyOf(watcher.name);
+    const { trials, doubt, turnedOff } = this.#evidence.tallyOf(watcher.name);
     const [unplayed] = this.#unplayed;
     const broken = this.#unplayed.find(({ verdict }) => verdict === "error");
     const skip = skipFor(subject.needs, target);
     if (skip) return skip;
     if (broken) return new Error(broken.message);
     if (doubt) return new Inconclusive(doubt);
+    if (turnedOff) return new Skipped(`the setting rules turns ${turnedOff} off, which it saw broken`, "rules", "turned-off");
     if (trials > 0) return undefined;
     if (unplayed) return new Inconclusive(unplayed.message, unplayed.blockedBy);
     const untried = `never put to the test: nothing in this run had ${watcher.occasion}`;

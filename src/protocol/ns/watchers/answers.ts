@@ -184,7 +184,11 @@ export const ANSWERS = [
           const isForeign = problem?.kind === "unknown-ie" && (request.bytes[problem.offset] ?? 0) <= LAST_TAG;
           const rule = isForeign ? "8.1.3-d" : problem && SURPLUS_RULES[problem.kind];
           if (rule && !other)
-            expectAnswer(watch, request, link, { rule, otherwise: `${request.type} was not accepted (${problem?.message})` });
+            expectAnswer(watch, request, link, {
+              rule,
+              ignoresMalformed: true,
+              otherwise: `${request.type} was not accepted (${problem?.message})`,
+            });
         },
         "odd",
       );
@@ -205,6 +209,7 @@ export const ANSWERS = [
         (request, link) => {
           if (request.problems.every(({ ie, kind }) => ie === "cause" && !SURPLUS_RULES[kind] && kind !== "out-of-order"))
             expectAnswer(watch, request, link, {
+              ignoresMalformed: true,
               otherwise: `${request.type} was not accepted (${request.problems[0]?.message})`,
             });
         },
