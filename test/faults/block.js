@@ -196,7 +196,14 @@ export default [
   },
   {
     name: "goes on with NS-UNBLOCK after a refusal",
-    path: { settle: when((nsvc, isBlocked) => isBlocked && nsvc.pending === "unblock") },
+    path: {
+      onBlock: when(
+        (nsvc, { nsvci }) => nsvc.pending === "unblock" && nsvci === nsvc.nsvci,
+        function (_original, { nsvci }) {
+          this.send("NS-BLOCK-ACK", { nsvci });
+        },
+      ),
+    },
     trips: { "unblock/refused": /its unblocking went on/ },
     verdict: "warn",
   },

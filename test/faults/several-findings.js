@@ -1,6 +1,5 @@
 // The seeded faults that give more than one finding, each with its reason.
 const LIKE_OSMO_PCU = "Its findings are those of separate bugs in OsmoPCU, which must stay apart.";
-const PATHS_STAY = "The fault keeps every path that should go: after a deletion by either side, and after a restart.";
 
 export const SEVERAL_FINDINGS = {
   "announces no endpoint": "Both SNS-SIZE and SNS-CONFIG are wrong, and a PCU can get either wrong alone.",
@@ -15,9 +14,6 @@ export const SEVERAL_FINDINGS = {
     "It acts on faulty requests, but is silent on faulty data, which looks like dropping it.",
   "forgets its unblocking when data arrives meanwhile": "The link stays down in one case, and a repeat is missing in another.",
   "goes on sending data after the operator's reset": "It does so after an outage too, and the two have no event in common.",
-  "goes on testing a deleted endpoint": PATHS_STAY,
-  "goes on using an endpoint that it deleted": PATHS_STAY,
-  "goes on with NS-UNBLOCK after a refusal": "The fault also keeps it unblocking when its retries have run out, with no refusal.",
   "keeps only the last part of a configuration":
     "It leaves an endpoint untested in one case, and gives a wrong answer in another.",
   "leaves Tns-block running through a reset":
@@ -25,12 +21,12 @@ export const SEVERAL_FINDINGS = {
   "leaves Tns-reset running after the acknowledgement":
     "Its resets cut into every other procedure, and a PCU may reset at any time.",
   "loses track of its list once that has changed": "It refuses valid changes, and gives a wrong cause for an invalid one.",
+  "never resets again once the SGSN has blocked": "The fault also keeps it from announcing a dead NS-VC on the other one.",
   "reports the first fault that it meets": "It ranks two faults wrongly, and takes an empty Cause for a fault.",
   "runs Tns-test from the first NS-ALIVE":
     "That shows as an early test and as too many repeats, which two wrong settings would too.",
   "takes any NS-RESET-ACK for the end of a reset": "It misses two checks: whether a reset is pending, and the identifiers.",
   "takes data only on its first path": "It does not answer data in one case, and does not report it in another.",
-  "takes endpoints of any IP version": "The fault removes two checks: of the IP version, and of the number.",
   "takes in only the first endpoint of a list": "It leaves endpoints untested, and judges weights and duplicates without them.",
   "takes the SGSN's NS-ALIVE for its own test": "That puts a test off in one case, and brings one forward in another.",
   "tests the NS-VC while it is still dead": "Where the reset is acknowledged at once, the test only looks like an early repeat.",

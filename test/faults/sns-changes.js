@@ -8,7 +8,10 @@ const isOdd = (pcu, _local, { type, nsei, problems, bytes, ip4, ip6, address }) 
   (problems.length > 0 || nsei !== 1234 || bytes[2] === 0 || /SIZE|^SNS-ACK/.test(type) || (!ip4 && !ip6 && !address));
 
 /** Whichever way an endpoint goes, its path stays. */
-const KEEPING_PATHS = { entity: { dropPath: nothing }, breaks: ["6.2.1-b", "6.2.6-b", "6.2.7-a", "6.2.7-b", "6.2.7.1-a"] };
+/** It keeps the paths of an endpoint that was deleted: one of its own, or one of the SGSN's. */
+const keepingPaths = (isOwn) => ({
+  dropPath: when((pcu, { local }) => pcu.phase === "configured" && pcu.own.endpoints.has(local) !== isOwn),
+});
 
 export default [
   {
@@ -63,7 +66,8 @@ export default [
   },
   {
     name: "goes on testing a deleted endpoint",
-    ...KEEPING_PATHS,
+    entity: keepingPaths(false),
+    breaks: ["6.2.7-b", "6.2.7.1-a"],
     trips: { "sns/delete-acknowledged": /got NS-ALIVE/ },
   },
   {
@@ -154,7 +158,7 @@ export default [
   },
   {
     name: "goes on using an endpoint that it deleted",
-    ...KEEPING_PATHS,
+    entity: keepingPaths(true),
     trips: { "sns/own-delete": /still in use/ },
   },
   { name: "ignores SNS-ACK", own: { onAck: nothing }, trips: { "sns/own-change-weight": /was not taken/ } },

@@ -138,7 +138,11 @@ export default [
   },
   {
     name: "takes endpoints of any IP version",
-    sgsn: { sizeFault: nothing },
+    sgsn: {
+      sizeFault(original, all) {
+        return original(all.map((endpoint) => ({ ...endpoint, host: this.entity.isIpv6 ? "::1" : "127.0.0.1" })));
+      },
+    },
     trips: { "sns/add-other-ip-version": /was accepted/ },
   },
   {

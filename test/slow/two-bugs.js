@@ -32,7 +32,8 @@ describe("the findings of a run", () => {
     });
   }
 
-  it("are more than one only for seeded faults that exist", () => {
+  it("are more than one for at most a tenth of the seeded faults", () => {
+    expect(Object.keys(SEVERAL_FINDINGS).length).to.be.at.most(FAULTS.length / 10);
     expect(Object.keys(SEVERAL_FINDINGS).filter((name) => !faultNamed(name))).to.deep.equal([]);
   });
 });

@@ -52,8 +52,7 @@ describe("the watchers", () => {
     );
     expect(findings[0].steps).to.deep.equal([
       "1. the SGSN blocks the NS-VC",
-      "2. the SGSN unblocks the NS-VC",
-      "3. NS-ALIVE goes unanswered until the link is dead",
+      "2. NS-ALIVE goes unanswered until the link is dead",
     ]);
     expect(trace.at(-1)).to.include({ text: "the case ends", atMs: 98_700 });
   });

@@ -45,9 +45,7 @@ export function diagnoseInterval(timer: string, excess: number): Diagnosis {
 
 function ofCount(kind: FindingInput["kind"], type: RequestType): Diagnosis {
   const symptom = `${kind} ${PROCEDURES[type].retries}`;
-  return kind === "too-many"
-    ? { ...showing(UP, symptom), isUnconditional: true }
-    : { ...inState(symptom, UP), wrongState: DOWN };
+  return kind === "too-many" ? { ...showing(UP, symptom), isUnconditional: true } : { ...inState(symptom, UP), wrongState: DOWN };
 }
 
 function ofTimers(facts: Facts): Diagnosis | undefined {
