@@ -120,6 +120,12 @@ describe("a finding", () => {
       .and.not.to.include("8.2.1-a");
   });
 
+  it("leaves out what the PCU tries on an NS-VC that the case does not use", async () => {
+    const fault = FAULTS.find(({ name }) => name === "restarts Tns-test on any NS-ALIVE-ACK");
+    const [bug] = bugsIn(await reportOn(["alive/stray-ack-keeps-period"], { pcu: { ...fault, hasBothNsvcs: true } }));
+    expect(bug.after).to.deep.equal(["NS-ALIVE-ACK that nothing asked for"]);
+  });
+
   it("says that the link stays down only if it was not in service", async () => {
     const [inService] = bugsIn(await reportWith("ignores NS-UNBLOCK in service", ["unblock/repeated"]));
     const [blocked] = bugsIn(await reportOn(["unblock/acknowledged"], { pcu: { path: { onUnblock: nothing } } }));

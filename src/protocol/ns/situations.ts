@@ -56,6 +56,7 @@ export class Situations {
   lastSent?: Message;
   readonly #entity: Entity;
   readonly #ofPdus = new WeakMap<Message, Situation>();
+  readonly #served = new WeakSet<LinkState>();
   #after: readonly Stimulus[] = [];
   #link?: LinkState;
 
@@ -81,8 +82,9 @@ export class Situations {
 
   /** Is called before the PDU has had its effect. */
   see(message: Message, link: LinkState): void {
-    this.#link = link;
-    if (message.direction === "received") return void this.#ofPdus.set(message, this.current);
+    if (message.direction === "sent") this.#served.add(link);
+    if (!this.#isLeftAlone(link)) this.#link = link;
+    if (message.direction === "received") return void this.#ofPdus.set(message, { ...this.current, state: this.#stateOf(link) });
     const stimulus = stimulusOf(message, link, this.#entity);
 
     this.lastSent = message;
@@ -93,7 +95,7 @@ export class Situations {
 
   /** Is called once the watchers have judged the event. */
   note(event: StateEvent): void {
-    if (event.kind !== "ended") return;
+    if (event.kind !== "ended" || this.#isLeftAlone(event.link)) return;
     const { type, ending, count, isSpent } = event.series;
     const isGivenUp = ending === "lapsed" || (ending === "cancelled" && isSpent && count > 1);
     if (isGivenUp && type === "NS-ALIVE") this.add({ type: "outage", text: "an outage" });
@@ -103,6 +105,11 @@ export class Situations {
 
   add(event: Stimulus): void {
     this.#after = [...this.#after.filter(({ text }) => text !== event.text), event].slice(-MAX_EVENTS);
+  }
+
+  /** A PCU may have more NS-VCs than a case uses. What it tries on those is no part of the situation. */
+  #isLeftAlone(link: LinkState): boolean {
+    return this.lastSent !== undefined && !this.#served.has(link);
   }
 
   /** Some PDUs are ordinary as they come, but leave the PCU in a rare state. */

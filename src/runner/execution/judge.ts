@@ -41,7 +41,7 @@ function reasonToSkip(subject: Subject, outcome: Outcome): Skipped | undefined {
   if (turnedOff) {
     const { rule } = weighFinding(turnedOff, checksFor(turnedOff, subject), settings);
     return new Skipped(
-      `the setting rules turns ${rule} off; else it would be a finding that ${turnedOff.detail}`,
+      `the setting rules turns ${rule} off; else this would be a finding:  ${turnedOff.detail}`,
       "rules",
       "turned-off",
     );
