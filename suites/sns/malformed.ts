@@ -1,7 +1,7 @@
 // Clause 8 does not apply to SNS PDUs, so no particular answer is due. The reaction is recorded, and the link has to go on working.
 import { endpointLists, formatPdu, octets, otherThan, test, type Link, type PcuUnderTest } from "../../src/index.js";
 import { SNS } from "../dialects.js";
-import { changeAccepted } from "./steps.js";
+import { change, changeAccepted } from "./steps.js";
 
 const REACTIONS = ["SNS-ACK", "SNS-CONFIG-ACK", "SNS-SIZE-ACK", "SNS-SIZE", "NS-STATUS"] as const;
 
@@ -61,6 +61,9 @@ test(
     await sgsn.bringUp();
     // If the plain PDU draws no answer either, it is not the lengths that are in the way.
     await changeAccepted(context, "SNS-CHANGEWEIGHT", [sgsn.endpoint()]);
+    await sgsn.given("get a second change accepted", () => change(sgsn, "SNS-CHANGEWEIGHT", [sgsn.endpoint()]), {
+      blockedBy: "sns/change-weight-of-added-endpoint",
+    });
     sgsn.allow(...REACTIONS);
     sgsn.send(sgsn.build("SNS-CHANGEWEIGHT", listOf(sgsn), { twoOctetLength: true }));
     await sgsn.wait(2 * pcu.responseTimeout);

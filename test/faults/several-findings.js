@@ -20,7 +20,6 @@ export const SEVERAL_FINDINGS = {
     "The timer also changes how a later unblocking ends, with no crossing reset before it.",
   "leaves Tns-reset running after the acknowledgement":
     "Its resets cut into every other procedure, and a PCU may reset at any time.",
-  "loses track of its list once that has changed": "It refuses valid changes, and gives a wrong cause for an invalid one.",
   "never resets again once the SGSN has blocked": "The fault also keeps it from announcing a dead NS-VC on the other one.",
   "reports the first fault that it meets": "It ranks two faults wrongly, and takes an empty Cause for a fault.",
   "runs Tns-test from the first NS-ALIVE":

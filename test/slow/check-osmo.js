@@ -27,7 +27,12 @@ async function recordRun(osmoPcu, settings) {
   return { results, recordings: recordings.filter(({ messages }) => messages.length > 0) };
 }
 
-const summarise = (watcher, { verdict, kind, rule }) => ({ watcher, verdict, text: `${watcher}: ${verdict} ${kind} ${rule}` });
+const summarise = (watcher, { verdict, kind, rule }) => ({
+  watcher,
+  verdict,
+  rule,
+  text: `${watcher}: ${verdict} ${kind} ${rule}`,
+});
 
 /** The one exception is a crash: the end of a process is not on the wire. */
 function foundInRun({ findings }, settings) {
@@ -46,6 +51,13 @@ function missedBy(inCapture, inRun) {
 }
 
 const addedBy = (inCapture, inRun) => inCapture.filter(({ text }) => !inRun.some((other) => other.text === text));
+
+/** A run's report tells a bug once, in one of the ways in which it showed. */
+const unknownTo = (inCapture, inRun) =>
+  inCapture.filter(
+    ({ watcher, verdict, rule }) =>
+      !inRun.some((other) => other.watcher === watcher && other.verdict === verdict && other.rule === rule),
+  );
 
 /** The watchers that had a trial in only one of the two. */
 function triedByOneOnly({ cases }, { trials }) {
@@ -73,7 +85,9 @@ for (const [build, inputs] of Object.entries(BUILDS)) {
           const isWatcher = id.startsWith("watch/");
           differences.push(
             ...missedBy(inCapture, inRun).map(({ text }) => `${id}: only run found ${text}`),
-            ...addedBy(inCapture, isWatcher ? inWholeRun : inRun).map(({ text }) => `${id}: only check found ${text}`),
+            ...(isWatcher ? unknownTo(inCapture, inWholeRun) : addedBy(inCapture, inRun)).map(
+              ({ text }) => `${id}: only check found ${text}`,
+            ),
             ...(isWatcher ? [] : triedByOneOnly(results, recording)).map((watcher) => `${id}: only one tried ${watcher}`),
           );
         }

@@ -96,6 +96,8 @@ export class Watch {
     let refusal: Message | undefined;
     const prompt = this.#prompt;
     const onOther = (other: Message): void => {
+      // Where several PDUs were sent at once, an NS-STATUS may be about another.
+      if (prompt && other.pdu?.length && other.pdu[0] !== prompt.bytes[0]) return;
       if (isNearMiss(other, patterns, isRoutine)) instead ??= other;
       else if (other.type === "NS-STATUS" && prompt && other.index <= prompt.index + 1) refusal ??= other;
     };
