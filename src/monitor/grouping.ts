@@ -1,5 +1,6 @@
 // One bug, one finding: says which findings show the same bug, and which only follow from another.
-// docs/reading-a-failure.md gives the method.
+// docs/architecture.md gives the method.
+import { distinct, groupBy } from "../lists.js";
 import { conditionsOf, type Finding } from "./finding.js";
 import type { PassedSituations } from "./trials.js";
 
@@ -48,7 +49,7 @@ class Grouping<Member extends Sighting> {
   readonly #passed: PassedSituations;
   readonly #conditions = new Map<Member, string[]>();
   /** Each in the order of time. */
-  readonly #byExecution = new Map<string, Member[]>();
+  readonly #byExecution: ReadonlyMap<string, Member[]>;
   readonly #cameInBy = new Map<Member, string>();
   readonly #groupOf = new Map<Member, Group<Member>>();
 
@@ -58,8 +59,8 @@ class Grouping<Member extends Sighting> {
     const sizeOf = (sighting: Member): number =>
       this.#conditionsOf(sighting).length + Math.max(1, sighting.finding.mishandled?.length ?? 0);
     this.#all = sightings.toSorted((one, other) => sizeOf(one) - sizeOf(other));
-    for (const sighting of sightings.toSorted((one, other) => one.finding.at - other.finding.at))
-      this.#byExecution.set(sighting.execution, [...(this.#byExecution.get(sighting.execution) ?? []), sighting]);
+    const inTime = sightings.toSorted((one, other) => one.finding.at - other.finding.at);
+    this.#byExecution = new Map(groupBy(inTime, ({ execution }) => execution));
   }
 
   groups(): Group<Member>[] {
@@ -88,7 +89,7 @@ class Grouping<Member extends Sighting> {
   }
 
   #distinctGroups(): Group<Member>[] {
-    return [...new Set(this.#groupOf.values())];
+    return distinct([...this.#groupOf.values()]);
   }
 
   #join(sighting: Member, group: Group<Member>, as: keyof Group<Member>): void {
@@ -116,10 +117,10 @@ class Grouping<Member extends Sighting> {
   #earlierCauseOf(later: Member): Member | undefined {
     const all = this.#byExecution.get(later.execution) ?? [];
     const two = later.finding;
-    const watched = this.#watched(later);
+    const { finding: watched, dependsOn = [] } = this.#twinOf(later) ?? later;
     // A PCU that never keeps a rule needs no other explanation for breaking it.
     const mayDepend = two.explainedBy !== undefined && (!watched.watcher || this.#passed.hasAny(watched));
-    const dependsOn = (this.#twinOf(later) ?? later).dependsOn ?? [];
+
     // What is wrong inside a PDU that should not have come at all matters less.
     const needless = all.find(
       ({ finding }) =>

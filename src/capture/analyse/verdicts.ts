@@ -9,7 +9,7 @@ import { STAYS_UP, WATCHERS } from "../../protocol/ns/watchers/index.js";
 import { framesText } from "../../report/model/capture-schema.js";
 import { RuleTrials } from "../../report/model/rule-trials.js";
 import type { CaseResult, Coverage, FindingResult, TraceLine } from "../../report/model/schema.js";
-import { watcherId } from "../../report/model/terms.js";
+import { trialsText, watcherId } from "../../report/model/terms.js";
 import { casesFor } from "../../runner/catalogue/cases.js";
 import { coverageOf } from "../../runner/catalogue/coverage.js";
 import { citedRule, resultOfFinding, weighFinding } from "../../runner/execution/weigh.js";
@@ -129,7 +129,7 @@ function judgeWatcher(watcher: Watcher, standing: readonly Standing[], input: Ve
 
   const counts = input.pcus.flatMap(({ findings }) => findings.trials.counts.filter((count) => count.watcher === watcher.name));
   const passed = counts.reduce((sum, count) => sum + count.passed, 0);
-  const trials = `put to the test ${passed === 1 ? "once" : `${passed} times`}`;
+  const trials = trialsText(passed);
   const doubts = input.pcus.flatMap((pcu) => (pcu.isWhole ? [] : (pcu.findings.tallies.get(watcher)?.doubtful ?? [])));
   const [doubt] = doubts;
   if (!doubt) return passed > 0 ? { verdict: "pass", message: "", notes: [trials] } : whyUntried(watcher, input);

@@ -91,10 +91,10 @@ export class Watch {
   expect(given: Pattern | readonly Pattern[], expectation: Expectation): void {
     const { otherwise, on, rule, weight, then, within, isRoutine } = expectation;
     const patterns = fullPatterns(given);
-    const askedOn = this.#prompt?.link;
+    const prompt = this.#prompt;
+    const askedOn = prompt?.link;
     let instead: Message | undefined;
     let refusal: Message | undefined;
-    const prompt = this.#prompt;
     const onOther = (other: Message): void => {
       // Where several PDUs were sent at once, an NS-STATUS may be about another.
       if (prompt && other.pdu?.length && other.pdu[0] !== prompt.bytes[0]) return;

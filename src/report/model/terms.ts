@@ -23,3 +23,5 @@ export function topicOf(id: string): string {
 export const WATCH_TOPIC = "watch";
 
 export const watcherId = (name: string): string => `${WATCH_TOPIC}/${name}`;
+
+export const trialsText = (count: number): string => `put to the test ${count === 1 ? "once" : `${count} times`}`;

@@ -138,21 +138,18 @@ function markEntries({ members, consequences }: Group<RunSighting>, number: numb
   for (const sighting of [...members, ...consequences]) {
     const { entry, result, finding, execution } = sighting;
     if (!entry || !result) continue;
+    const isMember = members.includes(sighting);
     // A script that sends several unusual PDUs has a finding for each.
     const isOfOtherPdu = ({ finding: { stimulus } }: RunSighting): boolean =>
-      members.includes(sighting) &&
-      Boolean(stimulus?.variation && finding.stimulus?.variation) &&
-      stimulus?.text !== finding.stimulus?.text;
+      isMember && Boolean(stimulus?.variation && finding.stimulus?.variation) && stimulus?.text !== finding.stimulus?.text;
     const [first] = members
       .filter((other) => !isOfOtherPdu(other))
-      .filter(
-        (other) => other.execution === execution && other.finding.watcher && (!other.inSetup || !members.includes(sighting)),
-      )
+      .filter((other) => other.execution === execution && other.finding.watcher && (!other.inSetup || !isMember))
       .sort((one, other) => one.finding.at - other.finding.at);
-    const isBetter = first && (finding.kind === "other" || !members.includes(sighting) || first.finding.at < finding.at);
+    const isBetter = first && (finding.kind === "other" || !isMember || first.finding.at < finding.at);
     entry.group = number;
     if (isBetter) Object.assign(entry, describeFinding(first.finding));
-    else if (!members.includes(sighting)) entry.follows = true;
+    else if (!isMember) entry.follows = true;
     if (result.findings[0] === entry && result.verdict === entry.verdict) result.message = entry.message;
   }
 }

@@ -5,7 +5,7 @@ import type { Group } from "../../monitor/grouping.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import { STAYS_UP } from "../../protocol/ns/watchers/index.js";
 import type { CaseResult } from "../../report/model/schema.js";
-import { WATCH_TOPIC, watcherId } from "../../report/model/terms.js";
+import { trialsText, WATCH_TOPIC, watcherId } from "../../report/model/terms.js";
 import { Inconclusive, Skipped, type RunFinding } from "../../sgsn/outcomes.js";
 import type { Case } from "../catalogue/cases.js";
 import { skipFor, type ExecuteOptions } from "../execution/execute.js";
@@ -194,6 +194,6 @@ export class WatcherResults {
     const { trials } = this.#evidence.tallyOf(name);
     const [unplayed] = this.#unplayed;
     const notPlayed = unplayed ? [`${this.#unplayed.length} of the histories could not be played: ${unplayed.message}`] : [];
-    return [`put to the test ${trials === 1 ? "once" : `${trials} times`}`, ...notPlayed];
+    return [trialsText(trials), ...notPlayed];
   }
 }
