@@ -1,7 +1,7 @@
 // The public API. Whatever is exported here keeps working in every later release.
 export { expect } from "chai";
 export { playHistory } from "./runner/histories/play.js";
-export type { HistoryStep } from "./runner/histories/steps.js";
+export type { HistoryStep } from "./protocol/ns/histories/steps.js";
 export { endpointLists, endpointsOf, type Address, type Endpoint } from "./platform/address.js";
 export { encodeBssgp } from "./protocol/bssgp/codec.js";
 export type { Cause } from "./protocol/ns/codec/causes.js";

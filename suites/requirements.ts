@@ -30,6 +30,7 @@ const ROWS: Row[] = [
   ["manual-k", ALL, "manual", "In both directions NS-UNITDATA holds a BVCI and one SDU, and the PCU passes received SDUs to BSSGP.", { clause: "7.1", triedBy: ["7.1-a"] }],
 
   ["general-a", ALL, "assumed", "Nothing that the SGSN sends makes the PCU crash, hang or flood the link.", { clause: "8" }],
+  ["general-b", ALL, "assumed", "Where a count or a time is left open, the PCU keeps the one that it has when fresh, whatever has happened to it.", { clause: "7", level: "should" }],
 
   ["4.1-a", ALL, "text", "Barring exceptional events, SDUs keep their order."],
   ["4.4-a", ALL, "implemented", "Data is shared only among the NS-VCs that are unblocked or, on IP, operational."],
@@ -46,6 +47,7 @@ const ROWS: Row[] = [
 
   ["5.2.1-a", RB, "unconfirmed", "NS tells BSSGP when its last NS-VC is lost and when one is back, upon which BSSGP resets its BVCs."],
 
+  ["6.2-a", SNS, "assumed", "A change that ends inside its list or its address is not acknowledged as carried out."],
   ["6.2.1-a", SNS, "cited", "Unless the SGSN lists it, the pre-configured endpoint gets neither data nor NS-ALIVE."],
   ["6.2.1-b", SNS, "implemented", "Every endpoint of the BSS forms an NS-VC with every endpoint of the SGSN of the same IP version."],
   ["6.2.4-a", SNS, "implemented", "A BSS that starts or restarts sends SNS-SIZE with the reset bit set to a pre-configured endpoint, under Tsns-prov."],

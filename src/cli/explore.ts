@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { stopReasonOf, UsageError } from "../errors.js";
+import { historyNotes } from "../protocol/ns/histories/notation.js";
 import { Progress } from "../report/formats/progress.js";
 import { counted } from "../report/formats/text.js";
 import type { CaseResult } from "../report/model/schema.js";
@@ -8,7 +9,6 @@ import { emptyOutcome } from "../runner/execution/outcome.js";
 import { caseFile } from "../runner/explore/case-file.js";
 import { findingName } from "../runner/explore/ids.js";
 import { search, type Discovery, type SearchResults } from "../runner/explore/search.js";
-import { historyNotes } from "../runner/histories/watcher-cases.js";
 import { preflight } from "../runner/schedule/preflight.js";
 import "../shipped.js";
 import type { JobFlags } from "./job-flags.js";

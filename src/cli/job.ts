@@ -6,7 +6,7 @@ import { removeAtExit } from "../platform/files/leftovers.js";
 import { ReportFolder } from "../report/formats/folder.js";
 import { renderTerminal, type TerminalOptions } from "../report/formats/terminal.js";
 import type { KnownFailures } from "../report/model/gate.js";
-import type { CaseResult, Report, Scope } from "../report/model/schema.js";
+import type { CaseResult, FindingResult, Report, Scope } from "../report/model/schema.js";
 import { withKnownRules } from "../runner/catalogue/requirements.js";
 import type { Outcome } from "../runner/execution/outcome.js";
 import { assembleReport } from "../runner/schedule/assemble.js";
@@ -78,8 +78,10 @@ export class Job {
 
   /** Writes a case's evidence, and adds to its result where that is. A write that fails ends the run. */
   keep(result: CaseResult, outcome: Outcome, suite: readonly string[] = []): void {
-    const seenIn = result.findings[0]?.seenIn;
-    result.rerun = rerunCommand([result.id, ...(seenIn ? [seenIn] : [])], this.#flags, suite);
+    const commandFor = ({ seenIn, history }: Partial<FindingResult> = {}): string =>
+      rerunCommand([result.id, ...(seenIn ? [seenIn] : [])], this.#flags, suite, history);
+    result.rerun = commandFor(result.findings[0]);
+    for (const finding of result.findings.slice(1)) if (finding.seenIn ?? finding.history) finding.rerun = commandFor(finding);
     try {
       result.evidence = this.folder.writeEvidence(
         result.id,
@@ -101,6 +103,7 @@ export class Job {
       command: this.options.settings.command,
       knownFailures: this.knownFailures,
     });
+    report.histories = results.histories;
     report.notes.push(...(this.options.settings.source?.remarks ?? []), ...remarksOnTarget(this.#flags, this.options));
     process.stdout.write(renderTerminal(report, terminal));
     this.folder.writeReports(report);

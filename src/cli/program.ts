@@ -102,6 +102,12 @@ export async function runProgram(words: readonly string[]): Promise<number> {
   withJob(withSelection(program.command("run")), "reports/latest")
     .description("run cases against a PCU and write reports")
     .usage("[selector...] [options] [-- command arg...]")
+    .option(
+      "--depth <count>",
+      "how many episodes make a history: 1, 2 or 3 (default: 2 on the stepped clock, else 1)",
+      wholeNumber(1, 3),
+    )
+    .option("--history <steps>", "play only this history for the watchers, as a report's rerun command gives it")
     .option("--only-failed", "run what did not pass in the report in --out, and report in its folder only-failed")
     .option("--write-known-failures <file>", "record this run's failures as known")
     .action(

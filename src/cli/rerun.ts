@@ -10,8 +10,9 @@ export function optionWords(options: Record<string, string | readonly string[] |
 }
 
 /** The command that runs one case again, under the same conditions. It writes elsewhere, so the report that shows it survives. */
-export function rerunCommand(ids: readonly string[], flags: JobFlags, suite: readonly string[]): string {
+export function rerunCommand(ids: readonly string[], flags: JobFlags, suite: readonly string[], history?: string): string {
   const options = {
+    "--history": history,
     "--suite": suite,
     "--target": flags.target,
     "--osmo-pcu": flags.osmoPcu,

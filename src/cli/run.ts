@@ -1,5 +1,7 @@
+import { readHistory } from "../protocol/ns/histories/notation.js";
 import { Progress } from "../report/formats/progress.js";
 import { withKnownFailures } from "../report/model/gate.js";
+import { WATCH_TOPIC } from "../report/model/terms.js";
 import { runCases } from "../runner/schedule/run.js";
 import type { JobFlags } from "./job-flags.js";
 import { Job } from "./job.js";
@@ -11,11 +13,14 @@ import { settingsFrom } from "./settings.js";
 export interface RunFlags extends JobFlags, SelectionFlags {
   writeKnownFailures?: string;
   onlyFailed?: boolean;
+  history?: string;
 }
 
 export async function run(flags: RunFlags): Promise<number> {
   const settings = await settingsFrom(flags);
-  const selected = await casesFrom(flags, settings.dialect);
+  const history = flags.history === undefined ? undefined : readHistory(flags.history, settings.dialect);
+  const selectors = history && !flags.selectors?.length ? [WATCH_TOPIC] : flags.selectors;
+  const selected = await casesFrom({ ...flags, selectors }, settings.dialect);
   const { cases, out } = flags.onlyFailed ? onlyFailed(selected, flags, settings) : { cases: selected, out: flags.out };
   const selection = `${selectionText(flags)}${flags.onlyFailed ? " --only-failed" : ""}`.trim();
   const record = await recorderFor(flags.writeKnownFailures);
@@ -23,6 +28,7 @@ export async function run(flags: RunFlags): Promise<number> {
   const progress = new Progress(process.stdout, cases.length);
   const results = await runCases(cases, {
     ...job.options,
+    history,
     onResult: (result, outcome) => {
       job.keep(result, outcome, flags.suite);
       progress.add(withKnownFailures(result, job.knownFailures));

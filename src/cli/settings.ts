@@ -12,6 +12,7 @@ export interface SettingsFlags {
   template?: string;
   restart?: string;
   allowCrashes?: boolean;
+  depth?: number;
 }
 
 /** Where a stand-alone peer and a stand-alone PCU find each other unless told otherwise. */
@@ -22,13 +23,13 @@ export async function settingsFrom(
   flags: SettingsFlags & PcuChoice & { clock?: string },
   defaults: SettingsInput = {},
 ): Promise<Settings> {
-  const { config, dialect, listen, template, restart, allowCrashes } = flags;
+  const { config, dialect, listen, template, restart, allowCrashes, depth } = flags;
   const file = config === undefined ? undefined : (await import("../settings/file.js")).loadSettingsFile(config);
   for (const address of listen ?? []) addressFlag("--listen", address);
   file?.remarks.forEach(remark);
   // "auto" is what the flag says when it is not given.
   const clock = flags.clock === "auto" ? undefined : flags.clock;
-  return layerSettings(defaults, file, { dialect, listen, template, restart, allowCrashes, clock }, flags);
+  return layerSettings(defaults, file, { dialect, listen, template, restart, allowCrashes, clock, depth }, flags);
 }
 
 export function addressFlag(flag: string, text: string): Address {

@@ -9,6 +9,7 @@ export const FINDING_KINDS = [
   "interval", // a timer ran too long or too short
   "too-few", // repeats of a request
   "too-many",
+  "inconsistent", // a count or a time that the rules leave open differs from that of a fresh PCU
   "crash",
   "hang",
   "flood",
@@ -130,4 +131,11 @@ export function conditionsOf({ state, stimulus, after }: Situation): string[] {
 export function isSameFinding(one: Finding<unknown>, other: Finding<unknown>): boolean {
   const areEqual = (["watcher", "rule", "weight", "symptom"] as const).every((field) => one[field] === other[field]);
   return areEqual && one.stimulus?.variation === other.stimulus?.variation;
+}
+
+/** Whether a finding tells nothing beyond a simpler one: it is the same, in a situation that has all that the simpler one has. */
+export function isCoveredBy(simpler: Finding<unknown>, finding: Finding<unknown>): boolean {
+  if (!isSameFinding(simpler, finding)) return false;
+  const conditions = conditionsOf(finding);
+  return conditionsOf(simpler).every((condition) => conditions.includes(condition));
 }

@@ -44,6 +44,7 @@ export class OpenExpectations<Arrival> {
 
   /** One PDU meets one expectation, but breaks every one that forbids it. */
   offer(arrival: Arrival): void {
+    if (this.#open.size === 0) return;
     let isTaken = false;
     for (const expectation of this.#open.keys()) {
       if (!expectation.fits(arrival)) {
@@ -57,6 +58,7 @@ export class OpenExpectations<Arrival> {
   }
 
   dropVoid(): void {
+    if (this.#open.size === 0) return;
     for (const expectation of this.#open.keys()) if (!expectation.holds()) this.#remove(expectation);
   }
 

@@ -3,6 +3,9 @@ import { conditionsOf, type Situation } from "./finding.js";
 /** Beyond so many for one watcher, a further kind of situation is not remembered. */
 const MAX_SITUATIONS = 512;
 
+/** A situation with more events than this is too special to tell anything about a finding. */
+const MAX_EVENTS = 5;
+
 /** One occasion on which a rule applied, and its outcome was seen. */
 export interface Trial<Pdu> {
   /** By default the first that the watcher or the case checks. */
@@ -53,22 +56,47 @@ export class PassedSituations {
   }
 }
 
+interface Entry<Pdu> {
+  count: TrialCount<Pdu>;
+  /** That of the last trial whose situation was recorded. */
+  last?: Situation;
+}
+
 /** Counts trials, in bounded memory. */
 export class TrialLog<Pdu> {
   readonly passedIn = new PassedSituations();
-  readonly #counts = new Map<string, TrialCount<Pdu>>();
+  readonly #counts: TrialCount<Pdu>[] = [];
+  readonly #byWatcher = new Map<string | undefined, Map<string | undefined, Entry<Pdu>>>();
 
   get counts(): TrialCount<Pdu>[] {
-    return [...this.#counts.values()];
+    return [...this.#counts];
   }
 
   add({ rule, watcher, hasPassed, pdu, situation }: Trial<Pdu>): void {
-    const key = `${watcher} ${rule}`;
-    const count = this.#counts.get(key) ?? { rule, watcher, passed: 0, failed: 0 };
-    this.#counts.set(key, count);
+    const entry = this.#entryOf(watcher, rule);
+    const { count, last } = entry;
     if (!hasPassed) return void count.failed++;
     count.passed++;
     count.example ??= pdu;
-    if (watcher && situation) this.passedIn.add({ watcher, rule }, conditionsOf(situation));
+    if (!watcher || !situation) return;
+    // Most trials are of routine traffic, in the situation of the one before.
+    const isAsBefore =
+      last?.after === situation.after &&
+      last.state === situation.state &&
+      !last.stimulus?.variation &&
+      !situation.stimulus?.variation;
+    if (isAsBefore || (last && situation.after.length > MAX_EVENTS)) return;
+    entry.last = situation;
+    this.passedIn.add({ watcher, rule }, conditionsOf(situation));
+  }
+
+  #entryOf(watcher: string | undefined, rule: string | undefined): Entry<Pdu> {
+    const byRule = this.#byWatcher.get(watcher) ?? new Map<string | undefined, Entry<Pdu>>();
+    const known = byRule.get(rule);
+    if (known) return known;
+    const entry = { count: { rule, watcher, passed: 0, failed: 0 } };
+    this.#byWatcher.set(watcher, byRule.set(rule, entry));
+    this.#counts.push(entry.count);
+    return entry;
   }
 }

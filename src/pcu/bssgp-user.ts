@@ -5,12 +5,13 @@ import type { PcuHost } from "./host.js";
 import { Repeater } from "./timers.js";
 
 const RESET_INTERVAL = 3000;
-const FLOW_CONTROL_INTERVAL = 1000;
+
 /** Bucket size, leak rate, and the defaults of both for a mobile. */
 const BUCKETS = octets(...[0x05, 0x03, 0x01, 0x1c].map((tag) => tlv(tag, "0100")));
 
 /** Enough of BSSGP to put data on the link: it resets its BVCs, answers the SGSN's resets, and sends flow control. */
 export class BssgpUser {
+  flowControlInterval = 1000;
   readonly #cells: readonly number[];
   readonly #send: (bvci: number, sdu: Uint8Array) => void;
   /** For each BVC, what repeats its reset or its flow control. */
@@ -64,7 +65,7 @@ export class BssgpUser {
     this.#resetting.delete(bvci);
     this.#repeaters.get(bvci)?.stop();
     if (bvci === SIGNALLING_BVCI) return this.#cells.forEach((cell) => this.#reset(cell));
-    this.#keepSending(bvci, FLOW_CONTROL_INTERVAL, () =>
+    this.#keepSending(bvci, this.flowControlInterval, () =>
       this.#send(bvci, encodeBssgp("FLOW-CONTROL-BVC", { tag: ++this.#tag % 256 }, BUCKETS)),
     );
   }

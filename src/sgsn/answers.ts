@@ -4,6 +4,8 @@ import type { Message } from "../protocol/ns/message.js";
 export interface AnswerOptions {
   /** Applies to the next so many PDUs only; then the peer answers as before. */
   next?: number;
+  /** @internal Applies only while this holds. */
+  while?: () => boolean;
 }
 
 export interface AnswerRule {
@@ -14,12 +16,12 @@ export interface AnswerRule {
 
 /** A script's departures from the automatic answers on one link. The newest rule for a type wins. */
 export class AnswerRules {
-  readonly #rules = new Map<Message["type"], (AnswerRule & { remaining: number })[]>();
+  readonly #rules = new Map<Message["type"], (AnswerRule & { remaining: number; holds?: () => boolean })[]>();
 
-  add(type: PduType, rule: AnswerRule, { next = Infinity }: AnswerOptions): void {
+  add(type: PduType, rule: AnswerRule, { next = Infinity, while: holds }: AnswerOptions): void {
     layoutOf(type);
     if (!(next >= 0)) throw new RangeError(`next must be a count, not ${next}`);
-    this.#rules.set(type, [{ ...rule, remaining: next }, ...(this.#rules.get(type) ?? [])]);
+    this.#rules.set(type, [{ ...rule, remaining: next, holds }, ...(this.#rules.get(type) ?? [])]);
   }
 
   clear(type?: PduType): void {
@@ -28,7 +30,7 @@ export class AnswerRules {
   }
 
   take(type: Message["type"]): AnswerRule | undefined {
-    const rule = this.#rules.get(type)?.find(({ remaining }) => remaining > 0);
+    const rule = this.#rules.get(type)?.find(({ remaining, holds }) => remaining > 0 && holds?.() !== false);
     if (rule) rule.remaining--;
     return rule;
   }

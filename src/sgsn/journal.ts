@@ -1,11 +1,12 @@
 import { messageOf } from "../errors.js";
+import type { Choice } from "../monitor/choices.js";
 import { isFatal, isSameFinding } from "../monitor/finding.js";
 import { TrialLog, type Trial } from "../monitor/trials.js";
 import type { Finding, FindingInput } from "../protocol/ns/findings.js";
 import type { Message } from "../protocol/ns/message.js";
 import type { WatcherListener } from "../protocol/ns/watcher-set.js";
 import type { Watcher } from "../protocol/ns/watcher.js";
-import { Inconclusive, isAssertion, Violation, type Measurement, type RunFinding } from "./outcomes.js";
+import { Inconclusive, isAssertion, Violation, type Measurement, type RunChoice, type RunFinding } from "./outcomes.js";
 
 /** A promise that knows whether anyone waited for it: `await` calls `then` on a subclass. */
 class Step<Result> extends Promise<Result> {
@@ -35,6 +36,7 @@ interface StepRecord {
 export class Journal implements WatcherListener {
   readonly findings: RunFinding[] = [];
   readonly measurements: Measurement[] = [];
+  readonly choices: RunChoice[] = [];
   readonly notes: string[] = [];
   #trials = new TrialLog<Message>();
   /** In a history: how many steps have been played, and which watchers' findings count against the case. */
@@ -86,6 +88,10 @@ export class Journal implements WatcherListener {
     if (this.findings.some(isRepeat)) return;
     const isOwn = this.judges?.(name) ?? false;
     this.findings.push({ ...finding, isOwn, watcherChecks: checks, step: this.stepsPlayed });
+  }
+
+  onChoice(choice: Choice<Message>): void {
+    this.choices.push({ ...choice, step: this.stepsPlayed });
   }
 
   onTrial(trial: Trial<Message>): void {

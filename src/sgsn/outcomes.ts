@@ -1,5 +1,7 @@
+import type { Choice } from "../monitor/choices.js";
 import type { FindingKind } from "../monitor/finding.js";
 import type { Finding, FindingInput } from "../protocol/ns/findings.js";
+import type { Message } from "../protocol/ns/message.js";
 
 /** A finding in a script or a history. */
 export interface RunFinding extends Finding {
@@ -13,6 +15,11 @@ export interface RunFinding extends Finding {
   step?: number;
   /** Its stack leads to the line of the case. */
   site?: Error;
+}
+
+export interface RunChoice extends Choice<Message> {
+  /** How many steps of a history had been played. */
+  step?: number;
 }
 
 /** One interval between two PDUs, set against the timer that should govern it. */

@@ -84,11 +84,12 @@ export class Situations {
   see(message: Message, link: LinkState): void {
     if (message.direction === "sent") this.#served.add(link);
     if (!this.#isLeftAlone(link)) this.#link = link;
-    if (message.direction === "received") return void this.#ofPdus.set(message, { ...this.current, state: this.#stateOf(link) });
+    if (message.direction === "received")
+      return void this.#ofPdus.set(message, { state: this.#stateOf(link), after: this.#after });
     const stimulus = stimulusOf(message, link, this.#entity);
 
     this.lastSent = message;
-    const situation = { ...this.current, stimulus };
+    const situation = { state: this.#stateOf(this.#link), after: this.#after, stimulus };
     this.#ofPdus.set(message, situation);
     if (!isRoutine(stimulus)) this.add(this.#eventOf(message, stimulus, link));
   }

@@ -43,6 +43,8 @@ export function diagnoseInterval(timer: string, excess: number): Diagnosis {
   return inState(`${timer} too ${excess > 0 ? "long" : "short"}`, UP, DOWN);
 }
 
+export const diagnoseChoice = (name: string): Diagnosis => inState(`differs: ${name}`, UP, DOWN);
+
 function ofCount(kind: FindingInput["kind"], type: RequestType): Diagnosis {
   const symptom = `${kind} ${PROCEDURES[type].retries}`;
   return kind === "too-many" ? { ...showing(UP, symptom), isUnconditional: true } : { ...inState(symptom, UP), wrongState: DOWN };

@@ -1,3 +1,5 @@
+import type { Choice } from "../../monitor/choices.js";
+import type { LinkCondition, Stimulus } from "../../monitor/finding.js";
 import { OpenExpectations } from "../../monitor/open-expectations.js";
 import type { Settings } from "../../settings/settings.js";
 import { formatPdu } from "./codec/notation.js";
@@ -30,6 +32,13 @@ export interface Expectation extends Pick<FindingInput, "rule" | "weight" | "set
 export type Handler = (message: Message, link: LinkState) => void;
 export type Types = Message["type"] | readonly Message["type"][];
 
+export interface ChoiceInput extends Pick<Choice<Message>, "name" | "value" | "valueText" | "isLowerBound" | "margin" | "pdu"> {
+  /** By default the one that the PDU met. */
+  state?: LinkCondition;
+  /** What bears on this choice alone, beside the events that every finding names. */
+  event?: Stimulus;
+}
+
 /** How a watcher is told of the wire, and where it reports. `prompt` is the PDU that gave the occasion. */
 export interface WatchHost {
   readonly entity: Entity;
@@ -37,6 +46,7 @@ export interface WatchHost {
   listen(listener: (event: StateEvent) => void): void;
   passed(rule: string | undefined, pdu: Message | undefined, prompt: Message | undefined): void;
   failed(finding: FindingInput, prompt: Message | undefined): void;
+  chose(choice: ChoiceInput): void;
 }
 
 interface Arrival {
@@ -87,6 +97,11 @@ export class Watch {
     this.#host.passed(rule, pdu, this.#prompt);
   }
 
+  /** Records what the PCU did where the rules leave it the choice. */
+  chose(choice: ChoiceInput): void {
+    this.#host.chose(choice);
+  }
+
   /** One of these must follow. */
   expect(given: Pattern | readonly Pattern[], expectation: Expectation): void {
     const { otherwise, on, rule, weight, then, within, isRoutine } = expectation;
@@ -98,6 +113,8 @@ export class Watch {
     const onOther = (other: Message): void => {
       // Where several PDUs were sent at once, an NS-STATUS may be about another.
       if (prompt && other.pdu?.length && other.pdu[0] !== prompt.bytes[0]) return;
+      // What the PCU begins by itself on another link is that link's business.
+      if (on && !prompt && other.link !== on.name) return;
       if (isNearMiss(other, patterns, isRoutine)) instead ??= other;
       else if (other.type === "NS-STATUS" && prompt && other.index <= prompt.index + 1) refusal ??= other;
     };
@@ -150,7 +167,9 @@ export class Watch {
   ): void {
     const prompt = this.#prompt ?? this.entity.latest;
     this.open.add({
-      ...{ isForbidden, within, isRoutine },
+      isForbidden,
+      within,
+      isRoutine,
       fits: ({ message, link }) => (on ?? link) === link && matchesAny(message, patterns) && where?.(message) !== false,
       onOther: ({ message }) => onOther?.(message),
       holds: () => holds?.() !== false,
@@ -166,7 +185,8 @@ export class Watch {
 }
 
 function fullPatterns(given: Pattern | readonly Pattern[]): FullPattern[] {
-  return [given].flat().map((pattern) => (typeof pattern === "string" ? { type: pattern } : pattern));
+  const all: readonly Pattern[] = Array.isArray(given) ? given : [given as Pattern];
+  return all.map((pattern) => (typeof pattern === "string" ? { type: pattern } : pattern));
 }
 
 function isNearMiss({ type, bssgp }: Message, patterns: FullPattern[], isRoutine = false): boolean {

@@ -1,3 +1,4 @@
+import type { Choice } from "../../monitor/choices.js";
 import type { Trial } from "../../monitor/trials.js";
 import type { Finding } from "./findings.js";
 import type { Message } from "./message.js";
@@ -5,6 +6,7 @@ import { placeFinding } from "./place-finding.js";
 import type { StateEvent } from "./state/entity.js";
 import type { LinkState } from "./state/link-state.js";
 import type { Observer, StateTracker } from "./state/tracker.js";
+import { diagnoseChoice } from "./symptoms.js";
 import { Watch, type Handler } from "./watch.js";
 import type { Watcher } from "./watcher.js";
 
@@ -12,6 +14,7 @@ export interface WatcherListener {
   onFinding(finding: Finding, watcher: Watcher): void;
   /** Is told of those that fail too. */
   onTrial?(trial: Trial<Message>, watcher: Watcher): void;
+  onChoice?(choice: Choice<Message>): void;
 }
 
 /** Has watchers judge all that a tracker reads. */
@@ -66,6 +69,12 @@ export class WatcherSet implements Observer {
           { watcher: name, rule, hasPassed: true, pdu, situation: occasion && situations.of(occasion) },
           watcher,
         );
+      },
+      chose: ({ event, state, ...choice }) => {
+        const { name: what, pdu } = choice;
+        const after = [...situations.current.after, ...(event ? [event] : [])];
+        const situation = { state: state ?? situations.of(pdu).state, after };
+        listener.onChoice?.({ ...choice, pduType: pdu.type, at: entity.now, situation, diagnosis: diagnoseChoice(what) });
       },
       failed: (input, named) => {
         const pdu = named ?? (input.kind === "malformed" ? situations.lastSent : undefined);

@@ -57,6 +57,7 @@ export function exampleOf({ example }: Cause, { cases }: Report): CaseResult | u
     blockedBy: undefined,
     findings: [finding],
     trace: finding.trace ?? result.trace,
+    rerun: finding.rerun ?? result.rerun,
   };
 }
 

@@ -1,6 +1,6 @@
 // What there is to say about one case. Each report draws this in its own way.
 import { framesText } from "../model/capture-schema.js";
-import type { CaseResult, Coverage, FindingResult, Report } from "../model/schema.js";
+import type { CaseResult, Coverage, FindingResult, Report, WhyNotShrunk } from "../model/schema.js";
 import { lastOfTrace } from "./ladder.js";
 import { plain } from "./text.js";
 import { outcomeText, ruleOf, ruleOrigin, timingsOf, timingText } from "./wording.js";
@@ -33,10 +33,18 @@ export interface Detail {
 
 const whereText = ({ pcu, frames }: FindingResult): string | undefined => frames && `${pcu}, ${framesText(frames)}`;
 
-function historyLines({ steps, shrunk }: Partial<FindingResult> = {}): string[] {
+const NOT_SHRUNK: Record<WhyNotShrunk, string> = {
+  "no-restart": "not shrunk, as the PCU cannot be restarted; some steps may be needless, and earlier histories may matter",
+  "real-clock": "not shrunk, as that takes long on the real clock; the rerun command shrinks it",
+  "not-again": "not shrunk, as the finding did not come again on a fresh PCU",
+};
+
+function historyLines({ steps, episodes = [], shrunk, notShrunk }: Partial<FindingResult> = {}): string[] {
   if (!steps) return [];
   if (steps.length === 0) return ["none: it shows as the PCU comes up"];
-  return [...steps, shrunk ? "(shrunk: no step can go)" : "(not shrunk, so some steps may be needless)"];
+  const source = episodes.length > 0 ? `from ${episodes.join(", ")}; ` : "";
+  const otherwise = notShrunk ? NOT_SHRUNK[notShrunk] : "not shrunk, so some steps may be needless";
+  return [...steps, `(${source}${shrunk ? "shrunk: no step can go" : otherwise})`];
 }
 
 export function details(result: CaseResult, report: Report, traceLines = 8): Detail[] {

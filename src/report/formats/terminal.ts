@@ -9,6 +9,7 @@ import {
   byTopic,
   conditions,
   headline,
+  historiesText,
   outcomeText,
   overallTone,
   ruleOf,
@@ -108,6 +109,7 @@ function summary(report: Report): string[] {
   const { incompleteReason, cases, scope } = report;
   const figures = [
     ...(scope.partial ? [plain(scopeText(report))] : []),
+    ...(report.histories ? [`Histories: ${historiesText(report)}`] : []),
     requirementTally(report),
     causeTally(report),
     `${tally(report)}; ${timeTaken(report)}`,

@@ -125,3 +125,10 @@ export const seconds = (milliseconds: number): string => (milliseconds / 1000).t
 export function hasSeveralLinks(trace: readonly TraceLine[]): boolean {
   return new Set(trace.flatMap(({ link }) => link ?? [])).size > 1;
 }
+
+export function historiesText({ histories }: Pick<Report, "histories">): string | undefined {
+  if (!histories) return undefined;
+  const { depth, planned, played } = histories;
+  if (depth === undefined) return played > 0 ? "only the given history was played" : "the given history could not be played";
+  return `depth ${depth}, ${played < planned ? `${played} of ` : ""}${counted(planned, "history", "histories")} played`;
+}

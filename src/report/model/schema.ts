@@ -42,6 +42,16 @@ const findingData = z.object({
   subjects: z.array(z.string()).describe("The messages and IEs that the PCU sent wrongly, left out, or would not take."),
 });
 
+const whyNotShrunk = z
+  .enum(["no-restart", "real-clock", "not-again"])
+  .describe("The PCU cannot be restarted, or that was not asked for on the real clock, or the finding did not come again.");
+
+const historiesPlayed = z.object({
+  depth: count.optional().describe("Absent if one history was given."),
+  planned: count,
+  played: count.describe("Fewer if the link did not come back into service after an episode, or if the run was stopped."),
+});
+
 const finding = z.object({
   verdict: z.enum(["fail", "warn"]),
   message: z.string().describe("The headline."),
@@ -54,6 +64,10 @@ const finding = z.object({
   seenIn: z.string().optional().describe("The script during which a watcher found it."),
   otherDetails: z.array(z.string()).optional().describe("The same, as the watcher put it on other occasions."),
   steps: z.array(z.string()).optional().describe("The history in which a watcher found it."),
+  episodes: z.array(z.string()).optional().describe("The ids of the episodes that those steps come from."),
+  history: z.string().optional().describe("The same steps, as --history takes them."),
+  rerun: z.string().optional().describe("Given where it is not that of the case."),
+  notShrunk: whyNotShrunk.optional(),
   shrunk: z.boolean().optional().describe("That history was played again, and no step of it can go."),
   trace: z.array(traceLine).optional().describe("Given where it is not that of the case."),
   expected: z.string().optional(),
@@ -213,6 +227,7 @@ export const reportSchema = z
     exitCode: z.literal([0, 1, 3]),
     summary: countsOf([...VERDICTS, "known", "fixed"]).describe("`known` and `fixed` are also counted under their verdicts."),
     notes: z.array(z.string()),
+    histories: historiesPlayed.optional().describe("The generated histories, if any were to be played."),
     capture: captureSchema.optional().describe("What `gbspec check` read, and what happened to each link."),
     // Optional, as the reports of 0.1.0 lack them.
     ...statement.partial().shape,
@@ -223,6 +238,8 @@ export const reportSchema = z
 
 export type TraceLine = z.infer<typeof traceLine>;
 export type FindingResult = z.infer<typeof finding> & z.infer<typeof findingData>;
+export type WhyNotShrunk = z.infer<typeof whyNotShrunk>;
+export type HistoriesPlayed = z.infer<typeof historiesPlayed>;
 export type TrialExample = z.infer<typeof trialExample>;
 export type MeasurementResult = z.infer<typeof measurement>;
 export type CaseResult = Omit<z.infer<typeof caseResultSchema>, "findings"> & { findings: FindingResult[] };

@@ -1,7 +1,7 @@
+import type { Episode } from "../../protocol/ns/histories/episodes.js";
 import { WATCHERS } from "../../protocol/ns/watchers/index.js";
 import { DIALECTS, OPERATOR_COMMANDS, type DialectName } from "../../settings/settings.js";
 import type { Need } from "../../targets/target.js";
-import type { History } from "../histories/steps.js";
 import type { CaseContext } from "./context.js";
 import { checkChoices, requirementOf } from "./requirements.js";
 
@@ -33,6 +33,8 @@ export interface Script extends Pick<CaseOptions, "judgedBy" | "mayCrash" | "une
   body: CaseBody;
   /** Its stack leads to where the script was declared. */
   site?: Error;
+  /** It plays these for the watchers, and has no result of its own. `order` places it among the others of its run. */
+  history?: { order: number; episodes: readonly Episode[] };
 }
 
 export interface Case extends Script {
@@ -43,8 +45,6 @@ export interface Case extends Script {
   isShipped?: boolean;
   /** The user asked for it, or for its topic, by name. */
   isNamed?: boolean;
-  /** It plays a history for the watchers, and has no result of its own. */
-  history?: { number: number; steps: History };
 }
 
 const OPTIONS: readonly (keyof CaseOptions)[] = [

@@ -139,7 +139,9 @@ class Execution {
 
   #timeLimit(): number {
     const { settings, target } = this.#options;
-    const longestScript = 8 * (timeToDie(settings) + reconnectTimeout(settings) + settings.startTimeout);
+    const longestScript =
+      Math.max(8, 3 * (this.#script.history?.episodes.length ?? 0)) *
+      (timeToDie(settings) + reconnectTimeout(settings) + settings.startTimeout);
     return this.#script.timeLimit ?? Math.max(MIN_TIME_LIMIT, target.clock === "real" ? longestScript : 0);
   }
 

@@ -5,7 +5,7 @@ import type { GivenCommand } from "../../protocol/exported-pdu.js";
 import type { Message } from "../../protocol/ns/message.js";
 import type { Settings } from "../../settings/settings.js";
 import type { Exchange } from "../../sgsn/exchange.js";
-import { Violation, type Measurement, type RunFinding } from "../../sgsn/outcomes.js";
+import { Violation, type Measurement, type RunChoice, type RunFinding } from "../../sgsn/outcomes.js";
 import type { Entry, Remark } from "../../sgsn/trace.js";
 import { Log } from "../../targets/log.js";
 import type { Script } from "../catalogue/cases.js";
@@ -23,6 +23,9 @@ export interface Outcome {
   /** `lag` is the tester's own at either end of the interval. */
   measurements: (Measurement & { lag: number })[];
   trials: TrialLog<Message>;
+  choices: RunChoice[];
+  /** Of a history. */
+  stepsPlayed?: number;
   notes: string[];
   entries: Entry[];
   remarks: Remark[];
@@ -46,6 +49,7 @@ export function emptyOutcome(ending: Ending | undefined): Outcome {
     findings: [],
     measurements: [],
     trials: new TrialLog(),
+    choices: [],
     notes: [],
     entries: [],
     remarks: [],
@@ -112,6 +116,8 @@ export function outcomeOf(exchange: Exchange, script: Script, scriptEnding: Endi
       lag: Math.max(lagAt(measured.from), lagAt(measured.to)),
     })),
     trials: journal.closeTrials(),
+    choices: [...journal.choices],
+    stepsPlayed: journal.stepsPlayed,
     notes: [...journal.notes],
     entries: [...trace.entries],
     remarks: [...trace.remarks],

@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
+import { describeStep } from "../../protocol/ns/histories/notation.js";
 import type { DialectName } from "../../settings/settings.js";
-import { describeStep } from "../histories/steps.js";
 import { historyCase } from "../histories/watcher-cases.js";
 import { findingId } from "./ids.js";
 import type { Discovery } from "./search.js";

@@ -1,13 +1,14 @@
 import fc from "fast-check";
 import pLimit from "p-limit";
+import type { History } from "../../protocol/ns/histories/steps.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import { STAYS_UP, WATCHERS } from "../../protocol/ns/watchers/index.js";
 import type { CaseResult } from "../../report/model/schema.js";
 import type { RunFinding } from "../../sgsn/outcomes.js";
 import { untilSettled, type Judged } from "../execution/tries.js";
 import { weighFinding } from "../execution/weigh.js";
-import { shrinkFinding } from "../histories/shrink.js";
-import type { History } from "../histories/steps.js";
+import { Repertoire, stepsOf } from "../histories/plan.js";
+import { Shrinker } from "../histories/shrink.js";
 import { historyCase } from "../histories/watcher-cases.js";
 import { jobCount } from "../schedule/jobs.js";
 import type { RunOptions } from "../schedule/run.js";
@@ -68,19 +69,21 @@ export async function playRandomHistories(options: SearchOptions): Promise<Playe
     const isJudged = result.verdict !== "error" && (found.length > 0 || result.verdict !== "inconclusive");
     return [{ found, protocolTime: outcome.protocolTime, unjudged: isJudged ? undefined : { ...result, trace: [] } }];
   };
-  const sample = fc.sample(histories(settings, target), { seed, numRuns: runs, unbiased: true });
+  const sample = fc.sample(histories(new Repertoire(settings, target)), { seed, numRuns: runs, unbiased: true });
   return (await Promise.all(sample.map((history) => limit(play, history)))).flat();
 }
 
 /** The shortest history that can be made of what one watcher found. A failure goes before a warning. */
-async function shortestOf(found: Found[], options: SearchOptions): Promise<History | undefined> {
+async function shortestOf(found: Found[], shrinker: Shrinker): Promise<History | undefined> {
   const verdict = found.some((one) => one.verdict === "fail") ? "fail" : "warn";
   const starts = found
     .filter((one) => one.verdict === verdict)
     .sort((one, other) => (one.finding.step ?? 0) - (other.finding.step ?? 0));
   const shrunk: History[] = [];
-  for (const { history, finding } of starts.slice(0, SHRINK_STARTS))
-    shrunk.push((await shrinkFinding(history, finding, options))?.history ?? history);
+  for (const { history, finding } of starts.slice(0, SHRINK_STARTS)) {
+    const replayed = await shrinker.shrink([{ id: "random", steps: history }], finding);
+    shrunk.push(replayed ? stepsOf(replayed.episodes) : history);
+  }
   return shrunk.sort((one, other) => one.length - other.length)[0];
 }
 
@@ -88,9 +91,12 @@ async function shortestOf(found: Found[], options: SearchOptions): Promise<Histo
 export async function search(options: SearchOptions): Promise<SearchResults> {
   const played = await playRandomHistories(options);
   const limit = pLimit(jobCount(options.target, options.jobs));
+  const shrinker = new Shrinker(
+    async (history) => (await untilSettled(historyCase(findingId(STAYS_UP), history, options.settings.dialect), options)).outcome,
+  );
   const discover = async (watcher: Watcher): Promise<Discovery[]> => {
     const found = played.flatMap((one) => one.found).filter(({ finding }) => finding.watcher === watcher.name);
-    const history = await shortestOf(found, options);
+    const history = await shortestOf(found, shrinker);
     if (!history) return [];
     const { result, outcome } = await untilSettled(
       historyCase(findingId(watcher), history, options.settings.dialect, watcher),

@@ -1,8 +1,8 @@
-import type { CaseContext } from "../catalogue/context.js";
 import type { Endpoint } from "../../platform/address.js";
-import { Link } from "../../sgsn/link.js";
+import type { HistoryStep, Role } from "../../protocol/ns/histories/steps.js";
 import type { RequestType } from "../../protocol/ns/procedures.js";
-import type { HistoryStep, Role } from "./steps.js";
+import { Link } from "../../sgsn/link.js";
+import type { CaseContext } from "../catalogue/context.js";
 
 /** How the SGSN is to treat the PCU's requests from now on. */
 export class Arrangements {
@@ -45,11 +45,12 @@ export class Arrangements {
     }
   }
 
-  withhold(type: RequestType, linkNumber?: number): true {
+  /** `goesOn` can end it at the very moment at which the PCU does something. */
+  withhold(type: RequestType, linkNumber?: number, goesOn?: (link: Link) => boolean): true {
     return this.#change(
       type,
       (link) => {
-        link.withhold(type);
+        link.withhold(type, { while: goesOn && (() => goesOn(link)) });
         this.#withheld.set(link, new Set([...(this.#withheld.get(link) ?? []), type]));
       },
       linkNumber,
@@ -60,8 +61,18 @@ export class Arrangements {
     return [...(this.#withheld.get(link) ?? [])];
   }
 
-  clear(links = this.#links): void {
-    for (const link of links) {
+  /** Answers that are yet to be lost or delayed stay so. */
+  stopWithholding(only?: RequestType): void {
+    for (const [link, types] of this.#withheld) {
+      for (const type of [...types].filter((withheld) => withheld === (only ?? withheld))) {
+        link.answerNormally(type);
+        types.delete(type);
+      }
+    }
+  }
+
+  clear(): void {
+    for (const link of this.#links) {
       link.answerNormally();
       this.#withheld.delete(link);
     }
@@ -77,6 +88,8 @@ export class Arrangements {
   }
 }
 
-export function endpointIn(role: Role | "none", link: Link): Endpoint[] {
-  return role === "none" ? [] : [link.endpoint({ signalling: role === "data" ? 0 : 1, data: role === "signalling" ? 0 : 1 })];
+export function endpointIn(role: Role | "none", link: Link, weight = 1): Endpoint[] {
+  return role === "none"
+    ? []
+    : [link.endpoint({ signalling: role === "data" ? 0 : weight, data: role === "signalling" ? 0 : weight })];
 }

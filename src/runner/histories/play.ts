@@ -1,14 +1,24 @@
 import { PDU_TYPES } from "../../protocol/ns/codec/layouts.js";
+import { describeStep } from "../../protocol/ns/histories/notation.js";
+import type { History, HistoryStep } from "../../protocol/ns/histories/steps.js";
 import { WATCHERS } from "../../protocol/ns/watchers/index.js";
+import type { RunFinding } from "../../sgsn/outcomes.js";
 import type { CaseContext } from "../catalogue/context.js";
 import { checkChoices } from "../catalogue/requirements.js";
 import { weighFinding } from "../execution/weigh.js";
 import { Player } from "./player.js";
-import { describeStep, type History, type HistoryStep } from "./steps.js";
 
 export interface PlayOptions {
   /** The name of the only watcher that is to judge, such as `reconnects`. The history then ends at its first failure. */
   watcher?: string;
+}
+
+/** How far a history has got. */
+export interface Progress {
+  stepsPlayed: number;
+  isInService: boolean;
+  findings: readonly RunFinding[];
+  pduCount: number;
 }
 
 /** Plays the steps while the watchers judge. The files that `gbspec explore` writes call this. */
@@ -16,9 +26,15 @@ export function playHistory(context: CaseContext, steps: readonly HistoryStep[],
   return context.sgsn.step("playHistory", () => play(context, steps, options));
 }
 
-async function play(context: CaseContext, history: History, { watcher: only }: PlayOptions): Promise<void> {
+/** `endsHere` is asked between the steps, and leaves the rest of them out. */
+export async function play(
+  context: CaseContext,
+  history: History,
+  { watcher: only }: PlayOptions,
+  endsHere?: (progress: Progress) => boolean,
+): Promise<void> {
   const { sgsn } = context;
-  const { settings, journal, watchers } = sgsn.answerer.exchange;
+  const { settings, journal, trace } = sgsn.answerer.exchange;
   if (only !== undefined)
     checkChoices(
       "watcher",
@@ -32,24 +48,29 @@ async function play(context: CaseContext, history: History, { watcher: only }: P
     );
   journal.judges = (name) => name === (only ?? name);
   journal.stepsPlayed = 0;
-  const player = await Player.open(context, () => watchers.isWaiting);
+  const player = await Player.open(context);
   sgsn.allow(...PDU_TYPES);
 
   const start = history.findIndex((step) => step.do === "start");
   if (start < 0) await sgsn.bringUp();
   let needsPause = start < 0;
   for (const [index, step] of history.entries()) {
-    if (needsPause) await player.pause();
+    // A PCU is to do nothing about NS-STATUS that could be judged, so a row of them needs no time.
+    if (needsPause && !(step.do === "status" && history[index - 1]?.do === "status")) await player.waits.pause();
+    needsPause = false;
     if (isBroken()) return;
+    const { findings } = journal;
+    if (endsHere?.({ stepsPlayed: index, isInService: player.isInService, findings, pduCount: trace.entries.length })) break;
     journal.stepsPlayed = index + 1;
     sgsn.remark(`step: ${describeStep(step)}`);
-    needsPause = !player.arrange(step) && index >= start && (step.do !== "start" || index === start);
-    if (needsPause) await player.perform(step);
+    if (player.arrange(step) || index < start || (step.do === "start" && index > start)) continue;
+    needsPause = step.do !== "complete" && !(step.do === "come-up" && player.isInService);
+    await player.perform(step);
   }
-  if (needsPause) await player.pause();
+  if (needsPause) await player.waits.pause();
   if (isBroken()) return;
   sgsn.remark("at the end: the SGSN sends data");
   await player.perform({ do: "data" });
-  await player.pause();
-  await player.seeOut();
+  await player.waits.pause();
+  await player.waits.forWatchers();
 }

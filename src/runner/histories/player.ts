@@ -1,20 +1,16 @@
-import type { CaseContext } from "../catalogue/context.js";
 import { endpointLists } from "../../platform/address.js";
-import { Link } from "../../sgsn/link.js";
-import { eventually } from "../../protocol/ns/watchers/conditions.js";
+import { ENDPOINTS, fitsDialect, type HistoryStep } from "../../protocol/ns/histories/steps.js";
+import { MALFORMED, statusWith, UNEXPECTED } from "../../protocol/ns/histories/unusual-pdus.js";
 import { changed, hasBothWeights } from "../../protocol/ns/state/configuration.js";
 import { Entity } from "../../protocol/ns/state/entity.js";
-import { Series } from "../../protocol/ns/state/series.js";
+import { eventually } from "../../protocol/ns/watchers/conditions.js";
+import { Link } from "../../sgsn/link.js";
+import type { CaseContext } from "../catalogue/context.js";
 import { Arrangements, endpointIn } from "./arrangements.js";
-import type { HistoryStep } from "./steps.js";
-import { MALFORMED, UNEXPECTED } from "./unusual-pdus.js";
-
-/** The SGSN's endpoints that an IP-SNS history can use. */
-export const ENDPOINTS = [1, 2, 3];
+import { Waits } from "./waits.js";
 
 const CHANGE_TYPES = { add: "SNS-ADD", delete: "SNS-DELETE", reweight: "SNS-CHANGEWEIGHT" } as const;
-/** So many PDUs past its last retry show how a series goes on. */
-const PAST_THE_END = 2;
+const REQUESTS = { reset: "NS-RESET", block: "NS-BLOCK", unblock: "NS-UNBLOCK" } as const;
 
 type Change = Extract<HistoryStep, { endpoint: number }>;
 
@@ -23,27 +19,34 @@ export class Player {
   readonly #context: CaseContext;
   readonly #links: readonly Link[];
   readonly #arrangements: Arrangements;
-  /** Whether a watcher still waits for something to show. */
-  readonly #isWatched: () => boolean;
+  readonly waits: Waits;
   #isBlockedByOperator = false;
   #hasAddedEndpoint = false;
 
-  static async open(context: CaseContext, isWatched: () => boolean): Promise<Player> {
+  static async open(context: CaseContext): Promise<Player> {
     const { sgsn, pcu } = context;
     const links = sgsn.nsvcs;
-    while (pcu.dialect === "sns" && links.length < ENDPOINTS.length) links.push(await sgsn.openLink());
-    return new Player(context, links, isWatched);
+    while (pcu.dialect === "sns" && links.length < ENDPOINTS) links.push(await sgsn.openLink());
+    return new Player(context, links);
   }
 
-  private constructor(context: CaseContext, links: readonly Link[], isWatched: () => boolean) {
+  private constructor(context: CaseContext, links: readonly Link[]) {
     this.#context = context;
     this.#links = links;
-    this.#isWatched = isWatched;
+
     this.#arrangements = new Arrangements(context, links);
+    this.waits = new Waits(context, links, this.#arrangements);
   }
 
   get #entity(): Entity {
     return this.#context.sgsn.wire.entity;
+  }
+
+  /** Whether an episode can begin. In IP-SNS nothing is judged once the configuration is in doubt. */
+  get isInService(): boolean {
+    const { dialect } = this.#context.pcu;
+    if (dialect !== "reset-block") return dialect === "static" || this.#entity.sns.isInForce;
+    return !this.#isBlockedByOperator && this.#links.every(({ state }) => state?.standing === "unblocked");
   }
 
   /** Says whether the step only arranged something, and so needs no pause. */
@@ -51,24 +54,15 @@ export class Player {
     return this.#arrangements.apply(step);
   }
 
-  /** Keeps what one step sets off apart from the next. */
-  async pause(): Promise<void> {
-    await this.#context.sgsn.until(() => false, 1.1 * this.#context.pcu.responseTimeout);
-  }
-
-  /** Waits for what the watchers still expect. */
-  async seeOut(): Promise<void> {
-    await this.#until(() => !this.#isWatched(), eventually(this.#entity.settings));
-  }
-
   async perform(step: HistoryStep): Promise<unknown> {
     const { pcu } = this.#context;
+    if (!fitsDialect(step, pcu.dialect)) throw new RangeError(`the dialect ${pcu.dialect} has no step ${JSON.stringify(step)}`);
     const link = this.#linkFor(step);
     switch (step.do) {
       case "start":
         return this.#start();
       case "wait":
-        return this.#until(() => false, step.seconds * 1000);
+        return this.waits.until(() => false, step.seconds * 1000);
       case "alive":
         return link.send("NS-ALIVE");
       case "data":
@@ -77,20 +71,24 @@ export class Player {
         return link.send(MALFORMED[step.pdu](link));
       case "stray":
         return link.send(UNEXPECTED[step.pdu](link, pcu, this.#entity.sns.sgsnEndpoints));
+      case "status":
+        return link.send(statusWith(step.cause, link, pcu));
       case "outage":
-        return this.#outage();
+        return this.#outage(step.keep);
+      case "await":
+        return step.pdu === "NS-ALIVE" ? this.waits.forNextTest(link) : this.waits.forFirstData();
       case "wait-out":
-        return this.#waitOut();
+        return this.waits.forRetriesToRunOut();
+      case "complete":
+        return this.waits.forCompletion();
       case "come-up":
         return this.#comeUp();
+      case "own-change":
+        return this.#ownChange(step.command);
     }
-    if ("by" in step && pcu.dialect === "reset-block")
-      return step.by === "operator"
-        ? this.#operate(step.do)
-        : link.send(({ reset: "NS-RESET", block: "NS-BLOCK", unblock: "NS-UNBLOCK" } as const)[step.do]);
-    if ("endpoint" in step && pcu.dialect === "sns") return this.#change(step, link);
-    if (step.do === "own-change" && pcu.dialect === "sns") return this.#ownChange(step.command);
-    throw new RangeError(`the dialect ${pcu.dialect} has no step ${JSON.stringify(step)}`);
+    if ("by" in step) return step.by === "operator" ? this.#operate(step.do) : link.send(REQUESTS[step.do]);
+    if ("endpoint" in step) return this.#change(step, link);
+    throw new RangeError(`there is no step ${JSON.stringify(step)}`);
   }
 
   /** The link that the step names, or else the first that can carry signalling. */
@@ -103,10 +101,6 @@ export class Player {
     return named ?? signalling.find(({ state }) => state?.isAlive !== false) ?? signalling[0] ?? this.#context.sgsn;
   }
 
-  #until(isDone: () => boolean, timeout: number): Promise<boolean> {
-    return this.#context.sgsn.until(isDone, timeout);
-  }
-
   async #start(): Promise<void> {
     const { sgsn, pcu } = this.#context;
     if (pcu.passive && pcu.dialect === "reset-block") return sgsn.bringUp();
@@ -116,67 +110,31 @@ export class Player {
     );
   }
 
-  /** The requests that the PCU is repeating in vain. */
-  #stalled(): Series[] {
-    const { sns } = this.#entity;
-    return this.#links
-      .flatMap((link) =>
-        this.#arrangements.withheldOn(link).flatMap((type) => link.state?.series.get(type) ?? sns.series.get(type) ?? []),
-      )
-      .filter(({ isPending }) => isPending);
-  }
-
-  async #waitOut(): Promise<void> {
-    const { pcu } = this.#context;
-    const willBegin = (link: Link): boolean => {
-      const withheld = this.#arrangements.withheldOn(link);
-      return withheld.includes(link.state?.isDead ? "NS-RESET" : "NS-ALIVE");
-    };
-    if (this.#links.some(willBegin))
-      await this.#until(() => this.#stalled().length > 0, Math.max(eventually(this.#entity.settings), pcu.reconnectTimeout));
-    const stalled = this.#stalled();
-    const limitOf = ({ pace }: Series): number => (pace.most === Infinity ? PAST_THE_END : pace.most) + PAST_THE_END;
-    const lengthOf = (series: Series): number =>
-      limitOf(series) * (series.pace.every + series.pace.allowance) + series.pace.longestGap;
-    const isOver = (series: Series): boolean => !this.#stalled().includes(series) || series.count >= limitOf(series);
-    await this.#untilState(() => stalled.every(isOver), Math.max(0, ...stalled.map(lengthOf)), stalled);
-  }
-
-  /** Like `#until`, for a state that may come about through the PCU's silence: it is looked at again whenever a series may have lapsed. */
-  async #untilState(isDone: () => boolean, timeout: number, series: readonly Series[]): Promise<void> {
-    const { sgsn } = this.#context;
-    for (const end = sgsn.now + timeout; sgsn.now < end && !isDone();) {
-      const lapses = series.filter(({ isPending }) => isPending).map(({ last, pace }) => last.at + pace.longestGap + 1);
-      await this.#until(isDone, Math.max(1, Math.min(end, ...lapses) - sgsn.now));
-    }
-  }
-
-  async #outage(): Promise<void> {
+  async #outage(keepsArrangements = false): Promise<void> {
     const { sgsn, pcu } = this.#context;
-    const opening = pcu.dialect === "sns" ? "SNS-SIZE" : "NS-RESET";
-    this.#arrangements.clear();
+    if (!keepsArrangements) this.#arrangements.clear();
     if (pcu.dialect === "reset-block" && sgsn.state?.standing === "dead" && !sgsn.state.pending("NS-RESET")) return;
-    this.#arrangements.withhold("NS-ALIVE");
     if (pcu.dialect === "static") return this.#staticOutage();
-    const since = sgsn.received(opening).length;
-    for (const link of this.#links) {
-      link.replace(opening, () => {
-        this.#arrangements.clear(pcu.dialect === "sns" ? this.#links : [link]);
-        link.send(`${opening}-ACK`);
-      });
-    }
-    if (pcu.passive) return this.#waitOut().then(() => this.#comeUp());
-    await this.#until(() => sgsn.received(opening).length > since, pcu.timeToDie + pcu.reconnectTimeout);
-    await this.seeOut();
-    this.#arrangements.clear();
+
+    const lastOpening = (link: Link): unknown =>
+      pcu.dialect === "sns" ? this.#entity.sns.size : link.state?.series.get("NS-RESET")?.last;
+    const before = new Map(this.#links.map((link) => [link, lastOpening(link)]));
+    const hasStartedOver = (link: Link): boolean => lastOpening(link) !== before.get(link);
+    this.#arrangements.withhold("NS-ALIVE", undefined, (link) => !hasStartedOver(link));
+    if (pcu.passive) return this.waits.forRetriesToRunOut().then(() => this.#comeUp());
+    await this.waits.until(() => this.#links.every(hasStartedOver), pcu.timeToDie + pcu.reconnectTimeout);
+    // Whether a PCU ever starts over is known only after the deadline of the watcher for that.
+    if (!keepsArrangements || !this.#links.every(hasStartedOver)) await this.waits.forWatchers();
+    this.#arrangements.stopWithholding("NS-ALIVE");
   }
 
   /** The PCU need not test a failed path. If it does, that path is to carry data again. */
   async #staticOutage(): Promise<void> {
     const { sgsn } = this.#context;
-    await this.#waitOut();
+    this.#arrangements.withhold("NS-ALIVE");
+    await this.waits.forRetriesToRunOut();
     sgsn.send("NS-UNITDATA");
-    await this.pause();
+    await this.waits.pause();
     this.#arrangements.clear();
     await sgsn.receive("NS-ALIVE", { within: eventually(this.#entity.settings) });
   }
@@ -187,7 +145,7 @@ export class Player {
     const nextRepeat = (timer: number): number => timer + pcu.allowance(timer) + pcu.responseTimeout;
     this.#arrangements.clear();
     if (pcu.dialect === "sns")
-      await this.#until(() => sns.isComplete, (settings.retries.sns + 2) * nextRepeat(settings.timers.snsProv));
+      await this.waits.until(() => sns.isComplete, (settings.retries.sns + 2) * nextRepeat(settings.timers.snsProv));
     if (pcu.dialect !== "reset-block") return;
     if (this.#isBlockedByOperator) await this.#operate("unblock");
     for (const link of this.#links) {
@@ -196,9 +154,9 @@ export class Player {
         ["blocked", "NS-UNBLOCK", pcu.timers.block],
       ] as const) {
         const hasMovedOn = (): boolean => link.state !== undefined && link.state.standing !== standing;
-        if (await this.#until(hasMovedOn, link.state?.pending(type) ? nextRepeat(timer) : pcu.responseTimeout)) continue;
+        if (await this.waits.until(hasMovedOn, link.state?.pending(type) ? nextRepeat(timer) : pcu.responseTimeout)) continue;
         link.send(type);
-        await this.#until(hasMovedOn, pcu.responseTimeout);
+        await this.waits.until(hasMovedOn, pcu.responseTimeout);
       }
     }
   }
@@ -206,13 +164,18 @@ export class Player {
   /** A PCU may well refuse a command that does not fit its state, and we would not know. */
   async #operate(command: "reset" | "block" | "unblock"): Promise<void> {
     const { sgsn, pcu } = this.#context;
-    if (!sgsn.state?.isAlive || (command !== "reset" && this.#isBlockedByOperator !== (command === "unblock"))) return;
-    // One that is blocked already may take the command in silence, and stay blocked for no reason that the wire shows.
-    if (command === "block" && !sgsn.state.isInService) return;
+    const { state } = sgsn;
+    const fits = {
+      reset: state?.isAlive || state?.isRunning("NS-RESET"),
+      // One that is blocked already may take the command in silence, and stay blocked for no reason that the wire shows.
+      block: !this.#isBlockedByOperator && (state?.isInService || (state?.isAlive && state.isRunning("NS-UNBLOCK"))),
+      unblock: this.#isBlockedByOperator && state?.isAlive,
+    };
+    if (!fits[command]) return;
     await pcu.operate(command);
     if (command === "block") this.#isBlockedByOperator = true;
-    // Only its NS-UNBLOCK shows that it took the command.
-    if (command === "unblock" && (await sgsn.receive("NS-UNBLOCK"))) this.#isBlockedByOperator = false;
+    // Only its NS-UNBLOCK shows that it took the command, unless the SGSN has lifted the block.
+    if (command === "unblock" && (state?.isInService || (await sgsn.receive("NS-UNBLOCK")))) this.#isBlockedByOperator = false;
   }
 
   async #ownChange(command: "add" | "delete" | "changeWeight"): Promise<void> {
@@ -225,11 +188,11 @@ export class Player {
   #change(step: Change, from: Link): void {
     const { sns } = this.#entity;
     const link = this.#links[step.endpoint - 1];
-    if (!link) throw new RangeError(`the endpoints are ${ENDPOINTS.join(", ")}, not ${step.endpoint}`);
+    if (!link) throw new RangeError(`the endpoints are 1 to ${ENDPOINTS}, not ${step.endpoint}`);
     const known = sns.endpointAt(link.address);
     if (!sns.isComplete || !sns.endpointAt(from.address)?.signalling || (known === undefined) !== (step.do === "add")) return;
     const type = CHANGE_TYPES[step.do];
-    const lists = endpointLists(step.do === "delete" ? (known ? [known] : []) : endpointIn(step.role, link));
+    const lists = endpointLists(step.do === "delete" ? (known ? [known] : []) : endpointIn(step.role, link, step.weight));
     if (hasBothWeights(changed(sns.sgsnEndpoints, { type, ...lists }))) from.send(type, lists);
   }
 }

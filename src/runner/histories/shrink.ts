@@ -1,58 +1,101 @@
+// Plays a history again on fresh PCUs, and takes episodes and steps away for as long as it shows the same.
+import type { Episode } from "../../protocol/ns/histories/episodes.js";
+import { formatHistory } from "../../protocol/ns/histories/notation.js";
+import { isUnusualPdu, type History } from "../../protocol/ns/histories/steps.js";
 import type { RunFinding } from "../../sgsn/outcomes.js";
-import type { ExecuteOptions } from "../execution/execute.js";
 import type { Outcome } from "../execution/outcome.js";
-import { untilSettled } from "../execution/tries.js";
-import type { History } from "./steps.js";
-import { historyCase } from "./watcher-cases.js";
+import { episodesUpTo } from "./batch.js";
+import { stepsOf } from "./plan.js";
 
-/** Up to this length, every pair of steps is tried for dropping too. */
+/** Up to this length, every pair is tried for dropping too, as a block and its unblocking can only go together. */
 const MAX_FOR_PAIRS = 6;
 
-/** The ways to leave steps out, the boldest first: halves, quarters and so on down to single steps, and then pairs. */
-function* shorterThan(history: History): Generator<History> {
-  for (let size = history.length; size >= 1; size = size === 1 ? 0 : Math.ceil(size / 2))
-    for (let from = 0; from < history.length; from += size) yield history.toSpliced(from, size);
-  if (history.length > MAX_FOR_PAIRS) return;
-  for (const first of history.keys())
-    for (let second = first + 1; second < history.length; second++)
-      yield history.filter((_step, place) => place !== first && place !== second);
-}
+type Shows<Item> = (items: Item[]) => Promise<boolean>;
 
-/** An unusual PDU may be needed only for the time that it takes, and would then be blamed in the headline. */
-function* plainerThan(history: History): Generator<History> {
-  for (const [place, step] of history.entries())
-    if (step.do === "stray" || step.do === "malformed") yield history.with(place, { do: "wait", seconds: 3 });
-}
-
-/** Leaves steps out for as long as the history still shows what it did. */
-export async function shrink(history: History, stillShows: (shorter: History) => Promise<boolean>): Promise<History> {
-  for (const shorter of [...shorterThan(history), ...plainerThan(history)])
-    if (await stillShows(shorter)) return shrink(shorter, stillShows);
-  return history;
+/** Drops halves, quarters and so on down to single items, and then pairs, until nothing can go. */
+async function withoutNeedless<Item>(whole: readonly Item[], shows: Shows<Item>): Promise<Item[]> {
+  let items = [...whole];
+  for (let size = Math.ceil(items.length / 2); size >= 1; size = size === 1 ? 0 : Math.ceil(size / 2)) {
+    for (let from = 0; from < items.length;) {
+      const shorter = items.toSpliced(from, size);
+      if (await shows(shorter)) items = shorter;
+      else from += size;
+    }
+  }
+  if (items.length < whole.length) return withoutNeedless(items, shows);
+  for (const first of items.length <= MAX_FOR_PAIRS ? items.keys() : []) {
+    for (let second = first + 1; second < items.length; second++) {
+      const shorter = items.toSpliced(second, 1).toSpliced(first, 1);
+      if (await shows(shorter)) return withoutNeedless(shorter, shows);
+    }
+  }
+  return items;
 }
 
 export interface Replayed {
-  history: History;
+  episodes: readonly Episode[];
   outcome: Outcome;
   finding: RunFinding;
+}
+
+/** A step, and the episode that it comes from. */
+interface OwnedStep {
+  step: History[number];
+  episode: Episode;
+}
+
+function episodesWith(steps: readonly OwnedStep[]): Episode[] {
+  const owners = [...new Set(steps.map(({ episode }) => episode))];
+  return owners.map((owner) => ({ ...owner, steps: steps.filter(({ episode }) => episode === owner).map(({ step }) => step) }));
 }
 
 const isSame = (one: RunFinding, other: RunFinding): boolean =>
   one.watcher === other.watcher && one.rule === other.rule && one.weight === other.weight && one.symptom === other.symptom;
 
-/** Plays a history on a fresh PCU until its watcher finds the same again, and then takes steps away. Undefined if it never does. */
-export async function shrinkFinding(whole: History, finding: RunFinding, options: ExecuteOptions): Promise<Replayed | undefined> {
-  const { dialect } = options.settings;
-  const played = new Map<string, Replayed | undefined>();
-  const replay = async (history: History): Promise<Replayed | undefined> => {
-    const key = JSON.stringify(history);
-    if (played.has(key) || options.signal?.aborted) return played.get(key);
-    const { outcome } = await untilSettled(historyCase("watch/replay", history, dialect), options);
-    const again = outcome.findings.find((other) => isSame(finding, other));
-    played.set(key, again && { history, outcome, finding: again });
-    return played.get(key);
-  };
-  // The later steps may be all that gives the PCU its second NS-VC.
-  const start = (await replay(whole.slice(0, finding.step))) ?? (await replay(whole));
-  return start && replay(await shrink(start.history, async (shorter) => (await replay(shorter)) !== undefined));
+export class Shrinker {
+  readonly #play: (history: History) => Promise<Outcome>;
+  /** The findings of one bug lead to many of the same histories. One that showed nothing keeps no outcome. */
+  readonly #outcomes = new Map<string, Promise<Outcome | undefined>>();
+
+  /** `play` gives each history a fresh PCU. */
+  constructor(play: (history: History) => Promise<Outcome>) {
+    this.#play = play;
+  }
+
+  /** Undefined if the history does not show the finding again. */
+  async shrink(whole: readonly Episode[], finding: RunFinding): Promise<Replayed | undefined> {
+    const replay = async (episodes: readonly Episode[]): Promise<Replayed | undefined> => {
+      const outcome = await this.#outcomeOf(stepsOf(episodes));
+      const again = outcome?.findings.find((other) => isSame(finding, other));
+      return outcome && again && { episodes, outcome, finding: again };
+    };
+    const shows: Shows<Episode> = async (episodes) => (await replay(episodes)) !== undefined;
+    const showsWith: Shows<OwnedStep> = (steps) => shows(episodesWith(steps));
+
+    // The later steps may be all that gives the PCU its second NS-VC.
+    const cut = episodesUpTo(whole, finding.step);
+    const start = (await shows(cut)) ? cut : episodesUpTo(whole);
+    if (!(await shows(start))) return undefined;
+
+    const needed = await withoutNeedless(start, shows);
+    let steps = await withoutNeedless(
+      needed.flatMap((episode) => episode.steps.map((step) => ({ step, episode }))),
+      showsWith,
+    );
+    // An unusual PDU may be needed only for the time that it takes, and would then be blamed in the headline.
+    for (const [place, { step, episode }] of [...steps.entries()]) {
+      const plainer = steps.with(place, { step: { do: "wait", seconds: 3 }, episode });
+      if (isUnusualPdu(step) && (await showsWith(plainer))) steps = plainer;
+    }
+
+    return replay(episodesWith(steps));
+  }
+
+  #outcomeOf(history: History): Promise<Outcome | undefined> {
+    const key = formatHistory(history);
+    const known =
+      this.#outcomes.get(key) ?? this.#play(history).then((outcome) => (outcome.findings.length > 0 ? outcome : undefined));
+    this.#outcomes.set(key, known);
+    return known;
+  }
 }

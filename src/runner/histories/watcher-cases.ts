@@ -1,11 +1,13 @@
 // Watchers and histories as cases.
+import type { Episode } from "../../protocol/ns/histories/episodes.js";
+import { needsOf, type History } from "../../protocol/ns/histories/steps.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import { STAYS_UP, WATCHERS } from "../../protocol/ns/watchers/index.js";
-import { watcherId } from "../../report/model/terms.js";
+import { WATCH_TOPIC, watcherId } from "../../report/model/terms.js";
 import type { DialectName } from "../../settings/settings.js";
 import { casesFor, test, type Case } from "../catalogue/cases.js";
-import { playHistory } from "./play.js";
-import { describeStep, needsOf, type History } from "./steps.js";
+import { stepsOf } from "./plan.js";
+import { play, playHistory, type Progress } from "./play.js";
 
 /** Declares one case for each watcher. They have no script of their own: a run gives them their results. */
 export function declareWatchers(): void {
@@ -33,6 +35,17 @@ export function historyCase(id: string, steps: History, dialect: DialectName, on
   return casesFor(dialect, [whole])[0] ?? whole;
 }
 
-export function historyNotes(history: History): string[] {
-  return history.map((step, index) => `${index + 1}. ${describeStep(step)}`);
+/** Episodes in a row, as a case that has no result of its own. `order` places it among the others of its run. */
+export function episodesCase(
+  episodes: readonly Episode[],
+  order: number,
+  dialect: DialectName,
+  endsHere?: (progress: Progress) => boolean,
+): Case {
+  const steps = stepsOf(episodes);
+  return {
+    ...historyCase(`${WATCH_TOPIC}/history`, steps, dialect),
+    history: { order, episodes },
+    body: (context) => context.sgsn.step("playHistory", () => play(context, steps, {}, endsHere)),
+  };
 }

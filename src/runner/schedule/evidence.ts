@@ -1,4 +1,5 @@
 // All that the executions of a run have shown: their findings, by bug, and their trials, by requirement.
+import { isCoveredBy } from "../../monitor/finding.js";
 import { groupFindings, type Group, type Sighting } from "../../monitor/grouping.js";
 import { PassedSituations } from "../../monitor/trials.js";
 import { formatPdu } from "../../protocol/ns/codec/notation.js";
@@ -14,7 +15,7 @@ import type { Outcome } from "../execution/outcome.js";
 import { roundTime } from "../execution/trace-lines.js";
 import type { Settled } from "../execution/tries.js";
 import { citedRule, describeFinding, weighFinding } from "../execution/weigh.js";
-import type { History } from "../histories/steps.js";
+import type { HistoryEvidence, Shrinking } from "../histories/confirm.js";
 
 export interface RunSighting extends Sighting {
   finding: RunFinding;
@@ -23,8 +24,7 @@ export interface RunSighting extends Sighting {
   /** The result of the script, and the finding's entry there if it counts against that. */
   result?: CaseResult;
   entry?: FindingResult;
-  /** The steps of its history that are left after shrinking. */
-  shrunk?: History;
+  shrinking?: Shrinking;
 }
 
 export interface WatcherTally {
@@ -35,7 +35,7 @@ export interface WatcherTally {
   turnedOff?: string;
 }
 
-export class Evidence {
+export class Evidence implements HistoryEvidence {
   readonly trials = new RuleTrials();
   readonly #weighing: Settings & { strict?: boolean };
   /** The ids of the selected cases and watchers, in the order of the report. */
@@ -55,51 +55,53 @@ export class Evidence {
     return tally;
   }
 
-  /** Takes in a script or a history, and notes in the script's result what the watchers found there. */
-  add(subject: Case, { result, outcome, doubts }: Settled): void {
+  addScript(subject: Case, settled: Settled): void {
+    const { result, outcome } = settled;
     if (result.verdict === "error") return;
-    this.#passedIn.addAll(outcome.trials.passedIn);
-    for (const [watcher, doubt] of doubts) this.tallyOf(watcher).doubt ??= doubt;
-    this.#addTrials(subject, result, outcome);
+    this.addTrials(subject, settled);
     const own = result.findings.length > 0 ? weighedFindings(subject, outcome, this.#weighing.strict) : [];
     for (const finding of outcome.findings) {
-      const { verdict, rule } = weighFinding(finding, checksFor(finding, subject), this.#weighing);
-      const entry = subject.history ? undefined : result.findings[own.findIndex(([source]) => source === finding)];
-      if (!verdict && finding.watcher) this.tallyOf(finding.watcher).turnedOff ??= rule;
-      if (!verdict || !(entry ?? finding.watcher)) continue;
-      const { inSetup, watcher } = finding;
-      this.#sightings.push({
-        finding,
-        rule,
-        execution: subject.id,
-        inSetup,
-        subject,
-        outcome,
-        entry,
-        dependsOn: watcherNamed(watcher)?.dependsOn,
-        result: subject.history ? undefined : result,
-      });
-      if (watcher && rule && !entry && !this.#selected.includes(watcherId(watcher)))
-        this.trials.addUnreported(rule, watcherId(watcher), subject.id);
+      const entry = result.findings[own.findIndex(([source]) => source === finding)];
+      this.#addSighting({ finding, subject, outcome, result, entry, execution: subject.id });
     }
   }
 
-  /** Takes in the same finding from a shorter history, which tells better what it depends on. */
-  addShrunk(original: RunSighting, { history, ...shown }: Pick<RunSighting, "finding" | "outcome"> & { history: History }): void {
-    this.#sightings.push({ ...original, ...shown, shrunk: history, execution: `${original.execution}, shrunk` });
+  addTrials(subject: Case, { result, outcome, doubts }: Settled): void {
+    this.#passedIn.addAll(outcome.trials.passedIn);
+    for (const [watcher, doubt] of doubts) this.addDoubt(watcher, doubt);
+    this.#countTrials(subject, result, outcome);
   }
 
-  byBug(): Group<RunSighting>[] {
-    const placeOf = ({ subject }: RunSighting): number => this.#placeOf(subject);
-    return groupFindings(
-      this.#sightings.sort((one, other) => placeOf(one) - placeOf(other)),
-      this.#passedIn,
-    );
+  addFinding(subject: Case, outcome: Outcome, finding: RunFinding, shrinking: Shrinking): void {
+    this.#addSighting({ finding, subject, outcome, shrinking, execution: `history ${subject.history?.order}` });
+  }
+
+  addDoubt(watcher: string, why: string): void {
+    this.tallyOf(watcher).doubt ??= why;
+  }
+
+  isShownByScript(finding: RunFinding): boolean {
+    return this.#sightings.some(({ result, finding: shown }) => result && isCoveredBy(shown, finding));
+  }
+
+  #addSighting(sighting: Omit<RunSighting, "rule" | "inSetup" | "dependsOn">): void {
+    const { finding, subject, entry } = sighting;
+    const { inSetup, watcher } = finding;
+    const { verdict, rule } = weighFinding(finding, checksFor(finding, subject), this.#weighing);
+    if (!verdict && watcher) this.tallyOf(watcher).turnedOff ??= rule;
+    if (!verdict || !(entry ?? watcher)) return;
+    this.#sightings.push({ ...sighting, rule, inSetup, dependsOn: watcherNamed(watcher)?.dependsOn });
+    if (watcher && rule && !entry && !this.#selected.includes(watcherId(watcher)))
+      this.trials.addUnreported(rule, watcherId(watcher), subject.history ? "a history" : subject.id);
   }
 
   /** Gathers the findings by bug, and marks those of the scripts with their group. */
   group(): Group<RunSighting>[] {
-    const groups = this.byBug();
+    const placeOf = ({ subject }: RunSighting): number => this.#placeOf(subject);
+    const groups = groupFindings(
+      this.#sightings.sort((one, other) => placeOf(one) - placeOf(other)),
+      this.#passedIn,
+    );
     for (const [index, group] of groups.entries()) markEntries(group, index + 1);
     for (const sighting of this.#sightings) noteInScript(sighting, groups);
     return groups;
@@ -107,10 +109,10 @@ export class Evidence {
 
   /** So that nothing depends on which execution ended first. */
   #placeOf({ id, history }: Case): number {
-    return history ? this.#selected.length + history.number : this.#selected.indexOf(id);
+    return history ? this.#selected.length + history.order : this.#selected.indexOf(id);
   }
 
-  #addTrials(subject: Case, { verdict }: CaseResult, { trials }: Outcome): void {
+  #countTrials(subject: Case, { verdict }: CaseResult, { trials }: Outcome): void {
     for (const { watcher, rule: named, passed, failed, example } of trials.counts) {
       const rule = citedRule(named, watcherNamed(watcher)?.checks ?? subject.checks, this.#weighing);
       if (watcher) this.tallyOf(watcher).trials += passed + failed;
@@ -127,7 +129,7 @@ export class Evidence {
         watcher ? passed : 1,
         failed,
         shown ?? { case: id },
-        this.#placeOf(subject) + (isAboutRule ? 0 : 1e6),
+        this.#placeOf(subject) + (isAboutRule ? 0 : 1e9),
       );
     }
   }

@@ -1,9 +1,10 @@
 import { setMaxListeners } from "node:events";
 import pLimit from "p-limit";
 import { stopReasonOf } from "../../errors.js";
+import type { History } from "../../protocol/ns/histories/steps.js";
 import { PduTally } from "../../report/model/pdu-tally.js";
 import type { RuleTrials } from "../../report/model/rule-trials.js";
-import type { CaseResult } from "../../report/model/schema.js";
+import type { CaseResult, HistoriesPlayed } from "../../report/model/schema.js";
 import type { Settings } from "../../settings/settings.js";
 import { Inconclusive } from "../../sgsn/outcomes.js";
 import type { Target } from "../../targets/target.js";
@@ -13,6 +14,8 @@ import { judge } from "../execution/judge.js";
 import { emptyOutcome, hasHeardPcu, type Outcome } from "../execution/outcome.js";
 import { withRootBlockers } from "../execution/prevented.js";
 import { Tries, type Judged } from "../execution/tries.js";
+import type { Played } from "../histories/batch.js";
+import { HistoryRun } from "../histories/history-run.js";
 import { watcherOf } from "../histories/watcher-cases.js";
 import { Evidence } from "./evidence.js";
 import { jobCount } from "./jobs.js";
@@ -29,6 +32,8 @@ export interface RunOptions {
   jobs?: number;
   strict?: boolean;
   signal?: AbortSignal;
+  /** The one history to play for the watchers, in place of the generated ones. */
+  history?: History;
   /** Is told of each case as it ends, and may add to its result. The outcome is not kept beyond that. */
   onResult?: (result: CaseResult, outcome: Outcome) => void;
 }
@@ -40,6 +45,7 @@ export interface RunResults {
   /** What crossed the wire in all of them. */
   tally?: PduTally;
   trials?: RuleTrials;
+  histories?: HistoriesPlayed;
   /** With what the preflight has learned. */
   settings?: Settings;
 }
@@ -81,15 +87,20 @@ class Run {
   async perform(): Promise<RunResults> {
     const { target, settings, jobs } = this.#options;
     const cases = this.#cases;
-    const scripts = [...this.#watchers.histories, ...cases.filter((next) => !watcherOf(next))];
-    let open = (await startingOrder(scripts, target, settings)).map((next) => new Tries(next, this.#options));
+    const histories = this.#watchers.needsHistories ? this.#historyRun() : undefined;
+    const batches = histories?.firstBatches ?? new Map<Case, never>();
+    const ordered = await startingOrder([...batches.keys(), ...cases.filter((next) => !watcherOf(next))], target, settings);
+    let open = ordered.map((next): (() => Promise<boolean>) => {
+      const [playBatch, tries] = [batches.get(next), new Tries(next, this.#options)];
+      return playBatch ? () => playBatch().then(() => true) : () => this.#attempt(tries);
+    });
     // Our own PCUs are part of the load, so each round runs half as many side by side.
     for (let width = jobCount(target, jobs); open.length > 0; width = Math.ceil(width / 2)) {
       const limit = pLimit(width);
-      const areSettled = await Promise.all(open.map((tries) => limit(() => this.#attempt(tries))));
+      const areSettled = await Promise.all(open.map((attempt) => limit(attempt)));
       open = open.filter((_, index) => !areSettled[index]);
     }
-    if (!this.#signal.aborted) await this.#watchers.shrinkHistories();
+    await histories?.finish(pLimit(jobCount(target, jobs)));
     const groups = this.#evidence.group();
     for (const [watched, judged] of this.#signal.aborted ? [] : this.#watchers.results(groups)) this.#keep(watched, judged);
     return {
@@ -97,7 +108,23 @@ class Run {
       incompleteReason: stopReasonOf(this.#signal),
       tally: this.#tally,
       trials: this.#evidence.trials,
+      histories: histories?.summary,
     };
+  }
+
+  #historyRun(): HistoryRun {
+    const onPlayed = (played: Played): void => {
+      this.#watchForLoss(played.result, played.outcome);
+      this.#countPdus(played.outcome);
+      this.#watchers.add(played.subject, played);
+    };
+    const isSelected = (watcher: string): boolean => this.#watchers.isSelected(watcher);
+    return new HistoryRun(this.#evidence, { ...this.#options, signal: this.#signal, isSelected, onPlayed });
+  }
+
+  #countPdus({ settings, entries }: Outcome): void {
+    this.#tally.startOver(settings?.timers);
+    for (const { origin, message } of entries) if (origin !== "stranger") this.#tally.add(message);
   }
 
   /** False if a busy machine leaves the verdict in doubt, so that the case has to run again. */
@@ -111,11 +138,9 @@ class Run {
     // Settled or not, or a PCU that is gone would be waited for in every case before any is settled.
     this.#watchForLoss(settled?.result ?? judge(subject, outcome), outcome);
     if (!settled) return false;
-    this.#tally.startOver(settled.outcome.settings?.timers);
-    for (const { origin, message } of settled.outcome.entries) if (origin !== "stranger") this.#tally.add(message);
-    this.#evidence.add(subject, settled);
-    if (subject.history) this.#watchers.add(subject, settled);
-    else this.#keep(subject, settled);
+    this.#countPdus(settled.outcome);
+    this.#evidence.addScript(subject, settled);
+    this.#keep(subject, settled);
     return true;
   }
 

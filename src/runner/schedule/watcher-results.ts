@@ -1,10 +1,12 @@
 // Makes one result for each selected watcher, from all the scripts and histories of a run.
-import pLimit from "p-limit";
 import { isFatal } from "../../monitor/finding.js";
 import type { Group } from "../../monitor/grouping.js";
+import type { Episode } from "../../protocol/ns/histories/episodes.js";
+import { formatHistory, historyNotes } from "../../protocol/ns/histories/notation.js";
+import type { History } from "../../protocol/ns/histories/steps.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import { STAYS_UP } from "../../protocol/ns/watchers/index.js";
-import type { CaseResult } from "../../report/model/schema.js";
+import type { CaseResult, FindingResult } from "../../report/model/schema.js";
 import { trialsText, WATCH_TOPIC, watcherId } from "../../report/model/terms.js";
 import { Inconclusive, Skipped, type RunFinding } from "../../sgsn/outcomes.js";
 import type { Case } from "../catalogue/cases.js";
@@ -13,14 +15,13 @@ import { judge } from "../execution/judge.js";
 import { emptyOutcome, upTo, type Outcome } from "../execution/outcome.js";
 import { roundTime } from "../execution/trace-lines.js";
 import type { Judged, Settled } from "../execution/tries.js";
-import { shrinkFinding } from "../histories/shrink.js";
-import type { History, HistoryStep } from "../histories/steps.js";
-import { tableOfHistories } from "../histories/table.js";
-import { historyCase, historyNotes, watcherOf } from "../histories/watcher-cases.js";
+import { episodesUpTo } from "../histories/batch.js";
+import type { Shrinking } from "../histories/confirm.js";
+import { sparesPcu, stepsOf } from "../histories/plan.js";
+import { watcherOf } from "../histories/watcher-cases.js";
 import type { Evidence, RunSighting } from "./evidence.js";
-import { jobCount } from "./jobs.js";
 
-type Options = ExecuteOptions & { strict?: boolean; jobs?: number };
+type Options = ExecuteOptions & { strict?: boolean; history?: History };
 
 /** The simplest execution in which one watcher saw one bug. */
 interface Shown {
@@ -31,24 +32,33 @@ interface Shown {
   otherDetails: string[];
   /** The id of the script, or else the steps of the history. */
   seenIn?: string;
-  history?: History;
-  isShrunk?: boolean;
+  episodes?: readonly Episode[];
+  shrinking?: Shrinking;
 }
 
 const MAX_DETAILS = 20;
 
-const mayCrash = (step: HistoryStep): boolean => step.do === "malformed" || step.do === "stray";
+function historyFields({ episodes: all, shrinking, finding }: Shown, isGiven: boolean): Partial<FindingResult> {
+  if (!all) return {};
+  const episodes = shrinking === "shrunk" ? all : episodesUpTo(all, finding.step);
+  return {
+    steps: historyNotes(stepsOf(episodes)),
+    history: formatHistory(stepsOf(episodes)),
+    episodes: isGiven ? undefined : episodes.map(({ id }) => id),
+    ...(shrinking === "shrunk" ? { shrunk: true } : { notShrunk: shrinking }),
+  };
+}
 
 /** One for each watcher that saw this bug: from a script if there is one, or else from a shrunk history. */
 function shownIn({ members, consequences }: Group<RunSighting>, group: number): Shown[] {
   const byWatcher = new Map<string | undefined, Shown>();
-  const rank = ({ result, shrunk }: RunSighting): number => (result ? 0 : shrunk ? 1 : 2);
+  const rank = ({ result, shrinking }: RunSighting): number => (result ? 0 : shrinking === "shrunk" ? 1 : 2);
   for (const sighting of [members, consequences].flatMap((list) => list.toSorted((one, other) => rank(one) - rank(other)))) {
-    const { finding, outcome, result, subject, shrunk } = sighting;
+    const { finding, outcome, result, subject, shrinking } = sighting;
     const details = byWatcher.get(finding.watcher)?.otherDetails;
     if (details && details.length < MAX_DETAILS && !details.includes(finding.detail)) details.push(finding.detail);
     if (!finding.watcher || details) continue;
-    const source = { seenIn: result?.id, history: shrunk ?? subject.history?.steps, isShrunk: shrunk && true };
+    const source = { seenIn: result?.id, episodes: subject.history?.episodes, shrinking };
     byWatcher.set(finding.watcher, {
       finding,
       outcome,
@@ -62,8 +72,6 @@ function shownIn({ members, consequences }: Group<RunSighting>, group: number): 
 }
 
 export class WatcherResults {
-  /** Each is run like any case, and then handed to `add`. */
-  readonly histories: Case[] = [];
   readonly #options: Options;
   readonly #subjects: readonly Case[];
   readonly #evidence: Evidence;
@@ -71,17 +79,19 @@ export class WatcherResults {
   readonly #spent = { protocolTime: 0, wallTime: 0 };
 
   constructor(subjects: readonly Case[], evidence: Evidence, options: Options) {
-    const { target, settings } = options;
     this.#options = options;
     this.#subjects = subjects;
     this.#evidence = evidence;
-    if (!subjects.some((subject) => !skipFor(subject.needs, target) && (subject.isNamed || !target.isBorrowed))) return;
-    for (const [index, whole] of tableOfHistories(settings).entries()) {
-      const steps = this.#sparesPcu ? whole.filter((step) => !mayCrash(step)) : whole;
-      const subject = historyCase(`${WATCH_TOPIC}/history-${index + 1}`, steps, settings.dialect);
-      if (steps.length > 0 && !skipFor(subject.needs, target))
-        this.histories.push({ ...subject, history: { number: index, steps } });
-    }
+  }
+
+  /** On an external PCU they take long, so there a selector has to name the watchers. */
+  get needsHistories(): boolean {
+    const { target } = this.#options;
+    return this.#subjects.some((subject) => !skipFor(subject.needs, target) && (subject.isNamed || !target.isBorrowed));
+  }
+
+  isSelected(watcher: string): boolean {
+    return this.#subjects.some(({ id }) => id === watcherId(watcher));
   }
 
   add(played: Case, { result, outcome }: Settled): void {
@@ -89,20 +99,6 @@ export class WatcherResults {
       this.#unplayed.push(judge(played, { ...outcome, findings: [], entries: [] }));
     this.#spent.protocolTime += outcome.protocolTime;
     this.#spent.wallTime += result.wallMs;
-  }
-
-  /** A bug that no script shows has its history shrunk, where that is quick. */
-  async shrinkHistories(): Promise<void> {
-    const { target, jobs } = this.#options;
-    if (target.clock !== "stepped" || target.lacks("restart")) return;
-    const shrink = async ({ members }: Group<RunSighting>): Promise<void> => {
-      const first = members.find(({ finding }) => this.#subjects.some(({ id }) => id === watcherId(finding.watcher ?? "")));
-      if (!first?.subject.history || members.some(({ result }) => result)) return;
-      const shrunk = await shrinkFinding(first.subject.history.steps, first.finding, this.#options);
-      if (shrunk) this.#evidence.addShrunk(first, shrunk);
-    };
-    const limit = pLimit(jobCount(target, jobs));
-    await Promise.all(this.#evidence.byBug().map((group) => limit(shrink, group)));
   }
 
   /** The time of all histories is shared evenly among the results. */
@@ -117,7 +113,7 @@ export class WatcherResults {
   }
 
   get #sparesPcu(): boolean {
-    return this.#options.target.isBorrowed && !this.#options.settings.allowCrashes;
+    return sparesPcu(this.#options.settings, this.#options.target);
   }
 
   #judge(subject: Case, all: readonly Shown[]): Judged {
@@ -150,8 +146,7 @@ export class WatcherResults {
       result.findings.map((entry) => ({
         ...entry,
         ...{ group, follows: follows || undefined, seenIn, location: undefined },
-        steps: one.history && historyNotes(one.isShrunk ? one.history : one.history.slice(0, one.finding.step)),
-        shrunk: one.isShrunk,
+        ...historyFields(one, this.#options.history !== undefined),
         otherDetails: one.otherDetails.filter((detail) => detail !== entry.detail),
         trace: one === first.one ? undefined : result.trace,
       })),

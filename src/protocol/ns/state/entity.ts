@@ -1,11 +1,11 @@
-import type { Address, Endpoint } from "../../../platform/address.js";
-import type { Settings } from "../../../settings/settings.js";
 import { Deadlines } from "../../../monitor/deadlines.js";
+import type { Address, Endpoint } from "../../../platform/address.js";
+import type { OperatorCommand, Settings } from "../../../settings/settings.js";
+import type { Message } from "../message.js";
+import type { RequestType } from "../procedures.js";
 import { Configuration } from "./configuration.js";
 import { LinkState, type Surroundings } from "./link-state.js";
-import type { Message } from "../message.js";
 import { Series, type Ending } from "./series.js";
-import type { RequestType } from "../procedures.js";
 
 /** Beyond so many pairs of endpoints, the oldest is forgotten. */
 const MAX_LINKS = 1024;
@@ -35,6 +35,8 @@ export interface Assumptions {
 export type StateEvent =
   | { kind: "begun" | "repeated" | "ended"; series: Series; link: LinkState; former?: Series }
   | { kind: "reset"; link: LinkState; isOwn: boolean }
+  | { kind: "command"; command: OperatorCommand }
+  | { kind: "command-given"; at: number }
   | { kind: "listed"; endpoints: readonly Endpoint[]; by: Message };
 
 /** One NS entity of a PCU: its links, and the bookkeeping that all procedures share. */

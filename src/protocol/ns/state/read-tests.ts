@@ -1,8 +1,8 @@
 // The test procedure, data and NS-STATUS, which all dialects have.
-import { Entity } from "./entity.js";
 import { formOf } from "../form.js";
-import { LinkState } from "./link-state.js";
 import type { Message } from "../message.js";
+import { Entity } from "./entity.js";
+import { LinkState } from "./link-state.js";
 import { Series } from "./series.js";
 
 export function readTests(entity: Entity, link: LinkState, message: Message): void {
@@ -71,8 +71,9 @@ function onAnswer(entity: Entity, link: LinkState, message: Message): void {
 
 /** The PCU may react to NS-STATUS as it likes (7.5-b), unless that is about an NS-VC which it does not have. */
 function onReport(entity: Entity, link: LinkState, { nsvci }: Message): void {
-  if (!link.isInUse || link.isRunning("NS-RESET") || (entity.settings.dialect === "reset-block" && entity.lacksNsvci(nsvci)))
-    return;
+  // A PCU that resets has to ignore it (7.3-i), but one that is told of its own NS-VC may well begin anew.
+  const isIgnored = link.isRunning("NS-RESET") && nsvci === undefined;
+  if (!link.isInUse || isIgnored || (entity.settings.dialect === "reset-block" && entity.lacksNsvci(nsvci))) return;
   for (const each of entity.links) entity.doubt(each);
   entity.markUncertain(entity.sns.series);
 }

@@ -62,10 +62,16 @@ export class StateTracker {
   expectOperator(now: number, command: OperatorCommand): (givenAt: number) => void {
     const { entity } = this;
     this.advance(now);
+    entity.emit({ kind: "command", command });
     for (const { series } of [entity.sns, ...entity.links]) entity.markUncertain(series);
     this.situations.add(operatorStimulus(command));
     entity.operatorUntil = Infinity;
-    return (givenAt) => void (entity.operatorUntil = givenAt + entity.roundTrip);
+    // The PCU may keep an NS-VC blocked without a word, if that was not in service.
+    for (const link of entity.links) link.mayBeHeld ||= command === "block" && !link.isInService;
+    return (givenAt) => {
+      entity.operatorUntil = givenAt + entity.roundTrip;
+      entity.emit({ kind: "command-given", at: givenAt });
+    };
   }
 
   #tell(event: StateEvent): void {

@@ -1,10 +1,12 @@
 import type { Message } from "../message.js";
 import { watcher, type Watcher } from "../watcher.js";
 import { ANSWERS } from "./answers.js";
+import { SAME_AS_FRESH } from "./choices.js";
 import { EVERY_TYPE } from "./conditions.js";
 import { DATA } from "./data.js";
 import { WELL_FORMED } from "./form.js";
 import { IGNORING } from "./ignoring.js";
+import { OPERATOR_OBEYED } from "./operator.js";
 import { REPEATS } from "./repeats.js";
 import { REPORTS } from "./reports.js";
 import { SNS_CHANGES } from "./sns-changes.js";
@@ -33,6 +35,7 @@ export const STAYS_UP = watcher(
 export const WATCHERS: readonly Watcher[] = [
   STAYS_UP,
   ...ANSWERS,
+  OPERATOR_OBEYED,
   WELL_FORMED,
   ...REPEATS,
   ...TESTING,
@@ -41,6 +44,7 @@ export const WATCHERS: readonly Watcher[] = [
   ...DATA,
   ...SNS_START,
   ...SNS_CHANGES,
+  SAME_AS_FRESH,
 ];
 
 export function watcherNamed(wanted: string | undefined): Watcher | undefined {

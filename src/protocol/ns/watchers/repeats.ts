@@ -41,6 +41,10 @@ export function repeatsWatcherOf(type: RequestType): string {
   return `${REPEAT_RULES.find(({ types }) => types.includes(type))?.name}-repeated`;
 }
 
+export function mayGoUnrepeated(type: RequestType): boolean {
+  return REPEAT_RULES.some(({ types, isOptional }) => isOptional && types.includes(type));
+}
+
 const nameOf = ([type, another]: RepeatRules["types"]): string => (another ? "change of its endpoints" : type);
 
 function checkInterval(watch: Watch, series: Series, link: LinkState): void {

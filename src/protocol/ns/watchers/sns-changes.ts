@@ -8,7 +8,7 @@ import { changed, Configuration, isAmong } from "../state/configuration.js";
 import { LinkState } from "../state/link-state.js";
 import { Watch, type Expectation, type Types } from "../watch.js";
 import { SNS, watcher, type Watcher } from "../watcher.js";
-import { ruleFor, signallingLinks } from "./conditions.js";
+import { isAlone, ruleFor, signallingLinks } from "./conditions.js";
 import { isForRoom } from "./sns-start.js";
 
 /** The cause and the rule for each refusal. */
@@ -99,6 +99,29 @@ export const SNS_CHANGES = [
         };
         if (cause && nsei === watch.entity.nsei) expectAck(watch, change, link, { rule, otherwise, then });
       }),
+  ),
+
+  watcher(
+    "sns-cut-off-change-not-accepted",
+    {
+      title: "never accepts a change that ends inside its list or its address",
+      checks: ["6.2-a"],
+      dialects: SNS,
+      restsOn: "pdus",
+      occasion: "such a change",
+    },
+    (watch) =>
+      watch.fromSgsn(
+        CHANGES,
+        (change, link) => {
+          const { type, transaction, problems } = change;
+          const isCutOff = problems.some(({ kind, ie }) => kind === "cut-off" || (kind === "too-short" && ie === "address"));
+          if (!isCutOff || transaction === undefined || !link.isAlive || !isAlone(watch, link, change)) return;
+          const otherwise = `${type} was accepted, though it is cut off`;
+          watch.forbid({ type: "SNS-ACK", transaction, cause: undefined }, { otherwise });
+        },
+        "faulty",
+      ),
   ),
 
   watcher(

@@ -32,6 +32,22 @@ function isFailing(link: LinkState): boolean {
 /** From the last attempt that the PCU has to make until it has certainly given up. */
 const timeToGiveUp = ({ pace }: Series): number => pace.every + pace.allowance + pace.longestGap;
 
+/** How a failed IP path is tested is open. Once it has answered, though, the PCU should not go on at the pace of Tns-alive. */
+function forbidRepeatOnReturn(watch: Watch, series: Series, link: LinkState): void {
+  const { entity, settings } = watch;
+  const { last, pace } = series;
+  const due = last.at + pace.every;
+  if (settings.timers.test < 2 * pace.every || due - pace.allowance <= entity.soon) return;
+  watch.forbid("NS-ALIVE", {
+    on: link,
+    weight: "tolerable",
+    otherwise: "a failed path answered again, but its next test came after Tns-alive, not Tns-test",
+    within: due + pace.allowance - entity.now,
+    where: ({ at }) => series.isDueAt(at) && isCalm(watch, link),
+    while: () => !link.isForgotten && link.series.get("NS-ALIVE") === series,
+  });
+}
+
 export const TESTING = [
   watcher(
     "link-tested",
@@ -86,7 +102,8 @@ export const TESTING = [
         const { test } = settings.timers;
         // Only for reset/block is it known that the period runs from the answer.
         const from = settings.dialect === "reset-block" ? entity.now : series.first.at;
-        if (series.isUncertain || link.wasLost) return;
+        if (link.wasLost) return forbidRepeatOnReturn(watch, series, link);
+        if (series.isUncertain) return;
         watch.forbid("NS-ALIVE", {
           on: link,
           otherwise: `the next test came sooner than ${formatDuration(test)} ± ${formatDuration(allowance(settings, test))} after the answer`,

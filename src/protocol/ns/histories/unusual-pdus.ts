@@ -1,16 +1,30 @@
 // PDUs that a PCU does not expect, each made for the link that carries it.
-import type { PcuUnderTest } from "../catalogue/context.js";
-import { endpointLists, type Endpoint } from "../../platform/address.js";
-import { encodeBssgp } from "../../protocol/bssgp/codec.js";
-import { encode, ie } from "../../protocol/ns/codec/encode.js";
-import { otherThan } from "../../protocol/ns/codec/identifiers.js";
-import type { PduType } from "../../protocol/ns/codec/layouts.js";
-import { octets } from "../../protocol/octets.js";
-import { tlv } from "../../protocol/tlv.js";
-import { DATA_PROBE } from "../../sgsn/bssgp-answers.js";
-import { Link } from "../../sgsn/link.js";
+import { endpointLists, type Address, type Endpoint } from "../../../platform/address.js";
+import { encodeBssgp } from "../../bssgp/codec.js";
+import { octets } from "../../octets.js";
+import { tlv, type TlvOptions } from "../../tlv.js";
+import { STATUS_IES, type CauseName } from "../codec/causes.js";
+import { decode } from "../codec/decode.js";
+import { encode, ie, type OutgoingFields } from "../codec/encode.js";
+import { otherThan } from "../codec/identifiers.js";
+import type { PduType } from "../codec/layouts.js";
 
-type Build = (link: Link, pcu: PcuUnderTest, known: Endpoint[]) => Uint8Array;
+/** What is needed here of the SGSN's end of a link. */
+interface Link {
+  readonly nsvci: number;
+  readonly address: Address;
+  build(type: PduType, fields?: OutgoingFields, options?: Pick<TlvOptions, "twoOctetLength">): Uint8Array;
+  endpoint(weights?: { signalling?: number; data?: number }): Endpoint;
+}
+
+interface Identifiers {
+  nsei: number;
+  bvci: number;
+  nsvcis: readonly number[];
+  bvcis: readonly number[];
+}
+
+type Build = (link: Link, pcu: Identifiers, known: Endpoint[]) => Uint8Array;
 
 const FLOW_CONTROL_ACK = encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 });
 const withUnknownIe =
@@ -35,6 +49,8 @@ export const MALFORMED = {
   "oversized-reset": () => octets("02 00 81 01", tlv(0x04, "5a".repeat(3053))),
   "status-without-cause": () => encode("NS-STATUS"),
   "sns-add-type-only": () => octets("0d"),
+  // An IPv4 address of which only the first octet is there.
+  "sns-delete-cut-off": (link) => link.build("SNS-DELETE", { address: octets("01 7f") }),
 } satisfies Record<string, Build>;
 
 /** These are readable, but ill-timed, about something that the PCU does not have, or oddly coded. */
@@ -59,10 +75,15 @@ export const UNEXPECTED = {
   "alive-with-unknown-ie": withUnknownIe("NS-ALIVE"),
   "status-of-protocol-error": () => encode("NS-STATUS", { cause: "protocol-error", pdu: encode("NS-ALIVE") }),
   "status-with-other-nsvci": (_link, pcu) => encode("NS-STATUS", { cause: "nsvc-blocked", nsvci: otherThan(...pcu.nsvcis) }),
+  "status-of-unknown-nsvc": (_link, pcu) => encode("NS-STATUS", { cause: "nsvc-unknown", nsvci: otherThan(...pcu.nsvcis) }),
   "data-for-cell": (link, pcu) => link.build("NS-UNITDATA", { bvci: pcu.bvci, sdu: FLOW_CONTROL_ACK }),
   "data-with-other-bvci": (link, pcu) => link.build("NS-UNITDATA", { bvci: otherThan(...pcu.bvcis), sdu: FLOW_CONTROL_ACK }),
   "data-with-spare-bits": (link) => link.build("NS-UNITDATA", { control: 0xfc }),
-  "long-data": (link) => link.build("NS-UNITDATA", { sdu: octets(DATA_PROBE.sdu, tlv(0xfe, "00".repeat(1389))) }),
+  "long-data": (link) =>
+    link.build("NS-UNITDATA", { sdu: octets(decode(link.build("NS-UNITDATA")).sdu ?? "", tlv(0xfe, "00".repeat(1389))) }),
+  "size-ack": (link) => link.build("SNS-SIZE-ACK"),
+  "config-ack": (link) => link.build("SNS-CONFIG-ACK"),
+  "sns-ack": (link) => link.build("SNS-ACK"),
   "sns-config": (link) => link.build("SNS-CONFIG", endpointLists([link.endpoint()])),
   "sns-config-part": (link) => link.build("SNS-CONFIG", { end: false, ...endpointLists([link.endpoint({ data: 0 })]) }),
   "add-of-known-endpoint": (link) => link.build("SNS-ADD", { transaction: 0x81, ...endpointLists([link.endpoint()]) }),
@@ -71,3 +92,11 @@ export const UNEXPECTED = {
   "reweight-to-no-data": (link, _pcu, known) =>
     link.build("SNS-CHANGEWEIGHT", endpointLists(known.map((entry) => ({ ...entry, data: 0 })))),
 } satisfies Record<string, Build>;
+
+/** An NS-STATUS about the PCU's own link, with the IE that its cause calls for. */
+export function statusWith(cause: CauseName, link: Link, { bvci }: Identifiers): Uint8Array {
+  const [name] = STATUS_IES[cause] ?? [];
+  if (name === "ip4") return encode("NS-STATUS", { cause, ...endpointLists([link.endpoint()]) });
+  const values = { nsvci: link.nsvci, bvci, pdu: encode("NS-ALIVE"), ip6: undefined };
+  return encode("NS-STATUS", { cause, ...(name && { [name]: values[name] }) });
+}

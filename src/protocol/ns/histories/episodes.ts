@@ -1,0 +1,132 @@
+// All that can happen to a link, for each dialect. Histories are made by putting these one after another.
+import type { DialectName } from "../../../settings/settings.js";
+import {
+  add,
+  ALIVE,
+  byOperator,
+  bySgsn,
+  COME_UP,
+  COMPLETE,
+  DATA,
+  FIRST_DATA,
+  lose,
+  malformed,
+  NEXT_TEST,
+  offer,
+  OUTAGE,
+  ownChange,
+  remove,
+  reweight,
+  START,
+  unexpected,
+  WAIT_OUT,
+  withhold,
+} from "./phrases.js";
+import type { History, StepNeed } from "./steps.js";
+
+/**
+ * Takes a link from in service to in service or, if it has the step `start`, from the PCU's start into service.
+ * Whoever plays it adds the last steps: the SGSN answers again, and sends data.
+ */
+export interface Episode {
+  id: string;
+  steps: History;
+  /** It lets a procedure run out of tries, and so shows what an earlier episode has left behind. */
+  isHard?: boolean;
+  /** It takes Tns-test, or the time that a link needs to die. */
+  isSlow?: boolean;
+  /** It is a slower way to do what this command does, and is played only on a PCU that lacks the command. */
+  insteadOf?: StepNeed;
+}
+
+const HARD = { isHard: true };
+const SLOW = { isSlow: true };
+const WITHOUT_RESET = { ...SLOW, insteadOf: "operator.reset" } as const;
+
+const episode = (id: string, steps: History, traits: Partial<Episode> = {}): Episode => ({ id, steps, ...traits });
+
+const FAULTY_ANYWHERE = malformed("unknown-type", "empty-datagram", "unitdata-cut-off");
+const ODD_DATA = unexpected("data-for-cell", "data-with-other-bvci", "data-with-spare-bits", "long-data");
+
+const IN_EVERY_DIALECT = [
+  // The second wait shows whether the tests go on, and at what pace.
+  episode("lost-tests", [lose("NS-ALIVE"), NEXT_TEST, COMPLETE, NEXT_TEST], SLOW),
+  episode("odd-data", [...ODD_DATA, ...unexpected("alive-with-unknown-ie")]),
+  episode("start-with-lost-tests", [lose("NS-ALIVE"), START, COMPLETE]),
+  episode("start-into-outage", [withhold("NS-ALIVE"), START, OUTAGE, COMPLETE], SLOW),
+];
+
+// prettier-ignore
+const RESET_BLOCK = [
+  episode("sgsn-reset", [bySgsn("reset"), DATA]),
+  episode("sgsn-block", [bySgsn("unblock"), bySgsn("block"), DATA, ALIVE, ...unexpected("block-ack", "unblock-ack"), bySgsn("block"), bySgsn("unblock")]),
+  episode("operator-reset", [byOperator("reset"), COMPLETE]),
+  episode("operator-block", [byOperator("block"), DATA, bySgsn("unblock"), byOperator("unblock")]),
+  episode("crossing-resets", [withhold("NS-RESET"), byOperator("reset"), bySgsn("reset"), COMPLETE]),
+  episode("lost-resets", [lose("NS-RESET"), byOperator("reset"), COMPLETE]),
+  episode("stray-answers", unexpected("reset-ack", "unblock-ack", "alive-ack", "status-of-unknown-nsvc", "block-ack")),
+  episode("faulty-pdus", [...FAULTY_ANYWHERE, ...malformed("reset-without-nsvci"), ...unexpected("reset-with-other-nsvci", "block-with-other-nsvci", "sns-config")]),
+  episode("reset-runs-out", [withhold("NS-RESET"), byOperator("reset"), ALIVE, bySgsn("block"), bySgsn("unblock"), DATA, WAIT_OUT], HARD),
+  episode("block-runs-out", [withhold("NS-BLOCK"), byOperator("block"), DATA, ALIVE, WAIT_OUT, DATA, lose("NS-UNBLOCK"), byOperator("unblock"), COMPLETE], HARD),
+  episode("unblock-runs-out", [lose("NS-BLOCK"), byOperator("block"), COMPLETE, withhold("NS-UNBLOCK"), byOperator("unblock"), DATA, ALIVE, WAIT_OUT], HARD),
+  // Only some PCUs unblock after the SGSN's reset.
+  episode("unblock-runs-out-after-sgsn-reset", [withhold("NS-UNBLOCK"), bySgsn("reset"), WAIT_OUT]),
+  episode("outage", [OUTAGE, COMPLETE], { ...HARD, ...SLOW }),
+  episode("second-nsvc-lost", [bySgsn("block", 2), DATA, bySgsn("unblock", 2), withhold("NS-ALIVE", 2), withhold("NS-RESET", 2), WAIT_OUT], SLOW),
+
+  episode("outage-with-crossing-resets", [withhold("NS-RESET"), OUTAGE, bySgsn("reset"), COMPLETE], WITHOUT_RESET),
+  episode("outage-with-lost-tries", [lose("NS-RESET"), lose("NS-UNBLOCK"), OUTAGE, COMPLETE], WITHOUT_RESET),
+  episode("reset-runs-out-after-outage", [withhold("NS-RESET"), OUTAGE, WAIT_OUT], WITHOUT_RESET),
+  episode("unblock-runs-out-after-outage", [withhold("NS-UNBLOCK"), OUTAGE, WAIT_OUT], { ...SLOW, insteadOf: "operator.unblock" }),
+
+  episode("start-with-crossing-resets", [withhold("NS-RESET"), START, bySgsn("reset"), COMPLETE]),
+  episode("start-with-lost-tries", [lose("NS-RESET"), lose("NS-UNBLOCK"), START, COMPLETE]),
+  episode("start-with-late-answers", [{ do: "delay-answer", to: "NS-RESET" }, { do: "delay-answer", to: "NS-UNBLOCK" }, { do: "delay-answer", to: "NS-ALIVE" }, START, COMPLETE]),
+  episode("start-with-double-answers", [{ do: "repeat-answer", to: "NS-RESET" }, { do: "repeat-answer", to: "NS-UNBLOCK" }, { do: "repeat-answer", to: "NS-ALIVE" }, START, COMPLETE]),
+  episode("first-reset-runs-out", [withhold("NS-RESET"), START, WAIT_OUT]),
+  episode("first-unblock-runs-out", [withhold("NS-UNBLOCK"), START, WAIT_OUT]),
+  episode("first-unblock-runs-out-after-lost-resets", [lose("NS-RESET"), withhold("NS-UNBLOCK"), START, WAIT_OUT]),
+  // The SGSN's test meets an NS-VC that is dead, whether the PCU already resets it or not.
+  episode("start-into-long-outage", [withhold("NS-ALIVE"), START, withhold("NS-RESET"), WAIT_OUT, ALIVE, WAIT_OUT], SLOW),
+];
+
+const ON_IP = [
+  episode("faulty-pdus", [...FAULTY_ANYWHERE, ...unexpected("alive-ack"), ALIVE]),
+  episode("foreign-procedures", unexpected("reset", "block", "unblock")),
+];
+
+/** The path that returns is watched until its next test could come too early. */
+const SECOND_PATH_LOST = [withhold("NS-ALIVE", 2), WAIT_OUT, DATA, COMPLETE];
+
+const STATIC = [...ON_IP, episode("outage", [OUTAGE], { ...HARD, ...SLOW }), episode("second-path-lost", SECOND_PATH_LOST, SLOW)];
+
+// prettier-ignore
+const SNS = [
+  ...ON_IP,
+  episode("endpoint-added", [add(2, "data"), DATA, reweight(2, "signalling"), DATA, remove(2)]),
+  episode("weights-up-and-down", [reweight(1, "both", 255), DATA, reweight(1, "both", 1)]),
+  episode("endpoints-reordered", [add(2), remove(1), DATA, add(1), add(3), remove(1), add(1), remove(3), remove(2)]),
+  episode("changes-refused", unexpected("add-of-known-endpoint", "delete-of-unknown-endpoint", "reweight-of-unknown-endpoint")),
+  episode("own-endpoint-added", [ownChange("add"), DATA, ownChange("delete")]),
+  episode("lost-own-changes", [lose("SNS-CHANGEWEIGHT"), ownChange("changeWeight"), COMPLETE]),
+  episode("own-change-runs-out", [withhold("SNS-CHANGEWEIGHT"), ownChange("changeWeight"), ALIVE, WAIT_OUT], HARD),
+  episode("outage", [lose("SNS-SIZE"), withhold("SNS-CONFIG"), OUTAGE, WAIT_OUT], { ...HARD, ...SLOW }),
+  episode("second-endpoint-lost", [add(2), ...SECOND_PATH_LOST, remove(2)], SLOW),
+
+  episode("start", [START, FIRST_DATA]),
+  episode("start-with-data-endpoint-first", [offer("data", "signalling"), START, FIRST_DATA]),
+  episode("start-with-data-endpoint-last", [offer("signalling", "data"), START, FIRST_DATA]),
+  episode("start-with-other-endpoints", [offer("none", "data", "signalling"), START, FIRST_DATA]),
+  episode("first-endpoint-lost", [offer("both", "both"), START, withhold("NS-ALIVE", 1), WAIT_OUT, { do: "data", link: 1 }], SLOW),
+  episode("start-with-lost-tries", [lose("SNS-SIZE"), lose("SNS-CONFIG"), START, COMPLETE]),
+  episode("size-runs-out", [withhold("SNS-SIZE"), START, DATA, WAIT_OUT]),
+  episode("config-runs-out", [withhold("SNS-CONFIG"), START, withhold("SNS-SIZE"), WAIT_OUT, WAIT_OUT]),
+  episode("size-refused", [{ do: "refuse", to: "SNS-SIZE" }, START, COMPLETE]),
+  episode("config-refused", [{ do: "refuse", to: "SNS-CONFIG" }, START, COMPLETE]),
+  episode("config-in-parts", [{ do: "hold-config" }, START, ...unexpected("sns-config-part"), COME_UP]),
+  episode("config-without-signalling", [offer("data"), START, offer("both")]),
+];
+
+export function episodesOf(dialect: DialectName): Episode[] {
+  return [...{ "reset-block": RESET_BLOCK, static: STATIC, sns: SNS }[dialect], ...IN_EVERY_DIALECT];
+}

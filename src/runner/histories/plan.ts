@@ -1,0 +1,157 @@
+// Makes the histories of a depth from the episodes and the interruptions, and says which of them share a PCU.
+import { chunks, groupBy } from "../../lists.js";
+import { episodesOf, type Episode } from "../../protocol/ns/histories/episodes.js";
+import {
+  interruptionsOf,
+  pendingProceduresOf,
+  type Interruption,
+  type PendingProcedure,
+} from "../../protocol/ns/histories/interruptions.js";
+import { COME_UP, COMPLETE, DATA, WAIT_OUT } from "../../protocol/ns/histories/phrases.js";
+import { hasStart, isUnusualPdu, needsOf, type History } from "../../protocol/ns/histories/steps.js";
+import type { DialectName, Settings } from "../../settings/settings.js";
+import type { Target } from "../../targets/target.js";
+
+/** So many interruptions fit into a series before its last repeat: one of four requests, and one of eleven NS-ALIVEs. */
+const IN_ONE_SERIES = { usual: 4, test: 16 };
+/** So many episodes share a PCU. On the real clock, a batch at depth 1 must not outlast the longest script. */
+const IN_ONE_BATCH = { atDepthOne: 5, deeper: 24 };
+
+/** Histories that are played one after another on one PCU. Each `size` episodes in a row, after the head, make one history. */
+export interface Batch {
+  head?: Episode;
+  episodes: readonly Episode[];
+  size: number;
+}
+
+export interface Plan {
+  /** Each episode on a fresh PCU, and each interruption. */
+  first: Batch[];
+  /** The pairs or the triples. */
+  deeper: Batch[];
+}
+
+export const idOf = (episodes: readonly Episode[]): string => episodes.map(({ id }) => id).join(" ");
+export const stepsOf = (episodes: readonly Episode[]): History => episodes.flatMap(({ steps }) => steps);
+
+/** The ids of the histories in a batch. */
+export function historiesIn({ head, episodes, size }: Batch): string[] {
+  const runs = episodes.slice(size - 1).map((_last, index) => episodes.slice(index, index + size));
+  return (head ? [[head], ...runs.map((run) => [head, ...run])] : runs).map(idOf);
+}
+
+/** What a PCU can be put through: the declarations, without those that need what it lacks. */
+export class Repertoire {
+  readonly dialect: DialectName;
+  readonly episodes: Episode[];
+  readonly procedures: PendingProcedure[];
+  readonly interruptions: Interruption[];
+
+  constructor(settings: Settings, target: Target) {
+    const { dialect } = settings;
+    const canPlay = (steps: History): boolean => needsOf(steps, dialect).every((need) => !target.lacks(need));
+    const isAllowed = (steps: History): History => steps.filter((step) => !(sparesPcu(settings, target) && isUnusualPdu(step)));
+    this.dialect = dialect;
+    this.episodes = episodesOf(dialect)
+      .map((episode) => ({ ...episode, steps: isAllowed(episode.steps) }))
+      .filter(({ steps, insteadOf }) => steps.length > 0 && canPlay(steps) && (!insteadOf || target.lacks(insteadOf)))
+      .map(backInService);
+    this.procedures = pendingProceduresOf(dialect).filter(({ steps }) => canPlay(steps));
+    this.interruptions = interruptionsOf(dialect).filter(({ step }) => isAllowed([step]).length > 0 && canPlay([step]));
+  }
+}
+
+/** A PCU that is not ours to end gets nothing that may crash it, unless the user allows that. */
+export function sparesPcu({ allowCrashes }: Settings, { isBorrowed }: Target): boolean {
+  return isBorrowed && !allowCrashes;
+}
+
+function backInService(episode: Episode): Episode {
+  return { ...episode, steps: [...episode.steps, COME_UP, DATA] };
+}
+
+/** The procedure is interrupted, and then either gets its answer or runs out of tries. */
+export function interrupted(procedure: PendingProcedure, interruptions: readonly Interruption[], runsOut = false): Episode {
+  const names = interruptions.slice(0, 1).flatMap(({ step }) => Object.values(step));
+  return backInService({
+    id: `${procedure.id}${runsOut ? "-runs-out" : ""}/${names.join("-")}`,
+    steps: [...procedure.steps, ...interruptions.map(({ step }) => step), runsOut ? WAIT_OUT : COMPLETE],
+    isSlow: procedure.isSlow,
+  });
+}
+
+/** Each interruption gets a series of its own, unless it is one of many alike, or a series takes long. */
+function interruptedInEveryWay(procedure: PendingProcedure, all: readonly Interruption[], runsOut = false): Episode[] {
+  const { request, isSlow } = procedure;
+  const mayEnd = (one: Interruption): boolean => one.mayEnd === "any" || one.mayEnd.includes(request);
+  const sharesSeries = (one: Interruption): boolean => one.isOdd === true || ((isSlow === true || runsOut) && !mayEnd(one));
+  const [alone, sharing] = [all.filter((one) => !sharesSeries(one)), all.filter(sharesSeries)];
+  const harmless = chunks(
+    sharing.filter((one) => !mayEnd(one)),
+    request === "NS-ALIVE" ? IN_ONE_SERIES.test : IN_ONE_SERIES.usual,
+  );
+  const ending = groupBy(sharing.filter(mayEnd), ({ step }) => step.do).map(([, alike]) => alike);
+  const groups = runsOut ? harmless : [...alone.map((one) => [one]), ...harmless, ...ending];
+  return groups.map((group) => interrupted(procedure, group, runsOut));
+}
+
+function interruptionBatches({ procedures, interruptions }: Repertoire, depth: number): Batch[] {
+  const episodes = groupBy(procedures, ({ request }) => request).flatMap(([, [quickest, ...others]]) => {
+    if (!quickest) return [];
+    const always = interruptedInEveryWay(quickest, interruptions);
+    if (depth === 1) return always;
+    const inOtherWays = others.flatMap((procedure) => interruptedInEveryWay(procedure, interruptions));
+    return [...always, ...inOtherWays, ...interruptedInEveryWay(quickest, interruptions, true)];
+  });
+  const needsOwnPcu = ({ steps, isSlow }: Episode): boolean => hasStart(steps) || isSlow === true;
+  const sharing = chunks(
+    episodes.filter((episode) => !needsOwnPcu(episode)),
+    IN_ONE_BATCH.atDepthOne,
+  );
+  return [...episodes.filter(needsOwnPcu).map((episode) => [episode]), ...sharing].map((some) => ({ episodes: some, size: 1 }));
+}
+
+/** Where no pair follows an episode up, the hard episodes do, if that takes no time from a PCU that has to do everything in turn. */
+function episodeBatches({ episodes }: Repertoire, depth: number, isParallel: boolean): Batch[] {
+  const hard = episodes.filter(({ isHard }) => isHard);
+  const sequels = depth === 1 ? groupBy(hard, ({ isSlow }) => String(isSlow)).map(([, alike]) => alike) : [hard];
+  return episodes.flatMap((episode): Batch[] => {
+    const isUsedHard = depth === 1 ? isParallel && !episode.isSlow && !episode.isHard : hasStart(episode.steps);
+    return isUsedHard
+      ? sequels.map((sequel) => ({ head: episode, episodes: sequel, size: 1 }))
+      : [{ episodes: [episode], size: 1 }];
+  });
+}
+
+function everyOrder(episodes: readonly Episode[], size: number): Episode[][] {
+  return size === 0 ? [[]] : everyOrder(episodes, size - 1).flatMap((first) => episodes.map((last) => [...first, last]));
+}
+
+/** Lets each history begin with the end of the one before, so that it takes only one more episode. */
+function overlapped(histories: readonly Episode[][], size: number): Batch[] {
+  const byBeginning = new Map(groupBy(histories, (history) => idOf(history.slice(0, -1))));
+  const batches: Batch[] = [];
+  for (const waiting of byBeginning.values()) {
+    for (let episodes = waiting.pop(); episodes; episodes = waiting.pop()) {
+      while (episodes.length < IN_ONE_BATCH.deeper) {
+        const next = byBeginning.get(idOf(episodes.slice(1 - size)))?.pop();
+        if (!next) break;
+        episodes.push(...next.slice(-1));
+      }
+      batches.push({ episodes, size });
+    }
+  }
+  return batches;
+}
+
+export function planHistories(repertoire: Repertoire, depth: number, isParallel: boolean): Plan {
+  const inService = repertoire.episodes.filter(({ steps }) => !hasStart(steps));
+  // A second NS-VC is there from the PCU's start, and could hide a fault of the first.
+  const byNsvcs = groupBy(depth > 1 ? everyOrder(inService, depth) : [], (history) =>
+    String(needsOf(stepsOf(history), repertoire.dialect).includes("second-nsvc")),
+  );
+  return {
+    first: [...episodeBatches(repertoire, depth, isParallel), ...interruptionBatches(repertoire, depth)],
+    deeper: byNsvcs.flatMap(([, histories]) => overlapped(histories, depth)),
+  };
+}
