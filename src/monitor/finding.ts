@@ -23,6 +23,8 @@ export interface Stimulus {
   type: string;
   /** How it differs from the ordinary one of its type, if it does. */
   variation?: string;
+  /** The type of a lesser event that is part of this one, as lost answers are part of an outage. */
+  includes?: string;
   text: string;
 }
 
@@ -122,7 +124,7 @@ export function isAboutRepeats({ kind }: { kind?: FindingKind }): boolean {
 
 /** What sets a situation apart from that of a fresh PCU in service that gets an ordinary PDU. */
 export function conditionsOf({ state, stimulus, after }: Situation): string[] {
-  const ofEvents = after.flatMap(({ type, variation }) => (variation ? [type, variation] : [type]));
+  const ofEvents = after.flatMap(({ type, variation, includes }) => [type, variation ?? [], includes ?? []].flat());
   const ofStimulus = stimulus?.variation ? [stimulus.variation, stimulus.type] : [];
   return [...new Set([...ofEvents, ...ofStimulus, ...(state.family === "in-service" ? [] : [state.family])])];
 }

@@ -201,7 +201,9 @@ class Grouping<Member extends Sighting> {
     if (!simplest?.finding.trigger && other.rule !== undefined) return false;
     if (!one.wrongState || !two.explainedBy?.length) return false;
     // A PCU that gets an ordinary event wrong will get its variants wrong too.
-    const isOrdinary = one.after.length <= 2 && one.trigger !== undefined && one.after.every(({ variation }) => !variation);
+    const isPlain = one.after.length <= 2 && one.after.every(({ variation }) => !variation);
+    const isAfterSame = one.after.every(({ text }) => two.after.some((event) => event.text === text));
+    const isOrdinary = one.trigger !== undefined && (isPlain || isAfterSame);
     const isOwnState = one.explainedBy?.length === 0 || one.explainedBy?.includes(one.wrongState);
     if (isOrdinary && isOwnState && !one.trigger?.variation && one.trigger?.type === two.trigger?.type) return true;
     if (!two.explainedBy.includes(one.wrongState)) return false;

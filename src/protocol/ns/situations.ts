@@ -99,9 +99,11 @@ export class Situations {
     if (event.kind !== "ended" || this.#isLeftAlone(event.link)) return;
     const { type, ending, count, isSpent } = event.series;
     const isGivenUp = ending === "lapsed" || (ending === "cancelled" && isSpent && count > 1);
-    if (isGivenUp && type === "NS-ALIVE") this.add({ type: "outage", text: "an outage" });
-    else if (isGivenUp) this.add({ type: `unanswered ${type}`, text: `an unanswered ${type}` });
-    else if (count > 1 && ending === "answered") this.add({ type: `lost ${type}`, text: `lost answers to ${type}` });
+    const lost = `lost ${type}`;
+    if (isGivenUp && type === "NS-ALIVE") this.add({ type: "outage", includes: lost, text: "an outage" });
+    else if (isGivenUp)
+      this.add({ type: `unanswered ${type}`, includes: count > 1 ? lost : undefined, text: `an unanswered ${type}` });
+    else if (count > 1 && ending === "answered") this.add({ type: lost, text: `lost answers to ${type}` });
   }
 
   add(event: Stimulus): void {

@@ -50,14 +50,27 @@ interface Suspects {
 export const keyOf = ({ watcher, rule, weight, symptom, stimulus }: RunFinding): string =>
   JSON.stringify([watcher, rule, weight, symptom, stimulus?.variation]);
 
+const usesSecondNsvc = ({ subject }: Suspect): boolean => subject.needs.includes("second-nsvc");
+
 const byLength = (one: Suspect, other: Suspect): number =>
-  (one.finding.step ?? 0) - (other.finding.step ?? 0) || (one.subject.history?.order ?? 0) - (other.subject.history?.order ?? 0);
+  Number(usesSecondNsvc(one)) - Number(usesSecondNsvc(other)) ||
+  (one.finding.step ?? 0) - (other.finding.step ?? 0) ||
+  (one.subject.history?.order ?? 0) - (other.subject.history?.order ?? 0);
 
 /** Whether the steps of `part`, its waits aside, are among those of `whole` in the same order. */
 function isPartOf(part: History, whole: History): boolean {
   const wanted = part.filter((step) => step.do !== "wait").map((step) => formatHistory([step]));
   for (const step of whole) if (formatHistory([step]) === wanted[0]) wanted.shift();
   return wanted.length === 0;
+}
+
+/** The first event of a shrunk history is what sets the fault up. Wherever else that leads to the same symptom, it is the same bug. */
+function explains(shrunk: Replayed, { subject, finding }: Suspect): boolean {
+  const [first] = shrunk.finding.after;
+  const hasSameOrigin =
+    first !== undefined && finding.after.some(({ text, includes }) => text === first.text || includes === first.type);
+  const steps = stepsOf(subject.history?.episodes ?? []).slice(0, finding.step);
+  return hasSameOrigin || isCoveredBy(shrunk.finding, finding) || isPartOf(stepsOf(shrunk.episodes), steps);
 }
 
 export class Confirmation {
@@ -111,14 +124,9 @@ export class Confirmation {
     const watcher = shortest.finding.watcher ?? "";
     const confirmed: Replayed[] = [];
     let tries = 0;
-    for (const { subject, finding } of isSelected(watcher) ? all.sort(byLength) : []) {
-      const episodes = subject.history?.episodes ?? [];
-      const isExplained = confirmed.some(
-        (known) =>
-          isCoveredBy(known.finding, finding) || isPartOf(stepsOf(known.episodes), stepsOf(episodes).slice(0, finding.step)),
-      );
-      if (isExplained || signal?.aborted || tries++ >= MAX_SHRUNK) continue;
-      const replayed = await shrinker.shrink(episodes, finding);
+    for (const suspect of isSelected(watcher) ? all.sort(byLength) : []) {
+      if (confirmed.some((known) => explains(known, suspect)) || signal?.aborted || tries++ >= MAX_SHRUNK) continue;
+      const replayed = await shrinker.shrink(suspect.subject.history?.episodes ?? [], suspect.finding);
       if (replayed) confirmed.push(replayed);
     }
     if (confirmed.length === 0) this.#takeUnconfirmed(shortest, tries > 0);

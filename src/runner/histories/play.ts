@@ -72,5 +72,5 @@ export async function play(
   sgsn.remark("at the end: the SGSN sends data");
   await player.perform({ do: "data" });
   await player.waits.pause();
-  await player.waits.forWatchers();
+  await player.waits.forAllThatIsOpen();
 }

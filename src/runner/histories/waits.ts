@@ -76,6 +76,12 @@ export class Waits {
     await this.#untilState(() => stalled.every(isOver), stalled);
   }
 
+  /** At the end of a history: a request that gets no answer shows its count only when it is given up. */
+  async forAllThatIsOpen(): Promise<void> {
+    if (this.#stalled().length > 0) await this.forRetriesToRunOut();
+    await this.forWatchers();
+  }
+
   /** Answers again, and waits until the PCU has nothing pending and the watchers have seen that it stays so. */
   async forCompletion(): Promise<void> {
     const isIp = this.#context.pcu.dialect !== "reset-block";

@@ -66,7 +66,8 @@ function recordTimesOfNsvc(watch: Watch): void {
   watch.fromPcu("NS-RESET", (reset, link) => {
     const test = link.series.get("NS-ALIVE");
     const isFirst = test !== undefined && (link.series.get("NS-RESET")?.last.at ?? -Infinity) <= test.first.at;
-    const isAfterOutage = isFirst && test.isSpent && !test.isUncertain && (test.isPending || test.ending === "lapsed");
+    const isAfterOutage =
+      isFirst && test.isSpent && test.mistimed === 0 && !test.isUncertain && (test.isPending || test.ending === "lapsed");
     if (isAfterOutage && entity.operatorUntil < test.last.at && isLeftAlone(link, test.last.at))
       recordTime(watch, "its last NS-ALIVE of an outage to NS-RESET", test.last.at, reset);
   });
