@@ -1,10 +1,13 @@
 /* Reading the time. */
 #include "clocks.h"
 
-/* The monotonic clocks start here, far from any date, so that a time shows which clock it is from. */
-enum { UPTIME = 100000, EARLIEST_DATE = 1000000000 };
+/* The monotonic clocks start here, in seconds. */
+enum { UPTIME = 100000 };
 
 moment now(void) { return shared_board()->now * MILLISECOND; }
+
+/* A call with any other time is left to the real function, which returns at once. No time at all is no limit. */
+bool is_valid(const struct timespec *time) { return !time || (time->tv_sec >= 0 && time->tv_nsec >= 0 && time->tv_nsec < SECOND); }
 
 moment nanoseconds(const struct timespec *span) {
   return !span || span->tv_sec >= NEVER / SECOND - 1 ? NEVER : span->tv_sec * SECOND + span->tv_nsec;
@@ -26,10 +29,13 @@ static bool is_date(clockid_t clock) {
   return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_REALTIME_ALARM || clock == CLOCK_TAI;
 }
 
-/* The clocks of processor time stay real. */
-bool is_stepped(clockid_t clock) {
-  return clock >= 0 && clock != CLOCK_PROCESS_CPUTIME_ID && clock != CLOCK_THREAD_CPUTIME_ID;
+static bool is_uptime(clockid_t clock) {
+  return clock == CLOCK_MONOTONIC || clock == CLOCK_MONOTONIC_RAW || clock == CLOCK_MONOTONIC_COARSE || clock == CLOCK_BOOTTIME ||
+         clock == CLOCK_BOOTTIME_ALARM;
 }
+
+/* The clocks of processor time stay real. */
+bool is_stepped(clockid_t clock) { return is_date(clock) || is_uptime(clock); }
 
 static moment read_now(void) {
   shared_board()->was_read = true;
@@ -41,8 +47,6 @@ static moment origin_of(clockid_t clock) { return (is_date(clock) ? shared_board
 moment at_time(clockid_t clock, const struct timespec *time) {
   return nanoseconds(time) == NEVER ? NEVER : nanoseconds(time) - origin_of(clock);
 }
-
-clockid_t clock_of(const struct timespec *time) { return time->tv_sec >= EARLIEST_DATE ? CLOCK_REALTIME : CLOCK_MONOTONIC; }
 
 int clock_gettime(clockid_t clock, struct timespec *time) {
   if (!is_stepped(clock)) return REAL(clock_gettime)(clock, time);

@@ -17,5 +17,5 @@ SHARED struct timeval to_timeval(moment span);
 SHARED moment after(moment span);
 SHARED moment left_until(moment deadline);
 SHARED moment at_time(clockid_t clock, const struct timespec *time);
-SHARED clockid_t clock_of(const struct timespec *time);
+SHARED bool is_valid(const struct timespec *time);
 SHARED bool is_stepped(clockid_t clock);

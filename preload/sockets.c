@@ -1,4 +1,5 @@
 /* Receive time-outs, and noticing that the PCU has sent something. */
+#include "sockets.h"
 #include "polls.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -15,7 +16,7 @@ int setsockopt(int fd, int level, int option, const void *value, socklen_t size)
 }
 
 /* Waits out a socket's time-out on the stepped clock. False, with errno set, if nothing came. */
-static bool has_input(int fd, int flags) {
+bool has_input(int fd, int flags) {
   struct timeval timeout;
   socklen_t size = sizeof timeout;
   if (!has_timeouts || flags & MSG_DONTWAIT || getsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &timeout, &size) < 0) return true;
@@ -23,6 +24,19 @@ static bool has_input(int fd, int flags) {
   int ready = await_input(fd, after(timeval_nanoseconds(&timeout)));
   if (ready == 0) errno = EAGAIN;
   return ready > 0;
+}
+
+/* The tester compares the count with what arrives, and so learns of a way of sending that is not replaced here. */
+void note_sending(unsigned datagrams) {
+  shared_board()->sent += datagrams;
+  stop_running_ahead();
+}
+
+void note_writing(int fd) {
+  int type, error = errno;
+  socklen_t size = sizeof type;
+  if (getsockopt(fd, SOL_SOCKET, SO_TYPE, &type, &size) == 0 && type == SOCK_DGRAM) note_sending(1);
+  errno = error;
 }
 
 /* With _GNU_SOURCE, glibc declares addresses as a union of pointers. */
@@ -48,6 +62,14 @@ ssize_t recvmsg(int fd, struct msghdr *message, int flags) {
 
 ssize_t read(int fd, void *buffer, size_t size) { return has_input(fd, 0) ? REAL(read)(fd, buffer, size) : -1; }
 
+ssize_t readv(int fd, const struct iovec *parts, int count) { return has_input(fd, 0) ? REAL(readv)(fd, parts, count) : -1; }
+
+int accept(int fd, ADDRESS from, socklen_t *from_size) { return has_input(fd, 0) ? REAL(accept)(fd, from, from_size) : -1; }
+
+int accept4(int fd, ADDRESS from, socklen_t *from_size, int flags) {
+  return has_input(fd, 0) ? REAL(accept4)(fd, from, from_size, flags) : -1;
+}
+
 /* What a program built with _FORTIFY_SOURCE calls instead. They keep their check of the buffer. */
 ssize_t __recvfrom_chk(int fd, void *buffer, size_t size, size_t room, int flags, ADDRESS from, socklen_t *from_size) {
   return has_input(fd, flags) ? REAL(__recvfrom_chk)(fd, buffer, size, room, flags, from, from_size) : -1;
@@ -67,33 +89,32 @@ int recvmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags, struct
 }
 
 int sendmmsg(int fd, struct mmsghdr *messages, unsigned count, int flags) {
-  stop_running_ahead();
+  note_sending(count);
   return REAL(sendmmsg)(fd, messages, count, flags);
 }
 #endif
 
 ssize_t sendto(int fd, const void *buffer, size_t size, int flags, CONST_ADDRESS to, socklen_t to_size) {
-  stop_running_ahead();
+  note_sending(1);
   return REAL(sendto)(fd, buffer, size, flags, to, to_size);
 }
 
 ssize_t send(int fd, const void *buffer, size_t size, int flags) {
-  stop_running_ahead();
+  note_sending(1);
   return REAL(send)(fd, buffer, size, flags);
 }
 
 ssize_t sendmsg(int fd, const struct msghdr *message, int flags) {
-  stop_running_ahead();
+  note_sending(1);
   return REAL(sendmsg)(fd, message, flags);
 }
 
-/* Only the log is known not to be a socket. */
 ssize_t write(int fd, const void *buffer, size_t size) {
-  if (fd > STDERR_FILENO) stop_running_ahead();
+  note_writing(fd);
   return REAL(write)(fd, buffer, size);
 }
 
 ssize_t writev(int fd, const struct iovec *parts, int count) {
-  if (fd > STDERR_FILENO) stop_running_ahead();
+  note_writing(fd);
   return REAL(writev)(fd, parts, count);
 }

@@ -5,8 +5,7 @@
 #include "waits.h"
 #include <errno.h>
 #include <pthread.h>
-#include <sys/syscall.h>
-#include <unistd.h>
+#include <sys/signalfd.h>
 
 #define PER_THREAD static _Thread_local __attribute__((tls_model("initial-exec")))
 
@@ -16,7 +15,6 @@ enum { MAX_EMPTY_POLLS = 50 };
 /* The C library sees for itself that this is over. With 0 the kernel might put the thread to sleep for a moment. */
 enum { LONG_PAST = -1 };
 
-PER_THREAD pid_t thread_id;
 PER_THREAD struct slot *slot;
 PER_THREAD volatile sig_atomic_t is_expired;
 PER_THREAD int empty_polls;
@@ -36,40 +34,48 @@ static void on_wake(int number) {
   leave_slot();
 }
 
-static void forget_parent(void) {
-  thread_id = 0;
-  slot = NULL;
+/* Before each wait, as a program may reset all signals at any time. SA_ONSTACK would break valgrind. */
+static void claim_wake_signal(void) {
+  struct sigaction former;
+  sigaction(WAKE_SIGNAL, &(struct sigaction){.sa_handler = on_wake}, &former);
+  if (former.sa_handler != on_wake && former.sa_handler != SIG_DFL && former.sa_handler != SIG_IGN)
+    refuse("it handles the signal SIGRTMAX-5, which gbspec needs");
+  shared_board()->wake_signal = WAKE_SIGNAL;
 }
 
-/* begin_wait calls this too, as another library's constructor may wait before this one has run. */
+/* Before an exec, a thread of this id may have been waiting. */
 __attribute__((constructor)) static void set_up_waits(void) {
-  static _Atomic bool is_set_up;
-  if (is_set_up) return;
-  struct board *board = shared_board();
-  sigaction(WAKE_SIGNAL, &(struct sigaction){.sa_handler = on_wake, .sa_flags = SA_ONSTACK}, NULL);
-  pthread_atfork(NULL, NULL, forget_parent);
-  board->wake_signal = WAKE_SIGNAL;
-  is_set_up = true;
+  struct slot *slots = shared_board()->slots;
+  pid_t self = thread_id();
+  for (int index = 0; index < SLOTS; index++)
+    if (slots[index].thread == self) slots[index].thread = 0;
+  claim_wake_signal();
+}
+
+/* A descriptor for all signals would take the tester's too. */
+int signalfd(int fd, const sigset_t *signals, int flags) {
+  sigset_t wanted = *signals;
+  sigdelset(&wanted, WAKE_SIGNAL);
+  return REAL(signalfd)(fd, &wanted, flags);
 }
 
 static int32_t in_milliseconds(moment deadline) {
   return deadline >= INT32_MAX * MILLISECOND ? INT32_MAX : (deadline + MILLISECOND - 1) / MILLISECOND;
 }
 
-static void take_slot(struct board *board, moment deadline) {
-  if (!thread_id) thread_id = REAL(syscall)(SYS_gettid);
+static void take_slot(moment deadline) {
+  struct board *board = shared_board();
+  pid_t self = thread_id();
   for (int index = 0; !slot && index < SLOTS; index++) {
     int32_t vacant = 0;
-    if (atomic_compare_exchange_strong(&board->slots[index].thread, &vacant, thread_id)) slot = &board->slots[index];
+    if (atomic_compare_exchange_strong(&board->slots[index].thread, &vacant, self)) slot = &board->slots[index];
   }
   if (slot) slot->deadline = in_milliseconds(deadline);
-  else board->is_overfull = true;
+  else refuse("it has more than 256 waiting threads");
 }
 
 /* Returns an absolute limit for the real call, on any clock: far off until the deadline has come, and then long past. */
 const struct timespec *begin_wait(moment deadline) {
-  set_up_waits();
-  struct board *board = shared_board();
   is_expired = deadline <= now();
   limit = (struct timespec){is_expired ? LONG_PAST : INT32_MAX, 0};
   if (is_expired) return &limit;
@@ -78,10 +84,9 @@ const struct timespec *begin_wait(moment deadline) {
   sigemptyset(&wake);
   sigaddset(&wake, WAKE_SIGNAL);
   pthread_sigmask(SIG_UNBLOCK, &wake, NULL);
-  take_slot(board, deadline);
-  int error = errno;
-  if (atomic_exchange(&board->wants_bell, false)) kill(board->tester, SIGURG);
-  errno = error;
+  claim_wake_signal();
+  take_slot(deadline);
+  ring_bell();
   return &limit;
 }
 
@@ -96,7 +101,7 @@ const sigset_t *begin_event_wait(struct event_wait *wait, moment deadline, const
   if (deadline > now()) empty_polls = 0;
   else if (empty_polls >= MAX_EMPTY_POLLS) deadline = after(MILLISECOND);
   wait->deadline = deadline;
-  wait->blocks = deadline > now() && in_milliseconds(deadline) >= shared_board()->horizon;
+  wait->blocks = deadline > now() && !may_run_ahead(in_milliseconds(deadline));
   if (wait->blocks) begin_wait(deadline);
   if (!mask) return NULL;
   wait->mask = *mask;

@@ -39,12 +39,16 @@ export function variablesOf(
   return Object.fromEntries(all.flatMap(([name, value]) => (value === undefined ? [] : [[`GBSPEC_${name}`, String(value)]])));
 }
 
-/** Runs an operator's command to its end. If that fails, the case cannot judge the PCU. */
+/**
+ * Runs an operator's command to its end. If that fails, the case cannot judge the PCU.
+ * A process that it leaves outside its group may be one that the PCU needs. `keep` takes charge of that; else it is the user's.
+ */
 export async function runAction(
   setting: string,
   command: readonly string[],
   variables: Variables,
   folder?: string,
+  keep?: (child: Child) => void,
 ): Promise<void> {
   const log = new Log();
   const child = await Child.start(fillInWords(command, variables), variables, log, folder).catch((error: Error) => {
@@ -53,7 +57,11 @@ export async function runAction(
   const outcome = (await finishesWithin(ACTION_TIMEOUT, child.ended))
     ? await child.ended
     : `did not end within ${formatDuration(ACTION_TIMEOUT)}`;
-  await child.stop(0);
+  child.killGroup();
+  await child.ended;
+  if (!child.hasLeftProcess) await child.stop(0);
+  else if (keep) keep(child);
+  else await child.release();
   if (child.exitCode !== 0) throw new Inconclusive([`the command of ${setting} ${outcome}`, ...log.lastLines(1)].join(": "));
 }
 

@@ -2,7 +2,6 @@ import { TargetError, UsageError } from "../errors.js";
 import type { ClockKind } from "../platform/clock/clock.js";
 import { RealClock } from "../platform/clock/real.js";
 import { SteppedClock } from "../platform/clock/stepped.js";
-import { removeAtExit } from "../platform/files/leftovers.js";
 import { makeScratch, type Scratch } from "../platform/files/scratch.js";
 import { reservePorts } from "../platform/net/reserve.js";
 import { UdpNetwork } from "../platform/net/udp.js";
@@ -11,7 +10,6 @@ import { commandFolder } from "../settings/source.js";
 import { breakdown, Inconclusive, Interrupted } from "../sgsn/outcomes.js";
 import { runAction, timerVariable, variablesOf } from "./actions.js";
 import { Child } from "./child.js";
-import { Descendants } from "./descendants.js";
 import {
   checkOperatorPlaceholders,
   checkPlaceholders,
@@ -20,6 +18,7 @@ import {
   placeholdersIn,
   type Variables,
 } from "./placeholders.js";
+import { ProcessTarget } from "./process-target.js";
 import { Stepper } from "./stepping/stepper.js";
 import {
   hasFixedPorts,
@@ -32,6 +31,7 @@ import {
   type Target,
   type TargetOptions,
 } from "./target.js";
+import { reserveTcpPorts, TCP_PORT_VARIABLES } from "./tcp-ports.js";
 import { Template } from "./template.js";
 import { TIMER_NAMES, type TimerName } from "./timers.js";
 
@@ -43,14 +43,14 @@ const OPERATOR_SIGNALS = ["SIGUSR1", "SIGUSR2", "SIGHUP", "SIGINT", "SIGQUIT", "
 function variableNames(settings: Settings): string[] {
   const anyPorts = settings.nsvci.map(() => 0);
   const variables = variablesOf(settings, nsvcsOf(settings), anyPorts);
-  return [...Object.keys(variables), ...(settings.template === undefined ? [] : ["GBSPEC_TEMPLATE"])];
+  return [...Object.keys(variables), ...TCP_PORT_VARIABLES, ...(settings.template === undefined ? [] : ["GBSPEC_TEMPLATE"])];
 }
 
 /** What the end of the PCU's process means for the case. `operated` is the setting whose command ran last, if any did. */
-async function errorForExit(child: Child, descendants: Descendants, operated: string | undefined): Promise<Error> {
+async function errorForExit(child: Child, operated: string | undefined): Promise<Error> {
   const how = await child.ended;
   if (child.wasToldToEnd) return new Interrupted("the run was interrupted");
-  if (child.exitCode === 0 && descendants.of(child.pid).length > 0) {
+  if (child.exitCode === 0 && child.hasLeftProcess) {
     return new TargetError(
       `the command ${how} and left a process in the background, as a daemon does; gbspec ends that. Have the PCU stay in the foreground`,
     );
@@ -64,19 +64,20 @@ async function errorForExit(child: Child, descendants: Descendants, operated: st
 }
 
 /** The user's own PCU, started afresh for each case. */
-export class CommandTarget implements Target {
+export class CommandTarget extends ProcessTarget implements Target {
   readonly name = "command";
-  readonly clock: ClockKind;
-  readonly notes = [];
   readonly isBorrowed = false;
   readonly isParallel: boolean;
   readonly settableTimers: readonly TimerName[];
   readonly #settings: Settings;
   readonly #command: readonly string[];
   readonly #template?: Template;
-  readonly #library?: string;
+  readonly #tcpPortCount: number;
+  #library?: string;
+  #onRealClock?: Target;
 
   constructor({ settings, library, command = [] }: TargetOptions) {
+    super();
     if (command.length === 0) throw new UsageError("give the PCU's command after --");
     const known = variableNames(settings);
     checkPlaceholders(settings, "command", command, known);
@@ -85,11 +86,18 @@ export class CommandTarget implements Target {
     this.#template?.requireUseBy(command, settings);
     const used = [...command.flatMap(placeholdersIn), ...(this.#template?.placeholders ?? [])].map(({ name }) => name);
     this.settableTimers = TIMER_NAMES.filter((timer) => used.includes(timerVariable(timer)));
-    this.clock = library ? "stepped" : "real";
+    const ofOperator = Object.values(settings.operator).flatMap((action = []) => ("stdin" in action ? action.stdin : action));
+    const named = [...used, ...ofOperator.flatMap(placeholdersIn).map(({ name }) => name)];
+    // The first is always there, for a PCU that reads it from its environment.
+    this.#tcpPortCount = Math.max(1, 1 + TCP_PORT_VARIABLES.findLastIndex((name) => named.includes(name)));
     this.#library = library;
     this.#settings = settings;
     this.#command = command;
     this.isParallel = !hasFixedPorts(settings);
+  }
+
+  get clock(): ClockKind {
+    return this.#library ? "stepped" : "real";
   }
 
   lacks(need: Need): Lack | undefined {
@@ -97,7 +105,13 @@ export class CommandTarget implements Target {
   }
 
   onRealClock(): Target | undefined {
-    return this.#library ? new CommandTarget({ settings: this.#settings, clock: "real", command: this.#command }) : undefined;
+    if (!this.#library) return undefined;
+    return (this.#onRealClock ??= new CommandTarget({ settings: this.#settings, clock: "real", command: this.#command }));
+  }
+
+  leaveSteppedClock(): boolean {
+    this.#library = undefined;
+    return true;
   }
 
   async prepare({ timers = this.#settings.timers, log, abort }: InstanceRequest): Promise<PcuInstance> {
@@ -105,20 +119,26 @@ export class CommandTarget implements Target {
     const nsvcs = nsvcsOf(settings);
     const host = listenHost(settings);
     const reserved = await reservePorts(host, nsvcs.length);
+    const tcp = await reserveTcpPorts(host, this.#tcpPortCount).catch((error: unknown) => {
+      reserved.release();
+      throw error;
+    });
     const pcuAddresses = reserved.ports.map((port, index) => {
       const declared = settings.pcuAddress?.[index];
       return declared ? { ...declared, isCertain: true } : { host, port, isCertain: false };
     });
     const folder = commandFolder(settings);
-    const descendants = new Descendants();
-    let killDescendants: (() => void) | undefined;
+    const helpers: Child[] = [];
     let scratch: Scratch | undefined;
     let operated: string | undefined;
     let ending: Promise<Error> | undefined;
     let variables: Variables = {};
     let starting: Promise<Child> | undefined;
     let child: Child | undefined;
-    const stepper = this.#library ? new Stepper({ library: this.#library, patience: settings.startTimeout, log }) : undefined;
+    const note = (text: string): void => this.note(text);
+    const stepper = this.#library
+      ? new Stepper({ library: this.#library, patience: settings.startTimeout, log, note })
+      : undefined;
     return {
       clock: stepper ? new SteppedClock(stepper) : new RealClock(),
       network: stepper?.network ?? new UdpNetwork(),
@@ -134,26 +154,25 @@ export class CommandTarget implements Target {
       start: async (sgsn) => {
         const pcuPorts = pcuAddresses.map(({ port }) => port);
         variables = variablesOf(settings, nsvcs, pcuPorts, sgsn);
+        for (const [index, port] of tcp.ports.entries()) variables[TCP_PORT_VARIABLES[index] ?? ""] = String(port);
         if (this.#template) variables.GBSPEC_TEMPLATE = this.#template.copyInto((scratch = makeScratch()).path, variables);
         const env = {
           ...variables,
-          ...descendants.mark,
           ...stepper?.env,
           GBSPEC_SETTINGS: JSON.stringify(toSettingsInput(settings)),
         };
         starting = Child.start(fillInWords(this.#command, variables), env, log, folder);
         const started = (child = await starting);
         variables.GBSPEC_PID = String(started.pid);
-        killDescendants = removeAtExit(() => descendants.kill(started.pid));
-        ending = started.ended.then(() => errorForExit(started, descendants, operated));
-        stepper?.follow(started.pid, ending);
+        ending = started.ended.then(() => errorForExit(started, operated));
+        stepper?.follow(started, ending);
         // On the stepped clock, what it sent last has to be read first.
         if (!stepper) void ending.then(abort);
       },
       operate: async (command) => {
         const action = settings.operator[command] ?? [];
         if ("stdin" in action) (await starting)?.writeLine(fillIn(action.stdin, variables));
-        else await runAction((operated = `operator.${command}`), action, variables, folder);
+        else await runAction((operated = `operator.${command}`), action, variables, folder, (left) => helpers.push(left));
         stepper?.poke();
       },
       confirmRunning: async () => {
@@ -162,10 +181,11 @@ export class CommandTarget implements Target {
       stop: async () => {
         stepper?.letGo(GRACE);
         await (await starting?.catch(() => undefined))?.stop(GRACE);
-        killDescendants?.();
+        for (const helper of helpers) await helper.stop(0);
         stepper?.close();
         scratch?.remove();
         reserved.release();
+        tcp.release();
       },
     };
   }

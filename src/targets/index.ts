@@ -36,6 +36,7 @@ export async function createTarget(name: TargetName | undefined, options: Target
   if (!command && chosen === "osmo-pcu" && clock !== "real" && !process.env.GBSPEC_LIBFAKETIME)
     library = await steppingLibrary().catch(() => undefined);
   const target = new Kind({ ...options, command, clock, library });
+  if ("noteMissingGuards" in target) await target.noteMissingGuards();
   if ("detectBuild" in target) await target.detectBuild();
   return target;
 }

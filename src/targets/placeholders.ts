@@ -14,6 +14,7 @@ const ABSENCES: Record<string, string> = {
     "only operator commands get it, and only for a PCU that gbspec starts; use a pid file, as in sh -c 'kill $(cat pid)'",
   GBSPEC_TEMPLATE: "it needs a command that gbspec starts, and --template or the setting template",
   GBSPEC_SETTINGS: "it is only in the environment of a PCU that gbspec starts",
+  GBSPEC_TCP_PORT: "a PCU that gbspec starts can have up to 16 of these, and no other has any",
   GBSPEC_PCU_PORT: "give the setting pcuAddress",
 };
 

@@ -36,6 +36,9 @@ export interface Target {
   readonly clock: ClockKind;
   /** Things that the user should know about this run. */
   readonly notes: readonly string[];
+  /** Is told of each note that is added during the run. */
+  onNote?: (note: string) => void;
+  note?(text: string): void;
   /** False if only one PCU can run at a time. */
   readonly isParallel: boolean;
   /** True if the PCU is not gbspec's to end, so that a crash costs the user something. */
@@ -45,6 +48,8 @@ export interface Target {
   lacks(need: Need): Lack | undefined;
   /** The same PCU on the real clock, if this one is a process that may fail to follow the stepped one. */
   onRealClock?(): Target | undefined;
+  /** Takes the real clock from now on. False if the user has ruled that out. */
+  leaveSteppedClock?(): boolean;
   prepare(request: InstanceRequest): Promise<PcuInstance>;
 }
 

@@ -13,7 +13,7 @@ describe("a stepper that is closed while a wait is under way", () => {
     const stepper = new Stepper({ library: await steppingLibrary(), patience: 10_000, log });
     const child = await Child.start(["sleep", "3"], stepper.env, log);
     try {
-      stepper.follow(child.pid, child.ended);
+      stepper.follow(child, child.ended);
       expect(await stepper.settle()).to.equal(3000);
     } finally {
       stepper.close();

@@ -1,11 +1,11 @@
 import { expect } from "chai";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { parse } from "node:path";
 import { inProject, workspace } from "../support/cli.js";
 import { needs } from "../support/tools.js";
 
-const FILES = readdirSync(inProject("preload"));
+const FILES = readdirSync(inProject("preload")).filter((name) => /\.[ch]$/.test(name));
 const moduleOf = (file) => parse(file).name;
 
 /** Takes away the modules that use no other, again and again. What is left is in a circle, or uses one. */
@@ -36,6 +36,13 @@ describe("the files of the stepping library", () => {
 
   describe("compiled", () => {
     needs("cc");
+
+    it("give no warning, and neither does the supervisor", () => {
+      const strict = ["-std=gnu11", "-O1", "-Wall", "-Wextra", "-Werror", "-o", space.at("out")];
+      const sources = FILES.filter((file) => file.endsWith(".c")).map((file) => inProject("preload", file));
+      for (const args of [["-shared", "-fPIC", ...sources], [inProject("preload/supervisor/main.c")]])
+        expect(spawnSync("cc", [...strict, ...args], { encoding: "utf8" })).to.include({ status: 0, stderr: "" });
+    });
 
     // The symbols also show a call to a function of the C library that another file replaces.
     it("call each other in no circle", () => {

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { verdictsOf, workspace } from "../support/cli.js";
 import { compile } from "../support/compile.js";
 import { needs, TOOLS } from "../support/tools.js";
@@ -16,11 +16,17 @@ describe("the stepping library", () => {
       ...env,
     });
 
-  it("is compiled by two first runs at once, and then needs no compiler", async () => {
+  it("is compiled by two first runs at once, then needs no compiler, and is not shared with another C library", async () => {
     const runs = await Promise.all([run({}, "one"), run({}, "other")]);
     expect(runs.map(({ code }) => code)).to.eql([0, 0]);
-    expect(readdirSync(space.at("cache/gbspec")).join()).to.match(/^stepped-\w+\.so$/);
+    expect(readdirSync(space.at("cache/gbspec")).join()).to.match(/^stepped-\w+\.so,supervisor-\w+$/);
     expect((await run({ PATH: space.path })).code).to.equal(0);
+
+    // A machine with another C library does not take these.
+    const [libc] = /\/.*\/libc\.so\.6$/m.exec(readFileSync("/proc/self/maps", "utf8"));
+    space.write("libc.so.6", Buffer.concat([readFileSync(libc), Buffer.from("another build")]));
+    expect((await run({ LD_LIBRARY_PATH: space.path })).code).to.equal(0);
+    expect(readdirSync(space.at("cache/gbspec"))).to.have.length(4);
   });
 
   it("does without a cache that cannot be written, and leaves nothing", async () => {

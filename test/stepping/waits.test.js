@@ -1,5 +1,7 @@
 import { expect } from "chai";
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { Log } from "../../src/targets/log.js";
 import { inProject } from "../support/cli.js";
 import { compile } from "../support/compile.js";
 import { firstTwoWords } from "../support/stepped.js";
@@ -28,6 +30,16 @@ describe("a stepped wait of 3 s", () => {
     it("is exact in the background", async () => expect(await script('"$0" alarm & wait')).to.eql(EXACT));
     it("follows a start-up delay", async () =>
       expect(await script('sleep 5; exec "$0" poll')).to.eql(["start at 5000", "ok at 8000"]));
+  });
+
+  it("is answered as by the kernel if its time is invalid, or long past", async () => {
+    const program = compile("odd-times");
+    const log = new Log();
+    const ending = await firstTwoWords([program], {}, undefined, log).catch(String);
+    const ofKernel = execFileSync(program, { encoding: "utf8" });
+    expect(ending).to.include("exited with code 0");
+    expect(ofKernel).to.include("nanosleep(&time, NULL): -1 22").and.include("timer_getoverrun(timer): 3");
+    expect(log.text).to.equal(ofKernel);
   });
 
   describe("in Python", () => {

@@ -7,6 +7,6 @@ import { inProject } from "./cli.js";
 export function compile(name, ...flags) {
   const program = join(makeScratch().path, name);
   const source = inProject(`test/fixtures/${name}.c`);
-  execFileSync("cc", ["-Wall", "-Wextra", "-Werror", ...flags, "-o", program, source, "-pthread"]);
+  execFileSync("cc", ["-std=gnu11", "-Wall", "-Wextra", "-Werror", ...flags, "-o", program, source, "-pthread"]);
   return program;
 }

@@ -3,9 +3,8 @@ import { createTarget } from "../../src/targets/index.js";
 import { Log } from "../../src/targets/log.js";
 
 /** Steps a command until it has sent two datagrams, and gives each as "text at time". `meanwhile` acts after the first. */
-export async function firstTwoWords(command, input = {}, meanwhile = () => {}) {
+export async function firstTwoWords(command, input = {}, meanwhile = () => {}, log = new Log()) {
   const target = await createTarget(undefined, { settings: resolveSettings(input), command, clock: "stepped" });
-  const log = new Log();
   const instance = await target.prepare({ nsvcCount: 1, log, abort: (reason) => instance.clock.stop(reason) });
   const heard = [];
   const port = await instance.network.open({ host: "127.0.0.1", port: 0 }, (bytes) =>

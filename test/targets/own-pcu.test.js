@@ -55,6 +55,41 @@ describe("a team's own PCU", () => {
     expect(space.report().target).to.deep.equal({ name: "command", command: ["./pcu", "{GBSPEC_TEMPLATE}"] });
   });
 
+  it("gets TCP ports that it can bind, which no other case has", async () => {
+    const listen = `const ports = process.argv.slice(1); let left = ports.length;
+      for (const port of ports) require("net").createServer().listen(port, "127.0.0.1", () => --left || console.log(...ports));`;
+    const command = [process.execPath, "-e", listen, "{GBSPEC_TCP_PORT}", "{GBSPEC_TCP_PORT_2}"];
+    const target = await createTarget(undefined, { settings: resolveSettings(), command, clock: "real" });
+    const logs = [new Log(), new Log()];
+    const instances = await Promise.all(logs.map((log) => target.prepare({ nsvcCount: 1, log, abort: () => {} })));
+    try {
+      for (const instance of instances) await instance.start([{ host: "127.0.0.1", port: 9 }]);
+      while (!logs.every(({ text }) => text.includes("\n"))) await new Promise(setImmediate);
+    } finally {
+      for (const instance of instances) await instance.stop([]);
+      for (const { clock } of instances) clock.stop(new Error("the test is over"));
+    }
+    for (const { text } of logs) expect(text).to.match(/^\d+ \d+\n$/);
+    expect([target.isParallel, new Set(logs.flatMap(({ text }) => text.trim().split(" "))).size]).to.eql([true, 4]);
+  });
+
+  it("keeps what an operator's command leaves running until the case ends", async () => {
+    const block = [
+      "sh",
+      "-c",
+      `setsid sh -c 'echo $$ >${space.at("pids")}; exec sleep 60' >/dev/null 2>&1 & until [ -s ${space.at("pids")} ]; do :; done`,
+    ];
+    const settings = resolveSettings({ operator: { block } });
+    const target = await createTarget(undefined, { settings, command: ["sleep", "60"], clock: "real" });
+    const instance = await target.prepare({ nsvcCount: 1, log: new Log(), abort: () => {} });
+    await instance.start([{ host: "127.0.0.1", port: 9 }]);
+    await instance.operate("block");
+    const during = lines("pids").map(isAlive);
+    await instance.stop([]);
+    instance.clock.stop(new Error("the test is over"));
+    expect([during, lines("pids").map(isAlive)]).to.eql([[true], [false]]);
+  });
+
   it("gives way to a target or a command on the command line", async () => {
     space.write("pcu.yaml", `${PATIENT}command: ./none\nclock: real`);
     await space.gbspec("run reset/initiated --config pcu.yaml --target builtin --clock stepped");
@@ -76,6 +111,7 @@ describe("a team's own PCU", () => {
     ["template: a.ini", /pcu.yaml:1: a template is for a PCU that gbspec starts/],
     ["command: x {GBSPEC_SGSN_PROT}", /pcu.yaml:1: .*did you mean "GBSPEC_SGSN_PORT"/],
     ["command: x {GBSPEC_NSVCI_2}", /nsvci does not list that many/],
+    ["command: x {GBSPEC_TCP_PORT_17}", /up to 16 of these/],
     ["restart: stop && start", /pcu.yaml:1: restart has "&&".*sh -c/],
     ["operator:\n  block: kill -USR1 $(cat pid)", /pcu.yaml:2: operator.block has "\$\(".*sh -c/],
     ["command: x 'y", /never closed/],

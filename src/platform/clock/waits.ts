@@ -1,5 +1,5 @@
 // How long other programs were kept from a processor, as Linux counts it. Elsewhere they seem never to wait.
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { availableParallelism, loadavg } from "node:os";
 import { attempt } from "../attempt.js";
 
@@ -58,6 +58,10 @@ export class WaitGauge {
     if (gauges.delete(this) && gauges.size === 0) clearInterval(sampling);
     return this.#longest;
   }
+}
+
+export function canMeasureWaits(): boolean {
+  return existsSync("/proc/self/schedstat");
 }
 
 /** Whether more threads wanted a processor over the last minute than there are. */

@@ -32,6 +32,7 @@ export interface ProcessOptions extends Stepping {
   settings: Settings;
   log: Log;
   onCrash: (violation: Violation) => void;
+  note?: (text: string) => void;
 }
 
 /** One OsmoPCU process, with its files and the sockets by which it is controlled. */
@@ -49,8 +50,8 @@ export class OsmoPcuProcess {
   #vty?: Vty;
 
   constructor(options: ProcessOptions) {
-    const { library, settings, log } = (this.#options = options);
-    if (library) this.stepper = new Stepper({ library, patience: settings.startTimeout, log });
+    const { library, settings, log, note } = (this.#options = options);
+    if (library) this.stepper = new Stepper({ library, patience: settings.startTimeout, log, note });
   }
 
   start(cell: Cell): Promise<void> {
@@ -138,7 +139,7 @@ export class OsmoPcuProcess {
       const report = sanitizerReport(log.text);
       return breakdown(`the PCU ${how}${report ? ` after its sanitizer reported ${report}` : ""}`);
     });
-    this.stepper?.follow(child.pid, ended);
+    this.stepper?.follow(child, ended);
     void ended.then((violation) => {
       if (!this.#failure && this.#vty) onCrash(violation);
       this.#fail(violation);

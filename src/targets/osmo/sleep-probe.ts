@@ -1,4 +1,4 @@
-import { Thread } from "../stepping/process-tree.js";
+import { Thread } from "../stepping/thread.js";
 
 /** The number of poll(2) on x86-64. Its third argument is the timeout in milliseconds. */
 const POLL = "7";

@@ -7,6 +7,7 @@ import { SteppedClock } from "../../platform/clock/stepped.js";
 import { reservePorts } from "../../platform/net/reserve.js";
 import { UdpNetwork } from "../../platform/net/udp.js";
 import { listenHost } from "../../settings/settings.js";
+import { ProcessTarget } from "../process-target.js";
 import { NotStepped } from "../stepping/refusals.js";
 import {
   hasFixedPorts,
@@ -49,12 +50,11 @@ const nameOf = ({ library, libfaketime }: Stepping): string =>
   library ? "gbspec's own library" : (libfaketime ?? "the real clock");
 
 /** An unmodified OsmoPCU: a fresh process for each case, set up from the settings. */
-export class OsmoPcuTarget implements Target {
+export class OsmoPcuTarget extends ProcessTarget implements Target {
   readonly name = "osmo-pcu";
   readonly isBorrowed = false;
   readonly settableTimers = TIMER_NAMES;
   readonly isParallel: boolean;
-  readonly notes: string[] = [];
   readonly #options: TargetOptions;
   readonly #build: Build;
   readonly #binary?: string;
@@ -63,6 +63,7 @@ export class OsmoPcuTarget implements Target {
   #startFailure?: StartFailure;
 
   constructor(options: TargetOptions, build = new Build()) {
+    super();
     const { settings, clock, osmoPcu, library } = options;
     checkSettings(settings);
     this.#options = options;
@@ -74,7 +75,7 @@ export class OsmoPcuTarget implements Target {
     if (this.#binary && this.clock === "real" && clock === "auto") {
       const named = process.env.GBSPEC_LIBFAKETIME;
       const lack = named ? `as GBSPEC_LIBFAKETIME names no file (${named})` : "without libfaketime or a C compiler";
-      this.notes.push(`${lack}, this run takes minutes on the real clock. For a run of seconds: ${INSTALL} faketime`);
+      this.note(`${lack}, this run takes minutes on the real clock. For a run of seconds: ${INSTALL} faketime`);
     }
   }
 
@@ -94,9 +95,9 @@ export class OsmoPcuTarget implements Target {
     if (this.#startFailure) return;
     build.checkSettings(settings);
     if (settings.dialect === "sns" && !build.hasSnsCounters)
-      this.notes.push("this OsmoPCU has no counter for its SNS retries, so it cannot be given the setting retries.sns");
+      this.note("this OsmoPCU has no counter for its SNS retries, so it cannot be given the setting retries.sns");
     if (build.interface > NEWEST_INTERFACE)
-      this.notes.push(
+      this.note(
         `this OsmoPCU has version ${build.interface} of the BTS interface; gbspec takes it to be laid out as ${NEWEST_INTERFACE}, the last that it knows`,
       );
   }
@@ -114,7 +115,7 @@ export class OsmoPcuTarget implements Target {
     const next = other && !(await testStart(candidate, other)) ? other : undefined;
     if (!next && this.#options.clock === "stepped") return { ...first, error };
     this.#steppings = next ? [next] : [];
-    this.notes.push(
+    this.note(
       `with ${nameOf(best)}, ${error.problem}. So this run ${next ? `uses ${nameOf(next)}` : "takes minutes on the real clock"}`,
     );
     return undefined;
@@ -128,6 +129,12 @@ export class OsmoPcuTarget implements Target {
     return this.#steppings.length > 0 && !this.#startFailure
       ? new OsmoPcuTarget({ ...this.#options, clock: "real", library: undefined }, this.#build)
       : undefined;
+  }
+
+  leaveSteppedClock(): boolean {
+    if (this.#options.clock === "stepped") return false;
+    this.#steppings = [];
+    return true;
   }
 
   async prepare({ nsvcCount, timers = this.#options.settings.timers, log, abort }: InstanceRequest): Promise<PcuInstance> {
@@ -152,7 +159,8 @@ export class OsmoPcuTarget implements Target {
     const nsvcs = nsvcsOf(settings, nsvcCount);
     const reserved = await reservePorts(host, nsvcCount);
     const network = new UdpNetwork();
-    const pcu = new OsmoPcuProcess({ binary, build, settings, libfaketime, library, log, onCrash: abort });
+    const note = (text: string): void => this.note(text);
+    const pcu = new OsmoPcuProcess({ binary, build, settings, libfaketime, library, log, onCrash: abort, note });
     const follower = pcu.stepper ?? (libfaketime ? new Lockstep(pcu, network) : undefined);
     return {
       clock: follower ? new SteppedClock(follower) : new RealClock(),

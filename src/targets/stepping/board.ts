@@ -1,16 +1,30 @@
 import { randomUUID } from "node:crypto";
-import { closeSync, openSync, readSync, rmSync, writeSync } from "node:fs";
+import { closeSync, openSync, readSync, rmSync, statSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { causeOf, TargetError } from "../../errors.js";
+import { attempt } from "../../platform/attempt.js";
 
 /** The places of `struct board` in preload/board.h, in 32-bit words. */
-const WORDS = { now: 0, horizon: 1, wantsBell: 2, tester: 3, epoch: 4, wakeSignal: 5, isOverfull: 6, wasRead: 7 };
-const TIMED_CALLS = { start: 8, count: 24, size: 3 };
+const WORDS = {
+  now: 0,
+  horizon: 1,
+  wantsBell: 2,
+  tester: 3,
+  epoch: 4,
+  wakeSignal: 5,
+  sent: 6,
+  wasRead: 7,
+  runner: 8,
+  threads: 9,
+  pidNamespace: 10,
+};
+const REFUSAL = { start: 11, size: 32 };
+const TIMED_CALLS = { start: REFUSAL.start + REFUSAL.size, count: 32, size: 3 };
 const SLOTS = { start: TIMED_CALLS.start + TIMED_CALLS.count * TIMED_CALLS.size, count: 256, size: 2 };
 const NO_DEADLINE = 2 ** 31 - 1;
 
-const LIMIT_KINDS = [undefined, "always", "pointer", "milliseconds"] as const;
+const LIMIT_KINDS = [undefined, "always", "pointer", "milliseconds", "clock"] as const;
 
 /** A system call that can sleep with a time limit, and the argument that holds the limit. */
 export interface TimedCall {
@@ -41,6 +55,7 @@ export class Board {
     }
     this.path = `/proc/${process.pid}/fd/${this.#file}`;
     [this.#words[WORDS.tester], this.#words[WORDS.epoch]] = [process.pid, epoch / 1000];
+    this.#words[WORDS.pidNamespace] = attempt(() => statSync("/proc/self/ns/pid").ino) ?? 0;
     this.#write(0, this.#words.length);
   }
 
@@ -57,6 +72,13 @@ export class Board {
   set(name: keyof typeof WORDS, value: number): void {
     this.#words[WORDS[name]] = value;
     this.#write(WORDS[name], 1);
+  }
+
+  /** Why the library cannot step the PCU, in words for the user. Empty if it can. */
+  get refusal(): string {
+    if (this.#words[REFUSAL.start] === 0) return "";
+    const text = Buffer.from(this.#words.buffer, 4 * REFUSAL.start, 4 * REFUSAL.size);
+    return text.toString("latin1", 0, text.indexOf(0));
   }
 
   get sleepers(): Sleeper[] {

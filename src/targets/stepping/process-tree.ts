@@ -1,72 +1,21 @@
-import { closeSync, existsSync, openSync, readdirSync, readSync } from "node:fs";
-import { causeOf, codeOf, TargetError } from "../../errors.js";
+import { existsSync, readdirSync } from "node:fs";
 import { attempt } from "../../platform/attempt.js";
+import { Thread } from "./thread.js";
 
-const buffer = Buffer.alloc(4096);
+/** A PCU that never rests must not keep the event loop from its other work. */
+const MAX_PASSES = 8;
 
-/** One thread of the PCU, as /proc shows it. */
-export class Thread {
-  readonly id: number;
-  readonly pid: number;
-  /** Changes whenever it has run. */
-  switches = "";
-  isAsleep = false;
-  hasEnded = false;
-  /** It is the library's own, which only waits for the PCU's timers. */
-  servesTimers = false;
-  /** How many its process has. */
-  siblings = 0;
-  #preemptions = "";
-  readonly #files = new Map<string, number>();
-
-  constructor(pid: number, id: number) {
-    this.pid = pid;
-    this.id = id;
-  }
-
-  /** Says whether it has slept since the look before. */
-  look(): boolean {
-    const status = this.read("status") ?? "";
-    const state = status[status.indexOf("\nState:\t") + "\nState:\t".length];
-    const switches = status.slice(status.indexOf("\nvoluntary_ctxt"));
-    const wasAsleep = this.isAsleep && switches === this.switches;
-    this.hasEnded = status === "" || state === "Z" || state === "X";
-    // A thread that is preempted on its way into a wait shows as asleep. Reading its system call waits until it really is.
-    const preemptions = switches.slice(switches.indexOf("\nnonvoluntary"));
-    const isOnItsWay = state === "S" && preemptions !== this.#preemptions && this.read("syscall")?.startsWith("running") === true;
-    if (state === "S" && !isOnItsWay) this.#preemptions = preemptions;
-    this.isAsleep = this.hasEnded || (state === "S" && !isOnItsWay);
-    this.switches = switches;
-    this.servesTimers = status.startsWith("Name:\tgbspec-timers\n");
-    this.siblings = parseInt(status.slice(status.indexOf("\nThreads:") + "\nThreads:".length)) || 0;
-    return wasAsleep && this.isAsleep;
-  }
-
-  /** Undefined if the thread is gone, or the kernel does not tell. */
-  read(name: "status" | "children" | "syscall"): string | undefined {
-    try {
-      const file = this.#files.get(name) ?? openSync(`/proc/${this.pid}/task/${this.id}/${name}`, "r");
-      this.#files.set(name, file);
-      return buffer.toString("latin1", 0, readSync(file, buffer, 0, buffer.length, 0));
-    } catch (error) {
-      if (codeOf(error) === "EMFILE") throw new TargetError(`cannot follow the PCU's threads: ${causeOf(error)}`);
-      return undefined;
-    }
-  }
-
-  close(): void {
-    for (const file of this.#files.values()) closeSync(file);
-    this.#files.clear();
-  }
-}
-
-/** Every thread of a process and of all that it starts. */
+/** Every thread of a process and of all that it starts. One whose parent has ended is a child of the supervisor. */
 export class ProcessTree {
   readonly #threads = new Map<number, Thread>();
   readonly #root: number;
+  readonly #supervisor: Thread;
+  /** No thread has been seen to run since the last search for new ones, and that found none. */
+  #isSearched = false;
 
-  constructor(root: number) {
+  constructor(root: number, supervisor: number) {
     this.#root = root;
+    this.#supervisor = new Thread(supervisor, supervisor);
     this.#addProcess(root);
   }
 
@@ -78,64 +27,60 @@ export class ProcessTree {
     return this.threads.every(({ pid, hasEnded }) => pid !== this.#root || hasEnded);
   }
 
-  has(id: number): boolean {
-    return this.#threads.get(id)?.hasEnded === false;
+  /** A thread that has not ended. */
+  find(id: number): Thread | undefined {
+    const thread = this.#threads.get(id);
+    return thread?.hasEnded ? undefined : thread;
   }
 
-  /** For one whose parent ended before it was seen. Says whether it is there. */
-  adopt(id: number): boolean {
-    const thread = new Thread(id, id);
-    const pid = Number(/^Tgid:\s*(\d+)/m.exec(thread.read("status") ?? "")?.[1]);
-    thread.close();
-    return pid > 0 && this.#addProcess(pid);
-  }
-
-  /** Whether there was a moment at which all slept. One may wake another and fall asleep, so it takes two looks at several. */
+  /**
+   * Whether all are known to sleep. One may wake or start another and then fall asleep, so it takes two looks at each
+   * that show no change, and between them a search that finds nothing new.
+   */
   isAtRest(): boolean {
-    const threads = this.threads;
-    const awoken: Thread[] = [];
-    for (const thread of threads) {
-      if (!thread.look()) awoken.push(thread);
-      if (!thread.isAsleep) return false;
+    for (let pass = 0; pass < MAX_PASSES; pass++) {
+      for (const thread of this.#threads.values()) {
+        if (!thread.look()) this.#isSearched = false;
+        if (!thread.isAsleep) return false;
+        if (thread.isGone) this.#forget(thread);
+      }
+      if (this.#findThreads()) this.#isSearched = false;
+      else if (this.#isSearched) return true;
+      else this.#isSearched = !this.#findProcesses();
     }
-    // One that ends hands its children to another.
-    const isPruned = this.#prune();
-    if (this.#discover(isPruned ? this.threads : awoken.length > 0 ? threads : [])) return this.isAtRest();
-    return awoken.length === 0 || this.isAtRest();
+    return false;
   }
 
   close(): void {
-    for (const thread of this.#threads.values()) thread.close();
-    this.#threads.clear();
+    for (const thread of [this.#supervisor, ...this.threads]) this.#forget(thread);
   }
 
-  /** Says whether it found a new thread. */
-  #discover(threads: readonly Thread[]): boolean {
-    const known = this.#threads.size;
-    for (const thread of threads) {
-      const isGrown = thread.id === thread.pid && thread.siblings !== threads.filter(({ pid }) => pid === thread.pid).length;
-      if (isGrown) this.#addProcess(thread.pid);
-      for (const child of thread.read("children")?.split(" ") ?? [])
-        if (child !== "" && !this.#threads.has(Number(child))) this.#addProcess(Number(child));
-    }
-    return this.#threads.size > known;
+  /** Says whether a process has other threads than the known ones. Its count is exact, while a listing may miss one. */
+  #findThreads(): boolean {
+    const counts = new Map<number, number>();
+    for (const { pid } of this.#threads.values()) counts.set(pid, (counts.get(pid) ?? 0) + 1);
+    const changed = [...counts].filter(([pid, count]) => this.#threads.get(pid)?.siblings !== count);
+    for (const [pid] of changed) this.#addProcess(pid);
+    return changed.length > 0;
   }
 
-  /** A zombie is kept, or it would be found again. */
-  #prune(): boolean {
-    const gone = this.threads.filter(({ hasEnded, siblings }) => hasEnded && siblings === 0);
-    for (const thread of gone) {
-      thread.close();
-      this.#threads.delete(thread.id);
-    }
-    return gone.length > 0;
+  /** Says whether there is an unknown child. One that ends hands its own children upwards, so the search goes that way too. */
+  #findProcesses(): boolean {
+    const unknown = [...this.threads.reverse(), this.#supervisor]
+      .flatMap((thread) => thread.read("children")?.split(" ") ?? [])
+      .filter((child) => child !== "" && !this.#threads.has(Number(child)));
+    for (const child of unknown) this.#addProcess(Number(child));
+    return unknown.length > 0;
   }
 
-  #addProcess(pid: number): boolean {
-    const known = this.#threads.size;
+  #addProcess(pid: number): void {
     const ids = attempt(() => readdirSync(`/proc/${pid}/task`)) ?? [];
     for (const id of ids.map(Number)) if (!this.#threads.has(id)) this.#threads.set(id, new Thread(pid, id));
-    return this.#threads.size > known;
+  }
+
+  #forget(thread: Thread): void {
+    thread.close();
+    this.#threads.delete(thread.id);
   }
 }
 

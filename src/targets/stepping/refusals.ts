@@ -2,8 +2,6 @@
 import { closeSync, openSync, readFileSync, readlinkSync, readSync } from "node:fs";
 import { basename } from "node:path";
 import { TargetError } from "../../errors.js";
-import { Board } from "./board.js";
-import { Thread } from "./process-tree.js";
 
 const LEAD = "the PCU does not follow the stepped clock";
 
@@ -47,14 +45,4 @@ export function preloadProblemOf(pid: number, library: string): string | undefin
   } catch {
     return undefined;
   }
-}
-
-/** The number of the system call in which a thread sleeps with a time limit, if it does. */
-export function realWaitOf(thread: Thread, board: Board): number | undefined {
-  const [number = "", ...args] = thread.read("syscall")?.split(" ") ?? [];
-  const call = board.timedCall(parseInt(number));
-  const limit = call && args[call.argument];
-  if (!call || limit === undefined) return undefined;
-  const isTimed = { always: true, pointer: BigInt(limit) !== 0n, milliseconds: BigInt.asIntN(32, BigInt(limit)) >= 0n };
-  return call.kind && isTimed[call.kind] ? Number(number) : undefined;
 }

@@ -2,26 +2,34 @@ import { attempt } from "../../platform/attempt.js";
 import { formatDuration } from "../../platform/clock/clock.js";
 import type { Follower } from "../../platform/clock/stepped.js";
 import { timestamp, wallTime, yieldProcessor } from "../../platform/clock/wall.js";
+import { MIB } from "../../platform/files/read-text.js";
 import { breakdown } from "../../sgsn/outcomes.js";
+import type { Child } from "../child.js";
 import { awaitBell } from "./bell.js";
 import { Board, type Sleeper } from "./board.js";
+import { Guard } from "./guard.js";
 import { HeldNetwork } from "./held-network.js";
 import { preloading } from "./preloading.js";
-import { ProcessTree, Thread } from "./process-tree.js";
-import { NotStepped, preloadProblemOf, realWaitOf } from "./refusals.js";
+import { ProcessTree } from "./process-tree.js";
+import { NotStepped } from "./refusals.js";
 
 /** In real milliseconds: a thread that sleeps in a call without a time limit does not ring. */
 const LOOK_AGAIN = { first: 1, atMost: 8 };
 /** A thread rings just before it sleeps, and may lose the processor to us by that. */
 const LOOKS_AFTER_BELL = 3;
-/** Tests lower it. */
-export const PATIENCE = { atLeast: 10_000 };
+/** In real milliseconds: for one wait, and for all in a case, which is below the case's own limit. Tests lower them. */
+export const PATIENCE = { atLeast: 10_000, inAll: 90_000 };
+/** Time stands still while the PCU prints, so beyond this it is taken never to stop. */
+const MAX_LOG = 64 * MIB;
+const ANY_THREAD = -1;
 
 export interface StepperOptions {
   library: string;
   /** How long the PCU may run without ever waiting, in real milliseconds. */
   patience: number;
   log: { readonly length: number };
+  /** Hears of a guard that does not work. */
+  note?: (text: string) => void;
 }
 
 /** Keeps a process, and all that it starts, in step with the clock. */
@@ -29,15 +37,21 @@ export class Stepper implements Follower {
   readonly network = new HeldNetwork();
   readonly #options: StepperOptions;
   readonly #board = new Board(Date.parse(timestamp()));
-  readonly #inspected = new WeakMap<Thread, string>();
+  readonly #guard: Guard;
+  /** The real time that has gone into stepping. */
+  #spent = 0;
   #pcu?: { tree: ProcessTree; ended: Promise<Error> };
   #now = 0;
   #sleepers: Sleeper[] = [];
   #pokes = 0;
   #restedAfter?: number;
+  /** Datagrams that came without the library having seen them leave. */
+  #unseen = 0;
+  #counted = { sent: 0, received: 0 };
 
   constructor(options: StepperOptions) {
     this.#options = options;
+    this.#guard = new Guard(this.#board, options.library, options.note ?? (() => {}));
   }
 
   /** What the PCU is to be started with. */
@@ -46,8 +60,9 @@ export class Stepper implements Follower {
   }
 
   /** `ended` resolves with what the end of the process means for the case. */
-  follow(pid: number, ended: Promise<Error>): void {
-    this.#pcu = { tree: new ProcessTree(pid), ended };
+  follow({ pid, supervisor }: Child, ended: Promise<Error>): void {
+    if (supervisor === undefined) throw new Error("only a supervised process can be stepped");
+    this.#pcu = { tree: new ProcessTree(pid, supervisor), ended };
     this.poke();
   }
 
@@ -58,6 +73,7 @@ export class Stepper implements Follower {
 
   /** Lets a PCU that is told to end sleep away what it has to. */
   letGo(time: number): void {
+    this.#board.set("runner", ANY_THREAD);
     this.#board.set("horizon", this.#now + time);
   }
 
@@ -85,19 +101,27 @@ export class Stepper implements Follower {
     const [start, horizon] = [this.#now, this.#now + limit];
     while (this.#nextDeadline < horizon && !this.network.isHolding) {
       this.moveTo(this.#nextDeadline);
-      const freeUntil = this.#runAheadLimit(horizon);
-      if (freeUntil > this.#now) this.#board.set("horizon", freeUntil);
+      const [woken, isFree] = [this.#now, this.#allowRunningAhead(horizon)];
       await this.#finishInstant();
-      if (freeUntil > start) this.#board.set("horizon", 0);
+      if (isFree) this.#board.set("horizon", 0);
+      if (this.#unseen > 0 && this.#now > woken)
+        throw new NotStepped("it sent a datagram in a way that gbspec does not replace, so the time of that is not known");
     }
     return (this.network.isHolding ? this.#now : horizon) - start;
   }
 
-  /** Up to when the PCU may move the time itself. Only a lone thread can know that nothing else is due. */
-  #runAheadLimit(horizon: number): number {
-    const [lone, another] = this.#pcu?.tree.threads.filter(({ servesTimers }) => !servesTimers) ?? [];
-    if (!lone || another) return 0;
-    return Math.min(horizon, ...this.#sleepers.filter(({ thread }) => thread !== lone.id).map(({ deadline }) => deadline));
+  /** Lets the PCU move the time itself. Only a lone thread can know that nothing else is due, and it has to stop when it sends. */
+  #allowRunningAhead(horizon: number): boolean {
+    const threads = this.#pcu?.tree.threads ?? [];
+    const [lone, another] = threads.filter(({ servesTimers }) => !servesTimers);
+    if (!lone || another || this.#unseen > 0) return false;
+    const others = this.#sleepers.filter(({ thread }) => thread !== lone.id);
+    const limit = Math.min(horizon, ...others.map(({ deadline }) => deadline));
+    if (limit <= this.#now) return false;
+    if (this.#board.get("runner") !== lone.id) this.#board.set("runner", lone.id);
+    if (this.#board.get("threads") !== threads.length) this.#board.set("threads", threads.length);
+    this.#board.set("horizon", limit);
+    return true;
   }
 
   get #nextDeadline(): number {
@@ -115,13 +139,28 @@ export class Stepper implements Follower {
       const activity = this.#activity;
       const due = this.#sleepers.find(({ deadline }) => deadline <= this.#now);
       const isResting = activity === this.#restedAfter;
-      if (isResting && !due) return;
+      if (isResting && !due) return this.#countUnseen();
       this.#board.set("wantsBell", 1);
       if (isResting && due) this.#wake(due);
+      const began = wallTime();
       await this.#awaitRest(isResting);
       this.#restedAfter = activity;
       await this.network.udp.drain();
+      this.#spent += wallTime() - began;
     }
+  }
+
+  #countUnseen(): void {
+    const [before, sent, received] = [this.#counted, this.#board.get("sent"), this.network.udp.received];
+    this.#unseen += Math.max(0, received - before.received - (sent - before.sent));
+    this.#counted = { sent, received };
+  }
+
+  /** Some PCUs follow the clock, but so slowly that the case would never end. */
+  #checkProgress(): void {
+    if (this.#options.log.length > MAX_LOG) throw new NotStepped(`it printed more than ${MAX_LOG / MIB} MiB in one case`);
+    if (this.#spent > PATIENCE.inAll)
+      throw new NotStepped(`stepping it through one case took more than ${formatDuration(PATIENCE.inAll)} of real time`);
   }
 
   /** A signal to a thread's id goes to that thread, if it is ready for it. */
@@ -134,9 +173,9 @@ export class Stepper implements Follower {
     const began = wallTime();
     const hasRung = (): boolean => this.#board.refresh().get("wantsBell") === 0;
     for (let pause = LOOK_AGAIN.first, looks = isJustWoken ? 0 : 1; this.#pcu; pause = Math.min(2 * pause, LOOK_AGAIN.atMost)) {
+      this.#checkProgress();
       for (; looks > 0; looks--) {
-        if (this.#pcu.tree.isAtRest() && (await this.#readBoard())) return;
-        if (!this.#pcu) return;
+        if (this.#pcu.tree.isAtRest()) return this.#readBoard();
         if (looks > 1) yieldProcessor();
       }
       if (wallTime() - began > Math.max(this.#options.patience, PATIENCE.atLeast))
@@ -147,9 +186,9 @@ export class Stepper implements Follower {
     }
   }
 
-  /** Notes the time and the deadlines of a PCU at rest. False if that shows a process which was not known. */
-  async #readBoard(): Promise<boolean> {
-    if (!this.#pcu) return true;
+  /** Notes the time and the deadlines of a PCU at rest. */
+  async #readBoard(): Promise<void> {
+    if (!this.#pcu) return;
     const { tree, ended } = this.#pcu;
     if (tree.hasRootEnded) {
       await this.network.udp.drain();
@@ -157,35 +196,13 @@ export class Stepper implements Follower {
       throw await ended;
     }
     const board = this.#board.refresh();
-    for (const unknown of board.sleepers.filter(({ thread }) => !tree.has(thread))) {
-      if (tree.adopt(unknown.thread)) return false;
-      board.vacate(unknown);
-    }
-    [this.#now, this.#sleepers] = [board.get("now"), board.sleepers];
-    if (board.get("wakeSignal") === 0)
-      throw new NotStepped(this.#preloadProblemIn(tree.threads) ?? "it has not loaded gbspec's library");
-    if (board.get("isOverfull")) throw new NotStepped("it has more than 256 waiting threads, or more than 1024 timers");
-    for (const thread of tree.threads) this.#inspect(thread);
-    return true;
-  }
-
-  #inspect(thread: Thread): void {
-    if (
-      thread.hasEnded ||
-      this.#inspected.get(thread) === thread.switches ||
-      this.#sleepers.some((sleeper) => sleeper.thread === thread.id)
-    )
-      return;
-    this.#inspected.set(thread, thread.switches);
-    const call = realWaitOf(thread, this.#board);
-    if (call !== undefined)
-      throw new NotStepped(
-        this.#preloadProblemIn([thread]) ?? `it waits in a way that gbspec does not replace (system call ${call})`,
-      );
-  }
-
-  #preloadProblemIn(threads: readonly Thread[]): string | undefined {
-    return threads.map(({ pid }) => preloadProblemOf(pid, this.#options.library)).find(Boolean);
+    this.#guard.check(tree.threads, board.sleepers);
+    // So no signal goes to a process that is not the PCU's.
+    for (const sleeper of board.sleepers) if (!tree.find(sleeper.thread)) board.vacate(sleeper);
+    // A timer that is due has expired before any wait ends, as it was set before the wait began.
+    const rank = ({ thread }: Sleeper): number => (tree.find(thread)?.servesTimers ? 0 : 1);
+    this.#sleepers = board.sleepers.sort((one, other) => rank(one) - rank(other));
+    this.#now = board.get("now");
   }
 
   async #errorForBusyPcu(waited: number): Promise<Error> {
