@@ -6,7 +6,7 @@ import { compile } from "../support/compile.js";
 import { needs } from "../support/tools.js";
 
 /** Short, since a PCU that misses its timers is also tried on the real clock. */
-const SETTINGS = { bssgp: false, startTimeout: 2, timers: { reset: 0.5, test: 1, alive: 0.5 } };
+const SETTINGS = { bssgp: false, startTimeout: 2, timers: { reset: 0.5, test: 0.5, alive: 0.3 } };
 
 describe("a command on the stepped clock", () => {
   needs("cc");
@@ -24,9 +24,12 @@ describe("a command on the stepped clock", () => {
     return result;
   }
 
-  function expectRefusal({ code, all }, reason) {
-    expect(all).to.include("does not follow the stepped clock").and.include("--clock real").and.match(reason);
-    expect(code).to.equal(3);
+  function expectRealClock({ code, stderr, all }, reason) {
+    for (const text of [stderr, space.report().notes.join()])
+      expect(text)
+        .to.match(/does not follow the stepped clock.* the real clock/)
+        .and.match(reason);
+    expect([code, space.report().summary.fail], all).to.eql([0, 0]);
   }
 
   it("passes if it is sound", async () => {
@@ -41,29 +44,53 @@ describe("a command on the stepped clock", () => {
   });
 
   for (const [flaw, reason] of Object.entries({
-    static: /tiny-pcu is linked statically/,
-    "raw-wait": /waits in a way that gbspec does not replace/,
     "raw-time": /on the real clock, but .*on the stepped one/,
     busy: /read the clock .* without ever waiting/,
   })) {
-    it(`is not judged if it does not follow: ${flaw}`, async () => {
-      const program = flaw === "static" ? compile("tiny-pcu", "-static", "-DSTATIC") : pcu;
-      expectRefusal(await stepped("run reset/retry-interval", program, flaw), reason);
-      expect(space.report().summary).to.include({ pass: 0, fail: 0 });
+    it(`runs on the real clock if it does not follow: ${flaw}`, async () => {
+      expectRealClock(await stepped("run alive/answered", pcu, flaw), reason);
+      expect([space.report().clock, space.report().summary.pass]).to.eql(["real", 1]);
     });
   }
 
-  it("is not judged if a wrapper script starts a static program", async () => {
+  it("runs on the real clock if a wrapper script starts a static program", async () => {
     const program = compile("tiny-pcu", "-static", "-DSTATIC");
-    expectRefusal(await stepped("run reset/retry-interval", "sh", "-c", '"$0" sound; true', program), /linked statically/);
+    expectRealClock(await stepped("run alive/answered", "sh", "-c", '"$0" sound; true', program), /linked statically/);
   });
 
-  it("is not judged if it leaves the clock only in the midst of a case", async () => {
-    expectRefusal(await stepped("run block/acknowledged", pcu, "late-raw-wait"), /does not replace/);
-    expect(space.report().summary).to.include({ pass: 0, fail: 0 });
+  it("takes the real clock for only the case in which it leaves the stepped one", async () => {
+    expectRealClock(await stepped("run reset/retry-interval block/acknowledged", pcu, "late-raw-wait"), /does not replace/);
+    const { clock, cases } = space.report();
+    expect([clock, ...cases.map(({ verdict, notes }) => `${verdict} ${notes}`)].join()).to.match(
+      /^stepped,pass ,pass .*it ran on the real clock, as .*does not replace/,
+    );
   });
 
-  for (const [flaw, reason] of Object.entries({ spin: /the PCU hung/, deadlock: /NS-BLOCK-ACK/, crash: /killed by SIGKILL/ })) {
+  it("is not failed for a silence that a replay does not show", async () => {
+    const { code } = await stepped("run block/acknowledged", pcu, "deaf-once");
+    const [{ verdict, message }] = space.report().cases;
+    expect(`${code} ${verdict} ${message}`).to.match(/^3 inconclusive two executions .* disagree/);
+  });
+
+  it("has a note if its system calls cannot be read", async () => {
+    // Root may read those of any process, unless it gives that up.
+    const asUser = process.getuid() === 0 ? ["setpriv", "--bounding-set", "-sys_ptrace"] : [];
+    const args = "run alive/answered --config pcu.json --clock stepped --".split(" ");
+    const notesWith = async (flaw) => {
+      await space.start([...asUser, ...GBSPEC, ...args, pcu, flaw]).done;
+      expect(space.report()).to.include({ exitCode: 0, clock: "stepped" });
+      return space.report().notes.join();
+    };
+    expect(await notesWith("secretive")).to.include("does not let gbspec read the PCU's system calls");
+    expect(await notesWith("sound")).to.equal("");
+  });
+
+  for (const [flaw, reason] of Object.entries({
+    spin: /the PCU hung/,
+    deadlock: /NS-BLOCK-ACK/,
+    crash: /killed by SIGKILL/,
+    "real-time-signal": /killed by SIGRTMIN\+3/,
+  })) {
     it(`fails only the case in which it breaks down: ${flaw}`, async () => {
       const { code, all } = await stepped("run reset/retry-interval block/acknowledged", pcu, flaw);
       const report = space.report();
@@ -72,20 +99,15 @@ describe("a command on the stepped clock", () => {
     });
   }
 
-  it("is not explored unless it follows", async () => expectRefusal(await stepped("explore --runs 1", pcu, "raw-time"), /never/));
-
   it("is stepped by withPeer, but only if it follows", async () => {
     const inSpace = (flaw) => ["sh", "-c", 'cd "$0" && exec "$@"', space.path, pcu, flaw];
-    const gaps = [];
-    const timeRepeat = (flaw) =>
+    const clocks = [];
+    const bringUp = (flaw) =>
       withPeer({ command: inSpace(flaw), clock: "stepped", settings: SETTINGS }, async ({ sgsn }) => {
-        sgsn.withhold("NS-RESET", { next: 1 });
-        const since = await sgsn.expectStart();
-        gaps.push((await sgsn.receive("NS-RESET", { since, within: 1000 }))?.at - since.at);
+        clocks.push(sgsn.answerer.exchange.clock.kind);
         await sgsn.bringUp();
       });
-    await timeRepeat("sound");
-    expect(await timeRepeat("raw-time").catch(String)).to.include("--clock real");
-    expect(gaps).to.eql([500]);
+    for (const flaw of ["sound", "raw-wait"]) await bringUp(flaw);
+    expect(clocks).to.eql(["stepped", "real"]);
   });
 });

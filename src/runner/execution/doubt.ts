@@ -5,8 +5,11 @@ import { allowance, type Settings } from "../../settings/settings.js";
 import type { RunFinding } from "../../sgsn/outcomes.js";
 import type { Outcome } from "./outcome.js";
 
-/** From the mildest: nothing amiss, a high load, a delay that may have mattered, and one that would explain it all. */
-export type Disturbance = "none" | "busy" | "held-up" | "stalled";
+/**
+ * From the mildest: nothing amiss, a process on the stepped clock, which may have done something that stepping does not see,
+ * a high load, a delay that may have mattered, and one that would explain it all.
+ */
+export type Disturbance = "none" | "stepped" | "busy" | "held-up" | "stalled";
 
 function delayText(lag: number, pcuWait: number): string {
   return lag >= pcuWait
@@ -35,6 +38,8 @@ export function disturbanceOf(outcome: Outcome, settings: Settings): Disturbance
 }
 
 export function doubtAbout(message: string, outcome: Outcome, disturbance: Disturbance): string {
+  if (disturbance === "stepped")
+    return `two executions on the stepped clock disagree, so the PCU may depend on chance or on the real time; try --clock real. Only one showed this: ${message}`;
   if (disturbance === "busy") return `the machine was busy, and no other try showed this: ${message}`;
   return closeCall(outcome) ?? `${delayText(outcome.lag, outcome.pcuWait)}, which may have caused this: ${message}`;
 }

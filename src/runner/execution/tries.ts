@@ -2,6 +2,8 @@ import { isSameFinding } from "../../monitor/finding.js";
 import type { CaseResult } from "../../report/model/schema.js";
 import type { Settings } from "../../settings/settings.js";
 import { Inconclusive, Interrupted, isAssertion, Violation, type RunFinding } from "../../sgsn/outcomes.js";
+import { NotStepped } from "../../targets/stepping/refusals.js";
+import type { Target } from "../../targets/target.js";
 import type { Case } from "../catalogue/cases.js";
 import { closeCall, disturbanceOf, doubtAbout, faultsOfContent, type Disturbance } from "./doubt.js";
 import { execute, type ExecuteOptions } from "./execute.js";
@@ -10,6 +12,7 @@ import { isBreakdown, startFailure, type Outcome } from "./outcome.js";
 import { weighFinding } from "./weigh.js";
 
 const MAX_TRIES = 3;
+const MAX_STEPPED_TRIES = 2;
 
 export interface Judged {
   result: CaseResult;
@@ -40,31 +43,84 @@ function isSameEnding({ outcome: one }: Try, { outcome: other }: Try): boolean {
   return first.blockedBy === second.blockedBy && first.finding?.kind === second.finding?.kind;
 }
 
-/** The tries of one case, until its verdict no longer depends on how busy the machine was. */
+function withNote(settled: Settled, note: string): Settled {
+  return { ...settled, result: { ...settled.result, notes: [...settled.result.notes, note] } };
+}
+
+/** The tries of one case, until its verdict no longer depends on how busy the machine was, or on one stepped execution. */
 export class Tries {
   readonly subject: Case;
   readonly #settings: Settings;
   readonly #isStrict: boolean;
   readonly #tries: Try[] = [];
+  #target: Target;
+  /** Set while the PCU is a process on the stepped clock. */
+  #onRealClock?: Target;
+  /** The stepped try that made the case take the real clock. */
+  #refused?: Judged & { reason: string };
 
-  constructor(subject: Case, { settings, strict = false }: { settings: Settings; strict?: boolean }) {
+  constructor(subject: Case, { target, settings, strict = false }: { target: Target; settings: Settings; strict?: boolean }) {
     this.subject = subject;
     this.#settings = settings;
     this.#isStrict = strict;
+    this.#target = target;
+    this.#onRealClock = target.onRealClock?.();
+  }
+
+  /** The one for the next try. */
+  get target(): Target {
+    return this.#target;
   }
 
   /** Returns nothing if the case has to be tried again. */
   add(outcome: Outcome): Settled | undefined {
     const result = judge(this.subject, outcome, this.#isStrict);
-    const latest = { outcome, result, findings: outcome.findings, disturbance: disturbanceOf(outcome, this.#settings) };
+    if (this.#takesRealClock({ result, outcome })) return undefined;
+    const settled = this.#add({ result, outcome });
+    return settled && this.#withRefusal(settled);
+  }
+
+  /** A PCU that never waits stops the stepped clock, but may well work on the real one. */
+  #takesRealClock(judged: Judged): boolean {
+    const { ending } = judged.outcome;
+    const hang = isBreakdown(ending) && ending.error.finding.kind === "hang" && `on the stepped clock ${ending.error.message}`;
+    const refusal = ending?.error instanceof NotStepped && ending.error.problem;
+    const reason = refusal || hang;
+    if (!reason || !this.#onRealClock) return false;
+    if (refusal) this.#target.note?.(`${refusal}. The cases in which that happened ran on the real clock`);
+    [this.#target, this.#onRealClock] = [this.#onRealClock, undefined];
+    this.#refused = { ...judged, reason };
+    this.#tries.length = 0;
+    return true;
+  }
+
+  /** A hang that the real clock confirms says more than the silence that it causes there. */
+  #withRefusal(settled: Settled): Settled {
+    if (!this.#refused) return settled;
+    const { result, outcome, reason } = this.#refused;
+    const isConfirmedHang = isBreakdown(outcome.ending) && result.verdict === "fail" && settled.result.verdict === "fail";
+    if (isConfirmedHang) return withNote({ result, outcome, doubts: new Map() }, "it failed on the real clock too");
+    return withNote(settled, `it ran on the real clock, as ${reason}`);
+  }
+
+  #add({ result, outcome }: Judged): Settled | undefined {
+    // What a history shows is confirmed when it is shrunk.
+    const isReplayed = this.#onRealClock !== undefined && !this.subject.history;
+    const disturbance = isReplayed ? "stepped" : disturbanceOf(outcome, this.#settings);
+    const latest: Try = { outcome, result, findings: outcome.findings, disturbance };
     this.#tries.push(latest);
     const isFinal = result.verdict === "error" || result.verdict === "skip" || isBreakdown(outcome.ending);
     if (isFinal) return this.#noted({ result, outcome, doubts: new Map() }, latest);
-    const mayGoOn = this.#tries.length < MAX_TRIES && !(outcome.ending?.error instanceof Interrupted);
+    const mayGoOn =
+      this.#tries.length < (isReplayed ? MAX_STEPPED_TRIES : MAX_TRIES) && !(outcome.ending?.error instanceof Interrupted);
     if (mayGoOn && this.#isOpen(latest)) return undefined;
     // A later try does not take back a failure that stands.
     const isLost = (finding: RunFinding): boolean => !this.#standing(latest).some((again) => isSame(finding, again));
-    const telling = this.#tries.find((one) => one.result.verdict === "fail" && this.#failures(one).some(isLost)) ?? latest;
+    const isDisputed = (one: Try): boolean => isReplayed && this.#standing(one).length < one.findings.length;
+    const telling =
+      this.#tries.find((one) => one.result.verdict === "fail" && this.#failures(one).some(isLost)) ??
+      this.#tries.find(isDisputed) ??
+      latest;
     return this.#noted(this.#settle(telling), telling);
   }
 
@@ -82,7 +138,7 @@ export class Tries {
     return one.findings.filter(
       (finding) =>
         firm.includes(finding) ||
-        (one.disturbance === "busy" && !this.#fails(finding, one)) ||
+        ((one.disturbance === "busy" || one.disturbance === "stepped") && !this.#fails(finding, one)) ||
         this.#isConfirmed((other) => other.findings.some((again) => isSame(finding, again))),
     );
   }
@@ -97,12 +153,12 @@ export class Tries {
     );
   }
 
-  /** It takes one undisturbed try, two of which one had only the load against it, or all. */
+  /** It takes one undisturbed try, two stepped ones, two of which one had only the load against it, or all. */
   #isConfirmed(shows: (one: Try) => boolean): boolean {
     const seen = this.#tries.filter(shows).map(({ disturbance }) => disturbance);
     return (
       seen.includes("none") ||
-      (seen.length > 1 && seen.includes("busy")) ||
+      (seen.length > 1 && (seen.includes("busy") || seen.includes("stepped"))) ||
       (seen.length === MAX_TRIES && seen.includes("held-up"))
     );
   }
@@ -112,7 +168,7 @@ export class Tries {
     const { result, outcome, disturbance } = one;
     if (result.verdict !== "inconclusive") return result.verdict === "fail" ? undefined : closeCall(outcome);
     const isAlike = (other: Try): boolean => other.result.verdict === result.verdict && isSameEnding(one, other);
-    const stands = outcome.ending?.error instanceof Interrupted || this.#isConfirmed(isAlike);
+    const stands = outcome.ending?.error instanceof Interrupted || disturbance === "stepped" || this.#isConfirmed(isAlike);
     return stands ? undefined : doubtAbout(result.message, outcome, disturbance);
   }
 
@@ -132,18 +188,20 @@ export class Tries {
 
   #noted(settled: Settled, telling: Try): Settled {
     if (this.#tries.length === 1) return settled;
+    const isStepped = telling.disturbance === "stepped";
+    if (isStepped && this.#tries.every(({ result }) => result.verdict === settled.result.verdict)) return settled;
     const others = this.#tries.filter((one) => one !== telling).map(({ result }) => [result.verdict, result.message]);
     const gave = [...new Set(others.map((words) => words.filter(Boolean).join(": ")))].join("; ");
-    const note = `it was tried ${this.#tries.length} times, as the machine was busy; it also gave ${gave}`;
-    return { ...settled, result: { ...settled.result, notes: [...settled.result.notes, note] } };
+    const why = isStepped ? "one stepped execution is not trusted with a failure" : "the machine was busy";
+    return withNote(settled, `it was tried ${this.#tries.length} times, as ${why}; it also gave ${gave}`);
   }
 }
 
-/** Runs a case again at once, for as long as a busy machine leaves its verdict in doubt. */
+/** Runs a case again at once, for as long as its verdict is in doubt. */
 export async function untilSettled(subject: Case, options: ExecuteOptions & { strict?: boolean }): Promise<Settled> {
   const tries = new Tries(subject, options);
   for (;;) {
-    const settled = tries.add(await execute(subject, options));
+    const settled = tries.add(await execute(subject, { ...options, target: tries.target }));
     if (settled) return settled;
   }
 }

@@ -89,3 +89,10 @@ export async function reasonNotToStep(options: ExecuteOptions, onRealClock: Targ
   }
   return undefined;
 }
+
+/** Has the whole run take the real clock, if `error` is a refusal to step and the target allows that. Says whether it did. */
+export function fallBack(target: Target, error: unknown): boolean {
+  if (!(error instanceof NotStepped) || !target.leaveSteppedClock?.()) return false;
+  target.note?.(`${error.problem}. So this run uses the real clock, on which short timers make it quick`);
+  return true;
+}
