@@ -66,20 +66,26 @@ function remarkOnSharing({ dialect, links }: Learned, { listen }: Settings): voi
     remark("several NS-VCs send to one port that gbspec chose; give each its own {GBSPEC_SGSN_PORT_N}, or fix it with --listen");
 }
 
+interface Found {
+  learned: Learned;
+  clock?: "stepped";
+  notStepped?: string;
+}
+
 /** Learns a command on the stepped clock, and sees that it follows that. If not, it takes the real one, unless stepping was asked for. */
 async function learnStepped(
   asked: Target,
   start: Settings,
   learnOn: (target: Target) => Promise<Learned>,
-  describe: (learned: Learned) => string,
+  describe: (found: Found) => string,
   signal: AbortSignal,
-): Promise<{ learned: Learned; clock?: "stepped" }> {
+): Promise<Found> {
   const stepped = (settings: Settings): Promise<Target> =>
     createTarget(undefined, { settings, command: start.command, clock: "stepped" });
   try {
     const learned = await learnOn(await stepped(start));
     const { dialect, nsei, nsvci, bvci, bssgp, passive, timers, retries } = resolveSettings(
-      parse(describe(learned)) as SettingsInput,
+      parse(describe({ learned })) as SettingsInput,
     );
     const settings = { ...start, dialect, nsei, nsvci, bvci, bssgp, passive, timers, retries };
     const target = await stepped(settings);
@@ -89,9 +95,9 @@ async function learnStepped(
     return { learned, clock: "stepped" };
   } catch (error) {
     if (!(error instanceof TargetError) || asked.clock === "stepped" || signal.aborted) throw error;
-    const problem = error instanceof NotStepped ? error.problem : error.message.split("\n")[0];
-    say(`On the stepped clock: ${problem}. Trying the real one.`);
-    return { learned: await learnOn(asked) };
+    const problem = error instanceof NotStepped ? error.problem : `on the stepped clock ${error.message.split("\n")[0]}`;
+    say(`Stepping does not work: ${problem}. Trying the real clock.`);
+    return { learned: await learnOn(asked), notStepped: problem };
   }
 }
 
@@ -112,22 +118,19 @@ export async function init(flags: InitFlags): Promise<number> {
   const { signal } = watchSignals();
   say(target.isBorrowed ? "Listening for the PCU" : "Starting the PCU");
   const usage = usageOf(flags);
-  const describe = (learned: Learned, clock?: "stepped"): string =>
-    settingsText({ learned, given: clock ? { ...given, clock } : given, start, placeholders, usage });
+  const describe = ({ learned, clock, notStepped }: Found): string =>
+    settingsText({ learned, given: clock ? { ...given, clock } : given, start, placeholders, usage, notStepped });
   const learnOn = (on: Target): Promise<Learned> => learn({ target: on, settings: start, signal, onProgress: say });
   const mayStep = target.name === "command" && start.clock !== "real";
   const found = await (
-    mayStep
-      ? learnStepped(target, start, learnOn, describe, signal)
-      : learnOn(target).then((learned) => ({ learned, clock: undefined }))
+    mayStep ? learnStepped(target, start, learnOn, describe, signal) : learnOn(target).then((learned): Found => ({ learned }))
   ).catch((error: unknown) => {
     if (!signal.aborted) throw error;
   });
   if (!found || signal.aborted) throw new TargetError(`${stopReasonOf(signal)}; nothing was written`);
 
-  const { learned, clock } = found;
-  const text = describe(learned, clock);
-  remarkOnSharing(learned, start);
+  const text = describe(found);
+  remarkOnSharing(found.learned, start);
   try {
     checkOut(flags);
     writeAtomically(flags.out, text);

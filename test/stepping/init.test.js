@@ -23,11 +23,12 @@ describe("gbspec init with a command", () => {
     let pcu;
     before(() => void (pcu = compile("tiny-pcu", "-static", "-DSTATIC")));
 
-    it("says why, and learns it on the real clock", async () => {
+    it("learns it on the real clock, and writes that with the reason", async () => {
       space.write("quick.yaml", "bssgp: false\ntimers: { reset: 20ms, test: 200ms, alive: 20ms }\nresponseTimeout: 300ms");
       const { code, all } = await space.gbspec(["init", "--config", "quick.yaml", "--", pcu]);
-      expect(all).to.include("linked statically. Trying the real one");
-      expect([code, parse(space.read("pcu.yaml")).clock]).to.eql([0, undefined]);
+      expect(all).to.include("linked statically. Trying the real clock");
+      expect([code, parse(space.read("pcu.yaml")).clock]).to.eql([0, "real"]);
+      expect(space.read("pcu.yaml")).to.match(/^clock: real # .*linked statically.* shorten .*timers.test, timers.alive/m);
     });
 
     it("writes nothing if stepping was asked for", async () => {

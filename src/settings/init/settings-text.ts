@@ -21,6 +21,8 @@ export interface Sources {
   placeholders: PlaceholderCounts;
   /** The line that runs the cases with this file. */
   usage: string;
+  /** Why the PCU has to run on the real clock, if stepping was tried in vain. */
+  notStepped?: string;
 }
 
 type Line = [name: string, value: unknown, comment: string];
@@ -117,6 +119,19 @@ function reconnectLines({ learned: { readings }, start }: Sources): Line[] {
   return [["reconnectTimeout", Math.ceil((took * RECONNECT_MARGIN) / 1000), comment]];
 }
 
+const TIMERS_WAITED_FOR = {
+  "reset-block": ["test", "alive", "reset", "block"],
+  static: ["test", "alive"],
+  sns: ["test", "alive", "snsProv"],
+} as const;
+
+function clockLines({ learned, notStepped }: Sources): Line[] {
+  if (notStepped === undefined) return [];
+  const timers = TIMERS_WAITED_FOR[learned.dialect].map((name) => `timers.${name}`).join(", ");
+  const advice = `For a quick run, shorten these in the PCU and here, the first one above all: ${timers}`;
+  return [["clock", "real", `${notStepped}. ${advice}`]];
+}
+
 /** The settings file: what was given, overlaid with what was learned, and where each value comes from. */
 export function settingsText(sources: Sources): string {
   const document = new Document(sources.given, { aliasDuplicateObjects: false });
@@ -125,7 +140,8 @@ export function settingsText(sources: Sources): string {
     " Times are in seconds. A measured value is what the PCU did, which proves nothing about what it should do:",
     ` compare each one marked "${UNCHECKED}" with what you intended, or the run will take a wrong one as right.`,
   ].join("\n");
-  for (const [name, value, comment] of [...identityLines(sources), ...measuredLines(sources), ...reconnectLines(sources)]) {
+  const lines = [clockLines, identityLines, measuredLines, reconnectLines].flatMap((linesOf) => linesOf(sources));
+  for (const [name, value, comment] of lines) {
     const path = name.split(".");
     const node = document.createNode(value);
     node.comment = ` ${plain(comment)}`;
