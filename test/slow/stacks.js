@@ -2,7 +2,7 @@
 import { expect } from "chai";
 import { execFileSync } from "node:child_process";
 import { runCases, runOnReachedPcu } from "../../src/runner/schedule/run.js";
-import { workspace } from "../support/cli.js";
+import { GBSPEC, workspace } from "../support/cli.js";
 import { compile } from "../support/compile.js";
 import { CASES, casesNamed, expectJudgement, optionsFor, runStack, STACKS } from "../support/stacks.js";
 import { needs } from "../support/tools.js";
@@ -39,10 +39,13 @@ describe("the ways of building a PCU", () => {
 
     it("are explored on the real clock", async () => {
       space.write("pcu.yaml", "bssgp: false\ntimers: { reset: 200ms, test: 300ms, alive: 100ms }\nresponseTimeout: 500ms");
-      const args = "explore --runs 1 --seed 1 --steps 1 --config pcu.yaml --clock stepped --".split(" ");
-      const { stderr } = await space.gbspec([...args, compile("tiny-pcu", "-static", "-DSTATIC"), "sound"]);
+      const args = "explore --runs 1 --out out --config pcu.yaml --clock stepped --".split(" ");
+      const { child, done } = space.start([...GBSPEC, ...args, compile("tiny-pcu", "-static", "-DSTATIC"), "sound"]);
+      // The histories themselves would take long.
+      child.stderr.on("data", (text) => text.includes("each history takes") && child.kill("SIGINT"));
+      const { stderr } = await done;
       expect(stderr).to.include("tiny-pcu is linked statically. So this run uses the real clock");
-      expect(space.report()).to.include({ clock: "real", complete: true });
+      expect(space.report("out")).to.include({ clock: "real", incompleteReason: "the run was interrupted by SIGINT" });
     });
   });
 

@@ -70,8 +70,11 @@ export async function launchSupervised(path: string, request: LaunchRequest): Pr
     pid: started.pid,
     supervisor: supervisor.pid,
     streams: supervisor,
-    // The kernel kills the program if its supervisor dies.
-    exit: nextReport<Ended>().then((report) => ((ended = report) ? exitOf(report) : { signal: "SIGKILL" })),
+    exit: nextReport<Ended>().then((report) => {
+      ended = report;
+      // The kernel kills the program if its supervisor dies.
+      return report ? exitOf(report) : { signal: "SIGKILL" };
+    }),
     hasLeftProcess: () => ended?.isAlone === 0 && supervisor.exitCode === null,
     killAll: async () => {
       socket.end();
