@@ -72,14 +72,16 @@ function settingsOf(options: PcuOptions): Settings {
   return withKnownRules(layerSettings({}, file, { ...settings, template, clock }, options));
 }
 
-function targetOf({ target, osmoPcu, command }: PcuOptions, settings: Settings): Promise<Target> {
+async function targetOf({ target, osmoPcu, command }: PcuOptions, settings: Settings): Promise<Target> {
   sweepOnSignals();
-  return createTarget(target, {
+  const created = await createTarget(target, {
     osmoPcu,
     settings,
     clock: settings.clock,
     command: command === undefined ? undefined : (settings.command ?? []),
   });
+  created.onNote = (note) => void process.stderr.write(`gbspec: ${plain(note)}\n`);
+  return created;
 }
 
 /** Returns the settings with what the preflight has learned. */

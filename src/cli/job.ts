@@ -74,6 +74,7 @@ export class Job {
     this.folder = new ReportFolder(flags.out);
     removeAtExit(() => this.folder.close());
     for (const note of [...options.target.notes, ...remarksOnTarget(flags, options), ...hintAtStepping(options)]) remark(note);
+    options.target.onNote = remark;
   }
 
   /** Writes a case's evidence, and adds to its result where that is. A write that fails ends the run. */

@@ -17,6 +17,9 @@ export const TOOLS = {
   cc: onPath("cc"),
   // A version manager's shim is slow to start.
   python3: ["/usr/bin/python3"].find(existsSync) ?? onPath("python3"),
+  valgrind: onPath("valgrind"),
+  unshare: spawnSync("unshare", ["-Urpf", "--mount-proc", "true"]).status === 0,
+  root: process.getuid?.() === 0,
   tshark: onPath("tshark"),
   chromium: onPath("chromium"),
   xmllint: onPath("xmllint"),
@@ -29,6 +32,8 @@ const HINTS = {
   "osmo-pcu 0.8.0": "run scripts/get-osmo-pcu 0.8.0",
   "osmo-pcu 1.5.1": "run scripts/get-osmo-pcu 1.5.1",
   cc: "apt-get install gcc libc6-dev",
+  unshare: "util-linux, on a machine that allows user namespaces",
+  root: "run the tests as root",
   xmllint: "apt-get install libxml2-utils",
 };
 

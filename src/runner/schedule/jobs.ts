@@ -5,7 +5,7 @@ import type { Target } from "../../targets/target.js";
 /** On the real clock a case mostly sleeps, so the limit is memory rather than processors. */
 const REAL_CLOCK_JOBS = 64;
 const MAX_STEPPED_JOBS = 16;
-const OPEN_FILES = { reserved: 48, perJob: 14 };
+const OPEN_FILES = { reserved: 48, perJob: 17 };
 
 function openFileLimit(): number {
   try {

@@ -16,7 +16,7 @@ import type { Target } from "../../targets/target.js";
 import type { CaseContext } from "../catalogue/context.js";
 import { execute, type ExecuteOptions } from "../execution/execute.js";
 import { isBreakdown, startFailure } from "../execution/outcome.js";
-import { reasonNotToStep } from "./follows.js";
+import { fallBack, reasonNotToStep } from "./follows.js";
 
 /** The PCU is not the one that the settings describe. */
 class Mismatch extends Inconclusive {
@@ -136,13 +136,12 @@ export async function preflight(given: ExecuteOptions): Promise<Preflight> {
   const options = { ...given, settings };
   const onRealClock = options.target.onRealClock?.();
   if (!onRealClock || options.signal?.aborted) return { problem, settings };
-  if (!problem) return { problem: (await reasonNotToStep(options, onRealClock))?.message, settings };
-  const isExplained = error instanceof NotStepped || error instanceof Mismatch;
-  if (isExplained || (await reach({ ...options, target: onRealClock })).problem) return { problem, settings };
-  return {
-    problem: new NotStepped(`it starts on the real clock, but on the stepped one ${problem.split("\n")[0]}`).message,
-    settings,
-  };
+  const refused = (refusal?: Error, text = refusal?.message): Promise<Preflight> | Preflight =>
+    !options.signal?.aborted && fallBack(options.target, refusal) ? preflight(given) : { problem: text, settings };
+  if (!problem) return refused(await reasonNotToStep(options, onRealClock));
+  if (error instanceof NotStepped) return refused(error, problem);
+  if (error instanceof Mismatch || (await reach({ ...options, target: onRealClock })).problem) return { problem, settings };
+  return refused(new NotStepped(`it starts on the real clock, but on the stepped one ${problem.split("\n")[0]}`));
 }
 
 async function reach(options: ExecuteOptions): Promise<Preflight & { error?: unknown }> {

@@ -129,14 +129,14 @@ class Run {
 
   /** False if a busy machine leaves the verdict in doubt, so that the case has to run again. */
   async #attempt(tries: Tries): Promise<boolean> {
-    const { target, settings } = this.#options;
-    const { subject } = tries;
+    const { settings } = this.#options;
+    const { subject, target } = tries;
     if (this.#signal.aborted) return true;
     const onLateError = (error: unknown): void => void this.#lateErrors.set(subject, error);
     const outcome = await execute(subject, { target, settings, signal: this.#signal, onLateError });
     const settled = tries.add(outcome);
     // Settled or not, or a PCU that is gone would be waited for in every case before any is settled.
-    this.#watchForLoss(settled?.result ?? judge(subject, outcome), outcome);
+    if (tries.target === target) this.#watchForLoss(settled?.result ?? judge(subject, outcome), outcome);
     if (!settled) return false;
     this.#countPdus(settled.outcome);
     this.#evidence.addScript(subject, settled);
