@@ -30,6 +30,8 @@ watch/foreign-procedure-ignored: see unblock/not-on-ip
 watch/unknown-bvci-reported: see unitdata/unknown-bvci
 watch/sns-delete-acknowledged: see sns/ack-goes-to-source
 watch/sns-change-refused: see sns/change-weight-to-no-data
+watch/data-carried: see reset/not-on-ip
+watch/unlisted-endpoint-unused: see sns/restart-forgets-endpoints
 explore/alive-repeated: see watch/alive-repeated
 explore/link-tested: see alive/stray-ack-keeps-period
 explore/carries-on: see watch/carries-on
@@ -42,6 +44,8 @@ explore/reweight-unacknowledged: see sns/ack-goes-to-source
 explore/sns-change-refused: see sns/change-weight-unknown-endpoint
 explore/unlisted-endpoint-unused: see sns/restart-forgets-endpoints
 
-# Only gbspec explore shows these
+# Only histories show these
+watch/reconnects: does not start over after an outage if the SGSN has not listed the pre-configured endpoint
+watch/sns-add-acknowledged: has NSEI 0 once the pre-configured endpoint has been deleted and added again
 explore/no-reconnect: does not start over after an outage if the SGSN has not listed the pre-configured endpoint
 explore/sns-size-contents: starts over with NSEI 0 once the pre-configured endpoint has been deleted and added again

@@ -62,6 +62,9 @@ watch/data-not-turned-away: see block/operator-takes-data-until-ack
 watch/no-data-while-blocked: see unblock/stray-ack-does-not-unblock
 watch/blocked-data-reported: see unblock/stray-ack-does-not-unblock
 watch/unknown-bvci-reported: see unitdata/unknown-bvci
+watch/surplus-skipped: see coding/block-with-unknown-ie
+watch/reset-repeated: see reset/pending-ignores-alive-ack
+watch/data-carried: see malformed/block-without-nsvci
 explore/surplus-skipped: see coding/block-with-unknown-ie
 explore/pending-reset-ignores: see reset/pending-ignores-block
 explore/dead-link-unused: see reset/pending-ignores-unblock-ack

@@ -39,10 +39,11 @@ unblock/retry-after-sgsn-reset:
   reason: sends NS-UNBLOCK only once after the SGSN's reset
   symptom: was sent once
 watch/unblock-repeated:
-  reason: see unblock/retry-after-sgsn-reset
+  reason: see unblock/retry-after-sgsn-reset; lost NS-BLOCKs also use up its tries for NS-UNBLOCK
   symptom: was sent once
-watch/alive-answered: after the SGSN's reset and an unanswered block, takes the NS-VC for dead without a word when NS-UNBLOCK is unanswered too
+watch/alive-answered: after the SGSN's reset, takes the NS-VC for dead without a word when the operator's NS-UNBLOCK is unanswered
 watch/blocked-data-reported: see watch/alive-answered
+watch/unblock-answered: see watch/alive-answered
 
 # The same faults, as the watchers and gbspec explore name them
 watch/reconnects: see alive/reconnect-after-sgsn-reset

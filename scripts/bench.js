@@ -3,10 +3,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
-import { casesFor } from "../dist/src/runner/catalogue/cases.js";
-import { tableOfHistories } from "../dist/src/runner/histories/table.js";
-import { historyCase, watcherOf } from "../dist/src/runner/histories/watcher-cases.js";
 import { table } from "../dist/src/report/formats/markdown.js";
+import { casesFor } from "../dist/src/runner/catalogue/cases.js";
+import { watcherOf } from "../dist/src/runner/histories/watcher-cases.js";
 import { resolveSettings } from "../dist/src/settings/settings.js";
 import { CATALOGUE } from "../dist/src/shipped.js";
 import { createTarget } from "../dist/src/targets/index.js";
@@ -32,11 +31,10 @@ const ROWS = [
   { name: "OsmoPCU, real clock", target: "osmo-pcu", args: ["--clock", "real"], rounds: 1 },
 ];
 
-/** One for each script that the PCU can serve, and one for each history. */
+/** One for each script that the PCU can serve. */
 function startsOf(target, settings) {
   const scripts = casesFor(settings.dialect, CATALOGUE).filter((subject) => !watcherOf(subject));
-  const histories = tableOfHistories(settings).map((steps) => historyCase("watch/history", steps, settings.dialect));
-  return [...scripts, ...histories].filter(({ needs }) => needs.every((need) => !target.lacks(need))).length;
+  return scripts.filter(({ needs }) => needs.every((need) => !target.lacks(need))).length;
 }
 
 async function measure({ name, target: kind, input = {}, args = [], copies, hasFloor, rounds = ROUNDS }) {

@@ -35,13 +35,18 @@ export async function quietReset(context: CaseContext): Promise<void> {
     blocked("reset/nothing-else-while-pending", "the PCU tests the NS-VC even while its reset is unacknowledged");
 }
 
-/** Shows that a PCU whose reset was left unanswered still runs. */
+/** Answers a reset that was left unanswered, which must end it. A PCU that has paused must take the SGSN's reset instead. */
 export async function expectResetCompleted({ sgsn, pcu }: CaseContext): Promise<void> {
   sgsn.answerNormally();
   await sgsn.wait(0);
-  if (await sgsn.receive("NS-RESET", { due: pcu.timers.reset })) return;
-  sgsn.send("NS-RESET");
-  await sgsn.expectOneOf(["NS-RESET-ACK", "NS-RESET"], { rule: "7.3-c", otherwise: "the PCU does not answer" });
+  if (!(await sgsn.receive("NS-RESET", { due: pcu.timers.reset }))) {
+    sgsn.send("NS-RESET");
+    const answer = await sgsn.expectOneOf(["NS-RESET-ACK", "NS-RESET"], { rule: "7.3-c", otherwise: "the PCU does not answer" });
+    if (answer.type === "NS-RESET-ACK") return;
+  }
+  // A repeat may have left the PCU before the answer reached it.
+  await sgsn.wait(pcu.responseTimeout);
+  await sgsn.expectSilence("NS-RESET", { due: pcu.timers.reset, rule: "7.3-f", otherwise: "NS-RESET-ACK did not end the reset" });
 }
 
 /** Shows that the PCU runs and takes the link for alive. Answering NS-ALIVE has cases of its own, so its own test will do too. */

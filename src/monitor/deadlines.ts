@@ -15,6 +15,11 @@ export class Deadlines {
     return this.#now;
   }
 
+  /** When the soonest falls due. */
+  get next(): number {
+    return this.#deadlines.at(-1)?.at ?? Infinity;
+  }
+
   /** Of those with one time, the first to be added runs first. */
   add(at: number, run: () => void): Cancel {
     const list = this.#deadlines;

@@ -7,6 +7,8 @@ import type { PassedSituations } from "./trials.js";
 /** A finding that comes later than this after another is not taken for its consequence. */
 const LONGEST_AFTERMATH = 120_000;
 
+const LONG_ROW = 4;
+
 /** A finding in one execution: a script, a history, or one PCU of a capture. */
 export interface Sighting {
   finding: Finding<unknown>;
@@ -168,9 +170,16 @@ class Grouping<Member extends Sighting> {
     const isSameRule = simpler.rule !== undefined && simpler.rule === other.rule;
     const isSameTrigger = one.trigger?.text === two.trigger?.text;
     if (symptomOf(simpler) !== symptomOf(other)) {
-      const isSameSituation = isWithin(some, others) && isWithin(others, some) && isSameTrigger;
-
-      return isSameRule && isSameSituation && [one, two].every(({ kind }) => kind !== "interval" && kind !== "malformed");
+      const hasSameConditions = isWithin(some, others) && isWithin(others, some);
+      // Two bugs are unlikely to need the very same row of events, and both to show as silence.
+      const isSameSilence = [one, two].every(({ kind, after }) => kind === "missing" && after.length >= LONG_ROW);
+      if (hasSameConditions && isSameSilence) return true;
+      return (
+        isSameRule &&
+        hasSameConditions &&
+        isSameTrigger &&
+        [one, two].every(({ kind }) => kind !== "interval" && kind !== "malformed")
+      );
     }
     if (isSameTrigger) return true;
     if (one.mishandled && two.mishandled && !isSameRule) return false;

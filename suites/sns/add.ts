@@ -10,6 +10,7 @@ import {
   seeAnswering,
   SIGNALLING_DATA,
   tooManyEndpoints,
+  type Change,
 } from "./steps.js";
 
 test(
@@ -106,6 +107,34 @@ test(
     await change(sgsn, "SNS-ADD", [sgsn.endpoint()], "protocol-error");
     await sgsn.expectSilence("SNS-ACK", { otherwise: "SNS-ADD was answered twice" });
     await sgsn.expectInService();
+  },
+);
+
+// A second answer to a refused change has a case of its own, so that a known failure there does not hide this one.
+test(
+  "sns/add-twice-delete-twice",
+  { title: "holds an endpoint only once, however often it is added", checks: ["6.2.6.1-c"] },
+  async (context) => {
+    const { sgsn, fail, passed } = context;
+    const added = await sgsn.openLink();
+    await sgsn.bringUp();
+    sgsn.allow("SNS-ACK");
+    const ask = (type: Change): Promise<Message> => {
+      const { transaction } = sgsn.send(type, endpointLists([added.endpoint()]));
+      return sgsn.expect("SNS-ACK", { transaction, anyLink: true });
+    };
+    await changeAccepted(context, "SNS-ADD", [added.endpoint()]);
+    const offending = await ask("SNS-ADD");
+    if (offending.cause !== undefined) return passed("6.2.6.1-c", offending);
+    await changeAccepted(context, "SNS-DELETE", [added.endpoint()]);
+    const again = await sgsn.given("get a second SNS-DELETE answered", () => ask("SNS-DELETE"), {
+      blockedBy: "sns/delete-unknown-endpoint",
+    });
+    const isHeldTwice = again.cause === undefined;
+    fail(`an endpoint was added twice${isHeldTwice ? ", and could then be deleted twice" : ""}`, {
+      expected: "SNS-ACK cause=protocol-error",
+      offending,
+    });
   },
 );
 

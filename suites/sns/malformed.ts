@@ -46,6 +46,23 @@ for (const [name, what, build] of ODDITIES) {
   );
 }
 
+test(
+  "sns/delete-with-cut-off-address",
+  {
+    title: "does not accept an SNS-DELETE whose address is cut off",
+    checks: ["6.2-a"],
+    judgedBy: ["sns-cut-off-change-not-accepted"],
+    mayCrash: true,
+  },
+  async ({ sgsn, pcu }) => {
+    await sgsn.bringUp();
+    sgsn.allow(...REACTIONS);
+    sgsn.send("SNS-DELETE", { address: octets("01 7f") });
+    await sgsn.wait(2 * pcu.responseTimeout);
+    await sgsn.given("see that the link still works", () => sgsn.expectUp());
+  },
+);
+
 // This PDU is sound, so surviving it is not enough.
 test(
   "sns/survives-change-weight-with-two-octet-lengths",

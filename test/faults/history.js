@@ -1,5 +1,6 @@
 // Faults that show only after a particular history, or only in the midst of a procedure. Each names the watchers that must catch it.
-import { andThen, nothing, series, when } from "../support/seed.js";
+import { decodeBssgp } from "../../src/protocol/bssgp/codec.js";
+import { andThen, has, nothing, series, when } from "../support/seed.js";
 
 /** Marks the NS-VC once something has happened to it. */
 const AFTER = {
@@ -53,6 +54,7 @@ export default [
   {
     name: "no longer reports data on a blocked NS-VC once the operator has blocked it",
     path: { ...AFTER.operatorBlock, onUnitdata: when((nsvc) => nsvc.isMarked && nsvc.isBlocked && !nsvc.isBlockedByOperator) },
+    settings: { depth: 2 },
     trips: { "watch/blocked-data-reported": /was not reported/ },
   },
   {
@@ -113,9 +115,166 @@ export default [
     trips: { "watch/unlisted-endpoint-unused": /endpoint 1 is in use, but is not listed/ },
   },
   {
+    name: "ignores the operator's reset once the SGSN has reset",
+    path: { ...AFTER.sgsnReset, reset: when((nsvc) => nsvc.isMarked && nsvc.isAlive && nsvc.testTimer.isRunning) },
+    trips: { "watch/operator-obeyed": /the command had no effect: no NS-RESET/ },
+  },
+  {
+    name: "takes the NS-UNBLOCKs that were lost from its tries for NS-BLOCK",
+    path: {
+      unblockSeries(original) {
+        const sound = original();
+        this.lostUnblocks = -1;
+        return { ...sound, send: () => (this.lostUnblocks++, sound.send()) };
+      },
+      blockSeries(original) {
+        const sound = original();
+        return { ...sound, retries: sound.retries - Math.max(0, this.lostUnblocks ?? 0) };
+      },
+    },
+    trips: { "watch/block-repeated": /NS-BLOCK was sent (once|2 times)/ },
+  },
+  {
+    name: "does not repeat NS-RESET after an outage",
+    path: {
+      onLost(original) {
+        this.isMarked = true;
+        original();
+        this.isMarked = false;
+      },
+      resetSeries: thenWith(() => ({ retries: 0 })),
+    },
+    trips: { "watch/reset-repeated": /NS-RESET was sent once/ },
+  },
+  {
+    name: "stops repeating NS-UNBLOCK on NS-STATUS about an unknown NS-VC",
+    path: {
+      onStatus: andThen((nsvc, { nsvci }) => nsvci && !nsvc.find(nsvci) && nsvc.pending === "unblock" && nsvc.repeater.stop()),
+    },
+    trips: { "watch/unblock-repeated": /NS-UNBLOCK was sent once/ },
+    dialects: ["reset-block"],
+  },
+  {
+    name: "no longer takes NS-RESET-ACK once NS-UNBLOCK-ACK has come during its reset",
+    path: {
+      receive: andThen((nsvc, { type }) => (nsvc.isMarked ||= type === "NS-UNBLOCK-ACK" && nsvc.pending === "reset")),
+      onResetAck: when(isMarked),
+    },
+    trips: {
+      "watch/stops-when-answered": /NS-RESET was repeated after it had been answered/,
+      "reset/pending-ignores-unblock-ack": /NS-RESET-ACK did not end the reset/,
+    },
+    breaks: ["7.3-f"],
+    dialects: ["reset-block"],
+  },
+  {
+    name: "sends just one NS-RESET when the SGSN tests its dead NS-VC",
+    path: {
+      onLost() {
+        this.stopTimers();
+        this.setBlocked(true);
+        this.setAlive(false);
+        this.announceLoss();
+        this.isWaiting = true;
+        this.repeater.start(20_000, () => ((this.isWaiting = false), this.reset()));
+      },
+      receive(original, pdu) {
+        if (!this.isWaiting || this.isAlive || pdu.type !== "NS-ALIVE") return original(pdu);
+        this.isWaiting = false;
+        this.reset();
+        this.repeater.stop();
+      },
+    },
+    trips: { "watch/reset-repeated": /NS-RESET was sent once/ },
+    dialects: ["reset-block"],
+  },
+  {
+    name: "takes the SNS-SIZEs that were lost from its tries for SNS-CONFIG",
+    entity: {
+      series(original, type, fields) {
+        const sound = original(type, fields);
+        if (type === "SNS-CONFIG") return { ...sound, retries: sound.retries - this.lostSizes };
+        if (type !== "SNS-SIZE") return sound;
+        this.lostSizes = -1;
+        return { ...sound, send: () => (this.lostSizes++, sound.send()) };
+      },
+    },
+    trips: { "watch/same-as-fresh": /an unanswered SNS-CONFIG is sent 2 times; on a fresh PCU it is 4 times/ },
+    verdict: "warn",
+    dialects: ["sns"],
+  },
+  {
+    name: "sends one NS-BLOCK fewer once the SGSN has blocked",
+    path: { ...AFTER.sgsnBlock, blockSeries: thenWith(({ retries }) => ({ retries: retries - 1 })) },
+    trips: { "watch/same-as-fresh": /an unanswered NS-BLOCK is sent 3 times; on a fresh PCU it is 4 times/ },
+    dialects: ["reset-block"],
+    verdict: "warn",
+  },
+  {
+    name: "accepts an SNS-DELETE whose address is cut off",
+    entity: {
+      dispatch(original, local, pdu, from) {
+        if (pdu.type !== "SNS-DELETE" || !has(pdu, "cut-off")) return original(local, pdu, from);
+        this.sendSns(local, from, "SNS-ACK", { transaction: pdu.transaction });
+      },
+    },
+    trips: {
+      "sns/delete-with-cut-off-address": /SNS-DELETE was accepted, though it is cut off/,
+      "watch/sns-cut-off-change-not-accepted": /SNS-DELETE was accepted, though it is cut off/,
+    },
+  },
+  {
+    name: "holds an endpoint twice that is added twice",
+    sgsn: {
+      add(original, list) {
+        const known = list.filter((endpoint) => this.unknownOf([endpoint]).length === 0);
+        if (known.length < list.length) return original(list);
+        this.doubles = known;
+        return {};
+      },
+      delete(original, list) {
+        if (!this.doubles || this.unknownOf(list).length === 0) return original(list);
+        this.doubles = undefined;
+        return {};
+      },
+    },
+    trips: { "sns/add-twice-delete-twice": /added twice, and could then be deleted twice/ },
+  },
+  {
+    name: "resets its BVCs late when the SGSN lists a data endpoint first",
+    entity: {
+      completeConfiguration(original) {
+        this.isHeldUp = this.sgsn.endpoints[0].signalling === 0;
+        this.host.setTimer(30_000, () => (this.isHeldUp = false));
+        original();
+      },
+      sendSdu(original, bvci, sdu) {
+        this.isHeldUp &&= decodeBssgp(sdu).type === "BVC-RESET";
+        if (!this.isHeldUp) original(bvci, sdu);
+      },
+    },
+    trips: { "watch/same-as-fresh": /first BVC-RESET is 30 s; on a fresh PCU it is 0 ms/ },
+    dialects: ["sns"],
+    verdict: "warn",
+  },
+  {
+    name: "tests a path that has returned after Tns-alive",
+    path: {
+      onLost: andThen((path) => (path.hasFailed = true)),
+      onAliveAck: andThen((path) => {
+        if (path.hasFailed) path.testTimer.start(path.settings.timers.alive, () => path.test());
+        path.hasFailed = false;
+      }),
+    },
+    trips: { "watch/test-period": /its next test came after Tns-alive, not Tns-test/ },
+    verdict: "warn",
+    dialects: ["sns", "static"],
+  },
+  {
     name: "refuses every weight once it has started over",
     entity: { onPathLost: andThen((pcu) => (pcu.sgsn.changeWeights = () => ({ cause: "invalid-weights" }))) },
     trips: { "watch/sns-reweight-acknowledged": /refused as invalid-weights/ },
+    settings: { depth: 2 },
     dialects: ["sns"],
   },
 ];

@@ -87,7 +87,7 @@ const ofSeries = (request, part, method, type) =>
 const unanswered = (request, method, part = "path") => ({
   kind: "does not answer",
   name: `does not answer ${request}`,
-  [part]: { [method]: when(isMarked) },
+  [part]: { [method]: when((owner, pdu) => isMarked(owner) && (pdu?.type ?? request) === request) },
 });
 const alone = (name, path) => ({ kind: name, name, path });
 
@@ -112,7 +112,7 @@ export const BEHAVIOURS = {
   sns: [
     ...ofSeries("SNS-CONFIG", "entity", "series", "SNS-CONFIG"),
     ...ofSeries("SNS-CHANGEWEIGHT", "entity", "series", "SNS-CHANGEWEIGHT"),
-    unanswered("a change", "onChange", "entity"),
+    ...["SNS-ADD", "SNS-DELETE", "SNS-CHANGEWEIGHT"].map((type) => unanswered(type, "onChange", "entity")),
     ...OF_TESTS,
   ],
 };

@@ -265,6 +265,22 @@ export const VARIANTS = [
     dialects: SNS,
   },
   {
+    name: "drops its configuration at once, and starts over after a pause, when its last signalling endpoint is lost",
+    entity: {
+      onPathLost: when(
+        (pcu) => !pcu.choosePath(0),
+        function () {
+          this.sgsn.forget();
+          this.own.cancel();
+          this.phase = "size";
+          this.buildMesh();
+          this.repeater.start(10_000, () => this.start());
+        },
+      ),
+    },
+    dialects: SNS,
+  },
+  {
     name: "starts over after an odd SNS PDU",
     entity: {
       accepts(original, pdu) {

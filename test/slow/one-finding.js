@@ -14,7 +14,7 @@ describe("a seeded fault", () => {
       const { dialect } = trialsOf(fault)[0];
       const { cases } = await runOnReachedPcu(
         [...shipped(dialect), ...watched(dialect)],
-        builtin({ ...fault.settings, dialect }, fault),
+        builtin({ depth: 2, ...fault.settings, dialect }, fault),
       );
       const causes = causesOf(cases).map(({ cause }) => cause);
       const told = causes.map(({ rule, message }) => `\n${rule}: ${message}`).join("");

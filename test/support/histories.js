@@ -1,6 +1,8 @@
+import { expect } from "chai";
 import { causesOf } from "../../src/report/model/causes.js";
 import { runOnReachedPcu } from "../../src/runner/schedule/run.js";
-import { builtin, watched } from "./run.js";
+import { VARIANTS } from "../faults/variants.js";
+import { builtin, describeResult, watched } from "./run.js";
 
 /** Flow control every second would be most of the PDUs, and so most of the time that a test takes. */
 const QUIET = { flowControlInterval: 20_000 };
@@ -14,3 +16,18 @@ export async function playHistories(settings, overrides = {}) {
 }
 
 export const describeBugs = (bugs) => bugs.map(({ id, message, history }) => `\n${id}: ${message} [${history}]`).join("");
+
+export function describeCleanAtDepth3(dialect) {
+  describe(`at depth 3 in the dialect ${dialect}, nothing is found in a PCU that`, () => {
+    for (const variant of [{ name: "is the built-in one" }, ...VARIANTS].filter(({ dialects = [dialect] }) =>
+      dialects.includes(dialect),
+    )) {
+      it(variant.name, async () => {
+        const { bugs, cases, histories } = await playHistories({ ...variant.settings, dialect, depth: 3 }, variant);
+        expect(bugs, describeBugs(bugs)).to.be.empty;
+        expect(cases.filter(({ verdict }) => verdict !== "pass" && verdict !== "skip").map(describeResult)).to.deep.equal([]);
+        expect(histories.played).to.be.above(0.9 * histories.planned);
+      });
+    }
+  });
+}

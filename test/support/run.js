@@ -18,9 +18,9 @@ function frozen(value) {
   return Object.freeze(value);
 }
 
-/** The built-in PCU on the stepped clock, with the overrides of `seeded`. */
+/** The built-in PCU on the stepped clock, with the overrides of `seeded`. Histories have depth 1 unless a test asks for more. */
 export function builtin(input = {}, overrides = {}) {
-  const settings = frozen(resolveSettings(input));
+  const settings = frozen(resolveSettings({ depth: 1, ...input }));
   const target = new BuiltinTarget({ settings, clock: "stepped" }, seeded(overrides));
   // One that is seeded with timers of its own does not take gbspec's.
   if (overrides.actual?.timers) target.settableTimers = [];

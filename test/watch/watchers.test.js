@@ -1,11 +1,11 @@
 import { expect } from "chai";
-import { execute } from "../../src/runner/execution/execute.js";
-import { tableOfHistories } from "../../src/runner/histories/table.js";
-import { historyCase } from "../../src/runner/histories/watcher-cases.js";
-import { runCases } from "../../src/runner/schedule/run.js";
-import { selectCases } from "../../src/runner/catalogue/select.js";
-import { DIALECTS } from "../../src/settings/settings.js";
 import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
+import { selectCases } from "../../src/runner/catalogue/select.js";
+import { execute } from "../../src/runner/execution/execute.js";
+import { batchCase } from "../../src/runner/histories/batch.js";
+import { planHistories, Repertoire } from "../../src/runner/histories/plan.js";
+import { runCases } from "../../src/runner/schedule/run.js";
+import { DIALECTS } from "../../src/settings/settings.js";
 import { FAULTS } from "../faults/index.js";
 import { WATCHED_FAULTS } from "../faults/watched.js";
 import { builtin, describeResult, runCase, shipped, watched } from "../support/run.js";
@@ -39,7 +39,8 @@ describe("the watchers", () => {
       expect(cases.filter(({ verdict }) => verdict !== "pass").map(describeResult)).to.deep.equal([]);
       const longest = async (scripts) =>
         Math.max(...(await Promise.all(scripts.map(async (script) => (await execute(script, options)).protocolTime))));
-      const histories = tableOfHistories(options.settings).map((steps) => historyCase("watch/history", steps, dialect));
+      const { first } = planHistories(new Repertoire(options.settings, options.target), 1, true);
+      const histories = first.map((batch) => batchCase(batch, 0, { ...options, isNew: () => true }));
       expect(await longest(histories)).to.be.at.most(await longest(shipped(dialect)));
     });
   }

@@ -81,10 +81,15 @@ export function interrupted(procedure: PendingProcedure, interruptions: readonly
 }
 
 /** Each interruption gets a series of its own, unless it is one of many alike, or a series takes long. */
-function interruptedInEveryWay(procedure: PendingProcedure, all: readonly Interruption[], runsOut = false): Episode[] {
+function interruptedInEveryWay(
+  procedure: PendingProcedure,
+  all: readonly Interruption[],
+  { runsOut = false, isBrief = false } = {},
+): Episode[] {
   const { request, isSlow } = procedure;
   const mayEnd = (one: Interruption): boolean => one.mayEnd === "any" || one.mayEnd.includes(request);
-  const sharesSeries = (one: Interruption): boolean => one.isOdd === true || ((isSlow === true || runsOut) && !mayEnd(one));
+  const sharesSeries = (one: Interruption): boolean =>
+    one.isOdd === true || ((isSlow === true || runsOut || isBrief) && !mayEnd(one));
   const [alone, sharing] = [all.filter((one) => !sharesSeries(one)), all.filter(sharesSeries)];
   const harmless = chunks(
     sharing.filter((one) => !mayEnd(one)),
@@ -95,13 +100,14 @@ function interruptedInEveryWay(procedure: PendingProcedure, all: readonly Interr
   return groups.map((group) => interrupted(procedure, group, runsOut));
 }
 
-function interruptionBatches({ procedures, interruptions }: Repertoire, depth: number): Batch[] {
+function interruptionBatches({ procedures, interruptions }: Repertoire, depth: number, isParallel: boolean): Batch[] {
   const episodes = groupBy(procedures, ({ request }) => request).flatMap(([, [quickest, ...others]]) => {
     if (!quickest) return [];
-    const always = interruptedInEveryWay(quickest, interruptions);
+    // A PCU that has to do everything in turn gets fewer series.
+    const always = interruptedInEveryWay(quickest, interruptions, { isBrief: depth === 1 && !isParallel });
     if (depth === 1) return always;
     const inOtherWays = others.flatMap((procedure) => interruptedInEveryWay(procedure, interruptions));
-    return [...always, ...inOtherWays, ...interruptedInEveryWay(quickest, interruptions, true)];
+    return [...always, ...inOtherWays, ...interruptedInEveryWay(quickest, interruptions, { runsOut: true })];
   });
   const needsOwnPcu = ({ steps, isSlow }: Episode): boolean => hasStart(steps) || isSlow === true;
   const sharing = chunks(
@@ -113,13 +119,16 @@ function interruptionBatches({ procedures, interruptions }: Repertoire, depth: n
 
 /** Where no pair follows an episode up, the hard episodes do, if that takes no time from a PCU that has to do everything in turn. */
 function episodeBatches({ episodes }: Repertoire, depth: number, isParallel: boolean): Batch[] {
-  const hard = episodes.filter(({ isHard }) => isHard);
-  const sequels = depth === 1 ? groupBy(hard, ({ isSlow }) => String(isSlow)).map(([, alike]) => alike) : [hard];
+  const hard = episodes.filter(({ isHard, steps }) => isHard && !hasStart(steps));
+  const [quick, slow] = [hard.filter(({ isSlow }) => !isSlow), hard.filter(({ isSlow }) => isSlow)];
   return episodes.flatMap((episode): Batch[] => {
-    const isUsedHard = depth === 1 ? isParallel && !episode.isSlow && !episode.isHard : hasStart(episode.steps);
-    return isUsedHard
-      ? sequels.map((sequel) => ({ head: episode, episodes: sequel, size: 1 }))
-      : [{ episodes: [episode], size: 1 }];
+    const isStart = hasStart(episode.steps);
+    let sequels: Episode[][] = [];
+    if (depth > 1 && isStart) sequels = [hard];
+    // A PCU that tests at once is through an outage at its start in half the usual time.
+    else if (depth === 1 && isParallel && !episode.isHard) sequels = episode.isSlow ? (isStart ? [quick] : []) : [quick, slow];
+    const batches = sequels.filter((sequel) => sequel.length > 0).map((sequel) => ({ head: episode, episodes: sequel, size: 1 }));
+    return batches.length > 0 ? batches : [{ episodes: [episode], size: 1 }];
   });
 }
 
@@ -151,7 +160,7 @@ export function planHistories(repertoire: Repertoire, depth: number, isParallel:
     String(needsOf(stepsOf(history), repertoire.dialect).includes("second-nsvc")),
   );
   return {
-    first: [...episodeBatches(repertoire, depth, isParallel), ...interruptionBatches(repertoire, depth)],
+    first: [...episodeBatches(repertoire, depth, isParallel), ...interruptionBatches(repertoire, depth, isParallel)],
     deeper: byNsvcs.flatMap(([, histories]) => overlapped(histories, depth)),
   };
 }

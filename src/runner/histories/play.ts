@@ -69,8 +69,10 @@ export async function play(
   }
   if (needsPause) await player.waits.pause();
   if (isBroken()) return;
-  sgsn.remark("at the end: the SGSN sends data");
-  await player.perform({ do: "data" });
-  await player.waits.pause();
+  if (history[journal.stepsPlayed - 1]?.do !== "data") {
+    sgsn.remark("at the end: the SGSN sends data");
+    await player.perform({ do: "data" });
+    await player.waits.pause();
+  }
   await player.waits.forAllThatIsOpen();
 }

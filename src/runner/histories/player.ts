@@ -42,11 +42,11 @@ export class Player {
     return this.#context.sgsn.wire.entity;
   }
 
-  /** Whether an episode can begin. In IP-SNS nothing is judged once the configuration is in doubt. */
+  /** Whether an episode can begin. Where the wire leaves the state in doubt, nothing would be judged. */
   get isInService(): boolean {
     const { dialect } = this.#context.pcu;
     if (dialect !== "reset-block") return dialect === "static" || this.#entity.sns.isInForce;
-    return !this.#isBlockedByOperator && this.#links.every(({ state }) => state?.standing === "unblocked");
+    return !this.#isBlockedByOperator && this.#links.every(({ state }) => state?.isInService);
   }
 
   /** Says whether the step only arranged something, and so needs no pause. */

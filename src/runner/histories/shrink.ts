@@ -1,6 +1,7 @@
 // Plays a history again on fresh PCUs, and takes episodes and steps away for as long as it shows the same.
 import type { Episode } from "../../protocol/ns/histories/episodes.js";
 import { formatHistory } from "../../protocol/ns/histories/notation.js";
+import { WAIT_OUT } from "../../protocol/ns/histories/phrases.js";
 import { isUnusualPdu, type History } from "../../protocol/ns/histories/steps.js";
 import type { RunFinding } from "../../sgsn/outcomes.js";
 import type { Outcome } from "../execution/outcome.js";
@@ -49,6 +50,18 @@ function episodesWith(steps: readonly OwnedStep[]): Episode[] {
   return owners.map((owner) => ({ ...owner, steps: steps.filter(({ episode }) => episode === owner).map(({ step }) => step) }));
 }
 
+/** A PDU may be needed only for the time that it takes. It would then be blamed in the headline, or keep other steps from going. */
+async function withPlainerSteps(whole: OwnedStep[], shows: Shows<OwnedStep>): Promise<OwnedStep[]> {
+  let steps = whole;
+  for (const [place, { step, episode }] of whole.entries()) {
+    const isProbe = step.do === "data" || step.do === "alive";
+    if (!isProbe && !isUnusualPdu(step)) continue;
+    const plainer = steps.with(place, { step: isProbe ? WAIT_OUT : { do: "wait", seconds: 3 }, episode });
+    if (await shows(plainer)) steps = plainer;
+  }
+  return steps;
+}
+
 const isSame = (one: RunFinding, other: RunFinding): boolean =>
   one.watcher === other.watcher && one.rule === other.rule && one.weight === other.weight && one.symptom === other.symptom;
 
@@ -78,16 +91,11 @@ export class Shrinker {
     if (!(await shows(start))) return undefined;
 
     const needed = await withoutNeedless(start, shows);
-    let steps = await withoutNeedless(
-      needed.flatMap((episode) => episode.steps.map((step) => ({ step, episode }))),
-      showsWith,
-    );
-    // An unusual PDU may be needed only for the time that it takes, and would then be blamed in the headline.
-    for (const [place, { step, episode }] of [...steps.entries()]) {
-      const plainer = steps.with(place, { step: { do: "wait", seconds: 3 }, episode });
-      if (isUnusualPdu(step) && (await showsWith(plainer))) steps = plainer;
+    let steps = needed.flatMap((episode) => episode.steps.map((step) => ({ step, episode })));
+    for (let before; steps !== before;) {
+      before = await withoutNeedless(steps, showsWith);
+      steps = await withPlainerSteps(before, showsWith);
     }
-
     return replay(episodesWith(steps));
   }
 

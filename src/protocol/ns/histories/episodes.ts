@@ -31,7 +31,7 @@ import type { History, StepNeed } from "./steps.js";
 export interface Episode {
   id: string;
   steps: History;
-  /** It lets a procedure run out of tries, and so shows what an earlier episode has left behind. */
+  /** It lets a procedure lose its tries, and so shows what an earlier episode has left behind. */
   isHard?: boolean;
   /** It takes Tns-test, or the time that a link needs to die. */
   isSlow?: boolean;
@@ -52,7 +52,7 @@ const IN_EVERY_DIALECT = [
   // The second wait shows whether the tests go on, and at what pace.
   episode("lost-tests", [lose("NS-ALIVE"), NEXT_TEST, COMPLETE, NEXT_TEST], SLOW),
   episode("odd-data", [...ODD_DATA, ...unexpected("alive-with-unknown-ie")]),
-  episode("start-with-lost-tests", [lose("NS-ALIVE"), START, COMPLETE]),
+  episode("start-with-lost-tests", [lose("NS-ALIVE"), START, COMPLETE], HARD),
   episode("start-into-outage", [withhold("NS-ALIVE"), START, OUTAGE, COMPLETE], SLOW),
 ];
 
@@ -68,7 +68,7 @@ const RESET_BLOCK = [
   episode("faulty-pdus", [...FAULTY_ANYWHERE, ...malformed("reset-without-nsvci"), ...unexpected("reset-with-other-nsvci", "block-with-other-nsvci", "sns-config")]),
   episode("reset-runs-out", [withhold("NS-RESET"), byOperator("reset"), ALIVE, bySgsn("block"), bySgsn("unblock"), DATA, WAIT_OUT], HARD),
   episode("block-runs-out", [withhold("NS-BLOCK"), byOperator("block"), DATA, ALIVE, WAIT_OUT, DATA, lose("NS-UNBLOCK"), byOperator("unblock"), COMPLETE], HARD),
-  episode("unblock-runs-out", [lose("NS-BLOCK"), byOperator("block"), COMPLETE, withhold("NS-UNBLOCK"), byOperator("unblock"), DATA, ALIVE, WAIT_OUT], HARD),
+  episode("unblock-runs-out", [lose("NS-BLOCK"), byOperator("block"), COMPLETE, withhold("NS-UNBLOCK"), byOperator("unblock"), DATA, WAIT_OUT, ALIVE, DATA], HARD),
   // Only some PCUs unblock after the SGSN's reset.
   episode("unblock-runs-out-after-sgsn-reset", [withhold("NS-UNBLOCK"), bySgsn("reset"), WAIT_OUT]),
   episode("outage", [OUTAGE, COMPLETE], { ...HARD, ...SLOW }),
@@ -83,11 +83,11 @@ const RESET_BLOCK = [
   episode("start-with-lost-tries", [lose("NS-RESET"), lose("NS-UNBLOCK"), START, COMPLETE]),
   episode("start-with-late-answers", [{ do: "delay-answer", to: "NS-RESET" }, { do: "delay-answer", to: "NS-UNBLOCK" }, { do: "delay-answer", to: "NS-ALIVE" }, START, COMPLETE]),
   episode("start-with-double-answers", [{ do: "repeat-answer", to: "NS-RESET" }, { do: "repeat-answer", to: "NS-UNBLOCK" }, { do: "repeat-answer", to: "NS-ALIVE" }, START, COMPLETE]),
-  episode("first-reset-runs-out", [withhold("NS-RESET"), START, WAIT_OUT]),
-  episode("first-unblock-runs-out", [withhold("NS-UNBLOCK"), START, WAIT_OUT]),
-  episode("first-unblock-runs-out-after-lost-resets", [lose("NS-RESET"), withhold("NS-UNBLOCK"), START, WAIT_OUT]),
+  episode("first-reset-runs-out", [withhold("NS-RESET"), START, WAIT_OUT], HARD),
+  episode("first-unblock-runs-out", [withhold("NS-UNBLOCK"), START, WAIT_OUT], HARD),
+  episode("first-unblock-runs-out-after-lost-resets", [lose("NS-RESET"), withhold("NS-UNBLOCK"), START, WAIT_OUT], HARD),
   // The SGSN's test meets an NS-VC that is dead, whether the PCU already resets it or not.
-  episode("start-into-long-outage", [withhold("NS-ALIVE"), START, withhold("NS-RESET"), WAIT_OUT, ALIVE, WAIT_OUT], SLOW),
+  episode("start-into-long-outage", [withhold("NS-ALIVE"), START, withhold("NS-RESET"), WAIT_OUT, ALIVE, WAIT_OUT], { ...HARD, ...SLOW }),
 ];
 
 const ON_IP = [
@@ -95,10 +95,12 @@ const ON_IP = [
   episode("foreign-procedures", unexpected("reset", "block", "unblock")),
 ];
 
-/** The path that returns is watched until its next test could come too early. */
-const SECOND_PATH_LOST = [withhold("NS-ALIVE", 2), WAIT_OUT, DATA, COMPLETE];
-
-const STATIC = [...ON_IP, episode("outage", [OUTAGE], { ...HARD, ...SLOW }), episode("second-path-lost", SECOND_PATH_LOST, SLOW)];
+const STATIC = [
+  ...ON_IP,
+  episode("outage", [OUTAGE], { ...HARD, ...SLOW }),
+  episode("second-path-lost", [withhold("NS-ALIVE", 2), WAIT_OUT], SLOW),
+  episode("second-path-returns", [withhold("NS-ALIVE", 2), START, WAIT_OUT, DATA, COMPLETE], SLOW),
+];
 
 // prettier-ignore
 const SNS = [
@@ -111,16 +113,18 @@ const SNS = [
   episode("lost-own-changes", [lose("SNS-CHANGEWEIGHT"), ownChange("changeWeight"), COMPLETE]),
   episode("own-change-runs-out", [withhold("SNS-CHANGEWEIGHT"), ownChange("changeWeight"), ALIVE, WAIT_OUT], HARD),
   episode("outage", [lose("SNS-SIZE"), withhold("SNS-CONFIG"), OUTAGE, WAIT_OUT], { ...HARD, ...SLOW }),
-  episode("second-endpoint-lost", [add(2), ...SECOND_PATH_LOST, remove(2)], SLOW),
+  episode("second-endpoint-lost", [add(2), withhold("NS-ALIVE", 2), WAIT_OUT, DATA, COMPLETE, remove(2)], SLOW),
 
   episode("start", [START, FIRST_DATA]),
   episode("start-with-data-endpoint-first", [offer("data", "signalling"), START, FIRST_DATA]),
   episode("start-with-data-endpoint-last", [offer("signalling", "data"), START, FIRST_DATA]),
   episode("start-with-other-endpoints", [offer("none", "data", "signalling"), START, FIRST_DATA]),
   episode("first-endpoint-lost", [offer("both", "both"), START, withhold("NS-ALIVE", 1), WAIT_OUT, { do: "data", link: 1 }], SLOW),
+  // The tests of the data endpoint begin later, so they are still under way when the PCU gives the other up.
+  episode("signalling-endpoint-lost", [withhold("NS-ALIVE"), START, { do: "wait", seconds: 10 }, add(2, "data"), OUTAGE], SLOW),
   episode("start-with-lost-tries", [lose("SNS-SIZE"), lose("SNS-CONFIG"), START, COMPLETE]),
-  episode("size-runs-out", [withhold("SNS-SIZE"), START, DATA, WAIT_OUT]),
-  episode("config-runs-out", [withhold("SNS-CONFIG"), START, withhold("SNS-SIZE"), WAIT_OUT, WAIT_OUT]),
+  episode("size-runs-out", [withhold("SNS-SIZE"), START, DATA, WAIT_OUT], HARD),
+  episode("config-runs-out", [withhold("SNS-CONFIG"), START, withhold("SNS-SIZE"), WAIT_OUT, WAIT_OUT], HARD),
   episode("size-refused", [{ do: "refuse", to: "SNS-SIZE" }, START, COMPLETE]),
   episode("config-refused", [{ do: "refuse", to: "SNS-CONFIG" }, START, COMPLETE]),
   episode("config-in-parts", [{ do: "hold-config" }, START, ...unexpected("sns-config-part"), COME_UP]),

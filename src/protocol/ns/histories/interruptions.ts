@@ -99,8 +99,8 @@ const INTERRUPTIONS: Record<DialectName, Interruption[]> = {
   static: harmless(...unexpected("reset", "block", "unblock")),
   sns: [
     ...odd(harmless(...unexpected("reset", "block", "unblock"))),
-    ...ending(["SNS-SIZE", "SNS-CONFIG"], add(2), reweight(1, "both", 7), ...unexpected("delete-of-unknown-endpoint", "reweight-to-no-data")),
-    ...ending("any", ownChange("add"), ...unexpected("sns-config", "size-ack", "config-ack", "sns-ack")),
+    ...ending(["SNS-SIZE", "SNS-CONFIG"], add(2), reweight(1, "both", 7), ...unexpected("delete-of-unknown-endpoint")),
+    ...ending("any", ownChange("add"), ...unexpected("reweight-to-no-data", "sns-config", "size-ack", "config-ack", "sns-ack")),
     ...ending("any", ...malformed("sns-add-type-only", "sns-delete-cut-off")),
   ],
 };

@@ -154,7 +154,8 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     const isSure = link.asked.length === 0;
     cross(link);
     const underWay = link.pending("NS-BLOCK");
-    if (isRefusal && underWay) underWay.isUncertain = true;
+    // A refusal, or the correction of a stray NS-UNBLOCK-ACK (7.2.1-j), may begin the blocking anew.
+    if (underWay && (isRefusal || entity.isInFlight(link, "NS-UNBLOCK-ACK"))) underWay.isUncertain = true;
     // NS-BLOCK for a dead NS-VC only announces the loss.
     link.mayBeHeld ||= entity.now <= entity.operatorUntil || (link.standing !== "dead" && !link.mayBeLost);
     cancel(entity, link, "NS-UNBLOCK");

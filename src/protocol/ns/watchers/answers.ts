@@ -153,12 +153,17 @@ export const ANSWERS = [
     (watch) =>
       watch.fromSgsn("NS-UNBLOCK", (_request, link) => {
         if (!link.isBlocked || link.pending("NS-UNBLOCK")) return;
-        watch.receive(["NS-UNBLOCK-ACK", "NS-UNITDATA"], link, (offending) =>
-          watch.check(offending.type === "NS-UNBLOCK-ACK", {
-            kind: "unexpected",
-            detail: "data came ahead of NS-UNBLOCK-ACK",
-            offending,
-          }),
+        // NS-BLOCK refuses it.
+        watch.receive(
+          ["NS-UNBLOCK-ACK", "NS-BLOCK", "NS-UNITDATA"],
+          link,
+          (offending) =>
+            offending.type !== "NS-BLOCK" &&
+            watch.check(offending.type === "NS-UNBLOCK-ACK", {
+              kind: "unexpected",
+              detail: "data came ahead of NS-UNBLOCK-ACK",
+              offending,
+            }),
         );
       }),
   ),

@@ -56,11 +56,13 @@ function recordTimesOfNsvc(watch: Watch): void {
     [...link.lastSent.values()].every(({ type, at }) => at <= since || type === "NS-ALIVE-ACK");
 
   watch.on("reset", ({ link, isOwn }) => void (isOwn ? resetAt.set(link, entity.now) : resetAt.delete(link)));
+  // A PCU may wait for the answer to its first test.
+  const isKeptWaiting = (test?: Series): boolean => test !== undefined && entity.now - test.first.at > entity.roundTrip / 2;
+  watch.on("ended", ({ series, link }) => series.type === "NS-ALIVE" && isKeptWaiting(series) && resetAt.delete(link));
   watch.fromPcu("NS-UNBLOCK", (unblock, link) => {
     const since = resetAt.get(link);
-    const hasLostTests = (link.series.get("NS-ALIVE")?.count ?? 0) > 1 && link.isTested;
     resetAt.delete(link);
-    if (since !== undefined && isLeftAlone(link, since) && !hasLostTests && !link.mayBeHeld && !link.pending("NS-ALIVE"))
+    if (since !== undefined && isLeftAlone(link, since) && !isKeptWaiting(link.pending("NS-ALIVE")) && !link.mayBeHeld)
       recordTime(watch, "its reset to NS-UNBLOCK", since, unblock);
   });
   watch.fromPcu("NS-RESET", (reset, link) => {

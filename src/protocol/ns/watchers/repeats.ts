@@ -1,5 +1,5 @@
 // Each timer and retry count, and that a series ends when it has to.
-import { sameAddress } from "../../../platform/address.js";
+import { sameAddress, type Endpoint } from "../../../platform/address.js";
 import { type DialectName } from "../../../settings/settings.js";
 import { tooFew, wrongInterval } from "../findings.js";
 import type { Message } from "../message.js";
@@ -65,15 +65,45 @@ function checkCount(watch: Watch, { count, pace, last, isPartial }: Series): voi
   if (!isPartial) watch.check(count >= fewest, tooFew(watch.settings, last, count, fewest, pace.every));
 }
 
-/** Whether an NS-RESET that comes now can only mean that the PCU has given this series up. */
-function isGivenUp(watch: Watch, link: LinkState, series: Series): boolean {
+/** Whether a PCU that starts over now can only have given this series up. `others` are those that could be the reason too. */
+function isGivenUp(watch: Watch, link: LinkState, series: Series, others: readonly Series[]): boolean {
   const isExcuse = (other: Series): boolean => other !== series && other.isPending && (other.isSpent || other.isUncertain);
+  const { assumptions, now } = watch.entity;
   return (
-    watch.entity.assumptions.seesOperator === true &&
+    assumptions.seesOperator === true &&
+    !series.isUncertain &&
     isCalm(watch, link) &&
-    series.isDueAt(watch.entity.now) &&
-    ![...link.series.values()].some(isExcuse)
+    series.isDueAt(now) &&
+    !others.some(isExcuse)
   );
+}
+
+/** An IP-SNS PCU that has lost every signalling endpoint drops its configuration, and with it the tests on its other paths. */
+function mayHaveDroppedAll({ entity }: Watch, except: LinkState): boolean {
+  const hasFailed = (link: LinkState): boolean => {
+    const test = link.series.get("NS-ALIVE");
+    return link !== except && test !== undefined && test.isSpent && test.ending !== "answered";
+  };
+  const isLost = (endpoint: Endpoint): boolean =>
+    entity.links.some((link) => sameAddress(link.sgsn, endpoint) && hasFailed(link));
+  const signalling = entity.sns.sgsnEndpoints.filter((endpoint) => endpoint.signalling > 0);
+  return signalling.length > 0 && signalling.every(isLost);
+}
+
+function checkCountsAtStartOver(watch: Watch, types: RepeatRules["types"]): void {
+  const { entity } = watch;
+  watch.fromPcu("NS-RESET", (_reset, link) => {
+    const series = types[0] === "NS-RESET" ? undefined : link.pending(types[0]);
+    if (series && isGivenUp(watch, link, series, [...link.series.values()])) checkCount(watch, series);
+  });
+  watch.fromPcu("SNS-SIZE", () => {
+    const all = [entity.sns, ...entity.links].flatMap(({ series }) => [...series.values()]);
+    for (const series of entity.sns.isInForce ? all : []) {
+      const link = entity.between(series.last.from, series.last.to);
+      if (!link || !series.isPending || !types.includes(series.type) || mayHaveDroppedAll(watch, link)) continue;
+      if (isGivenUp(watch, link, series, all)) checkCount(watch, series);
+    }
+  });
 }
 
 function repeated({ name, types, repeats, isOptional, provokedWith }: RepeatRules): Watcher {
@@ -104,14 +134,12 @@ function repeated({ name, types, repeats, isOptional, provokedWith }: RepeatRule
           series.ending === "lapsed" &&
           !series.isUncertain &&
           link.asked.length === 0 &&
+          !mayHaveDroppedAll(watch, link) &&
           (link.isAlive || !needsLife)
         )
           checkCount(watch, series);
       });
-      watch.fromPcu("NS-RESET", (_reset, link) => {
-        const series = types[0] === "NS-RESET" ? undefined : link.pending(types[0]);
-        if (series && !series.isUncertain && isGivenUp(watch, link, series)) checkCount(watch, series);
-      });
+      checkCountsAtStartOver(watch, types);
     },
   );
 }

@@ -115,7 +115,7 @@ export const SNS_CHANGES = [
         CHANGES,
         (change, link) => {
           const { type, transaction, problems } = change;
-          const isCutOff = problems.some(({ kind, ie }) => kind === "cut-off" || (kind === "too-short" && ie === "address"));
+          const isCutOff = problems.some(({ kind }) => kind === "cut-off");
           if (!isCutOff || transaction === undefined || !link.isAlive || !isAlone(watch, link, change)) return;
           const otherwise = `${type} was accepted, though it is cut off`;
           watch.forbid({ type: "SNS-ACK", transaction, cause: undefined }, { otherwise });

@@ -1,0 +1,4 @@
+import { describeCleanAtDepth3 } from "../support/histories.js";
+
+describeCleanAtDepth3("static");
+describeCleanAtDepth3("sns");

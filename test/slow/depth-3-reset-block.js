@@ -1,0 +1,3 @@
+import { describeCleanAtDepth3 } from "../support/histories.js";
+
+describeCleanAtDepth3("reset-block");
