@@ -52,6 +52,7 @@ class Grouping<Member extends Sighting> {
   readonly #conditions = new Map<Member, string[]>();
   /** Each in the order of time. */
   readonly #byExecution: ReadonlyMap<string, Member[]>;
+  readonly #causes = new Map<Member, Member | undefined>();
   readonly #cameInBy = new Map<Member, string>();
   readonly #groupOf = new Map<Member, Group<Member>>();
 
@@ -66,7 +67,8 @@ class Grouping<Member extends Sighting> {
   }
 
   groups(): Group<Member>[] {
-    const causes = new Map(this.#all.map((sighting) => [sighting, this.#earlierCauseOf(sighting)]));
+    const causes = this.#causes;
+    for (const sighting of this.#all) causes.set(sighting, this.#earlierCauseOf(sighting));
     const firsts = this.#all.filter((sighting) => !causes.get(sighting));
     for (const sighting of firsts)
       this.#join(sighting, this.#groupWithSameBug(sighting) ?? { members: [], consequences: [] }, "members");
@@ -202,9 +204,16 @@ class Grouping<Member extends Sighting> {
     if (first && members.every(causeOf)) this.#merge(causeOf(first), first, "consequences");
   }
 
+  /** Whether `other` has all the events of `simpler`, and led to its symptom: the further events only made more of the bug visible. */
+  #isCloserLook(simpler: Member, other: Member): boolean {
+    const leadsToIt = [...this.#causes].some(([later, cause]) => cause === other && this.#hasSameSymptom(simpler, later));
+    return leadsToIt && simpler.finding.after.length > 1 && isWithin(this.#conditionsOf(simpler), this.#conditionsOf(other));
+  }
+
   #explains(simpler: Member, other: Member): boolean {
     const [one, two] = [simpler.finding, other.finding];
     if ((this.#twinOf(other) ?? other).dependsOn?.includes(one.watcher ?? "") && !this.#passed.hasAny(one)) return true;
+    if (this.#isCloserLook(simpler, other)) return true;
     const [simplest] = this.#groupOf.get(simpler)?.members ?? [];
     // Without an event that brings the wrong state about, it could explain anything.
     if (!simplest?.finding.trigger && other.rule !== undefined) return false;

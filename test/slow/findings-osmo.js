@@ -14,7 +14,8 @@ const BUGS = {
     ["7.1.1-a", "unitdata/unknown-bvci", /unknown BVCI.*instead of NS-STATUS/],
     ["8.1.2-a", "malformed/unknown-type-with-other-octets", /unknown type.*draws NS-STATUS/],
     ["10.1.1-a", "coding/block-ack-with-unknown-ie", /with an unknown IE draws NS-STATUS/],
-    ["7.4-b", "watch/blocked-data-reported", /the SGSN's NS-RESET.*an unanswered NS-BLOCK.*draws no NS-ALIVE-ACK/],
+    ["7.4-b", "watch/unblock-answered", /the SGSN's NS-RESET.*an unanswered NS-UNBLOCK.*draws no NS-ALIVE-ACK/],
+    ["7.2.1-b", "watch/unblock-repeated", /lost answers to NS-BLOCK.*NS-UNBLOCK is sent only 2 times/],
     ["manual-c", "reset/retry-limit", /NS-RESET went on/],
     ["7.3-i", "reset/pending-ignores-malformed", /NS-RESET is unanswered, NS-BLOCK without NS-VCI draws NS-STATUS/],
     ["7.2.1-l", "block/ack-for-unknown-nsvci", /NS-BLOCK-ACK with another NS-VCI draws no NS-STATUS/],
@@ -46,6 +47,8 @@ const BUGS = {
     ["6.2.7.1-b", "sns/delete-unknown-endpoint-listed", /SNS-DELETE of an unknown endpoint.*does not name/],
     ["6.2.7.1-c", "sns/delete-unknown-address", /unknown IP address draws SNS-ACK/],
     ["6.2.8.1-c", "sns/change-weight-refused-changes-nothing", /SNS-CHANGEWEIGHT of an unknown endpoint.*signalling went to/],
+    ["6.2.5-d", "watch/sns-nothing-before-configured", /NS-STATUS with cause nsvc-blocked.*NS-ALIVE came before the configuration/],
+    ["7.4b-a", "watch/test-period", /a failed path answered again, but its next test came after Tns-alive/],
     ["8.1-a", "watch/well-formed", /SNS-ADD whose List.*too short.*malformed SNS-ACK/],
   ],
 };

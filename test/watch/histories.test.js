@@ -11,7 +11,7 @@ import { FAULTS } from "../faults/index.js";
 import { markedFaults, MARKS } from "../faults/product.js";
 import { describeBugs, playHistories } from "../support/histories.js";
 import { builtin, watched } from "../support/run.js";
-import { when } from "../support/seed.js";
+import { andThen, series, when } from "../support/seed.js";
 
 const faultNamed = (name) => FAULTS.find((fault) => fault.name === name);
 const repertoireOf = (dialect) => {
@@ -89,15 +89,19 @@ describe("generated histories", () => {
 
   it("keep two bugs with one symptom apart, if each has its own first event", async () => {
     const isMarked = (nsvc) => nsvc.isMarked;
-    const mark = function (original, ...args) {
-      this.isMarked = true;
-      original(...args);
+    const path = {
+      onUnknownType: andThen((nsvc) => (nsvc.isMarked = true)),
+      onStatus: andThen((nsvc, { nsvci }) => (nsvc.isMarked ||= nsvci !== undefined && !nsvc.find(nsvci))),
+      blockSeries: when(
+        isMarked,
+        series(() => ({ retries: 0 })),
+      ),
     };
-    const { bugs } = await playHistories({}, { path: { onBlock: mark, onReset: mark, onLost: when(isMarked) } });
+    const { bugs } = await playHistories({}, { path });
     expect(
-      bugs.map(({ after }) => after[0]),
+      bugs.map(({ history }) => history.split(":")[0]),
       describeBugs(bugs),
-    ).to.include.members(["the SGSN's NS-BLOCK", "the SGSN's NS-RESET"]);
+    ).to.have.members(["malformed", "stray"]);
   });
 
   it("play a given history alone, and shrink it", async () => {

@@ -153,18 +153,11 @@ export const ANSWERS = [
     (watch) =>
       watch.fromSgsn("NS-UNBLOCK", (_request, link) => {
         if (!link.isBlocked || link.pending("NS-UNBLOCK")) return;
-        // NS-BLOCK refuses it.
-        watch.receive(
-          ["NS-UNBLOCK-ACK", "NS-BLOCK", "NS-UNITDATA"],
-          link,
-          (offending) =>
-            offending.type !== "NS-BLOCK" &&
-            watch.check(offending.type === "NS-UNBLOCK-ACK", {
-              kind: "unexpected",
-              detail: "data came ahead of NS-UNBLOCK-ACK",
-              offending,
-            }),
-        );
+        watch.receive(["NS-UNBLOCK-ACK", "NS-BLOCK", "NS-UNITDATA"], link, (offending) => {
+          const isRefusal = offending.type === "NS-BLOCK";
+          const detail = "data came ahead of NS-UNBLOCK-ACK";
+          if (!isRefusal) watch.check(offending.type === "NS-UNBLOCK-ACK", { kind: "unexpected", detail, offending });
+        });
       }),
   ),
 
