@@ -125,7 +125,7 @@ describe("capture files", () => {
       "as zstd": [Buffer.from("28b52ffd00", "hex"), /zstd -dc/],
       "as something unknown": [Buffer.alloc(99), /not a pcap or pcapng capture: if Wireshark opens it/],
       "with damaged gzip": [withWord(gzipSync(PCAP), -8, 1), /damaged .* gzip data cannot be unpacked/],
-      "with Frame Relay": [pcapOf(TRAFFIC, { linkType: 107 }), /Frame Relay \(link type 107\)/],
+      "with Frame Relay": [pcapOf(TRAFFIC, { linkType: 107 }), /Frame Relay \(link type 107\).*only NS over UDP/],
       "with frames only from 802.11": [
         section(blocks.interface(1), blocks.interface(105), blocks.packet(framesOf(TRAFFIC)[0], 1)),
         /802\.11/,

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { MAX_QUEUED_DATAGRAMS, MAX_UNFINISHED_DATAGRAMS } from "../../src/capture/read/limits.js";
+import { MAX_QUEUED_DATAGRAMS, MAX_TUNNELS, MAX_UNFINISHED_DATAGRAMS } from "../../src/capture/read/limits.js";
 import { fragmentsOf, framesOf, ipPacket, linkFrame, pcapFile, pcapOf, udp } from "../support/capture-file.js";
 import {
   datagram,
@@ -10,10 +10,12 @@ import {
   SAMPLES,
   START,
   TRAFFIC,
+  tunnelled,
   V4,
   V6,
 } from "../support/capture-samples.js";
 import { workspace } from "../support/cli.js";
+import { TUNNELS, UNUSUAL_TUNNELS } from "../support/tunnels.js";
 
 describe("the packets of a capture", () => {
   const space = workspace();
@@ -21,7 +23,9 @@ describe("the packets of a capture", () => {
   const framesIn = async (bytes) => (await readBytes(bytes)).datagrams.map(({ frame }) => frame);
   const whole = (sent, options) => ipPacket(sent, udp(sent), options);
 
-  for (const [name, bytes] of Object.entries({ ...PLAIN_SAMPLES, "gbspec's own format": ownCapture(TRAFFIC) })) {
+  const unusual = Object.fromEntries(Object.entries(UNUSUAL_TUNNELS).map(([name, tunnel]) => [name, tunnelled(tunnel)]));
+
+  for (const [name, bytes] of Object.entries({ ...PLAIN_SAMPLES, ...unusual, "gbspec's own format": ownCapture(TRAFFIC) })) {
     it(`are found in ${name}`, async () => {
       const { datagrams, facts } = await readBytes(bytes);
       expect(datagrams).to.have.length(TRAFFIC.length);
@@ -56,9 +60,53 @@ describe("the packets of a capture", () => {
   it("are no traffic where an ICMP error quotes them", async () => {
     const errors = [V4, V6].flatMap((route) => [true, 1].map((unreachable) => datagram(route, 0, 9, { unreachable })));
     const { datagrams, facts } = await readBytes(pcapOf(errors));
-    expect(datagrams.map(({ reason }) => reason)).to.eql(["port", "host", "port", "prohibited"]);
+    expect(datagrams.map(({ error }) => error.reason)).to.eql(["port", "host", "port", "prohibited"]);
     expect(datagrams[0]).to.deep.include({ from: V4.from.address, toPort: V4.to.port, payload: errors[0].payload });
     expect(facts.held).to.eql({ ICMP: 4 });
+  });
+
+  it("name who sent an ICMP error, and the MTU in it", async () => {
+    const errors = [
+      datagram(V4, 0, 9, { unreachable: { code: 4, mtu: 1400, reporter: "192.0.2.254" } }),
+      datagram(V6, 0, 9, { unreachable: { type: 2, code: 0, mtu: 1280, reporter: "2001:db8::fe" } }),
+    ];
+    expect((await readBytes(pcapOf(errors))).datagrams.map(({ error }) => error)).to.eql([
+      { reason: "too big", mtu: 1400, reporter: "192.0.2.254" },
+      { reason: "too big", mtu: 1280, reporter: "2001:db8::fe" },
+    ]);
+  });
+
+  describe("in tunnels", () => {
+    const nested = (depth) => tunnelled(...Array(depth).fill(TUNNELS.VXLAN));
+
+    it("are found to a stated depth, and named beyond it", async () => {
+      expect((await readBytes(nested(MAX_TUNNELS))).datagrams.map(({ from }) => from)).to.eql(
+        TRAFFIC.map(({ from }) => from.address),
+      );
+      expect((await readBytes(nested(MAX_TUNNELS + 1))).facts.held).to.eql({
+        [`tunnels nested more than ${MAX_TUNNELS} deep`]: 4,
+      });
+    });
+
+    for (const [name, carry] of Object.entries(TUNNELS).filter(([, { isInIp }]) => isInIp)) {
+      it(`are found in fragments of ${name}`, async () => {
+        const frames = framesOf(TRAFFIC).flatMap(({ at, bytes }, index) => {
+          const { route, protocol, body } = carry.packetOf(bytes);
+          const pieces = [{ offset: 24, more: false }, { more: true }].map((fragment) =>
+            ipPacket(route, fragment.more ? body.subarray(0, 24) : body.subarray(24), { protocol, id: index + 1, fragment }),
+          );
+          return pieces.map((piece) => ({ at, bytes: linkFrame(piece) }));
+        });
+        expect((await readBytes(pcapFile(frames))).datagrams.map(({ payload }) => payload)).to.eql(
+          TRAFFIC.map(({ payload }) => payload),
+        );
+      });
+    }
+
+    it("do not hide other traffic on a tunnel's port", async () => {
+      const sent = [4789, 6081, 37008, 6635, 4500].map((port) => datagram({ ...V4, to: { ...V4.to, port } }, 0, 60));
+      expect((await readBytes(pcapOf(sent))).datagrams.map(({ payload }) => payload)).to.eql(sent.map(({ payload }) => payload));
+    });
   });
 
   for (const [version, route] of Object.entries({ IPv4: V4, IPv6: V6 })) {
@@ -122,7 +170,7 @@ describe("the packets of a capture", () => {
 
     it("are two if the id or the payload differs, or the second is late", async () => {
       expect(await framesIn(pcapOf(at(V4, [0, 0])))).to.eql([1, 2]);
-      expect(await framesIn(pcapOf(at(V4, [0, 6], { id: 77 })))).to.eql([1, 2]);
+      expect(await framesIn(pcapOf(at(V4, [0, 101], { id: 77 })))).to.eql([1, 2]);
       expect(await framesIn(pcapOf([10, 11].map((type) => datagram(V4, 0, 1, { id: 77, payload: Buffer.of(type) }))))).to.eql([
         1, 2,
       ]);

@@ -3,9 +3,8 @@ import fc from "fast-check";
 import { FORMATS } from "../../src/report/formats/formats.js";
 import { renderTerminal } from "../../src/report/formats/terminal.js";
 import { reportSchema } from "../../src/report/model/schema.js";
-import { assembleReport } from "../../src/runner/schedule/assemble.js";
 import { DIALECTS } from "../../src/settings/settings.js";
-import { checked, declaring, record, sniffed, UNDECLARED } from "../support/check.js";
+import { checked, declaring, record, reportOf, sniffed, UNDECLARED } from "../support/check.js";
 
 const RUNS = Number(process.env.GBSPEC_FUZZ_RUNS ?? 100);
 
@@ -37,15 +36,7 @@ describe("check, on mangled exchanges,", () => {
         for (const [place, change, amount] of mishaps)
           datagrams[place % datagrams.length] = change(datagrams[place % datagrams.length], amount);
         const declaration = isDeclared ? declaring({}) : UNDECLARED;
-        const results = await checked([datagrams], declaration);
-        const target = { name: "capture", clock: "real", notes: results.notes };
-        const report = assembleReport(results, {
-          ...results,
-          target,
-          settings: declaration.settings,
-          startedAt: "",
-          knownFailures: new Map(),
-        });
+        const report = reportOf(await checked([datagrams], declaration), declaration);
         reportSchema.parse(report);
         for (const render of [renderTerminal, ...Object.values(FORMATS)])
           expect(render(report).match(/.{0,16}(\bNaN\b|\bundefined\b|Infinity).{0,16}/)?.[0]).to.equal(undefined);

@@ -3,12 +3,14 @@ import ipaddr from "ipaddr.js";
 
 export const LINK_TYPES = { null: 0, ethernet: 1, raw: 101, loop: 108, sll: 113, sll2: 276 };
 
-const bytesOf = (address) => Buffer.from(ipaddr.parse(address).toByteArray());
+const parsed = new Map();
+const bytesOf = (address) =>
+  parsed.get(address) ?? parsed.set(address, Buffer.from(ipaddr.parse(address).toByteArray())).get(address);
 const join = (...parts) => Buffer.concat(parts.flat().map((part) => (typeof part === "number" ? Buffer.of(part) : part)));
 const padded = (bytes) => join(bytes, Buffer.alloc(-bytes.length & 3));
 
 export function number(value, size, isLittle = false) {
-  const bytes = Buffer.alloc(8);
+  const bytes = Buffer.allocUnsafe(8);
   bytes.writeBigUInt64BE(BigInt.asUintN(64, BigInt(value)));
   return isLittle ? bytes.subarray(8 - size).reverse() : bytes.subarray(8 - size);
 }
@@ -43,11 +45,11 @@ export function fragmentsOf(datagram, size, options) {
   });
 }
 
-/** The ICMP error that answers a datagram. The code is "port unreachable" unless it is given. */
-function unreachablePacket(datagram, { code, id } = {}) {
+/** The ICMP error that answers a datagram: "port unreachable" from its destination, unless something else is given. */
+function unreachablePacket(datagram, { type, code, mtu = 0, reporter = datagram.to.address, id } = {}) {
   const isIpv6 = datagram.from.address.includes(":");
-  const body = join(isIpv6 ? [1, code ?? 4] : [3, code ?? 3], Buffer.alloc(6), ipPacket(datagram, udp(datagram)));
-  return ipPacket({ from: datagram.to, to: datagram.from }, body, { protocol: isIpv6 ? 58 : 1, id });
+  const body = join(isIpv6 ? [type ?? 1, code ?? 4] : [type ?? 3, code ?? 3], number(mtu, 6), ipPacket(datagram, udp(datagram)));
+  return ipPacket({ from: { address: reporter }, to: datagram.from }, body, { protocol: isIpv6 ? 58 : 1, id });
 }
 
 /** Ethernet is padded to its shortest frame. `vlans` are the tags' ids, outermost first, and `labels` are MPLS labels. */
@@ -120,7 +122,7 @@ function pcapngFile(frames, options = {}) {
 
 /**
  * A frame for each `{ at, from: { address, port }, to, payload }`. IPv4 packets are numbered in turn unless one has an `id`.
- * One with `unreachable: true` (or a code) becomes the ICMP error that quotes it.
+ * One with `unreachable: true` (or a code, or the fields of `unreachablePacket`) becomes the ICMP error that quotes it.
  */
 export function framesOf(datagrams, options = {}) {
   return datagrams.map((datagram, index) => {
@@ -128,7 +130,7 @@ export function framesOf(datagrams, options = {}) {
     const packet =
       unreachable === undefined
         ? ipPacket(datagram, udp(datagram), { id, ...options })
-        : unreachablePacket(datagram, { id, code: unreachable === true ? undefined : unreachable });
+        : unreachablePacket(datagram, { id, ...(typeof unreachable === "number" ? { code: unreachable } : unreachable) });
     return { at, bytes: linkFrame(packet, options) };
   });
 }

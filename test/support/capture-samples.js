@@ -2,17 +2,8 @@
 import { gzipSync } from "node:zlib";
 import { readCaptures } from "../../src/capture/read/read.js";
 import { CAPTURE_HEADER, capturePackets } from "../../src/report/formats/capture.js";
-import {
-  fragmentsOf,
-  framesOf,
-  ipPacket,
-  LINK_TYPES,
-  linkFrame,
-  pcapFile,
-  pcapngBlocks,
-  pcapngOf,
-  pcapOf,
-} from "./capture-file.js";
+import { fragmentsOf, framesOf, LINK_TYPES, linkFrame, pcapFile, pcapngBlocks, pcapngOf, pcapOf } from "./capture-file.js";
+import { TUNNELS } from "./tunnels.js";
 
 export const START = Date.UTC(2024, 4, 6, 7);
 export const V4 = { from: { address: "192.0.2.1", port: 23001 }, to: { address: "198.51.100.200", port: 23000 } };
@@ -32,7 +23,7 @@ export const framed = (packets, step = 10) =>
 
 export async function read(...paths) {
   const datagrams = [];
-  const keep = (found, reason) => datagrams.push({ ...found, payload: Buffer.from(found.payload), ...(reason && { reason }) });
+  const keep = (found, error) => datagrams.push({ ...found, payload: Buffer.from(found.payload), ...(error && { error }) });
   return { facts: await readCaptures(paths, { datagram: keep, unreachable: keep }), datagrams };
 }
 
@@ -63,10 +54,11 @@ function fragmented() {
   return pcapFile(framed([a3, b1, a1, b3, b2, a2]));
 }
 
-function throughGre(header) {
-  const tunnel = { from: { address: "203.0.113.1" }, to: { address: "203.0.113.2" } };
-  const carry = (bytes) => linkFrame(ipPacket(tunnel, Buffer.concat([Buffer.from(header, "hex"), bytes]), { protocol: 47 }));
-  return pcapFile(framesOf(TRAFFIC).map(({ at, bytes }) => ({ at, bytes: carry(bytes) })));
+/** TRAFFIC in these tunnels, the innermost first. */
+export function tunnelled(...tunnels) {
+  return pcapFile(
+    framesOf(TRAFFIC).map(({ at, bytes }) => ({ at, bytes: tunnels.reduce((inner, { wrap }) => wrap(inner), bytes) })),
+  );
 }
 
 export function ownCapture(datagrams) {
@@ -84,9 +76,8 @@ export const PLAIN_SAMPLES = {
   QinQ: pcapOf(TRAFFIC, { vlans: [5, 6] }),
   "a VLAN tag in a cooked frame": pcapOf(TRAFFIC, { link: "sll", vlans: [5] }),
   MPLS: pcapOf(TRAFFIC, { labels: [100, 200] }),
-  "ERSPAN II": throughGre("100088be" + "00000001" + "1000000100000000"),
-  "ERSPAN III": throughGre("100022eb" + "00000001" + "200000010000000000000000"),
-  gretap: throughGre("20006558" + "00000009"),
+  ...Object.fromEntries(Object.entries(TUNNELS).map(([name, tunnel]) => [name, tunnelled(tunnel)])),
+  "a mirror of an overlay network": tunnelled(TUNNELS.PPPoE, TUNNELS.VXLAN, TUNNELS.gretap, TUNNELS["ERSPAN II"]),
   "IP options and extension headers": pcapOf(TRAFFIC, { hasOptions: true }),
   "frame check sequences": pcapFile(
     framesOf(TRAFFIC).map(({ at, bytes }) => ({ at, bytes: Buffer.concat([bytes, Buffer.from("FCS!")]) })),

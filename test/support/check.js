@@ -6,6 +6,7 @@ import { Declaration } from "../../src/capture/analyse/declaration.js";
 import { makeScratch } from "../../src/platform/files/scratch.js";
 import { provenanceOf } from "../../src/cli/provenance.js";
 import { WatcherResults } from "../../src/runner/schedule/watcher-results.js";
+import { assembleReport } from "../../src/runner/schedule/assemble.js";
 import { execute } from "../../src/runner/execution/execute.js";
 import { CAPTURE_HEADER, capturePackets } from "../../src/report/formats/capture.js";
 import { resolveSettings } from "../../src/settings/settings.js";
@@ -72,6 +73,11 @@ export async function checked(captures, declaration = UNDECLARED) {
   } finally {
     folder.remove();
   }
+}
+
+export function reportOf(results, { settings }) {
+  const target = { name: "capture", clock: "real", notes: results.notes };
+  return assembleReport(results, { ...results, target, settings, startedAt: "", knownFailures: new Map() });
 }
 
 export const findingsOf = ({ cases }) => cases.flatMap(({ id, findings }) => findings.map(({ detail }) => `${id}: ${detail}`));

@@ -1,4 +1,5 @@
 // Builds the datagrams of a capture, one line of an exchange at a time.
+import { endpointLists } from "../../src/platform/address.js";
 import { encodeBssgp } from "../../src/protocol/bssgp/codec.js";
 import { encode } from "../../src/protocol/ns/codec/encode.js";
 import { octets } from "../../src/protocol/octets.js";
@@ -6,7 +7,7 @@ import { tlv } from "../../src/protocol/tlv.js";
 import { number } from "./capture-file.js";
 import { EPOCH } from "./check.js";
 
-const CELL = tlv(0x08, octets(0x00, 0xf1, 0x10, 0, 1, 1, 0, 2));
+export const CELL = tlv(0x08, octets(0x00, 0xf1, 0x10, 0, 1, 1, 0, 2));
 const QOS = Uint8Array.of(0, 0, 0x21);
 
 export const SGSN = { address: "10.0.0.1", port: 19999 };
@@ -37,7 +38,24 @@ export function linkOf({ pcu = { address: "10.0.1.1", port: 2157 }, sgsn = SGSN,
     ...test(at + 0.04),
     P(at + 0.06, uplink()),
   ];
-  return { P, S, ids, test, bringUp };
+  const listing = ({ address, port }) => ({
+    end: true,
+    nsei,
+    ...endpointLists([{ host: address, port, signalling: 1, data: 1 }]),
+  });
+  const size = (at) =>
+    P(at, "SNS-SIZE", { nsei, reset: true, maxNsvcs: 8, [pcu.address.includes(":") ? "ip6Count" : "ip4Count"]: 1 });
+  /** The steps of IP-SNS, in which either side may list another endpoint than its own. */
+  const offer = (at = 0, { ofPcu = pcu, ofSgsn = sgsn } = {}) => [
+    size(at),
+    S(at + 0.01, "SNS-SIZE-ACK", { nsei }),
+    P(at + 0.02, "SNS-CONFIG", listing(ofPcu)),
+    S(at + 0.03, "SNS-CONFIG-ACK", { nsei }),
+    S(at + 0.04, "SNS-CONFIG", listing(ofSgsn)),
+    P(at + 0.05, "SNS-CONFIG-ACK", { nsei }),
+  ];
+  const configure = (at = 0) => [...offer(at), ...test(at + 0.06), P(at + 0.08, uplink())];
+  return { P, S, ids, test, bringUp, offer, configure };
 }
 
 export const inTurn = (...datagrams) => datagrams.flat(Infinity).sort((one, other) => one.at - other.at);

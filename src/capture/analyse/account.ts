@@ -2,6 +2,7 @@
 import type { CaptureFacts } from "../read/read.js";
 import { formatAddress } from "../../platform/address.js";
 import type { Capture, CapturedLink } from "../../report/model/capture-schema.js";
+import { diagnose } from "./diagnosis.js";
 import type { FrameLocator } from "./frame-locator.js";
 import { timersOf } from "./timer-findings.js";
 import type { Link } from "./link.js";
@@ -15,12 +16,14 @@ export function nameOf({ nsei, links }: WatchedPcu): string {
 
 function accountOfLink(link: Link, locator: FrameLocator): CapturedLink {
   const { path, story, areSidesSure } = link;
+  const diagnosis = diagnose(link);
   return {
     pcu: formatAddress(path.pcu),
     sgsn: formatAddress(path.sgsn),
     nsvci: story.nsvci,
     areSidesSure,
-    diagnosis: link.diagnose(),
+    diagnosis: diagnosis?.text,
+    diagnosisKind: diagnosis?.kind,
     inServiceMs: Math.round(story.inService),
     spans: story.spans.map(({ from, to, standing }) => ({
       fromMs: locator.sinceStart(from),

@@ -12,10 +12,23 @@ function doubt({ path }: Link, { entity }: StateTracker): void {
   if (state) entity.doubt(state);
 }
 
-/** An acknowledgement without a request may be what is left of a whole exchange. */
+/** An acknowledgement without a request may be what is left of a whole exchange, and a next step shows a lost answer. */
 export function allowForLoss({ type, direction, at }: Frame, request: Asking | undefined, link: Link, wire: StateTracker): void {
   const isAsked = request && at - request.last.at <= wire.entity.roundTrip;
-  if (direction === "sent" && !isAsked && isAnswer(type) && dialectShownBy(type) === "reset-block") doubt(link, wire);
+  // A PCU that sends data and no second NS-UNBLOCK has had the answer to the first.
+  if (direction === "received" && type === "NS-UNITDATA" && link.requests.open(direction, "NS-UNBLOCK")?.count === 1)
+    doubt(link, wire);
+  if (direction === "received" || !isAnswer(type)) return;
+  // An SGSN that answers anything else has also answered the reset.
+  const skipsReset = type !== "NS-RESET-ACK" && link.requests.open("received", "NS-RESET") !== undefined;
+  if (skipsReset || (!isAsked && dialectShownBy(type) === "reset-block")) doubt(link, wire);
+}
+
+/** An SGSN that answers tests or data, and a PCU that acknowledges its list, have seen more of IP-SNS than the capture. */
+export function allowForLostConfiguration({ type, direction, bssgp }: Frame, { entity: { sns } }: StateTracker): void {
+  const isServed = direction === "sent" && (type === "NS-ALIVE-ACK" || bssgp?.type.endsWith("-ACK") === true);
+  const isUnasked = direction === "received" && type === "SNS-CONFIG-ACK" && !sns.asked && !sns.isOffered;
+  if (isUnasked || (isServed && !(sns.isOffered && sns.pcuConfiguredAt !== undefined))) sns.isSure = false;
 }
 
 /** Without its timers, nobody knows whether a PCU still waits for an answer that is overdue, or has given up. */

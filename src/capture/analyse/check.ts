@@ -11,9 +11,10 @@ import { accountOf } from "./account.js";
 import type { Declaration } from "./declaration.js";
 import { Flows } from "./flows.js";
 import { FrameLocator } from "./frame-locator.js";
+import { whyNoPass } from "./no-pass.js";
 import { MAX_LINKS, PcuRegistry } from "./pcu-registry.js";
 import type { WatchedPcu } from "./pcu.js";
-import { isJudgeable, remarksOn, whyNothingJudged } from "./remarks.js";
+import { remarksOn } from "./remarks.js";
 import { coverageBy, trialsIn, verdictsOf } from "./verdicts.js";
 
 export interface CheckOptions {
@@ -50,34 +51,27 @@ export async function checkCaptures(
   const registry = new PcuRegistry(declaration);
   const tally = new PduTally(declaration.settings);
   const flows = new Flows(declaration, registry, (frame, { link }) => link.areSidesSure && tally.add(frame));
-  const facts = await readCaptures(
-    paths,
-    { datagram: flows.datagram.bind(flows), unreachable: flows.unreachable.bind(flows), progress: onProgress },
-    signal,
-  );
+  const sink: Sink = {
+    datagram: flows.datagram.bind(flows),
+    unreachable: flows.unreachable.bind(flows),
+    otherPacket: flows.otherPacket.bind(flows),
+    progress: onProgress,
+  };
+  const facts = await readCaptures(paths, sink, signal);
   flows.end(facts);
 
   const pcus = registry.pcus.filter(({ links }) => links.size > 0);
   const locator = new FrameLocator(facts);
   const dialects = dialectsOf(pcus, declaration.settings.dialect);
-  const input = { pcus: pcus.filter(isJudgeable), dialects, locator, isStrict: strict ?? false };
+  const input = { pcus: pcus.filter(({ isJudgeable }) => isJudgeable), dialects, locator, isStrict: strict ?? false };
   const cases = verdictsOf(input);
-  const isUnjudged = cases.every(({ verdict }) => verdict === "skip") || !isWorthAVerdict(pcus, cases);
   const overflow = `The capture has more than ${MAX_LINKS} links, and the later ones were not read; split it by address.`;
   return {
     ...{ cases, tally, trials: trialsIn(cases, input) },
     dialect: dialects[0],
     requirements: coverageBy(cases, dialects),
     capture: accountOf(facts, flows.pduCount, pcus, locator),
-    notes: remarksOn(facts, flows.cutCount, pcus, declaration),
-    incompleteReason:
-      stopReasonOf(signal) ??
-      (registry.isFull ? overflow : isUnjudged ? whyNothingJudged(facts, flows.pduCount, pcus) : undefined),
+    notes: remarksOn(facts, flows, pcus, declaration),
+    incompleteReason: stopReasonOf(signal) ?? (registry.isFull ? overflow : whyNoPass(facts, flows.pduCount, pcus, cases)),
   };
-}
-
-/** Well-formed PDUs on a link that never came up, or is seen one way only, are no ground for exit code 0. */
-function isWorthAVerdict(pcus: readonly WatchedPcu[], cases: readonly CaseResult[]): boolean {
-  const isWorking = ({ links }: WatchedPcu): boolean => [...links.values()].some((link) => link.diagnose() === undefined);
-  return cases.some(({ findings }) => findings.length > 0) || pcus.filter(isJudgeable).some(isWorking);
 }

@@ -1,16 +1,17 @@
 // Finds NS among the datagrams of a capture, and hands each PDU to its PCU in the order of the frames.
-import type { CaptureFacts, Datagram, Sink } from "../read/read.js";
+import type { CaptureFacts, Datagram, IcmpError, Sink } from "../read/read.js";
 import { endpointsOf, formatAddress, sameAddress } from "../../platform/address.js";
 import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
 import type { Declaration } from "./declaration.js";
 import { frameOf, placeOf, type Frame, type Place } from "./frame.js";
-import { isCellData, likenessToNs, senderOf } from "./recognise.js";
+import { isCellData, likenessToNs, namesCell, senderOf } from "./recognise.js";
 import type { FlowOrigin, PcuRegistry, PcuLink } from "./pcu-registry.js";
+import { Presence } from "./presence.js";
 import { RouteTable } from "./route-table.js";
 import { Sides, type Ends } from "./sides.js";
 import { sourceOf } from "./source.js";
 
-/** So many datagrams wait for a pair to show its sides. Then the first to send is taken for the PCU, but is not judged. */
+/** So many datagrams wait for a pair to show its sides. Then lesser signs decide, or else it is not judged. */
 const MAX_HELD = 4096;
 const MAX_HELD_OCTETS = 2048;
 /** NS-UNITDATA is of use from its BSSGP type on. */
@@ -27,6 +28,11 @@ interface Flow {
   bareCount: number;
   origin?: FlowOrigin;
   isFirstPcu?: boolean;
+  /** The settings or a PDU of its own say which end is the PCU. */
+  isCertain?: boolean;
+  /** Lesser signs: which end was the first to name a cell, and to send NS-RESET. */
+  hasFirstNamedCell?: boolean;
+  isFirstOpener?: boolean;
   pcuLink?: PcuLink;
 }
 
@@ -38,16 +44,18 @@ interface Half {
 
 type Packet = Place & { payload: Uint8Array; length: number };
 
-/** `bounced` is set for an ICMP error, to its reason. */
-type Held = Packet & { half: Half; bounced?: string };
+/** `bounced` is set for an ICMP error that quotes it. */
+type Held = Packet & { half: Half; bounced?: IcmpError };
 
 export class Flows implements Sink {
-  /** NS PDUs in all, and those of them that the snap length left unreadable. */
+  /** NS PDUs in all, and those of them that were copies, or that the snap length left unreadable. */
   pduCount = 0;
+  copyCount = 0;
   cutCount = 0;
   readonly #onFrame: (frame: Frame, pcuLink: PcuLink) => void;
   readonly #pcus: PcuRegistry;
   readonly #sides: Sides;
+  readonly #presence = new Presence();
   readonly #halves = new RouteTable<Half>();
   /** What follows a datagram whose sides are open waits with it, as it may belong to the same PCU. */
   #held: Held[] = [];
@@ -66,15 +74,20 @@ export class Flows implements Sink {
     this.#keepTime(datagram);
     if (this.#source.record?.strangers.includes(datagram.own?.sequence ?? 0)) return;
     const half = this.#halves.get(datagram) ?? this.#open(datagram);
+    this.#presence.see(datagram.from, datagram.at);
     if (!half) return;
-    if (!half.flow.origin?.areSidesSure) this.#learn(half, datagram);
+    if (!half.flow.isCertain) this.#learn(half, datagram);
     if (half.flow.origin && this.#held.length === 0) this.#pass(half, datagram);
     else this.#hold(half, datagram);
   }
 
-  unreachable(quoted: Datagram, reason: string): void {
+  unreachable(quoted: Datagram, error: IcmpError): void {
     const half = this.#halves.get(quoted);
-    if (half) this.#hold(half, quoted, reason);
+    if (half) this.#hold(half, quoted, error);
+  }
+
+  otherPacket(host: string, at: number): void {
+    this.#presence.see(host, at);
   }
 
   /** Ends the capture at its last frame, or where the case that made it ended. */
@@ -85,6 +98,7 @@ export class Flows implements Sink {
     this.#pcus.end(isWhole && record?.frames === this.#lastSequence ? Math.max(lastAt, record.endedAt) : lastAt);
     this.#halves.clear();
     this.#sides.clear();
+    this.#presence.clear();
   }
 
   #keepTime({ file, at, own }: Datagram): void {
@@ -107,6 +121,7 @@ export class Flows implements Sink {
     ];
     const flow: Flow = { ends: [first, second], bareCount: 0 };
     const half = { flow, isFromFirst: true };
+    for (const { host } of flow.ends) this.#presence.of(host);
     this.#halves.set(second, first, { flow, isFromFirst: false });
     this.#halves.set(first, second, half);
     return half;
@@ -122,31 +137,38 @@ export class Flows implements Sink {
     // A PCU that is aimed at itself plays both parts, so nothing of that can be judged.
     if (sameAddress(...flow.ends)) return void (flow.origin || this.#begin(flow, undefined));
     const sender = own ? (own.isInbound ? "pcu" : "sgsn") : senderOf(payload, length);
-    const isFirstPcu = this.#sides.isFirstPcu(flow.ends, sender && (sender === "pcu") === isFromFirst);
-    if (isFirstPcu === undefined) return;
-    if (flow.pcuLink && isFirstPcu === flow.isFirstPcu) flow.pcuLink.link.areSidesSure = true;
-    else if (flow.pcuLink) flow.pcuLink = void this.#pcus.remove(flow.pcuLink.pcu);
-    this.#begin(flow, isFirstPcu);
+    const isFirstPcu = this.#sides.bySettings(flow.ends) ?? (sender && (sender === "pcu") === isFromFirst);
+    if (payload[0] === LAYOUTS["NS-RESET"].code) flow.isFirstOpener ??= isFromFirst;
+    if (namesCell(payload, length)) flow.hasFirstNamedCell ??= isFromFirst;
+    flow.isCertain = isFirstPcu !== undefined;
+    if (isFirstPcu !== undefined) this.#begin(flow, isFirstPcu);
+    else if (flow.origin?.areSidesSure === false && flow.hasFirstNamedCell !== undefined)
+      this.#begin(flow, flow.hasFirstNamedCell);
   }
 
   /** Decides on a flow that has not shown enough. Several datagrams that are all bare PDUs are NS, as in the static dialect. */
   #settle(flow: Flow): void {
-    const [first, second] = flow.ends;
-    flow.isNs ??= flow.bareCount > 1;
-    if (flow.isNs) return this.#begin(flow, sameAddress(first, second) ? undefined : this.#sides.isFirstPcu(flow.ends));
+    const { ends, hasFirstNamedCell, isFirstOpener } = flow;
+    const [first, second] = ends;
+    flow.isNs ??= flow.bareCount > (ends.some((end) => this.#sides.knows(end)) ? 0 : 1);
+    const isFirstPcu = this.#sides.bySettings(ends) ?? hasFirstNamedCell ?? this.#sides.byOtherPairs(ends, isFirstOpener);
+    if (flow.isNs) return this.#begin(flow, isFirstPcu);
     this.#halves.delete(first, second);
     this.#halves.delete(second, first);
   }
 
   #begin(flow: Flow, isFirstPcu: boolean | undefined): void {
-    flow.isFirstPcu = isFirstPcu ?? true;
+    if (flow.pcuLink && isFirstPcu === flow.isFirstPcu) flow.pcuLink.link.areSidesSure = true;
+    else if (flow.pcuLink) flow.pcuLink = void this.#pcus.remove(flow.pcuLink);
+    flow.isFirstPcu = isFirstPcu ?? flow.isFirstOpener ?? true;
     const [pcu, sgsn] = flow.isFirstPcu ? flow.ends : [flow.ends[1], flow.ends[0]];
     const path = { pcu, sgsn, name: `${formatAddress(pcu)} - ${formatAddress(sgsn)}` };
-    flow.origin = { ...this.#source, path, areSidesSure: isFirstPcu !== undefined };
-    if (isFirstPcu !== undefined) for (const side of ["pcu", "sgsn"] as const) this.#sides.remember(path[side], side);
+    flow.origin = { ...this.#source, path, host: this.#presence.of(pcu.host), areSidesSure: isFirstPcu !== undefined };
+    if (flow.isCertain || flow.hasFirstNamedCell !== undefined)
+      for (const side of ["pcu", "sgsn"] as const) this.#sides.remember(path[side], side);
   }
 
-  #hold(half: Half, datagram: Datagram, bounced?: string): void {
+  #hold(half: Half, datagram: Datagram, bounced?: IcmpError): void {
     const payload = Uint8Array.prototype.slice.call(datagram.payload, 0, MAX_HELD_OCTETS);
     this.#held.push({ ...placeOf(datagram), payload, length: datagram.length, half, bounced });
     this.#release(MAX_HELD);
@@ -180,7 +202,7 @@ export class Flows implements Sink {
     if (!pcuLink) return;
     if (origin.areSidesSure && (frame.type === "SNS-CONFIG" || frame.type === "SNS-ADD"))
       for (const endpoint of endpointsOf(frame)) this.#sides.remember(endpoint, isFromPcu ? "pcu" : "sgsn");
-    pcuLink.pcu.see(frame, pcuLink.link);
+    if (!this.#pcus.see(frame, pcuLink)) return void this.copyCount++;
     this.#onFrame(frame, pcuLink);
   }
 }

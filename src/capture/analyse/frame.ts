@@ -40,6 +40,11 @@ export const opposite = (direction: Frame["direction"]): Frame["direction"] => (
 
 export const senderName = (direction: Frame["direction"]): string => (direction === "sent" ? "SGSN" : "PCU");
 
+/** With these a side starts over. */
+export const isOpening = ({ type }: Frame): boolean => type === "NS-RESET" || type === "SNS-SIZE";
+
+export const isSamePdu = (one: Frame, other: Frame): boolean => Buffer.compare(one.bytes, other.bytes) === 0;
+
 export function placeOf({ file, frame, at }: Place): Place {
   return { file, frame, at };
 }

@@ -4,10 +4,12 @@ import { isAmong } from "../../protocol/ns/state/configuration.js";
 import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import { formOf } from "../../protocol/ns/form.js";
 import type { Declaration } from "./declaration.js";
-import type { Frame, Path } from "./frame.js";
+import { isOpening, type Frame, type Path } from "./frame.js";
 import { Link } from "./link.js";
 import { WatchedPcu } from "./pcu.js";
+import type { HostPresence } from "./presence.js";
 import { belongsTo } from "./requests.js";
+import { Rivals } from "./rivals.js";
 import type { Source } from "./source.js";
 
 /** Further links are not read. */
@@ -21,6 +23,8 @@ export interface PcuLink {
 /** What is known about a pair of endpoints before its PDUs are read. */
 export interface FlowOrigin extends Source {
   path: Path;
+  /** The PCU's. */
+  host: HostPresence;
   areSidesSure: boolean;
 }
 
@@ -37,6 +41,7 @@ export class PcuRegistry {
   /** Those of the capture that is being read. */
   #present: WatchedPcu[] = [];
   #linkCount = 0;
+  readonly #rivals = new Rivals();
 
   constructor(declaration: Declaration) {
     this.#declaration = declaration;
@@ -62,11 +67,24 @@ export class PcuRegistry {
     }
     this.#linkCount++;
     const pcu = this.#findPcu(frame, nsei, origin) ?? this.#addPcu(nsei, origin);
-    return this.#attach(pcu, new Link(origin.path, origin.areSidesSure), frame);
+    return this.#attach(pcu, new Link(origin.path, origin.host, origin.areSidesSure), frame);
   }
 
-  /** Forgets a PCU that was only a wrong guess. */
-  remove(pcu: WatchedPcu): void {
+  /** False for a copy, which is left out. */
+  see(frame: Frame, { pcu, link }: PcuLink): boolean {
+    if (pcu.isCopy(frame, link)) return false;
+    pcu.see(frame, link);
+    if (frame.direction === "sent" || pcu.source.isOwn) return true;
+    if (isOpening(frame)) link.host.openedAt = frame.at;
+    if (frame.type === "NS-ALIVE") link.host.testedAt = frame.at;
+    this.#rivals.see(frame, link);
+    return true;
+  }
+
+  /** Forgets a link whose sides were a wrong guess, and a PCU that has no other. */
+  remove({ pcu, link }: PcuLink): void {
+    pcu.links.delete(link.path.name);
+    if ([...pcu.links.values()].some(({ path }) => path.name !== link.path.name)) return;
     this.pcus.splice(this.pcus.indexOf(pcu) >>> 0, 1);
     this.#present = this.#present.filter((other) => other !== pcu);
   }
@@ -79,6 +97,7 @@ export class PcuRegistry {
   /** What follows is another capture, with PCUs of its own. */
   end(at: number): void {
     for (const pcu of this.#present.splice(0)) pcu.end(at);
+    this.#rivals.clear();
   }
 
   /** An acknowledgement with new identifiers shows a new configuration, unless the PCU is known not to have had one. */

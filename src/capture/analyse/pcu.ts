@@ -7,13 +7,17 @@ import { WatcherSet } from "../../protocol/ns/watcher-set.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import { STAYS_UP, WATCHERS } from "../../protocol/ns/watchers/index.js";
 import type { DialectName, Settings } from "../../settings/settings.js";
-import { allowForLoss, allowForUnknownTimers } from "./allowances.js";
+import type { IcmpError } from "../read/read.js";
+import { allowForLoss, allowForLostConfiguration, allowForUnknownTimers } from "./allowances.js";
+import { LONGEST_COPY_DELAY } from "./copies.js";
 import type { Declaration } from "./declaration.js";
-import type { Frame, Place } from "./frame.js";
-import { type Link } from "./link.js";
+import { isOpening, opposite, type Frame, type Place } from "./frame.js";
+import { isAboutSize } from "./icmp-errors.js";
+import { Line } from "./line.js";
+import type { Link } from "./link.js";
 import { PendingFindings } from "./pending-findings.js";
-import { askingAgain, confirmationOf } from "./proofs.js";
-import { answers, type Asking } from "./requests.js";
+import { belongsTo, type Asking } from "./requests.js";
+import { Silences } from "./silences.js";
 import type { Source } from "./source.js";
 import { Timers } from "./timers.js";
 
@@ -23,8 +27,10 @@ const DATA_INTERVAL = 100;
 
 export class WatchedPcu {
   readonly links = new Map<string, Link>();
-  readonly findings = new PendingFindings();
-  readonly timers = new Timers();
+  readonly line = new Line();
+  readonly findings = new PendingFindings(this.line);
+  readonly timers: Timers = new Timers(this);
+  readonly silences: Silences = new Silences(this);
   readonly source: Source;
   nsei?: number;
   /** Undefined while the wire has shown only tests and data, which are then read by the rules of the static dialect. */
@@ -33,7 +39,9 @@ export class WatchedPcu {
   /** Those of the operator that are still to come. */
   readonly #commands: GivenCommand[];
   #wire?: StateTracker;
+  #settings?: Settings;
   #recent: Frame[] = [];
+  #hasSentData = false;
   #changedAt = -Infinity;
 
   constructor(declaration: Declaration, source: Source) {
@@ -49,7 +57,18 @@ export class WatchedPcu {
 
   get settings(): Settings {
     const { settings } = this.#declaration;
-    return { ...settings, timers: this.source.record?.timers ?? settings.timers, dialect: this.dialect ?? "static" };
+    const dialect = this.dialect ?? "static";
+    if (this.#settings?.dialect !== dialect)
+      this.#settings = { ...settings, timers: this.source.record?.timers ?? settings.timers, dialect };
+    return this.#settings;
+  }
+
+  get isJudgeable(): boolean {
+    return [...this.links.values()].every(({ areSidesSure }) => areSidesSure);
+  }
+
+  get recent(): readonly Frame[] {
+    return this.#recent;
   }
 
   get isHeldToTimers(): boolean {
@@ -61,29 +80,35 @@ export class WatchedPcu {
     return this.#wire;
   }
 
+  /** gbspec's own captures have none. */
+  isCopy(frame: Frame, link: Link): boolean {
+    const within = Math.min(LONGEST_COPY_DELAY, Math.min(...Object.values(this.settings.timers)) / 2);
+    return !this.source.isOwn && link.copies.isCopy(frame, link.requests, within);
+  }
+
   see(frame: Frame, link: Link): void {
     const { type, direction, at } = frame;
     const wire = this.#wireFor(frame);
     this.#giveCommands(frame.frame, at);
     wire.advance(at);
     if (!this.isHeldToTimers) allowForUnknownTimers(frame, link, wire);
-    const asking = link.requests.see(frame);
-    link.count(frame);
-    link.story.lapse(at, this.timers.longestSilence);
-    link.story.see(frame, asking, asking !== undefined && this.timers.isRepeat(asking));
-    link.story.heardAt[direction] = at;
-    this.timers.see(frame, asking, link.requests, link.isHeardBothWays);
     if (this.#recent.push(frame) > TRACE_FRAMES) this.#recent.shift();
-    this.findings.see(frame);
+    const asking = this.#readOnLink(frame, link);
     if (!this.isWhole) allowForLoss(frame, asking, link, wire);
+    if (!this.isWhole) allowForLostConfiguration(frame, wire);
     wire.see(frame);
-    if (type === "NS-UNITDATA" && direction === "received") link.story.lastDataAt = at;
+    this.#hasSentData ||= type === "NS-UNITDATA" && direction === "received";
+    this.findings.see(frame, asking);
 
     const isRoutine = type === "NS-UNITDATA" || type === "NS-ALIVE" || type === "NS-ALIVE-ACK";
-    for (const each of isRoutine ? [link] : this.links.values()) this.#follow(frame, each, wire);
+    const concerned = isRoutine ? [link] : [...this.links.values()].filter(({ isReleased }) => !isReleased);
+    for (const each of concerned) this.#follow(frame, each, each === link, wire);
     if (type === "NS-UNITDATA") return this.#quieten(frame, link, wire);
-    if (!isRoutine) this.#changedAt = at;
-    for (const { quietUntil } of isRoutine ? [link] : this.links.values()) quietUntil.sent = quietUntil.received = -Infinity;
+    if (!isRoutine && type !== "NS-STATUS") {
+      this.#changedAt = at;
+      this.findings.records.noteChange();
+    }
+    for (const { quietUntil } of concerned) quietUntil.sent = quietUntil.received = -Infinity;
   }
 
   noteLoss(): void {
@@ -92,12 +117,12 @@ export class WatchedPcu {
   }
 
   /** An ICMP error quoted a datagram in this direction. */
-  bounce(place: Place, link: Link, direction: Frame["direction"], reason: string): void {
-    link.hasBounced = true;
-    link.story.bounce(place, direction, reason);
+  bounce(place: Place, link: Link, direction: Frame["direction"], error: IcmpError): void {
+    link.obstacles.seeError(error, opposite(direction));
+    link.story.bounce(place, direction, error);
     link.quietUntil.sent = link.quietUntil.received = -Infinity;
-    if (direction === "received" || !this.#wire?.entity.between(link.path.pcu, link.path.sgsn)) return;
-    this.findings.dropUnanswered();
+    if (direction === "received" || isAboutSize(error)) return;
+    this.findings.records.noteAbsence();
     this.#forget(link);
   }
 
@@ -112,6 +137,8 @@ export class WatchedPcu {
   end(at: number): void {
     this.#giveCommands(Infinity, at);
     this.#wire?.advance(at);
+    this.findings.records.end();
+    this.silences.end(at);
     for (const { story } of this.links.values()) {
       story.lapse(at, this.timers.longestSilence);
       story.end(at);
@@ -125,16 +152,33 @@ export class WatchedPcu {
       this.#wire?.expectOperator(Math.min(next.at, time), next.command)(next.doneAt);
   }
 
-  #forget({ path }: Link): void {
-    const state = this.#wire?.entity.between(path.pcu, path.sgsn);
+  #forget(link: Link): void {
+    const state = this.#wire?.entity.between(link.path.pcu, link.path.sgsn);
     this.#wire?.entity.forget((other) => other === state);
+    this.silences.forget(link);
   }
 
-  #follow(place: Place, { path, story, isReleased }: Link, { entity }: StateTracker): void {
-    if (isReleased) return;
-    const isConfiguring = entity.settings.dialect === "sns" && entity.sns.size !== undefined && !entity.sns.isComplete;
-    const isInUse = story.lastDataAt > (entity.sns.size?.at ?? Infinity);
-    story.follow(place, entity.between(path.pcu, path.sgsn), isConfiguring && !isInUse);
+  /** All that assumes nothing about the PCU. Returns the request that the frame makes or answers. */
+  #readOnLink(frame: Frame, link: Link): Asking | undefined {
+    const { requests, obstacles, story } = link;
+    obstacles.see(frame, requests);
+    const asking = requests.see(frame, (...retry) => this.timers.isRetry(...retry));
+    if (asking) obstacles.seeRequest(asking);
+    link.count(frame);
+    if (story.state.standing !== "down" || !belongsTo(frame.type, "NS-ALIVE")) this.line.see(frame, asking);
+    story.lapse(frame.at, this.timers.longestSilence);
+    this.silences.see(frame, asking, link);
+    story.see(frame, asking, this.settings.dialect, this.timers.testPeriod);
+    this.timers.see(frame, asking, requests, link.hasBothSenders || obstacles.hasBounced);
+    return asking;
+  }
+
+  #follow(frame: Frame, { path, story, obstacles }: Link, isCarrier: boolean, { entity }: StateTracker): void {
+    story.nsvci = entity.between(path.pcu, path.sgsn)?.nsvci ?? story.nsvci;
+    const isNamed = story.nsvci === undefined ? isCarrier : story.nsvci === frame.nsvci;
+    if (isNamed || dialectShownBy(frame.type) === "sns") story.state.seeAbout(frame);
+    story.follow(frame);
+    if (story.isInService) obstacles.clear();
   }
 
   #quieten({ at, direction }: Frame, link: Link, { entity }: StateTracker): void {
@@ -146,8 +190,7 @@ export class WatchedPcu {
   /** The PCU's own opening shows its dialect, and so does its answer while nothing else has. */
   #wireFor(frame: Frame): StateTracker {
     const { type, direction, at } = frame;
-    const isOpening = type === "NS-RESET" || type === "SNS-SIZE";
-    const mayTell = direction === "received" && (this.dialect === undefined || (isOpening && !this.isWhole));
+    const mayTell = direction === "received" && (this.dialect === undefined || (isOpening(frame) && !this.isWhole));
     const shown = (mayTell && dialectShownBy(type)) || this.dialect;
     if (this.#wire && shown === this.dialect) return this.#wire;
     this.dialect = shown;
@@ -172,7 +215,7 @@ export class WatchedPcu {
     });
     const watchers = WATCHERS.filter((watcher) => watcher !== STAYS_UP && (watcher.restsOn !== "timers" || this.isHeldToTimers));
     new WatcherSet(wire, watchers, {
-      onTrial: (trial) => this.findings.trials.add(trial),
+      onTrial: (trial) => this.findings.addTrial(trial),
       onFinding: (finding, watcher) => this.#onFinding(finding, watcher),
     });
     return wire;
@@ -180,30 +223,13 @@ export class WatchedPcu {
 
   #onFinding(finding: Finding, watcher: Watcher): void {
     const { offending } = finding;
-    const mayLackBssgp = !this.isHeldToTimers && [...this.links.values()].every(({ story }) => story.lastDataAt === -Infinity);
-    if (mayLackBssgp && watcher.needsBssgp && offending?.type !== "NS-UNITDATA") return;
-    const asking = this.#askingOf(finding);
-    // A script asks again whether or not it was answered.
-    const confirmation = asking
-      ? askingAgain(asking, () => !this.source.isOwn && this.timers.showsLackOfAnswer(asking))
-      : confirmationOf(finding, this.links.get(offending?.link ?? "")?.story.nsvci);
-    this.findings.add({
-      finding,
-      watcher,
-      trace: this.#traceOf(finding),
-      isOfAnswer: asking !== undefined,
-      confirmation,
-    });
+    if (watcher.needsBssgp && !this.isHeldToTimers && !this.#hasSentData && offending?.type !== "NS-UNITDATA") return;
+    const nsvci = this.links.get(offending?.link ?? "")?.story.nsvci;
+    this.findings.add({ finding, watcher, trace: this.#traceOf(finding) }, this.#changedAt, nsvci);
   }
 
   #traceOf({ due, prompt }: Finding): Frame[] {
     const frame = due && (prompt as Frame | undefined);
     return frame && !this.#recent.includes(frame) ? [frame, ...this.#recent] : [...this.#recent];
-  }
-
-  #askingOf({ prompt, due }: Finding): Asking | undefined {
-    if (!prompt || !due?.types.some((type) => answers(type as Frame["type"], prompt.type))) return undefined;
-    const asking = this.links.get(prompt.link)?.requests.open("sent", prompt.type);
-    return asking?.last === prompt ? asking : undefined;
   }
 }

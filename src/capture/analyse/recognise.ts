@@ -21,8 +21,8 @@ for (const { request, answer, startedBy } of Object.values(PROCEDURES)) {
 
 /** The BSSGP PDUs (TS 48.018 clause 11.3.26) that tell NS from other traffic, by who may send them. */
 const BSSGP_SENDERS = new Map<number, Side | "either">([
-  ...[0x01, 0x0a, 0x0b, 0x0e, 0x20, 0x24, 0x26, 0x28, 0x2b, 0x2c].map((type) => [type, "pcu"] as const),
-  ...[0x00, 0x06, 0x07, 0x0c, 0x0f, 0x21, 0x25, 0x27, 0x29, 0x2a].map((type) => [type, "sgsn"] as const),
+  ...[0x01, 0x08, 0x0a, 0x0b, 0x0e, 0x20, 0x24, 0x26, 0x28, 0x2b, 0x2c].map((type) => [type, "pcu"] as const),
+  ...[0x00, 0x06, 0x07, 0x09, 0x0c, 0x0d, 0x0f, 0x10, 0x21, 0x25, 0x27, 0x29, 0x2a].map((type) => [type, "sgsn"] as const),
   ...[BVC_RESET, BVC_RESET_ACK, STATUS].map((type) => [type, "either"] as const),
 ]);
 
@@ -63,10 +63,14 @@ export function likenessToNs(bytes: Uint8Array, length: number): "sure" | "bare"
 export function senderOf(bytes: Uint8Array, length: number): Side | undefined {
   if (likenessToNs(bytes, length) !== "sure") return undefined;
   if (bytes[0] !== UNITDATA) return NS_SENDERS.get(bytes[0]);
-  const type = bytes[SDU] ?? -1;
-  const sender = BSSGP_SENDERS.get(type);
-  if (sender !== "either") return sender;
-  return type !== STATUS && bssgpTags(bytes, length)?.includes(CELL_IDENTIFIER) ? "pcu" : undefined;
+  const sender = BSSGP_SENDERS.get(bytes[SDU] ?? -1);
+  return sender === "either" ? undefined : sender;
+}
+
+/** Only a BSS should name the cell when a BVC is reset, but some SGSNs do too. */
+export function namesCell(bytes: Uint8Array, length: number): boolean {
+  const isReset = bytes[0] === UNITDATA && (bytes[SDU] === BVC_RESET || bytes[SDU] === BVC_RESET_ACK);
+  return isReset && (bssgpTags(bytes, length)?.includes(CELL_IDENTIFIER) ?? false);
 }
 
 /** Whether this is plain data of a cell, of which one PDU says as much about NS as the next. */

@@ -20,10 +20,21 @@ export class Sides {
     return this.#known.has(formatAddress(end));
   }
 
-  /** `shown` is what a PDU between these ends says. The settings go before it, and other pairs after. */
-  isFirstPcu(ends: Ends, shown?: boolean): boolean | undefined {
+  bySettings(ends: Ends): boolean | undefined {
     const [first, second] = ends.map((end) => this.#declaration.isPcu(end));
-    return first === second ? (shown ?? this.#byOtherPairs(ends)) : first;
+    return first === second ? undefined : first;
+  }
+
+  /**
+   * A Gb proxy is the PCU of one pair and the SGSN of the next. So one known end is enough only if it is an SGSN,
+   * and has not itself begun a reset.
+   */
+  byOtherPairs(ends: Ends, isFirstOpener: boolean | undefined): boolean | undefined {
+    const [first, second] = ends.map((end) => this.#sideOf(end));
+    if (first === second) return undefined;
+    const isFirstPcu = first === "pcu" || second === "sgsn";
+    if (first && second) return isFirstPcu;
+    return (first ?? second) === "sgsn" && (isFirstOpener ?? isFirstPcu) === isFirstPcu ? isFirstPcu : undefined;
   }
 
   remember(end: Address, side: Side): void {
@@ -36,13 +47,8 @@ export class Sides {
     this.#known.clear();
   }
 
-  #byOtherPairs(ends: Ends): boolean | undefined {
-    for (const nameOf of [formatAddress, ({ host }: Address): string => host]) {
-      const [first, second] = ends.map((end) => this.#known.get(nameOf(end)));
-      if (first === second) continue;
-      if (first === "pcu" || second === "sgsn") return true;
-      if (first === "sgsn" || second === "pcu") return false;
-    }
-    return undefined;
+  #sideOf(end: Address): Side | undefined {
+    const side = this.#known.get(formatAddress(end)) ?? this.#known.get(end.host);
+    return side === "both" ? undefined : side;
   }
 }

@@ -1,17 +1,40 @@
 // What happened to one link, in plain words.
 import { formatAddress } from "../../platform/address.js";
+import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
 import { formatPdu } from "../../protocol/ns/codec/notation.js";
 import { dialectShownBy, isChange, OPENINGS } from "../../protocol/ns/procedures.js";
 import { spanText } from "../../report/formats/links.js";
 import type { LinkEvent, LinkStanding } from "../../report/model/capture-schema.js";
-import type { LinkState } from "../../protocol/ns/state/link-state.js";
-import { opposite, placeOf, senderName, type Frame, type Path, type Place } from "./frame.js";
+import type { DialectName } from "../../settings/settings.js";
+import type { IcmpError } from "../read/read.js";
+import { isOpening, opposite, placeOf, senderName, type Frame, type Path, type Place } from "./frame.js";
+import { icmpText, isAboutSize, isFromFilter } from "./icmp-errors.js";
+import { ProcedureState } from "./procedure-state.js";
 import type { Asking } from "./requests.js";
+
+type Direction = Frame["direction"];
 
 /** So many events and spans are kept from each end of a link's story. */
 const KEPT = 50;
-/** One test without an answer may be a lost frame, and so may two. */
-const OUTAGE_ATTEMPTS = 3;
+/**
+ * How many attempts of one test make an outage: if nothing else comes from the other side, if something does,
+ * and if the capture shows answers to them. In the last case the test must also have been given up.
+ */
+const OUTAGE_ATTEMPTS = { inSilence: 3, unanswered: 6, answered: 8 };
+/** More attempts than any side makes are tests of their own. */
+const MOST_ATTEMPTS = 13;
+const OUTAGE_REFUSALS = 2;
+/** A test that is later than this was missed. */
+const SLACK_OF_A_TEST = 5000;
+/** With these causes the SGSN still knows the link. */
+const ABOUT_ONE_THING: Frame["cause"][] = [
+  "nsvc-blocked",
+  "bvci-unknown",
+  "ip-test-failed",
+  "invalid-essential-ie",
+  "missing-essential-ie",
+];
+const [UNITDATA, ALIVE] = [LAYOUTS["NS-UNITDATA"].code, LAYOUTS["NS-ALIVE"].code];
 
 export interface StoryEvent extends Place, Pick<LinkEvent, "kind" | "text" | "count"> {}
 
@@ -19,6 +42,12 @@ export interface Span {
   from: number;
   to: number;
   standing: LinkStanding;
+}
+
+/** The first sign of trouble, and the last sign before it that the link worked. */
+interface Onset {
+  place: Place;
+  workedAt: number;
 }
 
 const silenceText = (silence: number): string => `it was last heard ${spanText(silence)} before`;
@@ -42,72 +71,93 @@ function requestText(frame: Frame): [StoryEvent["kind"], string] | undefined {
 }
 
 export class Story {
-  readonly path: Path;
   readonly events: StoryEvent[] = [];
   readonly spans: Span[] = [];
+  readonly state = new ProcedureState();
   eventsLeftOut = 0;
   inService = 0;
   nsvci?: number;
-  /** Data from the PCU shows that a configuration is complete, though its end was lost. */
-  lastDataAt = -Infinity;
   /** When each side was last heard. */
-  readonly heardAt: Partial<Record<Frame["direction"], number>> = {};
+  readonly heardAt: Partial<Record<Direction, number>> = {};
+  /** When a request of either side was last answered. */
+  answeredAt = -Infinity;
+  /** Another PCU has claimed this link's identifiers since it was last set up. */
+  rival?: { address: string; place: Place };
+  readonly #path: Path;
   #span?: Span;
-  /** The side that has stopped answering. */
-  #gone?: Frame["direction"];
+  /** The side that has stopped answering, and whether it has sent nothing else either. */
+  #outage?: { side: Direction; isSilent: boolean };
+  /** Each side's latest test. */
+  readonly #tests: Partial<Record<Direction, Onset & { asking: Asking }>> = {};
+  /** The NS-STATUS with which the SGSN has answered everything of late. */
+  #refusals?: Onset & { first: Frame; count: number };
   #lastServedAt?: number;
 
   constructor(path: Path) {
-    this.path = path;
+    this.#path = path;
   }
 
-  see(frame: Frame, request: Asking | undefined, isRepeat: boolean): void {
-    const { direction, type } = frame;
+  get isInService(): boolean {
+    return this.#span?.standing === "in service";
+  }
+
+  /** Tests alone do not show whether an NS-VC is blocked. */
+  get hasWorked(): boolean {
+    return this.isInService || this.#lastServedAt !== undefined || this.state.worksInUnknownState;
+  }
+
+  see(frame: Frame, asking: Asking | undefined, dialect: DialectName, testPeriod: number): void {
+    const { direction, type, at } = frame;
+    const isRefusal = this.#isRefusal(frame);
+    if (isOpening(frame)) this.#beforeRestart(frame, testPeriod);
+    if (!isRefusal) this.#mayEndOutage(frame, asking);
     const [kind, text] = requestText(frame) ?? [];
-    if (this.#gone === direction) {
-      this.#gone = undefined;
-      this.tell(frame, "change", `the ${senderName(direction)} was heard again`);
-    }
-    if (kind && text) this.tell(frame, kind, text);
-    const silent = opposite(direction);
-    const heardAt = this.heardAt[silent];
-    if (type !== "NS-ALIVE" || !request || !isRepeat || request.count < OUTAGE_ATTEMPTS || heardAt === undefined) return;
-    if (heardAt <= request.first.at)
-      this.#lose(
-        silent,
-        request.first,
-        `the ${senderName(silent)} stopped answering NS-ALIVE; ${silenceText(request.first.at - heardAt)}`,
-      );
+    if (kind && text && !(isRefusal && (this.#refusals?.count ?? 0) >= OUTAGE_REFUSALS)) this.tell(frame, kind, text);
+    if (direction === "sent") this.#countRefusals(frame, isRefusal);
+    if (type === "NS-ALIVE" && asking) this.#seeTest(frame, asking);
+    this.state.see(frame, asking, dialect, this.heardAt[opposite(direction)]);
+    this.heardAt[direction] = at;
+    if (asking?.answer) this.answeredAt = at;
   }
 
-  /** A link that is in service is tested, so after `longestSilence` without a frame its state is not known. */
+  /** A link that is in service is tested, so after `longestSilence` without a frame from one side its state is not known. */
   lapse(at: number, longestSilence: number): void {
-    const heardAt = Math.max(...Object.values(this.heardAt));
-    if (this.#span?.standing === "in service" && at - heardAt > longestSilence) this.#enter("unknown", heardAt);
+    const heardAt = Math.min(this.heardAt.sent ?? at, this.heardAt.received ?? at);
+    if (!this.isInService || at - heardAt <= longestSilence) return;
+    this.state.doubt(at - longestSilence);
+    this.#enter("unknown", heardAt);
   }
 
   /** An ICMP error came for a datagram in this direction. */
-  bounce(place: Place, direction: Frame["direction"], reason: string): void {
+  bounce(place: Place, direction: Direction, error: IcmpError): void {
     const side = opposite(direction);
-    const address = formatAddress(side === "sent" ? this.path.sgsn : this.path.pcu);
-    const [heardAt, icmp] = [this.heardAt[side], `(ICMP: ${reason} unreachable)`];
-    if (heardAt === undefined) this.#lose(side, place, `nothing listens at ${address} ${icmp}`);
-    else this.#lose(side, place, `the ${senderName(side)} was gone ${icmp}; ${silenceText(place.at - heardAt)}`);
+    const address = side === "sent" ? this.#path.sgsn : this.#path.pcu;
+    const [name, heardAt, icmp] = [senderName(side), this.heardAt[side], icmpText(error)];
+    if (isAboutSize(error)) return this.tell(place, "status", `a packet to the ${name} was too big for the path ${icmp}`);
+    const onset = { place, workedAt: heardAt ?? -Infinity };
+    if (isFromFilter(error, address))
+      this.#lose(side, onset, `a filter at ${error.reporter} rejected packets to the ${name} ${icmp}`);
+    else if (heardAt === undefined) this.#lose(side, onset, `nothing was reached at ${formatAddress(address)} ${icmp}`);
+    else this.#lose(side, onset, `the ${name} was gone ${icmp}; ${silenceText(place.at - heardAt)}`);
   }
 
-  /** Takes the link's state from the wire. */
-  follow(place: Place, link: LinkState | undefined, isConfiguring: boolean): void {
-    this.nsvci = link?.nsvci ?? this.nsvci;
-    const standing = this.#standingOf(link, isConfiguring);
+  /** Comes after each frame that may have changed the state. */
+  follow(place: Place): void {
     const former = this.#span?.standing;
+    const standing = this.#outage
+      ? "down"
+      : (this.state.standing ?? (former === "in service" ? "unknown" : (former ?? "unknown")));
     if (standing === former) return;
     if (standing === "in service") this.tell(place, "up", this.#upText(place.at, former));
     this.#enter(standing, place.at);
   }
 
+  /** What happens again and again is counted, also where a request and its refusal take turns. */
   tell(place: Place, kind: StoryEvent["kind"], text: string): void {
-    const last = this.events.at(-1);
+    const [before, last] = [this.events.at(-2), this.events.at(-1)];
+    const isInTurns = before?.text === text && [before.kind, last?.kind].every((each) => each === "reset" || each === "status");
     if (last?.text === text) last.count++;
+    else if (isInTurns) before.count++;
     else if (keepEnds(this.events, { ...placeOf(place), kind, text, count: 1 })) this.eventsLeftOut++;
   }
 
@@ -122,14 +172,82 @@ export class Story {
     this.#span = undefined;
   }
 
-  #standingOf(link: LinkState | undefined, isConfiguring: boolean): LinkStanding {
-    if (this.#gone || isConfiguring) return "down";
-    if (!link || link.alive.value === undefined) return "unknown";
-    if (link.standing === "dead" || link.asked.some(({ message }) => message.type === "NS-RESET")) return "down";
-    if (link.blocked.value === undefined) return "unknown";
-    // A PCU that has given the link up does not use it again just because the SGSN is back.
-    if (link.mayBeLost && this.#span?.standing === "down") return "down";
-    return link.standing === "blocked" ? "blocked" : "in service";
+  #isRefusal({ direction, type, cause, nsvci, pdu }: Frame): boolean {
+    if (direction !== "sent" || type !== "NS-STATUS") return false;
+    if (cause === "nsvc-unknown") return nsvci === (this.nsvci ?? nsvci);
+    return pdu?.[0] === ALIVE || ((pdu?.[0] ?? UNITDATA) === UNITDATA && !ABOUT_ONE_THING.includes(cause));
+  }
+
+  #countRefusals(frame: Frame, isRefusal: boolean): void {
+    if (!isRefusal) return void (this.#refusals = undefined);
+    this.#refusals ??= { first: frame, place: frame, workedAt: this.heardAt.sent ?? -Infinity, count: 0 };
+    if (++this.#refusals.count === OUTAGE_REFUSALS) this.#loseToRefusals();
+  }
+
+  #loseToRefusals(): void {
+    const refusals = this.#refusals;
+    if (!refusals || !this.hasWorked) return;
+    const text = `the SGSN answered only with NS-STATUS${because(refusals.first)}, as after a restart in which it forgot the link`;
+    if (this.#outage) this.tell(refusals.place, "change", text);
+    this.#lose("sent", refusals, text, false);
+  }
+
+  #seeTest(frame: Frame, asking: Asking): void {
+    const { direction, at } = frame;
+    const { attempts, count, gap = 0 } = asking;
+    if (attempts === 1) this.#loseIfGivenUp(direction, OUTAGE_ATTEMPTS.answered);
+    const onset = (attempts > 1 && this.#tests[direction]) || { place: frame, workedAt: this.answeredAt };
+    this.#tests[direction] = { ...onset, asking };
+    const [silent, unanswered] = [opposite(direction), Math.min(count, attempts)];
+    const heardAt = this.heardAt[silent];
+    // A side that is starting over need not answer.
+    if (heardAt === undefined || unanswered < OUTAGE_ATTEMPTS.inSilence || this.state.standing === "down" || this.#refusals)
+      return;
+    const text = `the ${senderName(silent)} ${this.hasWorked ? "stopped answering" : "did not answer"} NS-ALIVE`;
+    const { place } = onset;
+    if (heardAt <= Math.max(place.at, at - 2 * gap)) {
+      const since = heardAt <= place.at ? `; ${silenceText(place.at - heardAt)}` : "";
+      const orLine = silent === "received" ? ", or the line was cut" : "";
+      this.#lose(silent, { place, workedAt: heardAt }, text + orLine + since);
+    } else if (unanswered === OUTAGE_ATTEMPTS.unanswered) this.#lose(silent, onset, `${text}, but was still heard`, false);
+  }
+
+  /** This side has gone on to something else, so its last test is over. */
+  #loseIfGivenUp(direction: Direction, fewestUnanswered: number): void {
+    const test = this.#tests[direction];
+    if (!test || !this.isInService) return;
+    const { attempts, count } = test.asking;
+    const [asker, other] = [senderName(direction), senderName(opposite(direction))];
+    if (attempts >= OUTAGE_ATTEMPTS.answered && attempts <= MOST_ATTEMPTS && count < OUTAGE_ATTEMPTS.inSilence)
+      this.#lose(
+        opposite(direction),
+        test,
+        `the ${other}'s answers did not reach the ${asker}, which went on repeating NS-ALIVE`,
+        false,
+      );
+    else if (Math.min(attempts, count) >= fewestUnanswered && this.answeredAt < test.place.at)
+      this.#lose(opposite(direction), test, `the ${other} stopped answering NS-ALIVE`, false);
+  }
+
+  /** The outage that a side ends by starting over began earlier. */
+  #beforeRestart({ direction, at }: Frame, testPeriod: number): void {
+    if (this.isInService) this.#loseToRefusals();
+    this.#loseIfGivenUp(direction, 2);
+    this.lapse(at, testPeriod + SLACK_OF_A_TEST);
+    this.#tests.sent = this.#tests.received = undefined;
+    if (direction === "received") this.rival = undefined;
+  }
+
+  /** A line may work one way only, so while a test is still failing, nothing else ends the outage. */
+  #mayEndOutage(frame: Frame, asking: Asking | undefined): void {
+    const outage = this.#outage;
+    if (!outage || (outage.isSilent && outage.side !== frame.direction)) return;
+    const test = this.#tests[opposite(outage.side)]?.asking;
+    const isStillFailing = test !== undefined && !test.answer && frame.at - test.last.at <= 1.5 * (test.gap ?? 0);
+    const isAnswered = asking?.answer !== undefined && asking.count === asking.attempts;
+    if (outage.isSilent) this.tell(frame, "change", `the ${senderName(frame.direction)} was heard again`);
+    if (!isStillFailing && (outage.isSilent || isAnswered)) this.#outage = undefined;
+    outage.isSilent = false;
   }
 
   #upText(at: number, former: LinkStanding | undefined): string {
@@ -141,11 +259,28 @@ export class Story {
       : "the link came up";
   }
 
-  #lose(side: Frame["direction"], place: Place, text: string): void {
-    if (this.#gone) return;
-    this.#gone = side;
-    this.tell(place, "outage", text);
-    this.#enter("down", place.at);
+  /** Between the last sign of work and the first of trouble, the state is not known. */
+  #lose(side: Direction, { place, workedAt }: Onset, text: string, isSilent = true): void {
+    if (this.#outage) return;
+    this.#outage = { side, isSilent };
+    this.state.doubt();
+    const rival = side === "sent" ? this.rival : undefined;
+    const began = rival && workedAt <= rival.place.at ? rival.place : place;
+    const span = this.#span;
+    if (span && this.isInService && began.at < span.from) this.#takeBack(span);
+    else if (this.isInService) {
+      this.#enter("unknown", Math.min(workedAt, began.at));
+      this.#lastServedAt = began.at;
+    }
+    this.tell(began, "outage", began === place ? text : `the SGSN gave the link to ${rival?.address}, which has the same NSEI`);
+    this.#enter("down", began.at);
+  }
+
+  /** The answers by which the link seemed to come up never arrived. */
+  #takeBack(span: Span): void {
+    span.standing = "down";
+    const up = this.events.findLastIndex(({ kind, at }) => kind === "up" && at === span.from);
+    if (up >= 0) this.events.splice(up, 1);
   }
 
   #enter(standing: LinkStanding, at: number): void {

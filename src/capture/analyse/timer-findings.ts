@@ -1,17 +1,15 @@
-// Holds measured timers against the declared ones. Single intervals will not do in a capture, as a lost frame joins two.
+// Holds measured timers against the declared ones. Single intervals will not do in a capture, as loss and delay change them.
 import { formatDuration } from "../../platform/clock/clock.js";
-import type { Finding } from "../../protocol/ns/findings.js";
 import { PROCEDURES, TIMER_NAMES, type RequestType, type TimerName } from "../../protocol/ns/procedures.js";
 import { STATES, stateAwaiting } from "../../protocol/ns/situations.js";
 import { diagnoseInterval } from "../../protocol/ns/symptoms.js";
-import type { Watcher } from "../../protocol/ns/watcher.js";
-import { watcherNamed } from "../../protocol/ns/watchers/index.js";
 import { repeatsWatcherOf } from "../../protocol/ns/watchers/repeats.js";
 import type { CapturedTimer } from "../../report/model/capture-schema.js";
-import { allowance } from "../../settings/settings.js";
+import { allowance, type Settings } from "../../settings/settings.js";
+import { findingFor, LOSS_LOOKS_THE_SAME, type CapturedFinding } from "./captured-finding.js";
+import { LONGEST_DELAY } from "./line.js";
 import type { WatchedPcu } from "./pcu.js";
-import type { CapturedFinding } from "./pending-findings.js";
-import type { Measure, Measured, Sample } from "./timers.js";
+import { runsOf, type Measure, type Measured, type Sample } from "./timers.js";
 
 interface Timer {
   name: string;
@@ -28,12 +26,14 @@ const TIMERS: [Measured, Timer][] = [
   }),
 ];
 
-function watcherOf({ setting, type }: Timer, isTooLong: boolean): Watcher | undefined {
-  return watcherNamed(setting === "test" ? (isTooLong ? "link-tested" : "test-period") : repeatsWatcherOf(type));
+function watcherOf({ setting, type }: Timer, isTooLong: boolean): string {
+  return setting === "test" ? (isTooLong ? "link-tested" : "test-period") : repeatsWatcherOf(type);
 }
 
-/** Whole multiples of a timer are what loss leaves, so it takes this many in a row to rule that out. */
-const MULTIPLES_NEEDED = 6;
+/** A few that agree are a timer if their errors add up to more than any delay, and many are one anyway. */
+const INTERVALS = { few: 3, many: 8 };
+/** For intervals that loss can explain: how many frames that would take, or twice as many on a line that loses others. */
+const LOST_FRAMES = { toWarn: 6, toFail: 12 };
 
 function measuresOf({ timers }: WatchedPcu): { timer: Timer; measure: Measure; typical: Sample }[] {
   return TIMERS.flatMap(([what, timer]) => {
@@ -52,30 +52,82 @@ export function timersOf(pcu: WatchedPcu): CapturedTimer[] {
   }));
 }
 
+/** How many frames must have been lost for the declared timer to show this interval. Undefined if no loss does that. */
+function lossBehind(interval: number, { setting, type }: Timer, settings: Settings, isLossy: boolean): number | undefined {
+  const declared = settings.timers[setting];
+  const [margin, times] = [allowance(settings, declared), Math.round(interval / declared)];
+  if (setting !== "test") {
+    // After its retries a PCU may pause for any time, and a single retry is too easily lost to count.
+    const retries = settings.retries[PROCEDURES[type].retries];
+    const inSeries = retries === "unlimited" ? times : retries > 1 ? retries : 0;
+    return interval >= 2 * (declared - margin) ? Math.min(times - 1, inSeries) : undefined;
+  }
+  // A test that is missing whole is two frames.
+  if (times > 1 && Math.abs(interval - times * declared) <= times * margin) return 2 * (times - 1);
+  const periods = Math.floor(interval / declared);
+  const rest = interval - periods * declared;
+  // On a bad line, delay is added to the repeats.
+  const repeats = isLossy && periods > 0 ? Math.round(rest / settings.timers.alive) : runsOf(settings.timers.alive, rest);
+  return repeats && repeats <= settings.retries.alive ? repeats + 2 * Math.max(periods - 1, 0) : undefined;
+}
+
+/** The most samples that agree with one another. Near the setting they must agree closely, as delay scatters intervals there. */
+function commonest(samples: readonly Sample[], declared: number, margin: number): Sample[] {
+  const sorted = samples.toSorted((one, other) => one.interval - other.interval);
+  const groups = sorted.map(({ interval }) => {
+    const within = Math.min(margin, interval / 10, Math.abs(interval - declared) / 4);
+    return sorted.filter((other) => Math.abs(other.interval - interval) <= within);
+  });
+  return groups.reduce((best, group) => (group.length > best.length ? group : best), []);
+}
+
+/** Undefined where the line is as likely a cause as the timer. */
+function weigh(interval: number, count: number, timer: Timer, pcu: WatchedPcu): { doubt?: string } | undefined {
+  const { settings, line } = pcu;
+  const declared = settings.timers[timer.setting];
+  const isLossy = line.apartFrom({ direction: "received", type: timer.type }).lost > 0;
+  const lost = lossBehind(interval, timer, settings, isLossy);
+  if (lost !== undefined) {
+    // A failed static path may be tested on without a pause.
+    const mayBeOneTest = settings.dialect === "static" && timer.setting === "test" && lost === 1;
+    const weight = (lost * count) / (isLossy ? 2 : 1);
+    if (count < INTERVALS.few || weight < LOST_FRAMES.toWarn) return undefined;
+    return weight >= LOST_FRAMES.toFail && !mayBeOneTest ? {} : { doubt: LOSS_LOOKS_THE_SAME };
+  }
+  const mostDelay = timer.setting === "test" ? LONGEST_DELAY : 0;
+  const error = Math.abs(interval - declared) - allowance(settings, declared);
+  const isBeyondDelay = (error - mostDelay) * count > LONGEST_DELAY || (error > mostDelay && count >= INTERVALS.many);
+  if (isBeyondDelay && count >= INTERVALS.few) return {};
+  return count >= (isBeyondDelay ? 2 : INTERVALS.few) ? { doubt: "delay on the line would look the same" } : undefined;
+}
+
 export function timerFindingsOf(pcu: WatchedPcu): CapturedFinding[] {
   if (!pcu.isHeldToTimers || pcu.isWhole) return [];
-  return measuresOf(pcu).flatMap(({ timer, measure: { samples, count }, typical }) => {
+  return measuresOf(pcu).flatMap(({ timer, measure: { samples, count } }) => {
     const { name, setting, type } = timer;
     const declared = pcu.settings.timers[setting];
     const margin = allowance(pcu.settings, declared);
-    const isMultiple = ({ interval }: Sample): boolean => {
-      const times = Math.max(Math.round(interval / declared), 1);
-      return Math.abs(interval - times * declared) <= times * margin;
-    };
-    const agrees = samples.some(({ interval }) => Math.abs(interval - declared) <= margin);
-    const alike = samples.filter(({ interval }) => Math.abs(interval - typical.interval) <= margin);
-    if (agrees || alike.length < (isMultiple(typical) ? MULTIPLES_NEEDED : 2)) return [];
-    const [expected, actual] = [`${formatDuration(declared)} ± ${formatDuration(margin)}`, formatDuration(typical.interval)];
-    const excess = typical.interval - declared;
-    const watcher = watcherOf(timer, excess > 0);
-    const finding: Finding = {
-      ...{ kind: "interval", expected, actual, excess, watcher: watcher?.name, at: typical.at },
-      detail: `${name} measures ${actual} over ${count} intervals, not ${expected}`,
-      settings: [`timers.${setting}`, "tolerance"],
-      state: setting === "test" ? STATES.inService : stateAwaiting(type),
-      ...diagnoseInterval(setting, excess),
-      ...{ after: [], isLinkDown: false, pduTypes: [type] },
-    };
-    return watcher ? { finding, watcher, places: alike.slice(0, 8), trace: [], isOfAnswer: false } : [];
+    // Tns-test is measured from the other side's answer, so a whole round trip may be in each interval.
+    const delay = setting === "test" ? pcu.line.longestRoundTrip : 0;
+    if (samples.some(({ interval }) => Math.abs(interval - declared) <= margin + delay)) return [];
+    const alike = commonest(samples, declared, margin);
+    const middle = alike[alike.length >> 1];
+    const weight = middle && weigh(middle.interval, alike.length, timer, pcu);
+    if (!weight) return [];
+    if (alike.length < Math.min(INTERVALS.many, samples.length / 2)) weight.doubt ??= LOSS_LOOKS_THE_SAME;
+    const [expected, actual] = [`${formatDuration(declared)} ± ${formatDuration(margin)}`, formatDuration(middle.interval)];
+    const excess = middle.interval - declared;
+    const intervals = alike.length < samples.length ? `${alike.length} of ${samples.length}` : count;
+    return findingFor(
+      watcherOf(timer, excess > 0),
+      {
+        ...{ kind: "interval", expected, actual, excess, at: middle.at, pduTypes: [type] },
+        detail: `${name} measures ${actual} over ${intervals} intervals, not ${expected}`,
+        settings: [`timers.${setting}`, "tolerance"],
+        state: setting === "test" ? STATES.inService : stateAwaiting(type),
+        ...diagnoseInterval(setting, excess),
+      },
+      { places: alike.slice(0, 8), trace: [], ...weight },
+    );
   });
 }

@@ -15,10 +15,10 @@ import { coverageOf } from "../../runner/catalogue/coverage.js";
 import { citedRule, resultOfFinding, weighFinding } from "../../runner/execution/weigh.js";
 import type { DialectName } from "../../settings/settings.js";
 import { nameOf } from "./account.js";
+import type { CapturedFinding } from "./captured-finding.js";
 import type { FrameLocator } from "./frame-locator.js";
 import type { Frame, Place } from "./frame.js";
 import type { WatchedPcu } from "./pcu.js";
-import type { CapturedFinding } from "./pending-findings.js";
 import { timerFindingsOf } from "./timer-findings.js";
 
 const MAX_FINDINGS = 50;
@@ -31,7 +31,7 @@ export interface VerdictInput {
   isStrict: boolean;
 }
 
-/** A finding that stands whatever the capture has lost. */
+/** A finding that counts against its PCU. */
 interface Standing extends Sighting, CapturedFinding {
   finding: Finding;
   pcu: WatchedPcu;
@@ -48,7 +48,8 @@ function placesOf({ finding, proof, trace, places }: CapturedFinding): (Place | 
 
 /** It has no octets, as those may be a subscriber's. */
 function traceOf({ trace, finding, proof }: CapturedFinding, { locator }: VerdictInput): TraceLine[] {
-  return trace.map((frame) => ({
+  const frames = proof && !trace.includes(proof.frame) ? [...trace, proof.frame] : trace;
+  return frames.map((frame) => ({
     atMs: locator.sinceStart(frame.at),
     frame: frame.frame,
     kind: frame.direction,
@@ -60,9 +61,8 @@ function traceOf({ trace, finding, proof }: CapturedFinding, { locator }: Verdic
 
 function standingFindings({ pcus }: VerdictInput): Standing[] {
   const all = pcus.flatMap((pcu, index) => {
-    const tallies = [...pcu.findings.tallies.values()];
-    const standing = tallies.flatMap(({ proven, doubtful }) => (pcu.isWhole ? [...proven, ...doubtful] : proven));
-    return [...timerFindingsOf(pcu), ...standing].flatMap((captured): Standing[] => {
+    const overTime = pcu.isWhole ? [] : [...timerFindingsOf(pcu), ...pcu.silences.findings];
+    return [...overTime, ...pcu.findings.standing(pcu.isWhole)].flatMap((captured): Standing[] => {
       const { checks, dependsOn } = captured.watcher;
       const { verdict, rule } = weighFinding(captured.finding, checks, pcu.settings);
       return verdict ? [{ ...captured, pcu, rule, dependsOn, execution: String(index) }] : [];
@@ -80,14 +80,16 @@ function standingFindings({ pcus }: VerdictInput): Standing[] {
 /** One for each bug of each PCU, with the frames of its first occurrences. */
 function entriesOf(standing: readonly Standing[], input: VerdictInput): FindingResult[] {
   return groupBy(standing, ({ execution, group }) => `${execution} ${group}`).flatMap(([, occurrences]) => {
-    const [first] = occurrences;
+    const first = occurrences.find(({ doubt }) => !doubt) ?? occurrences[0];
     const entry =
       first && resultOfFinding(first.finding, first.watcher.checks, { ...first.pcu.settings, strict: input.isStrict });
     if (!first || !entry) return [];
-    const { pcu, group, follows, proof } = first;
-    const proven = (text: string): string => (proof ? `${text}, and ${proof.shows}` : text);
+    const { pcu, group, follows, proof, doubt } = first;
+    const told = (text: string): string =>
+      [proof?.shows ? `${text}, and ${proof.shows}` : text, doubt].filter(Boolean).join("; ");
     return {
-      ...{ ...entry, group, follows, message: proven(entry.message), detail: proven(entry.detail) },
+      ...{ ...entry, group, follows, message: told(entry.message), detail: told(entry.detail) },
+      verdict: doubt && !input.isStrict ? "warn" : entry.verdict,
       pcu: nameOf(pcu),
       frames: input.locator.numbersOf(occurrences.flatMap(placesOf)),
       trace: traceOf(first, input),
@@ -130,13 +132,13 @@ function judgeWatcher(watcher: Watcher, standing: readonly Standing[], input: Ve
   const counts = input.pcus.flatMap(({ findings }) => findings.trials.counts.filter((count) => count.watcher === watcher.name));
   const passed = counts.reduce((sum, count) => sum + count.passed, 0);
   const trials = trialsText(passed);
-  const doubts = input.pcus.flatMap((pcu) => (pcu.isWhole ? [] : (pcu.findings.tallies.get(watcher)?.doubtful ?? [])));
+  const doubts = input.pcus.flatMap((pcu) => (pcu.isWhole ? [] : pcu.findings.doubtfulOf(watcher)));
   const [doubt] = doubts;
   if (!doubt) return passed > 0 ? { verdict: "pass", message: "", notes: [trials] } : whyUntried(watcher, input);
   const frames = framesText(input.locator.numbersOf(doubts.slice(0, 4).flatMap(placesOf)));
-  const note = `${doubt.finding.detail} (${frames}), but frames that the capture lost would explain that`;
-  // An answer that the SGSN did not ask for again has most likely reached it.
-  const isHarmless = doubts.every(({ isOfAnswer }) => isOfAnswer) && passed > 0;
+  const note = `${doubt.finding.detail} (${frames}), but loss or delay, on the line or in the capture, would explain that`;
+  // A PCU that answers at other times has shown that it can.
+  const isHarmless = doubts.every(({ finding }) => finding.due && finding.stimulus && !finding.offending) && passed > 0;
   return isHarmless
     ? { verdict: "pass", message: "", notes: [trials, note] }
     : { verdict: "skip", message: note, trace: traceOf(doubt, input) };

@@ -2,17 +2,17 @@ import { NO_LINK, type Frame } from "./container.js";
 import { Duplicates } from "./duplicates.js";
 import { readExportedPdu } from "./exported-pdu.js";
 import { Fragments } from "./fragments.js";
-import { findIpInGre } from "./gre.js";
 import { Hosts } from "./hosts.js";
-import { ICMP_HEADER, unreachableReason } from "./icmp.js";
-import { IpPacket, PROTOCOLS } from "./ip.js";
-import { MAX_KINDS } from "./limits.js";
+import { ICMP_HEADER, icmpErrorOf } from "./icmp.js";
+import { IpPacket, PROTOCOLS, UDP_HEADER } from "./ip.js";
+import { MAX_KINDS, MAX_TUNNELS } from "./limits.js";
 import { linkName, linkOf } from "./link-types.js";
-import { findIp, OTHER } from "./link.js";
+import { findIp, OTHER, type Span } from "./link.js";
 import { Queue } from "./queue.js";
 import type { CaptureFacts, Datagram, Sink } from "./terms.js";
+import { findCarried, isTunnelProtocol } from "./tunnels.js";
+import { UNREAD } from "./unread.js";
 
-const UDP_HEADER = 8;
 const KINDS: Record<number, string> = {
   1: "ICMP",
   2: "IGMP",
@@ -20,8 +20,8 @@ const KINDS: Record<number, string> = {
   6: "TCP",
   17: "UDP",
   41: "IP in IP",
-  47: "GRE",
-  50: "ESP",
+  47: UNREAD.gre,
+  50: UNREAD.esp,
   58: "ICMP",
   89: "OSPF",
   112: "VRRP",
@@ -43,7 +43,7 @@ export class Dissector {
   private readonly queue: Queue;
   private readonly fragments: Fragments;
 
-  constructor(sink: Sink) {
+  constructor(private readonly sink: Sink) {
     this.queue = new Queue(sink);
     this.fragments = new Fragments(this.queue);
   }
@@ -75,7 +75,7 @@ export class Dissector {
     this.hasSupported = true;
     if (link === "exported") return this.dissectExported(frame);
     const found = findIp(link, frame);
-    return typeof found === "string" ? found : this.dissectIp(frame, found);
+    return typeof found === "string" ? found : this.dissectIp(frame, frame, found, 0);
   }
 
   /** These are what a program sent and received, so none is a copy. */
@@ -86,31 +86,40 @@ export class Dissector {
     return datagram ? "UDP" : OTHER;
   }
 
-  private dissectIp(frame: Frame, start: number, isCarried = false): string {
+  /** `depth` counts the tunnels around the packet. */
+  private dissectIp(frame: Frame, { octets, end, trueEnd }: Span, start: number, depth: number): string {
     const { packet } = this;
-    if (!packet.read(frame.octets, start, frame.end, frame.trueEnd)) {
-      if (frame.end < frame.trueEnd) this.snapped++;
+    if (!packet.read(octets, start, end, trueEnd)) {
+      if (end < trueEnd) this.snapped++;
       return OTHER;
     }
-    if (packet.protocol === PROTOCOLS.gre && packet.fragmentOffset === 0 && !isCarried) {
-      const found = findIpInGre(packet, frame);
-      return typeof found === "string" ? found : this.dissectIp(frame, found, true);
-    }
+    const carried = packet.isFragment ? undefined : findCarried(packet);
+    if (typeof carried === "number") return this.dissectCarried(frame, packet, carried, depth);
     if (packet.end < packet.trueEnd) this.snapped++;
     const { protocol } = packet;
     const kind = KINDS[protocol];
+    if (kind !== "UDP") this.sink.otherPacket?.(this.senderOf(packet), frame.at);
     // Fragments of no known kind may have UDP behind an extension header.
-    if (kind === "UDP" || kind === "ICMP" || (!kind && packet.isFragment)) {
+    if (kind === "UDP" || kind === "ICMP" || (packet.isFragment && (!kind || isTunnelProtocol(protocol)))) {
       if (this.duplicates.isCopy(packet, frame, start)) this.copies++;
-      else if (packet.isFragment) this.takeFragment(packet, frame);
+      else if (packet.isFragment) return this.takeFragment(packet, frame, depth) ?? kind ?? OTHER;
       else this.takeWhole(packet, frame);
     }
-    return kind ?? OTHER;
+    return carried ?? kind ?? OTHER;
   }
 
-  private takeFragment(fragment: IpPacket, frame: Frame): void {
+  private dissectCarried(frame: Frame, tunnel: IpPacket, start: number, depth: number): string {
+    return depth < MAX_TUNNELS ? this.dissectIp(frame, tunnel, start, depth + 1) : UNREAD.tooDeep;
+  }
+
+  /** Gives the kind of what a tunnel carries, if this fragment completes that. */
+  private takeFragment(fragment: IpPacket, frame: Frame, depth: number): string | undefined {
     const whole = this.fragments.add(fragment, frame.at, this.datagramOf(fragment, frame));
-    if (whole?.skipExtensions() && !whole.isFragment) this.takeWhole(whole, frame);
+    if (!whole?.skipExtensions() || whole.isFragment) return undefined;
+    const carried = findCarried(whole);
+    if (typeof carried === "number") return this.dissectCarried(frame, whole, carried, depth);
+    this.takeWhole(whole, frame);
+    return carried;
   }
 
   private takeWhole(packet: IpPacket, frame: Frame): void {
@@ -120,10 +129,14 @@ export class Dissector {
   }
 
   private takeIcmp(packet: IpPacket, frame: Frame): void {
-    const reason = unreachableReason(packet);
-    if (!reason || !this.quote.read(packet.octets, packet.start + ICMP_HEADER, packet.end, packet.trueEnd)) return;
+    const error = icmpErrorOf(packet, this.senderOf(packet));
+    if (!error || !this.quote.read(packet.octets, packet.start + ICMP_HEADER, packet.end, packet.trueEnd)) return;
     const quoted = this.datagramOf(this.quote, frame);
-    if (quoted) this.queue.pass(quoted, reason);
+    if (quoted) this.queue.pass(quoted, error);
+  }
+
+  private senderOf({ octets, addresses, addressSize }: IpPacket): string {
+    return this.hosts.textOf(octets, addresses, addressSize);
   }
 
   private datagramOf(packet: IpPacket, frame: Frame): Datagram | undefined {
@@ -138,7 +151,7 @@ export class Dissector {
       file: frame.file,
       frame: frame.number,
       at: frame.at,
-      from: this.hosts.textOf(octets, addresses, addressSize),
+      from: this.senderOf(packet),
       fromPort: view.getUint16(start),
       to: this.hosts.textOf(octets, addresses + addressSize, addressSize),
       toPort: view.getUint16(start + 2),

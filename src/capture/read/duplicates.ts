@@ -36,6 +36,11 @@ function hashOfPayload({ octets: { view }, id, protocol, fragmentOffset, start, 
   return mixBytes(view.getInt32(start), view, start + 8, last);
 }
 
+/** A packet that was put together from a tunnel's fragments is no longer in its frame. */
+function hashOfPlace({ octets, hopLimit }: IpPacket, frame: Frame, ipStart: number): number {
+  return mixBytes(mix(frame.interface, hopLimit << 16), octets.view, octets === frame.octets ? frame.start : 0, ipStart);
+}
+
 function isOnLoopback({ octets: { view }, addresses, addressSize }: IpPacket): boolean {
   if (addressSize === 4) return view.getUint8(addresses) === 127;
   return view.getInt32(addresses) === 0 && view.getInt32(addresses + 12) === 1;
@@ -57,9 +62,10 @@ export class Duplicates {
     // Nothing mirrors loopback, and without times nothing is known to be close.
     if (!frame.isTimed || (!isNumbered && isOnLoopback(packet))) return false;
     const route = hashOfRoute(packet);
-    const header = mix(mix(mix(route, packet.id), packet.fragmentOffset), packet.trueEnd - packet.start);
+    // Files that overlap in time are separate captures.
+    const header = mix(mix(mix(mix(route, frame.file), packet.id), packet.fragmentOffset), packet.trueEnd - packet.start);
     const payload = hashOfPayload(packet);
-    const place = isNumbered ? 0 : mixBytes(mix(frame.interface, packet.hopLimit << 16), frame.octets.view, frame.start, ipStart);
+    const place = isNumbered ? 0 : hashOfPlace(packet, frame, ipStart);
     const slot = this.slotFor(header, payload);
 
     const isSame = this.headers[slot] === header && this.payloads[slot] === payload;

@@ -1,17 +1,28 @@
 import { PROTOCOLS, type IpPacket } from "./ip.js";
+import type { IcmpError } from "./terms.js";
 
 export const ICMP_HEADER = 8;
 
-const UNREACHABLE_4 = {
-  type: 3,
-  codes: { network: [0, 6, 11], host: [1, 7, 12], protocol: [2], port: [3], prohibited: [9, 10, 13], "too big": [4] },
-};
-const UNREACHABLE_6 = { type: 1, codes: { network: [0, 2], prohibited: [1, 5, 6], host: [3], port: [4] } };
+type Reason = IcmpError["reason"];
 
-/** Why the packet says that a destination is unreachable, if it does. */
-export function unreachableReason({ octets: { view }, protocol, start, end }: IpPacket): string | undefined {
-  const { type, codes } = protocol === PROTOCOLS.icmp ? UNREACHABLE_4 : UNREACHABLE_6;
-  if (start + ICMP_HEADER > end || view.getUint8(start) !== type) return undefined;
-  const code = view.getUint8(start + 1);
-  return Object.entries(codes).find(([, listed]) => listed.includes(code))?.[0] ?? `code ${code}`;
+/** By type and code. The last entry of a type stands for its other codes. */
+// prettier-ignore
+const ERRORS: Record<number, Record<number, [Reason, ...number[]][]>> = {
+  [PROTOCOLS.icmp]: {
+    3: [["host", 1, 7, 12], ["protocol", 2], ["port", 3], ["too big", 4], ["prohibited", 9, 10, 13], ["network"]],
+    11: [["reassembly", 1], ["hop limit"]],
+  },
+  [PROTOCOLS.icmp6]: {
+    1: [["prohibited", 1, 5, 6], ["host", 3], ["port", 4], ["network"]],
+    2: [["too big"]],
+    3: [["reassembly", 1], ["hop limit"]],
+  },
+};
+
+/** Why the packet says that another did not arrive, if it does. */
+export function icmpErrorOf({ octets: { view }, protocol, start, end }: IpPacket, reporter: string): IcmpError | undefined {
+  if (start + ICMP_HEADER > end) return undefined;
+  const reasons = ERRORS[protocol]?.[view.getUint8(start)] ?? [];
+  const [reason] = reasons.find(([, ...codes]) => codes.length === 0 || codes.includes(view.getUint8(start + 1))) ?? [];
+  return reason && { reason, reporter, mtu: (reason === "too big" && view.getUint16(start + 6)) || undefined };
 }

@@ -1,6 +1,7 @@
 import { octetsOf, type Octets } from "./window.js";
 
 export const PROTOCOLS = { icmp: 1, udp: 17, gre: 47, icmp6: 58 };
+export const UDP_HEADER = 8;
 const EXTENSIONS = { hopByHop: 0, routing: 43, fragment: 44, authentication: 51, destination: 60 };
 
 /** What the headers of an IPv4 or IPv6 packet say. One object reads packet after packet. */

@@ -9,8 +9,10 @@ export const MAX_BLOCK_BYTES = 16 * MIB;
 export const MAX_INTERFACES = 4096;
 export const MAX_YEAR = 9999;
 
+export const MAX_TUNNELS = 8;
+
 /** How long after a packet its copy may come, if the IP header numbers it and if it does not. */
-export const NUMBERED_COPY_MS = 5;
+export const NUMBERED_COPY_MS = 100;
 export const UNNUMBERED_COPY_MS = 1;
 
 /** Beyond any of these, a datagram's missing fragments count as lost. */

@@ -1,5 +1,6 @@
 import { LINK_TYPE_EXPORTED_PDU } from "../../protocol/exported-pdu.js";
 import { UsageError } from "../../errors.js";
+import { ONLY_UDP } from "./unread.js";
 
 export type Link = "ethernet" | "cooked" | "cooked2" | "raw" | "loopback" | "exported";
 
@@ -16,6 +17,8 @@ const LINKS = new Map<number, Link>([
   [LINK_TYPE_EXPORTED_PDU, "exported"],
   [276, "cooked2"],
 ]);
+
+const FRAME_RELAY = [107, 182, 206];
 
 const OTHER_NAMES: Record<number, string> = {
   6: "Token Ring",
@@ -64,8 +67,8 @@ export function linkName(linkType: number): string {
 }
 
 export function unsupportedLink(file: string, linkType: number): UsageError {
-  return new UsageError(
-    `${file} holds frames of ${linkName(linkType)}, which gbspec does not read; ` +
-      "capture Gb over IP on an Ethernet, raw IP or loopback interface, or with tcpdump -i any",
-  );
+  const remedy = FRAME_RELAY.includes(linkType)
+    ? ONLY_UDP
+    : "capture Gb over IP on an Ethernet, raw IP or loopback interface, or with tcpdump -i any";
+  return new UsageError(`${file} holds frames of ${linkName(linkType)}, which gbspec does not read; ${remedy}`);
 }

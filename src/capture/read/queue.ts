@@ -1,10 +1,10 @@
 import { MAX_QUEUED_BYTES, MAX_QUEUED_DATAGRAMS } from "./limits.js";
-import type { Datagram, Sink } from "./terms.js";
+import type { Datagram, IcmpError, Sink } from "./terms.js";
 
 export interface Place {
   datagram: Datagram;
   /** Set for the quote in an ICMP error. */
-  reason: string | undefined;
+  error: IcmpError | undefined;
   state: "awaited" | "ready" | "withdrawn" | "delivered";
 }
 
@@ -18,9 +18,9 @@ export class Queue {
 
   constructor(private readonly sink: Sink) {}
 
-  pass(datagram: Datagram, reason?: string): void {
-    if (this.places.length === 0) this.deliver(datagram, reason);
-    else this.add(datagram, reason, "ready");
+  pass(datagram: Datagram, error?: IcmpError): void {
+    if (this.places.length === 0) this.deliver(datagram, error);
+    else this.add(datagram, error, "ready");
   }
 
   reserve(datagram: Datagram): Place {
@@ -32,8 +32,8 @@ export class Queue {
     this.drain();
   }
 
-  private add(datagram: Datagram, reason: string | undefined, state: Place["state"]): Place {
-    const place = { datagram: { ...datagram, payload: Buffer.from(datagram.payload) }, reason, state };
+  private add(datagram: Datagram, error: IcmpError | undefined, state: Place["state"]): Place {
+    const place = { datagram: { ...datagram, payload: Buffer.from(datagram.payload) }, error, state };
     this.places.push(place);
     this.bytes += datagram.payload.length;
     this.drain();
@@ -47,12 +47,12 @@ export class Queue {
       this.bytes -= place.datagram.payload.length;
       if (place.state === "withdrawn") continue;
       place.state = "delivered";
-      this.deliver(place.datagram, place.reason);
+      this.deliver(place.datagram, place.error);
     }
   }
 
-  private deliver(datagram: Datagram, reason: string | undefined): void {
-    if (reason === undefined) this.sink.datagram(datagram);
-    else this.sink.unreachable(datagram, reason);
+  private deliver(datagram: Datagram, error: IcmpError | undefined): void {
+    if (error === undefined) this.sink.datagram(datagram);
+    else this.sink.unreachable(datagram, error);
   }
 }

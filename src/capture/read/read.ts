@@ -7,7 +7,7 @@ import { unsupportedLink } from "./link-types.js";
 import { byFirstFrame, distinctParts, type Part } from "./ring.js";
 import type { CaptureFacts, FileFacts, Sink } from "./terms.js";
 
-export type { CaptureFacts, Datagram, Sink } from "./terms.js";
+export type { CaptureFacts, Datagram, IcmpError, Sink } from "./terms.js";
 
 function totalSize(parts: readonly Part[]): number | undefined {
   const total = parts.reduce((sum, { input }) => sum + (input.size ?? NaN), 0);

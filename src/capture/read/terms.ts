@@ -18,10 +18,19 @@ export interface Datagram {
   own?: { isInbound: boolean; sequence?: number; remarks: string[]; record?: string };
 }
 
+export interface IcmpError {
+  reason: "network" | "host" | "protocol" | "port" | "prohibited" | "hop limit" | "too big" | "reassembly";
+  /** The host that sent it. */
+  reporter: string;
+  mtu?: number;
+}
+
 export interface Sink {
   datagram(datagram: Datagram): void;
-  /** An ICMP or ICMPv6 destination-unreachable: the datagram that it quotes, with the ICMP frame's number and time. */
-  unreachable(quoted: Datagram, reason: string): void;
+  /** An ICMP or ICMPv6 error: the datagram that it quotes, with the ICMP frame's number and time. */
+  unreachable(quoted: Datagram, error: IcmpError): void;
+  /** An IP packet that is not UDP came from this host. */
+  otherPacket?(host: string, at: number): void;
   /** Called now and then. `total` is undefined if a pipe is among the inputs. */
   progress?(bytes: number, total: number | undefined, frames: number): void;
 }

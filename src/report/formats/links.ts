@@ -18,7 +18,7 @@ export function spanText(milliseconds: number): string {
   return minutes < 120 ? `${minutes} min ${seconds % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+export const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 export function captureText({ files, frames, pdus, firstFrameAt, durationMs, pcus }: Capture): string {
   const names = files.length > 2 ? `${files[0]?.name} and ${files.length - 1} more` : files.map(({ name }) => name).join(", ");
@@ -44,13 +44,30 @@ export function serviceText({ spans, inServiceMs }: CapturedLink): string {
   const [first, last] = [spans[0], spans.at(-1)];
   if (!first || !last || spans.every(({ standing }) => standing === "unknown")) return "its state does not show";
   if (spans.every(({ standing }) => standing !== "in service")) return "never in service";
-  return `in service for ${spanText(inServiceMs)} of ${spanText(last.toMs - first.fromMs)}, and ${last.standing} at the end`;
+  const unknown = spans.reduce((sum, { standing, fromMs, toMs }) => sum + (standing === "unknown" ? toMs - fromMs : 0), 0);
+  const aside = unknown >= 1000 ? ` (unknown for ${spanText(unknown)})` : "";
+  return `in service for ${spanText(inServiceMs)} of ${spanText(last.toMs - first.fromMs)}${aside}, and ${last.standing} at the end`;
+}
+
+function outagesText({ events, eventsLeftOut }: CapturedLink): string | undefined {
+  const turns = events.filter(({ kind }) => kind === "up" || kind === "outage");
+  const outages = turns.filter(({ kind }, index) => kind === "outage" && turns[index - 1]?.kind === "up");
+  const [first] = outages;
+  if (!first) return undefined;
+  const count = `${eventsLeftOut > 0 ? "At least " : ""}${counted(outages.length, "outage")}`;
+  return `${count}, ${outages.length > 1 ? "the first " : ""}at ${spanText(first.atMs)}: ${first.text}.`;
+}
+
+/** Why the link did not work, or did not all the time. */
+export function troublesOf(link: CapturedLink): string[] {
+  return [outagesText(link), link.diagnosis].filter((text) => text !== undefined);
 }
 
 /** What has to be read before the events. */
-export function warningsOf({ diagnosis, areSidesSure, pcu, sgsn }: CapturedLink): string[] {
-  const guess = `The wire does not show which end is the PCU. ${pcu} sent first, so it is shown as the PCU here; name it with --pcu-address to have it judged.`;
-  return [...(diagnosis ? [diagnosis] : []), ...(areSidesSure || pcu === sgsn ? [] : [guess])];
+export function warningsOf(link: CapturedLink): string[] {
+  const { areSidesSure, pcu, sgsn } = link;
+  const guess = `The wire does not show which end is the PCU. ${pcu} began, so it is shown as the PCU here; name it with --pcu-address to have it judged.`;
+  return [...troublesOf(link), ...(areSidesSure || pcu === sgsn ? [] : [guess])];
 }
 
 export interface EventRow {

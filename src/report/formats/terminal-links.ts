@@ -35,8 +35,8 @@ export function linkStories({ capture, notes }: Report): string[] {
   const surplus = capture.pcus.length - MAX_PCUS;
   return [
     plain(captureText(capture)),
-    ...notes.map((note) => chalk.dim(`note: ${plain(note)}`)),
     ...byInterest(capture.pcus).slice(0, MAX_PCUS).flatMap(pcuLines),
     ...(surplus > 0 ? ["", `...and ${counted(surplus, "more PCU")}, in report.html`] : []),
+    ...(notes.length > 0 ? ["", ...notes.map((note) => chalk.dim(`note: ${plain(note)}`))] : []),
   ];
 }

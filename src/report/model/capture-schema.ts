@@ -20,12 +20,29 @@ const event = frameSchema.extend({
   count: count.describe("How often it happened in a row."),
 });
 
+const diagnosisKind = z.enum([
+  "aimed-at-itself",
+  "shared-nsei",
+  "identifiers",
+  "endpoint",
+  "filter",
+  "unreachable",
+  "one-sided",
+  "refusal",
+  "dialects",
+  "no-answer",
+  "blocked",
+  "never-up",
+  "path-mtu",
+]);
+
 const link = z.object({
   pcu: z.string(),
   sgsn: z.string(),
   nsvci: count.optional(),
-  areSidesSure: z.boolean().describe("If not, `pcu` is merely the end that spoke first, and the link is not judged."),
-  diagnosis: z.string().optional().describe("A mistake in setting the link up, or in capturing it."),
+  areSidesSure: z.boolean().describe("If not, `pcu` is merely the end that began, and the link is not judged."),
+  diagnosis: z.string().optional().describe("Why the link does not work, or what is wrong with its capture."),
+  diagnosisKind: diagnosisKind.optional(),
   inServiceMs: z.number(),
   spans: z.array(z.object({ fromMs: sinceStart, toMs: sinceStart, standing })),
   events: z.array(event),
@@ -59,6 +76,7 @@ export const captureSchema = z.object({
 });
 
 export type FrameNumber = z.infer<typeof frameSchema>;
+export type DiagnosisKind = z.infer<typeof diagnosisKind>;
 export type LinkStanding = z.infer<typeof standing>;
 export type LinkEvent = z.infer<typeof event>;
 export type CapturedLink = z.infer<typeof link>;

@@ -10,6 +10,7 @@ import {
   serviceText,
   spanText,
   timerText,
+  troublesOf,
   warningsOf,
 } from "../links.js";
 import { counted } from "../text.js";
@@ -67,6 +68,16 @@ function story(link: CapturedLink, capture: Capture, isOpen: boolean): Markup {
 
 function timers({ timers: measured }: CapturedPcu): Content {
   return measured.length > 0 && markup`<p>Timers, as measured: ${measured.map(timerText).join("; ")}.</p>`;
+}
+
+/** Whether each link worked. Where one keeps the capture from passing, the reason for that stands below. */
+export function linkSummary({ capture, complete }: Report): Content {
+  const links = byInterest(capture?.pcus ?? []).flatMap((pcu) => pcu.links);
+  const lines = links.slice(0, FEW).map((link) => {
+    const troubles = complete && troublesOf(link).map((trouble) => markup`<p class="warn">${trouble}</p>`);
+    return markup`<div class="link"><p><strong>${linkTitle(link)}</strong>: ${serviceText(link)}.</p>${troubles}</div>`;
+  });
+  return [lines, links.length > FEW && markup`<p><a href="#links">${counted(links.length - FEW, "more link")}</a></p>`];
 }
 
 export function linkStories({ capture }: Report): Content {

@@ -4,6 +4,7 @@ import { causeTally } from "../causes.js";
 import { BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS, STATUS_TONES } from "../overview.js";
 import { plainLines } from "../text.js";
 import { headline, overallTone, tally } from "../wording.js";
+import { linkSummary } from "./links.js";
 import { facts, markup, type Content, type Markup } from "./markup.js";
 
 function bar(counts: Clause["requirements"]): Markup {
@@ -32,6 +33,7 @@ export function overview(report: Report): Markup {
   return markup`<header><p class="kind">Gb conformance report</p><h1>${productLabel(report)}</h1>
     <div class="result ${overallTone(report)}"><strong>${headline(report)}</strong>
     ${[requirementTally(report), causeTally(report), tally(report)].map((line) => markup`<p>${line}</p>`)}</div>
+    ${linkSummary(report)}
     ${incompleteReason && markup`<pre>${plainLines(incompleteReason).map((line) => markup`${line}\n`)}</pre>`}
     <p class="basis">${BASIS}</p>
     ${report.capture ? facts(factsOf(report)) : markup`<div class="overview">${facts(factsOf(report))}${clauseTable(report)}</div>`}

@@ -1,0 +1,82 @@
+// How well the line between a PCU and its SGSN works, as far as the capture shows it.
+import { requestsAnsweredBy } from "../../protocol/ns/procedures.js";
+import { opposite, type Frame } from "./frame.js";
+import type { Asking } from "./requests.js";
+
+/** A line may hold a PDU back for so long, and let later ones overtake it. */
+export const LONGEST_DELAY = 2000;
+/** One lost request and its lost answer hide a change of state, however many PDUs then seem wrong. */
+export const FRAMES_OF_A_CHANGE = 2;
+const EVEN_WITHIN = 50;
+/** So many attempts are an outage, which says nothing about the line at other times. */
+const OUTAGE_ATTEMPTS = 6;
+/** A line changes, so no number of exchanges makes its rate of loss surer than this many do. */
+const MAX_WEIGHT = 50;
+/** What is assumed of a line before anything is seen, in exchanges. */
+const ASSUMED = { lost: 0.5, succeeded: 2 };
+
+export interface Exchanges {
+  succeeded: number;
+  lost: number;
+}
+
+/** The chance that a line with this record spoils `spoiled` or more of `all` exchanges (the beta-binomial distribution). */
+export function chanceOfLoss(record: Exchanges, spoiled: number, all: number): number {
+  const scale = Math.min(1, MAX_WEIGHT / (record.lost + record.succeeded));
+  const [bad, good] = [ASSUMED.lost + scale * record.lost, ASSUMED.succeeded + scale * record.succeeded];
+  let logChance = 0;
+  for (let count = 0; count < all; count++) logChance += Math.log((bad + count) / (bad + good + count));
+  let chance = 0;
+  for (let count = all; count >= spoiled; count--) {
+    chance += Math.exp(logChance);
+    logChance += Math.log((count * (good + all - count)) / ((all - count + 1) * (bad + count - 1)));
+  }
+  return chance;
+}
+
+export class Line {
+  longestRoundTrip = 0;
+  /** Round trips differ so much that one PDU may overtake another. */
+  isUneven = false;
+  readonly #lastRoundTrip: Partial<Record<Frame["direction"], number>> = {};
+  /** By who asked, and what. */
+  readonly #exchanges = { sent: new Map<string, Exchanges>(), received: new Map<string, Exchanges>() };
+
+  see({ type, direction, at }: Frame, asking: Asking | undefined): void {
+    if (!asking) {
+      const [unseen] = requestsAnsweredBy(type);
+      if (unseen) this.#of(opposite(direction), unseen).lost++;
+      return;
+    }
+    const { first, count, attempts, answer } = asking;
+    const exchanges = this.#of(first.direction, first.type);
+    if (answer && count === 1 && first.type !== "NS-UNITDATA") this.#time(first.direction, at - first.at);
+    if (attempts === OUTAGE_ATTEMPTS && !answer) exchanges.lost -= OUTAGE_ATTEMPTS - 2;
+    if (attempts >= OUTAGE_ATTEMPTS) return;
+    if (answer) return void exchanges.succeeded++;
+    if (count > 1 || attempts > 1) exchanges.lost++;
+    // The answer before was seen, but did not arrive.
+    if (count === 1 && attempts > 1 && exchanges.succeeded > 0) exchanges.succeeded--;
+  }
+
+  /** All exchanges but those that begin with a PDU like this one. */
+  apartFrom(request: Pick<Frame, "direction" | "type"> | undefined): Exchanges {
+    const left = request && this.#exchanges[request.direction].get(request.type);
+    const others = Object.values(this.#exchanges).flatMap((byType) => [...byType.values()].filter((each) => each !== left));
+    const sum = (outcome: keyof Exchanges): number => others.reduce((total, each) => total + each[outcome], 0);
+    return { succeeded: sum("succeeded"), lost: sum("lost") };
+  }
+
+  #time(asker: Frame["direction"], roundTrip: number): void {
+    if (roundTrip > 2 * LONGEST_DELAY) return;
+    this.longestRoundTrip = Math.max(this.longestRoundTrip, roundTrip);
+    this.isUneven ||= Math.abs(roundTrip - (this.#lastRoundTrip[asker] ?? roundTrip)) > EVEN_WITHIN;
+    this.#lastRoundTrip[asker] = roundTrip;
+  }
+
+  #of(direction: Frame["direction"], type: string): Exchanges {
+    const exchanges = this.#exchanges[direction].get(type) ?? { succeeded: 0, lost: 0 };
+    this.#exchanges[direction].set(type, exchanges);
+    return exchanges;
+  }
+}

@@ -1,0 +1,110 @@
+// Whether the two ends of a link can exchange data. The watchers' state is the PCU's alone, and knows no lost PDU.
+import { SIGNALLING_BVCI } from "../../protocol/bssgp/codec.js";
+import type { LinkStanding } from "../../report/model/capture-schema.js";
+import type { DialectName } from "../../settings/settings.js";
+import type { Frame } from "./frame.js";
+import { LONGEST_DELAY } from "./line.js";
+import type { Asking } from "./requests.js";
+
+/** The identifier by which an acknowledgement differs from its request. */
+export function differingIdentifiers(request: Frame, answer: Frame): ("nsei" | "nsvci")[] {
+  const differs = (name: "nsei" | "nsvci"): boolean => (request[name] ?? answer[name]) !== (answer[name] ?? request[name]);
+  return (["nsei", "nsvci"] as const).filter(differs);
+}
+
+export class ProcedureState {
+  /** The PCU's own NS-BLOCK was the last word. */
+  isHeldByPcu = false;
+  #state: "unknown" | "down" | "blocked" | "open" = "unknown";
+  /** Something has got through and back since it opened. */
+  #isProven = false;
+  /** Data from the PCU is then no sign of an NS-UNBLOCK that the capture lost. */
+  #wasBlockedOnPurpose = false;
+  #openedAt = -Infinity;
+  /** Until then, PDUs from the time in service may still be on their way. */
+  #staleUntil = -Infinity;
+  /** One side's data proves nothing while the other has not been heard since. */
+  #doubtedSince = -Infinity;
+
+  /** Undefined while an open link has not been seen to work. */
+  get standing(): LinkStanding | undefined {
+    if (this.#state !== "open") return this.#state;
+    return this.#isProven ? "in service" : undefined;
+  }
+
+  get worksInUnknownState(): boolean {
+    return this.#state === "unknown" && this.#isProven;
+  }
+
+  /** Nobody has blocked it, but nobody has unblocked it after a reset either. */
+  get awaitsUnblocking(): boolean {
+    return this.#state === "blocked" && !this.#wasBlockedOnPurpose;
+  }
+
+  doubt(since = Infinity): void {
+    this.#isProven = false;
+    this.#doubtedSince = since;
+  }
+
+  /** For the PDUs that concern the link that carries them. `otherHeardAt` is of the side that gets this one. */
+  see(frame: Frame, asking: Asking | undefined, dialect: DialectName, otherHeardAt: number | undefined): void {
+    const { type, direction, at } = frame;
+    if (type === "NS-UNITDATA") return this.#seeData(frame, otherHeardAt);
+    if (type === "NS-ALIVE-ACK") return this.#seeAnsweredTest(frame, dialect);
+    if (type === "NS-RESET" && (dialect === "reset-block" || direction === "received" || this.#state !== "open"))
+      return this.#close("down", at);
+    if (type === "NS-RESET-ACK") return this.#seeResetAck(frame, asking);
+    if (type === "NS-UNBLOCK") this.#staleUntil = -Infinity;
+    if (type === "NS-UNBLOCK" && direction === "received") this.isHeldByPcu = false;
+    if (type === "NS-UNBLOCK-ACK" && (asking || at > this.#staleUntil)) this.#open(at, true);
+  }
+
+  /** For those that may come on another link of the NS entity. */
+  seeAbout(frame: Frame): void {
+    const { type, direction, cause, at } = frame;
+    if (type === "SNS-SIZE") return this.#close("down", at);
+    if (type === "SNS-CONFIG-ACK" && cause === undefined && this.#state !== "open") return this.#open(at, false);
+    if (type === "NS-BLOCK" && direction === "received" && cause !== "transit-network-failure") this.isHeldByPcu = true;
+    const isFreshReport = type === "NS-STATUS" && cause === "nsvc-blocked" && at > this.#openedAt + LONGEST_DELAY;
+    if (this.#state === "down" || !(isFreshReport || type === "NS-BLOCK" || type === "NS-BLOCK-ACK")) return;
+    this.#close("blocked", at);
+    this.#wasBlockedOnPurpose = true;
+  }
+
+  #seeResetAck(frame: Frame, asking: Asking | undefined): void {
+    if (asking && differingIdentifiers(asking.last, frame).length > 0) return;
+    // The second acknowledgement of two resets that crossed may come after the unblocking.
+    if (this.#state !== "open" || frame.at > this.#openedAt + LONGEST_DELAY) this.#close("blocked", frame.at);
+  }
+
+  #seeAnsweredTest({ direction, at }: Frame, dialect: DialectName): void {
+    if (at <= this.#staleUntil) return;
+    // A PCU may answer a test while it is not configured, but sends none.
+    const isConfigured = dialect === "sns" && (this.#state !== "down" || direction === "sent");
+    if (dialect === "static" || isConfigured) this.#open(at, true);
+    else if (this.#state === "open" || this.#state === "unknown") this.#isProven = true;
+  }
+
+  #seeData({ direction, bvci, bssgp, at }: Frame, otherHeardAt: number | undefined): void {
+    if (at <= this.#staleUntil || (direction === "received" && this.#wasBlockedOnPurpose)) return;
+    // A cell has data only after BSSGP has been answered.
+    const showsAnswer = bvci !== SIGNALLING_BVCI || bssgp?.type.endsWith("-ACK") === true;
+    const isRecent = this.#state === "open" ? otherHeardAt === undefined || otherHeardAt > this.#doubtedSince : true;
+    this.#open(at, showsAnswer && isRecent);
+  }
+
+  #open(at: number, isProof: boolean): void {
+    if (this.#state !== "open") this.#openedAt = at;
+    this.#state = "open";
+    this.#isProven ||= isProof;
+    this.#wasBlockedOnPurpose = false;
+    this.#staleUntil = -Infinity;
+  }
+
+  #close(state: "down" | "blocked", at: number): void {
+    if (this.#state === "open") this.#staleUntil = at + LONGEST_DELAY;
+    this.#state = state;
+    this.#isProven = this.#wasBlockedOnPurpose = false;
+    this.#doubtedSince = -Infinity;
+  }
+}

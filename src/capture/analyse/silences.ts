@@ -1,0 +1,184 @@
+// What a PCU fails to begin by itself. Its silence counts only while the capture goes on seeing it, or its host.
+import { formatDuration } from "../../platform/clock/clock.js";
+import { OPENINGS } from "../../protocol/ns/procedures.js";
+import { STATES } from "../../protocol/ns/situations.js";
+import { diagnoseInterval } from "../../protocol/ns/symptoms.js";
+import { eventually } from "../../protocol/ns/watchers/conditions.js";
+import { spanText } from "../../report/formats/links.js";
+import { allowance, reconnectTimeout, type Settings } from "../../settings/settings.js";
+import { findingFor, LOSS_LOOKS_THE_SAME, type CapturedFinding } from "./captured-finding.js";
+import { isOpening, type Frame } from "./frame.js";
+import type { Link } from "./link.js";
+import type { Asking } from "./requests.js";
+import { LONGEST_TNS_TEST } from "./timers.js";
+
+const MAX_FINDINGS = 16;
+/** No line loses so many requests in a row while it carries the host's other packets. */
+const ATTEMPTS_TO_FAIL = 12;
+/** The line may have been cut between two packets of the host. */
+const SIGHTINGS = { toWarn: 2, toFail: 4 };
+const [FEWEST_TESTS, MISSED_TESTS] = [3, 4];
+/** Without the PCU's timers: twice the longest that NS has. */
+const LONGEST_PAUSE = 240_000;
+
+interface Subject {
+  readonly settings: Settings;
+  readonly isHeldToTimers: boolean;
+  readonly recent: readonly Frame[];
+}
+
+/** A frame after which the PCU owes something, with the frames that led up to it. */
+interface Debt {
+  frame: Frame;
+  trace: Frame[];
+}
+
+/** The time in which a PCU that starts over again and again sends so many requests. */
+function timeToSend(attempts: number, settings: Settings): number {
+  const { timers, retries, dialect } = settings;
+  const [every, repeats] = dialect === "sns" ? [timers.snsProv, retries.sns] : [timers.reset, retries.reset];
+  const inSeries = repeats === "unlimited" ? attempts : repeats + 1;
+  return Math.ceil(attempts / inSeries) * (reconnectTimeout(settings) + inSeries * every);
+}
+
+export class Silences {
+  readonly findings: CapturedFinding[] = [];
+  readonly #pcu: Subject;
+  /** Tests after which the PCU has sent nothing: on their NS-VC, or on any path of IP-SNS. */
+  readonly #lastWords = new Map<Link | "sns", Debt & { link: Link; test: Asking }>();
+  readonly #unblocksOwed = new Map<Link, Debt>();
+  readonly #testedAt = new Map<Link, number>();
+  /** It is not one that waits for the SGSN's reset. */
+  #hasOpened = false;
+
+  constructor(pcu: Subject) {
+    this.#pcu = pcu;
+  }
+
+  /** Comes before the link's story is told of the frame. */
+  see(frame: Frame, asking: Asking | undefined, link: Link): void {
+    this.#followTests(frame, asking, link);
+    this.#followUnblocking(frame, asking, link);
+    if (frame.direction === "sent") return;
+    const scope = this.#pcu.settings.dialect === "sns" ? "sns" : link;
+    if (frame.at > this.#givenUpAt(this.#lastWords.get(scope))) this.#judgeReconnect(scope, frame.at);
+    this.#hasOpened ||= isOpening(frame);
+    if (frame.type === "NS-ALIVE" && asking && asking.attempts >= FEWEST_TESTS)
+      this.#lastWords.set(scope, { ...this.#debtAt(frame), link, test: asking });
+  }
+
+  /** The PCU has stopped, or has left this link. */
+  forget(link: Link): void {
+    for (const scope of [link, "sns"] as const) this.#lastWords.delete(scope);
+    this.#unblocksOwed.delete(link);
+  }
+
+  end(at: number): void {
+    for (const scope of this.#lastWords.keys()) this.#judgeReconnect(scope, at);
+    for (const link of this.#unblocksOwed.keys()) this.#judgeUnblocking(link);
+  }
+
+  #debtAt(frame: Frame): Debt {
+    return { frame, trace: [...this.#pcu.recent] };
+  }
+
+  /** A PCU goes on sending data while it waits for the last answer. */
+  #givenUpAt(lastTest: Debt | undefined): number {
+    return (lastTest?.frame.at ?? Infinity) + 2 * this.#pcu.settings.timers.alive;
+  }
+
+  #add(...[watcher, facts, evidence]: Parameters<typeof findingFor>): void {
+    if (this.findings.length < MAX_FINDINGS) this.findings.push(...findingFor(watcher, facts, evidence));
+  }
+
+  #judgeReconnect(scope: Link | "sns", until: number): void {
+    const last = this.#lastWords.get(scope);
+    if (!last) return;
+    this.#lastWords.delete(scope);
+    const { frame, trace, link, test } = last;
+    const { settings, isHeldToTimers } = this.#pcu;
+    const { timers, retries, dialect, passive } = settings;
+    const heardAt = link.story.heardAt.received ?? frame.at;
+    // Where the capture lacks the configuration, another path of this PCU passes for another PCU.
+    const activeAt = Math.max(heardAt, dialect === "sns" ? link.host.testedAt : 0);
+    const isHeardSince = activeAt > this.#givenUpAt(last) || link.host.openedAt > frame.at;
+    const { time: seenFor, sightings } = link.host.seenBetween(frame.at, until);
+    if (dialect === "static" || (passive && dialect !== "sns") || isHeardSince || seenFor < timeToSend(1, settings)) return;
+
+    const hasRunOut = frame.at - test.origin.at >= (retries.alive - 1) * (timers.alive - allowance(settings, timers.alive));
+    const needed = isHeldToTimers ? timeToSend(ATTEMPTS_TO_FAIL, settings) : LONGEST_PAUSE;
+    const isLong = seenFor >= needed && sightings >= SIGHTINGS.toFail;
+    if (sightings < SIGHTINGS.toWarn || (!hasRunOut && !isLong)) return;
+    const doubts = [
+      !hasRunOut && "a PCU that was stopped during its test would look the same",
+      !isHeldToTimers && !this.#hasOpened && dialect !== "sns" && "a PCU that waits for the SGSN's reset would look the same",
+      !isLong && "a long pause between its attempts, or their loss, would look the same",
+    ];
+    const opening = OPENINGS[dialect];
+    const silence = `it sent no NS for ${spanText(until - heardAt)}, while other packets came from its host`;
+    this.#add(
+      "reconnects",
+      {
+        ...{ kind: "missing", state: STATES.dead, symptom: `no ${opening}`, at: frame.at, pduTypes: [opening], isLinkDown: true },
+        detail: `the PCU did not reconnect: after ${test.attempts} NS-ALIVEs ${silence}`,
+        expected: opening,
+        actual: `nothing within ${spanText(until - heardAt)}`,
+      },
+      { places: [test.origin, frame], trace, doubt: doubts.find((doubt) => doubt !== false) },
+    );
+  }
+
+  #followUnblocking(frame: Frame, asking: Asking | undefined, link: Link): void {
+    const { type, direction } = frame;
+    const isOwnAct = direction === "received" && ["NS-UNBLOCK", "NS-BLOCK", "NS-UNITDATA"].includes(type);
+    if (isOwnAct || (direction === "sent" && type === "NS-UNBLOCK-ACK")) this.#unblocksOwed.delete(link);
+    else if (["NS-RESET", "NS-BLOCK", "NS-UNBLOCK"].includes(type)) this.#judgeUnblocking(link);
+    const isOwnReset = type === "NS-RESET-ACK" && asking?.first.direction === "received" && asking.last.nsvci === frame.nsvci;
+    if (isOwnReset && !link.story.state.isHeldByPcu) this.#unblocksOwed.set(link, this.#debtAt(frame));
+  }
+
+  #judgeUnblocking(link: Link): void {
+    const debt = this.#unblocksOwed.get(link);
+    this.#unblocksOwed.delete(link);
+    if (!debt) return;
+    const { frame, trace } = debt;
+    const waited = link.story.answeredAt - frame.at;
+    if (waited <= eventually(this.#pcu.settings)) return;
+    this.#add(
+      "unblocks-after-reset",
+      {
+        ...{ kind: "missing", state: STATES.blocked, symptom: "no NS-UNBLOCK", at: frame.at, pduTypes: ["NS-UNBLOCK"] },
+        detail: `the link stays blocked because the PCU sent no NS-UNBLOCK after its own reset, though tests succeeded for ${spanText(waited)}`,
+        expected: "NS-UNBLOCK",
+        actual: `nothing within ${spanText(waited)}`,
+      },
+      { places: [frame], trace, doubt: "an operator's block, or the loss of every NS-UNBLOCK, would look the same" },
+    );
+  }
+
+  #followTests(frame: Frame, asking: Asking | undefined, link: Link): void {
+    const { type, direction, at } = frame;
+    const { settings, isHeldToTimers, recent } = this.#pcu;
+    if (type === (direction === "received" ? "NS-ALIVE" : "NS-ALIVE-ACK")) {
+      // An IP path whose test fails need not be tested on.
+      const mayHaveFailed = settings.dialect !== "reset-block" && asking && (asking.attempts > 1 || !asking.answer);
+      return void this.#testedAt.set(link, mayHaveFailed ? Infinity : at);
+    }
+    const { story } = link;
+    const isAlive = story.isInService || (story.state.standing === "blocked" && at - story.answeredAt < LONGEST_TNS_TEST);
+    const testedAt = Math.max(this.#testedAt.get(link) ?? at, isAlive ? -Infinity : at);
+    this.#testedAt.set(link, testedAt);
+    const period = isHeldToTimers ? eventually(settings) : LONGEST_TNS_TEST;
+    if (direction === "sent" || at - testedAt <= MISSED_TESTS * period) return;
+    this.#testedAt.set(link, Infinity);
+    this.#add(
+      "link-tested",
+      {
+        ...{ kind: "missing", state: STATES.inService, ...diagnoseInterval("test", Infinity), at, pduTypes: ["NS-ALIVE"] },
+        detail: `the PCU sent no NS-ALIVE for ${spanText(at - testedAt)}, though it sent other PDUs`,
+        expected: `NS-ALIVE within ${formatDuration(period)}`,
+      },
+      { places: [frame], trace: [...recent], doubt: LOSS_LOOKS_THE_SAME },
+    );
+  }
+}
