@@ -104,7 +104,7 @@ export class Job {
       command: this.options.settings.command,
       knownFailures: this.knownFailures,
     });
-    report.histories = results.histories;
+    
     report.notes.push(...(this.options.settings.source?.remarks ?? []), ...remarksOnTarget(this.#flags, this.options));
     process.stdout.write(renderTerminal(report, terminal));
     this.folder.writeReports(report);

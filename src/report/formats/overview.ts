@@ -4,7 +4,7 @@ import { STATUSES, type Gap, type Report, type Status, type Verdict } from "../m
 import { TARGET_TITLES, UNNAMED } from "../model/statement.js";
 import { captureText } from "./links.js";
 import { counted } from "./text.js";
-import { targetLabel, timeTaken } from "./wording.js";
+import { targetLabel, timeTaken, historiesText } from "./wording.js";
 
 export const BASIS =
   "The rules are a language model's paraphrase of the specifications, partly unconfirmed; this is no 3GPP certification.";
@@ -88,7 +88,8 @@ export function factsOf(report: Report): [name: string, text: string][] {
     ["Specification", `Network Service, 3GPP TS ${dialect === "reset-block" ? "08.16 / " : ""}48.016${manual}`],
     ["Dialect", `${dialect}: ${DIALECT_TEXTS[dialect]}`],
     ["Scope", scopeText(report)],
-    ["Rules changed", ruleChanges(report).join("; ")],
+    ["Histories", historiesText(report)],
+["Rules changed", ruleChanges(report).join("; ")],
     ["Date", `${report.startedAt.slice(0, 16).replace("T", " ")} UTC`],
     ["Tester", product.tester],
     [

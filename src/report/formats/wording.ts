@@ -36,6 +36,9 @@ function gateText({ summary, complete, exitCode, cases, causes, capture }: Repor
   const origin = newCauses > 0 && newCauses < fail - known ? `, from ${counted(newCauses, "finding")}` : "";
   if (fail > known) return `Failed: ${counted(fail - known, known > 0 ? "new failure" : "failure")}${origin}${stop}`;
   if (fixed > 0) return `Failed: ${counted(fixed, "known failure")} now ${fixed === 1 ? "passes" : "pass"}${stop}`;
+  const links = capture?.pcus.flatMap((pcu) => pcu.links) ?? [];
+  const isBroken = links.some(({ inServiceMs, diagnosisKind: kind }) => kind === "shared-nsei" || (kind && inServiceMs === 0));
+  if (!complete && isBroken) return "Incomplete: a link did not work";
   if (!complete)
     return capture ? "Incomplete: the capture could not be judged" : "Incomplete: the run could not judge everything";
   if (exitCode !== 0)

@@ -32,9 +32,11 @@ function notesOnTimers(cases: Report["cases"]): string[] {
 
 /** The one value of which every report is a function. */
 export function assembleReport(results: RunResults, facts: RunFacts): Report {
-  const { incompleteReason, tally, trials, settings = facts.settings } = results;
+  const { incompleteReason, tally, trials, histories, settings = facts.settings } = results;
   const { target, command, scope, requirements = coverageOf(settings.dialect) } = facts;
-  const cases = applyKnownFailures(results.cases, facts.knownFailures, scope?.partial ?? false);
+  // A fault that takes two episodes may not show at depth 1, nor in one given history.
+  const mayMissFaults = scope?.partial === true || (histories !== undefined && (histories.depth ?? 1) < 2);
+  const cases = applyKnownFailures(results.cases, facts.knownFailures, mayMissFaults);
   const summary = summarise(cases);
   const complete = incompleteReason === undefined;
   return {
@@ -52,7 +54,8 @@ export function assembleReport(results: RunResults, facts: RunFacts): Report {
     exitCode: exitCodeOf(summary, complete, countExcused(cases)),
     summary,
     notes: [...target.notes, ...notesOnTimers(cases)],
-    capture: facts.capture,
+    histories,
+ capture: facts.capture,
     ...statementOf({ cases, requirements, settings, tally, trials, target, scope }),
     cases,
   };
