@@ -48,6 +48,8 @@ export function isRoutine({ type, variation }: Stimulus): boolean {
   return variation === undefined && (isAnswer || ["NS-ALIVE", "NS-UNITDATA", "SNS-CONFIG"].includes(type));
 }
 
+const lostAnswersTo = (type: RequestType): Stimulus => ({ type: `lost ${type}`, text: `lost answers to ${type}` });
+
 function awaitedOn(link: LinkState): RequestType | undefined {
   return (["NS-RESET", "NS-BLOCK", "NS-UNBLOCK"] as const).find((type) => link.pending(type));
 }
@@ -89,6 +91,8 @@ export class Situations {
     const stimulus = stimulusOf(message, link, this.#entity);
 
     this.lastSent = message;
+    // Tests that are still being lost may be why the PCU gets this PDU wrong.
+    if (!isRoutine(stimulus) && (link.pending("NS-ALIVE")?.count ?? 0) > 1) this.add(lostAnswersTo("NS-ALIVE"));
     const situation = { state: this.#stateOf(this.#link), after: this.#after, stimulus };
     this.#ofPdus.set(message, situation);
     if (!isRoutine(stimulus)) this.add(this.#eventOf(message, stimulus, link));
@@ -99,11 +103,11 @@ export class Situations {
     if (event.kind !== "ended" || this.#isLeftAlone(event.link)) return;
     const { type, ending, count, isSpent } = event.series;
     const isGivenUp = ending === "lapsed" || (ending === "cancelled" && isSpent && count > 1);
-    const lost = `lost ${type}`;
-    if (isGivenUp && type === "NS-ALIVE") this.add({ type: "outage", includes: lost, text: "an outage" });
+    const lost = lostAnswersTo(type);
+    if (isGivenUp && type === "NS-ALIVE") this.add({ type: "outage", includes: lost.type, text: "an outage" });
     else if (isGivenUp)
-      this.add({ type: `unanswered ${type}`, includes: count > 1 ? lost : undefined, text: `an unanswered ${type}` });
-    else if (count > 1 && ending === "answered") this.add({ type: lost, text: `lost answers to ${type}` });
+      this.add({ type: `unanswered ${type}`, includes: count > 1 ? lost.type : undefined, text: `an unanswered ${type}` });
+    else if (count > 1 && ending === "answered") this.add(lost);
   }
 
   add(event: Stimulus): void {
