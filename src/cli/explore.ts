@@ -8,8 +8,11 @@ import { judge } from "../runner/execution/judge.js";
 import { emptyOutcome } from "../runner/execution/outcome.js";
 import { caseFile } from "../runner/explore/case-file.js";
 import { findingName } from "../runner/explore/ids.js";
-import { search, type Discovery, type SearchResults } from "../runner/explore/search.js";
+import { playRandomHistories, search, type Discovery, type SearchOptions, type SearchResults } from "../runner/explore/search.js";
+import { jobCount } from "../runner/schedule/jobs.js";
 import { preflight } from "../runner/schedule/preflight.js";
+import { standInFor } from "../runner/schedule/rehearsal.js";
+import { leavingInService, type RunResults } from "../runner/schedule/run.js";
 import "../shipped.js";
 import type { JobFlags } from "./job-flags.js";
 import { Job } from "./job.js";
@@ -45,6 +48,35 @@ function remainder({ clean, unjudged, protocolTime }: SearchResults, { seed, run
   return [{ ...result, verdict: worst.verdict === "error" ? "error" : "inconclusive", message }];
 }
 
+/** The protocol time of the same histories on the built-in PCU. Shrinking a finding comes on top of it. */
+async function estimate(options: SearchOptions): Promise<number> {
+  const { target, settings, jobs } = options;
+  const played = await playRandomHistories({ ...options, target: standInFor(target, settings) });
+  const times = played.map(({ protocolTime }) => protocolTime);
+  return times.reduce(
+    (longest, time) => Math.max(longest, time),
+    times.reduce((sum, time) => sum + time, 0) / jobCount(target, jobs),
+  );
+}
+
+async function exploreWith(job: Job, flags: ExploreFlags): Promise<RunResults> {
+  const { problem, settings } = await preflight(job.options);
+  if (problem) return { cases: [], incompleteReason: problem };
+  const { target, signal } = job.options;
+  const options = { ...job.options, ...flags, target, settings };
+  if (target.clock === "real")
+    remark("on the real clock each history takes its full protocol time; short timers make that quick");
+
+  const progress = new Progress(process.stdout, flags.runs);
+  if (target.clock === "real") progress.expect(await estimate(options));
+  progress.keepShowing();
+  const results = await search({ ...options, onPlayed: () => progress.advance("histories") });
+  progress.stop();
+  process.stdout.write(`Seed ${flags.seed}: ${results.clean} of ${flags.runs} histories broke no rule.\n`);
+  const cases = [...results.discoveries.map((discovery) => keepFinding(job, discovery, flags)), ...remainder(results, flags)];
+  return { cases, incompleteReason: stopReasonOf(signal), settings };
+}
+
 export async function explore(flags: ExploreFlags): Promise<number> {
   const settings = await settingsFrom(flags);
   if (flags.target === "external" && !(settings.restart && settings.allowCrashes)) {
@@ -53,24 +85,7 @@ export async function explore(flags: ExploreFlags): Promise<number> {
     );
   }
   const job = await Job.open(flags, settings);
-  const { target, signal } = job.options;
   const scope = scopeOf([], settings.dialect, `${flags.runs} random histories from seed ${flags.seed}`);
-  const { problem, settings: learned } = await preflight(job.options);
-  if (problem) return job.finish({ cases: [], incompleteReason: problem }, scope).exitCode;
-  if (target.clock === "real")
-    remark("on the real clock each history takes its full protocol time; short timers make that quick");
-
-  const progress = new Progress(process.stdout, flags.runs);
-  const results = await search({
-    ...job.options,
-    ...flags,
-    target,
-    settings: learned,
-    onPlayed: () => progress.advance("histories"),
-  });
-  progress.clear();
-  process.stdout.write(`Seed ${flags.seed}: ${results.clean} of ${flags.runs} histories broke no rule.\n`);
-  const cases = [...results.discoveries.map((discovery) => keepFinding(job, discovery, flags)), ...remainder(results, flags)];
-  const incompleteReason = stopReasonOf(signal);
-  return job.finish({ cases, incompleteReason, settings: learned }, scope, { traceLines: TRACE_LINES }).exitCode;
+  const results = await leavingInService({ ...job.options, onNotice: remark }, () => exploreWith(job, flags));
+  return job.finish(results, scope, { traceLines: TRACE_LINES }).exitCode;
 }

@@ -8,10 +8,13 @@ import { renderTerminal, type TerminalOptions } from "../report/formats/terminal
 import type { KnownFailures } from "../report/model/gate.js";
 import type { CaseResult, FindingResult, Report, Scope } from "../report/model/schema.js";
 import { withKnownRules } from "../runner/catalogue/requirements.js";
-import type { Outcome } from "../runner/execution/outcome.js";
+import type { ResumeFile } from "../runner/execution/resume-file.js";
+import type { DatedOutcome } from "../runner/execution/stored-outcome.js";
 import { assembleReport } from "../runner/schedule/assemble.js";
+import { leftToDo } from "../runner/schedule/bench.js";
 import type { RunOptions, RunResults } from "../runner/schedule/run.js";
 import type { Settings } from "../settings/settings.js";
+import { commandAsRun } from "../targets/command-as-run.js";
 import { createTarget } from "../targets/index.js";
 import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
@@ -49,12 +52,13 @@ export class Job {
   readonly #flags: JobFlags;
   readonly #stop = watchSignals();
   #writeError?: Error;
+  #leftToDo?: string;
   readonly options: RunOptions;
   readonly knownFailures: KnownFailures;
   readonly folder: ReportFolder;
 
   /** The folder comes last, so that a mistyped argument leaves the run before untouched. */
-  static async open(flags: JobFlags, given: Settings): Promise<Job> {
+  static async open(flags: JobFlags, given: Settings, resumeFile?: ResumeFile): Promise<Job> {
     const settings = withKnownRules(given);
     checkTarget(flags);
     const target = await createTarget(flags.target, { ...flags, settings });
@@ -62,7 +66,7 @@ export class Job {
     if (target.name !== "builtin") setFlagsFromString("--no-opt");
     return new Job(
       flags,
-      { target, settings, jobs: flags.jobs, strict: flags.strict },
+      { target, settings, jobs: flags.jobs, strict: flags.strict, resumeFile },
       await knownFailuresFrom(flags.knownFailures),
     );
   }
@@ -71,14 +75,29 @@ export class Job {
     this.#flags = flags;
     this.options = { ...options, signal: this.#stop.signal };
     this.knownFailures = knownFailures;
-    this.folder = new ReportFolder(flags.out);
+    this.folder = new ReportFolder(flags.out, { isDurable: options.target.isBorrowed });
     removeAtExit(() => this.folder.close());
+    if (options.resumeFile) options.resumeFile.onError = (error) => this.#stop.abort((this.#writeError ??= error));
+    this.#followBench();
     for (const note of [...options.target.notes, ...remarksOnTarget(flags, options), ...hintAtStepping(options)]) remark(note);
     options.target.onNote = remark;
   }
 
+  /** What is left to do is the last thing printed, also after a forced exit. After a kill, the resume file has it. */
+  #followBench(): void {
+    const { target, settings, resumeFile } = this.options;
+    const { bench } = target;
+    if (!bench) return;
+    bench.owed = resumeFile?.owed ?? [];
+    bench.onOwed = (owed) => void resumeFile?.keepOwed(owed);
+    removeAtExit(() => {
+      const left = this.#leftToDo ?? leftToDo(bench, settings);
+      if (left) remark(left);
+    });
+  }
+
   /** Writes a case's evidence, and adds to its result where that is. A write that fails ends the run. */
-  keep(result: CaseResult, outcome: Outcome, suite: readonly string[] = []): void {
+  keep(result: CaseResult, outcome: DatedOutcome, suite: readonly string[] = []): void {
     const commandFor = ({ seenIn, history }: Partial<FindingResult> = {}): string =>
       rerunCommand([result.id, ...(seenIn ? [seenIn] : [])], this.#flags, suite, history);
     result.rerun = commandFor(result.findings[0]);
@@ -88,7 +107,7 @@ export class Job {
         result.id,
         outcome.entries.map(({ message }) => message),
         outcome.log.text,
-        provenanceOf(outcome, this.options, Date.parse(timestamp()) - Math.round(outcome.wallTime)),
+        provenanceOf(outcome, this.options, (outcome.endedAt ?? Date.parse(timestamp())) - Math.round(outcome.wallTime)),
       );
     } catch (error) {
       this.#stop.abort((this.#writeError ??= error as Error));
@@ -97,18 +116,26 @@ export class Job {
 
   /** Prints before it writes, so that a full disk does not lose the results. */
   finish(results: RunResults, scope: Scope, terminal?: TerminalOptions): Report {
+    const { resumeFile, settings, target } = this.options;
+    this.#leftToDo = results.leftToDo;
     const report = assembleReport(results, {
       ...this.options,
       scope,
-      startedAt: this.#startedAt,
+      startedAt: resumeFile?.startedAt ?? this.#startedAt,
       command: this.options.settings.command,
       knownFailures: this.knownFailures,
     });
     report.histories = results.histories;
+    report.wallMs += Math.round(resumeFile?.earlierWallMs ?? 0);
+    report.target.commandAsRun = settings.command && commandAsRun(settings.command, settings);
+    report.target.timersSet = target.settableTimers?.length ? [...target.settableTimers] : undefined;
+    if (results.leftToDo) report.notes.push(results.leftToDo);
     report.notes.push(...(this.options.settings.source?.remarks ?? []), ...remarksOnTarget(this.#flags, this.options));
     process.stdout.write(renderTerminal(report, terminal));
     this.folder.writeReports(report);
     if (this.#writeError) throw this.#writeError;
+    if (report.complete) resumeFile?.remove();
+    else if (resumeFile?.exists) say("To go on with this run, give the same command with --resume.");
     say(`Report: ${join(this.folder.path, "report.html")}`);
     return report;
   }

@@ -20,7 +20,7 @@ import { seconds } from "../report/formats/wording.js";
 import { headlineOf } from "../report/model/headline.js";
 import { watcherId } from "../report/model/terms.js";
 import { requirementOf, withKnownRules } from "../runner/catalogue/requirements.js";
-import { lineOf } from "../runner/execution/trace-lines.js";
+import { lineOf, PcuEndpoints } from "../runner/execution/trace-lines.js";
 import { weighFinding } from "../runner/execution/weigh.js";
 import type { Settings } from "../settings/settings.js";
 import { duration } from "../settings/values.js";
@@ -71,8 +71,10 @@ export async function peer(flags: PeerFlags): Promise<number> {
   const onNotice = (text: string): void =>
     void process.stdout.write(`${seconds(clock.now()).padStart(8)}  ${chalk.yellow(text)}\n`);
   const links = new Set<string>();
+  const endpoints = new PcuEndpoints();
   const onEntry = (entry: Entry): void => {
-    const text = ladderLine(lineOf(entry), links.add(entry.message.link).size > 1 || nsvcs.length > 1);
+    endpoints.see(entry);
+    const text = ladderLine(endpoints.named(entry, lineOf(entry)), links.add(entry.message.link).size > 1 || nsvcs.length > 1);
     process.stdout.write(`${entry.treatment ? chalk.yellow(text) : entry.isBackground ? chalk.dim(text) : text}\n`);
     // Packet by packet, so that the file is whole whenever the peer is stopped.
     if (capture) writing(capture, () => appendFileSync(capture, capturePackets([entry.message], { epoch })));

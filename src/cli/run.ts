@@ -1,41 +1,57 @@
+import { UsageError } from "../errors.js";
 import { readHistory } from "../protocol/ns/histories/notation.js";
 import { Progress } from "../report/formats/progress.js";
 import { withKnownFailures } from "../report/model/gate.js";
 import { WATCH_TOPIC } from "../report/model/terms.js";
+import { quickCases } from "../runner/schedule/quick.js";
 import { runCases } from "../runner/schedule/run.js";
-import type { JobFlags } from "./job-flags.js";
 import { Job } from "./job.js";
 import { recorderFor } from "./known-failures.js";
 import { onlyFailed } from "./only-failed.js";
+import { remark } from "./output.js";
+import { openResumeFile, type ResumeFlags } from "./resume.js";
 import { casesFrom, scopeOf, selectionText, type SelectionFlags } from "./selection.js";
 import { settingsFrom } from "./settings.js";
 
-export interface RunFlags extends JobFlags, SelectionFlags {
+export interface RunFlags extends ResumeFlags, SelectionFlags {
   writeKnownFailures?: string;
   onlyFailed?: boolean;
-  history?: string;
 }
 
 export async function run(flags: RunFlags): Promise<number> {
   const settings = await settingsFrom(flags);
+  if (flags.preset && flags.history !== undefined)
+    throw new UsageError("--preset quick plays no histories, so it does not go with --history");
   const history = flags.history === undefined ? undefined : readHistory(flags.history, settings.dialect);
   const selectors = history && !flags.selectors?.length ? [WATCH_TOPIC] : flags.selectors;
   const selected = await casesFrom({ ...flags, selectors }, settings.dialect);
-  const { cases, out } = flags.onlyFailed ? onlyFailed(selected, flags, settings) : { cases: selected, out: flags.out };
-  const selection = `${selectionText(flags)}${flags.onlyFailed ? " --only-failed" : ""}`.trim();
+  const { cases: asked, out } = flags.onlyFailed ? onlyFailed(selected, flags, settings) : { cases: selected, out: flags.out };
+  const selection =
+    `${selectionText(flags)}${flags.onlyFailed ? " --only-failed" : ""}${flags.preset ? ` --preset ${flags.preset}` : ""}`.trim();
   const record = await recorderFor(flags.writeKnownFailures);
-  const job = await Job.open({ ...flags, out }, settings);
+  const resumeFile = openResumeFile(asked, { ...flags, out }, settings);
+  const job = await Job.open({ ...flags, out }, settings, resumeFile);
+  const cases = flags.preset ? await quickCases(asked, job.options.target, settings) : asked;
+  if (flags.preset) remark(`--preset quick is a partial run: ${cases.length} of ${asked.length} cases, and no histories`);
   const progress = new Progress(process.stdout, cases.length);
+  progress.keepShowing();
   const results = await runCases(cases, {
     ...job.options,
     history,
+    skipsHistories: flags.preset !== undefined,
+    onEstimate: (timeLeft) => progress.expect(timeLeft),
+    onNotice: (text) => {
+      progress.clear();
+      remark(text);
+    },
     onResult: (result, outcome) => {
       job.keep(result, outcome, flags.suite);
       progress.add(withKnownFailures(result, job.knownFailures));
     },
   });
-  progress.clear();
-  const report = job.finish(results, scopeOf(cases, settings.dialect, selection));
+  progress.stop();
+  const scope = scopeOf(cases, settings.dialect, selection);
+  const report = job.finish(results, { ...scope, partial: scope.partial || flags.preset !== undefined });
   record?.(report);
   return report.exitCode;
 }

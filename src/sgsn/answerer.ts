@@ -17,6 +17,10 @@ export class Answerer {
   readonly allowed: FullPattern[] = [];
   /** The endpoints for the SGSN's own SNS-CONFIG, if the script chose them. */
   offer?: Endpoint[];
+  /** Whether the script begins with the PCU's start, or takes it in any state. Undefined until it has done either. */
+  startsOver?: boolean;
+  /** Has a running PCU send its opening PDU at once, where an operator command is known to do that. */
+  requestOpening?: () => Promise<void>;
   #isSilentUntilOpening: boolean;
   /** The PCU's NS reacts to plain data. Flow control then goes unanswered, lest a case take that reaction for one to its own PDU. */
   #isDataProvoking = false;
@@ -54,13 +58,17 @@ export class Answerer {
     return this.exchange.open(place, (channel, message) => this.#takeIn(channel, message));
   }
 
-  /** Plays dead until the PCU starts over, and returns the PDU with which it does. */
-  async provokeOpening(): Promise<Message | undefined> {
+  /** Plays dead until the PCU starts over, unless `request` has made it do so, and returns the PDU with which it does. */
+  async provokeOpening(request?: () => Promise<void>): Promise<Message | undefined> {
     const { exchange } = this;
     const { trace, settings, dialect } = exchange;
     const unread = trace.unread();
     const opening = (): Entry | undefined =>
       unread().find(({ message, isBackground }) => message.type === dialect.opening && !isBackground);
+    if (request && !opening()) {
+      await request();
+      await exchange.until(() => opening() !== undefined, settings.responseTimeout);
+    }
     this.#isSilentUntilOpening = !opening();
     await exchange.until(() => opening() !== undefined, timeToDie(settings) + reconnectTimeout(settings));
     this.#isSilentUntilOpening = false;

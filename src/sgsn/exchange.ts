@@ -34,6 +34,7 @@ export interface ExchangeOptions {
   network: Network;
   nsvcs: readonly NsvcPlace[];
   pcuAddresses: readonly (PcuAddress | undefined)[];
+  announced?: readonly Address[];
   /** How the PCU comes to this case: started for it, restarted while its former self may still speak, or as the last case left it. */
   arrival: "fresh" | "restarted" | "carried-over";
   /** Starts the PCU. It is called at the first wait, so that a script can set its answers beforehand. */
@@ -80,7 +81,7 @@ export class Exchange {
     this.clock = options.clock;
     this.isPassive = settings.passive && settings.dialect === "reset-block";
     this.dialect = PEER_DIALECTS[settings.dialect];
-    this.#pcuAddresses = new PcuAddresses(options.pcuAddresses);
+    this.#pcuAddresses = new PcuAddresses(options.pcuAddresses, options.announced);
     const declared = { nsei: settings.nsei, nsvcis: nsvcs.map(({ nsvci }) => nsvci), bvcis: settings.bvci };
     this.wire = new StateTracker({
       settings,
@@ -126,6 +127,10 @@ export class Exchange {
 
   remoteOf(channel: Channel): Address | undefined {
     return this.#pcuAddresses.of(channel.nsvcIndex);
+  }
+
+  get announced(): readonly Address[] {
+    return this.#pcuAddresses.announced;
   }
 
   isDormant(linkName: string): boolean {
@@ -279,7 +284,7 @@ export class Exchange {
 
   #receive(port: Port, bytes: Uint8Array, from: Address, takeIn: (channel: Channel, message: Message) => void): void {
     const pdu = decode(bytes);
-    const mayHaveMoved = this.#options.onEntry !== undefined && !this.settings.pcuAddress && pdu.type === this.dialect.opening;
+    const mayHaveMoved = !this.settings.pcuAddress && pdu.type === this.dialect.opening && this.#mayOpenElsewhere(pdu);
     if (pdu.type === this.dialect.opening) this.#options.onOpening?.(pdu, from, port);
     const mayOpenAny = pdu.type === this.dialect.opening && this.settings.dialect !== "sns";
     const sharing = this.#channels.filter((candidate) => candidate.port === port);
@@ -296,6 +301,11 @@ export class Exchange {
     if (excess) return this.#options.abort(breakdown(`the PCU flooded the link with ${excess}`, "flood"));
     takeIn(channel, message);
     this.clock.notify();
+  }
+
+  /** A running PCU with several endpoints may first have been heard from any, and starts over from the one for signalling. */
+  #mayOpenElsewhere({ type, nsei }: Pdu): boolean {
+    return this.#options.onEntry !== undefined || (this.isCarriedOver && type === "SNS-SIZE" && nsei === this.settings.nsei);
   }
 
   /** A fresh PCU begins with its opening PDU; one that is already running may send any sound one. */

@@ -13,10 +13,16 @@ const MAX_ANNOUNCED = 64;
 /** Tells the PCU's datagrams from a third party's. */
 export class PcuAddresses {
   readonly #byNsvc: (PcuAddress | undefined)[];
-  #announced: Address[] = [];
+  #announced: readonly Address[];
 
-  constructor(known: readonly (PcuAddress | undefined)[]) {
+  constructor(known: readonly (PcuAddress | undefined)[], announced: readonly Address[] = []) {
     this.#byNsvc = [...known];
+    this.#announced = announced;
+  }
+
+  /** The endpoints that the PCU has listed in IP-SNS. */
+  get announced(): readonly Address[] {
+    return this.#announced;
   }
 
   of(nsvc: number): Address | undefined {
@@ -55,7 +61,9 @@ export class PcuAddresses {
       this.#byNsvc[nsvc] = { ...from, isCertain: true };
     const isPcu = [...this.#byNsvc, ...this.#announced].some((address) => address && sameAddress(address, from));
     if (isPcu && (pdu.type === "SNS-CONFIG" || pdu.type === "SNS-ADD")) {
-      this.#announced = [...this.#announced, ...endpointsOf(pdu)].slice(-MAX_ANNOUNCED);
+      const listed = endpointsOf(pdu);
+      const earlier = this.#announced.filter((address) => !listed.some((again) => sameAddress(address, again)));
+      this.#announced = [...earlier, ...listed].slice(-MAX_ANNOUNCED);
     }
     return isPcu;
   }

@@ -105,11 +105,12 @@ export class Sgsn extends Link {
     const { opening } = exchange.dialect;
     return this.step("expectStart", async () => {
       if (exchange.isPassive) throw withoutOwnReset(exchange.settings);
+      this.answerer.startsOver ??= true;
       const message = await exchange.journal.setUp(
         `get the PCU to send ${opening}`,
         async () => {
           if (!exchange.isCarriedOver) return this.expect(opening, { within: exchange.patience, settings: ["startTimeout"] });
-          const provoked = await this.answerer.provokeOpening();
+          const provoked = await this.answerer.provokeOpening(this.answerer.requestOpening);
           if (provoked) return provoked;
           throw exchange.journal.violation({
             kind: "missing",
@@ -167,6 +168,7 @@ export class Sgsn extends Link {
 
   async #comeUp(): Promise<void> {
     const exchange = this.#exchange;
+    this.answerer.startsOver ??= this.answerer.offer !== undefined;
     await exchange.start();
     await establish(this.answerer);
     await awaitLull(exchange);

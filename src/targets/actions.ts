@@ -29,8 +29,11 @@ export function variablesOf(
       ([name, value]) => [index === 0 ? name : `${name}_${index + 1}`, value] as const,
     ),
   );
+  // With IP-SNS a PCU may have more endpoints than the settings have NS-VCs.
+  const furtherPorts = pcuPorts.map((port, index) => [`PCU_PORT_${index + 1}`, port] as const).slice(nsvcs.length);
   const all = [
     ...perNsvc,
+    ...furtherPorts,
     ...Object.entries({ NSEI: settings.nsei, DIALECT: settings.dialect, BVCIS: settings.bvci.join(",") }),
     ...Object.entries(settings.timers).map(([name, time]) => [`TIMER_${inCapitals(name)}`, time / 1000] as const),
     ...Object.entries(settings.retries).map(([name, count]) => [`RETRIES_${inCapitals(name)}`, count] as const),

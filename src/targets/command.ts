@@ -7,6 +7,7 @@ import { reservePorts } from "../platform/net/reserve.js";
 import { UdpNetwork } from "../platform/net/udp.js";
 import { listenHost, toSettingsInput, type Settings } from "../settings/settings.js";
 import { commandFolder } from "../settings/source.js";
+import { MAX_LISTED } from "../settings/values.js";
 import { breakdown, Inconclusive, Interrupted } from "../sgsn/outcomes.js";
 import { runAction, timerVariable, variablesOf } from "./actions.js";
 import { Child } from "./child.js";
@@ -41,7 +42,7 @@ const GRACE = 1000;
 const OPERATOR_SIGNALS = ["SIGUSR1", "SIGUSR2", "SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"];
 
 function variableNames(settings: Settings): string[] {
-  const anyPorts = settings.nsvci.map(() => 0);
+  const anyPorts = Array<number>(settings.dialect === "sns" ? MAX_LISTED : settings.nsvci.length).fill(0);
   const variables = variablesOf(settings, nsvcsOf(settings), anyPorts);
   return [...Object.keys(variables), ...TCP_PORT_VARIABLES, ...(settings.template === undefined ? [] : ["GBSPEC_TEMPLATE"])];
 }
@@ -73,6 +74,7 @@ export class CommandTarget extends ProcessTarget implements Target {
   readonly #command: readonly string[];
   readonly #template?: Template;
   readonly #tcpPortCount: number;
+  readonly #pcuPortCount: number;
   #library?: string;
   #onRealClock?: Target;
 
@@ -90,6 +92,11 @@ export class CommandTarget extends ProcessTarget implements Target {
     const named = [...used, ...ofOperator.flatMap(placeholdersIn).map(({ name }) => name)];
     // The first is always there, for a PCU that reads it from its environment.
     this.#tcpPortCount = Math.max(1, 1 + TCP_PORT_VARIABLES.findLastIndex((name) => named.includes(name)));
+    const isNamed = (count: number): boolean => settings.dialect === "sns" && named.includes(`GBSPEC_PCU_PORT_${count}`);
+    this.#pcuPortCount = Math.max(
+      settings.nsvci.length,
+      ...Array.from({ length: MAX_LISTED }, (_, index) => index + 1).filter(isNamed),
+    );
     this.#library = library;
     this.#settings = settings;
     this.#command = command;
@@ -118,7 +125,7 @@ export class CommandTarget extends ProcessTarget implements Target {
     const settings = { ...this.#settings, timers };
     const nsvcs = nsvcsOf(settings);
     const host = listenHost(settings);
-    const reserved = await reservePorts(host, nsvcs.length);
+    const reserved = await reservePorts(host, this.#pcuPortCount);
     const tcp = await reserveTcpPorts(host, this.#tcpPortCount).catch((error: unknown) => {
       reserved.release();
       throw error;
@@ -143,7 +150,7 @@ export class CommandTarget extends ProcessTarget implements Target {
       clock: stepper ? new SteppedClock(stepper) : new RealClock(),
       network: stepper?.network ?? new UdpNetwork(),
       nsvcs,
-      pcuAddresses,
+      pcuAddresses: pcuAddresses.slice(0, nsvcs.length),
       arrival: "fresh",
       get pid() {
         return child?.pid;

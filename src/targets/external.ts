@@ -4,6 +4,7 @@ import { RealClock } from "../platform/clock/real.js";
 import { UdpNetwork } from "../platform/net/udp.js";
 import type { Settings } from "../settings/settings.js";
 import { runAction, runRestart, variablesOf } from "./actions.js";
+import { Bench } from "./bench.js";
 import { checkOperatorPlaceholders, checkPlaceholders } from "./placeholders.js";
 import { nsvcsOf, undeclared, type Lack, type Need, type PcuInstance, type Target, type TargetOptions } from "./target.js";
 
@@ -20,8 +21,10 @@ export class ExternalTarget implements Target {
   readonly notes = [];
   readonly isParallel = false;
   readonly isBorrowed = true;
+  readonly bench = new Bench();
   readonly #settings: Settings;
   #addresses: readonly (Address | undefined)[];
+  #announced: readonly Address[] = [];
 
   constructor({ settings, clock }: TargetOptions) {
     if (clock === "stepped")
@@ -35,7 +38,10 @@ export class ExternalTarget implements Target {
     if (typed)
       throw new UsageError(`operator.${typed} must be a command: gbspec cannot write to the standard input of an external PCU`);
     // Without a restart, the PCU's ports are learned before any operator command runs.
-    const pcuPorts = settings.restart ? (settings.pcuAddress ?? []).map(({ port }) => port) : settings.nsvci.map(() => 0);
+    const pcuPorts = [
+      ...(settings.pcuAddress ?? []),
+      ...(settings.restart ? [] : settings.nsvci.slice(settings.pcuAddress?.length)),
+    ].map(() => 0);
     const known = Object.keys(variablesOf(settings, placesOf(settings), pcuPorts));
     checkPlaceholders(settings, "restart", settings.restart ?? [], known);
     checkOperatorPlaceholders(settings, known);
@@ -59,15 +65,18 @@ export class ExternalTarget implements Target {
       network: new UdpNetwork(),
       nsvcs,
       pcuAddresses: this.#addresses.map((address) => address && { ...address, isCertain: true }),
+      announced: this.#announced,
       arrival: restart ? "restarted" : "carried-over",
       start: async () => {
         const failure = restart && (await runRestart(restart, variables));
         if (failure) throw new TargetError(`the restart command failed: ${failure}`);
+        if (restart && this.bench.owed.length > 0) this.bench.owed = [];
       },
       operate: (command) => runAction(`operator.${command}`, settings.operator[command] as string[], variables),
-      stop: (learned) => {
+      stop: (learned, announced = []) => {
         // After a restart the PCU may come from another port.
-        if (!restart && learned.length > 0) this.#addresses = learned;
+        if (!restart && learned.length > 0)
+          [this.#addresses, this.#announced] = [[...learned, ...this.#addresses.slice(learned.length)], announced];
         return Promise.resolve();
       },
     });

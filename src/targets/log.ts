@@ -8,9 +8,18 @@ const MEMORY_DUMP = /talloc report on| contains +\d+ bytes in +\d+ blocks/;
 
 /** What a PCU printed during one case. Of a long log it keeps the beginning and the end. */
 export class Log {
-  #head = "";
-  #tail = "";
-  #dropped = 0;
+  #head: string;
+  #tail: string;
+  #dropped: number;
+
+  constructor({ head = "", tail = "", dropped = 0 } = {}) {
+    [this.#head, this.#tail, this.#dropped] = [head, tail, dropped];
+  }
+
+  /** What the constructor takes to make the same log. */
+  get parts(): { head: string; tail: string; dropped: number } {
+    return { head: this.#head, tail: this.#tail, dropped: this.#dropped };
+  }
 
   add(text: string): void {
     const room = HEAD - this.#head.length;

@@ -5,6 +5,7 @@ import { listenHost, type OperatorCommand, type Settings } from "../settings/set
 import type { NsvcPlace } from "../sgsn/channel.js";
 import type { ExchangeOptions } from "../sgsn/exchange.js";
 import type { PcuAddress } from "../sgsn/pcu-addresses.js";
+import type { Bench } from "./bench.js";
 import type { Log } from "./log.js";
 import type { TimerName } from "./timers.js";
 
@@ -43,6 +44,8 @@ export interface Target {
   readonly isParallel: boolean;
   /** True if the PCU is not gbspec's to end, so that a crash costs the user something. */
   readonly isBorrowed: boolean;
+  /** What has to be undone, if the PCU outlives the run. */
+  readonly bench?: Bench;
   /** The timers that `prepare` can give other values than the declared ones. */
   readonly settableTimers?: readonly TimerName[];
   lacks(need: Need): Lack | undefined;
@@ -69,6 +72,8 @@ export interface PcuInstance {
   /** Where the SGSN is to listen. There may be more than the case asked for. */
   readonly nsvcs: readonly NsvcPlace[];
   readonly pcuAddresses: readonly (PcuAddress | undefined)[];
+  /** The IP-SNS endpoints that the PCU has announced in earlier cases. */
+  readonly announced?: readonly Address[];
   readonly arrival: ExchangeOptions["arrival"];
   /** The leader of the PCU's process group, once gbspec has started one. */
   readonly pid?: number;
@@ -78,8 +83,8 @@ export interface PcuInstance {
   operate(command: OperatorCommand): Promise<void>;
   /** Rejects if the PCU is known to have crashed or hung. */
   confirmRunning?(): Promise<void>;
-  /** `learned` is where the PCU turned out to be. */
-  stop(learned: readonly (Address | undefined)[]): Promise<void>;
+  /** `learned` is where the PCU turned out to be, and `announced` are its IP-SNS endpoints. */
+  stop(learned: readonly (Address | undefined)[], announced?: readonly Address[]): Promise<void>;
 }
 
 /** The first `count` NS-VCs. For a PCU that gbspec sets up, one that the settings lack follows on from the first. */

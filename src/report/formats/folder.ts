@@ -1,7 +1,19 @@
-import { appendFileSync, existsSync, lstatSync, mkdirSync, readFileSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readFileSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { uptime } from "node:os";
 import { dirname, join } from "node:path";
 import { causeOf, codeOf, UsageError } from "../../errors.js";
 import { attempt } from "../../platform/attempt.js";
+import { timestamp } from "../../platform/clock/wall.js";
 import { partialName, writeAtomically } from "../../platform/files/write.js";
 import type { CaseResult, Report } from "../model/schema.js";
 import type { Message } from "../../protocol/ns/message.js";
@@ -33,8 +45,12 @@ export class ReportFolder {
   readonly path: string;
   readonly #written = new Set<string>();
 
-  constructor(path: string) {
+  readonly #isDurable: boolean;
+
+  /** With `isDurable`, a power cut leaves no file here that is not known to be ours. */
+  constructor(path: string, { isDurable = false } = {}) {
     this.path = path;
+    this.#isDurable = isDurable;
     this.#explaining(() => {
       mkdirSync(path, { recursive: true });
       this.#lock();
@@ -50,7 +66,7 @@ export class ReportFolder {
   write(name: string, data: string | Uint8Array): void {
     if (!this.#written.has(name)) {
       this.#refuseIfPresent(name);
-      this.#explaining(() => appendFileSync(join(this.path, MANIFEST), `${name}\n`));
+      this.#explaining(() => appendFileSync(join(this.path, MANIFEST), `${name}\n`, { flush: this.#isDurable }));
       this.#written.add(name);
     }
     writeAtomically(join(this.path, name), data);
@@ -79,7 +95,9 @@ export class ReportFolder {
     } catch (error) {
       if (codeOf(error) !== "EEXIST") throw error;
       const owner = Number(readFileSync(lock, "utf8"));
-      if (isRunning(owner))
+      // After a power cut, another process may have that id.
+      const isOfThisBoot = statSync(lock).mtimeMs > Date.parse(timestamp()) - 1000 * uptime();
+      if (isOfThisBoot && isRunning(owner))
         throw new UsageError(`another gbspec (process ${owner}) is writing to ${this.path}; give each run its own --out`);
       writeFileSync(lock, String(process.pid));
     }

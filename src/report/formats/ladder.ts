@@ -2,8 +2,9 @@
 import type { CaseResult, TraceLine } from "../model/schema.js";
 import { hasSeveralLinks, seconds } from "./wording.js";
 
-export function asidesOf({ frame, link, treatment }: TraceLine, showLink: boolean): string {
-  return [frame && `frame ${frame}`, showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
+export function asidesOf({ frame, kind, link, pcuEndpoint, treatment }: TraceLine, showLink: boolean): string {
+  const pcuEnd = pcuEndpoint && `${kind === "sent" ? "to" : "from"} ${pcuEndpoint}`;
+  return [frame && `frame ${frame}`, pcuEnd, showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
 }
 
 export function ladderLine(line: TraceLine, showLink: boolean): string {

@@ -15,6 +15,7 @@ import {
   ruleOf,
   standing,
   tally,
+  timersText,
   timeTaken,
   timingsOf,
   timingText,
@@ -107,7 +108,9 @@ const changedRules = (report: Report): string[] =>
 
 function summary(report: Report): string[] {
   const { incompleteReason, cases, scope } = report;
+  const timers = timersText(report);
   const figures = [
+    ...(timers ? [`Timers ${timers}`] : []),
     ...(scope.partial ? [plain(scopeText(report))] : []),
     ...(report.histories ? [`Histories: ${historiesText(report)}`] : []),
     requirementTally(report),

@@ -1,6 +1,7 @@
 // The phrases that several reports share. They are not yet escaped.
 import { groupBy } from "../../lists.js";
 import { formatDuration } from "../../platform/clock/clock.js";
+import { resolveSettings } from "../../settings/settings.js";
 import { countExcused } from "../model/gate.js";
 import {
   VERDICTS,
@@ -15,7 +16,22 @@ import { sourceText, topicOf } from "../model/terms.js";
 import { counted } from "./text.js";
 
 export function targetLabel({ target }: Pick<Report, "target">): string {
-  return target.command?.join(" ") ?? [target.name, target.version].filter(Boolean).join(" ");
+  return (target.commandAsRun ?? target.command)?.join(" ") ?? [target.name, target.version].filter(Boolean).join(" ");
+}
+
+/** Says so if the timers were not the defaults, as a verdict on short ones may not hold for the product's. */
+export function timersText({ settings, target, capture }: Report): string | undefined {
+  const used = (settings.timers ?? {}) as Record<string, number | undefined>;
+  const changed = Object.entries(resolveSettings().timers)
+    .map(([name, usual]) => ({ name, usual, time: Math.round(1000 * (used[name] ?? usual / 1000)) }))
+    .filter(({ time, usual }) => time !== usual);
+  if (capture || changed.length === 0) return undefined;
+  const list = changed.map(({ name, time, usual }) => `${name} ${formatDuration(time)} (default ${formatDuration(usual)})`);
+  const how = changed.every(({ time, usual }) => time < usual) ? "shortened" : "changed";
+  const whose = changed.some(({ name }) => target.timersSet?.includes(name))
+    ? "gbspec set these for the run, so they are not the product's own"
+    : "as the settings declare them; the product may run with others";
+  return `${how}: ${list.join(", ")}; ${whose}`;
 }
 
 export function conditions(report: Report): string {

@@ -22,6 +22,7 @@ const traceLine = z.object({
   text: z.string(),
   frame: count.optional().describe("Wireshark's number, if the line comes from a capture."),
   link: z.string().optional(),
+  pcuEndpoint: z.string().optional().describe("The PCU's end, where it uses several on one link."),
   hex: z.string().optional().describe("The PDU's first 256 octets. The capture has them all."),
   octets: count.optional(),
   role: z.enum(["setup", "routine"]).optional().describe("`setup` is the bring-up. Absent for what the case is about."),
@@ -217,7 +218,16 @@ export const reportSchema = z
     gbspecVersion: z.string(),
     startedAt: z.string().describe("ISO 8601, in UTC."),
     wallMs: milliseconds,
-    target: z.object({ name: z.string(), version: z.string().optional(), command: z.array(z.string()).optional() }),
+    target: z.object({
+      name: z.string(),
+      version: z.string().optional(),
+      command: z.array(z.string()).optional(),
+      commandAsRun: z
+        .array(z.string())
+        .optional()
+        .describe("With its placeholders filled in. What differs from case to case is named in angle brackets."),
+      timersSet: z.array(z.string()).optional().describe("The timers that gbspec gave the PCU, in place of its own."),
+    }),
     dialect: z.enum(DIALECTS),
     clock: z.enum(["real", "stepped"]),
     strict: z.boolean(),

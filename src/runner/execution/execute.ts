@@ -13,7 +13,8 @@ import type { Need, PcuInstance, Target } from "../../targets/target.js";
 import { equalTimersIn, NEEDS_UNEQUAL_TIMERS, unequalTimers } from "../../targets/timers.js";
 import type { Script } from "../catalogue/cases.js";
 import { createContext } from "../catalogue/context.js";
-import { emptyOutcome, outcomeOf, type Ending, type Outcome } from "./outcome.js";
+import { emptyOutcome, hasHeardPcu, outcomeOf, type Ending, type Outcome } from "./outcome.js";
+import type { ResumeFile } from "./resume-file.js";
 import { tidyUp } from "./tidy.js";
 import { awaitTurnToStart } from "./turns.js";
 import { owningUncaught } from "./uncaught.js";
@@ -30,6 +31,12 @@ export interface ExecuteOptions {
   signal?: AbortSignal;
   /** Hears of an uncaught error that came after the script had ended. */
   onLateError?: (error: unknown) => void;
+  /** Keeps each finished execution, and has those of the run that is being resumed. */
+  resumeFile?: ResumeFile;
+  /** A running PCU is made to start over by the operator's reset, which saves an outage. */
+  startsByOperator?: boolean;
+  /** The PCU's next case makes it start over, so this one need not. */
+  nextStartsOver?: boolean;
 }
 
 /** Why a case with these needs cannot run on this PCU, if it cannot. */
@@ -51,6 +58,8 @@ export async function execute(script: Script, options: ExecuteOptions): Promise<
   const timers = script.unequalTimers ? unequalTimers(settings, target.settableTimers) : settings.timers;
   const equal = script.unequalTimers && equalTimersIn({ ...settings, timers });
   if (equal) return emptyOutcome({ error: new Skipped(`${NEEDS_UNEQUAL_TIMERS}, but ${equal}`, "timers") });
+  const finished = options.resumeFile?.take(script, settings);
+  if (finished) return finished;
   const endTurn = target.clock === "real" ? await awaitTurnToStart() : () => {};
   return new Execution(script, { ...options, settings: { ...settings, timers } }, endTurn).run().finally(endTurn);
 }
@@ -64,6 +73,8 @@ class Execution {
   readonly #aborted: Promise<void>;
   #release = (): void => {};
   #abortion?: Ending;
+  /** The operator command that was given last. */
+  #operating?: Promise<void>;
   #isOver = false;
   #instance?: PcuInstance;
   #answerer?: Answerer;
@@ -98,9 +109,28 @@ class Execution {
     this.#isOver = true;
     const finalEnding = this.#abortion ?? crash ?? ending;
     const outcome = this.#exchange ? outcomeOf(this.#exchange, this.#script, finalEnding) : emptyOutcome(finalEnding);
+    const whole = (): Outcome => ({
+      ...outcome,
+      ...load,
+      commands: this.#operated,
+      log: this.#log,
+      wallTime: wallTime() - began,
+    });
+    // Putting a PCU back in service may take a minute, whereas the log of one that we started is whole only once that has ended.
+    const isKeptFirst = this.#options.target.isBorrowed;
+    if (isKeptFirst) await this.#keep(whole());
     await this.#clearAway();
     signal?.removeEventListener("abort", interrupt);
-    return { ...outcome, ...load, commands: this.#operated, log: this.#log, wallTime: wallTime() - began };
+    if (!isKeptFirst) await this.#keep(whole());
+    return whole();
+  }
+
+  /** What was cut short, or met no PCU, is played again on resuming. So is a history on the stepped clock, which takes no time. */
+  async #keep(outcome: Outcome): Promise<void> {
+    const { resumeFile, target } = this.#options;
+    const isSlow = target.clock === "real" || target.isBorrowed;
+    const isFinished = hasHeardPcu(outcome) && !(outcome.ending?.error instanceof Interrupted);
+    if (isFinished && (isSlow || !this.#script.history)) await resumeFile?.keep(this.#script, outcome, isSlow);
   }
 
   async #play(): Promise<void> {
@@ -114,7 +144,10 @@ class Execution {
     const blame = (error: unknown): void =>
       this.#isOver ? this.#options.onLateError?.(error) : this.#abort(new UncaughtError(error));
     const perform = async (): Promise<void> => {
-      await this.#script.body(createContext(sgsn, (command) => this.#operate(command)));
+      const context = createContext(sgsn, (command) => this.#operate(command));
+      if (this.#options.startsByOperator)
+        sgsn.answerer.requestOpening = () => exchange.start().then(() => context.pcu.operate("reset"));
+      await this.#script.body(context);
       if (!exchange.isStarted) throw new Error("the case never waited for the PCU, so it judged nothing");
       if (!exchange.journal.unfinishedStep) await exchange.until(() => false, LAST_LOOK);
     };
@@ -148,11 +181,26 @@ class Execution {
   async #operate(command: OperatorCommand): Promise<void> {
     const skipped = skipFor([`operator.${command}`], this.#options.target);
     if (skipped) throw skipped;
+    if (this.#abortion) throw this.#abortion.error;
     if (!this.#exchange?.isStarted) throw new Error("the PCU is not up yet: await sgsn.bringUp() before an operator command");
     const { clock, trace } = this.#exchange;
     const given = { command, after: trace.entries.length, at: clock.now(), doneAt: clock.now() };
     this.#operated.push(given);
-    await this.#instance?.operate(command).finally(() => (given.doneAt = clock.now()));
+    await this.#give(command).finally(() => (given.doneAt = clock.now()));
+  }
+
+  #give(command: OperatorCommand): Promise<void> {
+    const give = async (): Promise<void> => this.#instance?.operate(command);
+    return (this.#operating = this.#options.target.bench?.operate(command, give) ?? give());
+  }
+
+  /** A command that is still running would otherwise take effect after its undoing. */
+  async #undoCommands(): Promise<void> {
+    const { target } = this.#options;
+    await this.#operating?.catch(() => {});
+    for (const command of target.bench?.owed ?? []) {
+      if (!target.lacks(`operator.${command}`)) await this.#give(command).catch(() => {});
+    }
   }
 
   /** A crash explains whatever else went wrong, so it takes the place of that. */
@@ -174,11 +222,16 @@ class Execution {
 
   async #clearAway(): Promise<void> {
     const exchange = this.#exchange;
-    const operated = this.#operated.map(({ command }) => command);
-    if (this.#answerer && exchange?.isCarriedOver && !this.#abortion)
-      await tidyUp(this.#answerer, operated, (command) => this.#operate(command));
+    const { bench } = this.#options.target;
+    if (bench && this.#answerer && hasHeardPcu(this.#answerer.exchange.trace)) {
+      bench.mayBeOutOfService = true;
+      if (exchange?.isCarriedOver && !this.#abortion)
+        bench.mayBeOutOfService = !(await tidyUp(this.#answerer, () => this.#undoCommands(), this.#options.nextStartsOver));
+      else if (this.#abortion) await this.#undoCommands();
+    }
     this.#abort(new CaseOver());
-    await this.#instance?.stop(exchange?.configuredChannels.map((channel) => exchange.remoteOf(channel)) ?? []);
+    const learned = exchange?.configuredChannels.map((channel) => exchange.remoteOf(channel)) ?? [];
+    await this.#instance?.stop(learned, exchange?.announced);
     await exchange?.close();
   }
 }

@@ -1,3 +1,4 @@
+import { formatAddress } from "../../platform/address.js";
 import { formatPdu } from "../../protocol/ns/codec/notation.js";
 import { toHex } from "../../protocol/octets.js";
 import type { Entry } from "../../sgsn/trace.js";
@@ -31,6 +32,27 @@ export function lineOf(entry: Entry, isOffending = false, isBringUp = false): Tr
   };
 }
 
+/** Names the PCU's end of each PDU, once it has used two on one link. */
+export class PcuEndpoints {
+  readonly #firstByLink = new Map<string, string>();
+  #areSeveral = false;
+
+  see(entry: Entry): void {
+    if (entry.origin === "stranger") return;
+    const [{ link }, end] = [entry.message, pcuEndOf(entry)];
+    if (!this.#firstByLink.has(link)) this.#firstByLink.set(link, end);
+    this.#areSeveral ||= this.#firstByLink.get(link) !== end;
+  }
+
+  named(entry: Entry, line: TraceLine): TraceLine {
+    return this.#areSeveral && entry.origin !== "stranger" ? { ...line, pcuEndpoint: pcuEndOf(entry) } : line;
+  }
+}
+
+function pcuEndOf({ message: { direction, from, to } }: Entry): string {
+  return formatAddress(direction === "sent" ? to : from);
+}
+
 function remark(at: number, text: string, role?: TraceLine["role"]): TraceLine {
   return { atMs: roundTime(at), kind: "remark", text, role };
 }
@@ -43,12 +65,17 @@ export function traceLines(
   // Later steps of the set-up begin with a remark, and are worth seeing.
   const isBringUp = ({ inSetup, message }: Entry): boolean => inSetup && message.index < (remarks[0]?.before ?? Infinity);
   const placed = remarks.slice(0, KEPT.other).map(({ at, before, text }) => ({ place: before - 0.5, line: remark(at, text) }));
+  const endpoints = new PcuEndpoints();
+  for (const entry of entries) endpoints.see(entry);
   for (const role of ["routine", "other"] as const) {
     const all = entries.filter((entry) => (isRoutine(entry) && !isBringUp(entry)) === (role === "routine"));
     const dropped = new Set(all.slice(KEPT[role], -KEPT[role]).filter(({ message }) => !offenders.has(message)));
     for (const entry of all) {
       if (!dropped.has(entry))
-        placed.push({ place: entry.message.index, line: lineOf(entry, offenders.has(entry.message), isBringUp(entry)) });
+        placed.push({
+          place: entry.message.index,
+          line: endpoints.named(entry, lineOf(entry, offenders.has(entry.message), isBringUp(entry))),
+        });
     }
     const [{ message: first } = {}] = dropped;
     const text = `${dropped.size} more PDUs from here on are only in the capture`;

@@ -13,14 +13,18 @@ import { execute } from "../execution/execute.js";
 import { judge } from "../execution/judge.js";
 import { emptyOutcome, hasHeardPcu, type Outcome } from "../execution/outcome.js";
 import { withRootBlockers } from "../execution/prevented.js";
+import type { ResumeFile } from "../execution/resume-file.js";
 import { Tries, type Judged } from "../execution/tries.js";
 import type { Played } from "../histories/batch.js";
 import { HistoryRun } from "../histories/history-run.js";
 import { watcherOf } from "../histories/watcher-cases.js";
+import { mayStartByOperator, putBackInService, startsByOperator } from "./bench.js";
 import { Evidence } from "./evidence.js";
 import { jobCount } from "./jobs.js";
 import { startingOrder } from "./order.js";
 import { preflight } from "./preflight.js";
+import { rehearse } from "./rehearsal.js";
+import { isCarriedOver, outageTime, Timetable, type Conditions } from "./timetable.js";
 import { WatcherResults } from "./watcher-results.js";
 
 /** So many cases in a row that hear nothing mean that the PCU is gone. */
@@ -34,6 +38,13 @@ export interface RunOptions {
   signal?: AbortSignal;
   /** The one history to play for the watchers, in place of the generated ones. */
   history?: History;
+  /** The watchers judge only the scripts. */
+  skipsHistories?: boolean;
+  resumeFile?: ResumeFile;
+  /** Is told how many milliseconds are left, before the first case and after each, unless the run takes only seconds. */
+  onEstimate?: (timeLeft: number) => void;
+  /** Is told what the run does for an external PCU beside the cases. */
+  onNotice?: (text: string) => void;
   /** Is told of each case as it ends, and may add to its result. The outcome is not kept beyond that. */
   onResult?: (result: CaseResult, outcome: Outcome) => void;
 }
@@ -48,17 +59,50 @@ export interface RunResults {
   histories?: HistoriesPlayed;
   /** With what the preflight has learned. */
   settings?: Settings;
+  /** What the user has to do to put an external PCU back in service. */
+  leftToDo?: string;
 }
 
 export async function runCases(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
-  const { problem, settings } = await preflight(options);
-  if (problem) return { cases: [], incompleteReason: stopReasonOf(options.signal) ?? problem };
-  return { ...(await runOnReachedPcu(cases, { ...options, settings })), settings };
+  const { target, signal } = options;
+  // An external PCU's preflight may take a minute, so the estimate goes before it.
+  const early = target.isBorrowed ? new Run(cases, options) : undefined;
+  await early?.plan(isCarriedOver(target) && options.settings.dialect !== "static" ? outageTime(options.settings) : 0);
+  return leavingInService(options, async () => {
+    const { problem, settings } = await preflight({ target, signal, settings: options.settings });
+    if (problem) return { cases: [], incompleteReason: stopReasonOf(signal) ?? problem };
+    const run = early && settings === options.settings ? early : new Run(cases, { ...options, settings });
+    return { ...(await run.perform()), settings };
+  });
+}
+
+/** However the work ends, an external PCU is then put back in service. What an interrupted run left undone is done first. */
+export async function leavingInService(options: RunOptions, work: () => Promise<RunResults>): Promise<RunResults> {
+  const { bench } = options.target;
+  const restore = async (): Promise<string | undefined> => {
+    if (!bench || (!bench.mayBeOutOfService && bench.owed.length === 0)) return undefined;
+    options.onNotice?.("putting the PCU back in service");
+    const left = await putBackInService(options, bench);
+    if (!left) options.onNotice?.("the PCU is in service");
+    return left;
+  };
+  await restore();
+  const results = await work().catch(async (error: unknown) => {
+    await restore();
+    throw error;
+  });
+  return { ...results, leftToDo: await restore() };
 }
 
 /** The same, for a PCU that has passed the preflight. */
 export function runOnReachedPcu(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
   return new Run(cases, options).perform();
+}
+
+interface Plan {
+  histories?: HistoryRun;
+  batches: Map<Case, () => Promise<void>>;
+  ordered: Case[];
 }
 
 class Run {
@@ -71,6 +115,10 @@ class Run {
   readonly #evidence: Evidence;
   readonly #watchers: WatcherResults;
   readonly #tally: PduTally;
+  /** What the cases and the histories are played with. */
+  readonly #playing: RunOptions & { startsByOperator?: boolean };
+  #plan?: Promise<Plan>;
+  #timetable?: Timetable;
   #unheard = 0;
 
   constructor(cases: readonly Case[], options: RunOptions) {
@@ -80,19 +128,26 @@ class Run {
     this.#options = options;
     this.#signal = AbortSignal.any([this.#giveUp.signal, ...(options.signal ? [options.signal] : [])]);
     setMaxListeners(0, this.#signal);
+    this.#playing = { ...options, signal: this.#signal, startsByOperator: mayStartByOperator(options.target, options.settings) };
     this.#evidence = new Evidence(cases, options);
     this.#watchers = new WatcherResults(cases.filter(watcherOf), this.#evidence, { ...options, signal: this.#signal });
   }
 
+  /** Puts the cases in order, and gives the estimate. `before` is the time until the first of them. */
+  async plan(before = 0): Promise<Plan> {
+    const plan = await (this.#plan ??= this.#makePlan());
+    this.#estimate(before);
+    return plan;
+  }
+
   async perform(): Promise<RunResults> {
-    const { target, settings, jobs } = this.#options;
+    const { target, jobs } = this.#options;
     const cases = this.#cases;
-    const histories = this.#watchers.needsHistories ? this.#historyRun() : undefined;
-    const batches = histories?.firstBatches ?? new Map<Case, never>();
-    const ordered = await startingOrder([...batches.keys(), ...cases.filter((next) => !watcherOf(next))], target, settings);
+    const { histories, batches, ordered } = await this.plan();
+    await this.#tryOperatorReset();
     let open = ordered.map((next): (() => Promise<boolean>) => {
       const [playBatch, tries] = [batches.get(next), new Tries(next, this.#options)];
-      return playBatch ? () => playBatch().then(() => true) : () => this.#attempt(tries);
+      return playBatch ? () => playBatch().then(() => this.#tickOff(next)) : () => this.#attempt(tries);
     });
     // Our own PCUs are part of the load, so each round runs half as many side by side.
     for (let width = jobCount(target, jobs); open.length > 0; width = Math.ceil(width / 2)) {
@@ -112,6 +167,41 @@ class Run {
     };
   }
 
+  async #makePlan(): Promise<Plan> {
+    const { target, settings, skipsHistories, resumeFile } = this.#options;
+    const histories = this.#watchers.needsHistories && !skipsHistories ? this.#historyRun() : undefined;
+    const batches = histories?.firstBatches ?? new Map<Case, never>();
+    const all = [...batches.keys(), ...this.#cases.filter((next) => !watcherOf(next))];
+    if (target.clock === "stepped" && !target.isBorrowed) return { histories, batches, ordered: all };
+    const rehearsals = startingOrder(await rehearse(all, target, settings), target);
+    this.#timetable = new Timetable(rehearsals);
+    for (const next of all) if (resumeFile?.has(next)) this.#timetable.tickOff(next);
+    return { histories, batches, ordered: rehearsals.map(({ subject }) => subject) };
+  }
+
+  async #tryOperatorReset(): Promise<void> {
+    if (!this.#playing.startsByOperator) return;
+    const isNeeded = Boolean(this.#timetable?.startCount);
+    this.#playing.startsByOperator = isNeeded && (await startsByOperator(this.#playing));
+    if (!isNeeded || this.#playing.startsByOperator || this.#signal.aborted) return;
+    this.#options.onNotice?.(
+      "operator.reset does not end promptly with a reset that is repeated and followed by NS-UNBLOCK, so each case that needs the PCU's own reset waits for an outage",
+    );
+    this.#estimate();
+  }
+
+  #estimate(before = 0): void {
+    const { target, settings, jobs, onEstimate, startsByOperator = false } = this.#playing;
+    const conditions: Conditions = { settings, startsByOperator, isCarriedOver: isCarriedOver(target) };
+    if (this.#timetable) onEstimate?.(before + this.#timetable.timeLeft(conditions, jobCount(target, jobs)));
+  }
+
+  #tickOff(subject: Case): true {
+    this.#timetable?.tickOff(subject);
+    this.#estimate();
+    return true;
+  }
+
   #historyRun(): HistoryRun {
     const onPlayed = (played: Played): void => {
       this.#watchForLoss(played.result, played.outcome);
@@ -129,11 +219,12 @@ class Run {
 
   /** False if a busy machine leaves the verdict in doubt, so that the case has to run again. */
   async #attempt(tries: Tries): Promise<boolean> {
-    const { settings } = this.#options;
     const { subject, target } = tries;
-    if (this.#signal.aborted) return true;
+    if (this.#signal.aborted && !this.#options.resumeFile?.has(subject)) return true;
     const onLateError = (error: unknown): void => void this.#lateErrors.set(subject, error);
-    const outcome = await execute(subject, { target, settings, signal: this.#signal, onLateError });
+    const nextStartsOver = this.#timetable?.nextStartsOver(subject);
+    const outcome = await execute(subject, { ...this.#playing, target, onLateError, nextStartsOver });
+    this.#tickOff(subject);
     const settled = tries.add(outcome);
     // Settled or not, or a PCU that is gone would be waited for in every case before any is settled.
     if (tries.target === target) this.#watchForLoss(settled?.result ?? judge(subject, outcome), outcome);
