@@ -14,10 +14,10 @@ describe("an external PCU that is one long-lived OsmoPCU", () => {
   for (const dialect of ["reset-block", "sns"]) {
     it(`earns in the dialect ${dialect} what a fresh one does, or no verdict`, async () => {
       osmo = await startLongLived({ dialect, operator: { block: "x", unblock: "x", reset: "x" } }, TOOLS.faketime);
-      const { cases, incompleteReason } = await runCases(shipped(dialect), {
-        settings: osmo.settings,
-        target: steppedExternal(osmo),
-      });
+      const target = steppedExternal(osmo);
+      const { cases, incompleteReason } = await runCases(shipped(dialect), { settings: osmo.settings, target });
+      console.log(`      ${dialect}: ${Math.round(target.elapsed() / 1000)} s of bench time`);
+      expect(target.elapsed() / 60_000, "minutes on the bench").to.be.below(dialect === "sns" ? 85 : 45);
       const settings = { ...osmo.settings, listen: undefined };
       const fresh = verdictsOf(
         await runCases(shipped(dialect), { settings, target: new OsmoPcuTarget({ settings, clock: "stepped" }) }),

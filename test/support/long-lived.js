@@ -47,5 +47,5 @@ export function steppedExternal({ pcu, settings }) {
       operate: (command) => pcu.operate(`nsvc 101 ${command}`),
     };
   };
-  return { ...external, clock: "stepped", lacks: (need) => external.lacks(need), prepare };
+  return { ...external, clock: "stepped", lacks: (need) => external.lacks(need), prepare, elapsed: () => elapsed };
 }

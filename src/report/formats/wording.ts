@@ -1,7 +1,7 @@
 // The phrases that several reports share. They are not yet escaped.
 import { groupBy } from "../../lists.js";
 import { formatDuration } from "../../platform/clock/clock.js";
-import { resolveSettings } from "../../settings/settings.js";
+import { changedTimers } from "../model/changed-timers.js";
 import { countExcused } from "../model/gate.js";
 import {
   VERDICTS,
@@ -21,10 +21,7 @@ export function targetLabel({ target }: Pick<Report, "target">): string {
 
 /** Says so if the timers were not the defaults, as a verdict on short ones may not hold for the product's. */
 export function timersText({ settings, target, capture }: Report): string | undefined {
-  const used = (settings.timers ?? {}) as Record<string, number | undefined>;
-  const changed = Object.entries(resolveSettings().timers)
-    .map(([name, usual]) => ({ name, usual, time: Math.round(1000 * (used[name] ?? usual / 1000)) }))
-    .filter(({ time, usual }) => time !== usual);
+  const changed = changedTimers({ settings });
   if (capture || changed.length === 0) return undefined;
   const list = changed.map(({ name, time, usual }) => `${name} ${formatDuration(time)} (default ${formatDuration(usual)})`);
   const how = changed.every(({ time, usual }) => time < usual) ? "shortened" : "changed";

@@ -1,7 +1,7 @@
 import { stopReasonOf } from "../../errors.js";
 import { formatDuration } from "../../platform/clock/clock.js";
 import { isMachineBusy, WaitGauge } from "../../platform/clock/waits.js";
-import { setDeadline, wallTime } from "../../platform/clock/wall.js";
+import { setDeadline, timestamp, wallTime } from "../../platform/clock/wall.js";
 import type { GivenCommand } from "../../protocol/exported-pdu.js";
 import { reconnectTimeout, timeToDie, type OperatorCommand, type Settings } from "../../settings/settings.js";
 import { Answerer } from "../../sgsn/answerer.js";
@@ -15,6 +15,7 @@ import type { Script } from "../catalogue/cases.js";
 import { createContext } from "../catalogue/context.js";
 import { emptyOutcome, hasHeardPcu, outcomeOf, type Ending, type Outcome } from "./outcome.js";
 import type { ResumeFile } from "./resume-file.js";
+import type { DatedOutcome } from "./stored-outcome.js";
 import { tidyUp } from "./tidy.js";
 import { awaitTurnToStart } from "./turns.js";
 import { owningUncaught } from "./uncaught.js";
@@ -109,20 +110,17 @@ class Execution {
     this.#isOver = true;
     const finalEnding = this.#abortion ?? crash ?? ending;
     const outcome = this.#exchange ? outcomeOf(this.#exchange, this.#script, finalEnding) : emptyOutcome(finalEnding);
-    const whole = (): Outcome => ({
-      ...outcome,
-      ...load,
-      commands: this.#operated,
-      log: this.#log,
-      wallTime: wallTime() - began,
-    });
+    const keep = async (): Promise<DatedOutcome> => {
+      const times = { wallTime: wallTime() - began, endedAt: Date.parse(timestamp()) };
+      const whole = { ...outcome, ...load, ...times, commands: this.#operated, log: this.#log };
+      await this.#keep(whole);
+      return whole;
+    };
     // Putting a PCU back in service may take a minute, whereas the log of one that we started is whole only once that has ended.
-    const isKeptFirst = this.#options.target.isBorrowed;
-    if (isKeptFirst) await this.#keep(whole());
+    const kept = this.#options.target.isBorrowed ? await keep() : undefined;
     await this.#clearAway();
     signal?.removeEventListener("abort", interrupt);
-    if (!isKeptFirst) await this.#keep(whole());
-    return whole();
+    return kept ?? keep();
   }
 
   /** What was cut short, or met no PCU, is played again on resuming. So is a history on the stepped clock, which takes no time. */

@@ -102,7 +102,7 @@ export class ResumeFile {
   async keep(script: Script, outcome: Outcome, isDurable: boolean): Promise<void> {
     const key = keyOf(script);
     if (key === undefined) return;
-    const stored = storeOutcome({ ...outcome, endedAt: Date.parse(timestamp()) });
+    const stored = storeOutcome(outcome);
     await this.#add({ key, outcome: stored, wallMs: this.earlierWallMs + wallTime() }, isDurable);
   }
 

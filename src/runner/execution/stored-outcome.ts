@@ -18,7 +18,7 @@ interface StoredError {
 
 type Passed = Parameters<PassedSituations["add"]>;
 
-/** `endedAt` is the time of day, in milliseconds since 1970, of an outcome that comes from an earlier run. */
+/** `endedAt` is the time of day, in milliseconds since 1970, which for a resumed run is long ago. */
 export type DatedOutcome = Outcome & { endedAt?: number };
 
 export interface StoredOutcome extends Omit<DatedOutcome, "ending" | "trials" | "log" | "settings"> {

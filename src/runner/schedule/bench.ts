@@ -5,6 +5,7 @@ import type { Bench } from "../../targets/bench.js";
 import type { Target } from "../../targets/target.js";
 import type { CaseBody } from "../catalogue/cases.js";
 import { execute, type ExecuteOptions } from "../execution/execute.js";
+import { hasHeardPcu, type Outcome } from "../execution/outcome.js";
 
 /** Whether the operator's reset may stand in for an outage, where a case needs the PCU's own NS-RESET. */
 export function mayStartByOperator(target: Target, { dialect, passive }: Settings): boolean {
@@ -12,7 +13,7 @@ export function mayStartByOperator(target: Target, { dialect, passive }: Setting
 }
 
 /** It does so only if the PCU then behaves as after its start, and the command ends before a case would have to answer. */
-export async function startsByOperator({ target, settings, signal }: ExecuteOptions): Promise<boolean> {
+export async function resetsPromptly({ target, settings, signal }: ExecuteOptions): Promise<boolean> {
   let isPrompt = false;
   const body: CaseBody = async ({ sgsn, pcu }) => {
     await sgsn.bringUp();
@@ -46,7 +47,11 @@ export async function putBackInService({ target, settings }: ExecuteOptions, ben
     for (const command of bench.owed) await pcu.operate(command).catch(() => {});
     await sgsn.bringUp();
   };
-  const { ending } = await execute({ checks: [], needs: [], body }, { target, settings });
+  const startingOver: CaseBody = (context) => context.sgsn.expectStart().then(() => body(context));
+  const play = (steps: CaseBody): Promise<Outcome> => execute({ checks: [], needs: [], body: steps }, { target, settings });
+  const first = await play(body);
+  // It may be sending to an endpoint that the interrupted case had added.
+  const { ending } = first.ending && settings.dialect === "sns" && hasHeardPcu(first) ? await play(startingOver) : first;
   bench.mayBeOutOfService = ending !== undefined;
   const left = leftToDo(bench, settings);
   return left && ending ? `${left}. gbspec tried, but ${messageOf(ending.error)}` : left;

@@ -33,10 +33,14 @@ export async function quickCases(cases: readonly Case[], target: Target, given: 
   const scripts = cases.filter((next) => !watcherOf(next));
   const rehearsals = await rehearse(scripts, target, settings);
   const open = new Set(
-    rehearsals.map((one) => ({ subject: one.subject, time: timeOf(one, conditions), rules: new Set(rulesTried(one, settings)) })),
+    rehearsals.map((one) => ({
+      subject: one.subject,
+      time: timeOf(one, conditions, one.startsOver),
+      rules: new Set(rulesTried(one, settings)),
+    })),
   );
-  // The preflight takes one outage.
-  let left = BUDGET - (settings.dialect === "static" ? 0 : outageTime(settings));
+  // The preflight takes one outage. With IP-SNS the last case needs another, and those before it share theirs.
+  let left = BUDGET - { static: 0, "reset-block": 1, sns: 2 }[settings.dialect] * outageTime(settings);
   const covered = new Set<string>();
   const worth = ({ subject, rules, time }: { subject: Case; rules: Set<string>; time: number }): number => {
     if (ALWAYS.includes(subject.id)) return Number.MAX_SAFE_INTEGER;

@@ -18,13 +18,13 @@ import { Tries, type Judged } from "../execution/tries.js";
 import type { Played } from "../histories/batch.js";
 import { HistoryRun } from "../histories/history-run.js";
 import { watcherOf } from "../histories/watcher-cases.js";
-import { mayStartByOperator, putBackInService, startsByOperator } from "./bench.js";
+import { mayStartByOperator, putBackInService, resetsPromptly } from "./bench.js";
 import { Evidence } from "./evidence.js";
 import { jobCount } from "./jobs.js";
 import { startingOrder } from "./order.js";
 import { preflight } from "./preflight.js";
 import { rehearse } from "./rehearsal.js";
-import { isCarriedOver, outageTime, Timetable, type Conditions } from "./timetable.js";
+import { isCarriedOver, keepsOutage, outageTime, Timetable, type Conditions } from "./timetable.js";
 import { WatcherResults } from "./watcher-results.js";
 
 /** So many cases in a row that hear nothing mean that the PCU is gone. */
@@ -182,7 +182,7 @@ class Run {
   async #tryOperatorReset(): Promise<void> {
     if (!this.#playing.startsByOperator) return;
     const isNeeded = Boolean(this.#timetable?.startCount);
-    this.#playing.startsByOperator = isNeeded && (await startsByOperator(this.#playing));
+    this.#playing.startsByOperator = isNeeded && (await resetsPromptly(this.#playing));
     if (!isNeeded || this.#playing.startsByOperator || this.#signal.aborted) return;
     this.#options.onNotice?.(
       "operator.reset does not end promptly with a reset that is repeated and followed by NS-UNBLOCK, so each case that needs the PCU's own reset waits for an outage",
@@ -223,7 +223,8 @@ class Run {
     if (this.#signal.aborted && !this.#options.resumeFile?.has(subject)) return true;
     const onLateError = (error: unknown): void => void this.#lateErrors.set(subject, error);
     const nextStartsOver = this.#timetable?.nextStartsOver(subject);
-    const outcome = await execute(subject, { ...this.#playing, target, onLateError, nextStartsOver });
+    const startsByOperator = this.#playing.startsByOperator && !keepsOutage(subject);
+    const outcome = await execute(subject, { ...this.#playing, target, onLateError, nextStartsOver, startsByOperator });
     this.#tickOff(subject);
     const settled = tries.add(outcome);
     // Settled or not, or a PCU that is gone would be waited for in every case before any is settled.

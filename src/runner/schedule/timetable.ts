@@ -18,13 +18,17 @@ export function outageTime({ timers, retries }: Settings): number {
 
 export const isCarriedOver = (target: Target): boolean => target.lacks("restart") !== undefined;
 
+/** It waits for an outage even where the operator's reset would do, so that the repeats after an outage are judged too. */
+export const keepsOutage = ({ id }: Case): boolean => id === "reset/retry-interval";
+
 /** In milliseconds. A case that was not rehearsed is taken to wait for one outage. */
 export function timeOf(rehearsal: Rehearsal, conditions: Conditions, nextStartsOver = false): number {
-  const { outcome, isSkipped, startsOver, changesEndpoints } = rehearsal;
+  const { subject, outcome, isSkipped, startsOver, changesEndpoints } = rehearsal;
   const outage = outageTime(conditions.settings);
   if (!outcome) return outage;
   if (isSkipped || !conditions.isCarriedOver) return outcome.protocolTime;
-  const outages = Number(startsOver && !conditions.startsByOperator) + Number(changesEndpoints && !nextStartsOver);
+  const isByOperator = conditions.startsByOperator && !keepsOutage(subject);
+  const outages = Number(startsOver && !isByOperator) + Number(changesEndpoints && !nextStartsOver);
   return outcome.protocolTime + outages * outage;
 }
 
