@@ -18,6 +18,7 @@ import type { TlvOptions } from "../protocol/tlv.js";
 import { allowance, type Settings } from "../settings/settings.js";
 import { AnswerRules } from "./answers.js";
 import { DATA_PROBE } from "./bssgp-answers.js";
+import { carryConfiguration, carryLinkOf, type CarriedState } from "./carried-state.js";
 import type { Channel, NsvcPlace } from "./channel.js";
 import { PEER_DIALECTS, type Dialect } from "./dialects.js";
 import { FloodGauge } from "./flood.js";
@@ -35,6 +36,7 @@ export interface ExchangeOptions {
   nsvcs: readonly NsvcPlace[];
   pcuAddresses: readonly (PcuAddress | undefined)[];
   announced?: readonly Address[];
+  carried?: CarriedState;
   /** How the PCU comes to this case: started for it, restarted while its former self may still speak, or as the last case left it. */
   arrival: "fresh" | "restarted" | "carried-over";
   /** Starts the PCU. It is called at the first wait, so that a script can set its answers beforehand. */
@@ -89,6 +91,7 @@ export class Exchange {
       isFromStart: arrival === "fresh",
       seesOperator: !onEntry,
     });
+    if (options.carried) carryConfiguration(this.wire.entity, options.carried);
     this.watchers = new WatcherSet(this.wire, onEntry ? [] : WATCHERS, this.journal);
   }
 
@@ -279,6 +282,9 @@ export class Exchange {
       channel.isConfigured &&
       remote &&
       sameAddress(remote, origin === "pcu" ? message.from : message.to);
+    const { carried } = this.#options;
+    // Once the PCU has started over, the wire shows it all anew.
+    if (carried && !this.wire.entity.sns.size) carryLinkOf(message, this.wire.entity, carried);
     this.wire.see(message, isNsvc ? channel.nsvci : undefined);
   }
 

@@ -1,4 +1,5 @@
 import type { OperatorCommand } from "../settings/settings.js";
+import type { CarriedState } from "../sgsn/carried-state.js";
 
 const UNDONE_BY: Partial<Record<OperatorCommand, OperatorCommand>> = { block: "unblock", add: "delete" };
 
@@ -6,6 +7,8 @@ const UNDONE_BY: Partial<Record<OperatorCommand, OperatorCommand>> = { block: "u
 export class Bench {
   /** A case has taken the link over, and the PCU has not been seen in service since. */
   mayBeOutOfService = false;
+  /** As the last case left the PCU, if that was in service. */
+  carried?: CarriedState;
   /** Is told whenever `owed` changes. */
   onOwed?: (owed: readonly OperatorCommand[]) => void;
   #owed: readonly OperatorCommand[] = [];

@@ -39,23 +39,34 @@ describe("a box on the bench", () => {
       .and.include("NS-ALIVE  (from 127.0.0.1:2002");
   });
 
-  it("is judged by the watchers, though nothing names them", async () => {
-    const box = await benchBox(
-      {},
-      sending("NS-BLOCK-ACK", (fields) => ({ ...fields, nsvci: 9 })),
+  it("is judged by the watchers from a case's first PDU, with what the case before has shown", async () => {
+    const verdictOn = async (dialect, watcher, overrides, send) => {
+      const script = caseOf(async ({ sgsn }) => {
+        await sgsn.bringUp();
+        await send(sgsn);
+        await sgsn.wait(2000);
+      });
+      return (await runCases([script, ...named(watcher, dialect)], await benchBox({ dialect }, overrides))).cases[1].verdict;
+    };
+    const block = (sgsn) => sgsn.send("NS-BLOCK");
+    const add = async (sgsn) => sgsn.send("SNS-ADD", { ip4: [(await sgsn.openLink()).endpoint()] });
+    expect(await verdictOn("reset-block", /^watch\/block-acknowledged/, sending("NS-BLOCK-ACK", nothing), block)).to.equal(
+      "fail",
     );
-    const { cases } = await runCases(named(/^block\/acknowledged$|^watch/), box);
-    expect(cases.filter(({ id, verdict }) => id.startsWith("watch/") && verdict === "fail")).not.to.have.length(0);
+    expect(await verdictOn("sns", /^watch\/sns-add-acknowledged/, sending("SNS-ACK", nothing), add)).to.equal("fail");
   });
 
   for (const [dialect, minutes] of [
     ["reset-block", 45],
-    ["sns", 95],
+    ["sns", 100],
   ]) {
     it(`passes in the dialect ${dialect} within ${minutes} minutes, as estimated`, async () => {
-      const box = await benchBox({ dialect, operator: dialect === "sns" ? {} : operator });
+      const box = await benchBox({
+        dialect,
+        operator: dialect === "sns" ? { add: "ctl", delete: "ctl", changeWeight: "ctl" } : operator,
+      });
       const estimates = [];
-      const results = await runCases(shipped(dialect), { ...box, onEstimate: (left) => estimates.push([box.now(), left]) });
+      const results = await runCases(named(/./, dialect), { ...box, onEstimate: (left) => estimates.push([box.now(), left]) });
       expect(notPassed(results)).to.deep.equal([]);
       expect(box.now()).to.be.below(minutes * 60_000);
       expect(estimates[0][0]).to.equal(0);

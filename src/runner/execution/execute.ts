@@ -5,6 +5,7 @@ import { setDeadline, timestamp, wallTime } from "../../platform/clock/wall.js";
 import type { GivenCommand } from "../../protocol/exported-pdu.js";
 import { reconnectTimeout, timeToDie, type OperatorCommand, type Settings } from "../../settings/settings.js";
 import { Answerer } from "../../sgsn/answerer.js";
+import { stateToCarry } from "../../sgsn/carried-state.js";
 import { Exchange } from "../../sgsn/exchange.js";
 import { Interrupted, Skipped, Violation } from "../../sgsn/outcomes.js";
 import { Sgsn } from "../../sgsn/sgsn.js";
@@ -164,7 +165,10 @@ class Execution {
       if (instance.clock.kind !== "real") return;
       instance.clock.until(() => exchange.trace.entries.length > 0, LONGEST_START).then(this.#onStarted, () => {});
     };
-    const answerer: Answerer = await Answerer.open({ ...instance, settings, start, abort }, nsvcCount);
+    const answerer: Answerer = await Answerer.open(
+      { ...instance, settings, start, abort, carried: target.bench?.carried },
+      nsvcCount,
+    );
     return answerer;
   }
 
@@ -226,6 +230,11 @@ class Execution {
       if (exchange?.isCarriedOver && !this.#abortion)
         bench.mayBeOutOfService = !(await tidyUp(this.#answerer, () => this.#undoCommands(), this.#options.nextStartsOver));
       else if (this.#abortion) await this.#undoCommands();
+      const { state, configuredChannels } = this.#answerer.exchange;
+      const lasting = configuredChannels.map(({ port }) => port.address);
+      bench.carried = bench.mayBeOutOfService ? undefined : stateToCarry(state, lasting);
+    } else if (bench && exchange?.isStarted) {
+      bench.carried = undefined;
     }
     this.#abort(new CaseOver());
     const learned = exchange?.configuredChannels.map((channel) => exchange.remoteOf(channel)) ?? [];

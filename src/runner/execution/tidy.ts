@@ -9,12 +9,20 @@ export function hasChangedEndpoints({ exchange, offer }: Answerer): boolean {
   return exchange.settings.dialect === "sns" && (offer !== undefined || exchange.trace.entries.some(changesEndpoints));
 }
 
+/** A PCU that started over in the middle of deleting an endpoint of its own would keep it. */
+async function awaitOwnChanges({ exchange }: Answerer): Promise<void> {
+  const { dialect, timers, responseTimeout } = exchange.settings;
+  if (dialect === "sns" && exchange.state.operatorUntil > -Infinity)
+    await exchange.until(() => false, timers.snsProv + responseTimeout);
+}
+
 /** Brings a PCU that outlives the case back into service, and says whether it is. If that fails, the next case will say why. */
 export async function tidyUp(answerer: Answerer, undo: () => Promise<void>, nextStartsOver = false): Promise<boolean> {
   const { exchange } = answerer;
   for (const { answers } of exchange.channels) answers.clear();
   try {
     await undo();
+    await awaitOwnChanges(answerer);
     if (hasChangedEndpoints(answerer)) {
       const { size, isComplete } = exchange.state.sns;
       // One outage then serves both cases. A PCU that is starting over already would be met in the middle of its repeats.

@@ -45,6 +45,9 @@ export async function putBackInService({ target, settings }: ExecuteOptions, ben
   const body: CaseBody = async ({ sgsn, pcu }) => {
     await sgsn.wait(0);
     for (const command of bench.owed) await pcu.operate(command).catch(() => {});
+    // The PCU has to get an answer to its SNS-DELETE, or to a repeat of that.
+    if (settings.dialect === "sns" && settings.operator.delete)
+      await sgsn.wait(settings.timers.snsProv + settings.responseTimeout);
     await sgsn.bringUp();
   };
   const startingOver: CaseBody = (context) => context.sgsn.expectStart().then(() => body(context));
