@@ -77,7 +77,8 @@ export class Job {
     this.knownFailures = knownFailures;
     this.folder = new ReportFolder(flags.out, { isDurable: options.target.isBorrowed });
     removeAtExit(() => this.folder.close());
-    if (options.resumeFile) options.resumeFile.onError = (error) => this.#stop.abort((this.#writeError ??= error));
+    if (options.resumeFile)
+      options.resumeFile.onError = ({ message }) => remark(`${message}; --resume would play the cases from here on again`);
     this.#followBench();
     for (const note of [...options.target.notes, ...remarksOnTarget(flags, options), ...hintAtStepping(options)]) remark(note);
     options.target.onNote = remark;

@@ -35,7 +35,9 @@ export function carryConfiguration({ sns }: Entity, { configuration }: CarriedSt
 }
 
 /** To be called before the PDU is read. */
-export function carryLinkOf(message: Message, entity: Entity, { links }: CarriedState): void {
+export function applyCarried(message: Message, entity: Entity, { links }: CarriedState): void {
+  // The PCU may take a further SNS-CONFIG as it likes.
+  if (message.type === "SNS-CONFIG") entity.sns.isSure = false;
   const link = entity.linkOf(message);
   link.isInUse ||= links.some(({ pcu, sgsn }) => sameAddress(pcu, link.pcu) && sameAddress(sgsn, link.sgsn));
 }

@@ -18,7 +18,7 @@ import type { TlvOptions } from "../protocol/tlv.js";
 import { allowance, type Settings } from "../settings/settings.js";
 import { AnswerRules } from "./answers.js";
 import { DATA_PROBE } from "./bssgp-answers.js";
-import { carryConfiguration, carryLinkOf, type CarriedState } from "./carried-state.js";
+import { applyCarried, carryConfiguration, type CarriedState } from "./carried-state.js";
 import type { Channel, NsvcPlace } from "./channel.js";
 import { PEER_DIALECTS, type Dialect } from "./dialects.js";
 import { FloodGauge } from "./flood.js";
@@ -284,7 +284,7 @@ export class Exchange {
       sameAddress(remote, origin === "pcu" ? message.from : message.to);
     const { carried } = this.#options;
     // Once the PCU has started over, the wire shows it all anew.
-    if (carried && !this.wire.entity.sns.size) carryLinkOf(message, this.wire.entity, carried);
+    if (carried && !this.wire.entity.sns.size) applyCarried(message, this.wire.entity, carried);
     this.wire.see(message, isNsvc ? channel.nsvci : undefined);
   }
 

@@ -51,7 +51,7 @@ export class ResumeFile {
   readonly owed: readonly OperatorCommand[] = [];
   /** Records that were cut off or are damaged. Their cases run again. */
   readonly damaged: number = 0;
-  /** Is told of a write that fails. */
+  /** Is told of the first write that fails. The run can do without the file. */
   onError?: (error: Error) => void;
   readonly #file: RecordFile;
   readonly #finished = new Map<string | undefined, StoredOutcome[]>();
@@ -115,6 +115,11 @@ export class ResumeFile {
   }
 
   async #add(record: StoredRecord, isDurable: boolean): Promise<void> {
-    await this.#file.add(record, isDurable).catch((error: Error) => this.onError?.(error));
+    await this.#file.add(record, isDurable).catch((error: Error) => {
+      // On the stepped clock it costs only seconds to play the cases again.
+      if (!isDurable) return;
+      this.onError?.(error);
+      this.onError = undefined;
+    });
   }
 }
