@@ -1,11 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { formatDuration } from "../platform/clock/clock.js";
-import { finishesWithin } from "../platform/clock/wall.js";
 import { causeOf } from "../errors.js";
 import type { Address } from "../platform/address.js";
-import { Inconclusive } from "../sgsn/outcomes.js";
+import { formatDuration } from "../platform/clock/clock.js";
+import { finishesWithin } from "../platform/clock/wall.js";
 import type { Settings } from "../settings/settings.js";
+import { Inconclusive } from "../sgsn/outcomes.js";
 import { Child } from "./child.js";
 import { Log } from "./log.js";
 import { fillInWords, type Variables } from "./placeholders.js";
@@ -29,8 +29,11 @@ export function variablesOf(
       ([name, value]) => [index === 0 ? name : `${name}_${index + 1}`, value] as const,
     ),
   );
+  // With IP-SNS a PCU may have more endpoints than the settings have NS-VCs.
+  const furtherPorts = pcuPorts.map((port, index) => [`PCU_PORT_${index + 1}`, port] as const).slice(nsvcs.length);
   const all = [
     ...perNsvc,
+    ...furtherPorts,
     ...Object.entries({ NSEI: settings.nsei, DIALECT: settings.dialect, BVCIS: settings.bvci.join(",") }),
     ...Object.entries(settings.timers).map(([name, time]) => [`TIMER_${inCapitals(name)}`, time / 1000] as const),
     ...Object.entries(settings.retries).map(([name, count]) => [`RETRIES_${inCapitals(name)}`, count] as const),

@@ -4,7 +4,8 @@ import { STATUSES, type Gap, type Report, type Status, type Verdict } from "../m
 import { TARGET_TITLES, UNNAMED } from "../model/statement.js";
 import { captureText } from "./links.js";
 import { counted } from "./text.js";
-import { targetLabel, timeTaken, historiesText } from "./wording.js";
+
+import { historiesText, targetLabel, timersText, timeTaken } from "./wording.js";
 
 export const BASIS =
   "The rules are a language model's paraphrase of the specifications, partly unconfirmed; this is no 3GPP certification.";
@@ -89,7 +90,8 @@ export function factsOf(report: Report): [name: string, text: string][] {
     ["Dialect", `${dialect}: ${DIALECT_TEXTS[dialect]}`],
     ["Scope", scopeText(report)],
     ["Histories", historiesText(report)],
-["Rules changed", ruleChanges(report).join("; ")],
+    ["Timers", timersText(report)],
+    ["Rules changed", ruleChanges(report).join("; ")],
     ["Date", `${report.startedAt.slice(0, 16).replace("T", " ")} UTC`],
     ["Tester", product.tester],
     [
