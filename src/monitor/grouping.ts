@@ -36,6 +36,14 @@ function isSameUnusualPdu({ mishandled: some = [] }: Finding<unknown>, { mishand
   return some.length === 1 && isWithin(some, others);
 }
 
+/** A PCU that leaves an ordinary PDU unanswered after some event will do that to its variants too. */
+function isSilenceOnVariant(one: Finding<unknown>, other: Finding<unknown>): boolean {
+  const isVariant =
+    one.stimulus?.type === other.stimulus?.type && !one.stimulus?.variation && other.stimulus?.variation !== undefined;
+  const sharesEvent = one.after.some(({ type }) => other.after.some((event) => event.type === type));
+  return isVariant && sharesEvent && [one, other].every(({ kind, offending }) => kind === "missing" && !offending);
+}
+
 /** Whether a script and a watcher have both found one wrong PDU, or one missing answer. */
 function isSameOccurrence(own: Sighting, watched: Sighting): boolean {
   const [one, two] = [own.finding, watched.finding];
@@ -213,7 +221,7 @@ class Grouping<Member extends Sighting> {
   #explains(simpler: Member, other: Member): boolean {
     const [one, two] = [simpler.finding, other.finding];
     if ((this.#twinOf(other) ?? other).dependsOn?.includes(one.watcher ?? "") && !this.#passed.hasAny(one)) return true;
-    if (this.#isCloserLook(simpler, other)) return true;
+    if (this.#isCloserLook(simpler, other) || isSilenceOnVariant(one, two)) return true;
     const [simplest] = this.#groupOf.get(simpler)?.members ?? [];
     // Without an event that brings the wrong state about, it could explain anything.
     if (!simplest?.finding.trigger && other.rule !== undefined) return false;

@@ -91,7 +91,12 @@ export class Sgsn extends Link {
   bringUp(): Promise<void> {
     const isShared = this.#others.length > 0 && this.#exchange.settings.dialect !== "sns";
     const blocker = isShared ? "sharing/both-carry-data" : "unitdata/both-directions";
-    return this.step("bringUp", () => this.#exchange.journal.setUp("bring the PCU into service", () => this.#comeUp(), blocker));
+    const isProbing = this.#exchange.isCarriedOver && !this.#exchange.isStarted;
+    return this.step("bringUp", async () => {
+      await this.#exchange.journal.setUp("bring the PCU into service", () => this.#comeUp(), blocker);
+      // What it took to learn the state of a running PCU is no part of the case.
+      if (isProbing) this.wire.situations.forgetEvents();
+    });
   }
 
   /** The link must come into service by some conforming path. Unlike `bringUp`, a failure counts against the PCU. */

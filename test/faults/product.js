@@ -1,6 +1,8 @@
 // Faults that are made by rule: every episode leaves a mark, crossed with every way in which a marked PCU can go wrong.
+import { decode } from "../../src/protocol/ns/codec/decode.js";
 import { interruptionsOf, pendingProceduresOf } from "../../src/protocol/ns/histories/interruptions.js";
 import { formatHistory } from "../../src/protocol/ns/histories/notation.js";
+import { isChange, requestsAnsweredBy } from "../../src/protocol/ns/procedures.js";
 import { execute } from "../../src/runner/execution/execute.js";
 import { historyCase } from "../../src/runner/histories/watcher-cases.js";
 import { builtin } from "../support/run.js";
@@ -49,7 +51,16 @@ export const MARKS = {
     "sgsn-block": { path: { onBlock: marksIf((nsvc, { nsvci }) => nsvci === nsvc.nsvci) } },
     "operator-reset": { path: { reset: marksIf((nsvc) => nsvc.isAlive && !nsvc.hasFailed) }, needsFailureFlag: true },
     "operator-block": { path: { setOperatorBlock: marksIf() } },
-    "crossing-resets": { path: { onReset: marksIf((nsvc, pdu) => nsvc.pending === "reset" && nsvc.isNamedBy(pdu)) } },
+    "crossing-resets": {
+      path: {
+        onReset: marksIf((nsvc, pdu) => nsvc.pending === "reset" && !nsvc.isPausing && nsvc.isNamedBy(pdu)),
+        resetSeries(original) {
+          const sound = original();
+          this.isPausing = false;
+          return { ...sound, giveUp: () => ((this.isPausing = true), sound.giveUp()) };
+        },
+      },
+    },
     "lost-resets": { path: { resetSeries: marksInSeries("repeat") } },
     "stray-answers": { path: { onResetAck: marksIf((nsvc) => nsvc.pending !== "reset") } },
     "reset-runs-out": { path: { resetSeries: marksInSeries("end") } },
@@ -180,16 +191,15 @@ export function interruptedFaults(dialect) {
           async make() {
             const { bytes, type } = await pduOf(step, dialect);
             // The Transaction ID of a change differs from one history to the next.
-            const isIt = (other) =>
-              /^SNS-(ADD|DELETE|CHANGEWEIGHT)/.test(type)
-                ? Buffer.from(other)
-                    .fill(0, 5, 6)
-                    .equals(Buffer.from(bytes).fill(0, 5, 6))
-                : Buffer.from(other).equals(bytes);
+            const isIt = (other) => (isChange(type) ? decode(other).type === type : Buffer.from(other).equals(bytes));
+            const isAskedFor = (pcu) =>
+              type === "NS-ALIVE-ACK"
+                ? pcu.paths.some((path) => path.aliveRepeater.isRunning)
+                : requestsAnsweredBy(type).some((asked) => repeaterOf(pcu, asked));
             return {
               entity: {
                 receive(original, local, other, from) {
-                  const repeater = isIt(other) && repeaterOf(this, request);
+                  const repeater = isIt(other) && !isAskedFor(this) && repeaterOf(this, request);
                   original(local, other, from);
                   if (repeater) repeater.stop();
                 },

@@ -95,7 +95,8 @@ export class Situations {
     if (!isRoutine(stimulus) && (link.pending("NS-ALIVE")?.count ?? 0) > 1) this.add(lostAnswersTo("NS-ALIVE"));
     const situation = { state: this.#stateOf(this.#link), after: this.#after, stimulus };
     this.#ofPdus.set(message, situation);
-    if (!isRoutine(stimulus)) this.add(this.#eventOf(message, stimulus, link));
+    const interrupts = message.type === "NS-ALIVE" && awaitedOn(link) !== undefined;
+    if (!isRoutine(stimulus) || interrupts) this.add(this.#eventOf(message, stimulus, link));
   }
 
   /** Is called once the watchers have judged the event. */
@@ -112,6 +113,10 @@ export class Situations {
 
   add(event: Stimulus): void {
     this.#after = [...this.#after.filter(({ text }) => text !== event.text), event].slice(-MAX_EVENTS);
+  }
+
+  forgetEvents(): void {
+    this.#after = [];
   }
 
   /** A PCU may have more NS-VCs than a case uses. What it tries on those is no part of the situation. */

@@ -1,7 +1,7 @@
 // Plays a history again on fresh PCUs, and takes episodes and steps away for as long as it shows the same.
 import type { Episode } from "../../protocol/ns/histories/episodes.js";
 import { formatHistory } from "../../protocol/ns/histories/notation.js";
-import { WAIT_OUT } from "../../protocol/ns/histories/phrases.js";
+import { NEXT_TEST, WAIT_OUT } from "../../protocol/ns/histories/phrases.js";
 import { isUnusualPdu, type History } from "../../protocol/ns/histories/steps.js";
 import type { RunFinding } from "../../sgsn/outcomes.js";
 import type { Outcome } from "../execution/outcome.js";
@@ -90,7 +90,15 @@ export class Shrinker {
     const start = (await shows(cut)) ? cut : episodesUpTo(whole);
     if (!(await shows(start))) return undefined;
 
-    const needed = await withoutNeedless(start, shows);
+    // A test that does not come needs time to show, which any episode could give it.
+    const withTime = (episodes: Episode[]): Episode[] =>
+      episodes.map((episode) =>
+        episode === episodes.at(-1) ? { ...episode, steps: [...episode.steps, NEXT_TEST, NEXT_TEST] } : episode,
+      );
+    const needsTime = finding.due?.types.includes("NS-ALIVE") === true && (await shows(withTime(start)));
+    const needed = needsTime
+      ? withTime(await withoutNeedless(start, (episodes) => shows(withTime(episodes))))
+      : await withoutNeedless(start, shows);
     let steps = needed.flatMap((episode) => episode.steps.map((step) => ({ step, episode })));
     for (let before; steps !== before;) {
       before = await withoutNeedless(steps, showsWith);
