@@ -19,11 +19,11 @@ export interface Choice<Pdu> {
   diagnosis: Diagnosis;
 }
 
-/** Of the choices with one name, the one that had the least happen before it, and that says the most. */
+/** Of the choices with one name, the one that had the least happen before it. An exact value goes before a lower bound. */
 export function freshestOf<One extends Choice<unknown>>(choices: readonly One[]): Map<string, One> {
   const boundOf = ({ isLowerBound, value }: One): number => (isLowerBound ? value : Number.MAX_SAFE_INTEGER);
   const ranked = choices.toSorted(
-    (one, other) => one.situation.after.length - other.situation.after.length || boundOf(other) - boundOf(one),
+    (one, other) => boundOf(other) - boundOf(one) || one.situation.after.length - other.situation.after.length,
   );
   return new Map(ranked.reverse().map((choice) => [choice.name, choice]));
 }

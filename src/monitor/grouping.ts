@@ -191,8 +191,10 @@ class Grouping<Member extends Sighting> {
         [one, two].every(({ kind }) => kind !== "interval" && kind !== "malformed")
       );
     }
-    if (isSameTrigger) return true;
-    if (one.mishandled && two.mishandled && !isSameRule) return false;
+    // Where each needs an earlier event too, it is that event which tells them apart.
+    const needEarlierEvents = [one, two].every(({ watcher, after }) => watcher && after.length > 1);
+    if (isSameTrigger && !needEarlierEvents) return true;
+    if (one.mishandled && two.mishandled && !isSameRule && !isSameTrigger) return false;
     // Each has a condition that the other lacks. They need two explanations, unless the PCU
     // was never seen to do right in a situation that had just what they have in common.
     const shared = some.filter((condition) => others.includes(condition) && condition !== one.stimulus?.type);

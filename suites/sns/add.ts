@@ -54,7 +54,11 @@ test(
     await sgsn.wait(pcu.timeToDie);
     added.send("NS-UNITDATA");
     await added.expectSilence(SIGNALLING_DATA, { since, rule: "4.4.2-a", otherwise: `signalling went to ${added.name}` });
-    if (sgsn.received("SNS-SIZE", { since }).length === 0) await added.expectResponsive();
+    if (sgsn.received("SNS-SIZE", { since }).length > 0) return;
+    // It may have dropped the configuration, and pause before it starts over.
+    added.send("NS-ALIVE");
+    const within = pcu.reconnectTimeout;
+    await added.expectOneOf(["NS-ALIVE-ACK", "SNS-SIZE"], { within, anyLink: true, otherwise: "the PCU does not answer" });
   },
 );
 

@@ -41,7 +41,7 @@ describe("the evidence for a requirement", () => {
 
   for (const [dialect, selectors, ids] of [
     ["static", [], ["8.1.3-b", "8.1.3-e"]],
-    ["reset-block", ["watch"], ["7.1-c", "7.3.1-d"]],
+    ["reset-block", ["watch"], ["7.1-c"]],
     ["sns", ["watch"], ["6.2.7-b"]],
   ]) {
     it(`is lacking for ${ids.join(" and ")}, which nothing in "run ${selectors} --dialect ${dialect}" tries`, async () => {

@@ -30,7 +30,7 @@ describe("a stepped execution of a process", () => {
     ["is inconclusive if the replay has no silence", "block/acknowledged", [DEAF, SOUND], new RegExp(`${DISAGREE.source}NS-BLOCK-ACK`)],
     ["is inconclusive if the replay is on time", "reset/retry-interval", [LATE, SOUND], DISAGREE],
     ["is not replayed for the built-in PCU", "block/acknowledged", [DEAF], /^1 fail/, { isProcess: false }],
-    ["is not replayed for a history", "block/acknowledged", [DEAF], /^1 fail/, { history: [] }],
+    ["is not replayed for a history", "block/acknowledged", [DEAF], /^1 fail/, { history: { order: 0, episodes: [] } }],
   ];
   for (const [name, id, pcus, expected, more] of ROWS)
     it(name, async () => expect(await settle(id, pcus, more)).to.match(expected));

@@ -3,15 +3,15 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { checkCaptures } from "../../src/capture/analyse/check.js";
 import { Declaration } from "../../src/capture/analyse/declaration.js";
-import { makeScratch } from "../../src/platform/files/scratch.js";
 import { provenanceOf } from "../../src/cli/provenance.js";
-import { WatcherResults } from "../../src/runner/schedule/watcher-results.js";
-import { assembleReport } from "../../src/runner/schedule/assemble.js";
-import { execute } from "../../src/runner/execution/execute.js";
+import { makeScratch } from "../../src/platform/files/scratch.js";
 import { CAPTURE_HEADER, capturePackets } from "../../src/report/formats/capture.js";
+import { execute } from "../../src/runner/execution/execute.js";
+import { assembleReport } from "../../src/runner/schedule/assemble.js";
 import { resolveSettings } from "../../src/settings/settings.js";
 import { pcapOf } from "./capture-file.js";
-import { builtin, shipped, watched } from "./run.js";
+import { historyCases } from "./histories.js";
+import { builtin, shipped } from "./run.js";
 
 export const EPOCH = Date.UTC(2024, 0, 15, 9);
 
@@ -25,7 +25,7 @@ export function recordingOf(id, outcome, options) {
 export async function record(input, pcu, isWanted = () => true) {
   const options = builtin(input, pcu);
   const { dialect } = options.settings;
-  const { histories } = new WatcherResults(watched(dialect), undefined, options);
+  const histories = historyCases(options);
   const recordings = [];
   for (const script of [...shipped(dialect), ...histories].filter(isWanted))
     recordings.push(recordingOf(script.id, await execute(script, options), options));

@@ -1,5 +1,7 @@
 import { expect } from "chai";
 import { causesOf } from "../../src/report/model/causes.js";
+import { batchCase } from "../../src/runner/histories/batch.js";
+import { planHistories, Repertoire } from "../../src/runner/histories/plan.js";
 import { runOnReachedPcu } from "../../src/runner/schedule/run.js";
 import { VARIANTS } from "../faults/variants.js";
 import { builtin, describeResult, watched } from "./run.js";
@@ -13,6 +15,15 @@ export async function playHistories(settings, overrides = {}) {
   const results = await runOnReachedPcu(watched(options.settings.dialect), options);
   const bugs = causesOf(results.cases).map(({ findings: [{ finding, result }] }) => ({ id: result.id, ...finding }));
   return { ...results, bugs };
+}
+
+/** The batches of depth 1, each as one case. A PCU that has to do everything in turn gets the fewest. */
+export function historyCases(options, isParallel = false) {
+  const { first } = planHistories(new Repertoire(options.settings, options.target), 1, isParallel);
+  return first.map((batch, index) => ({
+    ...batchCase(batch, index, { ...options, isNew: () => false }),
+    id: `watch/history-${index + 1}`,
+  }));
 }
 
 export const describeBugs = (bugs) => bugs.map(({ id, message, history }) => `\n${id}: ${message} [${history}]`).join("");

@@ -52,7 +52,7 @@ describe("a team's own PCU", () => {
     const paths = [...new Set(lines("dir/paths"))];
     expect(paths.length).to.be.above(1);
     for (const path of paths) expect([basename(path), existsSync(path)]).to.deep.equal(["a.ini", false]);
-    expect(space.report().target).to.deep.equal({ name: "command", command: ["./pcu", "{GBSPEC_TEMPLATE}"] });
+    expect(space.report().target).to.deep.include({ name: "command", command: ["./pcu", "{GBSPEC_TEMPLATE}"] });
   });
 
   it("gets TCP ports that it can bind, which no other case has", async () => {

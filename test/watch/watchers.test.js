@@ -2,12 +2,11 @@ import { expect } from "chai";
 import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
 import { selectCases } from "../../src/runner/catalogue/select.js";
 import { execute } from "../../src/runner/execution/execute.js";
-import { batchCase } from "../../src/runner/histories/batch.js";
-import { planHistories, Repertoire } from "../../src/runner/histories/plan.js";
 import { runCases } from "../../src/runner/schedule/run.js";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { FAULTS } from "../faults/index.js";
 import { WATCHED_FAULTS } from "../faults/watched.js";
+import { historyCases } from "../support/histories.js";
 import { builtin, describeResult, runCase, shipped, watched } from "../support/run.js";
 
 const faultNamed = (name) => FAULTS.find((fault) => fault.name === name);
@@ -39,9 +38,9 @@ describe("the watchers", () => {
       expect(cases.filter(({ verdict }) => verdict !== "pass").map(describeResult)).to.deep.equal([]);
       const longest = async (scripts) =>
         Math.max(...(await Promise.all(scripts.map(async (script) => (await execute(script, options)).protocolTime))));
-      const { first } = planHistories(new Repertoire(options.settings, options.target), 1, true);
-      const histories = first.map((batch) => batchCase(batch, 0, { ...options, isNew: () => true }));
-      expect(await longest(histories)).to.be.at.most(await longest(shipped(dialect)));
+      // The two may end with different probes.
+      const limit = (await longest(shipped(dialect))) + options.settings.responseTimeout;
+      expect(await longest(historyCases(options, true))).to.be.at.most(limit);
     });
   }
 

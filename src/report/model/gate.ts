@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { VERDICTS, type CaseResult, type FindingResult, type Report } from "./schema.js";
 import { topicOf, WATCH_TOPIC } from "./terms.js";
 
@@ -50,17 +51,22 @@ function withBlockerChecked(result: CaseResult, all: readonly CaseResult[]): Cas
   return blocker && isNewFailure(blocker) ? { ...result, known: undefined } : result;
 }
 
-/** What a watcher saw in a script is excused with that bug, if the script's own failure for it is known. */
-function withScriptsExcuse(result: CaseResult, all: readonly CaseResult[]): CaseResult {
+/** Whether a known failure has this very bug: a script's that a watcher saw in a script, or another watcher's after the same events. */
+function showsSameBug(known: CaseResult, { group, seenIn, shrunk, after }: FindingResult): boolean {
+  const same = known.findings.filter((finding) => finding.group === group);
+  if (!isOfWatcher(known)) return seenIn !== undefined && same.length > 0;
+  return shrunk === true && after.length > 0 && same.some((finding) => finding.shrunk && isDeepStrictEqual(finding.after, after));
+}
+
+/** A watcher is excused with a bug that is known under another id. */
+function withOthersExcuse(result: CaseResult, all: readonly CaseResult[]): CaseResult {
   if (!isOfWatcher(result) || !isNewFailure(result)) return result;
-  const excusing = ({ group, seenIn }: FindingResult): CaseResult | undefined =>
-    all.find(
-      (other) => seenIn && other.known && !isOfWatcher(other) && other.findings.some((finding) => finding.group === group),
-    );
+  const excusing = (finding: FindingResult): CaseResult | undefined =>
+    all.find((other) => other.known && showsSameBug(other, finding));
   const failures = result.findings.filter(({ verdict }) => verdict === "fail");
   const fresh = failures.find((finding) => !excusing(finding));
-  const [script] = failures.map(excusing);
-  return fresh || !script ? { ...result, message: fresh?.message ?? result.message } : { ...result, known: `see ${script.id}` };
+  const [other] = failures.map(excusing);
+  return fresh || !other ? { ...result, message: fresh?.message ?? result.message } : { ...result, known: `see ${other.id}` };
 }
 
 /** In a partial run a watcher may pass only because the case that shows its fault was left out, so that fixes nothing. */
@@ -73,7 +79,7 @@ export function applyKnownFailures(
     .map((result) =>
       isPartial && isOfWatcher(result) && result.verdict === "pass" ? result : withKnownFailures(result, knownFailures),
     )
-    .map((result, _index, all) => withScriptsExcuse(result, all))
+    .map((result, _index, all) => withOthersExcuse(result, all))
     .map((result, _index, all) => withBlockerChecked(result, all));
 }
 
