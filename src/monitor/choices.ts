@@ -1,4 +1,5 @@
 // Where the rules leave a count or a time open, a PCU can only be compared with itself.
+import { groupBy } from "../lists.js";
 import type { Diagnosis, Finding, Situation } from "./finding.js";
 
 /** What a PCU did on one such occasion. */
@@ -19,13 +20,19 @@ export interface Choice<Pdu> {
   diagnosis: Diagnosis;
 }
 
-/** Of the choices with one name, the one that had the least happen before it. An exact value goes before a lower bound. */
+/** Of the choices with one name, the one that had the least happen before it. A lower bound gives way to an exact value that it allows. */
 export function freshestOf<One extends Choice<unknown>>(choices: readonly One[]): Map<string, One> {
   const boundOf = ({ isLowerBound, value }: One): number => (isLowerBound ? value : Number.MAX_SAFE_INTEGER);
   const ranked = choices.toSorted(
-    (one, other) => boundOf(other) - boundOf(one) || one.situation.after.length - other.situation.after.length,
+    (one, other) => one.situation.after.length - other.situation.after.length || boundOf(other) - boundOf(one),
   );
-  return new Map(ranked.reverse().map((choice) => [choice.name, choice]));
+  const freshest = groupBy(ranked, ({ name }) => name).flatMap(([, [first, ...others]]) => {
+    const exact = first?.isLowerBound
+      ? others.find(({ isLowerBound, value }) => !isLowerBound && value >= first.value)
+      : undefined;
+    return exact ?? first ?? [];
+  });
+  return new Map(freshest.map((choice) => [choice.name, choice]));
 }
 
 /** Undefined where the two can be neither told apart nor called equal. */

@@ -183,17 +183,18 @@ class Grouping<Member extends Sighting> {
       const hasSameConditions = isWithin(some, others) && isWithin(others, some);
       // Two bugs are unlikely to need the very same row of events, and both to show as silence.
       const isSameSilence = [one, two].every(({ kind, after }) => kind === "missing" && after.length >= LONG_ROW);
-      if (hasSameConditions && isSameSilence) return true;
-      return (
-        isSameRule &&
-        hasSameConditions &&
-        isSameTrigger &&
-        [one, two].every(({ kind }) => kind !== "interval" && kind !== "malformed")
-      );
+      // Two rules can ask for one PDU, which the PCU no longer sends after one event.
+      const isSamePduLeftOut = one.symptom === two.symptom && one.after.length > 0 && one.after[0]?.type === two.after[0]?.type;
+      if ((hasSameConditions && isSameSilence) || isSamePduLeftOut) return true;
+      const isSameSituation = isSameTrigger && (hasSameConditions || (one.after.length > 0 && isWithin(some, others)));
+      return isSameRule && isSameSituation && [one, two].every(({ kind }) => kind !== "interval" && kind !== "malformed");
     }
     // Where each needs an earlier event too, it is that event which tells them apart.
     const needEarlierEvents = [one, two].every(({ watcher, after }) => watcher && after.length > 1);
     if (isSameTrigger && !needEarlierEvents) return true;
+    const isSameReaction =
+      one.stimulus !== undefined && one.stimulus.type === two.stimulus?.type && one.after.length + two.after.length === 0;
+    if (isSameRule && isSameReaction) return true;
     if (one.mishandled && two.mishandled && !isSameRule && !isSameTrigger) return false;
     // Each has a condition that the other lacks. They need two explanations, unless the PCU
     // was never seen to do right in a situation that had just what they have in common.

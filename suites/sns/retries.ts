@@ -74,13 +74,14 @@ test(
       size =
         (await sgsn.receive("SNS-SIZE", { since: size, within: oneRound(context) })) ??
         skip("the PCU does not repeat SNS-SIZE, which it need not");
-    const [afterLosses, restart] = await countConfigs(context, await firstConfig(context));
+    const offending = await firstConfig(context);
+    const [afterLosses, restart] = await countConfigs(context, offending);
     if (!restart && afterLosses < promised) skip("the PCU does not start over, so there is no second series to compare");
     const [usual] = restart ? await countConfigs(context, await firstConfig(context, restart)) : [promised];
     if (afterLosses < usual)
       warn(
         `one procedure's losses use up another's tries: after ${lost} lost SNS-SIZE there were ${afterLosses} SNS-CONFIG, and otherwise ${usual}`,
-        { expected: `${usual} SNS-CONFIG` },
+        { expected: `${usual} SNS-CONFIG`, missing: "SNS-CONFIG", offending },
       );
   },
 );

@@ -189,21 +189,6 @@ export default [
     dialects: ["reset-block"],
   },
   {
-    name: "takes the SNS-SIZEs that were lost from its tries for SNS-CONFIG",
-    entity: {
-      series(original, type, fields) {
-        const sound = original(type, fields);
-        if (type === "SNS-CONFIG") return { ...sound, retries: sound.retries - this.lostSizes };
-        if (type !== "SNS-SIZE") return sound;
-        this.lostSizes = -1;
-        return { ...sound, send: () => (this.lostSizes++, sound.send()) };
-      },
-    },
-    trips: { "watch/same-as-fresh": /an unanswered SNS-CONFIG is sent 2 times; on a fresh PCU it is 4 times/ },
-    verdict: "warn",
-    dialects: ["sns"],
-  },
-  {
     name: "sends one NS-BLOCK fewer once the SGSN has blocked",
     path: { ...AFTER.sgsnBlock, blockSeries: thenWith(({ retries }) => ({ retries: retries - 1 })) },
     trips: { "watch/same-as-fresh": /an unanswered NS-BLOCK is sent 3 times; on a fresh PCU it is 4 times/ },

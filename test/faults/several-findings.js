@@ -13,14 +13,18 @@ export const SEVERAL_FINDINGS = {
   "fills in what a PDU lacks or garbles":
     "It acts on faulty requests, but is silent on faulty data, which looks like dropping it.",
   "forgets its unblocking when data arrives meanwhile": "The link stays down in one case, and a repeat is missing in another.",
-  "goes on sending data after the operator's reset": "It does so after an outage too, and the two have no event in common.",
+  "gives up as it sends its last NS-RESET": "It ignores a test in one case, and goes on with its reset in another.",
   "keeps only the last part of a configuration":
     "It leaves an endpoint untested in one case, and gives a wrong answer in another.",
   "leaves Tns-block running through a reset":
     "The timer also changes how a later unblocking ends, with no crossing reset before it.",
   "leaves Tns-reset running after the acknowledgement":
     "Its resets cut into every other procedure, and a PCU may reset at any time.",
-  "never resets again once the SGSN has blocked": "The fault also keeps it from announcing a dead NS-VC on the other one.",
+  "leaves Tsns-prov running after the configuration":
+    "It starts over in the midst of a test, which looks like too few NS-ALIVEs.",
+  "resets a live NS-VC only once": "It also leaves a second outage unannounced on the other NS-VC, under another rule.",
+  "sends data on its first NS-VC while any is in service":
+    "It does so when blocked and when dead, and the two have no event in common.",
   "reports the first fault that it meets": "It ranks two faults wrongly, and takes an empty Cause for a fault.",
   "runs Tns-test from the first NS-ALIVE":
     "That shows as an early test and as too many repeats, which two wrong settings would too.",

@@ -220,7 +220,11 @@ export default [
         return { ...sound, send };
       },
     },
-    trips: { "sns/config-retries-after-lost-sizes": /after 2 lost SNS-SIZE there were 2 SNS-CONFIG, and otherwise 4/ },
+    trips: {
+      "sns/config-retries-after-lost-sizes": /after 2 lost SNS-SIZE there were 2 SNS-CONFIG, and otherwise 4/,
+      "watch/same-as-fresh": /an unanswered SNS-CONFIG is sent 2 times; on a fresh PCU it is 4 times/,
+    },
+    dialects: ["sns"],
     verdict: "warn",
   },
   {

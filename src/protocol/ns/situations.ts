@@ -127,7 +127,9 @@ export class Situations {
   /** Some PDUs are ordinary as they come, but leave the PCU in a rare state. */
   #eventOf(message: Message, stimulus: Stimulus, link: LinkState): Stimulus {
     const { type, variation, text } = stimulus;
-    const pending = variation ? undefined : awaitedOn(link);
+    // A PCU that pauses between its series of NS-RESETs has still not had its answer.
+    const isPausing = type === "NS-RESET" && link.isDead && link.series.get("NS-RESET")?.ending === "lapsed";
+    const pending = variation ? undefined : isPausing ? "NS-RESET" : awaitedOn(link);
     if (pending) return { type, variation: `during ${pending}`, text: `${text} during the PCU's ${pending}` };
     if (variation || !leavesGapInList(message, this.#entity)) return stimulus;
     return { type, variation: "not-last", text: "SNS-DELETE of an endpoint that was not the last of the list" };

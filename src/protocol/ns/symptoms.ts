@@ -43,7 +43,10 @@ export function diagnoseInterval(timer: string, excess: number): Diagnosis {
   return inState(`${timer} too ${excess > 0 ? "long" : "short"}`, UP, DOWN);
 }
 
-export const diagnoseChoice = (name: string): Diagnosis => inState(`differs: ${name}`, UP, DOWN);
+/** A count that changes is the same bug as one that a rule calls too low. */
+export function diagnoseChoice(name: string, counted?: RequestType): Diagnosis {
+  return inState(counted ? ofCount("too-few", counted).symptom : `differs: ${name}`, UP, DOWN);
+}
 
 function ofCount(kind: FindingInput["kind"], type: RequestType): Diagnosis {
   const symptom = `${kind} ${PROCEDURES[type].retries}`;

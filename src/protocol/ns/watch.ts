@@ -1,5 +1,5 @@
 import type { Choice } from "../../monitor/choices.js";
-import type { LinkCondition, Stimulus } from "../../monitor/finding.js";
+import type { Stimulus } from "../../monitor/finding.js";
 import { OpenExpectations } from "../../monitor/open-expectations.js";
 import type { Settings } from "../../settings/settings.js";
 import { formatPdu } from "./codec/notation.js";
@@ -7,6 +7,7 @@ import { missed, type FindingInput } from "./findings.js";
 import { formOf, type Form } from "./form.js";
 import type { Message } from "./message.js";
 import { matchesAny, type FullPattern, type Pattern } from "./patterns.js";
+import type { RequestType } from "./procedures.js";
 import type { Entity, StateEvent } from "./state/entity.js";
 import type { LinkState } from "./state/link-state.js";
 
@@ -33,8 +34,8 @@ export type Handler = (message: Message, link: LinkState) => void;
 export type Types = Message["type"] | readonly Message["type"][];
 
 export interface ChoiceInput extends Pick<Choice<Message>, "name" | "value" | "valueText" | "isLowerBound" | "margin" | "pdu"> {
-  /** By default the one that the PDU met. */
-  state?: LinkCondition;
+  /** The request whose repeats are counted, if it is a count. */
+  counted?: RequestType;
   /** What bears on this choice alone, beside the events that every finding names. */
   event?: Stimulus;
 }

@@ -3,6 +3,7 @@ import type { Trial } from "../../monitor/trials.js";
 import type { Finding } from "./findings.js";
 import type { Message } from "./message.js";
 import { placeFinding } from "./place-finding.js";
+import { stateAwaiting } from "./situations.js";
 import type { StateEvent } from "./state/entity.js";
 import type { LinkState } from "./state/link-state.js";
 import type { Observer, StateTracker } from "./state/tracker.js";
@@ -70,11 +71,17 @@ export class WatcherSet implements Observer {
           watcher,
         );
       },
-      chose: ({ event, state, ...choice }) => {
+      chose: ({ event, counted, ...choice }) => {
         const { name: what, pdu } = choice;
         const after = [...situations.current.after, ...(event ? [event] : [])];
-        const situation = { state: state ?? situations.of(pdu).state, after };
-        listener.onChoice?.({ ...choice, pduType: pdu.type, at: entity.now, situation, diagnosis: diagnoseChoice(what) });
+        const situation = { state: counted ? stateAwaiting(counted) : situations.of(pdu).state, after };
+        listener.onChoice?.({
+          ...choice,
+          pduType: pdu.type,
+          at: entity.now,
+          situation,
+          diagnosis: diagnoseChoice(what, counted),
+        });
       },
       failed: (input, named) => {
         const pdu = named ?? (input.kind === "malformed" ? situations.lastSent : undefined);

@@ -3,7 +3,6 @@ import type { Stimulus } from "../../../monitor/finding.js";
 import { formatDuration } from "../../../platform/clock/clock.js";
 import { allowance } from "../../../settings/settings.js";
 import type { Message } from "../message.js";
-import { stateAwaiting } from "../situations.js";
 import type { LinkState } from "../state/link-state.js";
 import type { Series } from "../state/series.js";
 import type { Watch } from "../watch.js";
@@ -36,7 +35,7 @@ function recordCounts(watch: Watch): void {
       name: `an unanswered ${type} is sent`,
       value: count,
       valueText: `${isLowerBound ? "at least " : ""}${count === 1 ? "once" : `${count} times`}`,
-      ...{ isLowerBound, margin: 0, pdu: last, state: stateAwaiting(type) },
+      ...{ isLowerBound, margin: 0, pdu: last, counted: type },
     });
   });
 }
