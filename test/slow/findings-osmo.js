@@ -1,5 +1,6 @@
 // The findings on OsmoPCU 1.1.0, each of which was read beside its trace: one bug, one finding.
 import { expect } from "chai";
+import { parseArgsStringToArgv } from "string-argv";
 import { workspace } from "../support/cli.js";
 import { needs } from "../support/tools.js";
 
@@ -14,7 +15,7 @@ const BUGS = {
     ["7.1.1-a", "unitdata/unknown-bvci", /unknown BVCI.*instead of NS-STATUS/],
     ["8.1.2-a", "malformed/unknown-type-with-other-octets", /unknown type.*draws NS-STATUS/],
     ["10.1.1-a", "coding/block-ack-with-unknown-ie", /with an unknown IE draws NS-STATUS/],
-    ["7.4-b", "watch/unblock-answered", /the SGSN's NS-RESET.*an unanswered NS-UNBLOCK.*draws no NS-ALIVE-ACK/],
+    ["7.2-m", "watch/alive-answered", /the SGSN's NS-RESET.*an unanswered NS-UNBLOCK.*draws no NS-UNBLOCK-ACK/],
     ["7.2.1-b", "watch/unblock-repeated", /lost answers to NS-BLOCK.*NS-UNBLOCK is sent only 2 times/],
     ["manual-c", "reset/retry-limit", /NS-RESET went on/],
     ["7.3-i", "reset/pending-ignores-malformed", /NS-RESET is unanswered, NS-BLOCK without NS-VCI draws NS-STATUS/],
@@ -60,11 +61,18 @@ describe("the findings on OsmoPCU 1.1.0", () => {
   for (const [dialect, bugs] of Object.entries(BUGS)) {
     it(`are one for each bug in ${dialect}, with a headline that tells it`, async () => {
       await space.gbspec(`run --target osmo-pcu --dialect ${dialect}`);
-      const { causes } = space.report();
+      const { causes, cases } = space.report();
       const matching = ([rule, id, headline]) =>
         causes.filter((cause) => cause.rule === rule && cause.cases.includes(id) && headline.test(cause.message));
       expect(bugs.filter((bug) => matching(bug).length !== 1)).to.deep.equal([]);
       expect(causes.map(({ message }) => message)).to.have.length(bugs.length);
+
+      // The command of a finding that only a history shows plays that history again.
+      const { id, rerun, findings } = cases.find((result) => result.verdict === "fail" && result.findings[0].shrunk);
+      await space.gbspec(parseArgsStringToArgv(rerun).slice(2));
+      const again = space.report("reports/rerun");
+      expect(again.histories).to.deep.equal({ planned: 1, played: 1 });
+      expect(again.cases.find((result) => result.id === id).message).to.equal(findings[0].message);
     });
   }
 });

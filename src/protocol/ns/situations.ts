@@ -79,6 +79,7 @@ export class Situations {
   /** As it is now on the link that carried this PDU. */
   nowOn({ direction, from, to }: Message): Situation {
     const link = direction === "sent" ? this.#entity.between(to, from) : this.#entity.between(from, to);
+    if (link && this.#isLeftAlone(link)) return this.current;
     return { state: this.#stateOf(link), after: this.#after };
   }
 
