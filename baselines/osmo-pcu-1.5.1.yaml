@@ -55,6 +55,11 @@ explore/surplus-skipped: see coding/alive-with-unknown-ie
 explore/unknown-type-ignored: see malformed/unknown-type-with-other-octets
 explore/unknown-bvci-reported: see unitdata/unknown-bvci
 explore/no-reconnect: see alive/reconnect-after-sgsn-reset
+explore/alive-unanswered: see watch/alive-answered
+explore/unblock-unanswered: see watch/alive-answered
+explore/blocked-data-reported: see watch/alive-answered
+explore/link-tested: see watch/alive-answered
+explore/operator-obeyed: see watch/alive-answered
 explore/no-unblock-after-outage: see unblock/after-outage-and-sgsn-block
 explore/crash:
   reason: see malformed/oversized-reset-3060

@@ -7,6 +7,7 @@ import {
   type Interruption,
   type PendingProcedure,
 } from "../../protocol/ns/histories/interruptions.js";
+import { formatHistory } from "../../protocol/ns/histories/notation.js";
 import { COME_UP, COMPLETE, DATA, WAIT_OUT } from "../../protocol/ns/histories/phrases.js";
 import { hasStart, isUnusualPdu, needsOf, type History } from "../../protocol/ns/histories/steps.js";
 import type { DialectName, Settings } from "../../settings/settings.js";
@@ -72,9 +73,9 @@ function backInService(episode: Episode): Episode {
 
 /** The procedure is interrupted, and then either gets its answer or runs out of tries. */
 export function interrupted(procedure: PendingProcedure, interruptions: readonly Interruption[], runsOut = false): Episode {
-  const names = interruptions.slice(0, 1).flatMap(({ step }) => Object.values(step));
+  const name = formatHistory(interruptions.slice(0, 1).map(({ step }) => step)).replace(/:\w+=/g, "-");
   return backInService({
-    id: `${procedure.id}${runsOut ? "-runs-out" : ""}/${names.join("-")}`,
+    id: `${procedure.id}${runsOut ? "-runs-out" : ""}/${name}`,
     steps: [...procedure.steps, ...interruptions.map(({ step }) => step), runsOut ? WAIT_OUT : COMPLETE],
     isSlow: procedure.isSlow,
   });

@@ -1,8 +1,10 @@
 // Plays a history again on fresh PCUs, and takes episodes and steps away for as long as it shows the same.
+import { isDeepStrictEqual } from "node:util";
 import type { Episode } from "../../protocol/ns/histories/episodes.js";
+import { ODDLY_CODED_BLOCKS } from "../../protocol/ns/histories/interruptions.js";
 import { formatHistory } from "../../protocol/ns/histories/notation.js";
-import { NEXT_TEST, WAIT_OUT } from "../../protocol/ns/histories/phrases.js";
-import { isUnusualPdu, type History } from "../../protocol/ns/histories/steps.js";
+import { NEXT_TEST, WAIT_OUT, bySgsn } from "../../protocol/ns/histories/phrases.js";
+import { isUnusualPdu, type History, type HistoryStep } from "../../protocol/ns/histories/steps.js";
 import type { RunFinding } from "../../sgsn/outcomes.js";
 import type { Outcome } from "../execution/outcome.js";
 import { episodesUpTo } from "./batch.js";
@@ -41,7 +43,7 @@ export interface Replayed {
 
 /** A step, and the episode that it comes from. */
 interface OwnedStep {
-  step: History[number];
+  step: HistoryStep;
   episode: Episode;
 }
 
@@ -50,14 +52,23 @@ function episodesWith(steps: readonly OwnedStep[]): Episode[] {
   return owners.map((owner) => ({ ...owner, steps: steps.filter(({ episode }) => episode === owner).map(({ step }) => step) }));
 }
 
-/** A PDU may be needed only for the time that it takes. It would then be blamed in the headline, or keep other steps from going. */
+/** A PDU may be needed only for the time that it takes, or not for what is odd about it. It would then be blamed in the headline. */
+function plainerThan(step: HistoryStep): HistoryStep[] {
+  if (step.do === "data" || step.do === "alive") return [WAIT_OUT];
+  if (!isUnusualPdu(step)) return [];
+  const isBlock = ODDLY_CODED_BLOCKS.some((odd) => isDeepStrictEqual(odd, step));
+  return [{ do: "wait", seconds: 3 }, ...(isBlock ? [bySgsn("block")] : [])];
+}
+
 async function withPlainerSteps(whole: OwnedStep[], shows: Shows<OwnedStep>): Promise<OwnedStep[]> {
   let steps = whole;
   for (const [place, { step, episode }] of whole.entries()) {
-    const isProbe = step.do === "data" || step.do === "alive";
-    if (!isProbe && !isUnusualPdu(step)) continue;
-    const plainer = steps.with(place, { step: isProbe ? WAIT_OUT : { do: "wait", seconds: 3 }, episode });
-    if (await shows(plainer)) steps = plainer;
+    for (const plainer of plainerThan(step)) {
+      const changed = steps.with(place, { step: plainer, episode });
+      if (!(await shows(changed))) continue;
+      steps = changed;
+      break;
+    }
   }
   return steps;
 }

@@ -80,6 +80,15 @@ const IN_EVERY_DIALECT = [
   ...odd(ending("any", ...malformed("status-without-cause"))),
 ];
 
+/** A PCU has to take each of these for an ordinary NS-BLOCK. */
+export const ODDLY_CODED_BLOCKS = unexpected(
+  "block-without-cause",
+  "block-with-two-octet-lengths",
+  "block-with-repeated-nsvci",
+  "block-with-overlong-cause",
+  "block-with-unknown-ie",
+);
+
 const BLOCKING = ["NS-BLOCK", "NS-UNBLOCK"] as const;
 
 // prettier-ignore
@@ -93,7 +102,7 @@ const INTERRUPTIONS: Record<DialectName, Interruption[]> = {
     ...harmless(...unexpected("status-of-unknown-nsvc")),
     ...odd(harmless(...unexpected("status-with-other-nsvci", "reset-with-other-nsvci", "reset-with-other-nsei", "block-with-other-nsvci", "block-ack-with-other-nsvci", "sns-config"))),
     ...odd(harmless(...malformed("reset-without-nsvci", "reset-ack-without-nsei", "block-cut-off", "block-without-nsvci", "block-ack-without-nsvci", "long-faulty-reset"))),
-    ...odd(ending("any", ...unexpected("block-without-cause", "block-with-two-octet-lengths", "block-with-repeated-nsvci", "block-with-overlong-cause", "block-with-unknown-ie"))),
+    ...odd(ending("any", ...ODDLY_CODED_BLOCKS)),
     ...ending("any", ...malformed("oversized-reset")),
   ],
   static: harmless(...unexpected("reset", "block", "unblock")),
