@@ -1,5 +1,5 @@
 import { Deadlines } from "../../../monitor/deadlines.js";
-import type { Address, Endpoint } from "../../../platform/address.js";
+import { sameAddress, type Address, type Endpoint } from "../../../platform/address.js";
 import type { OperatorCommand, Settings } from "../../../settings/settings.js";
 import type { Message } from "../message.js";
 import type { RequestType } from "../procedures.js";
@@ -82,7 +82,16 @@ export class Entity implements Surroundings {
   }
 
   isConfigured(link: LinkState): boolean {
-    return this.settings.dialect !== "sns" || this.sns.joins(link.pcu, link.sgsn);
+    if (this.settings.dialect !== "sns") return true;
+    if (!this.sns.joins(link.pcu, link.sgsn)) return false;
+    // A PCU that loses its last signalling endpoint drops the data endpoints too.
+    return this.sns.endpointAt(link.sgsn)?.signalling !== 0 || !this.#mayHaveLostSignalling;
+  }
+
+  get #mayHaveLostSignalling(): boolean {
+    const isLost = (endpoint: Address): boolean =>
+      this.links.some((link) => sameAddress(link.sgsn, endpoint) && (link.isDead || link.mayBeLost));
+    return this.sns.sgsnEndpoints.every((endpoint) => endpoint.signalling === 0 || isLost(endpoint));
   }
 
   between(pcu: Address, sgsn: Address): LinkState | undefined {
