@@ -90,7 +90,7 @@ export class Entity implements Surroundings {
 
   get #mayHaveLostSignalling(): boolean {
     const isLost = (endpoint: Address): boolean =>
-      this.links.some((link) => sameAddress(link.sgsn, endpoint) && (link.isDead || link.mayBeLost));
+      this.links.some((link) => sameAddress(link.sgsn, endpoint) && (!link.alive.is(true) || link.mayBeLost));
     return this.sns.sgsnEndpoints.every((endpoint) => endpoint.signalling === 0 || isLost(endpoint));
   }
 
