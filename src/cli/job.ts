@@ -1,5 +1,4 @@
 import { join } from "node:path";
-import { setFlagsFromString } from "node:v8";
 import { UsageError } from "../errors.js";
 import { timestamp } from "../platform/clock/wall.js";
 import { removeAtExit } from "../platform/files/leftovers.js";
@@ -62,8 +61,6 @@ export class Job {
     const settings = withKnownRules(given);
     checkTarget(flags);
     const target = await createTarget(flags.target, { ...flags, settings });
-    // With a PCU outside, the time goes into system calls. The optimising compiler then gains nothing, and costs 30 MB.
-    if (target.name !== "builtin") setFlagsFromString("--no-opt");
     return new Job(
       flags,
       { target, settings, jobs: flags.jobs, strict: flags.strict, resumeFile },

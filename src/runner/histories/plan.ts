@@ -107,7 +107,7 @@ function interruptionBatches({ procedures, interruptions }: Repertoire, depth: n
     // A PCU that has to do everything in turn gets fewer series.
     const always = interruptedInEveryWay(quickest, interruptions, { isBrief: depth === 1 && !isParallel });
     if (depth === 1) return always;
-    const inOtherWays = others.flatMap((procedure) => interruptedInEveryWay(procedure, interruptions));
+    const inOtherWays = others.flatMap((procedure) => interruptedInEveryWay(procedure, interruptions, { isBrief: true }));
     return [...always, ...inOtherWays, ...interruptedInEveryWay(quickest, interruptions, { runsOut: true })];
   });
   const needsOwnPcu = ({ steps, isSlow }: Episode): boolean => hasStart(steps) || isSlow === true;

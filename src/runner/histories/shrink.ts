@@ -10,26 +10,34 @@ import type { Outcome } from "../execution/outcome.js";
 import { episodesUpTo } from "./batch.js";
 import { stepsOf } from "./plan.js";
 
-/** Up to this length, every pair is tried for dropping too, as a block and its unblocking can only go together. */
-const MAX_FOR_PAIRS = 6;
+/** Up to this length, halves and quarters are not worth a try. */
+const SHORT = 8;
 
 type Shows<Item> = (items: Item[]) => Promise<boolean>;
 
-/** Drops halves, quarters and so on down to single items, and then pairs, until nothing can go. */
-async function withoutNeedless<Item>(whole: readonly Item[], shows: Shows<Item>): Promise<Item[]> {
+/** Drops halves, quarters and so on down to single items, and then the pairs that can only go together, until nothing can go. */
+async function withoutNeedless<Item>(
+  whole: readonly Item[],
+  shows: Shows<Item>,
+  goTogether: (one: Item, other: Item) => boolean = () => false,
+): Promise<Item[]> {
   let items = [...whole];
-  for (let size = Math.ceil(items.length / 2); size >= 1; size = size === 1 ? 0 : Math.ceil(size / 2)) {
+  for (
+    let size = items.length > SHORT ? Math.ceil(items.length / 2) : 1;
+    size >= 1;
+    size = size === 1 ? 0 : Math.ceil(size / 2)
+  ) {
     for (let from = 0; from < items.length;) {
       const shorter = items.toSpliced(from, size);
       if (await shows(shorter)) items = shorter;
       else from += size;
     }
   }
-  if (items.length < whole.length) return withoutNeedless(items, shows);
-  for (const first of items.length <= MAX_FOR_PAIRS ? items.keys() : []) {
-    for (let second = first + 1; second < items.length; second++) {
+  if (items.length < whole.length) return withoutNeedless(items, shows, goTogether);
+  for (const [first, one] of items.length <= SHORT ? items.entries() : []) {
+    for (const [second, other] of items.entries()) {
       const shorter = items.toSpliced(second, 1).toSpliced(first, 1);
-      if (await shows(shorter)) return withoutNeedless(shorter, shows);
+      if (second > first && goTogether(one, other) && (await shows(shorter))) return withoutNeedless(shorter, shows, goTogether);
     }
   }
   return items;
@@ -45,6 +53,13 @@ export interface Replayed {
 interface OwnedStep {
   step: HistoryStep;
   episode: Episode;
+}
+
+/** The second undoes the first, as an unblocking does a block. */
+function undoes({ step: first }: OwnedStep, { step: second }: OwnedStep): boolean {
+  const isUnblocking = second.do === "unblock" || second.do === "come-up";
+  if (first.do === "block" || first.do === "reset") return isUnblocking;
+  return ("endpoint" in first && "endpoint" in second) || (first.do === "own-change" && second.do === "own-change");
 }
 
 function episodesWith(steps: readonly OwnedStep[]): Episode[] {
@@ -96,10 +111,12 @@ export class Shrinker {
     const shows: Shows<Episode> = async (episodes) => (await replay(episodes)) !== undefined;
     const showsWith: Shows<OwnedStep> = (steps) => shows(episodesWith(steps));
 
-    // The later steps may be all that gives the PCU its second NS-VC.
+    // Often the last step is enough. The later steps may be all that gives the PCU its second NS-VC.
     const cut = episodesUpTo(whole, finding.step);
-    const start = (await shows(cut)) ? cut : episodesUpTo(whole);
-    if (!(await shows(start))) return undefined;
+    const lastStep = cut.slice(-1).map((episode) => ({ ...episode, steps: episode.steps.slice(-1) }));
+    let start: Episode[] | undefined;
+    for (const candidate of [lastStep, cut, episodesUpTo(whole)]) start ??= (await shows(candidate)) ? candidate : undefined;
+    if (!start) return undefined;
 
     // A test that does not come needs time to show, which any episode could give it.
     const withTime = (episodes: Episode[]): Episode[] =>
@@ -112,7 +129,7 @@ export class Shrinker {
       : await withoutNeedless(start, shows);
     let steps = needed.flatMap((episode) => episode.steps.map((step) => ({ step, episode })));
     for (let before; steps !== before;) {
-      before = await withoutNeedless(steps, showsWith);
+      before = await withoutNeedless(steps, showsWith, undoes);
       steps = await withPlainerSteps(before, showsWith);
     }
     return replay(episodesWith(steps));
