@@ -44,6 +44,12 @@ function isSilenceOnVariant(one: Finding<unknown>, other: Finding<unknown>): boo
   return isVariant && sharesEvent && [one, other].every(({ kind, offending }) => kind === "missing" && !offending);
 }
 
+/** The type of the PDU behind a finding, if nothing else has happened. */
+function soleCauseOf({ stimulus, after }: Finding<unknown>): string | undefined {
+  const [only, another] = [...after, ...(stimulus ? [stimulus] : [])];
+  return another ? undefined : only?.type;
+}
+
 /** Whether a script and a watcher have both found one wrong PDU, or one missing answer. */
 function isSameOccurrence(own: Sighting, watched: Sighting): boolean {
   const [one, two] = [own.finding, watched.finding];
@@ -190,11 +196,10 @@ class Grouping<Member extends Sighting> {
       return isSameRule && isSameSituation && [one, two].every(({ kind }) => kind !== "interval" && kind !== "malformed");
     }
     // Where each needs an earlier event too, it is that event which tells them apart.
-    const needEarlierEvents = [one, two].every(({ watcher, after }) => watcher && after.length > 1);
+    const isAfterSameEvent = one.stimulus !== undefined && one.after.at(-1)?.text === two.after.at(-1)?.text;
+    const needEarlierEvents = !isAfterSameEvent && [one, two].every(({ watcher, after }) => watcher && after.length > 1);
     if (isSameTrigger && !needEarlierEvents) return true;
-    const isSameReaction =
-      one.stimulus !== undefined && one.stimulus.type === two.stimulus?.type && one.after.length + two.after.length === 0;
-    if (isSameRule && isSameReaction) return true;
+    if (isSameRule && soleCauseOf(one) !== undefined && soleCauseOf(one) === soleCauseOf(two)) return true;
     if (one.mishandled && two.mishandled && !isSameRule && !isSameTrigger) return false;
     // Each has a condition that the other lacks. They need two explanations, unless the PCU
     // was never seen to do right in a situation that had just what they have in common.

@@ -120,14 +120,13 @@ test(
   { title: "holds an endpoint only once, however often it is added", checks: ["6.2.6.1-c"] },
   async (context) => {
     const { sgsn, fail, passed } = context;
-    const added = await sgsn.openLink();
     await sgsn.bringUp();
+    const added = await addEndpoint(context);
     sgsn.allow("SNS-ACK");
     const ask = (type: Change): Promise<Message> => {
       const { transaction } = sgsn.send(type, endpointLists([added.endpoint()]));
       return sgsn.expect("SNS-ACK", { transaction, anyLink: true });
     };
-    await changeAccepted(context, "SNS-ADD", [added.endpoint()]);
     const offending = await ask("SNS-ADD");
     if (offending.cause !== undefined) return passed("6.2.6.1-c", offending);
     await changeAccepted(context, "SNS-DELETE", [added.endpoint()]);

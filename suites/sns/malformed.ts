@@ -59,7 +59,7 @@ test(
     sgsn.allow(...REACTIONS);
     sgsn.send("SNS-DELETE", { address: octets("01 7f") });
     await sgsn.wait(2 * pcu.responseTimeout);
-    await sgsn.given("see that the link still works", () => sgsn.expectUp());
+    await sgsn.given("see that the link still works", () => sgsn.expectUp(), { blockedBy: "sns/survives-add-cut-off" });
   },
 );
 

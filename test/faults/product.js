@@ -199,7 +199,7 @@ export function interruptedFaults(dialect) {
             return {
               entity: {
                 receive(original, local, other, from) {
-                  const repeater = isIt(other) && !isAskedFor(this) && repeaterOf(this, request);
+                  const repeater = isIt(other) && !(step.pdu?.endsWith("-ack") && isAskedFor(this)) && repeaterOf(this, request);
                   original(local, other, from);
                   if (repeater) repeater.stop();
                 },
