@@ -1,7 +1,7 @@
 // One bug, one finding: says which findings show the same bug, and which only follow from another.
 // docs/architecture.md gives the method.
 import { distinct, groupBy } from "../lists.js";
-import { conditionsOf, type Finding } from "./finding.js";
+import { conditionsOf, isFatal, type Finding } from "./finding.js";
 import type { PassedSituations } from "./trials.js";
 
 /** A finding that comes later than this after another is not taken for its consequence. */
@@ -44,10 +44,14 @@ function isSilenceOnVariant(one: Finding<unknown>, other: Finding<unknown>): boo
   return isVariant && sharesEvent && [one, other].every(({ kind, offending }) => kind === "missing" && !offending);
 }
 
-/** The type of the PDU behind a finding, if nothing else has happened. */
-function soleCauseOf({ stimulus, after }: Finding<unknown>): string | undefined {
-  const [only, another] = [...after, ...(stimulus ? [stimulus] : [])];
-  return another ? undefined : only?.type;
+/** Whether two variants of one PDU, and nothing else, have left the PCU doing the same wrong thing. */
+function followVariants({ rule, finding: one }: Sighting, { rule: otherRule, finding: two }: Sighting): boolean {
+  const isAlike = rule !== undefined && rule === otherRule && one.symptom === two.symptom && !isFatal(one);
+  return (
+    isAlike &&
+    [one, two].every(({ stimulus, after }) => !stimulus && after.length === 1) &&
+    one.after[0]?.type === two.after[0]?.type
+  );
 }
 
 /** Whether a script and a watcher have both found one wrong PDU, or one missing answer. */
@@ -87,6 +91,12 @@ class Grouping<Member extends Sighting> {
     for (const sighting of firsts)
       this.#join(sighting, this.#groupWithSameBug(sighting) ?? { members: [], consequences: [] }, "members");
     for (const sighting of firsts) this.#merge(this.#twinOf(sighting), sighting, "members");
+    for (const sighting of firsts)
+      this.#merge(
+        firsts.find((other) => followVariants(other, sighting)),
+        sighting,
+        "members",
+      );
     for (const group of this.#distinctGroups().reverse()) this.#placeUnderSimpler(group);
     for (const sighting of [...this.#byExecution.values()].flat()) {
       const cause = causes.get(sighting);
@@ -199,7 +209,10 @@ class Grouping<Member extends Sighting> {
     const isAfterSameEvent = one.stimulus !== undefined && one.after.at(-1)?.text === two.after.at(-1)?.text;
     const needEarlierEvents = !isAfterSameEvent && [one, two].every(({ watcher, after }) => watcher && after.length > 1);
     if (isSameTrigger && !needEarlierEvents) return true;
-    if (isSameRule && soleCauseOf(one) !== undefined && soleCauseOf(one) === soleCauseOf(two)) return true;
+
+    const isSameReaction =
+      one.stimulus !== undefined && one.stimulus.type === two.stimulus?.type && one.after.length + two.after.length === 0;
+    if (isSameRule && isSameReaction) return true;
     if (one.mishandled && two.mishandled && !isSameRule && !isSameTrigger) return false;
     // Each has a condition that the other lacks. They need two explanations, unless the PCU
     // was never seen to do right in a situation that had just what they have in common.

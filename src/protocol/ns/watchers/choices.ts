@@ -8,7 +8,7 @@ import type { Series } from "../state/series.js";
 import type { Watch } from "../watch.js";
 import { watcher } from "../watcher.js";
 import { isCalm } from "./conditions.js";
-import { mayGoUnrepeated } from "./repeats.js";
+import { mayGoUnrepeated, mayHaveDroppedAll } from "./repeats.js";
 
 const DATA_ENDPOINT_FIRST: Stimulus = {
   type: "SNS-CONFIG",
@@ -21,6 +21,7 @@ function hasRunOut(watch: Watch, series: Series, link: LinkState): boolean {
   const isAlone = ![...link.series.values()].some((other) => other !== series && other.isPending && other.count > 1);
   const isAtTimer = series.ending === "cancelled" && series.isDueAt(watch.entity.now) && isCalm(watch, link) && isAlone;
   const startsOver = watch.entity.latest?.direction === "received" && /^(NS-RESET|SNS-SIZE)$/.test(watch.entity.latest.type);
+  if (mayHaveDroppedAll(watch, link)) return false;
   return series.ending === "lapsed" || (isAtTimer && startsOver);
 }
 

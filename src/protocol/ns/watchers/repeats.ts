@@ -79,7 +79,7 @@ function isGivenUp(watch: Watch, link: LinkState, series: Series, others: readon
 }
 
 /** An IP-SNS PCU that has lost every signalling endpoint drops its configuration, and with it the tests on its other paths. */
-function mayHaveDroppedAll({ entity }: Watch, except: LinkState): boolean {
+export function mayHaveDroppedAll({ entity }: Watch, except: LinkState): boolean {
   const hasFailed = (link: LinkState): boolean => {
     const test = link.series.get("NS-ALIVE");
     return link !== except && test !== undefined && test.isSpent && test.ending !== "answered";
