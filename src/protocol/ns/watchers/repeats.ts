@@ -87,7 +87,10 @@ export function mayHaveDroppedAll({ entity }: Watch, except: LinkState): boolean
   const isLost = (endpoint: Endpoint): boolean =>
     entity.links.some((link) => sameAddress(link.sgsn, endpoint) && hasFailed(link));
   const signalling = entity.sns.sgsnEndpoints.filter((endpoint) => endpoint.signalling > 0);
-  return signalling.length > 0 && signalling.every(isLost);
+  // One that has never answered a test need not count as left.
+  const hasWorked = (endpoint: Endpoint): boolean =>
+    entity.links.some((link) => sameAddress(link.sgsn, endpoint) && link.isTested);
+  return signalling.some(isLost) && signalling.every((endpoint) => isLost(endpoint) || !hasWorked(endpoint));
 }
 
 function checkCountsAtStartOver(watch: Watch, types: RepeatRules["types"]): void {
