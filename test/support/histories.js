@@ -37,7 +37,8 @@ export function describeCleanAtDepth3(dialect) {
         const { bugs, cases, histories } = await playHistories({ ...variant.settings, dialect, depth: 3 }, variant);
         expect(bugs, describeBugs(bugs)).to.be.empty;
         expect(cases.filter(({ verdict }) => verdict !== "pass" && verdict !== "skip").map(describeResult)).to.deep.equal([]);
-        expect(histories.played).to.be.above(0.9 * histories.planned);
+        // Without BSSGP, some episodes end in a state that the wire does not show, and nothing follows those.
+        expect(histories.played).to.be.above(0.8 * histories.planned);
       });
     }
   });
