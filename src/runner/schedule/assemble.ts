@@ -55,7 +55,7 @@ export function assembleReport(results: RunResults, facts: RunFacts): Report {
     summary,
     notes: [...target.notes, ...notesOnTimers(cases)],
     histories,
- capture: facts.capture,
+    capture: facts.capture,
     ...statementOf({ cases, requirements, settings, tally, trials, target, scope }),
     cases,
   };
