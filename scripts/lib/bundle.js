@@ -8,7 +8,7 @@ const FOLDER = "dist/src";
 
 /** Only these can be imported from dist/src afterwards. */
 const ENTRY_POINTS = [
-  ...["cli/main", "index", "mocha"],
+  ...["cli/main", "cli/worker", "index", "mocha"],
   // For scripts/generate-docs.js.
   ...["lists", "shipped", "settings/settings", "runner/catalogue/coverage"],
   ...["report/formats/markdown", "report/model/terms", "report/model/schema"],

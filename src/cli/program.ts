@@ -114,6 +114,11 @@ export async function runProgram(words: readonly string[]): Promise<number> {
     )
     .option("--history <steps>", "play only this history for the watchers, as a report's rerun command gives it")
     .option("--preset <name>", "quick: the cases that a bench runs in about ten minutes at default timers", oneOf(["quick"]))
+    .option(
+      "--workers <count>",
+      "how many processes share the cases on the stepped clock (default: the cores, at most 8)",
+      wholeNumber(1, 64),
+    )
     .option("--verbose", "print a line for each case")
     .option("--resume", "go on with the interrupted run in --out")
     .option("--only-failed", "run what did not pass in the report in --out, and report in its folder only-failed")

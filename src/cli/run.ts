@@ -12,8 +12,9 @@ import { remark } from "./output.js";
 import { openResumeFile, type ResumeFlags } from "./resume.js";
 import { casesFrom, scopeOf, selectionText, type SelectionFlags } from "./selection.js";
 import { settingsFrom } from "./settings.js";
+import { startWorkers, type WorkerFlags } from "./workers.js";
 
-export interface RunFlags extends ResumeFlags, SelectionFlags {
+export interface RunFlags extends ResumeFlags, SelectionFlags, WorkerFlags {
   writeKnownFailures?: string;
   onlyFailed?: boolean;
   verbose?: boolean;
@@ -36,8 +37,10 @@ export async function run(flags: RunFlags): Promise<number> {
   if (flags.preset) remark(`--preset quick is a partial run: ${cases.length} of ${asked.length} cases, and no histories`);
   const progress = new Progress(process.stdout, { cases: cases.length, verbose: flags.verbose });
   progress.keepShowing();
+  const workers = startWorkers(cases, flags, job.options);
   const results = await runCases(cases, {
     ...job.options,
+    workers,
     history,
     skipsHistories: flags.preset !== undefined,
     onEstimate: (timeLeft) => progress.expect(timeLeft),
@@ -52,8 +55,10 @@ export async function run(flags: RunFlags): Promise<number> {
     },
   });
   progress.stop();
+  const workersEnded = workers?.close();
   const scope = scopeOf(cases, settings.dialect, selection, settings.layers);
   const report = job.finish(results, { ...scope, partial: scope.partial || flags.preset !== undefined });
   record?.(report);
+  await workersEnded;
   return report.exitCode;
 }

@@ -90,6 +90,14 @@ export class TrialLog<Pdu> {
     this.passedIn.add({ watcher, rule }, conditionsOf(situation));
   }
 
+  /** Takes over the trials of one rule that another log has counted. */
+  addCount({ rule, watcher, passed, failed, example }: TrialCount<Pdu>): void {
+    const { count } = this.#entryOf(watcher, rule);
+    count.passed += passed;
+    count.failed += failed;
+    count.example ??= example;
+  }
+
   #entryOf(watcher: string | undefined, rule: string | undefined): Entry<Pdu> {
     const byRule = this.#byWatcher.get(watcher) ?? new Map<string | undefined, Entry<Pdu>>();
     const known = byRule.get(rule);

@@ -23,7 +23,7 @@ export async function playHistories(settings, overrides = {}) {
 export function historyCases(options, isParallel = false) {
   const { first } = planHistories(new Repertoire(options.settings, options.target), 1, isParallel);
   return first.map((batch, index) => ({
-    ...batchCase(batch, index, { ...options, isNew: () => false }),
+    ...batchCase(batch, index, options),
     id: `watch/history-${index + 1}`,
   }));
 }

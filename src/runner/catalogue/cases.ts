@@ -37,8 +37,25 @@ export interface Script extends Pick<CaseOptions, "judgedBy" | "mayCrash" | "une
   isShipped?: boolean;
   /** Its stack leads to where the script was declared. */
   site?: Error;
-  /** It plays these for the watchers, and has no result of its own. `order` places it among the others of its run. */
-  history?: { order: number; episodes: readonly Episode[] };
+  /** It plays this for the watchers, and has no result of its own. */
+  history?: GeneratedHistory;
+}
+
+/** Episodes that one PCU plays in a row. It is plain data, so that it can be sent to a worker. */
+export interface GeneratedHistory {
+  /** Its place among the others of its run, whichever ends first. */
+  order: number;
+  episodes: readonly Episode[];
+  /** Without it, all the episodes are played. */
+  earlyEnd?: EarlyEnd;
+}
+
+/** When a PCU gets no further episode, so that a fresh one takes the rest. It gets none in any case once it is out of service. */
+export interface EarlyEnd {
+  /** So many episodes make its first history. */
+  minEpisodes: number;
+  /** If given, any finding whose key is not listed ends it too, as the PCU may then be in a state that hides other faults. */
+  knownFindings?: readonly string[];
 }
 
 export interface Case extends Script {

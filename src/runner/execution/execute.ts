@@ -29,6 +29,14 @@ const LAST_LOOK = 100;
 const MIN_TIME_LIMIT = 120_000;
 const LONGEST_START = 1000;
 
+/** Several processes that can each execute a script. */
+export interface Workers {
+  /** What they have under way is interrupted by this signal. */
+  stopOn(signal: AbortSignal): void;
+  /** Chooses the process. For the present one it calls `executeHere`. */
+  execute(script: Script, target: Target, settings: Settings, executeHere: () => Promise<DatedOutcome>): Promise<DatedOutcome>;
+}
+
 export interface ExecuteOptions {
   target: Target;
   settings: Settings;
@@ -42,6 +50,7 @@ export interface ExecuteOptions {
   startsByOperator?: boolean;
   /** The PCU's next case makes it start over, so this one need not. */
   nextStartsOver?: boolean;
+  workers?: Workers;
 }
 
 /** Why a case with these needs cannot run on this PCU, if it cannot. */
@@ -63,11 +72,24 @@ export async function execute(script: Script, options: ExecuteOptions): Promise<
   const timers = script.unequalTimers ? unequalTimers(settings, target.settableTimers) : settings.timers;
   const equal = script.unequalTimers && equalTimersIn({ ...settings, timers });
   if (equal) return emptyOutcome({ error: new Skipped(`${NEEDS_UNEQUAL_TIMERS}, but ${equal}`, "timers") });
-  const finished = options.resumeFile?.take(script, settings);
-  if (finished) return finished;
-  const endTurn = target.clock === "real" ? await awaitTurnToStart() : () => {};
   const own = { ...(target.withOwnDefaults?.(settings) ?? settings), timers, layers: layersFor(script, settings) };
-  return new Execution(script, { ...options, settings: own }, endTurn).run().finally(endTurn);
+  const finished = options.resumeFile?.take(script, own);
+  if (finished) return finished;
+
+  const executeHere = async (): Promise<DatedOutcome> => {
+    const endTurn = target.clock === "real" ? await awaitTurnToStart() : () => {};
+    return new Execution(script, { ...options, settings: own }, endTurn).run().finally(endTurn);
+  };
+  const outcome = await (options.workers?.execute(script, target, own, executeHere) ?? executeHere());
+  if (!target.isBorrowed) await keepForResuming(script, outcome, options);
+  return outcome;
+}
+
+/** What was cut short, or met no PCU, is played again on resuming. So is a history on the stepped clock, which takes no time. */
+async function keepForResuming(script: Script, outcome: Outcome, { resumeFile, target }: ExecuteOptions): Promise<void> {
+  const isSlow = target.clock === "real" || target.isBorrowed;
+  const isFinished = hasHeardPcu(outcome) && !(outcome.ending?.error instanceof Interrupted);
+  if (isFinished && (isSlow || !script.history)) await resumeFile?.keep(script, outcome, isSlow);
 }
 
 class Execution {
@@ -96,7 +118,7 @@ class Execution {
     return this.#answerer?.exchange;
   }
 
-  async run(): Promise<Outcome> {
+  async run(): Promise<DatedOutcome> {
     const { signal } = this.#options;
     const began = wallTime();
     const interrupt = (): void => this.#abort(new Interrupted(stopReasonOf(signal)));
@@ -115,25 +137,17 @@ class Execution {
     this.#isOver = true;
     const finalEnding = this.#abortion ?? crash ?? ending;
     const outcome = this.#exchange ? outcomeOf(this.#exchange, this.#script, finalEnding) : emptyOutcome(finalEnding);
-    const keep = async (): Promise<DatedOutcome> => {
+    const dated = (): DatedOutcome => {
       const times = { wallTime: wallTime() - began, endedAt: Date.parse(timestamp()) };
-      const whole = { ...outcome, ...load, ...times, commands: this.#operated, log: this.#log };
-      await this.#keep(whole);
-      return whole;
+      return { ...outcome, ...load, ...times, commands: this.#operated, log: this.#log };
     };
-    // Putting a PCU back in service may take a minute, whereas the log of one that we started is whole only once that has ended.
-    const kept = this.#options.target.isBorrowed ? await keep() : undefined;
+    // Putting an external PCU back in service may take a minute, so its outcome is saved first.
+    // The log of a PCU that gbspec has started is complete only once that PCU has ended.
+    const early = this.#options.target.isBorrowed ? dated() : undefined;
+    if (early) await keepForResuming(this.#script, early, this.#options);
     await this.#clearAway();
     signal?.removeEventListener("abort", interrupt);
-    return kept ?? keep();
-  }
-
-  /** What was cut short, or met no PCU, is played again on resuming. So is a history on the stepped clock, which takes no time. */
-  async #keep(outcome: Outcome): Promise<void> {
-    const { resumeFile, target } = this.#options;
-    const isSlow = target.clock === "real" || target.isBorrowed;
-    const isFinished = hasHeardPcu(outcome) && !(outcome.ending?.error instanceof Interrupted);
-    if (isFinished && (isSlow || !this.#script.history)) await resumeFile?.keep(this.#script, outcome, isSlow);
+    return early ?? dated();
   }
 
   async #play(): Promise<void> {
@@ -159,7 +173,9 @@ class Execution {
       if (!exchange.isStarted) throw new Error("the case never waited for the PCU, so it judged nothing");
       if (!exchange.journal.unfinishedStep) await exchange.until(() => false, LAST_LOOK);
     };
-    await Promise.race([owningUncaught(blame, perform), this.#aborted]).finally(cancelLimit);
+    // Tracing an uncaught error back to its case slows every promise down, so only a user's cases pay for it.
+    const isUsersCase = this.#script.site !== undefined && !this.#script.isShipped;
+    await Promise.race([isUsersCase ? owningUncaught(blame, perform) : perform(), this.#aborted]).finally(cancelLimit);
   }
 
   async #open(): Promise<Answerer> {

@@ -116,6 +116,7 @@ export function judge(subject: Subject, outcome: Outcome, isStrict = false): Cas
     protocolMs: roundTime(outcome.protocolTime),
     wallMs: roundTime(outcome.wallTime),
     lagMs: roundTime(outcome.lag),
-    trace: traceLines(outcome, new Set(offenders)),
+    // A history has no result of its own, so no report would show its trace.
+    trace: subject.history ? [] : traceLines(outcome, new Set(offenders)),
   };
 }

@@ -3,13 +3,13 @@ import { messageOf, TargetError } from "../../errors.js";
 import { PassedSituations, TrialLog, type TrialCount } from "../../monitor/trials.js";
 import type { Message } from "../../protocol/ns/message.js";
 import type { Settings } from "../../settings/settings.js";
-import { Inconclusive, Skipped, Violation } from "../../sgsn/outcomes.js";
+import { Inconclusive, Interrupted, Skipped, Violation } from "../../sgsn/outcomes.js";
 import { Log } from "../../targets/log.js";
 import { NotStepped } from "../../targets/stepping/refusals.js";
 import type { Outcome } from "./outcome.js";
 
 /** Each comes before the one that it extends. */
-const ERROR_CLASSES = [Violation, Inconclusive, Skipped, NotStepped, TargetError];
+const ERROR_CLASSES = [Violation, Interrupted, Inconclusive, Skipped, NotStepped, TargetError];
 
 interface StoredError {
   classIndex: number;
@@ -66,10 +66,7 @@ export function restoreOutcome(
   settings: Settings,
 ): DatedOutcome {
   const trials = new TrialLog<Message>();
-  for (const { rule, watcher, example: pdu, ...count } of counts) {
-    for (let trial = 0; trial < count.passed + count.failed; trial++)
-      trials.add({ rule, watcher, pdu, hasPassed: trial < count.passed });
-  }
+  for (const count of counts) trials.addCount(count);
   for (const situation of passed) trials.passedIn.add(...situation);
   return {
     ...plain,

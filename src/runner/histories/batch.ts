@@ -1,20 +1,16 @@
 // Plays the histories of one batch on as few PCUs as will do.
 import type { Episode } from "../../protocol/ns/histories/episodes.js";
-import type { RunFinding } from "../../sgsn/outcomes.js";
 import type { Case } from "../catalogue/cases.js";
 import type { ExecuteOptions } from "../execution/execute.js";
 import { untilSettled, type Settled } from "../execution/tries.js";
-import { stepsOf, type Batch } from "./plan.js";
-import type { Progress } from "./play.js";
-import { episodesCase } from "./watcher-cases.js";
-
-/** A PCU gets no further history after so many PDUs, which keeps a trace readable and far from a flood. */
-const MAX_PDUS = 1500;
+import { hasNewFinding } from "./early-end.js";
+import { type Batch } from "./plan.js";
+import { generatedHistoryCase } from "./watcher-cases.js";
 
 export interface BatchOptions extends ExecuteOptions {
   strict?: boolean;
-  /** Whether a finding may have left the PCU in a state that hides other faults. */
-  isNew: (finding: RunFinding) => boolean;
+  /** The keys of the findings after which a PCU may go on to its next history. Without the list, it goes on after any. */
+  knownFindings?: readonly string[];
 }
 
 export interface Played extends Settled {
@@ -36,15 +32,12 @@ export function episodesUpTo(episodes: readonly Episode[], stepCount = Infinity)
 
 /** `order` places it among the others, whichever ends first. */
 export function batchCase({ head, episodes, size }: Batch, order: number, options: BatchOptions): Case {
-  const all = head ? [head, ...episodes] : episodes;
-  const ends = all.map((_episode, index) => stepsOf(all.slice(0, index + 1)).length);
-  const endsHere = ({ stepsPlayed, isInService, findings, pduCount }: Progress): boolean => {
-    const played = ends.indexOf(stepsPlayed) + 1;
-    if (played === 0 || options.target.lacks("restart")) return false;
-    const isWhole = played >= size + Number(head !== undefined);
-    return !isInService || (isWhole && (pduCount > MAX_PDUS || (!head && findings.some(options.isNew))));
-  };
-  return episodesCase(all, order, options.settings.dialect, endsHere);
+  const earlyEnd = { minEpisodes: head ? size + 1 : size, knownFindings: head ? undefined : options.knownFindings };
+  const isRestartable = !options.target.lacks("restart");
+  return generatedHistoryCase(
+    { order, episodes: head ? [head, ...episodes] : episodes, earlyEnd: isRestartable ? earlyEnd : undefined },
+    options.settings.dialect,
+  );
 }
 
 /** After a new finding, the last history is played again on a fresh PCU, which then takes the rest. */
@@ -68,7 +61,7 @@ export async function playBatch(
       part: { head: stepsPlayed > 0 ? head : undefined, episodes: episodes.slice(0, count), size },
     });
     if (count === 0) return;
-    const playsLastAgain = isRestartable && !head && findings.some(options.isNew);
+    const playsLastAgain = isRestartable && !head && hasNewFinding(findings, options.knownFindings);
     from += Math.max(1, count - size + (playsLastAgain ? 0 : 1));
   }
 }

@@ -9,9 +9,10 @@ import type { Case } from "../catalogue/cases.js";
 import { faultsOfContent } from "../execution/doubt.js";
 import type { Outcome } from "../execution/outcome.js";
 import type { Settled } from "../execution/tries.js";
+import { keyOf } from "./early-end.js";
 import { stepsOf } from "./plan.js";
 import type { Replayed, Shrinker } from "./shrink.js";
-import { episodesCase } from "./watcher-cases.js";
+import { generatedHistoryCase } from "./watcher-cases.js";
 
 /** Of the histories with one symptom that no shrunk one explains, so many are shrunk. */
 const MAX_SHRUNK = 4;
@@ -46,9 +47,6 @@ interface Suspects {
   all: Suspect[];
   shortest: Suspect & { outcome: Outcome };
 }
-
-export const keyOf = ({ watcher, rule, weight, symptom, stimulus }: RunFinding): string =>
-  JSON.stringify([watcher, rule, weight, symptom, stimulus?.variation]);
 
 const usesSecondNsvc = ({ subject }: Suspect): boolean => subject.needs.includes("second-nsvc");
 
@@ -106,7 +104,10 @@ export class Confirmation {
     // What else a shrunk history shows tells which finding follows from which.
     for (const [index, [first, ...others]] of [...byHistory.values()].entries()) {
       if (!first) continue;
-      const subject = episodesCase(first.episodes, FIRST_SHRUNK + index, this.#options.settings.dialect);
+      const subject = generatedHistoryCase(
+        { order: FIRST_SHRUNK + index, episodes: first.episodes },
+        this.#options.settings.dialect,
+      );
       const shrunk = [first, ...others].map(({ finding }) => keyOf(finding));
       for (const finding of first.outcome.findings.filter(({ watcher }) => watcher))
         this.#evidence.addFinding(subject, first.outcome, finding, shrunk.includes(keyOf(finding)) ? "shrunk" : undefined);

@@ -5,17 +5,18 @@ import type { History } from "../../protocol/ns/histories/steps.js";
 import { SAME_AS_FRESH } from "../../protocol/ns/watchers/choices.js";
 import type { HistoriesPlayed } from "../../report/model/schema.js";
 import type { LayerName } from "../../settings/settings.js";
-import type { RunChoice, RunFinding } from "../../sgsn/outcomes.js";
+import type { RunChoice } from "../../sgsn/outcomes.js";
 import type { Case } from "../catalogue/cases.js";
 import type { ExecuteOptions } from "../execution/execute.js";
 import type { Outcome } from "../execution/outcome.js";
 import { untilSettled } from "../execution/tries.js";
 import { batchCase, playBatch, type BatchOptions, type Played } from "./batch.js";
 import { compareWithFresh } from "./compare.js";
-import { Confirmation, keyOf, type HistoryEvidence } from "./confirm.js";
+import { Confirmation, type HistoryEvidence } from "./confirm.js";
+import { keyOf } from "./early-end.js";
 import { historiesIn, planHistories, planLayerHistories, Repertoire, type Batch, type Plan } from "./plan.js";
 import { Shrinker } from "./shrink.js";
-import { episodesCase } from "./watcher-cases.js";
+import { generatedHistoryCase } from "./watcher-cases.js";
 
 /** More than a batch has episodes, so that each of its PCUs gets a place of its own in the order. */
 const PLACES_IN_BATCH = 100;
@@ -67,7 +68,7 @@ export class HistoryRun {
 
   /** The batches that can go beside the scripts. Each comes with the case that it begins with, which tells how long it takes. */
   get firstBatches(): Map<Case, () => Promise<void>> {
-    const options = { ...this.#options, isNew: (): boolean => true };
+    const options = { ...this.#options, knownFindings: [] };
     return new Map(
       this.#plan.first.map((batch, index) => [
         batchCase(batch, 0, options),
@@ -94,7 +95,7 @@ export class HistoryRun {
     const known = new Set(alone.flatMap((played) => inFirstEpisode(played, played.outcome.findings)).map(keyOf));
     for (const played of first) if (!this.#options.history || orderOf(played) === 0) this.#takeIn(played);
 
-    const options: BatchOptions = { ...this.#options, isNew: (finding: RunFinding) => !known.has(keyOf(finding)) };
+    const options: BatchOptions = { ...this.#options, knownFindings: [...known].sort() };
     const play = (batch: Batch, index: number): Promise<void> =>
       playBatch(batch, (this.#plan.first.length + index) * PLACES_IN_BATCH, options, (played) => {
         this.#options.onPlayed(played);
@@ -103,7 +104,7 @@ export class HistoryRun {
     await Promise.all(this.#plan.deeper.map((batch, index) => limit(() => play(batch, index))));
 
     const replay = async (steps: History): Promise<Outcome> => {
-      const subject = episodesCase([{ id: GIVEN, steps }], 0, options.settings.dialect);
+      const subject = generatedHistoryCase({ order: 0, episodes: [{ id: GIVEN, steps }] }, options.settings.dialect);
       return compareWithFresh((await limit(() => untilSettled(subject, options))).outcome, this.#fresh);
     };
     await this.#confirmation.confirmAll(new Shrinker(replay));

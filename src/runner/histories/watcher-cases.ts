@@ -1,14 +1,14 @@
 // Watchers and histories as cases.
 import { ALL_WATCHERS, layerOfHistory } from "../../protocol/layers.js";
-import type { Episode } from "../../protocol/ns/histories/episodes.js";
 import { needsOf, type History } from "../../protocol/ns/histories/steps.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import { STAYS_UP } from "../../protocol/ns/watchers/index.js";
 import { WATCH_TOPIC, watcherId } from "../../report/model/terms.js";
 import type { DialectName } from "../../settings/settings.js";
-import { casesFor, test, type Case } from "../catalogue/cases.js";
+import { casesFor, test, type Case, type GeneratedHistory } from "../catalogue/cases.js";
+import { earlyEndOf } from "./early-end.js";
 import { stepsOf } from "./plan.js";
-import { play, playHistory, type Progress } from "./play.js";
+import { play, playHistory } from "./play.js";
 
 /** Declares one case for each watcher. They have no script of their own: a run gives them their results. */
 export function declareWatchers(): void {
@@ -36,17 +36,12 @@ export function historyCase(id: string, steps: History, dialect: DialectName, on
   return { ...(casesFor(dialect, [whole])[0] ?? whole), layer: layerOfHistory(steps)?.name ?? only?.layer };
 }
 
-/** Episodes in a row, as a case that has no result of its own. `order` places it among the others of its run. */
-export function episodesCase(
-  episodes: readonly Episode[],
-  order: number,
-  dialect: DialectName,
-  endsHere?: (progress: Progress) => boolean,
-): Case {
-  const steps = stepsOf(episodes);
+/** Episodes in a row, as a case that has no result of its own. */
+export function generatedHistoryCase(history: GeneratedHistory, dialect: DialectName): Case {
+  const steps = stepsOf(history.episodes);
   return {
     ...historyCase(`${WATCH_TOPIC}/history`, steps, dialect),
-    history: { order, episodes },
-    body: (context) => context.sgsn.step("playHistory", () => play(context, steps, {}, endsHere)),
+    history,
+    body: (context) => context.sgsn.step("playHistory", () => play(context, steps, {}, earlyEndOf(history))),
   };
 }

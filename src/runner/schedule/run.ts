@@ -10,7 +10,7 @@ import { Inconclusive } from "../../sgsn/outcomes.js";
 import type { Target } from "../../targets/target.js";
 import type { Case } from "../catalogue/cases.js";
 import { withLayersOf } from "../catalogue/layers.js";
-import { execute } from "../execution/execute.js";
+import { execute, type Workers } from "../execution/execute.js";
 import { judge } from "../execution/judge.js";
 import { emptyOutcome, hasHeardPcu, type Outcome } from "../execution/outcome.js";
 import { withRootBlockers } from "../execution/prevented.js";
@@ -44,6 +44,7 @@ export interface RunOptions {
   /** The watchers judge only the scripts. */
   skipsHistories?: boolean;
   resumeFile?: ResumeFile;
+  workers?: Workers;
   /** Is told how many milliseconds are left, before the first case and after each, unless the run takes only seconds. */
   onEstimate?: (timeLeft: number) => void;
   /** Is told how many histories have been played, before the first and as they end. */
@@ -136,6 +137,7 @@ class Run {
     this.#options = options;
     this.#signal = AbortSignal.any([this.#giveUp.signal, ...(options.signal ? [options.signal] : [])]);
     setMaxListeners(0, this.#signal);
+    options.workers?.stopOn(this.#signal);
     this.#playing = { ...options, signal: this.#signal, startsByOperator: mayStartByOperator(options.target, options.settings) };
     this.#evidence = new Evidence(cases, options);
     this.#watchers = new WatcherResults(cases.filter(watcherOf), this.#evidence, { ...options, signal: this.#signal });
