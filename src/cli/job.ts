@@ -3,6 +3,7 @@ import { UsageError } from "../errors.js";
 import { timestamp } from "../platform/clock/wall.js";
 import { removeAtExit } from "../platform/files/leftovers.js";
 import { ReportFolder } from "../report/formats/folder.js";
+import { SpooledTraces } from "../report/formats/spooled-traces.js";
 import { renderTerminal, type TerminalOptions } from "../report/formats/terminal.js";
 import type { KnownFailures } from "../report/model/gate.js";
 import type { CaseResult, FindingResult, Report, Scope } from "../report/model/schema.js";
@@ -50,6 +51,7 @@ export class Job {
   readonly #startedAt = timestamp();
   readonly #flags: JobFlags;
   readonly #stop = watchSignals();
+  readonly #traces = new SpooledTraces();
   #writeError?: Error;
   #leftToDo?: string;
   readonly options: RunOptions;
@@ -110,6 +112,7 @@ export class Job {
     } catch (error) {
       this.#stop.abort((this.#writeError ??= error as Error));
     }
+    this.#traces.takeFrom(result);
   }
 
   /** Prints before it writes, so that a full disk does not lose the results. */
@@ -129,8 +132,11 @@ export class Job {
     report.target.timersSet = target.settableTimers?.length ? [...target.settableTimers] : undefined;
     if (results.leftToDo) report.notes.push(results.leftToDo);
     report.notes.push(...(this.options.settings.source?.remarks ?? []), ...remarksOnTarget(this.#flags, this.options));
+    // Every format shows the end of the trace of a case that needs attention.
+    const { withTrace } = this.#traces;
+    report.cases = report.cases.map((result) => (result.verdict === "pass" && !result.fixed ? result : withTrace(result)));
     process.stdout.write(renderTerminal(report, terminal));
-    this.folder.writeReports(report);
+    this.folder.writeReports(report, withTrace);
     if (this.#writeError) throw this.#writeError;
     if (report.complete) resumeFile?.remove();
     else if (resumeFile?.exists) say("To go on with this run, give the same command with --resume.");

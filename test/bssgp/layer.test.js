@@ -1,7 +1,6 @@
 import { expect } from "chai";
 import { parse } from "yaml";
 import { renderCsv } from "../../src/report/formats/csv.js";
-import { renderHtml } from "../../src/report/formats/html/page.js";
 import { renderMarkdown } from "../../src/report/formats/markdown.js";
 import { reportSchema } from "../../src/report/model/schema.js";
 import { selectCases } from "../../src/runner/catalogue/select.js";
@@ -14,6 +13,7 @@ import { resolveSettings } from "../../src/settings/settings.js";
 import { BSSGP_FAULTS } from "../faults/bssgp.js";
 import { bssgpPcu } from "../support/bssgp.js";
 import { workspace } from "../support/cli.js";
+import { renderHtml } from "../support/formats.js";
 
 const faultNamed = (name) => BSSGP_FAULTS.find((fault) => fault.name === name);
 const hasLayer = (selection) => selectCases("reset-block", selection).some(({ layer }) => layer === "bssgp");

@@ -1,10 +1,10 @@
 import { expect } from "chai";
 import fc from "fast-check";
-import { FORMATS } from "../../src/report/formats/formats.js";
 import { renderTerminal } from "../../src/report/formats/terminal.js";
 import { reportSchema } from "../../src/report/model/schema.js";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { checked, declaring, record, reportOf, sniffed, UNDECLARED } from "../support/check.js";
+import { FORMATS } from "../support/formats.js";
 
 const RUNS = Number(process.env.GBSPEC_FUZZ_RUNS ?? 100);
 

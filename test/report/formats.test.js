@@ -1,12 +1,12 @@
 import Ajv from "ajv/dist/2020.js";
 import { expect } from "chai";
 import { readFileSync } from "node:fs";
-import { FORMATS } from "../../src/report/formats/formats.js";
+import { stripVTControlCharacters } from "node:util";
 import { renderTerminal } from "../../src/report/formats/terminal.js";
 import { inProject, workspace } from "../support/cli.js";
+import { FORMATS } from "../support/formats.js";
 import { HOSTILE, sampleReport } from "../support/report.js";
 import { needs } from "../support/tools.js";
-import { stripVTControlCharacters } from "node:util";
 
 const CONTROL = /[^\P{Cc}\n]|\u202e/u;
 

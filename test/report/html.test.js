@@ -1,8 +1,8 @@
 import { expect } from "chai";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
-import { renderHtml } from "../../src/report/formats/html/page.js";
 import { workspace } from "../support/cli.js";
+import { renderHtml } from "../support/formats.js";
 import { sampleReport } from "../support/report.js";
 import { needs, TOOLS } from "../support/tools.js";
 

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { stripVTControlCharacters } from "node:util";
-import { FORMATS } from "../../src/report/formats/formats.js";
 import { renderTerminal } from "../../src/report/formats/terminal.js";
+import { FORMATS } from "../support/formats.js";
 import { reportOn } from "../support/report.js";
 import { crash, nothing, sending, when } from "../support/seed.js";
 

@@ -1,7 +1,7 @@
 import { expect } from "chai";
-import { renderHtml } from "../../src/report/formats/html/page.js";
 import { declaringAll } from "../support/agreement.js";
 import { checked, findingsOf, ownCapture, randomFrom, record, reportOf, sniffed, UNDECLARED } from "../support/check.js";
+import { renderHtml } from "../support/formats.js";
 import { COMING_AND_GOING, faultNamed } from "../support/traffic.js";
 
 const recordCase = async (name, input, pcu) => (await record(input, pcu, ({ id }) => id === `traffic/${name}`))[0];

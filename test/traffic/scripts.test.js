@@ -1,8 +1,8 @@
 import { expect } from "chai";
 import { tlliOf } from "../../src/index.js";
-import { renderHtml } from "../../src/report/formats/html/page.js";
 import { assembleReport } from "../../src/runner/schedule/assemble.js";
 import { undeclared } from "../../src/targets/target.js";
+import { renderHtml } from "../support/formats.js";
 import { builtin, describeResult, runCase, runScript, shipped } from "../support/run.js";
 import { when } from "../support/seed.js";
 import { runTraffic, trafficCase } from "../support/traffic.js";

@@ -14,11 +14,12 @@ import { dirname, join } from "node:path";
 import { causeOf, codeOf, UsageError } from "../../errors.js";
 import { attempt } from "../../platform/attempt.js";
 import { timestamp } from "../../platform/clock/wall.js";
-import { partialName, writeAtomically } from "../../platform/files/write.js";
+import { partialName, writeAtomically, type FileContent } from "../../platform/files/write.js";
 import type { Message } from "../../protocol/ns/message.js";
 import type { CaseResult, Report } from "../model/schema.js";
 import { CAPTURE_HEADER, capturePackets, type Provenance } from "./capture.js";
 import { FORMATS } from "./formats.js";
+import type { WithTrace } from "./spooled-traces.js";
 
 /** Lists what gbspec wrote here, which is all that it will ever delete. */
 const MANIFEST = ".gbspec-files";
@@ -63,7 +64,7 @@ export class ReportFolder {
     }
   }
 
-  write(name: string, data: string | Uint8Array): void {
+  write(name: string, data: FileContent): void {
     if (!this.#written.has(name)) {
       this.#refuseIfPresent(name);
       this.#explaining(() => appendFileSync(join(this.path, MANIFEST), `${name}\n`, { flush: this.#isDurable }));
@@ -80,8 +81,8 @@ export class ReportFolder {
     return evidence;
   }
 
-  writeReports(report: Report): void {
-    for (const [name, render] of Object.entries(FORMATS)) this.write(name, render(report));
+  writeReports(report: Report, withTrace: WithTrace = (result) => result): void {
+    for (const [name, render] of Object.entries(FORMATS)) this.write(name, render(report, withTrace));
   }
 
   close(): void {

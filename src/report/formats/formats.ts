@@ -1,20 +1,27 @@
 import type { Report } from "../model/schema.js";
 import { renderCsv } from "./csv.js";
-import { renderHtml } from "./html/page.js";
+import { htmlParts } from "./html/page.js";
 import { renderJunit } from "./junit.js";
 import { renderMarkdown } from "./markdown.js";
+import type { WithTrace } from "./spooled-traces.js";
+
+/** The text of a file, in parts, so that a long one is never in memory as a whole. */
+type Format = (report: Report, withTrace: WithTrace) => Iterable<string>;
 
 /** One case or requirement on each line: short to store, and still fit for grep. */
-function renderJson({ cases, requirements, ...rest }: Report): string {
-  const list = (items: readonly object[]): string => `[\n${items.map((item) => `    ${JSON.stringify(item)}`).join(",\n")}\n  ]`;
-  return `${JSON.stringify(rest, null, 2).slice(0, -2)},\n  "cases": ${list(cases)},\n  "requirements": ${list(requirements)}\n}\n`;
+function* jsonParts({ cases, requirements, ...rest }: Report, withTrace: WithTrace): Iterable<string> {
+  const line = (item: object, index: number): string => `${index > 0 ? ",\n" : ""}    ${JSON.stringify(item)}`;
+  const withoutClosingBrace = JSON.stringify(rest, null, 2).slice(0, -"\n}".length);
+  yield `${withoutClosingBrace},\n  "cases": [\n`;
+  for (const [index, result] of cases.entries()) yield line(withTrace(result), index);
+  yield `\n  ],\n  "requirements": [\n${requirements.map(line).join("")}\n  ]\n}\n`;
 }
 
 /** The files of a run, by name. A new format is one more line. */
-export const FORMATS: Record<string, (report: Report) => string> = {
-  "report.json": renderJson,
-  "junit.xml": renderJunit,
-  "report.md": renderMarkdown,
-  "report.html": renderHtml,
-  "requirements.csv": renderCsv,
+export const FORMATS: Record<string, Format> = {
+  "report.json": jsonParts,
+  "junit.xml": (report) => [renderJunit(report)],
+  "report.md": (report) => [renderMarkdown(report)],
+  "report.html": htmlParts,
+  "requirements.csv": (report) => [renderCsv(report)],
 };

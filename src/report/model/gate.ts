@@ -10,7 +10,7 @@ export interface KnownFailure {
 
 export type KnownFailures = ReadonlyMap<string, KnownFailure>;
 
-const isOfWatcher = ({ id }: CaseResult): boolean => topicOf(id) === WATCH_TOPIC;
+export const isOfWatcher = ({ id }: CaseResult): boolean => topicOf(id) === WATCH_TOPIC;
 
 /** Marks a result as known or fixed. A case that could not be judged is excused only if a known failure stands in its way. */
 export function withKnownFailures(result: CaseResult, knownFailures: KnownFailures): CaseResult {
@@ -67,6 +67,11 @@ function withOthersExcuse(result: CaseResult, all: readonly CaseResult[]): CaseR
   const fresh = failures.find((finding) => !excusing(finding));
   const [other] = failures.map(excusing);
   return fresh || !other ? { ...result, message: fresh?.message ?? result.message } : { ...result, known: `see ${other.id}` };
+}
+
+/** Whether a watcher may have missed a fault that a whole run shows. One that takes two episodes may not show at depth 1, nor in one given history. */
+export function mayMissFaults({ scope, histories }: Partial<Pick<Report, "scope" | "histories">>): boolean {
+  return scope?.partial === true || (histories !== undefined && (histories.depth ?? 1) < 2);
 }
 
 /** In a partial run a watcher may pass only because the case that shows its fault was left out, so that fixes nothing. */

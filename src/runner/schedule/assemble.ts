@@ -1,6 +1,13 @@
 import { wallTime } from "../../platform/clock/wall.js";
 import type { Capture } from "../../report/model/capture-schema.js";
-import { applyKnownFailures, countExcused, exitCodeOf, summarise, type KnownFailures } from "../../report/model/gate.js";
+import {
+  applyKnownFailures,
+  countExcused,
+  exitCodeOf,
+  mayMissFaults,
+  summarise,
+  type KnownFailures,
+} from "../../report/model/gate.js";
 import type { Coverage, Report, Scope } from "../../report/model/schema.js";
 import { statementOf } from "../../report/model/statement.js";
 import { toSettingsInput } from "../../settings/settings.js";
@@ -34,9 +41,7 @@ function notesOnTimers(cases: Report["cases"]): string[] {
 export function assembleReport(results: RunResults, facts: RunFacts): Report {
   const { incompleteReason, tally, trials, histories, settings = facts.settings } = results;
   const { target, command, scope, requirements = coverageOf(settings.dialect, settings.layers) } = facts;
-  // A fault that takes two episodes may not show at depth 1, nor in one given history.
-  const mayMissFaults = scope?.partial === true || (histories !== undefined && (histories.depth ?? 1) < 2);
-  const cases = applyKnownFailures(results.cases, facts.knownFailures, mayMissFaults);
+  const cases = applyKnownFailures(results.cases, facts.knownFailures, mayMissFaults({ scope, histories }));
   const summary = summarise(cases);
   const complete = incompleteReason === undefined;
   return {

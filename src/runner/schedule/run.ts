@@ -156,15 +156,20 @@ class Run {
     const cases = this.#cases;
     const { histories, batches, ordered } = await this.plan();
     await this.#tryOperatorReset();
-    let open = ordered.map((next): (() => Promise<boolean>) => {
-      const [playBatch, tries] = [batches.get(next), new Tries(next, this.#options)];
-      return playBatch ? () => playBatch().then(() => this.#tickOff(next)) : () => this.#attempt(tries);
-    });
+    // Only the cases that are still in doubt keep their earlier tries.
+    const unsettled = new Map<Case, Tries>();
+    const attempt = async (subject: Case): Promise<void> => {
+      const playBatch = batches.get(subject);
+      if (playBatch) return playBatch().then(() => this.#tickOff(subject));
+      const tries = unsettled.get(subject) ?? new Tries(subject, this.#options);
+      if (await this.#attempt(tries)) unsettled.delete(subject);
+      else unsettled.set(subject, tries);
+    };
     // Our own PCUs are part of the load, so each round runs half as many side by side.
-    for (let width = jobCount(target, jobs); open.length > 0; width = Math.ceil(width / 2)) {
+    for (let open = ordered, width = jobCount(target, jobs); open.length > 0; width = Math.ceil(width / 2)) {
       const limit = pLimit(width);
-      const areSettled = await Promise.all(open.map((attempt) => limit(attempt)));
-      open = open.filter((_, index) => !areSettled[index]);
+      await Promise.all(open.map((subject) => limit(attempt, subject)));
+      open = open.filter((subject) => unsettled.has(subject));
     }
     await histories?.finish(pLimit(jobCount(target, jobs)));
     const groups = this.#evidence.group();
@@ -211,10 +216,9 @@ class Run {
     if (this.#timetable) onEstimate?.(before + this.#timetable.timeLeft(this.#conditions, jobCount(target, jobs)));
   }
 
-  #tickOff(subject: Case): true {
+  #tickOff(subject: Case): void {
     this.#timetable?.tickOff(subject);
     this.#estimate();
-    return true;
   }
 
   #historyRun(): HistoryRun {

@@ -2,6 +2,7 @@ import { VERDICTS, type CaseResult, type Report } from "../../model/schema.js";
 import { topicOf, WATCH_TOPIC } from "../../model/terms.js";
 import { withoutCause } from "../causes.js";
 import { areSettingsDeclared, BASIS, productLabel } from "../overview.js";
+import type { WithTrace } from "../spooled-traces.js";
 import { byTopic, standing } from "../wording.js";
 import { caseSection } from "./case.js";
 import { findings } from "./findings.js";
@@ -23,13 +24,14 @@ function settingText(value: unknown): string {
     .join(", ");
 }
 
-/** Those that no finding shows are open. */
-function cases(report: Report): Content {
+/** Each case is drawn only when it is written. Those that no finding shows are open. */
+function* cases(report: Report, withTrace: WithTrace): Iterable<Content> {
   const open = new Set(withoutCause(report).map(({ first }) => first.id));
-  return byTopic(report.cases).map(
-    ([topic, results]) =>
-      markup`<div data-group><h3>${topic}</h3>${results.map((result) => caseSection(result, report, open.has(result.id)))}</div>`,
-  );
+  for (const [topic, results] of byTopic(report.cases)) {
+    yield markup`<div data-group><h3>${topic}</h3>`;
+    for (const result of results) yield caseSection(withTrace(result), report, open.has(result.id));
+    yield markup`</div>`;
+  }
 }
 
 /** The pictures of the cases in which the mobiles had more than one path, or lost their only one. */
@@ -53,20 +55,23 @@ function settings(report: Report): Content {
 interface Section {
   id: string;
   title: string;
-  /** False leaves the section out. */
-  draw: (report: Report) => Content;
+  parts: Iterable<Content>;
 }
 
-const SECTIONS: Section[] = [
-  { id: "links", title: "Links", draw: linkStories },
-  { id: "findings", title: "Findings", draw: findings },
-  { id: "uplink", title: "Uplink", draw: uplink },
-  { id: "messages", title: "Messages and IEs", draw: messagesAndIes },
-  { id: "not-judged", title: "Not judged", draw: notJudged },
-  { id: "requirements", title: "Requirements", draw: matrix },
-  { id: "cases", title: "Cases", draw: cases },
-  { id: "settings", title: "Settings", draw: settings },
-];
+function sectionsOf(report: Report, withTrace: WithTrace): Section[] {
+  const unlessEmpty = (id: string, title: string, content: Content): Section[] =>
+    content === false ? [] : [{ id, title, parts: [content] }];
+  return [
+    ...unlessEmpty("links", "Links", linkStories(report)),
+    ...unlessEmpty("findings", "Findings", findings(report)),
+    ...unlessEmpty("uplink", "Uplink", uplink(report)),
+    ...unlessEmpty("messages", "Messages and IEs", messagesAndIes(report)),
+    ...unlessEmpty("not-judged", "Not judged", notJudged(report)),
+    ...unlessEmpty("requirements", "Requirements", matrix(report)),
+    { id: "cases", title: "Cases", parts: cases(report, withTrace) },
+    ...unlessEmpty("settings", "Settings", settings(report)),
+  ];
+}
 
 function navigation({ summary }: Report, sections: readonly Section[]): Markup {
   const boxes = VERDICTS.filter((verdict) => summary[verdict] > 0).map(
@@ -78,16 +83,20 @@ function navigation({ summary }: Report, sections: readonly Section[]): Markup {
 }
 
 /** One file that loads nothing, so that it can be mailed and read offline. */
-export function renderHtml(report: Report): string {
-  const sections = SECTIONS.map((section) => ({ ...section, content: section.draw(report) })).filter(
-    ({ content }) => content !== false,
-  );
-  return markup`<!doctype html>
+export function* htmlParts(report: Report, withTrace: WithTrace): Iterable<string> {
+  const sections = sectionsOf(report, withTrace);
+  yield markup`<!doctype html>
     <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
     <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
     <title>Gb conformance: ${productLabel(report)}</title><style>${new Markup(STYLE + TRAFFIC_STYLE + (report.capture ? LINK_STYLE : ""))}</style></head>
     <body>${overview(report)}${navigation(report, sections)}<main>
-    ${sections.map(({ id, title, content }) => markup`<section id="${id}"><h2>${title}</h2>${content}</section>\n`)}
+    `.source;
+  for (const { id, title, parts } of sections) {
+    yield markup`<section id="${id}"><h2>${title}</h2>`.source;
+    for (const part of parts) yield markup`${part}`.source;
+    yield "</section>\n";
+  }
+  yield markup`
     </main><footer>${BASIS}</footer><script>${new Markup(SCRIPT)}</script></body></html>
   `.source;
 }
