@@ -3,7 +3,7 @@
 
 Run it as `python3 pcu.py pcu.ini`. On standard input it takes `block`, `unblock` and `reset`, each with an
 optional NS-VCI; `bvc-block` and `bvc-unblock` for the first cell; and `uplink TLLI LLC`, in hex, for a mobile's frame.
-Numbers in comments are clauses of TS 48.016.
+Clause numbers in comments refer to TS 48.016.
 """
 from __future__ import annotations
 
@@ -99,14 +99,14 @@ class Nsvc:
         self.nsvci_ie = tlv(IE_NSVCI, u16(nsvci))
         self.identity = self.nsvci_ie + tlv(IE_NSEI, u16(pcu.nsei))
         self.state = "dead"  # or "blocked" or "unblocked", which are both alive
-        self.locked = False  # the operator's block, which outlasts resets and outages
+        self.locked = False  # blocked by the operator; this stays set through resets and outages
         self.awaited: set[int] = set()  # the ACKs that we wait for
         self.reset_timer, self.block_timer, self.test_timer = Timer(), Timer(), Timer()
 
     def send(self, pdu_type: int, body: bytes = b"") -> None:
         try:
             self.socket.sendto(bytes([pdu_type]) + body, self.sgsn)
-        except OSError as error:  # no worse than a lost datagram
+        except OSError as error:  # treated like a lost datagram
             self.log(f"cannot send: {error}")
 
     def send_status(self, cause: int, tag: int, value: bytes) -> None:
@@ -116,7 +116,7 @@ class Nsvc:
         print(f"NS-VC {self.nsvci}: {text}", flush=True)
 
     def enter(self, state: str) -> None:
-        """Settles the state, which ends any attempt of ours to block or unblock."""
+        """Sets the state, and ends any blocking or unblocking procedure that we began."""
         self.block_timer.stop()
         self.awaited -= {BLOCK_ACK, UNBLOCK_ACK}
         if state != self.state:
@@ -140,7 +140,7 @@ class Nsvc:
     def on_reset_failed(self) -> None:
         self.log("reset failed")
         self.awaited.discard(RESET_ACK)
-        self.reset_timer.start(2 * self.pcu.tns["reset"], self.reset)  # a pause sets the next series apart
+        self.reset_timer.start(2 * self.pcu.tns["reset"], self.reset)  # pause before the next series
 
     def on_reset_done(self) -> None:
         we_began = RESET_ACK in self.awaited
@@ -150,7 +150,7 @@ class Nsvc:
             self.unblock()
 
     def block(self, cause: int = OM_INTERVENTION) -> None:
-        def send_block() -> None:  # a dead NS-VC is reported over a sibling
+        def send_block() -> None:  # NS-BLOCK for a dead NS-VC is sent on another NS-VC
             if carrier := next((nsvc for nsvc in (self, *self.pcu.nsvcs.values()) if nsvc.state != "dead"), None):
                 carrier.send(BLOCK, tlv(IE_CAUSE, bytes([cause])) + self.nsvci_ie)
 
@@ -182,7 +182,7 @@ class Nsvc:
             self.block(TRANSIT_FAILURE)
 
     def receive(self, pdu: bytes) -> None:
-        """Checks a PDU in the order of precedence: the rules of clause 7, then the ranks of 8.1.2."""
+        """Checks a PDU in the order of precedence: the rules of clause 7, then the error checks of 8.1.2."""
         pdu_type = pdu[0]
         if RESET_ACK in self.awaited and pdu_type not in (RESET, RESET_ACK):
             return
@@ -198,15 +198,15 @@ class Nsvc:
             self.send_status(MISSING_IE, IE_PDU, pdu)
         elif any(len(value) < 2 for value in essential):
             self.send_status(INVALID_IE, IE_PDU, pdu)
-        else:  # surplus octets in an IE are no error
+        else:  # extra octets in an IE are not an error
             self.on_control(pdu_type, *(int.from_bytes(value[:2], "big") for value in essential))
 
     def on_control(self, pdu_type: int, nsvci: int | None = None, nsei: int | None = None) -> None:
-        """Acts on a sound PDU. NS-STATUS and unknown types match no branch, as neither may be answered."""
+        """Acts on a well-formed PDU. NS-STATUS and unknown types match no branch, as neither may be answered."""
         names_us = (nsvci, nsei) == (self.nsvci, self.pcu.nsei)
-        named = self.pcu.nsvcs.get(nsvci)  # NS-BLOCK and its ACK may be about a sibling
+        named = self.pcu.nsvcs.get(nsvci)  # NS-BLOCK and its ACK may be about another NS-VC
         if pdu_type == RESET:
-            self.send(RESET_ACK, self.identity)  # on a mismatch too: it shows the SGSN who we are
+            self.send(RESET_ACK, self.identity)  # even for wrong identifiers, so that the SGSN sees ours
             if names_us:
                 self.on_reset_done()
         elif pdu_type == RESET_ACK and names_us:
@@ -229,7 +229,7 @@ class Nsvc:
             self.enter("unblocked")
         elif pdu_type == UNBLOCK_ACK and UNBLOCK_ACK in self.awaited:
             self.enter("unblocked")
-        elif pdu_type == UNBLOCK_ACK and self.state == "blocked" and BLOCK_ACK not in self.awaited:  # wrong again
+        elif pdu_type == UNBLOCK_ACK and self.state == "blocked" and BLOCK_ACK not in self.awaited:  # the same here
             self.block()
         elif pdu_type == ALIVE:
             self.send(ALIVE_ACK)
@@ -312,7 +312,7 @@ class Bssgp:
             (self.block if locked else self.unblock)(bvci)
 
     def enter(self, bvci: int, state: str) -> None:
-        """Settles the state, which ends any request of ours."""
+        """Sets the state of a BVC, and ends any request of ours for it."""
         self.states[bvci] = state
         self.awaited.pop(bvci, None)
         self.timers[bvci].stop()
@@ -321,7 +321,7 @@ class Bssgp:
 
     def on_reset_done(self, bvci: int) -> None:
         print(f"BVC {bvci}: reset", flush=True)
-        if bvci in self.locked:  # after a reset, the SGSN takes it for unblocked
+        if bvci in self.locked:  # after a reset, the SGSN regards the BVC as unblocked
             return self.block(bvci)
         self.enter(bvci, "unblocked")
         for cell in [] if bvci else self.cells:
@@ -451,7 +451,7 @@ class Pcu:
             for source in select.select([*console, *by_socket], [], [], Timer.run_due())[0]:
                 if source in by_socket:
                     pdu, sender = source.recvfrom(65535)
-                    if pdu and sender[:2] == by_socket[source].sgsn[:2]:  # strangers get no answer
+                    if pdu and sender[:2] == by_socket[source].sgsn[:2]:  # other senders get no answer
                         by_socket[source].receive(pdu)
                     continue
                 try:
@@ -459,7 +459,7 @@ class Pcu:
                 except OSError:  # nohup leaves standard input unreadable
                     chunk = b""
                 if not chunk:
-                    console.clear()  # at its end, it would be "ready" for ever
+                    console.clear()  # at end of file, select() would report it as ready for ever
                 *lines, typed = (typed + (chunk or b"\n")).split(b"\n")
                 for line in lines:
                     if words := line.decode(errors="replace").split():

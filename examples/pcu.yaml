@@ -7,7 +7,7 @@ nsei: 2001
 nsvci: [11, 12]
 bvci: [10, 20, 30]
 
-# The template hands these to the PCU. They are short, for a quick run.
+# The template passes the timers and retries to the PCU. They are short, for a quick run.
 timers: { reset: 800ms, block: 800ms, test: 2s, alive: 600ms }
 retries: { reset: 2, block: 2, unblock: 2, alive: 4 }
 bssgpTimers: { t1: 1, t2: 1.5 }
