@@ -10,22 +10,26 @@ import type { Channel } from "./channel.js";
 import { Exchange, type ExchangeOptions } from "./exchange.js";
 import type { Entry } from "./trace.js";
 
-/** The SGSN's automatic side: it answers each PDU of the PCU's as the state of the links calls for, unless a script has said otherwise. */
+/** Gives the SGSN's automatic answers. Each follows from the state of the links, unless a script has overridden it. */
 export class Answerer {
   readonly exchange: Exchange;
   /** What the script lets the PCU send without being expected. */
   readonly allowed: FullPattern[] = [];
   /** The endpoints for the SGSN's own SNS-CONFIG, if the script chose them. */
   offer?: Endpoint[];
-  /** Whether the script begins with the PCU's start, or takes it in any state. Undefined until it has done either. */
+  /** True if the script needs the PCU to start over, and false if any state will do. Undefined until its first step shows which. */
   startsOver?: boolean;
-  /** False if bringing NS up is to leave BSSGP to itself. */
+  /** False if the bring-up must not send BVC-RESET to check that data flows. */
   mayProbe = true;
-  /** Has a running PCU send its opening PDU at once, where an operator command is known to do that. */
+  /** Gives the operator command that makes a running PCU send its opening PDU at once, if there is such a command. */
   requestOpening?: () => Promise<void>;
+  /** Nothing is answered until the PCU sends its opening PDU. */
   #isSilentUntilOpening: boolean;
-  /** The PCU's NS reacts to plain data. Flow control then goes unanswered, lest a case take that reaction for one to its own PDU. */
-  #isDataProvoking = false;
+  /**
+   * The PCU wrongly answers ordinary data with an NS PDU. Flow control then goes unanswered,
+   * so that a case does not mistake that PDU for the reaction to its own.
+   */
+  #reactsToData = false;
 
   /** Listens for each NS-VC; those beyond `linksUsed` stay dormant. */
   static async open(options: ExchangeOptions, linksUsed = options.nsvcs.length): Promise<Answerer> {
@@ -44,23 +48,26 @@ export class Answerer {
     this.#isSilentUntilOpening = options.arrival === "restarted";
   }
 
-  get offeredEndpoints(): Endpoint[] {
+  get #offeredEndpoints(): Endpoint[] {
     return this.offer ?? this.exchange.channels.slice(0, 1).map(({ port }) => ({ ...port.address, signalling: 1, data: 1 }));
   }
 
-  /** The first link that the PCU knows for BVCI 0. */
+  /** The first link that the PCU can use for BVCI 0. */
   get signallingChannel(): Channel {
-    const endpoint = this.offeredEndpoints.find(({ signalling }) => signalling > 0);
+    const endpoint = this.#offeredEndpoints.find(({ signalling }) => signalling > 0);
     const channel = this.exchange.channels.find(({ port }) => endpoint && sameAddress(port.address, endpoint));
     if (!channel) throw new Error("no open link is offered with a signalling weight");
     return channel;
   }
 
   listen(place: Parameters<Exchange["open"]>[0]): Promise<Channel> {
-    return this.exchange.open(place, (channel, message) => this.#takeIn(channel, message));
+    return this.exchange.open(place, (channel, message) => this.#receive(channel, message));
   }
 
-  /** Plays dead until the PCU starts over, unless `request` has made it do so, and returns the PDU with which it does. */
+  /**
+   * Makes the PCU start over, and returns its opening PDU. It first tries `request`, if that is given,
+   * and then answers nothing until the PCU gives the link up.
+   */
   async provokeOpening(request?: () => Promise<void>): Promise<Message | undefined> {
     const { exchange } = this;
     const { trace, settings, dialect } = exchange;
@@ -83,11 +90,13 @@ export class Answerer {
     const { type, nsvci, end, transaction } = message;
     const send = (answer: PduType, fields?: OutgoingFields): void => void exchange.send(channel, answer, fields);
     const bssgp = exchange.settings.bssgp && this.#carriesData(channel) && bssgpAnswer(message);
-    if (bssgp && !(this.#isDataProvoking && message.bssgp?.type === "FLOW-CONTROL-BVC")) send("NS-UNITDATA", bssgp);
+    if (bssgp && !(this.#reactsToData && message.bssgp?.type === "FLOW-CONTROL-BVC")) send("NS-UNITDATA", bssgp);
     if (!isRequest(type) || !requestsIn(exchange.settings.dialect, "pcu").includes(type)) return;
-    const echoed = type === "NS-BLOCK" ? { nsvci: nsvci ?? channel.nsvci } : isChange(type) ? { transaction } : {};
+    let echoed: OutgoingFields = {};
+    if (type === "NS-BLOCK") echoed = { nsvci: nsvci ?? channel.nsvci };
+    else if (isChange(type)) echoed = { transaction };
     send(PROCEDURES[type].answer, echoed);
-    if (type === "SNS-CONFIG" && end) send("SNS-CONFIG", endpointLists(this.offeredEndpoints));
+    if (type === "SNS-CONFIG" && end) send("SNS-CONFIG", endpointLists(this.#offeredEndpoints));
   }
 
   #carriesData(channel: Channel): boolean {
@@ -98,24 +107,25 @@ export class Answerer {
     return link?.standing === "unblocked" && link.asked.every(({ message }) => message.type === "NS-UNBLOCK");
   }
 
-  #takeIn(channel: Channel, message: Message): void {
+  #receive(channel: Channel, message: Message): void {
     const { exchange } = this;
     const kind = kindOf(exchange, channel, message);
-    const isAside = isAboutAnotherPath(exchange, channel, message);
+    const isHidden = isAboutAnotherPath(exchange, channel, message);
     if (message.type === exchange.dialect.opening && !channel.isDormant) this.#isSilentUntilOpening = false;
     const isUnanswered = channel.isDormant || this.#isSilentUntilOpening;
     const rule = isUnanswered ? undefined : channel.answers.take(message);
     exchange.record(channel, message, "pcu", {
-      isClaimed: isAside,
-      isBackground: isAside || kind === "background",
+      isClaimed: isHidden,
+      isBackground: isHidden || kind === "background",
       isTolerated: kind !== "notable" || rule !== undefined || matchesAny(message, this.allowed),
       treatment: rule?.treatment,
     });
-    if (exchange.journal.isSettingUp) this.#isDataProvoking ||= isReactionToData(exchange, message);
+    if (exchange.journal.isSettingUp) this.#reactsToData ||= isReactionToData(exchange, message);
     if (!isUnanswered) exchange.inAnswerTo(message, () => (rule ? rule.apply(message) : this.answerNormally(channel, message)));
   }
 }
 
+/** Whether the PCU has called one of its own BVCIs unknown, or has sent an NS-ALIVE-ACK that no NS-ALIVE asked for. */
 function isReactionToData({ trace, settings }: Exchange, { type, cause, bvci = 0 }: Message): boolean {
   if (type === "NS-STATUS") return cause === "bvci-unknown" && settings.bvci.includes(bvci);
   const count = (direction: Message["direction"], counted: PduType): number =>
@@ -123,7 +133,10 @@ function isReactionToData({ trace, settings }: Exchange, { type, cause, bvci = 0
   return type === "NS-ALIVE-ACK" && count("received", type) > count("sent", "NS-ALIVE");
 }
 
-/** No expectation sees the tests of the PCU's further endpoints, which would pass for repeats, or its report on a path that the case leaves dead. */
+/**
+ * Two kinds of PDU are hidden from expectations: NS-ALIVE from the PCU's further endpoints, which would look like repeats,
+ * and its NS-STATUS about a path that the case leaves dead.
+ */
 function isAboutAnotherPath(exchange: Exchange, channel: Channel, { type, cause, from }: Message): boolean {
   const { dialect } = exchange.settings;
   if (dialect === "sns") return type === "NS-ALIVE" && !sameAddress(from, exchange.remoteOf(channel) ?? from);
@@ -135,8 +148,14 @@ function isAboutAnotherPath(exchange: Exchange, channel: Channel, { type, cause,
   );
 }
 
-/** Whether a PDU from the PCU goes on regardless of the case, needs no comment, or has to be expected. */
-function kindOf(exchange: Exchange, channel: Channel, { type, cause, nsvci }: Message): "background" | "tolerated" | "notable" {
+/**
+ * - `background`: the PCU sends it whatever the case does.
+ * - `tolerated`: it is normal in this state, so the script need not expect it.
+ * - `notable`: it causes a warning unless the script expects or allows it.
+ */
+type PduKind = "background" | "tolerated" | "notable";
+
+function kindOf(exchange: Exchange, channel: Channel, { type, cause, nsvci }: Message): PduKind {
   if (channel.isDormant || type === "NS-ALIVE" || type === "NS-UNITDATA") return "background";
   if (exchange.settings.dialect === "static") return "notable";
   if (exchange.settings.dialect === "sns") {

@@ -1,7 +1,7 @@
 import { BSSGP_CAUSES, encodeBssgp, SIGNALLING_BVCI, type Bssgp } from "../protocol/bssgp/codec.js";
 import type { Message } from "../protocol/ns/message.js";
 
-/** The NS-UNITDATA fields with which an SGSN acknowledges a BVC procedure, if the message is one. */
+/** The NS-UNITDATA fields with which an SGSN acknowledges this BSSGP PDU. Undefined if it needs no acknowledgement. */
 export function bssgpAnswer({ bssgp, bvci }: Pick<Message, "bssgp" | "bvci">): { bvci: number; sdu: Uint8Array } | undefined {
   const sdu = bssgp && acknowledgement(bssgp);
   return sdu && { bvci: bvci ?? SIGNALLING_BVCI, sdu };

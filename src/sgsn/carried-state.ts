@@ -1,4 +1,5 @@
-// What one case has seen of a PCU that stays in service, for the watchers of the next. They judge only what they are sure of.
+// A PCU that is not restarted keeps its state from one case to the next.
+// The watchers judge only a state that is certain, so each case is told what the one before has seen.
 import { sameAddress, type Address, type Endpoint } from "../platform/address.js";
 import type { Message } from "../protocol/ns/message.js";
 import type { Entity } from "../protocol/ns/state/entity.js";
@@ -10,19 +11,20 @@ export interface CarriedState {
   configuration?: { pcuEndpoints: Endpoint[]; sgsnEndpoints: Endpoint[] };
 }
 
-/** `lasting` are the SGSN's addresses that the next case has too. */
-export function stateToCarry({ links, sns }: Entity, lasting: readonly Address[]): CarriedState {
-  const lasts = (address: Address): boolean => lasting.some((other) => sameAddress(other, address));
+/** `keptAddresses` are the SGSN's addresses that the next case has too. */
+export function stateToCarry({ links, sns }: Entity, keptAddresses: readonly Address[]): CarriedState {
+  const isKept = (address: Address): boolean => keptAddresses.some((other) => sameAddress(other, address));
   const { pcuEndpoints, sgsnEndpoints } = sns;
   const isSettled = sns.isInForce && !sns.asked && ![...sns.series.values()].some(({ isPending }) => isPending);
   return {
     links: links
-      .filter((link) => link.isInUse && link.standing !== "dead" && lasts(link.sgsn))
+      .filter((link) => link.isInUse && link.standing !== "dead" && isKept(link.sgsn))
       .map(({ pcu, sgsn }) => ({ pcu, sgsn })),
-    configuration: isSettled && sgsnEndpoints.every(lasts) ? { pcuEndpoints, sgsnEndpoints } : undefined,
+    configuration: isSettled && sgsnEndpoints.every(isKept) ? { pcuEndpoints, sgsnEndpoints } : undefined,
   };
 }
 
+/** Makes the IP-SNS configuration of the case before count as complete and certain in this one. */
 export function carryConfiguration({ sns }: Entity, { configuration }: CarriedState): void {
   if (configuration)
     Object.assign(sns, configuration, {
@@ -34,9 +36,9 @@ export function carryConfiguration({ sns }: Entity, { configuration }: CarriedSt
     });
 }
 
-/** To be called before the PDU is read. */
+/** Marks the PDU's link as in use if the PCU used it in the case before. Call it before the tracker reads the PDU. */
 export function applyCarried(message: Message, entity: Entity, { links }: CarriedState): void {
-  // The PCU may take a further SNS-CONFIG as it likes.
+  // No rule says what a configured PCU does with a further SNS-CONFIG.
   if (message.type === "SNS-CONFIG") entity.sns.isSure = false;
   const link = entity.linkOf(message);
   link.isInUse ||= links.some(({ pcu, sgsn }) => sameAddress(pcu, link.pcu) && sameAddress(sgsn, link.sgsn));

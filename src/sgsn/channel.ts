@@ -2,11 +2,12 @@ import type { Port } from "../platform/net/network.js";
 import type { Address } from "../platform/address.js";
 import { AnswerRules } from "./answers.js";
 
-/** The SGSN's hold on one link: a port of its own, which others may share, and one address of the PCU. */
+/** The SGSN's side of one link: a UDP port, which other links may share, and the PCU's address that it talks to. */
 export interface Channel {
   name: string;
-  /** Until the PCU is heard on this link, it may turn out to send to the port of another. */
+  /** This can change until `isHeard` is set, as the PCU may turn out to use another link's port for this NS-VC. */
   port: Port;
+  /** The PCU has sent something on this link. */
   isHeard: boolean;
   /** The NS-VCI that PDUs sent here carry by default. */
   nsvci: number;
@@ -19,7 +20,7 @@ export interface Channel {
   readonly answers: AnswerRules;
 }
 
-/** An NS-VC, and where the SGSN listens for it. Those with one address share a port. */
+/** An NS-VC, and where the SGSN listens for it. NS-VCs with the same address share a port. */
 export interface NsvcPlace {
   nsvci: number;
   listen: Address;

@@ -6,9 +6,9 @@ import type { DialectName } from "../settings/settings.js";
 export interface Dialect {
   /** What a PCU sends first, and again when it starts over. */
   readonly opening: PduType;
-  /** Whether a PCU may wait for all of Tns-test before it opens. */
+  /** Whether a PCU may wait for a whole Tns-test before it sends that PDU. */
   readonly mayOpenLate: boolean;
-  /** What the SGSN can send to a PCU that does not open. */
+  /** What the SGSN can send to get an answer from a PCU that stays silent. */
   readonly prompt?: PduType;
   /** The name in the trace for the link at this index; `nsvci` is absent for one that the settings do not declare. */
   linkName(index: number, nsvci?: number): string;

@@ -1,17 +1,16 @@
-// Takes any conforming path to the state in which NS carries data.
+// Brings NS into the state in which it carries data, by whichever conforming sequence the PCU chooses.
 import { formatDuration } from "../platform/clock/clock.js";
 import { formatPdu } from "../protocol/ns/codec/notation.js";
-import { LinkState } from "../protocol/ns/state/link-state.js";
+import type { LinkState } from "../protocol/ns/state/link-state.js";
 import { allowance } from "../settings/settings.js";
-import { Answerer } from "./answerer.js";
+import type { Answerer } from "./answerer.js";
 import { contextOf, expectAny, takeAny, type LinkContext } from "./expectations.js";
 import { PROBE_ANSWER } from "./probes.js";
 import type { Entry } from "./trace.js";
 
 export function establish(answerer: Answerer): Promise<void> {
-  return { "reset-block": establishNsvcs, static: establishStatic, sns: establishSns }[answerer.exchange.settings.dialect](
-    answerer,
-  );
+  const byDialect = { "reset-block": establishNsvcs, static: establishStatic, sns: establishSns };
+  return byDialect[answerer.exchange.settings.dialect](answerer);
 }
 
 function linksInUse(answerer: Answerer): LinkContext[] {
@@ -20,6 +19,7 @@ function linksInUse(answerer: Answerer): LinkContext[] {
     .map((channel) => contextOf(answerer, channel));
 }
 
+/** Throws if the PCU's address is still unknown, as nothing can then be sent to it. */
 function requireAddress({ exchange, channel }: LinkContext, waited: number): void {
   if (exchange.remoteOf(channel)) return;
   const { opening } = exchange.dialect;
@@ -41,21 +41,19 @@ async function establishNsvc(link: LinkContext): Promise<void> {
   const { exchange, channel } = link;
   const { settings } = exchange;
   const standing = (): LinkState["standing"] => exchange.stateOf(channel)?.standing ?? "dead";
-  const isKnown = exchange.isCarriedOver && exchange.remoteOf(channel) !== undefined;
+  const wasRunning = exchange.isCarriedOver && exchange.remoteOf(channel) !== undefined;
   // A PCU that was running before may have the NS-VC alive, and a needless reset would change its later behaviour.
-  if (isKnown && standing() === "dead") {
+  if (wasRunning && standing() === "dead") {
     exchange.send(channel, "NS-ALIVE-ACK");
     exchange.send(channel, "NS-UNBLOCK");
     await takeAny(link, ["NS-UNBLOCK-ACK", "NS-RESET"]);
   }
   if (exchange.isPassive && standing() === "dead") await resetUntilAnswered(link, () => standing() !== "dead");
-  const patience = exchange.isPassive
-    ? 0
-    : isKnown
-      ? settings.timers.reset + allowance(settings, settings.timers.reset)
-      : exchange.patience;
-  if (!(await exchange.until(() => standing() !== "dead", patience))) {
-    requireAddress(link, patience);
+  let timeout = exchange.patience;
+  if (exchange.isPassive) timeout = 0;
+  else if (wasRunning) timeout = settings.timers.reset + allowance(settings, settings.timers.reset);
+  if (!(await exchange.until(() => standing() !== "dead", timeout))) {
+    requireAddress(link, timeout);
     exchange.send(channel, "NS-RESET");
     await expectAny(link, [{ type: "NS-RESET-ACK" }]);
   }
@@ -65,7 +63,10 @@ async function establishNsvc(link: LinkContext): Promise<void> {
   }
 }
 
-/** Resets an NS-VC of a PCU that may still be starting. It may expect the SGSN on the link's own port, or on that of the first. */
+/**
+ * Repeats NS-RESET to a PCU that may still be starting. The PCU may expect the SGSN on this link's port or on the first link's,
+ * so the two are tried in turn.
+ */
 export async function resetUntilAnswered({ exchange, channel }: LinkContext, isAnswered: () => boolean): Promise<void> {
   const { clock, settings, channels } = exchange;
   const ports = [channel.port, channels[0]?.port ?? channel.port];
@@ -80,7 +81,7 @@ export async function resetUntilAnswered({ exchange, channel }: LinkContext, isA
 async function establishStatic(answerer: Answerer): Promise<void> {
   const { exchange } = answerer;
   for (const link of linksInUse(answerer)) {
-    // Nothing obliges the PCU to speak before Tns-test is over, so send NS-ALIVE until it listens.
+    // The PCU need not send anything before Tns-test is over, so NS-ALIVE is repeated until it answers.
     const deadline = exchange.clock.now() + exchange.patience + exchange.settings.timers.test;
     while (!(await takeAny(link, ["NS-ALIVE", "NS-ALIVE-ACK"])) && exchange.clock.now() < deadline) {
       if (exchange.remoteOf(link.channel)) exchange.send(link.channel, "NS-ALIVE");
@@ -93,25 +94,27 @@ async function establishStatic(answerer: Answerer): Promise<void> {
 async function establishSns(answerer: Answerer): Promise<void> {
   const { exchange } = answerer;
   const { sns } = exchange.state;
-  // One that was running before may well be configured.
+  // A PCU that was running before this case may still be configured.
   if (exchange.isCarriedOver && !sns.size && (await isStillConfigured(answerer))) return;
   if (exchange.isCarriedOver && !sns.size) await answerer.provokeOpening();
   const { timers, retries } = exchange.settings;
-  const patience = exchange.patience + (retries.sns + 1) * timers.snsProv;
-  if (await exchange.until(() => sns.size !== undefined && sns.isComplete, patience))
+  const timeout = exchange.patience + (retries.sns + 1) * timers.snsProv;
+  if (await exchange.until(() => sns.size !== undefined && sns.isComplete, timeout))
     return awaitOperationalPath(answerer, sns.size?.index);
 
   const last = exchange.trace.entries.findLast(({ origin }) => origin === "pcu")?.message;
   const actual = last ? `its last PDU was ${formatPdu(last)}` : "it sent nothing";
-  const hasListed = exchange.trace.entries
+  const hasSentConfig = exchange.trace.entries
     .slice(sns.size?.index)
     .some(({ origin, message }) => origin === "pcu" && message.type === "SNS-CONFIG" && message.end);
-  const due = !sns.size ? "SNS-SIZE" : hasListed ? "SNS-CONFIG-ACK" : "SNS-CONFIG";
+  let missing = { type: "SNS-CONFIG", rule: "6.2.5-a" };
+  if (!sns.size) missing = { type: "SNS-SIZE", rule: "6.2.4-a" };
+  else if (hasSentConfig) missing = { type: "SNS-CONFIG-ACK", rule: "6.2.5-c" };
   throw exchange.journal.violation({
     kind: "missing",
-    due: { types: [due], text: due, waited: patience },
-    rule: !sns.size ? "6.2.4-a" : hasListed ? "6.2.5-c" : "6.2.5-a",
-    detail: `the PCU did not finish IP-SNS configuration within ${formatDuration(patience)}: ${actual}`,
+    due: { types: [missing.type], text: missing.type, waited: timeout },
+    rule: missing.rule,
+    detail: `the PCU did not finish IP-SNS configuration within ${formatDuration(timeout)}: ${actual}`,
     expected: "SNS-SIZE, SNS-CONFIG and SNS-CONFIG-ACK",
     actual,
   });
@@ -126,17 +129,18 @@ async function isStillConfigured(answerer: Answerer): Promise<boolean> {
 }
 
 /** A PCU may hold its data back until its own first NS-ALIVE is acknowledged, and that may take all of Tns-test. */
-async function awaitOperationalPath(answerer: Answerer, configuredAt = 0): Promise<void> {
+async function awaitOperationalPath(answerer: Answerer, startIndex = 0): Promise<void> {
   const { exchange, signallingChannel: channel } = answerer;
   const link = contextOf(answerer, channel);
   const isTest = ({ origin, message }: Entry): boolean =>
     origin === "pcu" && message.type === "NS-ALIVE" && message.link === channel.name;
-  if (exchange.trace.entries.slice(configuredAt).some(isTest) || !exchange.settings.bssgp) return;
+  if (exchange.trace.entries.slice(startIndex).some(isTest) || !exchange.settings.bssgp) return;
   if (!answerer.mayProbe && !exchange.isCarriedOver) {
-    const isHeard = (entry: Entry): boolean => isTest(entry) || (entry.origin === "pcu" && entry.message.type === "NS-UNITDATA");
+    const isTestOrData = (entry: Entry): boolean =>
+      isTest(entry) || (entry.origin === "pcu" && entry.message.type === "NS-UNITDATA");
     const { test } = exchange.settings.timers;
     await exchange.until(
-      () => exchange.trace.entries.slice(configuredAt).some(isHeard),
+      () => exchange.trace.entries.slice(startIndex).some(isTestOrData),
       test + allowance(exchange.settings, test),
     );
     return;

@@ -4,9 +4,9 @@ import { missed, timerBehind } from "../protocol/ns/findings.js";
 import type { Message } from "../protocol/ns/message.js";
 import { formatPatterns, hasTypeOf, matchesAny, toPatterns, type FullPattern, type Pattern } from "../protocol/ns/patterns.js";
 import { allowance } from "../settings/settings.js";
-import { Answerer } from "./answerer.js";
+import type { Answerer } from "./answerer.js";
 import type { Channel } from "./channel.js";
-import { Exchange } from "./exchange.js";
+import type { Exchange } from "./exchange.js";
 import type { Entry } from "./trace.js";
 
 /** The link on which something is expected. */
@@ -23,24 +23,24 @@ export function contextOf(answerer: Answerer, channel: Channel): LinkContext {
 export interface WaitOptions {
   /** How long to wait, in milliseconds; by default the `responseTimeout` setting. */
   within?: number;
-  /** Instead of `within`: a timer of the PCU, to which the tolerance is added. */
+  /** Instead of `within`: the value of the PCU's timer that is waited for. The tolerance is added to it. */
   due?: number;
   /** The names of the settings that `within` follows from, for the report. */
   settings?: readonly string[];
-  /** Look back to just after this message; by default, to the script's last action. */
+  /** Accept PDUs that came after this message. By default, only those after the script's last action count. */
   since?: Message;
   /** Watch all links, not just this one. */
   anyLink?: boolean;
 }
 
 export interface ExpectOptions extends WaitOptions {
-  /** The requirement that a miss breaks; by default the first that the case checks. */
+  /** The requirement that is broken if the step fails; by default the first that the case checks. */
   rule?: string;
-  /** What a miss means, in words that lead the failure message. */
+  /** What it means if the step fails. The failure message begins with this text. */
   otherwise?: string;
 }
 
-/** Tells the options from the fields where a call takes both in one object. */
+/** Separates the options from the PDU's fields, for a call that takes both in one object. */
 export function splitOptions<Rest extends object>(mixed: ExpectOptions & Rest): [ExpectOptions, Omit<Rest, keyof ExpectOptions>] {
   const { within, due, settings, since, anyLink, rule, otherwise, ...rest } = mixed;
   return [{ within, due, settings, since, anyLink, rule, otherwise }, rest];
@@ -50,7 +50,12 @@ function timeoutOf({ exchange: { settings } }: LinkContext, { within, due }: Wai
   return within ?? (due === undefined ? settings.responseTimeout : due + allowance(settings, due));
 }
 
-function settingsOf({ exchange: { settings } }: LinkContext, patterns: FullPattern[], options: WaitOptions): readonly string[] {
+/** The names of the settings that the timeout follows from. */
+function timeoutSettingsOf(
+  { exchange: { settings } }: LinkContext,
+  patterns: FullPattern[],
+  options: WaitOptions,
+): readonly string[] {
   const { within, due } = options;
   if (options.settings || within !== undefined) return options.settings ?? [];
   return due === undefined ? ["responseTimeout"] : [...new Set(patterns.flatMap(({ type }) => timerBehind(settings, type, due)))];
@@ -61,12 +66,13 @@ function optionsFor<Options extends WaitOptions>(patterns: readonly FullPattern[
   return patterns.some(({ inner }) => inner) ? { ...options, anyLink: options.anyLink ?? true } : options;
 }
 
+/** Limits `unread` to this link or, with `anyLink`, to the links that the case uses. */
 function onLink(link: LinkContext, unread: () => Entry[], { anyLink }: WaitOptions): () => Entry[] {
   return () =>
     unread().filter(({ message }) => (anyLink ? !link.exchange.isDormant(message.link) : message.link === link.channel.name));
 }
 
-/** Waits for the first unread PDU that is wanted, and claims it. */
+/** Waits for the first unread PDU that is wanted, and marks it as read. Undefined if none comes in time. */
 export async function take(
   link: LinkContext,
   isWanted: (message: Message) => boolean,
@@ -95,6 +101,7 @@ export function takeAny(
   return take(link, (message) => matchesAny(message, wanted), optionsFor(wanted, options));
 }
 
+/** Like `takeAny`, but a missing PDU is a finding. That names the PDU which came instead, if one did. */
 export async function expectAny(link: LinkContext, patterns: FullPattern[], given: ExpectOptions = {}): Promise<Message> {
   const options = optionsFor(patterns, given);
   const { trace, journal } = link.exchange;
@@ -106,21 +113,21 @@ export async function expectAny(link: LinkContext, patterns: FullPattern[], give
   }
 
   const isOfWantedType = ({ message: other }: Entry): boolean => patterns.some((pattern) => hasTypeOf(other, pattern));
-  const isInner = patterns.some(({ inner }) => inner);
+  const isAboveNs = patterns.some(({ inner }) => inner);
   const others = unread().filter(
-    (entry) => !entry.isBackground || entry.message.bssgp?.type === "STATUS" || (isInner && isOfWantedType(entry)),
+    (entry) => !entry.isBackground || entry.message.bssgp?.type === "STATUS" || (isAboveNs && isOfWantedType(entry)),
   );
-  const isSurprise = ({ isTolerated, message: { bssgp } }: Entry): boolean => !isTolerated || bssgp !== undefined;
-  const instead = others.find(isOfWantedType) ?? others.find(isSurprise);
+  const isUnexpected = ({ isTolerated, message: { bssgp } }: Entry): boolean => !isTolerated || bssgp !== undefined;
+  const instead = others.find(isOfWantedType) ?? others.find(isUnexpected);
   const { rule, anyLink, otherwise } = options;
-  const limit = { waited: timeoutOf(link, options), settings: settingsOf(link, patterns, options) };
+  const limit = { waited: timeoutOf(link, options), settings: timeoutSettingsOf(link, patterns, options) };
   throw journal.violation({
     ...missed({ patterns, ...limit, instead: instead?.message, on: link.channel.name, anyLink, otherwise }),
     rule,
   });
 }
 
-/** Without patterns, all is forbidden but background traffic and what the script allowed. */
+/** Without patterns, every PDU is forbidden except background traffic and what the script has allowed. */
 export async function expectNone(link: LinkContext, patterns: FullPattern[] | undefined, options: ExpectOptions): Promise<void> {
   const { exchange } = link;
   const { trace, journal } = exchange;

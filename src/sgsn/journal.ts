@@ -32,20 +32,22 @@ interface StepRecord {
   isOver: boolean;
 }
 
-/** What one case has found so far. Nothing is ever taken out, so no later step can clear a failure. */
+/** What one execution of a case has found so far. The journal never removes a finding, so no later step can clear a failure. */
 export class Journal implements WatcherListener {
   readonly findings: RunFinding[] = [];
   readonly measurements: Measurement[] = [];
   readonly choices: RunChoice[] = [];
   readonly notes: string[] = [];
   #trials = new TrialLog<Message>();
-  /** In a history: how many steps have been played, and which watchers' findings count against the case. */
+  /** In a history: how many steps have been played. */
   stepsPlayed?: number;
+  /** In a history: whether the findings of this watcher count against the case. */
   judges?: (watcher: string) => boolean;
   readonly #place: (finding: FindingInput) => Finding;
   readonly #steps = new Set<StepRecord>();
   #setupDepth = 0;
 
+  /** `place` adds the situation and the symptom to a finding. */
   constructor(place: (finding: FindingInput) => Finding) {
     this.#place = place;
   }
@@ -62,26 +64,26 @@ export class Journal implements WatcherListener {
     return [...this.#steps].find(({ isOver }) => !isOver);
   }
 
-  /** Records a finding and returns the error that ends the case. */
+  /** Returns the error that ends the case, and records its finding unless the case is still being set up. */
   violation(input: FindingInput): Violation {
     const finding = { ...this.#place(input), isOwn: true, site: new Error() };
     if (!this.isSettingUp) this.findings.push(finding);
     return new Violation(finding);
   }
 
-  /** Records something merely tolerable. */
+  /** Records a finding that only warns. */
   warn(input: FindingInput): void {
     this.findings.push({ ...this.#place({ ...input, weight: "tolerable" }), isOwn: true, site: new Error() });
   }
 
-  /** A step of the script has seen the PCU keep a rule: by default the first that the case checks. */
+  /** Records that a step of the script saw the PCU obey a rule: by default the first that the case checks. */
   passed(rule: string | undefined, pdu: Message | undefined): void {
     if (!this.isSettingUp) this.#trials.add({ rule, hasPassed: true, pdu });
   }
 
-  /** Of a watcher's findings that show the same, the first is kept. */
+  /** Records a watcher's finding, unless an equal one is already recorded. */
   onFinding(finding: Finding, { name, checks }: Watcher): void {
-    // Faults of form that concern no IE share one symptom, yet each tells something else.
+    // Coding faults that concern no single IE all have the same symptom, so only their details tell them apart.
     const isOfWholePdu = finding.kind === "malformed" && !finding.fields?.length;
     const isRepeat = (other: Finding): boolean =>
       isSameFinding(other, finding) && (!isOfWholePdu || other.detail === finding.detail);
@@ -98,7 +100,7 @@ export class Journal implements WatcherListener {
     this.#trials.add(trial);
   }
 
-  /** The trials so far. Putting a PCU back in service after its case adds none to them. */
+  /** Returns the trials so far and starts a new log, so that putting the PCU back in service after the case adds none. */
   closeTrials(): TrialLog<Message> {
     const trials = this.#trials;
     this.#trials = new TrialLog();

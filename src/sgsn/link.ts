@@ -6,9 +6,9 @@ import type { OutgoingFields } from "../protocol/ns/codec/encode.js";
 import type { PduType } from "../protocol/ns/codec/layouts.js";
 import type { Message } from "../protocol/ns/message.js";
 import { toPatterns, type AnyType, type FieldPattern, type Pattern } from "../protocol/ns/patterns.js";
-import { LinkState } from "../protocol/ns/state/link-state.js";
+import type { LinkState } from "../protocol/ns/state/link-state.js";
 import type { TlvOptions } from "../protocol/tlv.js";
-import { Answerer } from "./answerer.js";
+import type { Answerer } from "./answerer.js";
 import type { AnswerOptions, AnswerRule } from "./answers.js";
 import type { Channel } from "./channel.js";
 import type { AnyFields } from "./exchange.js";
@@ -27,7 +27,7 @@ import { expectSeries, type SeriesOptions } from "./timing.js";
 
 type BuildOptions = Pick<TlvOptions, "twoOctetLength">;
 
-/** A pair of endpoints: an NS-VC, an IP path, or a port that the PCU has never heard of. Times are in milliseconds. */
+/** A pair of endpoints: an NS-VC, an IP path, or a port that the PCU does not know. Times are in milliseconds. */
 export class Link {
   /** How the trace names this link. */
   readonly name: string;
@@ -47,7 +47,7 @@ export class Link {
     return this.#context.channel.port.address;
   }
 
-  /** @internal Undefined until a PDU has crossed it. */
+  /** @internal The tracked state. Undefined until a PDU has been sent on this link. */
   get state(): LinkState | undefined {
     return this.#context.exchange.stateOf(this.#context.channel);
   }
@@ -74,7 +74,7 @@ export class Link {
 
   /** Leaves PDUs of this type unanswered. */
   withhold(type: AnyType, options: AnswerOptions = {}): void {
-    this.#overrule(type, { treatment: "answer withheld", apply: () => {} }, options);
+    this.#overrideAnswer(type, { treatment: "answer withheld", apply: () => {} }, options);
   }
 
   /** Answers PDUs of this type late. */
@@ -82,12 +82,12 @@ export class Link {
     const { exchange, answerer, channel } = this.#context;
     const answer = (message: Message): void => exchange.inAnswerTo(message, () => answerer.answerNormally(channel, message));
     const apply = (message: Message): void => void exchange.clock.setTimer(by, () => answer(message));
-    this.#overrule(type, { treatment: `answer delayed by ${formatDuration(by)}`, apply }, options);
+    this.#overrideAnswer(type, { treatment: `answer delayed by ${formatDuration(by)}`, apply }, options);
   }
 
   /** Calls `answer` for PDUs of this type, instead of answering them. */
   replace(type: AnyType, answer: (message: Message) => void, options: AnswerOptions = {}): void {
-    this.#overrule(type, { treatment: "answer replaced", apply: answer }, options);
+    this.#overrideAnswer(type, { treatment: "answer replaced", apply: answer }, options);
   }
 
   /** Goes back to the automatic answer, for one type or for all. */
@@ -106,15 +106,15 @@ export class Link {
 
   /** The PCU must send one of these; the first to come is returned. */
   expectOneOf(patterns: readonly Pattern[], options: ExpectOptions = {}): Promise<Message> {
-    return this.step("expectOneOf", () => expectAny(this.#context, toPatterns(patterns), onlyOptions(options)));
+    return this.step("expectOneOf", () => expectAny(this.#context, toPatterns(patterns), checkedOptions(options)));
   }
 
-  /** The PCU may send one of these; undefined if it does not in time. */
+  /** The PCU may send one of these. Returns undefined if none comes in time. */
   receive(patterns: Pattern | readonly Pattern[], options: WaitOptions = {}): Promise<Message | undefined> {
     return this.step("receive", async () => {
       const { exchange } = this.#context;
-      const message = await takeAny(this.#context, patterns, onlyOptions(options));
-      // The script judges what it is given.
+      const message = await takeAny(this.#context, patterns, checkedOptions(options));
+      // The script checks the result itself. The trial counts only if the case passes.
       exchange.journal.passed(undefined, message ?? exchange.prompt?.pdu);
       return message;
     });
@@ -122,16 +122,16 @@ export class Link {
 
   /** The PCU must send none of these or, without patterns, nothing but NS-ALIVE, data and what was allowed. */
   expectSilence(patterns?: Pattern | readonly Pattern[], options: ExpectOptions = {}): Promise<void> {
-    return this.step("expectSilence", () => expectNone(this.#context, patterns && toPatterns(patterns), onlyOptions(options)));
+    return this.step("expectSilence", () => expectNone(this.#context, patterns && toPatterns(patterns), checkedOptions(options)));
   }
 
-  /** The PCU must repeat this PDU at the pace of a timer. Returns the whole series. */
+  /** The PCU must repeat this PDU each time that a timer expires. Returns the whole series. */
   expectSeries(pattern: Pattern, options: SeriesOptions): Promise<Message[]> {
     return this.step("expectSeries", () => {
-      const [full, extra] = toPatterns(pattern);
-      if (!full || extra) throw new RangeError("a series is made of one PDU");
-      onlyOptions(options, ["every", "first", "atLeast", "stopAfter", "until", "timed"]);
-      return expectSeries(this.#context, full, options);
+      const [repeated, another] = toPatterns(pattern);
+      if (!repeated || another) throw new RangeError("a series is made of one PDU");
+      checkedOptions(options, ["every", "first", "atLeast", "stopAfter", "until", "timed"]);
+      return expectSeries(this.#context, repeated, options);
     });
   }
 
@@ -140,17 +140,17 @@ export class Link {
     return this.step("expectResponsive", () => expectResponsive(this.#context, options));
   }
 
-  /** Data sent here must be taken and, if the PCU has BSSGP, answered. */
+  /** Data sent here must be accepted and, if the PCU has BSSGP, answered. */
   expectInService(options: ProbeOptions = {}): Promise<void> {
     return this.step("expectInService", () => expectInService(this.#context, options));
   }
 
-  /** Data sent here must be turned away by a PCU that is still alive, and none may come back. */
+  /** The PCU must not accept data that is sent here, nor send any here. It must also show that it still runs. */
   expectBlocked(options: ProbeOptions = {}): Promise<void> {
     return this.step("expectBlocked", () => expectBlocked(this.#context, options));
   }
 
-  /** What was just sent must draw no reaction on any link, and this link must still be in service. */
+  /** What was just sent must cause no reaction on any link, and this link must still be in service. */
   expectIgnored(options: ProbeOptions = {}): Promise<void> {
     return this.step("expectIgnored", () => expectIgnored(this.#context, options));
   }
@@ -160,17 +160,17 @@ export class Link {
     return this.#context.exchange.journal.step(name, run);
   }
 
-  #overrule(type: AnyType, rule: AnswerRule, options: AnswerOptions): void {
+  #overrideAnswer(type: AnyType, rule: AnswerRule, options: AnswerOptions): void {
     this.#context.channel.answers.add(type, rule, options);
     this.#context.exchange.trace.mark(type);
   }
 }
 
-/** A mistyped option would silently weaken a check. */
-function onlyOptions(given: ExpectOptions, further: string[] = []): ExpectOptions {
+/** Throws if an option is unknown, as a mistyped one would silently weaken a check. */
+function checkedOptions(given: ExpectOptions, alsoAllowed: string[] = []): ExpectOptions {
   const [options, rest] = splitOptions(given);
-  const foreign = Object.keys(rest).find((key) => !further.includes(key));
-  if (foreign !== undefined)
-    throw new RangeError(`"${foreign}" is not an option here; fields go into a pattern: { type, ${foreign} }`);
+  const unknown = Object.keys(rest).find((key) => !alsoAllowed.includes(key));
+  if (unknown !== undefined)
+    throw new RangeError(`"${unknown}" is not an option here; fields go into a pattern: { type, ${unknown} }`);
   return options;
 }

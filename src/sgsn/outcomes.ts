@@ -5,7 +5,7 @@ import type { Message } from "../protocol/ns/message.js";
 
 /** A finding in a script or a history. */
 export interface RunFinding extends Finding {
-  /** It counts against the case. One that does not is told under the id of its watcher alone. */
+  /** It counts against the case. Otherwise it is reported only under the id of its watcher. */
   isOwn: boolean;
   /** The requirements of the watcher that found it. */
   watcherChecks?: readonly string[];
@@ -22,7 +22,7 @@ export interface RunChoice extends Choice<Message> {
   step?: number;
 }
 
-/** One interval between two PDUs, set against the timer that should govern it. */
+/** One interval between two PDUs, with the timer value and the tolerance that it was compared with. */
 export interface Measurement {
   label: string;
   from: number;
@@ -43,7 +43,7 @@ export class Violation extends Error {
 
 /** Ends a case whose starting state could not be reached. */
 export class Inconclusive extends Error {
-  /** The case that fails for the fault which stands in the way. */
+  /** The id of the case that fails for the fault which prevented this one. */
   readonly blockedBy?: string;
   /** What the PCU did wrong on the way, if that is the reason. */
   readonly finding?: FindingInput;
@@ -71,7 +71,7 @@ export class Skipped extends Error {
   }
 }
 
-/** A crash, a hang or a flood fails a case whatever it was about. */
+/** The error for a crash, a hang or a flood. Each of these fails a case, whatever the case is about. */
 export function breakdown(detail: string, kind: FindingKind = "crash"): Violation {
   return new Violation({ kind, detail, expected: "the PCU keeps running and working", actual: detail });
 }

@@ -10,7 +10,7 @@ export interface PcuAddress extends Address {
 
 const MAX_ANNOUNCED = 64;
 
-/** Tells the PCU's datagrams from a third party's. */
+/** Knows the PCU's addresses, and so can tell its datagrams from those of a third party. */
 export class PcuAddresses {
   readonly #byNsvc: (PcuAddress | undefined)[];
   #announced: readonly Address[];
@@ -31,30 +31,36 @@ export class PcuAddresses {
   }
 
   /**
-   * Which link a datagram is for: by its sender, else by its NS-VCI, else the first that is free.
-   * `elsewhere` are those on other ports that it could also open.
+   * Chooses the link that a datagram belongs to: by its sender, or else by the NS-VCI in an NS-RESET,
+   * or else the first link for which the PCU's address is not yet certain.
+   * `onThisPort` are the links on the port that received it. `onOtherPorts` are further links that it could be opening.
    */
-  choose(sharing: Channel[], elsewhere: Channel[], from: Address, pdu: Pdu, mayHaveMoved: boolean): Channel | undefined {
-    const isAt = ({ nsvcIndex }: Channel): boolean => sameAddress(this.#byNsvc[nsvcIndex] ?? { host: "", port: 0 }, from);
-    const isFree = ({ nsvcIndex }: Channel): boolean => !this.#byNsvc[nsvcIndex]?.isCertain;
-    const open = [...sharing, ...elsewhere].filter((channel) => mayHaveMoved || isFree(channel) || isAt(channel));
-    const isNameless = pdu.type !== "NS-RESET";
+  choose(onThisPort: Channel[], onOtherPorts: Channel[], from: Address, pdu: Pdu, mayHaveMoved: boolean): Channel | undefined {
+    const isSender = ({ nsvcIndex }: Channel): boolean => sameAddress(this.#byNsvc[nsvcIndex] ?? { host: "", port: 0 }, from);
+    const isUnassigned = ({ nsvcIndex }: Channel): boolean => !this.#byNsvc[nsvcIndex]?.isCertain;
+    const candidates = [...onThisPort, ...onOtherPorts].filter(
+      (channel) => mayHaveMoved || isUnassigned(channel) || isSender(channel),
+    );
+    const namesNsvc = pdu.type === "NS-RESET";
     return (
-      sharing.find((channel) => isAt(channel) && !isFree(channel)) ??
-      open.find(({ nsvci }) => !isNameless && nsvci === pdu.nsvci) ??
-      open.find(isAt) ??
-      sharing.find(isFree) ??
-      (isNameless ? elsewhere.find(isFree) : undefined) ??
-      sharing[0]
+      onThisPort.find((channel) => isSender(channel) && !isUnassigned(channel)) ??
+      candidates.find(({ nsvci }) => namesNsvc && nsvci === pdu.nsvci) ??
+      candidates.find(isSender) ??
+      onThisPort.find(isUnassigned) ??
+      (namesNsvc ? undefined : onOtherPorts.find(isUnassigned)) ??
+      onThisPort[0]
     );
   }
 
-  /** For a PCU that may have been restarted on another port. */
+  /** Forgets the address of one NS-VC, for a PCU that may have been restarted on another port. */
   forget(nsvc: number): void {
     this.#byNsvc[nsvc] = undefined;
   }
 
-  /** Whether the PCU sent this. While its address is unknown, the first sender of a PDU for which `isCredible` holds is taken for it. */
+  /**
+   * Whether the PCU sent this PDU. While the PCU's address is not certain, the sender of the first credible PDU counts as the PCU.
+   * It also notes the endpoints that the PCU lists in SNS-CONFIG and SNS-ADD.
+   */
   recognises(nsvc: number, from: Address, pdu: Pdu, isCredible: boolean): boolean {
     const expected = this.#byNsvc[nsvc];
     if (!expected?.isCertain && (isCredible || (expected && sameAddress(expected, from))))

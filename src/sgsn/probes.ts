@@ -1,14 +1,16 @@
+// Steps that find out the state of a link by sending something on it.
 import { matches, type FullPattern } from "../protocol/ns/patterns.js";
 import type { Exchange } from "./exchange.js";
 import { expectAny, expectNone, takeAny, type LinkContext } from "./expectations.js";
 
 export interface ProbeOptions {
-  /** The requirement that a miss breaks; by default the first that the case checks. */
+  /** The requirement that is broken if the step fails; by default the first that the case checks. */
   rule?: string;
 }
 
+/** The answer to the default NS-UNITDATA, which resets BVCI 0. */
 export const PROBE_ANSWER: FullPattern = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" };
-const BLOCKED: FullPattern = { type: "NS-STATUS", cause: "nsvc-blocked" };
+const BLOCKED_STATUS: FullPattern = { type: "NS-STATUS", cause: "nsvc-blocked" };
 
 export async function expectResponsive(link: LinkContext, { rule }: ProbeOptions): Promise<void> {
   link.exchange.send(link.channel, "NS-ALIVE");
@@ -19,17 +21,17 @@ export async function expectInService(link: LinkContext, { rule }: ProbeOptions)
   const { exchange, channel } = link;
   const { settings, trace } = exchange;
   const data = trace.entries.flatMap(({ origin, message }) => (origin === "pcu" && message.bssgp ? [message] : []));
-  const hasAnswered = data.some((message) => matches(message, PROBE_ANSWER));
+  const hasAnsweredProbe = data.some((message) => matches(message, PROBE_ANSWER));
   const isSending = exchange.stateOf(channel)?.isInService === true && data.some(({ link: name }) => name === channel.name);
   const otherwise =
-    settings.bssgp && isSending && !hasAnswered
+    settings.bssgp && isSending && !hasAnsweredProbe
       ? `${channel.name} carries the PCU's data, but its BSSGP does not answer BVC-RESET (to judge NS alone, set bssgp: false)`
       : `${channel.name} is not in service${settings.bssgp && data.length === 0 ? " (for a PCU without BSSGP, set bssgp: false)" : ""}`;
   exchange.send(channel, "NS-UNITDATA");
   if (settings.bssgp) {
     await expectAny(link, [PROBE_ANSWER], { rule, otherwise, anyLink: true });
   } else {
-    await expectNone(link, [BLOCKED], { rule, otherwise, anyLink: true });
+    await expectNone(link, [BLOCKED_STATUS], { rule, otherwise, anyLink: true });
     await expectResponsive(link, { rule });
   }
 }
@@ -37,15 +39,15 @@ export async function expectInService(link: LinkContext, { rule }: ProbeOptions)
 export async function expectBlocked(link: LinkContext, { rule }: ProbeOptions): Promise<void> {
   const { exchange, channel } = link;
   const probe = exchange.send(channel, "NS-UNITDATA");
-  const since = { rule, otherwise: `${channel.name} is not blocked`, since: probe };
-  if (!exchange.settings.bssgp) return void (await expectAny(link, [BLOCKED], { ...since, anyLink: true }));
+  const options = { rule, otherwise: `${channel.name} is not blocked`, since: probe };
+  if (!exchange.settings.bssgp) return void (await expectAny(link, [BLOCKED_STATUS], { ...options, anyLink: true }));
 
-  // The NS-STATUS has a case of its own; here it only spares us another proof of life.
   await Promise.all([
-    expectNone(link, [{ type: "NS-UNITDATA" }], since),
-    expectNone(link, [PROBE_ANSWER], { ...since, anyLink: true }),
+    expectNone(link, [{ type: "NS-UNITDATA" }], options),
+    expectNone(link, [PROBE_ANSWER], { ...options, anyLink: true }),
   ]);
-  if (!(await takeAny(link, BLOCKED, { since: probe, within: 0, anyLink: true }))) await expectResponsive(link, { rule });
+  // Another case demands the NS-STATUS. Here it only shows that the PCU still runs, and otherwise NS-ALIVE has to.
+  if (!(await takeAny(link, BLOCKED_STATUS, { since: probe, within: 0, anyLink: true }))) await expectResponsive(link, { rule });
   exchange.trace.mark();
 }
 
@@ -54,14 +56,14 @@ export async function expectIgnored(link: LinkContext, { rule }: ProbeOptions): 
   await expectInService(link, { rule });
 }
 
-const QUIET = 100;
+const QUIET_TIME = 100;
 
-/** Waits for a lull, so that a burst of BSSGP procedures is over before the next step. */
-export async function awaitLull(exchange: Exchange): Promise<void> {
+/** Waits until the link is quiet, so that a burst of BSSGP procedures is over before the next step. */
+export async function awaitQuiet(exchange: Exchange): Promise<void> {
   const { clock, trace, settings } = exchange;
   const deadline = clock.now() + settings.responseTimeout;
   for (let isBusy = true; isBusy && clock.now() < deadline;) {
     const count = trace.entries.length;
-    isBusy = await exchange.until(() => trace.entries.length > count, QUIET);
+    isBusy = await exchange.until(() => trace.entries.length > count, QUIET_TIME);
   }
 }

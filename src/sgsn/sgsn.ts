@@ -3,30 +3,33 @@ import { formatDuration } from "../platform/clock/clock.js";
 import type { PduType } from "../protocol/ns/codec/layouts.js";
 import type { Message } from "../protocol/ns/message.js";
 import { matchesAny, toPatterns, type Pattern } from "../protocol/ns/patterns.js";
-import { StateTracker } from "../protocol/ns/state/tracker.js";
+import type { StateTracker } from "../protocol/ns/state/tracker.js";
 import type { Settings } from "../settings/settings.js";
-import { Answerer } from "./answerer.js";
+import type { Answerer } from "./answerer.js";
 import { establish } from "./establish.js";
 import type { Exchange } from "./exchange.js";
 import { contextOf } from "./expectations.js";
 import { Link } from "./link.js";
 import { Inconclusive, Skipped } from "./outcomes.js";
-import { awaitLull, expectInService, type ProbeOptions } from "./probes.js";
+import { awaitQuiet, expectInService, type ProbeOptions } from "./probes.js";
 import { judgeInterval } from "./timing.js";
 
-/** The cases that fail a PCU which does not open by itself: when it starts, and when its link has died. */
-const STARTING: Partial<Record<PduType, string>> = { "NS-RESET": "reset/initiated", "SNS-SIZE": "sns/size-first" };
-const RECONNECTING: Partial<Record<PduType, string>> = { "NS-RESET": "alive/reconnect", "SNS-SIZE": "sns/all-endpoints-lost" };
+/** By opening PDU, the case that fails a PCU which does not send it: at its start, and after its link has died. */
+const CASE_FOR_START: Partial<Record<PduType, string>> = { "NS-RESET": "reset/initiated", "SNS-SIZE": "sns/size-first" };
+const CASE_FOR_RECONNECT: Partial<Record<PduType, string>> = {
+  "NS-RESET": "alive/reconnect",
+  "SNS-SIZE": "sns/all-endpoints-lost",
+};
 
-/** Only the OsmoPCU manual has the PCU start a reset. */
+/** Ends a case that needs the PCU's own reset. Only the OsmoPCU manual requires one, so under the profile `3gpp` it is skipped. */
 function withoutOwnReset({ profile }: Settings): Error {
   const reason = "needs the PCU's own reset, but it only answers the SGSN's";
-  return profile === "3gpp" ? new Skipped(reason, "passive") : new Inconclusive(reason, STARTING["NS-RESET"]);
+  return profile === "3gpp" ? new Skipped(reason, "passive") : new Inconclusive(reason, CASE_FOR_START["NS-RESET"]);
 }
 
-/** The peer that a case scripts. It is itself the first link, and answers by itself whatever the script does not take over. */
+/** The SGSN that a case controls. It is also the first link. It answers the PCU automatically, unless the script overrides that. */
 export class Sgsn extends Link {
-  /** @internal For the runner. Scripts, gbspec's own too, keep to the methods. */
+  /** @internal For the runner. Scripts use only the methods, and so do gbspec's own. */
   readonly answerer: Answerer;
   readonly #exchange: Exchange;
   readonly #others: Link[];
@@ -48,12 +51,12 @@ export class Sgsn extends Link {
     return link;
   }
 
-  /** This NS-VC and, in such a case, all others that are declared. */
+  /** This NS-VC and, in a case that needs a second one, all others that are declared. */
   get nsvcs(): Link[] {
     return [this, ...this.#others];
   }
 
-  /** @internal The reading of the wire, up to now. */
+  /** @internal The state tracker, advanced to the present time. */
   get wire(): StateTracker {
     this.#exchange.wire.advance(this.now);
     return this.#exchange.wire;
@@ -64,7 +67,7 @@ export class Sgsn extends Link {
     return this.#exchange.clock.now();
   }
 
-  /** Opens a UDP port that the PCU does not know: a stranger, or a further IP-SNS endpoint. */
+  /** Opens a UDP port that the PCU does not know, to act as an unknown sender or as a further IP-SNS endpoint. */
   openLink({ host = this.address.host }: { host?: string } = {}): Promise<Link> {
     return this.step("openLink", async () => new Link(this.answerer, await this.answerer.listen({ listen: { host, port: 0 } })));
   }
@@ -74,12 +77,15 @@ export class Sgsn extends Link {
     this.answerer.offer = [...endpoints];
   }
 
-  /** The PCU may send these from now on without being expected. Anything else that is not routine earns a warning. */
+  /** The PCU may send these from now on without being expected. Anything else that is not routine causes a warning. */
   allow(...patterns: Pattern[]): void {
     this.answerer.allowed.push(...toPatterns(patterns));
   }
 
-  /** Runs steps that lead to the case's starting state. If one fails, the case is inconclusive: "could not <goal>". `blockedBy` is the case that fails such a PCU. */
+  /**
+   * Runs steps that lead to the case's starting state. If one fails, the case is inconclusive: "could not <goal>".
+   * `blockedBy` is the id of the case that fails a PCU with this fault.
+   */
   given<Result>(goal: string, steps: () => Promise<Result>, { blockedBy }: { blockedBy?: string } = {}): Promise<Result> {
     return this.step("given", () => {
       this.#exchange.remark(`set-up: ${goal}`);
@@ -92,16 +98,16 @@ export class Sgsn extends Link {
    * The SGSN then resets BVCI 0 to see that data flows, unless `probe` is false.
    */
   bringUp({ probe = true }: { probe?: boolean } = {}): Promise<void> {
-    const isShared = this.#others.length > 0 && this.#exchange.settings.dialect !== "sns";
-    const blocker = isShared ? "sharing/both-carry-data" : "unitdata/both-directions";
-    const isProbing = this.#exchange.isCarriedOver && !this.#exchange.isStarted;
+    const hasSeveralNsvcs = this.#others.length > 0 && this.#exchange.settings.dialect !== "sns";
+    const blockedBy = hasSeveralNsvcs ? "sharing/both-carry-data" : "unitdata/both-directions";
+    const isAlreadyRunning = this.#exchange.isCarriedOver && !this.#exchange.isStarted;
     return this.step("bringUp", async () => {
       this.answerer.mayProbe = probe;
       await this.#exchange.journal
-        .setUp("bring the PCU into service", () => this.#comeUp(), blocker)
+        .setUp("bring the PCU into service", () => this.#comeUp(), blockedBy)
         .finally(() => (this.answerer.mayProbe = true));
-      // What it took to learn the state of a running PCU is no part of the case.
-      if (!isProbing) return;
+      // The PDUs that were sent to learn the state of a running PCU must not count as conditions of a finding.
+      if (!isAlreadyRunning) return;
       this.wire.situations.forgetEvents();
       for (const reading of this.#exchange.watchers.readings.values()) reading.forgetEvents();
     });
@@ -123,21 +129,21 @@ export class Sgsn extends Link {
         `get the PCU to send ${opening}`,
         async () => {
           if (!exchange.isCarriedOver) return this.expect(opening, { within: exchange.patience, settings: ["startTimeout"] });
-          const provoked = await this.answerer.provokeOpening(this.answerer.requestOpening);
-          if (provoked) return provoked;
+          const openingPdu = await this.answerer.provokeOpening(this.answerer.requestOpening);
+          if (openingPdu) return openingPdu;
           throw exchange.journal.violation({
             kind: "missing",
             detail: "it did not start over when the link died; the restart setting would give each case a fresh PCU",
           });
         },
-        exchange.isCarriedOver ? RECONNECTING[opening] : STARTING[opening],
+        exchange.isCarriedOver ? CASE_FOR_RECONNECT[opening] : CASE_FOR_START[opening],
       );
       exchange.trace.rewindTo(message);
       return message;
     });
   }
 
-  /** Lets time pass, answering as arranged. What arrives meanwhile cannot meet a later expectation. */
+  /** Lets time pass, answering as arranged. What arrives meanwhile does not count for a later expectation. */
   wait(duration: number): Promise<void> {
     return this.step("wait", async () => {
       this.#exchange.remark(`waiting ${formatDuration(duration)}`);
@@ -152,19 +158,19 @@ export class Sgsn extends Link {
     judgeInterval(this.#exchange, from, to, target, rule);
   }
 
-  /** All that the PCU has sent so far on any link, whether expected or not. */
+  /** All matching PDUs that the PCU has sent so far on any link, whether they were expected or not. */
   received(patterns: Pattern | readonly Pattern[], { since }: { since?: Message } = {}): Message[] {
     const wanted = toPatterns(patterns);
     const entries = this.#exchange.trace.entries.slice(since ? since.index + 1 : 0);
     const messages = entries
       .filter(({ origin, message }) => origin === "pcu" && !this.#exchange.isDormant(message.link) && matchesAny(message, wanted))
       .map(({ message }) => message);
-    // The script judges what it is given.
+    // The script checks the result itself. The trial counts only if the case passes.
     this.#exchange.journal.passed(undefined, messages.at(-1));
     return messages;
   }
 
-  /** @internal Lets time pass until `isDone` holds (true) or `timeout` is over (false), without a remark. */
+  /** @internal Lets time pass until `isDone` holds (true) or `timeout` is over (false). It adds no line to the trace. */
   until(isDone: () => boolean, timeout: number): Promise<boolean> {
     const { wire, trace } = this.#exchange;
     const isDoneByNow = (): boolean => {
@@ -184,10 +190,10 @@ export class Sgsn extends Link {
     this.answerer.startsOver ??= this.answerer.offer !== undefined;
     await exchange.start();
     await establish(this.answerer);
-    await awaitLull(exchange);
+    await awaitQuiet(exchange);
     if (this.answerer.mayProbe) {
       await expectInService(contextOf(this.answerer, this.answerer.signallingChannel), {});
-      await awaitLull(exchange);
+      await awaitQuiet(exchange);
     }
     exchange.trace.mark();
     exchange.prompt = undefined;

@@ -5,14 +5,14 @@ import type { Pdu } from "../protocol/ns/codec/decode.js";
 import type { PduType } from "../protocol/ns/codec/layouts.js";
 import type { Settings } from "../settings/settings.js";
 import { MAX_LISTED } from "../settings/values.js";
-import { StateTracker } from "../protocol/ns/state/tracker.js";
+import type { StateTracker } from "../protocol/ns/state/tracker.js";
 import { Answerer } from "./answerer.js";
 import type { Channel, NsvcPlace } from "./channel.js";
-import { Exchange } from "./exchange.js";
+import type { Exchange } from "./exchange.js";
 import { Link } from "./link.js";
 import type { Entry } from "./trace.js";
 
-/** How soon a silence is noticed. */
+/** How often the watchers' deadlines are checked, in milliseconds. */
 const TICK = 100;
 const MAX_NOTICES = 100;
 
@@ -23,7 +23,7 @@ export interface StandAloneOptions {
   clock: Clock;
   network: Network;
   nsvcs: readonly NsvcPlace[];
-  /** PDUs to leave unanswered: the next so many, or all. */
+  /** PDUs to leave unanswered: `next` of each type, or all. */
   withhold: readonly { type: PduType; next?: number }[];
   onEntry: (entry: Entry) => void;
   /** The identifiers that the user has set. The others are taken from the PCU. */
@@ -37,7 +37,7 @@ export class StandAlonePeer {
   readonly #exchange: Exchange;
   readonly #options: StandAloneOptions;
   readonly #neverAnswered: PduType[];
-  readonly #told = new Set<string>();
+  readonly #noticesGiven = new Set<string>();
 
   static async open(options: StandAloneOptions): Promise<StandAlonePeer> {
     const { settings, clock, named = [] } = options;
@@ -50,7 +50,7 @@ export class StandAlonePeer {
       isUndeclared: named.length < 2,
       start: async () => {},
       abort: (reason) => clock.stop(reason),
-      onOpening: (...args) => opened.peer && opened.peer.#learn(...args),
+      onOpening: (...args) => opened.peer && opened.peer.#learnIdentifiers(...args),
     });
     await answerer.exchange.start();
     return (opened.peer = new StandAlonePeer(answerer, options));
@@ -68,7 +68,7 @@ export class StandAlonePeer {
     return [...new Set(this.#exchange.channels.map(({ port }) => port.address))];
   }
 
-  /** The reading of the wire. While the peer serves, it is also told that time passes. */
+  /** The state tracker. While `serve` runs, it is also told that time passes. */
   get wire(): StateTracker {
     return this.#exchange.wire;
   }
@@ -80,11 +80,11 @@ export class StandAlonePeer {
     const reachable = (): Channel[] => exchange.channels.filter((channel) => exchange.remoteOf(channel));
     const needed = new Map<Channel, PduType | undefined>();
     this.#every(2 * settings.timers.reset, () =>
-      reachable().forEach((channel) => needed.set(channel, this.#keepUp(channel, needed.get(channel)))),
+      reachable().forEach((channel) => needed.set(channel, this.#bringIntoService(channel, needed.get(channel)))),
     );
-    this.#every(settings.timers.test, () =>
-      reachable().forEach((channel) => this.#nudge(channel) ?? exchange.send(channel, "NS-ALIVE")),
-    );
+    this.#every(settings.timers.test, () => {
+      for (const channel of reachable()) if (!this.#requestNeeded(channel)) exchange.send(channel, "NS-ALIVE");
+    });
     this.#every(TICK, () => exchange.wire.advance(clock.now()));
     for (const end = clock.now() + duration; clock.now() < end;)
       await clock.until(() => false, Math.min(end - clock.now(), 60_000));
@@ -95,9 +95,12 @@ export class StandAlonePeer {
     await this.#exchange.close();
   }
 
-  /** The PCU gets a whole round of its own retries first. What the user withholds is not done in its stead. */
-  #keepUp(channel: Channel, neededBefore: PduType | undefined): PduType | undefined {
-    const type = this.#nudge(channel);
+  /**
+   * Sends the request that brings the NS-VC into service, if the same one was needed at the last check,
+   * so that the PCU has had time to send it itself. A type that the user always withholds is not sent. Returns what is needed now.
+   */
+  #bringIntoService(channel: Channel, neededBefore: PduType | undefined): PduType | undefined {
+    const type = this.#requestNeeded(channel);
     if (type && type === neededBefore && !this.#neverAnswered.includes(type)) this.#exchange.send(channel, type);
     return type;
   }
@@ -106,8 +109,8 @@ export class StandAlonePeer {
     for (const { type, next } of this.#options.withhold) new Link(this.#answerer, channel).withhold(type, { next });
   }
 
-  /** Takes the PCU's identifiers over, unless the settings name their own. */
-  #learn({ nsei, nsvci }: Pdu, from: Address, port: Port): void {
+  /** Adopts the PCU's NSEI and NS-VCI, unless the user has set them. */
+  #learnIdentifiers({ nsei, nsvci }: Pdu, from: Address, port: Port): void {
     const { settings, channels, dialect } = this.#exchange;
     if (nsei !== undefined && nsei !== settings.nsei && this.#adopts("nsei", `NSEI ${nsei}`, settings.nsei)) settings.nsei = nsei;
     if (nsvci === undefined || channels.some((channel) => channel.nsvci === nsvci)) return;
@@ -120,11 +123,12 @@ export class StandAlonePeer {
     else this.#withhold(this.#exchange.addChannel(port, nsvci));
   }
 
+  /** Whether the PCU's value replaces the setting. The user is told so, or told of the conflict, once for each value. */
   #adopts(setting: Identifier, used: string, declared: string | number): boolean {
     const { named = [], onNotice } = this.#options;
     const isNamed = named.includes(setting);
-    if (!this.#told.has(used) && this.#told.size < MAX_NOTICES) {
-      this.#told.add(used);
+    if (!this.#noticesGiven.has(used) && this.#noticesGiven.size < MAX_NOTICES) {
+      this.#noticesGiven.add(used);
       onNotice?.(
         isNamed
           ? `the PCU uses ${used}, but the setting ${setting} is ${declared}, and answers go by the setting`
@@ -134,12 +138,12 @@ export class StandAlonePeer {
     return !isNamed;
   }
 
-  /** What brings a link on that the PCU has left out of service. */
-  #nudge(channel: Channel): PduType | undefined {
+  /** The request that an NS-VC needs next to come into service. Undefined if it is in service, or the dialect has none. */
+  #requestNeeded(channel: Channel): PduType | undefined {
     if (this.#exchange.settings.dialect !== "reset-block") return undefined;
-    return ({ dead: "NS-RESET", blocked: "NS-UNBLOCK", unblocked: undefined } as const)[
-      this.#exchange.stateOf(channel)?.standing ?? "dead"
-    ];
+    const standing = this.#exchange.stateOf(channel)?.standing ?? "dead";
+    if (standing === "dead") return "NS-RESET";
+    return standing === "blocked" ? "NS-UNBLOCK" : undefined;
   }
 
   #every(interval: number, act: () => unknown): void {

@@ -9,13 +9,13 @@ import type { Exchange } from "./exchange.js";
 import { expectAny, take, type ExpectOptions, type LinkContext } from "./expectations.js";
 
 export interface SeriesOptions extends ExpectOptions {
-  /** The timer that paces the series. Silence for twice as long ends it. */
+  /** The interval between the repeats, in milliseconds. Silence for almost twice as long ends the series. */
   every: number;
-  /** The series' first PDU, if it has been taken already; else it is waited for as by `expect`, by default for one period. */
+  /** The first PDU, if the script already has it. Otherwise it is awaited as by `expect`, by default for one interval. */
   first?: Message;
-  /** Fewer PDUs than this are a violation. */
+  /** The step fails if the series has fewer PDUs than this. */
   atLeast?: number;
-  /** Stop watching after so many; 200 by default. */
+  /** The step returns after this number of PDUs; 200 by default. */
   stopAfter?: number;
   /** A PDU that ends the series. It is left for the next expectation. */
   until?: Pattern | readonly Pattern[];
@@ -23,6 +23,7 @@ export interface SeriesOptions extends ExpectOptions {
   timed?: boolean;
 }
 
+/** Records the interval as a measurement, and throws if it differs from `target` by more than the tolerance. */
 export function judgeInterval(exchange: Exchange, from: Message, to: Message, target: number, rule?: string): void {
   const allowed = allowance(exchange.settings, target);
   const [earlier, later] = [typeNameOf(from), typeNameOf(to)];
@@ -37,9 +38,10 @@ export async function expectSeries(link: LinkContext, pattern: FullPattern, opti
   const { exchange } = link;
   const { every, atLeast = 1, stopAfter = 200, until = [], timed = true, rule } = options;
   if (!(every > 0)) throw new RangeError("a series needs `every`, its interval in milliseconds");
-  const enders = toPatterns(until);
-  const isBrief = every + allowance(exchange.settings, every) < exchange.settings.responseTimeout;
-  const due = options.due ?? (isBrief ? undefined : every);
+  const endPatterns = toPatterns(until);
+  // The first PDU gets at least `responseTimeout`, however short the timer is.
+  const isShortTimer = every + allowance(exchange.settings, every) < exchange.settings.responseTimeout;
+  const due = options.due ?? (isShortTimer ? undefined : every);
   const first = options.first ?? (await expectAny(link, [pattern], { ...options, due }));
   const series = [first];
   const gap = longestGap(exchange.settings, every);
@@ -47,14 +49,15 @@ export async function expectSeries(link: LinkContext, pattern: FullPattern, opti
   for (let last = first; series.length < stopAfter;) {
     const previous = last;
     const unread = exchange.trace.unread(previous);
-    const isNext = (message: Message): boolean =>
+    const isRepeat = (message: Message): boolean =>
       (pattern.inner !== undefined || (message.link === link.channel.name && sameAddress(message.from, first.from))) &&
       matches(message, pattern);
-    const upcoming = (): Message | undefined =>
-      unread().find(({ message, isBackground }) => isNext(message) || (!isBackground && matchesAny(message, enders)))?.message;
-    await exchange.until(() => upcoming() !== undefined, Math.max(0, previous.at + gap - exchange.clock.now()));
-    const next = upcoming();
-    if (!next || !isNext(next) || next.at - previous.at > gap) break;
+    const nextRepeatOrEnd = (): Message | undefined =>
+      unread().find(({ message, isBackground }) => isRepeat(message) || (!isBackground && matchesAny(message, endPatterns)))
+        ?.message;
+    await exchange.until(() => nextRepeatOrEnd() !== undefined, Math.max(0, previous.at + gap - exchange.clock.now()));
+    const next = nextRepeatOrEnd();
+    if (!next || !isRepeat(next) || next.at - previous.at > gap) break;
     await take(link, (message) => message === next, { since: previous, anyLink: true });
     series.push((last = next));
     if (timed) judgeInterval(exchange, previous, next, every, rule);

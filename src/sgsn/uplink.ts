@@ -10,12 +10,12 @@ import type { ExpectOptions } from "./expectations.js";
 const MAX_MOBILES = 64;
 const MAX_FRAMES = 128;
 
-/** How a case reaches the PCU's mobiles. */
+/** How a case makes the PCU's mobiles send. */
 export interface UplinkSource {
   readonly isOnRequest: boolean;
   /** The number of the first mobile. A PCU that outlives the case may remember those of the cases before. */
   readonly firstMobile: number;
-  /** Rejects if the PCU cannot be asked. */
+  /** Throws if the PCU cannot be given frames now. */
   check(): void;
   send(frames: readonly UplinkFrame[]): Promise<void>;
 }
@@ -35,13 +35,13 @@ export class Uplink {
     this.isOnRequest = source.isOnRequest;
   }
 
-  /** The TLLIs of so many mobiles that the PCU has not met. */
+  /** Returns the TLLIs of `count` mobiles that are new to the PCU. */
   newMobiles(count: number): number[] {
     checkRange("the number of mobiles", count, 1, MAX_MOBILES);
     return Array.from({ length: count }, () => testTlli(this.#source.firstMobile + this.#mobileCount++));
   }
 
-  /** Hands the PCU one LLC frame for each TLLI, in this order. The watchers judge what becomes of them. */
+  /** Gives the PCU one LLC frame for each TLLI, in this order. The watchers judge what becomes of them. */
   send(tllis: readonly number[], { octets = USUAL_LLC }: { octets?: number } = {}): Promise<UplinkFrame[]> {
     const exchange = this.#exchange;
     const { clock, trace } = exchange;
@@ -53,11 +53,11 @@ export class Uplink {
       this.#source.check();
       exchange.remark(`uplink: the PCU is handed ${tllis.length === 1 ? "one frame" : `${tllis.length} frames`}`);
       const request = { after: trace.entries.length, at: clock.now(), tllis: [...tllis], octets };
-      const { frames, given } = exchange.wire.expectUplink(request.at, tllis, octets);
-      const recorded = trace.uplink.push(request) - 1;
+      const { frames, given: markAsGiven } = exchange.wire.expectUplink(request.at, tllis, octets);
+      const requestIndex = trace.uplink.push(request) - 1;
       await this.#source.send(frames);
-      trace.uplink[recorded] = { ...request, doneAt: clock.now() };
-      given(clock.now());
+      trace.uplink[requestIndex] = { ...request, doneAt: clock.now() };
+      markAsGiven(clock.now());
       return frames.map(({ tlli, llc }) => ({ tlli, llc }));
     });
   }
@@ -84,7 +84,7 @@ export class Uplink {
     });
   }
 
-  /** Lets time pass until these frames have arrived or `within` is over, and says nothing about those that do not. */
+  /** Lets time pass until these frames have arrived or `within` is over, and returns the PDUs of those that came unchanged. It never fails. */
   receive(frames: readonly UplinkFrame[], { within }: Pick<ExpectOptions, "within"> = {}): Promise<Message[]> {
     const { journal, settings } = this.#exchange;
     return journal.step("receive", async () =>
@@ -92,6 +92,7 @@ export class Uplink {
     );
   }
 
+  /** For each frame its PDU, or undefined if it did not arrive unchanged in time. */
   async #arrivals(frames: readonly UplinkFrame[], within: number): Promise<(Message | undefined)[]> {
     const { uplinkRequests } = this.#exchange.wire.entity;
     const requested = frames.map(({ tlli, llc }) => uplinkRequests.framesOf(tlli).find((frame) => frame.llc === llc));
