@@ -1,5 +1,5 @@
 import { test, type CaseContext, type Message } from "../src/index.js";
-import { bringUpForGood, isAliveRepeated } from "./controls.js";
+import { bringUpStable, isAliveRepeated } from "./probes.js";
 import { EVERY_DIALECT, RESET_BLOCK, STATIC } from "./dialects.js";
 import { awaitLoss } from "./outage.js";
 import {
@@ -20,9 +20,9 @@ import {
 
 const ANSWERING = { checks: ["manual-g", "7.4-b", "7.4b-b"] };
 const RETRYING = { checks: ["7.4.1-b", "7.4b-d", "manual-g"], dialects: EVERY_DIALECT };
-const STRAY_ACK = { checks: ["7.4.1-a", "7.4b-c"], dialects: EVERY_DIALECT };
+const UNSOLICITED_ACK = { checks: ["7.4.1-a", "7.4b-c"], dialects: EVERY_DIALECT };
 
-/** Lets so many NS-ALIVEs of the next test go unanswered, and returns the last. */
+/** Leaves `count` NS-ALIVEs of the next test unanswered, and returns them. */
 async function loseAlives(context: CaseContext, count: number): Promise<Message[]> {
   const { sgsn, pcu } = context;
   const first = await pendingTest(context);
@@ -41,7 +41,7 @@ function answerAgain({ sgsn }: CaseContext): Message {
   return sgsn.send("NS-ALIVE-ACK");
 }
 
-/** An NS-VC can be alive without being in service, but an IP path shows by its data alone that it is kept. */
+/** An NS-VC can be alive without being in service. On IP, only data shows that the PCU has kept the path. */
 function expectLinkKept(context: CaseContext): Promise<void> {
   return context.pcu.dialect === "reset-block" ? expectAlive(context) : context.sgsn.expectInService();
 }
@@ -105,7 +105,7 @@ test(
   { title: "tests the link every Tns-test", checks: ["manual-g", "4.5.3-a", "7.4-c", "7.4b-a"] },
   async (context) => {
     const { sgsn, pcu } = context;
-    await bringUpForGood(context);
+    await bringUpStable(context);
     await sgsn.expectSeries("NS-ALIVE", {
       within: 2 * pcu.timers.test,
       settings: ["timers.test"],
@@ -118,7 +118,7 @@ test(
 
 test("alive/period-runs-from-ack", { title: "counts Tns-test from the acknowledgement", checks: ["7.4-c"] }, async (context) => {
   const { sgsn, pcu } = context;
-  // The acknowledgement has to be later than the tolerance could hide.
+  // The acknowledgement must be delayed by more than the timing tolerance, or the difference would not show.
   const lost = Math.ceil((2 * pcu.allowance(pcu.timers.test)) / pcu.timers.alive) + 1;
   needsRetries(context, lost);
   await sgsn.bringUp();
@@ -131,10 +131,10 @@ test("alive/period-runs-from-ack", { title: "counts Tns-test from the acknowledg
   );
 });
 
-async function expectTestAmid(context: CaseContext, type: "NS-ALIVE" | "NS-UNITDATA"): Promise<void> {
+async function expectTestWhileSending(context: CaseContext, type: "NS-ALIVE" | "NS-UNITDATA"): Promise<void> {
   const { sgsn, pcu, fail } = context;
   sgsn.allow("NS-ALIVE-ACK");
-  // Data is under way all the time, so only the SGSN's tests can be left out for comparison.
+  // First confirm that the PCU tests at all without the SGSN's NS-ALIVEs. Data always flows, so it allows no such comparison.
   if (type === "NS-ALIVE") await nextTest(context);
   const since = sgsn.send(type);
   for (let round = 0; round < 8; round++) {
@@ -149,13 +149,13 @@ test(
   { title: "goes on testing while the SGSN tests too", checks: ["7.4-d", "4.5.3-a"], dialects: EVERY_DIALECT },
   async (context) => {
     await context.sgsn.bringUp();
-    await expectTestAmid(context, "NS-ALIVE");
+    await expectTestWhileSending(context, "NS-ALIVE");
   },
 );
 
 test("alive/tested-despite-data", { title: "goes on testing while data flows", checks: ["4.5.3-a"] }, async (context) => {
   await context.sgsn.bringUp();
-  await expectTestAmid(context, "NS-UNITDATA");
+  await expectTestWhileSending(context, "NS-UNITDATA");
 });
 
 test(
@@ -171,13 +171,13 @@ test(
 
 test("alive/retry-interval", { title: "repeats an unanswered NS-ALIVE, one Tns-alive apart", ...RETRYING }, async (context) => {
   const { sgsn, pcu } = context;
-  await bringUpForGood(context);
+  await bringUpStable(context);
   sgsn.allow(...STARTING_OVER);
   const first = await pendingTest(context);
   await expectRepeats(context, "NS-ALIVE", { first, every: pcu.timers.alive, retries: pcu.retries.alive, until: STARTING_OVER });
 });
 
-/** Each leaves the NS-ALIVEs after a reset unanswered, and returns a PDU that came before them. */
+/** This and `afterSgsnReset` leave the NS-ALIVEs after a reset unanswered, and return a PDU that came before them. */
 function afterOwnReset({ sgsn }: CaseContext): Promise<Message> {
   sgsn.withhold("NS-ALIVE");
   return sgsn.expectStart();
@@ -220,28 +220,32 @@ for (const [name, whose, reset] of RESETS) {
   );
 }
 
-// On IP a failed path may be tested on, so no count is too high there.
-test("alive/retry-limit", { title: "gives NS-ALIVE up after its retries", checks: ["7.4.1-b", "7.4.1-c"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  await sgsn.bringUp();
-  beginOutage(context);
-  const first = await sgsn.given("see the PCU test the link", () => sgsn.expect("NS-ALIVE", eventually(pcu)), {
-    blockedBy: "alive/period",
-  });
-  await expectRepeatsToEnd(context, "NS-ALIVE", {
-    first,
-    every: pcu.timers.alive,
-    retries: pcu.retries.alive,
-    until: STARTING_OVER,
-  });
-  await sgsn.given(
-    "see that the PCU still runs",
-    async () => {
-      if (!(await sgsn.receive(STARTING_OVER, { within: pcu.reconnectTimeout }))) await sgsn.expectUp();
-    },
-    { blockedBy: pcu.dialect === "reset-block" ? "alive/reconnect" : "alive/answered" },
-  );
-});
+// On IP the PCU may keep testing a failed path, so there is no upper limit to check.
+test(
+  "alive/retry-limit",
+  { title: "stops sending NS-ALIVE after its retries", checks: ["7.4.1-b", "7.4.1-c"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    await sgsn.bringUp();
+    beginOutage(context);
+    const first = await sgsn.given("see the PCU test the link", () => sgsn.expect("NS-ALIVE", eventually(pcu)), {
+      blockedBy: "alive/period",
+    });
+    await expectRepeatsToEnd(context, "NS-ALIVE", {
+      first,
+      every: pcu.timers.alive,
+      retries: pcu.retries.alive,
+      until: STARTING_OVER,
+    });
+    await sgsn.given(
+      "see that the PCU still runs",
+      async () => {
+        if (!(await sgsn.receive(STARTING_OVER, { within: pcu.reconnectTimeout }))) await sgsn.expectUp();
+      },
+      { blockedBy: pcu.dialect === "reset-block" ? "alive/reconnect" : "alive/answered" },
+    );
+  },
+);
 
 test(
   "alive/ack-stops-repeats",
@@ -269,7 +273,7 @@ test(
     const { alive } = pcu.timers;
     const certain = fewestTransmissions(pcu.retries.alive);
     await sgsn.bringUp();
-    // The paths from the PCU's further endpoints do fail.
+    // If the PCU has more endpoints, their paths really fail, and it may report that.
     sgsn.allow({ type: "NS-STATUS", cause: "ip-test-failed" });
     const since = await sgsn.given(
       "lose all NS-ALIVEs but the last",
@@ -297,7 +301,7 @@ test(
   },
 );
 
-test("alive/losses-do-not-add-up", { title: "counts lost NS-ALIVEs anew in each test", ...RETRYING }, async (context) => {
+test("alive/losses-do-not-add-up", { title: "counts lost NS-ALIVEs from zero in each test", ...RETRYING }, async (context) => {
   const { sgsn, pcu } = context;
   const lost = Math.floor(pcu.retries.alive / 2) + 2;
   needsRetries(context, 3);
@@ -306,7 +310,7 @@ test("alive/losses-do-not-add-up", { title: "counts lost NS-ALIVEs anew in each 
     blockedBy: "alive/retry-interval",
   });
   const since = answerAgain(context);
-  // A stray repeat must not be taken for the next test.
+  // A late repeat must not be mistaken for the next test.
   await sgsn.wait(Math.min(2 * pcu.timers.alive, pcu.timers.test / 2));
   if (sgsn.received("NS-ALIVE", { since }).filter(({ link }) => link === sgsn.name).length > 1)
     context.blocked("alive/ack-stops-repeats", "the PCU goes on repeating an NS-ALIVE that has been answered");
@@ -317,7 +321,7 @@ test("alive/losses-do-not-add-up", { title: "counts lost NS-ALIVEs anew in each 
 
 test(
   "alive/sgsn-test-is-no-answer",
-  { title: "does not take the SGSN's NS-ALIVE for an answer to its own", checks: ["7.4-d"] },
+  { title: "does not treat the SGSN's NS-ALIVE as an answer to its own", checks: ["7.4-d"] },
   async (context) => {
     const { sgsn } = context;
     needsRetries(context, 2);
@@ -332,7 +336,7 @@ test(
 
 test(
   "alive/stranger-is-no-answer",
-  { title: "does not take NS-ALIVE-ACK from another port for an answer", ...RETRYING },
+  { title: "does not treat NS-ALIVE-ACK from another port as an answer", ...RETRYING },
   async (context) => {
     const { sgsn, warn } = context;
     needsRetries(context, 2);
@@ -342,13 +346,13 @@ test(
     sgsn.allow("NS-STATUS");
     stranger.send("NS-ALIVE-ACK");
     if (await isAliveRepeated(context)) return;
-    // No rule speaks of unknown senders in so many words, so this is no more than a warning.
+    // No rule mentions unknown senders explicitly, so this is only a warning.
     warn("the repeats stopped when another port sent NS-ALIVE-ACK", { expected: "NS-ALIVE, repeated", missing: "NS-ALIVE" });
     await expectAlive(context);
   },
 );
 
-test("alive/stray-ack-ignored", { title: "ignores an NS-ALIVE-ACK that it did not ask for", ...STRAY_ACK }, async ({ sgsn }) => {
+test("alive/stray-ack-ignored", { title: "ignores an unsolicited NS-ALIVE-ACK", ...UNSOLICITED_ACK }, async ({ sgsn }) => {
   await sgsn.bringUp();
   sgsn.send("NS-ALIVE-ACK");
   await sgsn.expectIgnored();
@@ -356,7 +360,7 @@ test("alive/stray-ack-ignored", { title: "ignores an NS-ALIVE-ACK that it did no
 
 test(
   "alive/stray-ack-keeps-period",
-  { title: "does not put off its next test for an NS-ALIVE-ACK that it did not ask for", ...STRAY_ACK },
+  { title: "does not delay its next test after an unsolicited NS-ALIVE-ACK", ...UNSOLICITED_ACK },
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();

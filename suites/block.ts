@@ -1,14 +1,14 @@
 import { otherThan, test } from "../src/index.js";
-import { expectBlockRepeated, expectDataReported } from "./controls.js";
+import { expectBlockRepeated, expectDataReported } from "./probes.js";
 import {
   blockedAndIdle,
   blockedByOperator,
   blockFromSgsn,
-  briefly,
+  withinTimer,
   confirmBlocked,
   eventually,
   expectAlive,
-  expectNaming,
+  expectIdentifiers,
   expectNoData,
   expectRepeats,
   expectRepeatsToEnd,
@@ -85,7 +85,7 @@ for (const [name, what, isCell] of [
       const { sgsn, pcu } = context;
       await blockedAndIdle(context);
       sgsn.send("NS-UNITDATA", { bvci: isCell ? pcu.bvci : 0 });
-      await expectNaming(context, sgsn.expect("NS-STATUS", { cause: "nsvc-blocked" }), { nsvci: pcu.nsvci });
+      await expectIdentifiers(context, sgsn.expect("NS-STATUS", { cause: "nsvc-blocked" }), { nsvci: pcu.nsvci });
     },
   );
 }
@@ -98,7 +98,7 @@ test(
     const nsvci = otherThan(...pcu.nsvcis);
     await sgsn.bringUp();
     const since = sgsn.send("NS-BLOCK", { nsvci });
-    await expectNaming(context, sgsn.expect("NS-STATUS", { cause: "nsvc-unknown" }), { nsvci });
+    await expectIdentifiers(context, sgsn.expect("NS-STATUS", { cause: "nsvc-unknown" }), { nsvci });
     await sgsn.expectInService();
     await sgsn.expectSilence("NS-BLOCK-ACK", { since, within: 0 });
   },
@@ -112,7 +112,7 @@ test(
     const nsvci = otherThan(...pcu.nsvcis);
     await sgsn.bringUp();
     sgsn.send("NS-BLOCK-ACK", { nsvci });
-    await expectNaming(context, sgsn.expect("NS-STATUS", { cause: "nsvc-unknown" }), { nsvci });
+    await expectIdentifiers(context, sgsn.expect("NS-STATUS", { cause: "nsvc-unknown" }), { nsvci });
     await sgsn.expectInService();
   },
 );
@@ -177,7 +177,7 @@ test(
     sgsn.send("NS-UNITDATA");
     await sgsn.expectSilence(
       { type: "NS-STATUS", cause: "nsvc-blocked" },
-      { ...briefly(pcu, pcu.timers.block), otherwise: "the data was turned away" },
+      { ...withinTimer(pcu, pcu.timers.block), otherwise: "the data was turned away" },
     );
     await expectAlive(context);
   },
@@ -193,7 +193,7 @@ test(
       blockedBy: "block/ack-stops-repeats",
     });
     sgsn.send("NS-UNITDATA");
-    await expectNaming(context, sgsn.expect("NS-STATUS", { cause: "nsvc-blocked" }), { nsvci: pcu.nsvci });
+    await expectIdentifiers(context, sgsn.expect("NS-STATUS", { cause: "nsvc-blocked" }), { nsvci: pcu.nsvci });
   },
 );
 
@@ -213,7 +213,7 @@ test(
 
 test(
   "block/retry-limit",
-  { title: "gives NS-BLOCK up after its retries", checks: ["7.2.1-a", "7.2.1-c"], needs: OPERATOR },
+  { title: "stops sending NS-BLOCK after its retries", checks: ["7.2.1-a", "7.2.1-c"], needs: OPERATOR },
   async (context) => {
     const { sgsn, pcu } = context;
     const first = await pendingBlock(context);
@@ -258,7 +258,7 @@ test(
 
 test(
   "block/crossing",
-  { title: "takes a crossing NS-BLOCK for the answer to its own", checks: ["7.2-j"], needs: OPERATOR },
+  { title: "treats a crossing NS-BLOCK as the answer to its own", checks: ["7.2-j"], needs: OPERATOR },
   async (context) => {
     const { sgsn, pcu } = context;
     await pendingBlock(context);
@@ -271,7 +271,7 @@ test(
 
 test(
   "block/wrong-ack-is-no-answer",
-  { title: "goes on with NS-BLOCK when another NS-VC is acknowledged", checks: ["7.2.1-l"], needs: OPERATOR },
+  { title: "keeps repeating NS-BLOCK when another NS-VC is acknowledged", checks: ["7.2.1-l"], needs: OPERATOR },
   async (context) => {
     const { sgsn, pcu, skip } = context;
     if (pcu.retries.block < 2) skip("the setting retries.block is below 2", { setting: "retries.block" });
@@ -284,7 +284,7 @@ test(
 
 test(
   "block/outage-reaches-bssgp",
-  { title: "resets its BVCs when its only NS-VC is back from a block", checks: ["5.2.1-a"], needs: ["bssgp"] },
+  { title: "resets its BVCs after its only NS-VC has been blocked and unblocked", checks: ["5.2.1-a"], needs: ["bssgp"] },
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();

@@ -1,4 +1,4 @@
-// Oddities that a receiver has to accept.
+// Unusual encodings that a receiver has to accept.
 import {
   ie,
   octets,
@@ -11,25 +11,25 @@ import {
   type PcuUnderTest,
   type PduType,
 } from "../src/index.js";
-import { expectBlockedAfter, expectFirstService, expectRepeatsStopped } from "./controls.js";
+import { expectBlockedAfter, expectFirstService, expectRepeatsStopped } from "./probes.js";
 import { EVERY_DIALECT, RESET_BLOCK } from "./dialects.js";
 import { blockFromSgsn, expectAlive, pendingBlock, pendingReset, pendingTest, pendingUnblock } from "./steps.js";
 
 type Build = (link: Link, pcu: PcuUnderTest) => Uint8Array;
 
-/** Sends an odd PDU when a sound one would have an effect, and shows that it had that effect. */
-type Trial = (context: CaseContext, pdu: Uint8Array) => Promise<void>;
+/** Sends an unusual PDU in a state where the ordinary one has an effect, and checks that it has the same effect. */
+type AcceptanceCheck = (context: CaseContext, pdu: Uint8Array) => Promise<void>;
 
 const otherwise = "the PDU was not accepted";
 
-const TRIALS = {
+const ACCEPTANCE_CHECKS = {
   "NS-RESET": async (context, pdu) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
     sgsn.withhold("NS-UNBLOCK");
     sgsn.send(pdu);
     await sgsn.expect("NS-RESET-ACK", { otherwise });
-    // A PDU with wrong identifiers draws the same answer, but resets nothing.
+    // A PDU with wrong identifiers gets the same answer, but resets nothing.
     if (pcu.bssgp) await expectBlockedAfter(context, "NS-RESET");
   },
   "NS-RESET-ACK": async (context, pdu) => {
@@ -83,33 +83,33 @@ const TRIALS = {
     await sgsn.bringUp();
     await pendingTest(context);
     const since = sgsn.send(pdu);
-    // With a short Tns-test, the next test could be taken for a repeat.
+    // With a short Tns-test, the next test could be mistaken for a repeat.
     const within = Math.min(pcu.timers.alive + pcu.allowance(pcu.timers.alive), pcu.timers.test / 2);
     await sgsn.expectSilence(["NS-STATUS", "NS-ALIVE"], { since, within, otherwise });
     await expectAlive(context);
   },
-} satisfies Partial<Record<PduType, Trial>>;
+} satisfies Partial<Record<PduType, AcceptanceCheck>>;
 
-type Subject = keyof typeof TRIALS;
+type CheckedType = keyof typeof ACCEPTANCE_CHECKS;
 
-function accepts(type: Subject, oddity: string, what: string, checks: string[], build: Build): void {
+function accepts(type: CheckedType, variant: string, what: string, checks: string[], build: Build): void {
   const options: CaseOptions = {
     title: `accepts ${type} ${what}`,
     checks,
     dialects: type.startsWith("NS-ALIVE") ? EVERY_DIALECT : RESET_BLOCK,
     needs: type === "NS-BLOCK-ACK" ? ["operator.block"] : [],
   };
-  test(`coding/${type.slice("NS-".length).toLowerCase()}-${oddity}`, options, (context) =>
-    TRIALS[type](context, build(context.sgsn, context.pcu)),
+  test(`coding/${type.slice("NS-".length).toLowerCase()}-${variant}`, options, (context) =>
+    ACCEPTANCE_CHECKS[type](context, build(context.sgsn, context.pcu)),
   );
 }
 
-/** Puts an IE right behind the type octet. */
-function ledBy(first: Uint8Array, pdu: Uint8Array): Uint8Array {
+/** Puts an IE directly after the type octet. */
+function withIeFirst(first: Uint8Array, pdu: Uint8Array): Uint8Array {
   return octets(pdu.subarray(0, 1), first, pdu.subarray(1));
 }
 
-const identifier = (value: number, surplus: string): Uint8Array => octets(value >> 8, value & 0xff, surplus);
+const overlongIdentifier = (value: number, surplus: string): Uint8Array => octets(value >> 8, value & 0xff, surplus);
 
 for (const type of ["NS-RESET", "NS-RESET-ACK", "NS-BLOCK", "NS-BLOCK-ACK"] as const) {
   accepts(type, "with-two-octet-lengths", "with two-octet lengths", ["10.1.2-a"], (link) =>
@@ -117,7 +117,7 @@ for (const type of ["NS-RESET", "NS-RESET-ACK", "NS-BLOCK", "NS-BLOCK-ACK"] as c
   );
 }
 
-for (const type of Object.keys(TRIALS) as Subject[]) {
+for (const type of Object.keys(ACCEPTANCE_CHECKS) as CheckedType[]) {
   accepts(type, "with-unknown-ie", "with an unknown IE at its end", ["10.1.1-a", "8.1.3-d"], (link) =>
     octets(link.build(type), tlv(0x7f, "00")),
   );
@@ -128,7 +128,7 @@ accepts(
   "with-long-unknown-ie-first",
   "that begins with an unknown IE of 200 octets",
   ["10.1.1-a", "8.1.3-d"],
-  (link) => ledBy(tlv(0x7f, "01".repeat(200)), link.build("NS-RESET")),
+  (link) => withIeFirst(tlv(0x7f, "01".repeat(200)), link.build("NS-RESET")),
 );
 
 accepts("NS-BLOCK", "with-foreign-ie", "with a BVCI, which belongs in other PDUs", ["8.1.3-d"], (link, pcu) =>
@@ -136,35 +136,35 @@ accepts("NS-BLOCK", "with-foreign-ie", "with a BVCI, which belongs in other PDUs
 );
 
 for (const type of ["NS-RESET", "NS-BLOCK"] as const) {
-  accepts(type, "with-repeated-nsvci", "by the first of two NS-VCIs", ["8.1.3-e"], (link) =>
+  accepts(type, "with-repeated-nsvci", "with two NS-VCIs, and uses the first", ["8.1.3-e"], (link) =>
     octets(link.build(type), ie("nsvci", otherThan(link.nsvci))),
   );
   accepts(type, "with-overlong-nsvci", "with surplus octets in its NS-VCI", ["8.1.3-b", "8.1-b"], (link) =>
-    link.build(type, { nsvci: identifier(link.nsvci, "ff ff") }),
+    link.build(type, { nsvci: overlongIdentifier(link.nsvci, "ff ff") }),
   );
 }
 
 accepts("NS-RESET", "with-overlong-nsei", "with surplus octets in its NSEI", ["8.1.3-b", "8.1-b"], (link, pcu) =>
-  link.build("NS-RESET", { nsei: identifier(pcu.nsei, "ff") }),
+  link.build("NS-RESET", { nsei: overlongIdentifier(pcu.nsei, "ff") }),
 );
 
 accepts("NS-BLOCK", "with-overlong-cause", "with surplus octets in its Cause", ["8.1.3-b", "8.1-b"], (link) =>
   link.build("NS-BLOCK", { cause: octets("01 ff") }),
 );
 
-const ODD_CAUSES = [
+const UNUSUAL_CAUSES = [
   ["without-cause", "without a Cause", undefined],
   ["with-empty-cause", "with an empty Cause", octets()],
   ["with-reserved-cause", "with a reserved Cause", 0x7e],
 ] as const;
 
 for (const type of ["NS-RESET", "NS-BLOCK"] as const) {
-  for (const [name, what, cause] of ODD_CAUSES) {
+  for (const [name, what, cause] of UNUSUAL_CAUSES) {
     const options = { title: `carries out ${type} ${what}`, checks: ["8.2.1-a", "8.1.3-c", "manual-i"] };
     test(`coding/${type.slice("NS-".length).toLowerCase()}-${name}`, options, async ({ sgsn, fail }) => {
       await sgsn.bringUp();
       sgsn.send(type, { cause });
-      // Either reading of the rule calls for some answer, so silence breaks a surer one.
+      // 8.2.1-a is unconfirmed, but some answer is required either way. So silence breaks manual-i, which is certain.
       const offending = await sgsn.expectOneOf([`${type}-ACK`, "NS-STATUS"], { rule: "manual-i" });
       if (offending.type === "NS-STATUS") fail(`${type} ${what} was refused`, { expected: `${type}-ACK`, offending });
     });
@@ -173,7 +173,7 @@ for (const type of ["NS-RESET", "NS-BLOCK"] as const) {
 
 test(
   "coding/reset-with-ies-reordered",
-  { title: "accepts or reports NS-RESET with its IEs in reverse", checks: ["manual-i", "8.1.4-a"], dialects: RESET_BLOCK },
+  { title: "accepts or reports NS-RESET with its IEs in reverse order", checks: ["manual-i", "8.1.4-a"], dialects: RESET_BLOCK },
   async ({ sgsn, pcu, passed }) => {
     await sgsn.bringUp();
     sgsn.send(octets(0x02, ie("nsei", pcu.nsei), ie("nsvci", pcu.nsvci), ie("cause", "om-intervention")));
@@ -199,7 +199,7 @@ test(
   { title: "sends only well-formed PDUs while it comes up", checks: ["9.1-a", "8.1-a"] },
   async (context) => {
     const { sgsn } = context;
-    // Every PDU is checked for form, and naming the requirements makes that count for the bring-up too.
+    // Every PDU's encoding is checked. Listing the requirements in `checks` applies them to the bring-up too.
     await sgsn.bringUp();
     await expectAlive(context);
   },

@@ -1,4 +1,4 @@
-// The catalogue, in the order in which reports list it. A new file of cases gets a line here.
+// Imports all cases, in the order in which reports list them. Add each new file of cases here.
 import "./requirements.js";
 import "./reset.js";
 import "./block.js";
@@ -8,7 +8,7 @@ import "./reconnect.js";
 import "./unitdata.js";
 import "./status.js";
 import "./malformed.js";
-import "./foreign.js";
+import "./wrong-dialect.js";
 import "./coding.js";
 import "./sharing.js";
 import "./traffic/carrying.js";

@@ -1,35 +1,38 @@
 import { decode, octets, test, tlv, type CaseContext, type Link, type Message, type PduType } from "../src/index.js";
-import { expectBlockRepeated } from "./controls.js";
+import { expectBlockRepeated } from "./probes.js";
 import { RESET_BLOCK } from "./dialects.js";
-import { briefly, expectResetCompleted, pendingBlock, quietReset, SIGNS_OF_LIFE } from "./steps.js";
+import { withinTimer, expectResetCompleted, pendingBlock, pendingResetWithoutAlive, SIGNS_OF_LIFE } from "./steps.js";
 
 const MISSING = ["8.1.2-d", "9.2.7-a", "manual-i"];
-const GARBLED = ["8.1-a", "8.1.2-e", "9.2.7-a", "manual-i"];
+const INVALID = ["8.1-a", "8.1.2-e", "9.2.7-a", "manual-i"];
 
-/** Only a cleanly absent IE has one right answer. A garbled one may count as invalid or as missing, and other reactions are tolerable. */
+/**
+ * Expects an NS-STATUS for a faulty PDU. Only an IE that is simply absent has one correct answer (`isRequired`).
+ * A corrupt IE may be reported as invalid or as missing, and another cause or no report is only a warning.
+ */
 async function expectReport(
   { sgsn, fail, warn }: CaseContext,
   sent: Message,
-  isDemanded: boolean,
+  isRequired: boolean,
   within?: number,
 ): Promise<void> {
-  const object = isDemanded ? fail : warn;
-  const causes = isDemanded ? ["missing-essential-ie"] : ["invalid-essential-ie", "missing-essential-ie"];
+  const complain = isRequired ? fail : warn;
+  const causes = isRequired ? ["missing-essential-ie"] : ["invalid-essential-ie", "missing-essential-ie"];
   const expected = `NS-STATUS cause=${causes.join("|")}, quoting the PDU`;
   const offending = await sgsn.receive("NS-STATUS", { since: sent, within, anyLink: true });
-  const rule = isDemanded ? "8.1.2-d" : "8.1.2-e";
-  if (!offending) return object(`the faulty ${sent.type} was not reported`, { expected, rule, missing: "NS-STATUS" });
+  const rule = isRequired ? "8.1.2-d" : "8.1.2-e";
+  if (!offending) return complain(`the faulty ${sent.type} was not reported`, { expected, rule, missing: "NS-STATUS" });
   if (!causes.includes(String(offending.cause)))
-    object(`the faulty ${sent.type} was reported as ${offending.cause}`, { expected, offending, rule });
+    complain(`the faulty ${sent.type} was reported as ${offending.cause}`, { expected, offending, rule });
   const quote = offending.pdu ?? octets();
   if (quote.some((octet, index) => octet !== sent.bytes[index]))
     fail("NS-STATUS quotes something else than the faulty PDU", { expected, offending, rule: "9.2.7-a" });
 }
 
-/** Sends a faulty PDU when a sound one would have an effect, and shows that it had none. */
-type Trial = (context: CaseContext, pdu: Uint8Array, isMissing: boolean) => Promise<void>;
+/** Sends a faulty PDU in a state where a valid one has an effect, and checks that it has none. */
+type RejectionCheck = (context: CaseContext, pdu: Uint8Array, isMissing: boolean) => Promise<void>;
 
-function requestTrial(acknowledgement: PduType): Trial {
+function requestCheck(acknowledgement: PduType): RejectionCheck {
   return async (context, pdu, isMissing) => {
     const { sgsn } = context;
     await sgsn.bringUp();
@@ -41,69 +44,76 @@ function requestTrial(acknowledgement: PduType): Trial {
   };
 }
 
-const resetAckTrial: Trial = async (context, pdu) => {
+const resetAckCheck: RejectionCheck = async (context, pdu) => {
   const { sgsn } = context;
-  await quietReset(context);
+  await pendingResetWithoutAlive(context);
   const since = sgsn.send(pdu);
   await sgsn.expectSilence(SIGNS_OF_LIFE, { otherwise: "the faulty PDU was acted on" });
-  // Whether a dead NS-VC has to carry the report is open, so none is demanded.
+  // It is not specified whether NS-STATUS must be sent on a dead NS-VC, so none is required.
   await expectReport(context, since, false, 0);
   await expectResetCompleted(context);
 };
 
-const blockAckTrial: Trial = async (context, pdu, isMissing) => {
+const blockAckCheck: RejectionCheck = async (context, pdu, isMissing) => {
   const { sgsn, pcu, skip } = context;
   if (pcu.retries.block < 2) skip("the setting retries.block is below 2", { setting: "retries.block" });
   await pendingBlock(context);
   const since = sgsn.send(pdu);
   await expectBlockRepeated(context, "the faulty PDU was acted on");
-  await expectReport(context, since, isMissing, briefly(pcu, pcu.timers.block).within);
+  await expectReport(context, since, isMissing, withinTimer(pcu, pcu.timers.block).within);
 };
 
 type Field = "nsvci" | "nsei";
 const LABELS = { nsvci: "NS-VCI", nsei: "NSEI" };
 
-const PDUS: { name: string; type: PduType; fields: Field[]; trial: Trial; needs?: ["operator.block"] }[] = [
-  { name: "reset", type: "NS-RESET", fields: ["nsvci", "nsei"], trial: requestTrial("NS-RESET-ACK") },
-  { name: "reset-ack", type: "NS-RESET-ACK", fields: ["nsvci", "nsei"], trial: resetAckTrial },
-  { name: "block", type: "NS-BLOCK", fields: ["nsvci"], trial: requestTrial("NS-BLOCK-ACK") },
-  { name: "block-ack", type: "NS-BLOCK-ACK", fields: ["nsvci"], trial: blockAckTrial, needs: ["operator.block"] },
+const PDUS: { name: string; type: PduType; fields: Field[]; check: RejectionCheck; needs?: ["operator.block"] }[] = [
+  { name: "reset", type: "NS-RESET", fields: ["nsvci", "nsei"], check: requestCheck("NS-RESET-ACK") },
+  { name: "reset-ack", type: "NS-RESET-ACK", fields: ["nsvci", "nsei"], check: resetAckCheck },
+  { name: "block", type: "NS-BLOCK", fields: ["nsvci"], check: requestCheck("NS-BLOCK-ACK") },
+  { name: "block-ack", type: "NS-BLOCK-ACK", fields: ["nsvci"], check: blockAckCheck, needs: ["operator.block"] },
 ];
 
-/** A sound PDU, cut into what comes before an IE, the IE, and what follows. */
-function around(link: Link, type: PduType, field: Field): [Uint8Array, Uint8Array, Uint8Array] {
+/** Splits a valid PDU into the octets before an IE, the IE, and the octets after it. */
+function splitAtIe(link: Link, type: PduType, field: Field): [Uint8Array, Uint8Array, Uint8Array] {
   const whole = link.build(type);
   const { start = 0, end = 0 } = decode(whole).spans.find(({ ie }) => ie === field) ?? {};
   return [whole.subarray(0, start), whole.subarray(start, end), whole.subarray(end)];
 }
 
-const DEFECTS: { name: string; what: string; spoil: (before: Uint8Array, ie: Uint8Array, after: Uint8Array) => Uint8Array }[] = [
-  { name: "without", what: "without its", spoil: (before, _ie, after) => octets(before, after) },
-  { name: "with-empty", what: "with an empty", spoil: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x80, after) },
-  {
-    name: "with-short",
-    what: "with a one-octet",
-    spoil: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x81, ie.subarray(3), after),
-  },
-  { name: "cut-off-in", what: "that ends inside its", spoil: (before, ie) => octets(before, ie.subarray(0, 1)) },
-  {
-    name: "with-overrunning",
-    what: "that claims 100 octets for its",
-    spoil: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x80 | 100, ie.subarray(2), after),
-  },
-];
+const DEFECTS: { name: string; what: string; corrupt: (before: Uint8Array, ie: Uint8Array, after: Uint8Array) => Uint8Array }[] =
+  [
+    { name: "without", what: "without its", corrupt: (before, _ie, after) => octets(before, after) },
+    { name: "with-empty", what: "with an empty", corrupt: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x80, after) },
+    {
+      name: "with-short",
+      what: "with a one-octet",
+      corrupt: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x81, ie.subarray(3), after),
+    },
+    { name: "cut-off-in", what: "that ends inside its", corrupt: (before, ie) => octets(before, ie.subarray(0, 1)) },
+    {
+      name: "with-overrunning",
+      what: "that claims 100 octets for its",
+      corrupt: (before, ie, after) => octets(before, ie.subarray(0, 1), 0x80 | 100, ie.subarray(2), after),
+    },
+  ];
 
-for (const { name, type, fields, trial, needs } of PDUS) {
+for (const { name, type, fields, check, needs } of PDUS) {
   for (const field of fields) {
     for (const defect of DEFECTS) {
       const isMissing = defect.name === "without";
       const title = `reports ${type} ${defect.what} ${LABELS[field]}, and does not act on it`;
-      // One case stands for all in judging the IEs of the report on a garbled PDU.
-      const form = name === "block" && defect.name === "with-short" ? ["9.2.7-b"] : [];
+      // Only one of these cases checks the conditional IEs of NS-STATUS, so that a fault there fails only one.
+      const statusIeRules = name === "block" && defect.name === "with-short" ? ["9.2.7-b"] : [];
       test(
         `malformed/${name}-${defect.name}-${field}`,
-        { title, checks: isMissing ? MISSING : [...GARBLED, ...form], dialects: RESET_BLOCK, needs, mayCrash: !isMissing },
-        (context) => trial(context, defect.spoil(...around(context.sgsn, type, field)), isMissing),
+        {
+          title,
+          checks: isMissing ? MISSING : [...INVALID, ...statusIeRules],
+          dialects: RESET_BLOCK,
+          needs,
+          mayCrash: !isMissing,
+        },
+        (context) => check(context, defect.corrupt(...splitAtIe(context.sgsn, type, field)), isMissing),
       );
     }
   }
@@ -112,7 +122,7 @@ for (const { name, type, fields, trial, needs } of PDUS) {
 test(
   "malformed/reset-type-only",
   { title: "reports an NS-RESET that is only its type octet", checks: MISSING, dialects: RESET_BLOCK, mayCrash: true },
-  (context) => requestTrial("NS-RESET-ACK")(context, octets("02"), true),
+  (context) => requestCheck("NS-RESET-ACK")(context, octets("02"), true),
 );
 
 test(
@@ -130,13 +140,13 @@ test(
   },
 );
 
-const STUMPS = [
+const TRUNCATED_UNITDATA = [
   ["type-only", "that is only its type octet", "00"],
   ["cut-off-in-bvci", "that ends inside its BVCI", "00 00 00"],
   ["without-sdu", "without an SDU", "00 00 00 00"],
 ] as const;
 
-for (const [name, what, hex] of STUMPS) {
+for (const [name, what, hex] of TRUNCATED_UNITDATA) {
   test(
     `malformed/unitdata-${name}`,
     { title: `reports NS-UNITDATA ${what}`, checks: ["8.1.2-d", "8.1-a", "8.1.2-e", "9.2.7-a", "manual-i"], mayCrash: true },

@@ -1,4 +1,5 @@
-// Letting a link die. A case follows the PCU's own attempts, so that one whose tests are off is not blamed for what comes after.
+// Steps that let a link fail. They follow the PCU's actual NS-ALIVEs rather than the declared timers,
+// so that a PCU with a faulty test procedure is not also blamed for what follows the outage.
 import type { CaseContext, Link, Message } from "../src/index.js";
 import { needsOwnReset, STARTING_OVER } from "./steps.js";
 
@@ -7,7 +8,7 @@ export async function firstUnansweredTest({ sgsn, pcu, fail, blocked }: CaseCont
   const first = await link.receive("NS-ALIVE", { within: 2 * pcu.timers.test + pcu.responseTimeout });
   if (first) return first;
   const reason = `the PCU does not test ${link.name}, and so cannot notice an outage`;
-  // No other case has the same history, so after a block or a reset this one has to tell.
+  // After a block or a reset, no other case would report the missing test, so this one does.
   if (sgsn.received(["NS-BLOCK-ACK", "NS-RESET-ACK"]).length > 0)
     fail(reason, { rule: "4.5.3-a", expected: "NS-ALIVE", missing: "NS-ALIVE" });
   return blocked(sgsn.nsvcs.length > 1 ? "sharing/each-tested" : "alive/period", reason);
@@ -17,18 +18,19 @@ export async function firstUnansweredTest({ sgsn, pcu, fail, blocked }: CaseCont
 export async function lastAttempt(context: CaseContext, link: Link = context.sgsn): Promise<Message> {
   const { sgsn, pcu, blocked } = context;
   const first = await firstUnansweredTest(context, link);
-  // On IP a failed path may be tested on, so the count is all that marks the end.
-  const isBounded = pcu.dialect === "reset-block";
-  const stopAfter = (isBounded ? 2 : 1) * (pcu.retries.alive + 1) + (isBounded ? 1 : 0);
+  // On IP the PCU may keep testing a failed path, so only the count marks the end.
+  const hasRetryLimit = pcu.dialect === "reset-block";
+  const transmissions = pcu.retries.alive + 1;
+  const stopAfter = hasRetryLimit ? 2 * transmissions + 1 : transmissions;
   const until = sgsn.nsvcs.length > 1 ? [] : STARTING_OVER;
   const attempts = await link.expectSeries("NS-ALIVE", { first, every: pcu.timers.alive, timed: false, until, stopAfter });
   const isResetting = sgsn.received("NS-RESET", { since: first }).some((reset) => reset.link === link.name);
-  if (isBounded && attempts.length === stopAfter)
+  if (hasRetryLimit && attempts.length === stopAfter)
     blocked(isResetting ? "reset/nothing-else-while-pending" : "alive/retry-limit", "the PCU's NS-ALIVEs do not run out");
   return attempts.at(-1) ?? first;
 }
 
-/** Returns once these links, whose NS-ALIVEs are withheld, have to be dead. */
+/** Waits until the PCU must consider these links dead. Their NS-ALIVEs must already be left unanswered. */
 export async function awaitLoss(context: CaseContext, links: readonly Link[] = [context.sgsn]): Promise<void> {
   const { sgsn, pcu } = context;
   await Promise.all(links.map((link) => lastAttempt(context, link)));

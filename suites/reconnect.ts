@@ -1,4 +1,4 @@
-// Coming back after an outage, whatever went before it.
+// Reconnecting after an outage, whatever happened before it.
 import { test, type CaseContext } from "../src/index.js";
 import { expectResetAfterOutage, firstUnansweredTest } from "./outage.js";
 import {
@@ -59,7 +59,7 @@ test(
 
 test(
   "alive/reconnect-after-sgsn-reset",
-  { title: "reconnects after an outage when the SGSN has once reset the NS-VC", checks: ["manual-h", "7.4.1-b", "4.5.2-a"] },
+  { title: "reconnects after an outage when the SGSN has earlier reset the NS-VC", checks: ["manual-h", "7.4.1-b", "4.5.2-a"] },
   async (context) => {
     await context.sgsn.bringUp();
     await resetFromSgsn(context);
@@ -69,7 +69,7 @@ test(
 
 test(
   "alive/reconnect-after-sgsn-block",
-  { title: "reconnects after an outage when the SGSN has once blocked the NS-VC", ...RECONNECTING },
+  { title: "reconnects after an outage when the SGSN has earlier blocked the NS-VC", ...RECONNECTING },
   async (context) => {
     await context.sgsn.bringUp();
     await blockFromSgsn(context);
@@ -103,7 +103,11 @@ test(
 
 test(
   "alive/reconnect-after-operator-reset",
-  { title: "reconnects after an outage when the operator has once reset the NS-VC", ...RECONNECTING, needs: ["operator.reset"] },
+  {
+    title: "reconnects after an outage when the operator has earlier reset the NS-VC",
+    ...RECONNECTING,
+    needs: ["operator.reset"],
+  },
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();

@@ -1,14 +1,14 @@
 import { otherThan, test, type Pattern, type PcuUnderTest, type PduType } from "../src/index.js";
-import { countAlives, expectDataReported, needsFullTest } from "./controls.js";
+import { countAlives, expectDataReported, needsFullTest } from "./probes.js";
 import {
   acknowledgedReset,
   blockedByOperator,
   blockFromSgsn,
-  briefly,
+  withinTimer,
   confirmBlocked,
   eventually,
   expectAlive,
-  expectNaming,
+  expectIdentifiers,
   expectNoData,
   expectResetCompleted,
   fewestTransmissions,
@@ -16,7 +16,7 @@ import {
   pendingReset,
   pendingTest,
   pendingUnblock,
-  quietReset,
+  pendingResetWithoutAlive,
   SIGNS_OF_LIFE,
 } from "./steps.js";
 
@@ -93,7 +93,7 @@ test(
   },
 );
 
-test("reset/late-ack", { title: "takes an NS-RESET-ACK that answers the last repeat", checks: ["7.3-f"] }, async (context) => {
+test("reset/late-ack", { title: "accepts an NS-RESET-ACK that answers the last repeat", checks: ["7.3-f"] }, async (context) => {
   const { sgsn, pcu } = context;
   const first = await pendingReset(context);
   const count = declaredRepeats(pcu) + 1;
@@ -125,20 +125,20 @@ test(
     await sgsn.bringUp();
     await blockFromSgsn(context);
     sgsn.send("NS-RESET");
-    await expectNaming(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
+    await expectIdentifiers(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
   },
 );
 
 test(
   "reset/acknowledged-while-unblocking",
-  { title: "acknowledges NS-RESET in place of NS-UNBLOCK-ACK, three times over", checks: ["7.3-c"] },
+  { title: "acknowledges NS-RESET in place of NS-UNBLOCK-ACK, three times in a row", checks: ["7.3-c"] },
   async (context) => {
     const { sgsn, pcu } = context;
     await pendingUnblock(context);
     for (let round = 0; round < 3; round++) {
       sgsn.send("NS-RESET");
-      await expectNaming(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
-      await sgsn.receive("NS-UNBLOCK", briefly(pcu, pcu.timers.block));
+      await expectIdentifiers(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
+      await sgsn.receive("NS-UNBLOCK", withinTimer(pcu, pcu.timers.block));
     }
     sgsn.answerNormally();
     await expectAlive(context, { rule: "7.3-d" });
@@ -156,7 +156,7 @@ test(
     await sgsn.wait(pcu.timeToDie);
     sgsn.answerNormally("NS-ALIVE");
     sgsn.send("NS-RESET");
-    await expectNaming(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
+    await expectIdentifiers(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
     await expectAlive(context, { rule: "7.3-d" });
   },
 );
@@ -169,7 +169,7 @@ test(
     await sgsn.bringUp();
     sgsn.withhold("NS-UNBLOCK");
     const since = await acknowledgedReset(context);
-    if (pcu.bssgp) await expectNoData(sgsn, briefly(pcu, pcu.timers.block));
+    if (pcu.bssgp) await expectNoData(sgsn, withinTimer(pcu, pcu.timers.block));
     else if (!(await expectDataReported(context, since)))
       skip("the PCU unblocks at once, and meanwhile only BSSGP could show that data is taken");
     await expectAlive(context);
@@ -186,7 +186,7 @@ test(
     await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"), { blockedBy: "reset/acknowledged" });
     sgsn.send("NS-UNBLOCK");
     await sgsn.expect("NS-UNBLOCK-ACK");
-    // The PCU may have asked too, and that request is owed its answer.
+    // The PCU may have sent NS-UNBLOCK too, which needs an answer.
     if (await sgsn.receive("NS-UNBLOCK", { within: 0, since: sgsn.received("NS-RESET-ACK").at(-1) })) sgsn.send("NS-UNBLOCK-ACK");
     await sgsn.expectInService({ rule: "7.2-m" });
   },
@@ -204,7 +204,7 @@ test(
   },
 );
 
-test("reset/crossing", { title: "takes a crossing NS-RESET for the answer to its own", checks: ["7.3-h"] }, async (context) => {
+test("reset/crossing", { title: "treats a crossing NS-RESET as the answer to its own", checks: ["7.3-h"] }, async (context) => {
   const { sgsn, pcu } = context;
   await pendingReset(context);
   sgsn.send("NS-RESET");
@@ -232,13 +232,13 @@ const MISMATCHES = [
 for (const { name, what, checks, fields } of MISMATCHES) {
   test(
     `reset/wrong-${name}`,
-    { title: `answers NS-RESET with ${what} by naming its own, and stays in service`, checks },
+    { title: `answers NS-RESET with ${what} by giving its own identifiers, and stays in service`, checks },
     async (context) => {
       const { sgsn, pcu } = context;
       await sgsn.bringUp();
       sgsn.withhold("NS-UNBLOCK");
       sgsn.send("NS-RESET", fields(pcu));
-      await expectNaming(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
+      await expectIdentifiers(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
       await sgsn.expectInService();
     },
   );
@@ -248,7 +248,7 @@ for (const { name, what, checks, fields } of MISMATCHES) {
     { title: `stays dead after NS-RESET-ACK with ${what}`, checks: ["7.3.1-e"] },
     async (context) => {
       const { sgsn, pcu } = context;
-      await quietReset(context);
+      await pendingResetWithoutAlive(context);
       sgsn.allow("NS-STATUS");
       sgsn.send("NS-RESET-ACK", fields(pcu));
       await sgsn.expectSilence(SIGNS_OF_LIFE, { within: 2 * pcu.timers.reset, otherwise: "the reset was completed" });
@@ -259,12 +259,12 @@ for (const { name, what, checks, fields } of MISMATCHES) {
 
 test(
   "reset/crossing-with-wrong-identifiers",
-  { title: "does not take a mismatched NS-RESET for the answer to its own", checks: ["7.3.1-c"] },
+  { title: "does not treat a mismatched NS-RESET as the answer to its own", checks: ["7.3.1-c"] },
   async (context) => {
     const { sgsn, pcu } = context;
-    await quietReset(context);
+    await pendingResetWithoutAlive(context);
     const since = sgsn.send("NS-RESET", { nsvci: otherThan(...pcu.nsvcis) });
-    await expectNaming(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
+    await expectIdentifiers(context, sgsn.expect("NS-RESET-ACK"), ownIdentifiers(pcu));
     await sgsn.expectSilence(SIGNS_OF_LIFE, { since, within: 2 * pcu.timers.reset, otherwise: "the reset was completed" });
     await expectResetCompleted(context);
   },
@@ -295,7 +295,7 @@ test(
   },
 );
 
-const ILL_TIMED: [name: string, type: PduType, tolerated?: Pattern][] = [
+const SENT_DURING_RESET: [name: string, type: PduType, tolerated?: Pattern][] = [
   ["alive", "NS-ALIVE", { type: "NS-STATUS", cause: "pdu-not-compatible" }],
   ["alive-ack", "NS-ALIVE-ACK"],
   ["block", "NS-BLOCK"],
@@ -304,13 +304,13 @@ const ILL_TIMED: [name: string, type: PduType, tolerated?: Pattern][] = [
   ["unitdata", "NS-UNITDATA"],
 ];
 
-for (const [name, type, tolerated] of ILL_TIMED) {
+for (const [name, type, tolerated] of SENT_DURING_RESET) {
   test(
     `reset/pending-ignores-${name}`,
     { title: `ignores ${type} while its reset is unacknowledged`, checks: ["7.3-i"] },
     async (context) => {
       const { sgsn, pcu } = context;
-      await quietReset(context);
+      await pendingResetWithoutAlive(context);
       sgsn.allow("NS-RESET", ...(tolerated ? [tolerated] : []));
       const since = sgsn.send(type);
       await sgsn.expectSilence(undefined, { otherwise: `${type} was not ignored` });
@@ -320,7 +320,7 @@ for (const [name, type, tolerated] of ILL_TIMED) {
   );
 }
 
-// That clause 7 goes before the error handling of clause 8 is unconfirmed, so a report is only a warning.
+// It is unconfirmed that clause 7 takes precedence over the error handling of clause 8, so NS-STATUS is only a warning.
 test(
   "reset/pending-ignores-malformed",
   { title: "ignores a malformed PDU while its reset is unacknowledged", checks: ["7.3-i"] },
@@ -345,7 +345,7 @@ test(
     const since = sgsn.send("NS-RESET");
     await sgsn.given("reset the NS-VC", () => sgsn.expect("NS-RESET-ACK"), { blockedBy: "reset/acknowledged-while-unblocking" });
     await sgsn.wait(block);
-    // The PCU may begin a new series, but that has another beat.
+    // The PCU may begin a new series, but its times would not match those of the old timer.
     const offending = sgsn.received("NS-UNBLOCK", { since }).find(({ at }) => Math.abs(at - unblock.at - block) < block / 20);
     if (offending)
       fail("NS-UNBLOCK was repeated by the timer from before the reset", {
@@ -356,24 +356,32 @@ test(
   },
 );
 
-test("reset/cancels-alive-retries", { title: "counts lost NS-ALIVEs anew after a reset", checks: ["7.3-j"] }, async (context) => {
-  const { sgsn, pcu, fail, skip } = context;
-  if (pcu.retries.alive < 4) skip("the setting retries.alive is below 4", { setting: "retries.alive" });
-  const series = { every: pcu.timers.alive, timed: false, until: "NS-RESET" } as const;
-  const full = fewestTransmissions(pcu.retries.alive);
-  await sgsn.bringUp();
-  const first = await pendingTest(context);
-  await sgsn.given("lose three NS-ALIVEs", () => sgsn.expectSeries("NS-ALIVE", { ...series, first, atLeast: 3, stopAfter: 3 }), {
-    blockedBy: "alive/retry-interval",
-  });
-  await acknowledgedReset(context);
-  const count = await countAlives(context, full);
-  if (count >= full) return;
-  await needsFullTest(context, count);
-  fail(`NS-ALIVE was sent ${count} times after the reset, fewer than in an ordinary test`, {
-    expected: `at least ${full} NS-ALIVE`,
-  });
-});
+test(
+  "reset/cancels-alive-retries",
+  { title: "counts lost NS-ALIVEs from zero after a reset", checks: ["7.3-j"] },
+  async (context) => {
+    const { sgsn, pcu, fail, skip } = context;
+    if (pcu.retries.alive < 4) skip("the setting retries.alive is below 4", { setting: "retries.alive" });
+    const series = { every: pcu.timers.alive, timed: false, until: "NS-RESET" } as const;
+    const full = fewestTransmissions(pcu.retries.alive);
+    await sgsn.bringUp();
+    const first = await pendingTest(context);
+    await sgsn.given(
+      "lose three NS-ALIVEs",
+      () => sgsn.expectSeries("NS-ALIVE", { ...series, first, atLeast: 3, stopAfter: 3 }),
+      {
+        blockedBy: "alive/retry-interval",
+      },
+    );
+    await acknowledgedReset(context);
+    const count = await countAlives(context, full);
+    if (count >= full) return;
+    await needsFullTest(context, count);
+    fail(`NS-ALIVE was sent ${count} times after the reset, fewer than in an ordinary test`, {
+      expected: `at least ${full} NS-ALIVE`,
+    });
+  },
+);
 
 test(
   "reset/operator",

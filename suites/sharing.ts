@@ -1,6 +1,6 @@
 // Two or more NS-VCs of one NS entity.
 import { test, type CaseContext, type Link } from "../src/index.js";
-import { isAliveRepeated } from "./controls.js";
+import { isAliveRepeated } from "./probes.js";
 import { RESET_BLOCK, STATIC } from "./dialects.js";
 import { awaitLoss, lastAttempt } from "./outage.js";
 import {
@@ -8,7 +8,7 @@ import {
   confirmBlocked,
   eventually,
   expectAlive,
-  expectNaming,
+  expectIdentifiers,
   IN_FLIGHT,
   needsOwnReset,
   pendingBlock,
@@ -20,7 +20,7 @@ const TWO = { needs: ["second-nsvc"] } as const;
 const TWO_WITH_DATA = { needs: ["second-nsvc", "bssgp"] } as const;
 const DECLARED_PATHS = [...RESET_BLOCK, ...STATIC];
 
-/** Data goes in on `open` and must be answered there, and none may come on `closed`. */
+/** Sends data on `open`. It must be answered there, and no data may come on `closed`. */
 async function expectTrafficOnlyOn({ sgsn, pcu, fail }: CaseContext, open: Link, closed: Link[]): Promise<void> {
   await sgsn.wait(IN_FLIGHT);
   const since = open.send("NS-UNITDATA");
@@ -33,7 +33,7 @@ async function expectTrafficOnlyOn({ sgsn, pcu, fail }: CaseContext, open: Link,
   await open.expect("NS-UNITDATA", { since, bssgp: "BVC-RESET-ACK", otherwise: `the traffic did not move to ${open.name}` });
 }
 
-/** For a case whose probe is data on any of the NS-VCs. */
+/** Brings the PCU up, and confirms that every NS-VC carries data if the PCU has BSSGP. */
 async function bringAllUp({ sgsn, pcu }: CaseContext): Promise<void> {
   await sgsn.bringUp();
   if (!pcu.bssgp) return;
@@ -44,7 +44,7 @@ async function bringAllUp({ sgsn, pcu }: CaseContext): Promise<void> {
 
 const allBut = ({ sgsn }: CaseContext, link: Link): Link[] => sgsn.nsvcs.filter((other) => other !== link);
 
-function kill({ sgsn }: CaseContext, link: Link): void {
+function stopAnswering({ sgsn }: CaseContext, link: Link): void {
   link.withhold("NS-ALIVE");
   link.withhold("NS-RESET");
   sgsn.allow("NS-BLOCK", { type: "NS-STATUS", cause: "ip-test-failed" });
@@ -62,14 +62,14 @@ test(
     for (const [index, link] of sgsn.nsvcs.entries()) {
       const reset =
         resets[index] ?? context.fail(`no NS-RESET came on ${link.name}`, { expected: "NS-RESET", missing: "NS-RESET" });
-      await expectNaming(context, Promise.resolve(reset), { nsvci: link.nsvci, nsei: pcu.nsei });
+      await expectIdentifiers(context, Promise.resolve(reset), { nsvci: link.nsvci, nsei: pcu.nsei });
     }
   },
 );
 
 test(
   "sharing/both-carry-data",
-  { title: "takes data on each NS-VC", checks: ["7.1-a", "manual-k"], dialects: DECLARED_PATHS, ...TWO },
+  { title: "accepts data on each NS-VC", checks: ["7.1-a", "manual-k"], dialects: DECLARED_PATHS, ...TWO },
   async ({ sgsn }) => {
     await sgsn.expectUp();
     for (const link of sgsn.nsvcs.toReversed()) await link.expectInService();
@@ -99,7 +99,7 @@ test(
 test(
   "sharing/sibling-is-no-answer",
   {
-    title: "does not take NS-ALIVE-ACK on one NS-VC for an answer on the other",
+    title: "does not treat NS-ALIVE-ACK on one NS-VC as an answer on the other",
     checks: ["7.4.1-b", "7.4b-d"],
     dialects: DECLARED_PATHS,
     ...TWO,
@@ -124,7 +124,7 @@ test(
     await sgsn.bringUp();
     sibling.withhold("NS-UNBLOCK");
     sgsn.send("NS-BLOCK", { nsvci: sibling.nsvci });
-    await expectNaming(context, sgsn.expect("NS-BLOCK-ACK", { anyLink: true }), { nsvci: sibling.nsvci });
+    await expectIdentifiers(context, sgsn.expect("NS-BLOCK-ACK", { anyLink: true }), { nsvci: sibling.nsvci });
     await sgsn.wait(IN_FLIGHT);
     await sibling.expectBlocked();
     for (const link of sgsn.nsvcs) if (link !== sibling) await link.expectInService();
@@ -133,13 +133,13 @@ test(
 
 test(
   "sharing/block-over-blocked-nsvc",
-  { title: "takes NS-BLOCK for one NS-VC over the other, which is blocked", checks: ["7.2-g", "7.2-d"], ...TWO },
+  { title: "accepts NS-BLOCK for one NS-VC over the other, which is blocked", checks: ["7.2-g", "7.2-d"], ...TWO },
   async (context) => {
     const { sgsn } = context;
     await sgsn.bringUp();
     await blockFromSgsn(context);
     sgsn.send("NS-BLOCK", { nsvci: sgsn.sibling.nsvci });
-    await expectNaming(context, sgsn.expect("NS-BLOCK-ACK", { anyLink: true }), { nsvci: sgsn.sibling.nsvci });
+    await expectIdentifiers(context, sgsn.expect("NS-BLOCK-ACK", { anyLink: true }), { nsvci: sgsn.sibling.nsvci });
     context.passed("7.2-d");
   },
 );
@@ -147,7 +147,7 @@ test(
 test(
   "sharing/block-ack-over-sibling",
   {
-    title: "takes the NS-BLOCK-ACK for its NS-BLOCK over the other NS-VC",
+    title: "accepts the NS-BLOCK-ACK for its NS-BLOCK over the other NS-VC",
     checks: ["7.2-h"],
     needs: ["second-nsvc", "operator.block"],
   },
@@ -190,7 +190,7 @@ test(
     await sgsn.bringUp();
     for (const link of sgsn.nsvcs) link.withhold("NS-UNBLOCK");
     sibling.send("NS-RESET");
-    await expectNaming(context, sibling.expect("NS-RESET-ACK"), { nsvci: sibling.nsvci });
+    await expectIdentifiers(context, sibling.expect("NS-RESET-ACK"), { nsvci: sibling.nsvci });
     for (const link of sgsn.nsvcs) if (link !== sibling) await link.expectInService({ rule: "4.4-c" });
   },
 );
@@ -204,7 +204,7 @@ test(
     await bringAllUp(context);
     for (const link of [sgsn, sibling]) link.withhold("NS-UNBLOCK");
     sgsn.send("NS-RESET", { nsvci: sibling.nsvci });
-    await expectNaming(context, sgsn.expect("NS-RESET-ACK"), { nsvci: sgsn.nsvci });
+    await expectIdentifiers(context, sgsn.expect("NS-RESET-ACK"), { nsvci: sgsn.nsvci });
     await sgsn.expectInService();
     await sibling.expectInService();
   },
@@ -221,7 +221,7 @@ test(
   async (context) => {
     const { sgsn } = context;
     await bringAllUp(context);
-    // Each in turn is the only one left, the first last.
+    // Each NS-VC in turn is the only unblocked one, ending with the first NS-VC.
     let open = sgsn.sibling;
     for (const link of allBut(context, open)) await blockFromSgsn(context, link);
     await confirmBlocked(context);
@@ -247,10 +247,10 @@ test(
   async (context) => {
     const { sgsn } = context;
     await bringAllUp(context);
-    // The one in use is among those that die, or nothing would have to move.
+    // The NS-VC in use must be among those that fail, or no traffic would have to move.
     const inUse = sgsn.received({ type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" }).at(-1)?.link;
     const survivor = inUse === sgsn.name ? sgsn.sibling : sgsn;
-    for (const link of allBut(context, survivor)) kill(context, link);
+    for (const link of allBut(context, survivor)) stopAnswering(context, link);
     await awaitLoss(context, allBut(context, survivor));
     await expectTrafficOnlyOn(context, survivor, allBut(context, survivor));
   },
@@ -262,7 +262,7 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
-    kill(context, sgsn.sibling);
+    stopAnswering(context, sgsn.sibling);
     const since = await lastAttempt(context, sgsn.sibling);
     await sgsn.expect("NS-BLOCK", {
       nsvci: sgsn.sibling.nsvci,

@@ -18,7 +18,11 @@ test(
 
 test(
   "status/unknown-source-ignored",
-  { title: "ignores NS-STATUS from an address that is no NS-VC", checks: ["manual-j", "7.5.1-a"], dialects: EVERY_DIALECT },
+  {
+    title: "ignores NS-STATUS from an address that belongs to no NS-VC",
+    checks: ["manual-j", "7.5.1-a"],
+    dialects: EVERY_DIALECT,
+  },
   async ({ sgsn, pcu }) => {
     const stranger = await sgsn.openLink();
     await sgsn.bringUp();
@@ -27,7 +31,7 @@ test(
   },
 );
 
-/** The PCU may react as it likes, short of NS-STATUS, so long as the link can be brought back. */
+/** The PCU may react in any way except with NS-STATUS, as long as the link can be brought back. */
 async function expectNoStatus(context: CaseContext): Promise<void> {
   const { sgsn, pcu } = context;
   sgsn.allow("NS-BLOCK", "NS-RESET", "SNS-SIZE");
@@ -66,13 +70,13 @@ for (const [name, cause] of [
 ] as const) {
   test(
     `status/own-vc-reported-${name}`,
-    { title: `recovers from NS-STATUS that calls its NS-VC ${name}`, ...NEVER_ANSWERED, dialects: RESET_BLOCK },
+    { title: `recovers from NS-STATUS that reports its NS-VC as ${name}`, ...NEVER_ANSWERED, dialects: RESET_BLOCK },
     async ({ sgsn, pcu }) => {
       await sgsn.bringUp();
       sgsn.allow("NS-BLOCK", "NS-RESET");
       sgsn.send("NS-STATUS", { cause, nsvci: pcu.nsvci });
       await sgsn.expectSilence("NS-STATUS", { otherwise: "NS-STATUS was answered" });
-      // Without a word, the PCU may have blocked the NS-VC or even given it up.
+      // The PCU may have blocked the NS-VC, or even marked it dead, without sending anything.
       sgsn.send("NS-UNBLOCK");
       if (!(await sgsn.receive("NS-UNBLOCK-ACK"))) {
         sgsn.send("NS-RESET");
@@ -99,7 +103,11 @@ test(
 
 test(
   "status/quotes-long-pdu",
-  { title: "quotes a PDU of 300 octets, or its beginning", checks: ["manual-i", "7.5-a", "9.2.7-a"], dialects: RESET_BLOCK },
+  {
+    title: "includes a faulty PDU of 300 octets, or its beginning, in NS-STATUS",
+    checks: ["manual-i", "7.5-a", "9.2.7-a"],
+    dialects: RESET_BLOCK,
+  },
   async ({ sgsn }) => {
     await sgsn.bringUp();
     const quoting = sgsn.send("NS-RESET", { nsvci: undefined, nsei: octets("04d2", "5a".repeat(291)) });
@@ -126,7 +134,7 @@ test(
       sgsn.send("NS-UNITDATA");
       await sgsn.wait(pcu.responseTimeout);
     }
-    // Every PDU is checked for form, so it is enough to have drawn some.
+    // Every PDU's encoding is checked anyway, so the case only has to provoke an NS-STATUS.
     if (sgsn.received("NS-STATUS").length === 0) skip("none of the errors drew an NS-STATUS to judge");
   },
 );

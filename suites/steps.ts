@@ -1,21 +1,21 @@
-// Stretches of an exchange that several topics share.
+// Steps that the cases of several topics share.
 import type { CaseContext, Link, Message, Pattern, PcuUnderTest, PduType } from "../src/index.js";
 
-/** For data that was on its way, on another socket, when a link was taken out of use. */
+/** Milliseconds to wait for data that was already on its way, on another socket, when a link was taken out of use. */
 export const IN_FLIGHT = 200;
 
-/** What a PCU sends when it gives a link up and begins anew. */
+/** What a PCU sends when it gives up a link and sets it up again. */
 export const STARTING_OVER = ["NS-RESET", "SNS-SIZE"] as const;
 
-/** What a PCU sends only on an NS-VC that it takes for alive. */
+/** What a PCU sends only on an NS-VC that it considers alive. */
 export const SIGNS_OF_LIFE = ["NS-ALIVE", "NS-UNBLOCK", "NS-UNITDATA"] as const;
 
-/** As long as an answer may take, but no longer than the timer of the procedure that is under way. */
-export function briefly(pcu: PcuUnderTest, timer: number): { within: number } {
+/** Options to wait for an answer, but no longer than the timer of the running procedure. */
+export function withinTimer(pcu: PcuUnderTest, timer: number): { within: number } {
   return { within: Math.min(pcu.responseTimeout, timer) };
 }
 
-/** Nothing says how soon a PCU acts by itself. It may well wait for its first test. */
+/** Options to wait for a PDU that the PCU sends unprompted. No rule says how soon it must, so a whole Tns-test is allowed. */
 export function eventually(pcu: PcuUnderTest): { within: number; settings: string[] } {
   const { timers, responseTimeout } = pcu;
   return { within: timers.test + pcu.allowance(timers.test) + responseTimeout, settings: ["timers.test", "responseTimeout"] };
@@ -27,15 +27,15 @@ export function pendingReset({ sgsn }: CaseContext): Promise<Message> {
   return sgsn.expectStart();
 }
 
-/** As `pendingReset`, for a case that takes any NS-ALIVE for a sign that the reset was completed. */
-export async function quietReset(context: CaseContext): Promise<void> {
+/** As `pendingReset`, for a case that treats any NS-ALIVE as a sign that the reset was completed. */
+export async function pendingResetWithoutAlive(context: CaseContext): Promise<void> {
   const { sgsn, pcu, blocked } = context;
   await pendingReset(context);
   if (await sgsn.receive("NS-ALIVE", { within: Math.min(IN_FLIGHT, pcu.timers.reset / 10) }))
     blocked("reset/nothing-else-while-pending", "the PCU tests the NS-VC even while its reset is unacknowledged");
 }
 
-/** Answers a reset that was left unanswered, which must end it. A PCU that has paused must take the SGSN's reset instead. */
+/** Answers the pending reset, which must end its repeats. A PCU that no longer repeats must accept the SGSN's reset instead. */
 export async function expectResetCompleted({ sgsn, pcu }: CaseContext): Promise<void> {
   sgsn.answerNormally();
   await sgsn.wait(0);
@@ -49,7 +49,10 @@ export async function expectResetCompleted({ sgsn, pcu }: CaseContext): Promise<
   await sgsn.expectSilence("NS-RESET", { due: pcu.timers.reset, rule: "7.3-f", otherwise: "NS-RESET-ACK did not end the reset" });
 }
 
-/** Shows that the PCU runs and takes the link for alive. Answering NS-ALIVE has cases of its own, so its own test will do too. */
+/**
+ * Checks that the PCU is running and considers the link alive.
+ * Other cases check that it answers NS-ALIVE, so here its own NS-ALIVE is enough.
+ */
 export async function expectAlive({ sgsn, pcu, fail, note }: CaseContext, { rule }: { rule?: string } = {}): Promise<void> {
   const since = sgsn.send("NS-ALIVE");
   if (await sgsn.receive("NS-ALIVE-ACK")) return;
@@ -58,8 +61,8 @@ export async function expectAlive({ sgsn, pcu, fail, note }: CaseContext, { rule
   fail("the PCU does not answer NS-ALIVE, nor does it test the link", { rule, expected: "NS-ALIVE-ACK", offending: sign });
 }
 
-/** The answer must name what is given. One that lacks the IE has a fault of form, which another case tells. */
-export async function expectNaming(
+/** The answer must contain these identifiers. A missing IE is ignored here, because another case reports it. */
+export async function expectIdentifiers(
   { fail }: CaseContext,
   answer: Promise<Message>,
   identifiers: { nsvci?: number; nsei?: number; bvci?: number },
@@ -67,9 +70,9 @@ export async function expectNaming(
   const offending = await answer;
   const names = (["nsvci", "nsei", "bvci"] as const).filter((name) => name in identifiers && offending[name] !== undefined);
   if (names.every((name) => offending[name] === identifiers[name])) return;
-  const wording = (values: typeof identifiers): string =>
+  const describe = (values: typeof identifiers): string =>
     [offending.type, ...names.map((name) => `${name}=${values[name]}`)].join(" ");
-  fail(`expected ${wording(identifiers)}, got ${wording(offending)}`, { expected: wording(identifiers), offending });
+  fail(`expected ${describe(identifiers)}, got ${describe(offending)}`, { expected: describe(identifiers), offending });
 }
 
 /** Acknowledges the PCU's reset, and leaves the NS-UNBLOCK that follows unanswered. */
@@ -121,7 +124,7 @@ export async function blockedByOperator(context: CaseContext): Promise<void> {
   );
 }
 
-/** The PCU is free to ask for the NS-VC back, so such a request is left unanswered. */
+/** Blocks the NS-VC from the SGSN's side. The PCU may try to unblock it, so its NS-UNBLOCK is left unanswered. */
 export async function blockFromSgsn({ sgsn }: CaseContext, link: Link = sgsn): Promise<void> {
   link.withhold("NS-UNBLOCK");
   await sgsn.given(
@@ -134,7 +137,7 @@ export async function blockFromSgsn({ sgsn }: CaseContext, link: Link = sgsn): P
   );
 }
 
-/** For a case that would take a block without effect for a fault of its own kind. */
+/** Confirms that the block has taken effect, so that a PCU which ignores NS-BLOCK fails only block/acknowledged. */
 export async function confirmBlocked({ sgsn, pcu }: CaseContext, link: Link = sgsn): Promise<void> {
   if (!pcu.bssgp) return;
   const probe = (): Promise<void> => link.expectSilence({ type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" }, { anyLink: true });
@@ -149,7 +152,7 @@ export async function confirmBlocked({ sgsn, pcu }: CaseContext, link: Link = sg
   await sgsn.wait(0);
 }
 
-/** For the rules that hold only while the PCU is not unblocking. */
+/** Blocks the NS-VC, and skips the case if the PCU starts to unblock it. Some rules apply only while it is not unblocking. */
 export async function blockedAndIdle(context: CaseContext): Promise<void> {
   await context.sgsn.bringUp();
   await blockFromSgsn(context);
@@ -199,27 +202,27 @@ export function beginOutage({ sgsn }: CaseContext, links: readonly Link[] = [sgs
   }
 }
 
-/** Ends the case if the PCU starts no reset at all, which has a case of its own. */
+/** Ends the case early if a passive PCU starts no reset, because reset/initiated reports that. */
 export async function needsOwnReset({ sgsn, pcu }: CaseContext): Promise<void> {
   if (pcu.passive && pcu.dialect === "reset-block") await sgsn.expectStart();
 }
 
-/** Sends data, which must draw none in return. It shows something only if the PCU has BSSGP. */
+/** Sends data, and expects no data in return. This proves something only if the PCU has BSSGP. */
 export async function expectNoData(link: Link, options: Parameters<Link["expectSilence"]>[1] = {}): Promise<void> {
   link.send("NS-UNITDATA");
   await link.expectSilence("NS-UNITDATA", { otherwise: `${link.name} carries data`, ...options });
 }
 
-/** "N retries" is read as N + 1 transmissions by most, and as N by some. Both pass. */
+/** Most implementations read "N retries" as N + 1 transmissions, and some as N. Both pass. */
 export function fewestTransmissions(retries: number): number {
   return Math.max(retries, 1);
 }
 
-export interface Repeats {
+interface Repeats {
   first: Message;
   every: number;
   retries: number;
-  /** What may end the series. */
+  /** The PDUs that may end the series early. */
   until?: readonly Pattern[];
 }
 

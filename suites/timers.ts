@@ -1,6 +1,6 @@
-// Each procedure runs on its own timer. That shows only while no two timers are equal.
+// Each procedure runs on its own timer. This can be checked only if no two timers are equal.
 import { test, type CaseContext, type Message, type PcuUnderTest, type PduType } from "../src/index.js";
-import { restlessness } from "./controls.js";
+import { caseForNeedlessRestart } from "./probes.js";
 import { pendingConfig, pendingOwnChange, pendingSize } from "./sns/steps.js";
 import { fewestTransmissions, pendingBlock, pendingReset, pendingTest, pendingUnblock, STARTING_OVER } from "./steps.js";
 
@@ -22,10 +22,10 @@ interface Procedure {
   needs?: ["operator.block" | "operator.changeWeight"];
   /** Leaves the first request unanswered. */
   begin: (context: CaseContext) => Promise<Message>;
-  /** The fewest that the settings promise. */
+  /** The minimum number of transmissions, according to the settings. */
   transmissions: (retries: PcuUnderTest["retries"]) => number;
   /** The case that fails a PCU which makes no repeats. Without one, repeats are the PCU's choice. */
-  demandedBy?: string;
+  requiredBy?: string;
 }
 
 const PROCEDURES: Procedure[] = [
@@ -36,7 +36,7 @@ const PROCEDURES: Procedure[] = [
     checks: ["manual-b", "7.3.1-a"],
     begin: pendingReset,
     transmissions: ({ reset }) => (reset === "unlimited" ? Infinity : reset + 1),
-    demandedBy: "reset/retry-interval",
+    requiredBy: "reset/retry-interval",
   },
   {
     name: "block",
@@ -46,7 +46,7 @@ const PROCEDURES: Procedure[] = [
     needs: ["operator.block"],
     begin: pendingBlock,
     transmissions: ({ block }) => fewestTransmissions(block),
-    demandedBy: "block/retry-interval",
+    requiredBy: "block/retry-interval",
   },
   {
     name: "unblock",
@@ -55,7 +55,7 @@ const PROCEDURES: Procedure[] = [
     checks: ["7.2.1-b", "7.2-k"],
     begin: pendingUnblock,
     transmissions: ({ unblock }) => fewestTransmissions(unblock),
-    demandedBy: "unblock/retry-interval",
+    requiredBy: "unblock/retry-interval",
   },
   {
     name: "alive",
@@ -67,7 +67,7 @@ const PROCEDURES: Procedure[] = [
       return pendingTest(context);
     },
     transmissions: ({ alive }) => fewestTransmissions(alive),
-    demandedBy: "alive/retry-interval",
+    requiredBy: "alive/retry-interval",
   },
   {
     name: "sns-size",
@@ -93,11 +93,11 @@ const PROCEDURES: Procedure[] = [
     needs: ["operator.changeWeight"],
     begin: pendingOwnChange,
     transmissions: ({ sns }) => fewestTransmissions(sns),
-    demandedBy: "sns/own-change-retry-interval",
+    requiredBy: "sns/own-change-retry-interval",
   },
 ];
 
-async function expectOwnTimer(context: CaseContext, { type, timer, begin, transmissions, demandedBy }: Procedure): Promise<void> {
+async function expectOwnTimer(context: CaseContext, { type, timer, begin, transmissions, requiredBy }: Procedure): Promise<void> {
   const { sgsn, pcu, note, skip, blocked } = context;
   if (transmissions(pcu.retries) < 2) skip(`by the setting retries, the PCU need not repeat ${type}`, { setting: "retries" });
   const timers = Object.entries(pcu.timers) as [Timer, number][];
@@ -108,9 +108,9 @@ async function expectOwnTimer(context: CaseContext, { type, timer, begin, transm
   const next = await sgsn.receive([type, ...STARTING_OVER], { since: first, due: longest });
   if (next?.type !== type) {
     const isTooSoon = next && next.at - first.at < pcu.timers[timer] - pcu.allowance(pcu.timers[timer]);
-    if (isTooSoon) blocked(restlessness(pcu), `the PCU started over before a repeat of ${type} was due`);
+    if (isTooSoon) blocked(caseForNeedlessRestart(pcu), `the PCU started over before a repeat of ${type} was due`);
     const reason = `the PCU does not repeat ${type}`;
-    return demandedBy ? blocked(demandedBy, reason) : skip(`${reason}, which it need not`);
+    return requiredBy ? blocked(requiredBy, reason) : skip(`${reason}, which it need not`);
   }
   const fits = (time: number): boolean => Math.abs(next.at - first.at - time) <= pcu.allowance(time);
   const [other] = timers.find(([, time]) => fits(time)) ?? [];

@@ -1,5 +1,5 @@
 import { test, type CaseContext } from "../src/index.js";
-import { expectDataReported, expectFirstService } from "./controls.js";
+import { expectDataReported, expectFirstService } from "./probes.js";
 import { expectResetAfterOutage } from "./outage.js";
 import {
   acknowledgedReset,
@@ -7,7 +7,7 @@ import {
   blockedAndIdle,
   blockedByOperator,
   blockFromSgsn,
-  briefly,
+  withinTimer,
   eventually,
   expectAlive,
   expectNoData,
@@ -76,7 +76,7 @@ test(
     const { sgsn, pcu } = context;
     await pendingUnblock(context);
     sgsn.send("NS-UNITDATA");
-    await sgsn.wait(briefly(pcu, pcu.timers.block / 2).within);
+    await sgsn.wait(withinTimer(pcu, pcu.timers.block / 2).within);
     sgsn.send("NS-UNBLOCK-ACK");
     await expectFirstService(context);
   },
@@ -122,7 +122,7 @@ test(
 
 test(
   "unblock/retry-limit",
-  { title: "gives NS-UNBLOCK up after its retries", checks: ["7.2.1-b", "7.2.1-c"] },
+  { title: "stops sending NS-UNBLOCK after its retries", checks: ["7.2.1-b", "7.2.1-c"] },
   async (context) => {
     const { sgsn, pcu } = context;
     const first = await pendingUnblock(context);
@@ -147,7 +147,7 @@ test(
     await sgsn.wait((pcu.retries.unblock + 1.5) * pcu.timers.block);
     const last = sgsn.received("NS-UNBLOCK").at(-1) ?? first;
     const isUnblocking = sgsn.now - last.at <= pcu.timers.block + pcu.allowance(pcu.timers.block);
-    if (pcu.bssgp) await expectNoData(sgsn, briefly(pcu, pcu.timers.block));
+    if (pcu.bssgp) await expectNoData(sgsn, withinTimer(pcu, pcu.timers.block));
     else if (isUnblocking || !(await expectDataReported(context, last)))
       skip("the PCU tries anew, and meanwhile only BSSGP could show that data is taken");
     await expectAlive(context);
@@ -166,23 +166,27 @@ test(
   },
 );
 
-test("unblock/late-ack", { title: "takes an NS-UNBLOCK-ACK that answers a late repeat", checks: ["7.2-n"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  const first = await pendingUnblock(context);
-  const count = fewestTransmissions(pcu.retries.unblock);
-  await sgsn.given(
-    "see the repeats",
-    () => sgsn.expectSeries("NS-UNBLOCK", { first, every: pcu.timers.block, timed: false, atLeast: count, stopAfter: count }),
-    { blockedBy: "unblock/retry-interval" },
-  );
-  await sgsn.wait(pcu.timers.block / 2);
-  sgsn.send("NS-UNBLOCK-ACK");
-  await expectFirstService(context);
-});
+test(
+  "unblock/late-ack",
+  { title: "accepts an NS-UNBLOCK-ACK that answers a late repeat", checks: ["7.2-n"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    const first = await pendingUnblock(context);
+    const count = fewestTransmissions(pcu.retries.unblock);
+    await sgsn.given(
+      "see the repeats",
+      () => sgsn.expectSeries("NS-UNBLOCK", { first, every: pcu.timers.block, timed: false, atLeast: count, stopAfter: count }),
+      { blockedBy: "unblock/retry-interval" },
+    );
+    await sgsn.wait(pcu.timers.block / 2);
+    sgsn.send("NS-UNBLOCK-ACK");
+    await expectFirstService(context);
+  },
+);
 
 test(
   "unblock/crossing",
-  { title: "takes a crossing NS-UNBLOCK for the answer to its own", checks: ["7.2-o"] },
+  { title: "treats a crossing NS-UNBLOCK as the answer to its own", checks: ["7.2-o"] },
   async (context) => {
     const { sgsn, pcu } = context;
     await pendingUnblock(context);
@@ -229,7 +233,7 @@ test(
 
 test(
   "unblock/stray-ack-does-not-unblock",
-  { title: "stays blocked after an NS-UNBLOCK-ACK that it did not ask for", checks: ["7.2-i", "7.2-n"] },
+  { title: "stays blocked after an unsolicited NS-UNBLOCK-ACK", checks: ["7.2-i", "7.2-n"] },
   async (context) => {
     const { sgsn, pcu } = context;
     await blockedAndIdle(context);
@@ -318,7 +322,7 @@ test(
 
 test(
   "unblock/after-outage-and-sgsn-block",
-  { title: "unblocks after an outage when the SGSN has once blocked the NS-VC", checks: ["7.3-g"] },
+  { title: "unblocks after an outage when the SGSN has earlier blocked the NS-VC", checks: ["7.3-g"] },
   async (context) => {
     await context.sgsn.bringUp();
     await blockFromSgsn(context);

@@ -1,9 +1,9 @@
 import { encodeBssgp, octets, otherThan, test, tlv, type Message, type Pattern } from "../src/index.js";
-import { eventually, expectAlive, expectNaming } from "./steps.js";
+import { eventually, expectAlive, expectIdentifiers } from "./steps.js";
 
 const BSSGP = ["bssgp"] as const;
 const RESET_ACK: Pattern = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" };
-const OBJECTION: Pattern = { type: "NS-UNITDATA", bssgp: "STATUS" };
+const BSSGP_STATUS: Pattern = { type: "NS-UNITDATA", bssgp: "STATUS" };
 const bvcReset = (bvci: number, ...more: Uint8Array[]): Uint8Array => encodeBssgp("BVC-RESET", { bvci, cause: 0x08 }, ...more);
 
 // The one case that fails, rather than being inconclusive, if the PCU cannot be brought up.
@@ -46,11 +46,11 @@ test(
     if (offending) fail("a BVC procedure came on another BVCI than 0", { expected: "NS-UNITDATA bvci=0", offending });
     // It may have more cells than are declared.
     const cells = [...pcu.bvcis, ...signalling.flatMap(({ bssgp }) => bssgp?.bvci || [])];
-    const stray = sgsn.received(flowControl).find(({ bvci = 0 }) => !cells.includes(bvci));
-    if (stray)
+    const misplaced = sgsn.received(flowControl).find(({ bvci = 0 }) => !cells.includes(bvci));
+    if (misplaced)
       fail("flow control came on another BVCI than that of a cell", {
         expected: `NS-UNITDATA bvci=${pcu.bvcis.join("|")}`,
-        offending: stray,
+        offending: misplaced,
       });
     if (!sgsn.received(flowControl).some(isCellData)) skip("the PCU sends no flow control by itself");
   },
@@ -68,7 +68,7 @@ test(
   },
 );
 
-// Only BSSGP sees the BVCI that an SDU is handed up with, so this takes one that treats an SDU by its BVC.
+// Only BSSGP sees the BVCI that NS delivers with an SDU, so this case needs a BSSGP whose reaction depends on that BVCI.
 test(
   "unitdata/cell-data-not-taken-for-signalling",
   { title: "hands a cell's SDU to BSSGP with the BVCI of that cell", checks: ["manual-k", "7.1-a"], needs: BSSGP },
@@ -82,13 +82,13 @@ test(
     await sgsn.bringUp();
     const offending = await reactionTo(pcu.bvci, bvcReset(0), [RESET_ACK]);
     if (!offending) return sgsn.expectInService();
-    // A lax BSSGP takes signalling from a cell too. But none refuses a cell's own PDU there.
+    // A tolerant BSSGP may accept signalling on a cell's BVCI, but none refuses the cell's own PDU on that BVCI.
     const request = sgsn.received(flowControl).at(-1) ?? (await sgsn.receive(flowControl, eventually(pcu)));
     if (request?.bvci === 0) blocked("unitdata/bvc-bring-up", "the PCU itself sends a cell's flow control on BVCI 0");
     const sdu = encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: request?.bssgp?.tag });
-    if (!request || !(await reactionTo(0, sdu, [OBJECTION])))
+    if (!request || !(await reactionTo(0, sdu, [BSSGP_STATUS])))
       skip("a BVC-RESET was taken on a cell's BVCI, and no probe tells whether NS lost the BVCI or BSSGP pays it no heed");
-    if (!(await reactionTo(pcu.bvci, sdu, [OBJECTION]))) return sgsn.expectInService();
+    if (!(await reactionTo(pcu.bvci, sdu, [BSSGP_STATUS]))) return sgsn.expectInService();
     fail(
       `SDUs for BVCI ${pcu.bvci} were treated as if for BVCI 0: BSSGP took a BVC-RESET there, and refused the cell's own PDU`,
       {
@@ -103,8 +103,8 @@ test(
   "unitdata/in-order",
   { title: "keeps SDUs in their order", checks: ["4.1-a"], needs: BSSGP },
   async ({ sgsn, pcu, fail, skip }) => {
-    // Not every BSSGP acknowledges the reset of a cell, and any other reaction shows its turn just as well.
-    const reactions = [RESET_ACK, { type: "NS-UNITDATA", bssgp: "BVC-RESET" }, OBJECTION] as const;
+    // Not every BSSGP acknowledges the reset of a cell, but any other reaction shows the order just as well.
+    const reactions = [RESET_ACK, { type: "NS-UNITDATA", bssgp: "BVC-RESET" }, BSSGP_STATUS] as const;
     const isAboutSignalling = ({ bssgp }: Message): boolean => bssgp?.type === "BVC-RESET-ACK" && bssgp.bvci === 0;
     await sgsn.bringUp();
     sgsn.send("NS-UNITDATA", { sdu: bvcReset(pcu.bvci) });
@@ -125,8 +125,8 @@ test(
   async ({ sgsn }) => {
     await sgsn.bringUp();
     sgsn.send("NS-UNITDATA", { sdu: bvcReset(0, tlv(0xfe, octets("00".repeat(1389)))) });
-    // BSSGP may object to the filler, but that too shows that the SDU arrived.
-    await sgsn.expectOneOf([RESET_ACK, OBJECTION]);
+    // BSSGP may reject the padding, but that too shows that the SDU arrived.
+    await sgsn.expectOneOf([RESET_ACK, BSSGP_STATUS]);
   },
 );
 
@@ -138,14 +138,14 @@ test(
     const bvci = otherThan(...pcu.bvcis);
     await sgsn.bringUp();
     sgsn.send("NS-UNITDATA", { bvci, sdu: encodeBssgp("FLOW-CONTROL-BVC-ACK", { tag: 0 }) });
-    await expectNaming(context, sgsn.expect("NS-STATUS", { cause: "bvci-unknown" }), { bvci });
+    await expectIdentifiers(context, sgsn.expect("NS-STATUS", { cause: "bvci-unknown" }), { bvci });
     await sgsn.expectInService();
   },
 );
 
 test(
   "unitdata/change-flow-bits-on-signalling",
-  { title: "pays no heed to the R and C bits on BVCI 0", checks: ["7.1-c"], needs: BSSGP },
+  { title: "ignores the R and C bits on BVCI 0", checks: ["7.1-c"], needs: BSSGP },
   async (context) => {
     const { sgsn } = context;
     await sgsn.bringUp();
@@ -163,7 +163,7 @@ test(
   "unitdata/spare-bits-sent-as-zero",
   { title: "leaves the spare bits of NS-UNITDATA at 0", checks: ["10.2-a"], needs: BSSGP },
   async ({ sgsn }) => {
-    // Every PDU is checked for form, and naming the requirement makes that count for the bring-up too.
+    // Every PDU's encoding is checked. Listing the requirement in `checks` applies it to the bring-up too.
     await sgsn.bringUp();
   },
 );
@@ -176,12 +176,12 @@ test(
     await sgsn.bringUp();
     sgsn.allow({ type: "NS-STATUS", cause: ["pdu-not-compatible", "nsvc-unknown", "nsvc-blocked"] });
     const since = stranger.send("NS-UNITDATA");
-    // No rule speaks of unknown senders in so many words, so this is no more than a warning.
+    // No rule mentions unknown senders explicitly, so this is only a warning.
     const reactionOf = (pattern: Pattern, within?: number): Promise<Message | undefined> =>
       sgsn.given("see the reaction", () => sgsn.receive(pattern, { since, within, anyLink: true }));
     const offending = await reactionOf(RESET_ACK);
     if (offending) warn("data from an unknown port reached BSSGP", { expected: "nothing, or NS-STATUS", offending });
-    // Silence is accepted, but shows nothing of the rule.
+    // Silence is accepted, but does not count as evidence for the rule.
     const report = await reactionOf({ type: "NS-STATUS", cause: "pdu-not-compatible" }, 0);
     if (report) passed("8.1.2-b", report);
     await sgsn.expectInService({ rule: "7.1-a" });

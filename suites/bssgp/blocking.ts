@@ -6,10 +6,10 @@ import {
   LONGEST,
   OPERATOR,
   operatorBlocks,
-  ownTime,
+  unpromptedTimeout,
   resetBySgsn,
   settle,
-  showLife,
+  confirmBssgpAnswers,
   SIGNALLING,
 } from "./steps.js";
 
@@ -59,7 +59,7 @@ bssgpTest(
     await sgsn.expect("BVC-BLOCK", {
       bvci: pcu.bvci,
       since,
-      within: ownTime(pcu),
+      within: unpromptedTimeout(pcu),
       otherwise: "the SGSN was left to take the cell for unblocked",
     });
   },
@@ -81,15 +81,21 @@ bssgpTest(
       "see uplink data while the cell is in service",
       async () => {
         if (uplink.isOnRequest) await uplink.expect(await uplink.send(mobiles));
-        else await sgsn.expect("NS-UNITDATA", { bvci: pcu.bvci, bssgp: "UL-UNITDATA", within: ownTime(pcu), anyLink: true });
+        else
+          await sgsn.expect("NS-UNITDATA", {
+            bvci: pcu.bvci,
+            bssgp: "UL-UNITDATA",
+            within: unpromptedTimeout(pcu),
+            anyLink: true,
+          });
       },
       { blockedBy: "traffic/uplink-carried" },
     );
     await operatorBlocks(context);
     await settle(context);
     if (uplink.isOnRequest) await uplink.send(mobiles);
-    await sgsn.wait(uplink.isOnRequest ? 1.1 * pcu.responseTimeout : ownTime(pcu));
-    await showLife(context);
+    await sgsn.wait(uplink.isOnRequest ? 1.1 * pcu.responseTimeout : unpromptedTimeout(pcu));
+    await confirmBssgpAnswers(context);
   },
 );
 
@@ -104,7 +110,7 @@ bssgpTest(
   async (context) => {
     await blockCell(context);
     await context.sgsn.wait(LONGEST.flowControl);
-    await showLife(context);
+    await confirmBssgpAnswers(context);
   },
 );
 
@@ -121,7 +127,7 @@ bssgpTest(
       context.sgsn.send(type, { bvci: SIGNALLING });
       await settle(context);
     }
-    await showLife(context);
+    await confirmBssgpAnswers(context);
   },
 );
 
@@ -150,9 +156,9 @@ bssgpTest(
   },
 );
 
-/** Waits until each cell has sent flow control, or has had its time. Says whether any has. */
+/** Waits until each cell has sent flow control, or the time is over. Returns whether any cell has sent it. */
 async function awaitFlowControl({ sgsn, pcu }: CaseContext): Promise<boolean> {
-  const end = sgsn.now + ownTime(pcu);
+  const end = sgsn.now + unpromptedTimeout(pcu);
   for (const nsBvci of pcu.bvcis) {
     const pattern = { type: "FLOW-CONTROL-BVC", nsBvci } as const;
     if (sgsn.received(pattern).length === 0) await sgsn.receive(pattern, { within: Math.max(0, end - sgsn.now) });

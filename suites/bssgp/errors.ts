@@ -1,6 +1,15 @@
 // STATUS, and the handling of faulty and unusual PDUs (TS 48.018 clause 9).
 import { encodeBssgp, octets, otherThan, tlv, type CaseContext, type CaseOptions } from "../../src/index.js";
-import { bringCellsUp, bssgpTest, firstReset, ownTime, resetBySgsn, settle, showLife, SIGNALLING } from "./steps.js";
+import {
+  bringCellsUp,
+  bssgpTest,
+  firstReset,
+  unpromptedTimeout,
+  resetBySgsn,
+  settle,
+  confirmBssgpAnswers,
+  SIGNALLING,
+} from "./steps.js";
 
 const BVCI_TAG = 0x04;
 const CAUSE = tlv(0x07, 0x08);
@@ -8,7 +17,7 @@ const CAUSE = tlv(0x07, 0x08);
 const UNASSIGNED = 0xf0;
 
 /** Declares a case that sends PDUs to a PCU in service, and leaves its reaction to a watcher. */
-function sending(name: string, options: CaseOptions, ...sends: ((context: CaseContext) => unknown)[]): void {
+function testSending(name: string, options: CaseOptions, ...sends: ((context: CaseContext) => unknown)[]): void {
   bssgpTest(name, options, async (context) => {
     await bringCellsUp(context);
     for (const send of sends) {
@@ -22,15 +31,19 @@ const onSignallingBvc = ({ sgsn }: CaseContext, sdu: Uint8Array): unknown => sgs
 const resetUnknown = ({ sgsn, pcu }: CaseContext): unknown => sgsn.send("BVC-RESET", { bvci: otherThan(...pcu.bvcis) });
 const resetWithoutCause = ({ sgsn }: CaseContext): unknown => sgsn.send("BVC-RESET", { cause: undefined });
 
-sending(
+testSending(
   "unknown-bvci",
   { title: "answers BVC-RESET for an unknown BVCI with STATUS", checks: ["10.4.14-a"], judgedBy: ["unknown-bvci-reported"] },
   resetUnknown,
 );
 
-sending(
+testSending(
   "status-contents",
-  { title: "gives the BVCI in STATUS just where the cause calls for it", checks: ["10.4.14-b"], judgedBy: ["status-contents"] },
+  {
+    title: "gives the BVCI in STATUS if and only if the cause calls for it",
+    checks: ["10.4.14-b"],
+    judgedBy: ["status-contents"],
+  },
   ({ sgsn, pcu }) => {
     // NS may report this one before BSSGP sees it.
     sgsn.allow({ type: "NS-STATUS", cause: "bvci-unknown" });
@@ -40,28 +53,30 @@ sending(
   resetWithoutCause,
 );
 
-sending(
+testSending(
   "status-not-answered",
   { title: "does not answer BSSGP's STATUS with STATUS", checks: ["9-h"], judgedBy: ["status-not-answered"] },
   ({ sgsn }) => sgsn.send("STATUS", { cause: "protocol-error" }),
   ({ sgsn, pcu }) => sgsn.send("STATUS", { cause: "semantically-incorrect-pdu", nsBvci: pcu.bvci }),
-  showLife,
+  confirmBssgpAnswers,
 );
 
 const MISSING = { checks: ["9-a"], judgedBy: ["faulty-pdu-reported"] };
 const INVALID = { checks: ["9-b"], judgedBy: ["faulty-pdu-reported"] };
 
-sending("reset-without-bvci", { title: "discards and reports a BVC-RESET without BVCI", ...MISSING }, ({ sgsn }) =>
+testSending("reset-without-bvci", { title: "discards and reports a BVC-RESET without BVCI", ...MISSING }, ({ sgsn }) =>
   sgsn.send("BVC-RESET", { bvci: undefined }),
 );
 
-sending("reset-without-cause", { title: "discards and reports a BVC-RESET without Cause", ...MISSING }, resetWithoutCause);
+testSending("reset-without-cause", { title: "discards and reports a BVC-RESET without Cause", ...MISSING }, resetWithoutCause);
 
-sending("reset-with-short-bvci", { title: "discards and reports a BVC-RESET whose BVCI has one octet", ...INVALID }, ({ sgsn }) =>
-  sgsn.send("BVC-RESET", { bvci: octets(2) }),
+testSending(
+  "reset-with-short-bvci",
+  { title: "discards and reports a BVC-RESET whose BVCI has one octet", ...INVALID },
+  ({ sgsn }) => sgsn.send("BVC-RESET", { bvci: octets(2) }),
 );
 
-sending("reset-cut-off", { title: "discards and reports a BVC-RESET that ends inside its Cause", ...INVALID }, (context) =>
+testSending("reset-cut-off", { title: "discards and reports a BVC-RESET that ends inside its Cause", ...INVALID }, (context) =>
   onSignallingBvc(context, encodeBssgp("BVC-RESET", { bvci: context.pcu.bvci }, CAUSE.subarray(0, -1))),
 );
 
@@ -83,27 +98,27 @@ bssgpTest(
     const { sgsn, pcu, skip } = context;
     await bringCellsUp(context);
     sgsn.withhold("FLOW-CONTROL-BVC", { next: 1, where: ({ bvci }) => bvci === pcu.bvci });
-    const request = await sgsn.receive({ type: "FLOW-CONTROL-BVC", nsBvci: pcu.bvci }, { within: ownTime(pcu) });
+    const request = await sgsn.receive({ type: "FLOW-CONTROL-BVC", nsBvci: pcu.bvci }, { within: unpromptedTimeout(pcu) });
     if (!request) skip("the PCU sent no further FLOW-CONTROL-BVC to answer");
     sgsn.send("FLOW-CONTROL-BVC-ACK", { tag: undefined });
     await settle(context);
   },
 );
 
-/** The plain reset comes first, so that only what is unusual can be the reason for a failure. */
-function skipping(name: string, title: string, rule: string, send: (context: CaseContext) => unknown): void {
-  sending(name, { title, checks: [rule], judgedBy: ["surplus-skipped"] }, showLife, send);
+/** Declares a case with an unusual BVC-RESET. An ordinary one goes first, so that only the unusual part can cause a failure. */
+function testTolerated(name: string, title: string, rule: string, send: (context: CaseContext) => unknown): void {
+  testSending(name, { title, checks: [rule], judgedBy: ["surplus-skipped"] }, confirmBssgpAnswers, send);
 }
 
-skipping("reset-with-unknown-ie", "skips an unknown IE in BVC-RESET", "9-e", (context) =>
+testTolerated("reset-with-unknown-ie", "skips an unknown IE in BVC-RESET", "9-e", (context) =>
   onSignallingBvc(context, encodeBssgp("BVC-RESET", { bvci: SIGNALLING }, tlv(UNASSIGNED, "0000"), CAUSE)),
 );
 
-skipping("reset-with-long-bvci", "passes over a surplus octet in the BVCI of BVC-RESET", "9-f", (context) =>
+testTolerated("reset-with-long-bvci", "ignores a surplus octet in the BVCI of BVC-RESET", "9-f", (context) =>
   onSignallingBvc(context, encodeBssgp("BVC-RESET", {}, tlv(BVCI_TAG, "0000 00"), CAUSE)),
 );
 
-skipping("reset-with-two-octet-lengths", "reads two-octet lengths in BVC-RESET", "9-g", ({ sgsn }) =>
+testTolerated("reset-with-two-octet-lengths", "reads two-octet lengths in BVC-RESET", "9-g", ({ sgsn }) =>
   sgsn.send(sgsn.build("BVC-RESET", { bvci: SIGNALLING }, { twoOctetLength: true })),
 );
 
@@ -117,7 +132,7 @@ bssgpTest(
   async (context) => {
     const { sgsn, pcu } = context;
     await bringCellsUp(context);
-    await showLife(context);
+    await confirmBssgpAnswers(context);
     const sends = [
       () => onSignallingBvc(context, octets(UNASSIGNED)),
       () => sgsn.send("NS-UNITDATA", { bvci: pcu.bvci, sdu: octets(UNASSIGNED, "ffff") }),

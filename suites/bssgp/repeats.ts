@@ -3,7 +3,7 @@ import { otherThan, type CaseContext, type CaseOptions, type Message } from "../
 import {
   bringCellsUp,
   bssgpTest,
-  drawCellReset,
+  triggerCellReset,
   firstReset,
   followRepeats,
   operatorBlocks,
@@ -12,15 +12,15 @@ import {
   resetBySgsn,
   retriesOf,
   settle,
-  showLife,
+  confirmBssgpAnswers,
   SIGNALLING,
   type Request,
 } from "./steps.js";
 
-/** A PCU that is declared never to stop is followed for so many requests. */
-const UNLIMITED_SHOWS = 4;
+/** A PCU that is declared never to stop is followed for this many requests. */
+const REQUESTS_IF_UNLIMITED = 4;
 
-/** Has the PCU make a request, of which the next so many go unanswered, and returns the first. */
+/** Makes the PCU send a request, and returns it. The first `unanswered` transmissions get no answer; by default, none does. */
 type Provoke = (context: CaseContext, unanswered?: number) => Promise<Message>;
 
 function withhold({ sgsn }: CaseContext, type: Request, bvci: number, next?: number): void {
@@ -43,7 +43,7 @@ const cellReset: Provoke = (context, unanswered) => {
 const cellResetAfterSgsnReset: Provoke = async (context, unanswered) => {
   await bringCellsUp(context);
   withhold(context, "BVC-RESET", lastCell(context), unanswered);
-  return drawCellReset(context, lastCell(context));
+  return triggerCellReset(context, lastCell(context));
 };
 
 const block: Provoke = async (context, unanswered) => {
@@ -77,31 +77,31 @@ function needsRepeat({ pcu, skip }: CaseContext, type: Request): void {
 
 async function followAllRepeats(context: CaseContext, type: Request, first: Message): Promise<void> {
   const retries = retriesOf(context.pcu, type);
-  await followRepeats(context, type, first, retries === "unlimited" ? UNLIMITED_SHOWS : retries + 1);
+  await followRepeats(context, type, first, retries === "unlimited" ? REQUESTS_IF_UNLIMITED : retries + 1);
 }
 
 const watcherOf = (type: Request): string => type.slice("BVC-".length).toLowerCase();
 
-function repeated(name: string, type: Request, provoke: Provoke, options: CaseOptions): void {
+function testRepeated(name: string, type: Request, provoke: Provoke, options: CaseOptions): void {
   bssgpTest(name, { ...options, judgedBy: [`${watcherOf(type)}-repeated`] }, async (context) => {
     needsRepeat(context, type);
     await followAllRepeats(context, type, await provoke(context));
   });
 }
 
-function limited(name: string, type: Request, provoke: Provoke, repeatedIn: string, options: CaseOptions): void {
+function testRetryLimit(name: string, type: Request, provoke: Provoke, repeatedIn: string, options: CaseOptions): void {
   bssgpTest(name, { ...options, judgedBy: [`${watcherOf(type)}-given-up`] }, async (context) => {
     const { pcu, skip, blocked } = context;
     const retries = retriesOf(pcu, type);
     if (retries === "unlimited") return skip("the setting bssgpRetries declares no limit", { setting: "bssgpRetries" });
     const series = await followRepeats(context, type, await provoke(context), retries + 2);
     if (series.length < retries) blocked(`bssgp/${repeatedIn}`, `${type} was not repeated up to its limit`);
-    if (series.length <= retries + 1) await showLife(context);
+    if (series.length <= retries + 1) await confirmBssgpAnswers(context);
   });
 }
 
-/** The first request goes unanswered, which shows the timer where the settings leave it open. */
-function stops(name: string, type: Request, provoke: Provoke, repeatedIn: string, options: CaseOptions): void {
+/** The first request goes unanswered, so that the timer can be measured if the settings do not give it. */
+function testStopsAtAck(name: string, type: Request, provoke: Provoke, repeatedIn: string, options: CaseOptions): void {
   bssgpTest(name, { ...options, judgedBy: ["stops-when-answered"] }, async (context) => {
     const { sgsn, pcu, blocked } = context;
     needsRepeat(context, type);
@@ -109,23 +109,23 @@ function stops(name: string, type: Request, provoke: Provoke, repeatedIn: string
     if (!first || !repeat) return blocked(`bssgp/${repeatedIn}`, `${type} is not repeated even without an answer`);
     const every = repeat.at - first.at;
     await sgsn.wait(every + 2 * pcu.allowance(every));
-    await showLife(context);
+    await confirmBssgpAnswers(context);
   });
 }
 
 const AT_START = { needs: ["restart"] } as const;
 
-repeated("signalling-reset-repeated", "BVC-RESET", signallingReset, {
+testRepeated("signalling-reset-repeated", "BVC-RESET", signallingReset, {
   title: "repeats an unanswered BVC-RESET for BVCI 0 every T2",
   checks: ["8.4-g"],
   ...AT_START,
 });
-repeated("cell-reset-repeated", "BVC-RESET", cellReset, {
+testRepeated("cell-reset-repeated", "BVC-RESET", cellReset, {
   title: "repeats an unanswered BVC-RESET for a cell every T2, whatever the other cells do",
   checks: ["8.4-g"],
   ...AT_START,
 });
-repeated("cell-reset-repeated-after-sgsn-reset", "BVC-RESET", cellResetAfterSgsnReset, {
+testRepeated("cell-reset-repeated-after-sgsn-reset", "BVC-RESET", cellResetAfterSgsnReset, {
   title: "also repeats the cell's BVC-RESET that follows the SGSN's reset of BVCI 0",
   checks: ["8.4-g"],
 });
@@ -133,7 +133,7 @@ repeated("cell-reset-repeated-after-sgsn-reset", "BVC-RESET", cellResetAfterSgsn
 bssgpTest(
   "reset-ack-for-other-bvci",
   {
-    title: "does not take a BVC-RESET-ACK for another BVCI for its answer",
+    title: "does not treat a BVC-RESET-ACK for another BVCI as its answer",
     checks: ["8.4-g"],
     judgedBy: ["reset-repeated"],
     ...AT_START,
@@ -151,39 +151,42 @@ bssgpTest(
   },
 );
 
-stops("reset-stops-at-ack", "BVC-RESET", signallingReset, "signalling-reset-repeated", {
+testStopsAtAck("reset-stops-at-ack", "BVC-RESET", signallingReset, "signalling-reset-repeated", {
   title: "stops repeating BVC-RESET when it is acknowledged",
   checks: ["8.4-h"],
   ...AT_START,
 });
-limited("reset-retry-limit", "BVC-RESET", signallingReset, "signalling-reset-repeated", {
-  title: "gives BVC-RESET up after its retries",
+testRetryLimit("reset-retry-limit", "BVC-RESET", signallingReset, "signalling-reset-repeated", {
+  title: "stops sending BVC-RESET after its retries",
   checks: ["12-a"],
   ...AT_START,
 });
 
-repeated("block-repeated", "BVC-BLOCK", block, {
+testRepeated("block-repeated", "BVC-BLOCK", block, {
   title: "repeats an unanswered BVC-BLOCK every T1",
   checks: ["8.3-c"],
   needs: OPERATOR,
 });
-stops("block-stops-at-ack", "BVC-BLOCK", block, "block-repeated", {
+testStopsAtAck("block-stops-at-ack", "BVC-BLOCK", block, "block-repeated", {
   title: "stops repeating BVC-BLOCK when it is acknowledged",
   checks: ["8.3-e"],
   needs: OPERATOR,
 });
-limited("block-retry-limit", "BVC-BLOCK", block, "block-repeated", {
-  title: "gives BVC-BLOCK up after its retries",
+testRetryLimit("block-retry-limit", "BVC-BLOCK", block, "block-repeated", {
+  title: "stops sending BVC-BLOCK after its retries",
   checks: ["12-b"],
   needs: OPERATOR,
 });
 
-repeated("unblock-repeated", "BVC-UNBLOCK", unblock, { title: "repeats an unanswered BVC-UNBLOCK every T1", checks: ["8.3-d"] });
-stops("unblock-stops-at-ack", "BVC-UNBLOCK", unblock, "unblock-repeated", {
+testRepeated("unblock-repeated", "BVC-UNBLOCK", unblock, {
+  title: "repeats an unanswered BVC-UNBLOCK every T1",
+  checks: ["8.3-d"],
+});
+testStopsAtAck("unblock-stops-at-ack", "BVC-UNBLOCK", unblock, "unblock-repeated", {
   title: "stops repeating BVC-UNBLOCK when it is acknowledged",
   checks: ["8.3-e"],
 });
-limited("unblock-retry-limit", "BVC-UNBLOCK", unblock, "unblock-repeated", {
-  title: "gives BVC-UNBLOCK up after its retries",
+testRetryLimit("unblock-retry-limit", "BVC-UNBLOCK", unblock, "unblock-repeated", {
+  title: "stops sending BVC-UNBLOCK after its retries",
   checks: ["12-c"],
 });

@@ -25,11 +25,11 @@ const ROWS: Row[] = [
   ["8.3-j", "unconfirmed", "An unsolicited BVC-UNBLOCK-ACK for a blocked BVC makes the BSS block it."],
 
   ["8.4-a", "cited", "When NS first becomes usable, the BSS resets the signalling BVC."],
-  ["8.4-b", "cited", "After that, it resets the BVC of each cell."],
+  ["8.4-b", "cited", "After its reset of the signalling BVC, the BSS resets the BVC of each cell."],
   ["8.4-c", "cited", "When NS returns after no path was usable, the BSS resets the signalling BVC and each cell's again.", should],
   ["8.4-d", "implemented", "After the SGSN has reset the signalling BVC, the BSS resets the BVC of each cell.", should],
   ["8.4-e", "cited", "The BSS answers BVC-RESET with a BVC-RESET-ACK for the same BVCI."],
-  ["8.4-f", "implemented", "It does so also while its own reset of that BVC is unanswered.", should],
+  ["8.4-f", "implemented", "The BSS acknowledges BVC-RESET also while its own reset of that BVC is unanswered.", should],
   ["8.4-g", "implemented", "Without an answer for that BVC, BVC-RESET is repeated every T2."],
   ["8.4-h", "implemented", "BVC-RESET-ACK ends the repeats of BVC-RESET."],
   ["8.4-i", "implemented", "A reset leaves a BVC unblocked, so the BSS blocks it again if its cell is still out of service.", should],

@@ -4,12 +4,12 @@ import { RESET_BLOCK } from "../dialects.js";
 import {
   bringCellsUp,
   bssgpTest,
-  drawCellReset,
+  triggerCellReset,
   firstReset,
   ownReset,
   resetBySgsn,
   settle,
-  showLife,
+  confirmBssgpAnswers,
   SIGNALLING,
   timerOf,
 } from "./steps.js";
@@ -24,13 +24,18 @@ bssgpTest(
   },
   async (context) => {
     await context.sgsn.bringUp({ probe: false });
-    if (!(await ownReset(context, SIGNALLING))) await showLife(context);
+    if (!(await ownReset(context, SIGNALLING))) await confirmBssgpAnswers(context);
   },
 );
 
 bssgpTest(
   "cells-reset-at-start",
-  { title: "then resets the BVC of each cell", checks: ["8.4-b"], judgedBy: ["cells-reset"], needs: ["restart"] },
+  {
+    title: "resets the BVC of each cell after its own reset of BVCI 0",
+    checks: ["8.4-b"],
+    judgedBy: ["cells-reset"],
+    needs: ["restart"],
+  },
   async (context) => {
     await firstReset(context, SIGNALLING);
     for (const bvci of context.pcu.bvcis) await ownReset(context, bvci);
@@ -46,7 +51,7 @@ bssgpTest(
   },
   async (context) => {
     await bringCellsUp(context);
-    await drawCellReset(context, context.pcu.bvci);
+    await triggerCellReset(context, context.pcu.bvci);
   },
 );
 
@@ -99,7 +104,7 @@ bssgpTest(
 bssgpTest(
   "crossing-resets",
   {
-    title: "takes the SGSN's BVC-RESET for the answer to its own, and acknowledges it",
+    title: "treats the SGSN's BVC-RESET as the answer to its own, and acknowledges it",
     checks: ["8.4.3-a", "8.4-f"],
     judgedBy: ["stops-when-answered", "crossing-reset-acknowledged"],
     needs: ["restart"],
@@ -109,7 +114,7 @@ bssgpTest(
     const { declared, longest } = timerOf(pcu, "BVC-RESET");
     sgsn.withhold("BVC-RESET", { where: ({ bssgp }) => bssgp?.bvci === SIGNALLING });
     const first = await firstReset(context, SIGNALLING);
-    // A timer that the settings leave open shows in the first repeat.
+    // If the settings do not give the timer, it is measured from the first repeat.
     const repeat =
       declared === undefined
         ? await sgsn.receive({ type: "BVC-RESET", bvci: SIGNALLING }, { since: first, due: longest })
@@ -133,7 +138,7 @@ async function resetsAgain(
   await bringCellsUp(context);
   const since = sgsn.received("NS-UNITDATA").at(-1);
   await sgsn.given(goal, interrupt, { blockedBy });
-  if (!(await ownReset(context, SIGNALLING, since))) return showLife(context);
+  if (!(await ownReset(context, SIGNALLING, since))) return confirmBssgpAnswers(context);
   for (const bvci of pcu.bvcis) await ownReset(context, bvci, since);
 }
 

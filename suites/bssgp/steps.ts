@@ -19,12 +19,12 @@ export function bssgpTest(name: string, options: CaseOptions, body: (context: Ca
   test(`bssgp/${name}`, { ...options, ...own, needs: ["bssgp", ...needs] }, body);
 }
 
-/** Nothing says how soon a PCU begins a procedure by itself. This outlasts the watchers' own deadline. */
-export function ownTime(pcu: PcuUnderTest): number {
+/** How long to wait for a procedure that the PCU starts by itself. No rule limits that; this exceeds the watchers' deadline. */
+export function unpromptedTimeout(pcu: PcuUnderTest): number {
   return Math.max(pcu.timers.test + pcu.allowance(pcu.timers.test), LONGEST.flowControl) + 3 * pcu.responseTimeout;
 }
 
-/** Lets what the last step has set off run its course. */
+/** Waits until the PCU has had time to react to the last step. */
 export function settle({ sgsn, pcu }: CaseContext): Promise<void> {
   return sgsn.wait(1.1 * pcu.responseTimeout);
 }
@@ -34,7 +34,7 @@ export async function ownReset(
   context: CaseContext,
   bvci: number,
   since?: Message,
-  within = ownTime(context.pcu),
+  within = unpromptedTimeout(context.pcu),
 ): Promise<Message | undefined> {
   const pattern = { type: "BVC-RESET", bvci } as const;
   const [earlier] = context.sgsn.received(pattern, { since });
@@ -81,7 +81,7 @@ export async function firstReset(context: CaseContext, bvci: number): Promise<Me
 }
 
 /** Has the PCU reset this cell's BVC, by resetting BVCI 0. */
-export async function drawCellReset(context: CaseContext, bvci: number): Promise<Message> {
+export async function triggerCellReset(context: CaseContext, bvci: number): Promise<Message> {
   const { sgsn, blocked } = context;
   const since = await sgsn.given("reset BVCI 0", () => resetBySgsn(context, SIGNALLING), {
     blockedBy: "bssgp/signalling-reset-acknowledged",
@@ -124,20 +124,21 @@ export async function followRepeats(
   const retries = retriesOf(pcu, type);
   const series = [first];
   for (let last = first; series.length < count;) {
-    const isSpent = retries !== "unlimited" && series.length >= retries;
+    const mayHaveEnded = retries !== "unlimited" && series.length >= retries;
     const every = declared ?? (series[1] ? series[1].at - first.at : longest);
-    // A repeat that is due is waited for as long as any value of its timer allows.
-    const silence = Math.max(2 * every, isSpent ? 0 : longest + pcu.allowance(longest)) + pcu.responseTimeout;
+    // For a required repeat, wait as long as the largest permitted value of its timer.
+    const silence = Math.max(2 * every, mayHaveEnded ? 0 : longest + pcu.allowance(longest)) + pcu.responseTimeout;
     const within = Math.max(0, last.at + silence - sgsn.now);
     const next = await sgsn.receive({ type, bvci: first.bssgp?.bvci }, { since: last, within });
     if (!next) break;
-    series.push((last = next));
+    series.push(next);
+    last = next;
   }
   return series;
 }
 
 /** A silence proves nothing unless the PCU's BSSGP still answers. */
-export async function showLife(context: CaseContext): Promise<void> {
+export async function confirmBssgpAnswers(context: CaseContext): Promise<void> {
   context.sgsn.answerNormally();
   await context.sgsn.given("see that BSSGP still answers", () => resetBySgsn(context, SIGNALLING), {
     blockedBy: "bssgp/signalling-reset-acknowledged",

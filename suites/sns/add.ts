@@ -25,7 +25,7 @@ test(
   },
 );
 
-test("sns/add-several", { title: "takes in every endpoint of one SNS-ADD", checks: ["6.2.6-a"] }, async ({ sgsn, pcu }) => {
+test("sns/add-several", { title: "adds every endpoint of one SNS-ADD", checks: ["6.2.6-a"] }, async ({ sgsn, pcu }) => {
   const added = [await sgsn.openLink(), await sgsn.openLink()];
   await sgsn.bringUp();
   await change(
@@ -46,7 +46,7 @@ test(
     await sgsn.bringUp();
     await seeAnswering(context);
     const added = await addEndpoint(context, DATA_ONLY);
-    // With the first endpoint gone quiet, a PCU that had the weights wrong would turn to the new one.
+    // Once the first endpoint stops answering, a PCU that ignored the weights would send its signalling to the new one.
     sgsn.withhold("NS-ALIVE");
     sgsn.withhold("SNS-SIZE");
     sgsn.allow("NS-STATUS");
@@ -105,7 +105,7 @@ test(
 
 test(
   "sns/add-duplicate-refused",
-  { title: "refuses to add an endpoint that it has, and says so once", checks: ["6.2.6.1-c"] },
+  { title: "refuses to add an endpoint that it already has, with one SNS-ACK", checks: ["6.2.6.1-c"] },
   async ({ sgsn }) => {
     await sgsn.bringUp();
     await change(sgsn, "SNS-ADD", [sgsn.endpoint()], "protocol-error");
@@ -185,7 +185,7 @@ test(
     const cause = isIpv6 ? "invalid-ip4-count" : "invalid-ip6-count";
     const evidence = { expected: `SNS-ACK cause=${cause}`, offending };
     if (offending.cause === undefined) fail("the endpoint was accepted", evidence);
-    // The rule is confirmed for too many endpoints. That none at all counts as such a limit is our reading.
+    // The rule is confirmed for too many endpoints. Applying it to an unsupported IP version is our interpretation.
     if (offending.cause !== cause) warn(`the endpoint was refused as ${offending.cause}`, evidence);
     await sgsn.expectInService();
   },

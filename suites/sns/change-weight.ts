@@ -46,7 +46,7 @@ test(
 
 test(
   "sns/change-weight-of-added-endpoint",
-  { title: "changes the weights of an endpoint that SNS-ADD brought", checks: ["6.2.8-a"] },
+  { title: "changes the weights of an endpoint that was added by SNS-ADD", checks: ["6.2.8-a"] },
   async (context) => {
     await context.sgsn.bringUp();
     const added = await addEndpoint(context);

@@ -23,7 +23,7 @@ test(
 
 test(
   "sns/delete-with-other-weights",
-  { title: "knows an endpoint to delete by its address and port, whatever weights are given", checks: ["6.2.7-a"] },
+  { title: "identifies an endpoint to delete by its address and port, whatever weights are given", checks: ["6.2.7-a"] },
   async (context) => {
     const second = await bringUpWithTwo(context);
     await change(context.sgsn, "SNS-DELETE", [second.endpoint({ signalling: 5, data: 7 })]);
@@ -31,12 +31,16 @@ test(
   },
 );
 
-test("sns/delete-added-endpoint", { title: "deletes an endpoint that SNS-ADD brought", checks: ["6.2.7-a"] }, async (context) => {
-  await context.sgsn.bringUp();
-  const added = await addEndpoint(context);
-  await change(context.sgsn, "SNS-DELETE", [added.endpoint()]);
-  await expectUnused(context, [added]);
-});
+test(
+  "sns/delete-added-endpoint",
+  { title: "deletes an endpoint that was added by SNS-ADD", checks: ["6.2.7-a"] },
+  async (context) => {
+    await context.sgsn.bringUp();
+    const added = await addEndpoint(context);
+    await change(context.sgsn, "SNS-DELETE", [added.endpoint()]);
+    await expectUnused(context, [added]);
+  },
+);
 
 test(
   "sns/delete-initial-endpoint",
@@ -54,13 +58,17 @@ test(
   },
 );
 
-test("sns/delete-then-add-again", { title: "takes a deleted endpoint back", checks: ["6.2.6-a", "6.2.7-a"] }, async (context) => {
-  const { sgsn, pcu } = context;
-  const second = await bringUpWithTwo(context);
-  await changeAccepted(context, "SNS-DELETE", [second.endpoint()]);
-  await change(sgsn, "SNS-ADD", [second.endpoint()]);
-  await second.expect("NS-ALIVE", { ...eventually(pcu), otherwise: "the endpoint is not tested" });
-});
+test(
+  "sns/delete-then-add-again",
+  { title: "accepts SNS-ADD for a deleted endpoint", checks: ["6.2.6-a", "6.2.7-a"] },
+  async (context) => {
+    const { sgsn, pcu } = context;
+    const second = await bringUpWithTwo(context);
+    await changeAccepted(context, "SNS-DELETE", [second.endpoint()]);
+    await change(sgsn, "SNS-ADD", [second.endpoint()]);
+    await second.expect("NS-ALIVE", { ...eventually(pcu), otherwise: "the endpoint is not tested" });
+  },
+);
 
 /** Brings the PCU up with three endpoints and deletes the second, so that the gap is in the middle of the PCU's list. */
 async function deleteMiddleEndpoint(context: CaseContext): Promise<[deleted: Link, last: Link]> {
@@ -82,7 +90,7 @@ test(
 
 test(
   "sns/delete-middle-then-add-again",
-  { title: "takes back a deleted endpoint that was not the last of its list", checks: ["6.2.6-a", "6.2.7-a"] },
+  { title: "accepts SNS-ADD for a deleted endpoint that was not the last of its list", checks: ["6.2.6-a", "6.2.7-a"] },
   async (context) => {
     const [deleted] = await deleteMiddleEndpoint(context);
     await change(context.sgsn, "SNS-ADD", [deleted.endpoint()]);
@@ -143,7 +151,7 @@ test(
   "sns/delete-unknown-address",
   { title: "refuses to delete an IP address that it does not have, and echoes it", checks: ["6.2.7.1-c"] },
   async ({ sgsn, fail }) => {
-    // Set aside for documentation, so that no SGSN has it. Nothing is sent there.
+    // These addresses are reserved for documentation, so no SGSN has them. Nothing is sent there.
     const address = sgsn.address.host.includes(":") ? "2001:db8::1" : "192.0.2.1";
     await sgsn.bringUp();
     const refusal = await change(sgsn, "SNS-DELETE", { address }, "unknown-ip-address");

@@ -1,6 +1,6 @@
-// Which endpoint gets what, and what follows when one is lost.
+// Which endpoint gets which PDUs, and what happens when an endpoint is lost.
 import { encodeBssgp, otherThan, test, type CaseContext, type Link, type Message } from "../../src/index.js";
-import { beginOutage, briefly, eventually, IN_FLIGHT } from "../steps.js";
+import { beginOutage, withinTimer, eventually, IN_FLIGHT } from "../steps.js";
 import {
   addEndpoint,
   bringUpWithTwo,
@@ -15,13 +15,13 @@ import {
   seeCellDataAvoid,
   SIGNALLING_DATA,
   SIGNALLING_ONLY,
-  WHOLE_LIST,
+  CASE_FOR_WHOLE_LIST,
 } from "./steps.js";
 
 const BSSGP = ["bssgp"] as const;
 
 /** The case that fails a PCU which does not go on testing this endpoint. */
-const periodOf = (first: Link, link: Link): string => (link === first ? "alive/period" : WHOLE_LIST);
+const caseForTestPeriod = (first: Link, link: Link): string => (link === first ? "alive/period" : CASE_FOR_WHOLE_LIST);
 
 test(
   "sns/every-endpoint-tested",
@@ -109,12 +109,12 @@ test(
     await lastConfig(context);
     const answer = (): Promise<Message> => sgsn.expect("SNS-CONFIG-ACK");
     const { cause } = await sgsn.given("configure the PCU", answer, { blockedBy: "sns/config-acknowledged" });
-    if (cause !== undefined) context.blocked(WHOLE_LIST, `the PCU refused a list of 2 endpoints as ${cause}`);
-    // Whether a path is usable before its first test is open, so the answer may also be lost.
+    if (cause !== undefined) context.blocked(CASE_FOR_WHOLE_LIST, `the PCU refused a list of 2 endpoints as ${cause}`);
+    // It is not specified whether a path is usable before its first test, so the answer may also be lost.
     signalling.send("NS-UNITDATA");
     await sgsn.expectSilence(SIGNALLING_DATA, {
       since,
-      ...briefly(pcu, pcu.timers.alive / 2),
+      ...withinTimer(pcu, pcu.timers.alive / 2),
       otherwise: `signalling went to ${sgsn.name}`,
     });
     signalling.answerNormally();
@@ -129,7 +129,7 @@ test(
 test(
   "sns/bvc-reset-for-unknown-bvci",
   {
-    title: "keeps BSSGP's objection to an unknown BVC off an endpoint without signalling weight",
+    title: "does not send BSSGP's reaction to an unknown BVC to an endpoint without signalling weight",
     checks: ["4.4.2-a"],
     dialects: ["sns"],
     needs: BSSGP,
@@ -149,7 +149,7 @@ async function loseEndpoint({ sgsn, pcu }: CaseContext, link: Link): Promise<Mes
   sgsn.allow({ type: "NS-STATUS", cause: "ip-test-failed" });
   await sgsn.wait(0);
   const first = await sgsn.given(`see ${link.name} tested again`, () => link.expect("NS-ALIVE", eventually(pcu)), {
-    blockedBy: periodOf(sgsn, link),
+    blockedBy: caseForTestPeriod(sgsn, link),
   });
   await sgsn.wait(pcu.timeToDie - pcu.timers.test);
   return first;
@@ -194,7 +194,7 @@ test(
     data.answerNormally();
     let isTested = await data.receive("NS-ALIVE", eventually(pcu));
     if (!isTested) {
-      // It need not test on, and may wait to hear from the endpoint instead.
+      // The PCU need not keep testing, and may wait to hear from the endpoint instead.
       sgsn.allow("NS-ALIVE-ACK");
       data.send("NS-ALIVE");
       isTested = await data.receive("NS-ALIVE", eventually(pcu));
@@ -216,7 +216,7 @@ async function expectRestart(context: CaseContext, links: Link[]): Promise<Messa
   await sgsn.wait(0);
   const seeTested = async (link: Link): Promise<Message> =>
     (await link.receive("NS-ALIVE", { within: pcu.timeToDie })) ??
-    blocked(periodOf(sgsn, link), `the PCU does not test ${link.name}, so it cannot find it lost`);
+    blocked(caseForTestPeriod(sgsn, link), `the PCU does not test ${link.name}, so it cannot find it lost`);
   const [since] = (await Promise.all(links.map(seeTested))).sort((one, other) => one.index - other.index);
   const size = await sgsn.expect("SNS-SIZE", {
     since,
@@ -233,7 +233,7 @@ test(
   { title: "starts over with SNS-SIZE when every endpoint is lost", checks: ["7.4b-g"] },
   async (context) => {
     const offending = await expectRestart(context, [context.sgsn, await bringUpWithTwo(context)]);
-    // That this counts as a restart is our reading.
+    // It is only our interpretation that this counts as a restart, so this is a warning.
     if (!offending.reset && context.sgsn.received("SNS-SIZE")[0]?.reset)
       context.warn("the PCU starts over without the reset bit, so the SGSN keeps its old configuration", {
         rule: "6.2.4-a",

@@ -1,4 +1,5 @@
-// Clause 8 does not apply to SNS PDUs, so no particular answer is due. The reaction is recorded, and the link has to go on working.
+// Clause 8 does not apply to SNS PDUs, so no particular answer is required.
+// The reaction is noted, and the link must keep working.
 import { endpointLists, formatPdu, octets, otherThan, test, type Link, type PcuUnderTest } from "../../src/index.js";
 import { SNS } from "../dialects.js";
 import { change, changeAccepted } from "./steps.js";
@@ -9,7 +10,7 @@ const listOf = (link: Link): ReturnType<typeof endpointLists> => endpointLists([
 const shortList = (link: Link): Record<string, Uint8Array> =>
   Object.fromEntries(Object.keys(listOf(link)).map((name) => [name, octets("7f 00 00")]));
 
-const ODDITIES: [name: string, what: string, build: (link: Link, pcu: PcuUnderTest) => Uint8Array][] = [
+const UNUSUAL_PDUS: [name: string, what: string, build: (link: Link, pcu: PcuUnderTest) => Uint8Array][] = [
   ["add-without-list", "SNS-ADD without a list", (link) => link.build("SNS-ADD")],
   ["add-with-short-list", "SNS-ADD whose list is too short for one endpoint", (link) => link.build("SNS-ADD", shortList(link))],
   ["add-cut-off", "SNS-ADD that ends inside its list", (link) => link.build("SNS-ADD", listOf(link)).subarray(0, -3)],
@@ -28,14 +29,14 @@ const ODDITIES: [name: string, what: string, build: (link: Link, pcu: PcuUnderTe
   ],
   ["config-type-only", "an SNS-CONFIG that is only its type octet", () => octets("0f")],
   ["size-from-sgsn", "SNS-SIZE from the SGSN", (link) => link.build("SNS-SIZE", { reset: true, maxNsvcs: 8, ip4Count: 1 })],
-  ["stray-ack", "an SNS-ACK that it did not ask for", (link) => link.build("SNS-ACK")],
-  ["stray-size-ack", "an SNS-SIZE-ACK that it did not ask for", (link) => link.build("SNS-SIZE-ACK")],
+  ["stray-ack", "an unsolicited SNS-ACK", (link) => link.build("SNS-ACK")],
+  ["stray-size-ack", "an unsolicited SNS-SIZE-ACK", (link) => link.build("SNS-SIZE-ACK")],
 ];
 
-for (const [name, what, build] of ODDITIES) {
+for (const [name, what, build] of UNUSUAL_PDUS) {
   test(
     `sns/survives-${name}`,
-    { title: `works on, or recovers, after ${what}`, checks: ["7.1-a"], dialects: SNS, mayCrash: true },
+    { title: `keeps working, or recovers, after ${what}`, checks: ["7.1-a"], dialects: SNS, mayCrash: true },
     async ({ sgsn, pcu, note }) => {
       await sgsn.bringUp();
       sgsn.allow(...REACTIONS);
@@ -63,7 +64,7 @@ test(
   },
 );
 
-// This PDU is sound, so surviving it is not enough.
+// This PDU is valid, so surviving it is not enough.
 test(
   "sns/survives-change-weight-with-two-octet-lengths",
   {
@@ -76,7 +77,7 @@ test(
   async (context) => {
     const { sgsn, pcu } = context;
     await sgsn.bringUp();
-    // If the plain PDU draws no answer either, it is not the lengths that are in the way.
+    // If the ordinary PDU gets no answer either, the two-octet lengths are not the reason.
     await changeAccepted(context, "SNS-CHANGEWEIGHT", [sgsn.endpoint()]);
     await sgsn.given("get a second change accepted", () => change(sgsn, "SNS-CHANGEWEIGHT", [sgsn.endpoint()]), {
       blockedBy: "sns/change-weight-of-added-endpoint",

@@ -1,7 +1,7 @@
 // The PCU's own changes, which only its operator can start.
 import { endpointsOf, expect, test, type Message } from "../../src/index.js";
 import { eventually, expectAlive, expectRepeats, expectRepeatsToEnd, IN_FLIGHT } from "../steps.js";
-import { expectOrderlyRestart } from "./aftermath.js";
+import { expectOrderlyRestart } from "./after-retries.js";
 import { bringUpWithTwo, DATA_ONLY, IN_USE, pendingOwnChange, SIGNALLING_ONLY } from "./steps.js";
 
 const checks = ["6.2.6-b"];
@@ -90,7 +90,7 @@ test(
 
 test(
   "sns/own-change-retry-limit",
-  { title: "gives an unanswered change up after its retries", ...REWEIGHTING },
+  { title: "stops sending an unanswered change after its retries", ...REWEIGHTING },
   async (context) => {
     const { timers, retries } = context.pcu;
     const first = await pendingOwnChange(context);
@@ -107,12 +107,12 @@ test(
 
 test(
   "sns/own-change-needs-its-own-ack",
-  { title: "goes on with a change when another transaction is acknowledged", ...REWEIGHTING },
+  { title: "keeps repeating a change when another transaction is acknowledged", ...REWEIGHTING },
   async (context) => {
     const { sgsn, pcu, skip } = context;
     if (pcu.retries.sns < 2) skip("the setting retries.sns is below 2", { setting: "retries.sns" });
     const { transaction = 0 } = await pendingOwnChange(context);
-    // A repeat is the probe, so there have to be some. With few retries there is none to spare for seeing that.
+    // The case relies on a repeat, so first confirm that the PCU repeats at all, if it has a retry to spare.
     if (pcu.retries.sns > 2)
       await sgsn.given("see the change repeated", () => sgsn.expect("SNS-CHANGEWEIGHT", { due: pcu.timers.snsProv }), {
         blockedBy: "sns/own-change-retry-interval",

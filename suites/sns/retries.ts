@@ -1,10 +1,10 @@
-// What the PCU does when size and configuration get no further.
+// What the PCU does when the size or configuration procedure does not complete.
 import { endpointLists, test, type CaseContext, type Message } from "../../src/index.js";
 import { expectRepeatsToEnd, fewestTransmissions } from "../steps.js";
-import { expectNoHurry, expectOrderlyRestart, oneRound } from "./aftermath.js";
-import { awaitOurTurn, DATA_ONLY, firstConfig, pendingConfig, pendingSize } from "./steps.js";
+import { expectSizesSpacedOut, expectOrderlyRestart, retryCycleTime } from "./after-retries.js";
+import { awaitPcuConfig, DATA_ONLY, firstConfig, pendingConfig, pendingSize } from "./steps.js";
 
-/** Repeats are the PCU's choice. Those that it makes are timed. */
+/** Repeats are the PCU's choice. If it does repeat, the intervals are checked. */
 async function expectTimedRepeats({ sgsn, pcu, skip }: CaseContext, first: Message, until: "SNS-SIZE"[] = []): Promise<void> {
   const type = first.type as "SNS-SIZE" | "SNS-CONFIG";
   const sent = await sgsn.expectSeries(type, {
@@ -22,7 +22,7 @@ test(
   async (context) => {
     const first = await pendingSize(context);
     await expectTimedRepeats(context, first);
-    await expectNoHurry(context, first);
+    await expectSizesSpacedOut(context, first);
   },
 );
 
@@ -36,7 +36,7 @@ test(
 
 test(
   "sns/config-retry-limit",
-  { title: "gives SNS-CONFIG up after its retries", checks: ["6.2.5.1-a", "6.2.4-c"] },
+  { title: "stops sending SNS-CONFIG after its retries", checks: ["6.2.5.1-a", "6.2.4-c"] },
   async (context) => {
     const { sgsn, pcu } = context;
     const first = await pendingConfig(context);
@@ -51,17 +51,17 @@ test(
   },
 );
 
-/** Counts the SNS-CONFIGs from this one until the PCU starts over, and gives the SNS-SIZE with which it does. */
+/** Counts the SNS-CONFIGs from this one until the PCU starts over, and also returns the SNS-SIZE of that restart. */
 async function countConfigs(context: CaseContext, since: Message): Promise<[count: number, restart?: Message]> {
   const { sgsn, pcu } = context;
-  const size = await sgsn.receive("SNS-SIZE", { since, within: oneRound(context) + pcu.reconnectTimeout });
+  const size = await sgsn.receive("SNS-SIZE", { since, within: retryCycleTime(context) + pcu.reconnectTimeout });
   const repeats = sgsn.received("SNS-CONFIG", { since }).filter(({ index }) => !size || index < size.index);
   return [1 + repeats.length, size];
 }
 
 test(
   "sns/config-retries-after-lost-sizes",
-  { title: "tries SNS-CONFIG no less often when SNS-SIZEs were lost", checks: ["6.2.5.1-a"] },
+  { title: "makes as many SNS-CONFIG attempts as usual after SNS-SIZEs were lost", checks: ["6.2.5.1-a"] },
   async (context) => {
     const { sgsn, pcu, skip, warn } = context;
     const promised = fewestTransmissions(pcu.retries.sns);
@@ -72,7 +72,7 @@ test(
     let size = await sgsn.expectStart();
     for (let count = 0; count < lost; count++)
       size =
-        (await sgsn.receive("SNS-SIZE", { since: size, within: oneRound(context) })) ??
+        (await sgsn.receive("SNS-SIZE", { since: size, within: retryCycleTime(context) })) ??
         skip("the PCU does not repeat SNS-SIZE, which it need not");
     const offending = await firstConfig(context);
     const [afterLosses, restart] = await countConfigs(context, offending);
@@ -89,7 +89,7 @@ test(
 /** No rule demands a new attempt, but without one the link stays down until someone restarts the PCU. */
 async function expectNewAttempt(context: CaseContext, since: Message, after: string): Promise<void> {
   const { sgsn, pcu, warn } = context;
-  const within = oneRound(context) + pcu.timeToDie + pcu.reconnectTimeout;
+  const within = retryCycleTime(context) + pcu.timeToDie + pcu.reconnectTimeout;
   sgsn.answerNormally();
   sgsn.allow("SNS-SIZE", "SNS-CONFIG", "SNS-CONFIG-ACK");
   if (await sgsn.receive(["SNS-SIZE", "SNS-CONFIG"], { since, within })) return;
@@ -103,7 +103,7 @@ test(
   "sns/starts-over-without-sgsn-config",
   { title: "starts over when the SGSN's SNS-CONFIG never comes", checks: ["6.2.4-a"], needs: ["restart"] },
   async (context) => {
-    await expectNewAttempt(context, await awaitOurTurn(context), "its own configuration, which the SGSN's did not follow");
+    await expectNewAttempt(context, await awaitPcuConfig(context), "its own configuration, which the SGSN's did not follow");
   },
 );
 
@@ -112,7 +112,7 @@ test(
   { title: "starts over when it has refused the SGSN's configuration", checks: ["6.2.4-a"], needs: ["restart"] },
   async (context) => {
     const { sgsn } = context;
-    await awaitOurTurn(context);
+    await awaitPcuConfig(context);
     sgsn.send("SNS-CONFIG", endpointLists([sgsn.endpoint(DATA_ONLY)]));
     const refusal = await sgsn.given(
       "get a configuration refused",

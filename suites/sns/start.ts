@@ -1,8 +1,8 @@
-// Size and configuration.
+// The size and configuration procedures of IP-SNS.
 import { endpointLists, endpointsOf, expect, test } from "../../src/index.js";
-import { briefly, eventually } from "../steps.js";
+import { withinTimer, eventually } from "../steps.js";
 import {
-  awaitOurTurn,
+  awaitPcuConfig,
   configAccepted,
   DATA_ONLY,
   firstConfig,
@@ -100,7 +100,7 @@ test(
 
 test(
   "sns/config-contents",
-  { title: "lists no more endpoints than it announced, with weights above 0", checks: ["6.2.5-b"] },
+  { title: "lists no more endpoints than it announced, with total weights above 0", checks: ["6.2.5-b"] },
   async (context) => {
     const { sgsn, note } = context;
     const size = await sgsn.expectStart();
@@ -136,7 +136,7 @@ test(
   { title: "neither tests nor uses an endpoint before the SGSN's configuration", checks: ["6.2.5-d"] },
   async (context) => {
     const { sgsn, pcu } = context;
-    await awaitOurTurn(context);
+    await awaitPcuConfig(context);
     await sgsn.expectSilence(IN_USE, { since: sgsn.received("SNS-SIZE").at(-1), within: pcu.timers.snsProv / 2 });
     sgsn.send("SNS-CONFIG", endpointLists([sgsn.endpoint()]));
     await sgsn.given("see that the PCU still runs", () => sgsn.expect("SNS-CONFIG-ACK"), {
@@ -150,7 +150,7 @@ test(
   { title: "acknowledges the SGSN's SNS-CONFIG, and tests its endpoint", checks: ["6.2.5-c", "7.4b-a"] },
   async (context) => {
     const { sgsn, pcu } = context;
-    await awaitOurTurn(context);
+    await awaitPcuConfig(context);
     sgsn.send("SNS-CONFIG", endpointLists([sgsn.endpoint()]));
     await sgsn.expect("SNS-CONFIG-ACK", { nsei: pcu.nsei, cause: undefined });
     await sgsn.expect("NS-ALIVE", { ...eventually(pcu), rule: "7.4b-a" });
@@ -159,11 +159,11 @@ test(
 
 test(
   "sns/config-in-parts",
-  { title: "gathers a configuration that comes in two parts", checks: ["6.2.5-c"] },
+  { title: "accepts a configuration that comes in two parts", checks: ["6.2.5-c"] },
   async (context) => {
     const { sgsn, pcu } = context;
     const second = await sgsn.openLink();
-    await awaitOurTurn(context);
+    await awaitPcuConfig(context);
     // Neither part has both weights, so only their sum is valid.
     const since = sgsn.send("SNS-CONFIG", { end: false, ...endpointLists([second.endpoint(DATA_ONLY)]) });
     await sgsn.expect("SNS-CONFIG-ACK", { cause: undefined });
@@ -188,10 +188,10 @@ test(
   { title: "uses no endpoint until the SGSN's last SNS-CONFIG", checks: ["6.2.5-d", "6.2.5-c"] },
   async (context) => {
     const { sgsn, pcu } = context;
-    await awaitOurTurn(context);
+    await awaitPcuConfig(context);
     const since = sgsn.send("SNS-CONFIG", { end: false, ...endpointLists([sgsn.endpoint()]) });
     await configAccepted(context, "get the first part acknowledged", "sns/config-in-parts");
-    await sgsn.expectSilence(IN_USE, { since, ...briefly(pcu, pcu.timers.snsProv / 2) });
+    await sgsn.expectSilence(IN_USE, { since, ...withinTimer(pcu, pcu.timers.snsProv / 2) });
     sgsn.send("SNS-CONFIG", endpointLists([(await sgsn.openLink()).endpoint()]));
     await sgsn.given("see that the PCU still runs", () => sgsn.expect("SNS-CONFIG-ACK"), {
       blockedBy: "sns/config-acknowledged",
@@ -204,7 +204,7 @@ test(
   { title: "acknowledges the last SNS-CONFIG again when it is repeated", checks: ["6.2.5-c"] },
   async (context) => {
     const { sgsn, pcu } = context;
-    await awaitOurTurn(context);
+    await awaitPcuConfig(context);
     const last = sgsn.build("SNS-CONFIG", endpointLists([sgsn.endpoint()]));
     sgsn.send(last);
     await configAccepted(context, "get the configuration acknowledged");
@@ -212,7 +212,7 @@ test(
     await sgsn.bringUp();
     sgsn.allow("SNS-SIZE");
     sgsn.send(last);
-    // No source is known that demands it.
+    // No known source requires an answer, so this is only a warning.
     if (!(await sgsn.receive({ type: "SNS-CONFIG-ACK", nsei: pcu.nsei })))
       context.warn("the repeat was not answered, so an SGSN that missed the acknowledgement would never get one", {
         expected: "SNS-CONFIG-ACK",
@@ -232,7 +232,7 @@ for (const [kind, weights] of [
     { title: `refuses a configuration that has no ${kind} weight`, checks: ["6.2.5.1-b"], needs: ["restart"] },
     async (context) => {
       const { sgsn, pcu } = context;
-      await awaitOurTurn(context);
+      await awaitPcuConfig(context);
       const since = sgsn.send("SNS-CONFIG", endpointLists([sgsn.endpoint(weights)]));
       await sgsn.expect("SNS-CONFIG-ACK", { cause: "invalid-weights" });
       await sgsn.expectSilence(IN_USE, { since, within: pcu.timers.snsProv, otherwise: "the refused endpoint is in use" });
@@ -245,7 +245,7 @@ test(
   { title: "refuses a configuration with more NS-VCs than it announced", checks: ["6.2.5.1-c"], needs: ["restart"] },
   async (context) => {
     const { sgsn } = context;
-    await awaitOurTurn(context);
+    await awaitPcuConfig(context);
     sgsn.send("SNS-CONFIG", endpointLists([sgsn.endpoint(), ...(await tooManyEndpoints(context))]));
     await sgsn.expect("SNS-CONFIG-ACK", { cause: ["invalid-nsvc-count", "invalid-ip4-count", "invalid-ip6-count"] });
   },

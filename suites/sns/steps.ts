@@ -1,4 +1,4 @@
-// Stretches of an IP-SNS exchange that several files share.
+// Steps that several files of IP-SNS cases share.
 import {
   endpointLists,
   tlliOf,
@@ -59,7 +59,7 @@ export async function pendingOwnChange({ sgsn, pcu }: CaseContext): Promise<Mess
 }
 
 /** Acknowledges the PCU's configuration, and leaves the SGSN's own to the script. */
-export async function awaitOurTurn(context: CaseContext): Promise<Message> {
+export async function awaitPcuConfig(context: CaseContext): Promise<Message> {
   const { sgsn } = context;
   sgsn.replace("SNS-CONFIG", () => sgsn.send("SNS-CONFIG-ACK"));
   await sgsn.expectStart();
@@ -70,21 +70,21 @@ export function configAccepted({ sgsn }: CaseContext, goal: string, blockedBy = 
   return sgsn.given(goal, () => sgsn.expect("SNS-CONFIG-ACK", { cause: undefined }), { blockedBy });
 }
 
-/** The case that fails a PCU which does not take in a whole list. */
-export const WHOLE_LIST = "sns/every-endpoint-tested";
+/** The case that fails a PCU which does not use every endpoint of the SGSN's list. */
+export const CASE_FOR_WHOLE_LIST = "sns/every-endpoint-tested";
 
-/** Brings the PCU up with these endpoints, all of which it has found to work. */
+/** Brings the PCU up with these endpoints, and waits until it has tested each of them. */
 export async function bringUpWith({ sgsn, pcu, blocked }: CaseContext, links: Link[], weights: Weights[] = []): Promise<void> {
   sgsn.offer(links.map((link, index) => link.endpoint(weights[index])));
   await sgsn.bringUp().catch((error: unknown) => {
     const cause = sgsn.received("SNS-CONFIG-ACK").at(-1)?.cause;
-    if (cause !== undefined) blocked(WHOLE_LIST, `the PCU refused a list of ${links.length} endpoints as ${cause}`);
+    if (cause !== undefined) blocked(CASE_FOR_WHOLE_LIST, `the PCU refused a list of ${links.length} endpoints as ${cause}`);
     throw error;
   });
   const since = sgsn.received("SNS-SIZE").at(-1);
   const tests = (): Promise<Message[]> =>
     Promise.all(links.map((link) => link.expect("NS-ALIVE", { since, ...eventually(pcu) })));
-  await sgsn.given("see every endpoint tested", tests, { blockedBy: WHOLE_LIST });
+  await sgsn.given("see every endpoint tested", tests, { blockedBy: CASE_FOR_WHOLE_LIST });
 }
 
 /** The same with two endpoints. Returns the second. */
@@ -94,14 +94,15 @@ export async function bringUpWithTwo(context: CaseContext, first?: Weights, seco
   return link;
 }
 
-/** Sees that NS-ALIVE is answered, so that it can serve as a proof of life. */
+/** Confirms, as a precondition, that NS-ALIVE is answered. That shows that the PCU is still running. */
 export function seeAnswering({ sgsn }: CaseContext, link: Link = sgsn): Promise<void> {
   return sgsn.given("get NS-ALIVE answered", () => link.expectResponsive(), { blockedBy: "alive/answered" });
 }
 
 /**
- * Sends a change, and returns the SNS-ACK, which must have this cause or, without one, none.
- * Where it goes has a case of its own: it is signalling, so it may well avoid an endpoint that has just lost that weight.
+ * Sends a change and returns the SNS-ACK, which must have this cause, or no cause if none is given.
+ * It may come on any link, because the PCU may avoid an endpoint that has just lost its signalling weight.
+ * sns/ack-goes-to-source checks where it is sent.
  */
 export async function change(
   from: Link,
@@ -112,7 +113,7 @@ export async function change(
   const since = from.send(type, Array.isArray(subject) ? endpointLists(subject) : subject);
   const { nsei, transaction } = since;
   const ack = await from.expect("SNS-ACK", { nsei, transaction, cause, anyLink: true });
-  // An acknowledgement does not undo a refusal that came with it.
+  // A PCU that sends both an acceptance and a refusal must not pass.
   if (!cause)
     await from.expectSilence(
       { type: "SNS-ACK", transaction },
@@ -121,29 +122,29 @@ export async function change(
   return ack;
 }
 
-const ACCEPTING: Record<Change, string> = {
+const CASE_FOR_CHANGE: Record<Change, string> = {
   "SNS-ADD": "sns/add-acknowledged",
   "SNS-DELETE": "sns/delete-acknowledged",
   "SNS-CHANGEWEIGHT": "sns/change-weight-acknowledged",
 };
 
-/** A valid change on the way to a case's starting state. */
+/** Makes a valid change as a precondition of a case. */
 export function changeAccepted({ sgsn }: CaseContext, type: Change, list: Endpoint[], from: Link = sgsn): Promise<Message> {
-  return sgsn.given(`get an ${type} accepted`, () => change(from, type, list), { blockedBy: ACCEPTING[type] });
+  return sgsn.given(`get an ${type} accepted`, () => change(from, type, list), { blockedBy: CASE_FOR_CHANGE[type] });
 }
 
-/** Adds an endpoint on the way to a case's starting state, and waits until the PCU has found it to work. */
+/** Adds an endpoint as a precondition of a case, and waits until the PCU has tested it. */
 export async function addEndpoint(context: CaseContext, weights?: Weights, from?: Link): Promise<Link> {
   const { sgsn, pcu } = context;
   const link = await sgsn.openLink();
   await changeAccepted(context, "SNS-ADD", [link.endpoint(weights)], from);
   await sgsn.given("see the new endpoint tested", () => link.expect("NS-ALIVE", eventually(pcu)), {
-    blockedBy: ACCEPTING["SNS-ADD"],
+    blockedBy: CASE_FOR_CHANGE["SNS-ADD"],
   });
   return link;
 }
 
-/** For a whole Tns-test, and with data on the move, the PCU sends nothing to these endpoints. */
+/** The PCU must send neither NS-ALIVE nor data to these endpoints for a whole Tns-test, while data flows. */
 export async function expectUnused(context: CaseContext, links: Link[]): Promise<void> {
   const { sgsn, pcu } = context;
   // A PCU that starts over must not be given them again.
@@ -166,7 +167,7 @@ export function resetBvcs({ sgsn }: CaseContext, link: Link = sgsn): Promise<voi
   return sgsn.given("reset the BVCs", () => link.expectInService(), { blockedBy: "unitdata/both-directions" });
 }
 
-/** Sees that the PCU keeps to the signalling weights, so that its signalling can show what they are. */
+/** Confirms, as a precondition, that the PCU follows the signalling weights. Its signalling then shows which weights it holds. */
 export function seeSignallingAt(context: CaseContext, wanted: Link, unwanted: Link): Promise<void> {
   const blockedBy = "sns/signalling-avoids-weight-0";
   return context.sgsn.given("see signalling follow the weights", () => expectSignallingAt(context, wanted, unwanted), {
@@ -188,7 +189,7 @@ export async function expectCellDataAvoids(context: CaseContext, unwanted: Link,
   const end = sgsn.now + eventually(pcu).within;
   const nextData = (): Promise<Message | undefined> =>
     sgsn.receive({ type: "NS-UNITDATA", bvci: pcu.bvci }, { within: Math.max(0, end - sgsn.now), anyLink: true });
-  // A mobile may keep its path through all that.
+  // A mobile may keep its path through a BVC reset, so its data is skipped.
   let offending = await nextData();
   while (offending && tlliOf(offending) !== undefined) offending = await nextData();
   if (!offending && sgsn.received({ type: "NS-UNITDATA", bvci: 0, bssgp: "FLOW-CONTROL-BVC" }).length > 0)
@@ -198,7 +199,7 @@ export async function expectCellDataAvoids(context: CaseContext, unwanted: Link,
     fail(`the cell's data went to ${unwanted.name}`, { expected: "data only to endpoints with a data weight", offending });
 }
 
-/** Opens so many endpoints that, with the first, they make more NS-VCs than the PCU announced. */
+/** Opens enough endpoints that, with the first, they make more NS-VCs than the PCU announced. */
 export async function tooManyEndpoints({ sgsn, skip }: CaseContext): Promise<Endpoint[]> {
   const limit = sgsn.received("SNS-SIZE").at(-1)?.maxNsvcs ?? Infinity;
   if (limit > MAX_ENDPOINTS) skip(`the PCU holds ${limit} NS-VCs, and gbspec opens no more than ${MAX_ENDPOINTS} endpoints`);

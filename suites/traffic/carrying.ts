@@ -5,7 +5,7 @@ import { bringUpPaths, COUNT_WORDS, Mobiles, settle, UPLINK, WITH_ENDPOINTS, wit
 
 const ON_REQUEST = { dialects: EVERY_DIALECT, needs: ["operator.uplink"], judgedBy: ["uplink-delivered"] } as const;
 
-/** On both sides of the change from one length octet to two, and the most that LLC allows. */
+/** These include both sides of the change from one length octet to two, and the most that LLC allows. */
 const LLC_LENGTHS = [10, 127, 128, 576, 1520];
 
 test("traffic/uplink-carried", { title: "carries its mobiles' data", checks: ["7.1-a"], needs: ["uplink"] }, async (context) => {
@@ -56,7 +56,7 @@ for (const count of [2, 3] as const) {
   const keepsPath = async (context: CaseContext): Promise<void> => {
     await bringUpPaths(context, count);
     const mobiles = await Mobiles.start(context);
-    // Also across a test of the paths, and in a burst.
+    // Each mobile must keep its path across an NS-ALIVE test, and during a burst.
     await mobiles.sendFor(context.pcu.timers.test + context.pcu.responseTimeout);
     if (context.uplink.isOnRequest) await context.uplink.send(context.uplink.newMobiles(3).flatMap((tlli) => [tlli, tlli, tlli]));
     await mobiles.expectMore();
@@ -85,7 +85,8 @@ async function changeFlow(context: CaseContext): Promise<void> {
   const mobiles = await Mobiles.start(context, 2);
   await settle(context);
   const data = sgsn.received(UPLINK).at(-1);
-  const [tlli, other] = [data && tlliOf(data), links.find(({ name }) => name !== data?.link)];
+  const tlli = data && tlliOf(data);
+  const other = links.find(({ name }) => name !== data?.link);
   if (tlli === undefined || !other) throw new Error("the mobiles have started, so one has sent data");
   other.send("NS-UNITDATA", { control: 0x01, bvci: data?.bvci ?? pcu.bvci, sdu: downlink(tlli) });
   await mobiles.expectFlow("downlink data with the R bit", "4.1-b");

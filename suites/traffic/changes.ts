@@ -11,7 +11,7 @@ const ON_OUTAGE = { checks: RESUMES, judgedBy: ["uplink-resumes", "dead-link-unu
 const ON_DELETION = { checks: ["4.4-c", "6.2.7-a"], judgedBy: ["uplink-resumes", "deleted-endpoint-unused"], ...WITH_ENDPOINTS };
 const WITHOUT_PATH = { checks: ["4.4-c", "4.4-d"], judgedBy: ["uplink-resumes", "uplink-discarded", "dead-link-unused"] };
 
-/** Returns a function that says how many NS-ALIVEs have come on a link since now: the fewest, if the PCU has several endpoints. */
+/** Returns a function that counts a link's NS-ALIVEs from now on. With several PCU endpoints, it gives the lowest count. */
 function countTests({ sgsn }: CaseContext): (link: Link) => number {
   const since = sgsn.received("NS-ALIVE").at(-1)?.index ?? -1;
   return ({ name }) => {
@@ -22,39 +22,44 @@ function countTests({ sgsn }: CaseContext): (link: Link) => number {
 }
 
 /** The case that fails a PCU which sends too few NS-ALIVEs on these links. */
-function caseAboutTests({ sgsn, pcu }: CaseContext, links: readonly Link[], isTested: boolean, isStillUsed: boolean): string {
+function caseForMissingAlives(
+  { sgsn, pcu }: CaseContext,
+  links: readonly Link[],
+  isTested: boolean,
+  isStillUsed: boolean,
+): string {
   const hasOthers = sgsn.received("NS-ALIVE").some(({ link }) => links.every(({ name }) => name !== link));
   const isSns = pcu.dialect === "sns";
   const eachTested = isSns ? "sns/every-endpoint-tested" : "sharing/each-tested";
   if (!isTested) return hasOthers || links.length > 1 ? eachTested : "alive/period";
-  // It has given the path up too soon, or else has taken an answer on another for one on this.
+  // The PCU has either given up the path too soon, or counted an answer on another path for this one.
   if (!hasOthers || !isStillUsed) return "alive/retry-interval";
   return isSns ? "sns/one-signalling-endpoint-lost" : "sharing/sibling-is-no-answer";
 }
 
-/** Leaves the tests of these links unanswered, with data on the move, until the PCU has to have given them up. */
+/** Leaves the tests of these links unanswered, while the mobiles send, until the PCU must have given them up. */
 async function sendIntoOutage(context: CaseContext, mobiles: Mobiles, links: readonly Link[]): Promise<void> {
   const { sgsn, pcu, blocked } = context;
   const unansweredOn = countTests(context);
-  const isSpent = (link: Link): boolean => unansweredOn(link) >= fewestTransmissions(pcu.retries.alive);
+  const hasUsedAllRetries = (link: Link): boolean => unansweredOn(link) >= fewestTransmissions(pcu.retries.alive);
   sgsn.allow("NS-BLOCK", { type: "NS-STATUS", cause: "ip-test-failed" });
   for (const link of links) link.withhold("NS-ALIVE");
   if (pcu.dialect === "reset-block") for (const link of links) link.withhold("NS-RESET");
-  await mobiles.sendFor(pcu.timeToDie, () => links.every(isSpent));
-  if (!links.every(isSpent)) {
+  await mobiles.sendFor(pcu.timeToDie, () => links.every(hasUsedAllRetries));
+  if (!links.every(hasUsedAllRetries)) {
     const isTested = links.every((link) => unansweredOn(link) > 0);
     const isStillUsed = (await mobiles.round()).some(({ link }) => links.some(({ name }) => name === link));
-    blocked(caseAboutTests(context, links, isTested, isStillUsed), "the PCU's NS-ALIVEs do not run their course");
+    blocked(caseForMissingAlives(context, links, isTested, isStillUsed), "the PCU's NS-ALIVEs do not run their course");
   }
   await mobiles.sendFor(2 * pcu.timers.alive);
   await mobiles.round();
   await mobiles.round();
-  // On IP a failed path may be tested on.
-  const goOn = pcu.dialect === "reset-block" && links.some((link) => unansweredOn(link) > pcu.retries.alive + 1);
-  if (goOn) blocked("alive/retry-limit", "the PCU's NS-ALIVEs do not run out");
+  // On IP the PCU may keep testing a failed path.
+  const exceedsRetries = pcu.dialect === "reset-block" && links.some((link) => unansweredOn(link) > pcu.retries.alive + 1);
+  if (exceedsRetries) blocked("alive/retry-limit", "the PCU's NS-ALIVEs do not run out");
 }
 
-/** Answers again. Says whether the PCU can know of that: on IP it need not test a failed path. */
+/** Answers on these links again. Returns whether the PCU can notice that, as on IP it need not test a failed path. */
 async function endOutage(context: CaseContext, mobiles: Mobiles, links: readonly Link[]): Promise<boolean> {
   const { sgsn, pcu } = context;
   for (const link of links) link.answerNormally();
@@ -70,7 +75,7 @@ async function endOutage(context: CaseContext, mobiles: Mobiles, links: readonly
   return isTested();
 }
 
-/** Blocks all NS-VCs but one, the busiest first. Then that one comes back, and is left to carry all. */
+/** Blocks all NS-VCs but one, the busiest first. Then unblocks the busiest, lets it carry all data, and unblocks the rest. */
 async function blockInTurn(context: CaseContext, count: number): Promise<void> {
   const links = await bringUpPaths(context, count);
   const mobiles = await Mobiles.start(context);
@@ -89,7 +94,7 @@ async function blockInTurn(context: CaseContext, count: number): Promise<void> {
   for (const link of byLoad.slice(1)) await unblock(link);
 }
 
-/** `from` is an endpoint that stays. */
+/** SNS-DELETE is sent from the endpoint `from`, which is not deleted. */
 async function deleteEndpoint(context: CaseContext, mobiles: Mobiles, link: Link, from: Link): Promise<void> {
   await changeAccepted(context, "SNS-DELETE", [link.endpoint()], from);
   await mobiles.expectFlow(`the deletion of ${link.name}`, "4.4-c");

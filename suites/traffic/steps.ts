@@ -1,21 +1,21 @@
-// Keeping mobiles sending while a case changes the paths. The watchers judge each frame; a script only sees that data flows at all.
+// Keeps mobiles sending while a case changes the paths. The watchers judge each frame; a script only checks that data flows.
 import { tlliOf, type CaseContext, type CaseOptions, type Link, type Message } from "../../src/index.js";
-import { ON_IP, RESET_BLOCK, SNS, STATIC } from "../dialects.js";
+import { RESET_BLOCK, SNS, STATIC } from "../dialects.js";
 import { bringUpWith, type Weights } from "../sns/steps.js";
 import { eventually } from "../steps.js";
 
 export const UPLINK = { type: "NS-UNITDATA", bssgp: "UL-UNITDATA" } as const;
 
-/** With so many, hardly any hash leaves one of three paths without a mobile. */
+/** With this many mobiles, hardly any hash function leaves one of three paths without a mobile. */
 const MOBILES = 16;
-/** A mobile that sends by itself shows that it does so steadily by this many frames, and may take so long for them. */
-const OWN_MOBILE = { frames: 3, patience: 10_000 };
+/** A mobile that sends by itself counts as steady after `frames` frames, which may take `timeout` milliseconds. */
+const OWN_MOBILE = { frames: 3, timeout: 10_000 };
 
-/** A little more than one `responseTimeout`. */
+/** How long to wait for the PCU to settle, as a multiple of `responseTimeout`. */
 const SETTLING = 1.1;
 
 export const COUNT_WORDS = { 2: "two", 3: "three" } as const;
-export type PathCount = keyof typeof COUNT_WORDS;
+type PathCount = keyof typeof COUNT_WORDS;
 
 /** The options of a case with several NS-VCs or static paths. It uses all that are declared. */
 export function withDeclaredPaths(count: PathCount): Pick<CaseOptions, "dialects" | "needs"> {
@@ -28,7 +28,7 @@ export function withDeclaredPaths(count: PathCount): Pick<CaseOptions, "dialects
 /** The same for IP-SNS, where the SGSN has as many endpoints as it likes. */
 export const WITH_ENDPOINTS = { dialects: SNS, needs: ["uplink"] } as const;
 
-/** Brings the PCU up with so many paths, all of which it has found to work. */
+/** Brings the PCU up with at least `count` paths. On IP, waits until it has tested each of them. */
 export async function bringUpPaths(context: CaseContext, count: number, weights: Weights[] = []): Promise<Link[]> {
   const { sgsn, pcu } = context;
   const links = sgsn.nsvcs;
@@ -38,8 +38,9 @@ export async function bringUpPaths(context: CaseContext, count: number, weights:
     return links;
   }
   await sgsn.bringUp();
+  if (pcu.dialect === "reset-block") return links;
   const isTested = (link: Link): boolean => sgsn.received("NS-ALIVE").some((test) => test.link === link.name);
-  for (const link of ON_IP.some((dialect) => dialect === pcu.dialect) ? links : []) {
+  for (const link of links) {
     const blockedBy = links.length > 1 ? "sharing/each-tested" : "alive/period";
     if (!isTested(link))
       await sgsn.given(`see ${link.name} tested`, () => link.expect("NS-ALIVE", eventually(pcu)), { blockedBy });
@@ -47,10 +48,10 @@ export async function bringUpPaths(context: CaseContext, count: number, weights:
   return links;
 }
 
-/** Until the PCU has certainly read all that was sent to it. */
+/** Waits until the PCU has certainly read all that was sent to it. */
 export const settle = ({ sgsn, pcu }: CaseContext): Promise<void> => sgsn.wait(SETTLING * pcu.responseTimeout);
 
-/** On the real clock, time passes between any two steps. */
+/** Never negative: on the real clock, `end` may have passed since it was last checked. */
 const timeUntil = ({ sgsn }: CaseContext, end: number): number => Math.max(0, end - sgsn.now);
 
 /** The mobiles of one case, whether they send on request or by themselves. */
@@ -63,7 +64,7 @@ export class Mobiles {
     this.#tllis = context.uplink.isOnRequest ? context.uplink.newMobiles(count) : [];
   }
 
-  /** Some data must come. */
+  /** Starts the mobiles, and fails the case if no uplink data comes. */
   static async expect(context: CaseContext, count = MOBILES): Promise<Mobiles> {
     const mobiles = new Mobiles(context, count);
     const setting = context.uplink.isOnRequest ? "operator.uplink" : "mobiles";
@@ -73,7 +74,7 @@ export class Mobiles {
     return mobiles;
   }
 
-  /** The same, on the way to a case's starting state. */
+  /** As `expect`, but as a precondition: without data the case is inconclusive. */
   static start(context: CaseContext, count = MOBILES): Promise<Mobiles> {
     return context.sgsn.given("get uplink data", () => Mobiles.expect(context, count), { blockedBy: "traffic/uplink-carried" });
   }
@@ -92,7 +93,7 @@ export class Mobiles {
     return data;
   }
 
-  /** The mobiles go on sending for so long, or until `isOver` holds. A PCU may lose what they send. */
+  /** The mobiles go on sending for `duration`, or until `isOver` holds. A PCU may lose what they send. */
   async sendFor(duration: number, isOver = (): boolean => false): Promise<void> {
     const { sgsn, pcu, uplink } = this.#context;
     for (const end = sgsn.now + duration; sgsn.now < end && !isOver();) {
@@ -101,7 +102,7 @@ export class Mobiles {
     }
   }
 
-  /** After a change, data must flow again. It goes on for long enough that the watchers can tell whether every mobile's does. */
+  /** After a change, data must flow again. The mobiles send for long enough that the watchers can judge each of them. */
   async expectFlow(change: string, rule?: string): Promise<void> {
     await this.sendFor(SETTLING * this.#context.pcu.responseTimeout);
     await this.#expectAny(`no uplink data came after ${change}`, rule);
@@ -124,7 +125,7 @@ export class Mobiles {
   async #expectAny(otherwise: string, rule?: string): Promise<void> {
     const { sgsn, pcu, fail } = this.#context;
     const hasCome = async (): Promise<boolean> => (await this.round()).length > 0;
-    if ((await hasCome()) || (await hasCome())) return;
+    for (let attempt = 0; attempt < 2; attempt++) if (await hasCome()) return;
     await sgsn.wait(eventually(pcu).within);
     if (!(await hasCome())) fail(otherwise, { rule, expected: "UL-UNITDATA", missing: "NS-UNITDATA" });
   }
@@ -134,10 +135,10 @@ export class Mobiles {
     this.#tllis = [...new Set(heard.flatMap((data) => tlliOf(data) ?? []))];
   }
 
-  /** Listens until each mobile that is known, or that turns up, has sent so many frames. */
+  /** Listens until each mobile that is known, or that turns up, has sent `count` frames. */
   async #hearOwn(count: number): Promise<Message[]> {
     const { sgsn, pcu } = this.#context;
-    const end = sgsn.now + OWN_MOBILE.patience + pcu.responseTimeout;
+    const end = sgsn.now + OWN_MOBILE.timeout + pcu.responseTimeout;
     const heard: Message[] = [];
     const counts = new Map(this.#tllis.map((tlli) => [tlli, 0]));
     while (sgsn.now < end && (counts.size === 0 || [...counts.values()].some((frames) => frames < count))) {

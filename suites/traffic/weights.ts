@@ -7,13 +7,13 @@ const RESUMES = { checks: ["6.2.8-a"], judgedBy: ["uplink-resumes"], ...WITH_END
 const AVOIDS = { checks: ["4.4.2-b", "6.2.8-a"], judgedBy: ["data-follows-weights"], ...WITH_ENDPOINTS };
 const SHARES = { checks: ["4.4.2-b"], judgedBy: ["shares-follow-weights"], ...WITH_ENDPOINTS };
 
-/** Enough to tell weights of 1 and 7 from equal ones. */
-const SAMPLE = 64;
+/** Enough mobiles to tell weights of 1 and 7 from equal ones. */
+const SAMPLE_SIZE = 64;
 
-/** A PCU with mobiles of its own may have only a dozen, and it takes very unequal weights to tell anything from those. */
-const heavy = ({ uplink }: CaseContext): number => (uplink.isOnRequest ? 7 : 255);
+/** A PCU with mobiles of its own may have only a dozen, and so few show a difference only with very unequal weights. */
+const highWeight = ({ uplink }: CaseContext): number => (uplink.isOnRequest ? 7 : 255);
 
-/** Gives each link its data weight, and says so. */
+/** Gives each link its data weight, and returns a description of the change for use in messages. */
 async function reweight(
   context: CaseContext,
   links: readonly Link[],
@@ -21,12 +21,12 @@ async function reweight(
   isFirst = true,
 ): Promise<string> {
   const endpoints = links.map((link, index) => link.endpoint({ data: weights[index] }));
-  // That one change is accepted has a case of its own.
+  // Another case checks that a single change is accepted, so the first one is only a precondition.
   await (isFirst ? changeAccepted(context, "SNS-CHANGEWEIGHT", endpoints) : change(context.sgsn, "SNS-CHANGEWEIGHT", endpoints));
   return `the data weight${links.length > 1 ? "s were" : " was"} changed to ${weights.join(" and ")}`;
 }
 
-async function walkThrough(context: CaseContext, first: number[], ...later: number[][]): Promise<void> {
+async function changeWeightsInTurn(context: CaseContext, first: number[], ...later: number[][]): Promise<void> {
   const weights = first.map((data) => ({ data }));
   const links = await bringUpPaths(context, first.length, weights);
   const mobiles = await Mobiles.start(context);
@@ -34,25 +34,25 @@ async function walkThrough(context: CaseContext, first: number[], ...later: numb
 }
 
 test("traffic/weight-raised", { title: "carries every mobile's data as its endpoint's weight goes up", ...RESUMES }, (context) =>
-  walkThrough(context, [1], [2], [10], [255]),
+  changeWeightsInTurn(context, [1], [2], [10], [255]),
 );
 
 test(
   "traffic/weight-lowered",
   { title: "carries every mobile's data as its endpoint's weight goes down", ...RESUMES },
-  (context) => walkThrough(context, [255], [10], [3], [1]),
+  (context) => changeWeightsInTurn(context, [255], [10], [3], [1]),
 );
 
 test(
   "traffic/weights-of-two-endpoints",
   { title: "carries every mobile's data as the weights of two endpoints go up and down", ...RESUMES },
-  (context) => walkThrough(context, [1, 1], [10, 1], [1, 10], [0, 10], [10, 0], [1, 1]),
+  (context) => changeWeightsInTurn(context, [1, 1], [10, 1], [1, 10], [0, 10], [10, 0], [1, 1]),
 );
 
 test(
   "traffic/weights-of-three-endpoints",
   { title: "carries every mobile's data as the weights of three endpoints go up and down", ...RESUMES },
-  (context) => walkThrough(context, [1, 1, 1], [1, 5, 10], [10, 0, 5], [0, 1, 0], [1, 1, 1]),
+  (context) => changeWeightsInTurn(context, [1, 1, 1], [1, 5, 10], [10, 0, 5], [0, 1, 0], [1, 1, 1]),
 );
 
 test(
@@ -83,30 +83,30 @@ async function sendNewMobiles(context: CaseContext, count: number): Promise<void
   await settle(context);
 }
 
-async function share(context: CaseContext, weights: number[]): Promise<void> {
+async function sendWithWeights(context: CaseContext, weights: number[]): Promise<void> {
   const list = weights.map((data) => ({ data }));
   await bringUpPaths(context, weights.length, list);
-  await (await Mobiles.start(context, SAMPLE)).expectMore();
+  await (await Mobiles.start(context, SAMPLE_SIZE)).expectMore();
 }
 
 test("traffic/shares-equal", { title: "shares its mobiles between two endpoints of equal weight", ...SHARES }, (context) =>
-  share(context, [1, 1]),
+  sendWithWeights(context, [1, 1]),
 );
 
 test(
   "traffic/shares-first-heavier",
   { title: "gives the heavier first endpoint its share of the mobiles", ...SHARES },
-  (context) => share(context, [heavy(context), 1]),
+  (context) => sendWithWeights(context, [highWeight(context), 1]),
 );
 
 test(
   "traffic/shares-second-heavier",
   { title: "gives the heavier second endpoint its share of the mobiles", ...SHARES },
-  (context) => share(context, [1, heavy(context)]),
+  (context) => sendWithWeights(context, [1, highWeight(context)]),
 );
 
 test("traffic/shares-of-three", { title: "gives each of three endpoints its share of the mobiles", ...SHARES }, (context) =>
-  share(context, [1, heavy(context), 1]),
+  sendWithWeights(context, [1, highWeight(context), 1]),
 );
 
 test(
@@ -116,6 +116,6 @@ test(
     const links = await bringUpPaths(context, 2, [{ data: 7 }, { data: 1 }]);
     await Mobiles.start(context, 1);
     await reweight(context, links, [1, 7]);
-    await sendNewMobiles(context, SAMPLE);
+    await sendNewMobiles(context, SAMPLE_SIZE);
   },
 );

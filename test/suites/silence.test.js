@@ -2,7 +2,7 @@ import { expect } from "chai";
 import { DIALECTS } from "../../src/settings/settings.js";
 import { builtin, runCase, shipped } from "../support/run.js";
 
-/** These have all their evidence, in PDUs that the PCU did send, before it freezes. */
+/** These cases are decided by PDUs that the PCU sends before it freezes. */
 const JUDGED_BEFORE = [
   "reset/initiated",
   "reset/identifiers",
@@ -36,7 +36,7 @@ const SILENCE_CONFORMS = [
   "sns/config-refused",
 ];
 
-/** The PCU falls silent for good as soon as the case has left its set-up. */
+/** The PCU stops sending permanently as soon as the case has left its set-up. */
 async function verdictWhenFrozen(subject, dialect) {
   let journal;
   let isFrozen = false;

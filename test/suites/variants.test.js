@@ -22,7 +22,7 @@ for (const dialect of DIALECTS) {
     });
 
     for (const variant of VARIANTS.filter(({ dialects = DIALECTS }) => dialects.includes(dialect))) {
-      it(`one that ${variant.name} passes all that applies, and draws nothing from the watchers`, async () => {
+      it(`one that ${variant.name} passes all that applies, with no finding from the watchers`, async () => {
         const results = await runAll(dialect, variant);
         const blamed = results.filter(({ verdict }) => verdict !== "pass" && verdict !== "skip").map(describeResult);
         expect(blamed, blamed.join("\n")).to.be.empty;

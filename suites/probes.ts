@@ -1,11 +1,11 @@
-// Probes that rest on another behaviour of the PCU. When one misses, it is tried again without the case's stimulus:
-// only if it works then is the stimulus to blame.
+// Checks that depend on another behaviour of the PCU. When one fails, it is repeated without the case's stimulus.
+// The stimulus is blamed only if the check passes then; otherwise the case is inconclusive.
 import type { CaseContext, Message, Pattern, PcuUnderTest } from "../src/index.js";
-import { oneRound } from "./sns/aftermath.js";
+import { retryCycleTime } from "./sns/after-retries.js";
 import { blockFromSgsn, eventually, fewestTransmissions, pendingTest, STARTING_OVER } from "./steps.js";
 
 const DATA_ANSWER = { type: "NS-UNITDATA", bssgp: "BVC-RESET-ACK" } as const;
-/** Not BVCI unknown, which could only be about the SGSN's automatic data. */
+/** "BVCI unknown" is left out, because it could only refer to the data that the SGSN sends automatically. */
 const REFUSAL: Pattern = {
   type: "NS-STATUS",
   cause: [
@@ -19,7 +19,7 @@ const REFUSAL: Pattern = {
   ],
 };
 
-/** Shows that the PCU has not taken what was just sent for the answer to its NS-BLOCK. */
+/** Checks that the PCU has not treated the PDU that was just sent as the answer to its NS-BLOCK. */
 export async function expectBlockRepeated({ sgsn, pcu, fail }: CaseContext, otherwise: string): Promise<void> {
   const repeat = { due: pcu.timers.block, anyLink: true };
   if (await sgsn.receive("NS-BLOCK", repeat)) return;
@@ -41,20 +41,20 @@ export async function expectBlockRepeated({ sgsn, pcu, fail }: CaseContext, othe
 }
 
 /** The case that fails a PCU which starts over for no reason, soon after it has come up. */
-export const restlessness = ({ dialect }: PcuUnderTest): string =>
+export const caseForNeedlessRestart = ({ dialect }: PcuUnderTest): string =>
   dialect === "sns" ? "sns/acks-stop-repeats" : "reset/ack-stops-repeats";
 
-/** For a case that would take a restart for a fault in the PCU's tests. */
-export async function bringUpForGood(context: CaseContext): Promise<void> {
+/** Brings the PCU up and confirms that it stays up, so that a restart is not blamed on its test procedure. */
+export async function bringUpStable(context: CaseContext): Promise<void> {
   const { sgsn, pcu, blocked } = context;
   await sgsn.bringUp();
   if (pcu.dialect === "static") return;
-  const within = pcu.dialect === "sns" ? oneRound(context) : 2 * pcu.timers.reset;
-  if (await sgsn.receive(STARTING_OVER, { within })) blocked(restlessness(pcu), "the PCU starts over by itself");
+  const within = pcu.dialect === "sns" ? retryCycleTime(context) : 2 * pcu.timers.reset;
+  if (await sgsn.receive(STARTING_OVER, { within })) blocked(caseForNeedlessRestart(pcu), "the PCU starts over by itself");
   await sgsn.wait(0);
 }
 
-/** Answers the test that is under way, and has the link in service again even if the PCU gave it up. */
+/** Answers the running test, and brings the link back into service even if the PCU has given it up. */
 async function recover({ sgsn }: CaseContext): Promise<void> {
   sgsn.answerNormally();
   sgsn.allow("NS-BLOCK", ...STARTING_OVER);
@@ -62,7 +62,7 @@ async function recover({ sgsn }: CaseContext): Promise<void> {
   await sgsn.expectUp();
 }
 
-/** Whether the PCU repeats the NS-ALIVE that is unanswered. If it repeats none in time, the case ends. */
+/** Whether the PCU repeats the unanswered NS-ALIVE. The case is inconclusive if it does not repeat an ordinary one either. */
 export async function isAliveRepeated(context: CaseContext): Promise<boolean> {
   const { sgsn, pcu } = context;
   const repeat = { due: pcu.timers.alive };
@@ -72,7 +72,7 @@ export async function isAliveRepeated(context: CaseContext): Promise<boolean> {
     async () => {
       await recover(context);
       sgsn.withhold("NS-ALIVE");
-      // A PCU that tests no more has dropped its test for good, and that it does not do by itself.
+      // If the PCU has stopped testing altogether, the stimulus has caused that, so the caller reports it.
       if (!(await sgsn.receive("NS-ALIVE", eventually(pcu)))) return;
       await sgsn.expect("NS-ALIVE", repeat);
     },
@@ -81,14 +81,14 @@ export async function isAliveRepeated(context: CaseContext): Promise<boolean> {
   return false;
 }
 
-/** Counts withheld NS-ALIVEs, whatever their pace, until there are `enough` or the PCU gives up. */
+/** Counts withheld NS-ALIVEs, whatever their interval, until there are `enough` or the PCU gives up. */
 export async function countAlives({ sgsn, pcu }: CaseContext, enough: number): Promise<number> {
   let count = 0;
   while (count < enough && (await sgsn.receive(["NS-ALIVE", ...STARTING_OVER], eventually(pcu)))?.type === "NS-ALIVE") count++;
   return count;
 }
 
-/** Ends the case unless an ordinary test has all its NS-ALIVEs, where the one before had only `earlier`. */
+/** After a test with only `earlier` NS-ALIVEs, runs an ordinary one. The case is inconclusive if that is too short as well. */
 export async function needsFullTest(context: CaseContext, earlier: number): Promise<void> {
   const { sgsn, pcu, blocked } = context;
   const full = fewestTransmissions(pcu.retries.alive);
@@ -100,8 +100,8 @@ export async function needsFullTest(context: CaseContext, earlier: number): Prom
 }
 
 /**
- * Shows by NS-STATUS that the NS-VC is blocked, which needs no BSSGP.
- * False if that cannot be told: after `since` the PCU has set about unblocking or resetting, and so owes no report.
+ * Checks that the NS-VC is blocked by sending data and expecting NS-STATUS, which works without BSSGP.
+ * Returns false if the PCU has started to unblock or reset after `since`, because it then need not send NS-STATUS.
  */
 export async function expectDataReported(context: CaseContext, since: Message): Promise<boolean> {
   const { sgsn, fail } = context;
@@ -124,7 +124,7 @@ export async function expectDataReported(context: CaseContext, since: Message): 
   });
 }
 
-/** Shows that an odd NS-RESET or NS-BLOCK, which has been acknowledged, has also blocked the NS-VC. */
+/** Checks that an unusual NS-RESET or NS-BLOCK, which has been acknowledged, has also blocked the NS-VC. */
 export async function expectBlockedAfter({ sgsn, pcu, fail }: CaseContext, type: "NS-RESET" | "NS-BLOCK"): Promise<void> {
   if (!pcu.bssgp) return sgsn.expectBlocked();
   sgsn.send("NS-UNITDATA");
@@ -142,7 +142,7 @@ export async function expectBlockedAfter({ sgsn, pcu, fail }: CaseContext, type:
   fail(`${sgsn.name} is not blocked, as it is after an ordinary ${type}`, { expected: "no NS-UNITDATA", offending });
 }
 
-/** Shows that what was just sent has ended the PCU's repeats, as an ordinary acknowledgement does. */
+/** Checks that the PDU that was just sent has ended the PCU's repeats, as an ordinary acknowledgement does. */
 export async function expectRepeatsStopped(
   { sgsn, pcu, fail }: CaseContext,
   type: "NS-RESET" | "NS-BLOCK" | "NS-UNBLOCK",
@@ -169,8 +169,8 @@ export async function expectFirstService({ sgsn, pcu, blocked }: CaseContext, op
   if (pcu.bssgp) {
     const since = sgsn.send("NS-UNITDATA");
     if (await sgsn.receive(DATA_ANSWER, { anyLink: true })) return;
-    const isTurnedAway = sgsn.received("NS-STATUS", { since }).length > 0;
-    if (!isTurnedAway && sgsn.received("NS-UNITDATA").length > 0)
+    const isRejected = sgsn.received("NS-STATUS", { since }).length > 0;
+    if (!isRejected && sgsn.received("NS-UNITDATA").length > 0)
       blocked("unitdata/both-directions", "the PCU sends data, but its BSSGP does not answer BVC-RESET");
   }
   await sgsn.expectInService(options);
