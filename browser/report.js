@@ -1,4 +1,4 @@
-// The page reads whole without this script. It adds the filters, and opens the case that a link points to.
+// The page is fully readable without this script, which adds the filters, and opens the case that a link points to.
 
 /** @type {(selector: string, root?: ParentNode) => HTMLElement[]} */
 const all = (selector, root = document) => [.../** @type {NodeListOf<HTMLElement>} */ (root.querySelectorAll(selector))];

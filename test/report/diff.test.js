@@ -30,7 +30,7 @@ describe("gbspec diff", () => {
     ["fail", "fail", undefined, 0],
   ];
   for (const [from, to, kind, code] of CHANGES) {
-    it(`takes ${from ?? "nothing"} to ${to ?? "nothing"} for ${kind ?? "no change"}`, () => {
+    it(`classifies ${from ?? "nothing"} to ${to ?? "nothing"} as ${kind ?? "no change"}`, () => {
       const newer = reportOf({ "a/b": to });
       const changes = compare(reportOf({ "a/b": from }), newer);
       expect([changes[0]?.kind, exitCodeOfDiff(changes, newer)]).to.deep.equal([kind, code]);
@@ -46,7 +46,7 @@ describe("gbspec diff", () => {
     expect(code).to.equal(3);
   });
 
-  it("does not take a case that was not selected for a removed or a new one", async () => {
+  it("does not count a case that was not selected as removed or new", async () => {
     await space.gbspec("run alive/answered block/acknowledged reset/crossing --out whole");
     await space.gbspec("run alive/answered --out part");
     for (const [args, which] of [
@@ -101,7 +101,7 @@ describe("gbspec diff", () => {
     expect([code, stdout.trim().split("\n").at(-1)]).to.deep.equal([0, "0 regressions, 1 fix, 0 new, 0 removed"]);
   });
 
-  it("refuses what is no report, a later format, and a file that is too large", async () => {
+  it("refuses a file that is not a report, a later format, and a file that is too large", async () => {
     truncateSync(space.write("huge.json", ""), 2 ** 30);
     space.write("later.json", '{ "formatVersion": 2, "cases": [] }');
     space.write("cut.json", '{ "formatVersion": 1, "cas');

@@ -52,11 +52,11 @@ describe("the evidence for a requirement", () => {
 });
 
 describe("what a watcher finds during a script", () => {
-  // The script draws a repeat of NS-RESET, but looks only at its identifiers.
+  // The script provokes a repeat of NS-RESET, but looks only at its identifiers.
   const [SCRIPT, WATCHER, RULE] = ["reset/identifiers", "watch/reset-repeated", "7.3.1-a"];
   const pcu = { actual: { timers: { reset: 2000 } } };
 
-  it("is told under the watcher's id, and does not fail the script", async () => {
+  it("is reported under the watcher's id, and does not fail the script", async () => {
     const report = await reportOn([SCRIPT, WATCHER], { pcu });
     expect(verdictsOf(report)).to.deep.equal({ [SCRIPT]: "pass", [WATCHER]: "fail" });
     expect(resultIn(report, WATCHER).findings[0]).to.include({ kind: "interval", rule: RULE, seenIn: SCRIPT });
@@ -94,13 +94,13 @@ describe("a finding", () => {
     expect(first.after.join()).to.include("NS-ALIVE");
   });
 
-  it("names the repeated IE if the PCU heeds the last one", async () => {
+  it("names the repeated IE if the PCU uses the last one", async () => {
     const [first] = bugsIn(await reportWith("takes the last of a repeated IE", ["coding", "watch"]));
     expect(first.rule).to.equal("8.1.3-e");
     expect(first.stimulus).to.include("NS-VCI twice");
   });
 
-  it("does not take the answer to a probe for an answer to NS-STATUS", async () => {
+  it("does not treat the answer to a probe as an answer to NS-STATUS", async () => {
     const onStatus = andThen((nsvc, { cause }) => cause === "nsvc-blocked" && nsvc.setBlocked(true));
     const report = await reportOn(["status", "watch/status-not-answered"], { pcu: { path: { onStatus } } });
     expect(resultIn(report, "status/unknown-vc-ignored").findings.map(({ rule }) => rule)).to.deep.equal(["manual-j"]);

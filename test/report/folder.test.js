@@ -9,7 +9,7 @@ describe("the output folder", () => {
   const space = workspace();
   const files = () => fs.readdirSync(space.at("out"), { recursive: true }).sort();
 
-  it("loses the evidence of the run before, and nothing of the user's", async () => {
+  it("is cleared of the previous run's evidence, but keeps the user's files", async () => {
     await space.gbspec("run block/acknowledged reset/crossing --out out");
     for (const name of ["out/notes.txt", "out/cases/block/mine.pcap", "precious"]) space.write(name, "mine");
     fs.appendFileSync(space.at("out/.gbspec-files"), "../precious\n");

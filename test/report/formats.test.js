@@ -36,7 +36,7 @@ describe("reports", () => {
     expect(validate(JSON.parse(readFileSync(inProject("test/fixtures/report-format-1.json"), "utf8")))).to.equal(true);
   });
 
-  it("those for people say who wrote the rules, and in plain words what each rests on", () => {
+  it("those for people say who wrote the rules, and in plain words what each is based on", () => {
     const texts = ["report.html", "report.md", "requirements.csv"].map((name) => FORMATS[name](report));
     for (const text of [...texts, renderTerminal(report)]) {
       expect(text)
@@ -86,7 +86,7 @@ describe("reports", () => {
     expect(FORMATS["report.md"]({ ...report, cases })).to.include("\n````text\n``` <img>\n````\n");
   });
 
-  it("report.md fits a forge's comment however much fails", () => {
+  it("report.md fits into a pull request comment, however many cases fail", () => {
     const [cause] = report.causes;
     const causes = Array(2000).fill({ ...cause, cases: Array(2000).fill("mine/a") });
     expect(FORMATS["report.md"]({ ...report, causes }))
@@ -169,7 +169,7 @@ describe("reports", () => {
       );
     });
 
-    it("is red for a run that never began", async () => {
+    it("has an error for a run that never began", async () => {
       expect(await query("string(//error/@message)", { ...report, cases: [], incompleteReason: "no PCU\nat all" })).to.equal(
         "no PCU",
       );

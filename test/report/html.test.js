@@ -39,7 +39,7 @@ describe("report.html in Chromium", () => {
   const section = (id) => page.locator(`[id="${id}"]`);
   const visibleCases = () => page.locator(".case:visible").evaluateAll((nodes) => nodes.map(({ id }) => id));
 
-  it("loads nothing, runs nothing of a PCU's or a user's, and leads with the result", async () => {
+  it("loads no other file, runs no script from a PCU's or a user's text, and begins with the result", async () => {
     await open();
     expect([problems, await page.evaluate(() => window.pwned), await page.locator("img").count()]).to.deep.equal([
       [],
@@ -93,7 +93,7 @@ describe("report.html in Chromium", () => {
     await open("", { viewport: { width: 1280, height: 720 } }, named);
     const header = page.locator("header");
     expect(await header.innerText()).to.match(
-      /Acme PCU 2\.10[^]*partial run[^]*language model[^]*48\.016[^]*reset-block[^]*selected: reset[^]*2026-01-02 03:04 UTC[^]*7\.3\s+Reset[^]*In all/,
+      /Acme PCU 2\.10[^]*partial run[^]*language model[^]*48\.016[^]*reset-block[^]*selected: reset[^]*2026-01-02 03:04 UTC[^]*7\.3\s+Reset[^]*Total/,
     );
     const { y, height } = await header.boundingBox();
     expect(y + height).to.be.below(720);
@@ -130,7 +130,7 @@ describe("report.html in Chromium", () => {
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).to.equal(340);
   });
 
-  it("prints its findings without the controls, and reads without scripts", async () => {
+  it("prints its findings without the controls, and is readable without scripts", async () => {
     await open("", { javaScriptEnabled: false });
     await page.emulateMedia({ media: "print" });
     expect([await page.locator("nav").isVisible(), await section("F1").getByText("<== here").isVisible()]).to.deep.equal([

@@ -42,7 +42,7 @@ describe("the progress of a run", () => {
     );
   });
 
-  it("goes by time while nothing ends", () => {
+  it("advances with time while no case ends", () => {
     const clock = sinon.useFakeTimers({
       toFake: ["setTimeout", "clearTimeout", "setImmediate", "clearImmediate", "performance"],
     });

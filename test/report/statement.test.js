@@ -11,7 +11,7 @@ const ignoring = (type) => ({ path: { receive: when((_path, pdu) => pdu.type ===
 
 describe("the statement of compliance", () => {
   describe("findings", () => {
-    it("tell one missing IE once, on one screen, and leave each case its verdict", async () => {
+    it("report one missing IE once, on one screen, and leave each case its verdict", async () => {
       const report = await reportOn(["status", "malformed"], {
         pcu: sending("NS-STATUS", (fields) => ({ ...fields, pdu: undefined })),
       });
@@ -47,14 +47,14 @@ describe("the statement of compliance", () => {
       expect(report.causes.map(({ cases }) => cases)).to.deep.equal([["reset/retry-limit", "watch/reset-given-up"]]);
     });
 
-    it("put a wrong cause down to the Cause, and not to the IEs that go with it", async () => {
+    it("blame a wrong cause value on the Cause IE, and not on the IEs that go with it", async () => {
       const pcu = sending("NS-STATUS", () => ({ cause: "pdu-not-compatible", pdu: Uint8Array.of(0) }));
       const { causes, ies } = await reportOn(["block/data-draws-status", "watch/blocked-data-reported"], { pcu });
       expect(causes.filter(({ rule }) => rule === "7.2.1-d").map(({ cases }) => cases.length)).to.deep.equal([2]);
       expect(ies.filter(({ status }) => status === "departs").map(({ name }) => name)).to.deep.equal(["Cause"]);
     });
 
-    it("stand gravest first, whatever the order of their cases", async () => {
+    it("are sorted with the most severe first, whatever the order of their cases", async () => {
       const pcu = {
         actual: { timers: { reset: 2000 }, retries: { reset: 9 } },
         path: { receive: when((_path, pdu) => pdu.type === "NS-STATUS", crash) },
@@ -78,7 +78,7 @@ describe("the statement of compliance", () => {
         .and.include("4 findings: 1 crash, 1 leaves the link down, 1 other failure, 1 warning");
     });
 
-    it("hold the cases that they block, and stay broken when they are known", async () => {
+    it("list the cases that they prevent, and leave their rule broken when they are known", async () => {
       const knownFailures = new Map([["reset/initiated", { reason: "ticket 7" }]]);
       const report = await reportOn(["reset/initiated", "reset/crossing"], { pcu: sending("NS-RESET", nothing), knownFailures });
       expect(report.causes).to.have.length(1);
@@ -125,7 +125,7 @@ describe("the statement of compliance", () => {
       });
     }
 
-    it("fault the request behind a wrong SNS-ACK", async () => {
+    it("mark both a wrong SNS-ACK and its request", async () => {
       const pcu = sending("SNS-ACK", (fields) => ({ ...fields, cause: "unknown-ip-endpoint" }));
       const { messages } = await reportOn(["sns/delete-with-other-weights"], { settings: { dialect: "sns" }, pcu });
       expect(messages.filter(({ status }) => status === "departs").map(({ name }) => name)).to.deep.equal([

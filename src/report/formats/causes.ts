@@ -1,8 +1,8 @@
-// How the reports speak of a cause.
+// The texts that describe a cause: one bug with all its findings. Reports for people call it a finding.
 import { groupBy } from "../../lists.js";
 import type { CaseResult, Cause, Report } from "../model/schema.js";
 import { counted } from "./text.js";
-import { noteworthy, outcomeText, standing } from "./wording.js";
+import { casesNeedingAttention, outcomeText, standing } from "./wording.js";
 
 const KINDS: Record<Cause["gravity"], string> = {
   crash: "crash",
@@ -11,7 +11,7 @@ const KINDS: Record<Cause["gravity"], string> = {
   warning: "warning",
 };
 
-/** A hang and a flood are as grave as a crash, but are none. */
+/** A hang and a flood have the gravity "crash", but are shown under their own names. */
 function kindOf({ gravity, kind = "crash" }: Cause): string {
   return gravity === "crash" ? kind : KINDS[gravity];
 }
@@ -26,22 +26,25 @@ const COUNTED_KINDS: Record<string, [one: string, many?: string]> = {
 };
 
 export function causeTally({ causes }: Report): string {
-  const kinds = groupBy(causes, kindOf).map(([kind, { length }], index) =>
-    counted(length, ...(COUNTED_KINDS[kind] ?? [kind === KINDS.failure && index > 0 ? "other failure" : kind])),
-  );
+  const kinds = groupBy(causes, kindOf).map(([kind, group], index) => {
+    const isAfterWorseFailures = kind === KINDS.failure && index > 0;
+    const [singular, plural] = COUNTED_KINDS[kind] ?? [isAfterWorseFailures ? "other failure" : kind];
+    return counted(group.length, singular, plural);
+  });
   return causes.length === 0 ? "No findings" : `${counted(causes.length, "finding")}: ${kinds.join(", ")}`;
 }
 
-export function causeStanding({ gravity, known }: Cause): string {
-  return gravity === "warning" ? "warn" : known ? "known fail" : "fail";
+export function causeVerdict({ gravity, known }: Cause): string {
+  if (gravity === "warning") return "warn";
+  return known ? "known fail" : "fail";
 }
 
-export function causeSize({ cases, blocked }: Cause): string {
+export function caseCountText({ cases, blocked }: Cause): string {
   return `${counted(cases.length, "case")}${blocked.length > 0 ? `, ${blocked.length} prevented` : ""}`;
 }
 
 export function causeTitle(cause: Cause): string {
-  return `${cause.id} ${causeKind(cause)}: ${cause.rule === undefined ? "" : `rule ${cause.rule}, `}${causeSize(cause)}`;
+  return `${cause.id} ${causeKind(cause)}: ${cause.rule === undefined ? "" : `rule ${cause.rule}, `}${caseCountText(cause)}`;
 }
 
 /** The example's result, with this cause as its only finding. */
@@ -61,7 +64,7 @@ export function exampleOf({ example }: Cause, { cases }: Report): CaseResult | u
   };
 }
 
-/** What follows from a cause, one line for each rule and case. */
+/** The consequences of a cause, one line for each rule and kind of finding. */
 export function consequencesOf({ consequences = [] }: Cause, { cases }: Report): string[] {
   const lines = consequences.flatMap(({ case: id, finding: index }) => {
     const finding = cases.find((result) => result.id === id)?.findings[index];
@@ -72,10 +75,12 @@ export function consequencesOf({ consequences = [] }: Cause, { cases }: Report):
   return groupBy(lines, ({ key }) => key).flatMap(([, [first]]) => first?.text ?? []);
 }
 
-/** The cases that call for a look, and that no cause accounts for. One reason that leaves many without a verdict is told once. */
+/** The cases that need attention and that no cause explains. Inconclusive cases with the same reason are grouped. */
 export function withoutCause(report: Report): { first: CaseResult; alike: CaseResult[] }[] {
   const blocked = new Set(report.causes.flatMap((cause) => cause.blocked));
-  const results = noteworthy(report).filter(({ id, verdict }) => verdict !== "fail" && verdict !== "warn" && !blocked.has(id));
+  const results = casesNeedingAttention(report).filter(
+    ({ id, verdict }) => verdict !== "fail" && verdict !== "warn" && !blocked.has(id),
+  );
   const keyOf = (result: CaseResult): string =>
     result.verdict === "inconclusive" ? `${standing(result)} ${outcomeText(result)}` : result.id;
   return groupBy(results, keyOf).flatMap(([, [first, ...alike]]) => (first ? { first, alike } : []));

@@ -1,4 +1,4 @@
-import { underHeadings } from "../model/assess.js";
+import { groupByHeading } from "../model/assess.js";
 import type { Report } from "../model/schema.js";
 import { sourceText } from "../model/terms.js";
 import { titleInLayer } from "./layers.js";
@@ -30,10 +30,10 @@ export function renderCsv(report: Report): string {
   };
   const heads = ["Requirement", "Clause", "Clause title", "Status", "Remark", "Findings", "Text", "Level", "Rests on", "Cases"];
   const messages = new Map(report.causes.map(({ id, message }) => [id, `${id}: ${message}`]));
-  const rows = underHeadings(report.requirements).flatMap(({ members, ...heading }) =>
+  const rows = groupByHeading(report.requirements).flatMap(({ members, ...heading }) =>
     members.map(({ id, clause, status, remark, causes, text, level, source, cases, trials, example }) => [
       id,
-      // The sign keeps 7.10 from becoming 7.1, or a date.
+      // The § keeps a spreadsheet from turning 7.10 into 7.1, or into a date.
       `§${clause}`,
       titleInLayer(report, heading),
       STATUS_TEXTS[status],
@@ -49,10 +49,7 @@ export function renderCsv(report: Report): string {
       ruleChanges(report).join("; "),
     ]),
   );
-  return (
-    BOM +
-    [[...heads, ...Object.keys(about), "Trials", "Example", "Rules changed"], ...rows]
-      .map((row) => `${row.map(cell).join(",")}\r\n`)
-      .join("")
-  );
+  const header = [...heads, ...Object.keys(about), "Trials", "Example", "Rules changed"];
+  const lines = [header, ...rows].map((row) => `${row.map(cell).join(",")}\r\n`);
+  return BOM + lines.join("");
 }

@@ -1,4 +1,4 @@
-// What there is to say about one case. Each report draws this in its own way.
+// The details of one case, as labelled texts. Each report format lays them out in its own way.
 import { framesText } from "../model/capture-schema.js";
 import type { CaseResult, Coverage, FindingResult, Report, WhyNotShrunk } from "../model/schema.js";
 import { lastOfTrace } from "./ladder.js";
@@ -7,7 +7,7 @@ import { shareLines } from "./traffic.js";
 import { outcomeText, ruleOf, ruleOrigin, timingsOf, timingText } from "./wording.js";
 
 const LABEL_WIDTH = 9;
-/** The last ones before a finding. */
+/** How many periods of uplink traffic are shown: the last ones of the case. */
 const MAX_PERIODS = 3;
 
 export interface Detail {
@@ -31,23 +31,23 @@ export interface Detail {
     | "step"
     | "rerun";
   texts: string[];
-  /** The requirement that the texts give. */
+  /** The requirement that the texts describe. */
   rule?: Coverage;
 }
 
 const whereText = ({ pcu, frames }: FindingResult): string | undefined => frames && `${pcu}, ${framesText(frames)}`;
 
 const NOT_SHRUNK: Record<WhyNotShrunk, string> = {
-  "no-restart": "not shrunk, as the PCU cannot be restarted; some steps may be needless, and earlier histories may matter",
+  "no-restart": "not shrunk, as the PCU cannot be restarted; some steps may be unnecessary, and earlier histories may matter",
   "real-clock": "not shrunk, as that takes long on the real clock; the rerun command shrinks it",
-  "not-again": "not shrunk, as the finding did not come again on a fresh PCU",
+  "not-again": "not shrunk, as the finding did not recur on a restarted PCU",
 };
 
 function historyLines({ steps, episodes = [], shrunk, notShrunk }: Partial<FindingResult> = {}): string[] {
   if (!steps) return [];
-  if (steps.length === 0) return ["none: it shows as the PCU comes up"];
+  if (steps.length === 0) return ["none: it happens while the PCU comes up"];
   const source = episodes.length > 0 ? `from ${episodes.join(", ")}; ` : "";
-  const otherwise = notShrunk ? NOT_SHRUNK[notShrunk] : "not shrunk, so some steps may be needless";
+  const otherwise = notShrunk ? NOT_SHRUNK[notShrunk] : "not shrunk, so some steps may be unnecessary";
   return [...steps, `(${source}${shrunk ? "shrunk: no step can go" : otherwise})`];
 }
 
@@ -80,7 +80,7 @@ export function details(result: CaseResult, report: Report, traceLines = 8): Det
   ].filter(({ texts }) => texts.length > 0);
 }
 
-export interface DetailStyle {
+interface DetailStyle {
   traceLines?: number;
   paintLabel?: (label: string) => string;
 }

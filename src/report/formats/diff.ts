@@ -34,7 +34,7 @@ function kindOf(from: Verdict, to: Verdict): Change["kind"] {
   return after > before ? "regression" : "fix";
 }
 
-/** The cases that exist, but were not run. A report of 0.1.0 tells them only through its requirements. */
+/** The cases that exist, but were not run. A report of 0.1.0 lists them only through its requirements. */
 function notSelectedIn({ scope, requirements = [], cases }: StoredReport): Set<string> {
   const run = new Set(cases.map(({ id }) => id));
   return new Set((scope?.notSelected ?? requirements.flatMap((requirement) => requirement.cases)).filter((id) => !run.has(id)));
@@ -48,22 +48,22 @@ function withoutNumbers(text: string): string {
     .replace(/(?<!\w|code )(0x[\da-f]+|\d+(\.\d+)*)( (ms|s|min)\b)?/gi, "#");
 }
 
-/** Each reason as it was worded, by what tells it from another. The reports of older releases have only the words. */
-function reasonsOf({ message = "", findings = [] }: StoredCase, isWhole: boolean): Map<string, string> {
-  if (!isWhole) return new Map([[withoutNumbers(findings[0]?.detail ?? message), message]]);
+/** The messages of a case, keyed by their text without numbers. Reports of older releases have only one message for a case. */
+function reasonsOf({ message = "", findings = [] }: StoredCase, bothHaveFindings: boolean): Map<string, string> {
+  if (!bothHaveFindings) return new Map([[withoutNumbers(findings[0]?.detail ?? message), message]]);
   return new Map(findings.map((found) => [withoutNumbers(`${found.detail ?? found.message} ${found.actual}`), found.message]));
 }
 
 function changeOfReason(older: StoredCase, newer: StoredCase): Change[] {
   const { id, verdict } = newer;
   if (verdict !== "fail" && verdict !== "warn") return [];
-  const isWhole = Boolean(older.findings?.length && newer.findings?.length);
-  const [before, after] = [reasonsOf(older, isWhole), reasonsOf(newer, isWhole)];
-  const beyond = (some: Map<string, string>, others: Map<string, string>): string =>
+  const bothHaveFindings = Boolean(older.findings?.length && newer.findings?.length);
+  const [before, after] = [reasonsOf(older, bothHaveFindings), reasonsOf(newer, bothHaveFindings)];
+  const onlyIn = (some: Map<string, string>, others: Map<string, string>): string =>
     distinct([...some].flatMap(([key, text]) => (others.has(key) ? [] : text))).join("; ");
-  const [gone, come] = [beyond(before, after), beyond(after, before)];
-  if (!gone && !come) return [];
-  return [{ kind: "reason", id, to: verdict, message: come || newer.message, former: gone || older.message }];
+  const [removed, added] = [onlyIn(before, after), onlyIn(after, before)];
+  if (!removed && !added) return [];
+  return [{ kind: "reason", id, to: verdict, message: added || newer.message, former: removed || older.message }];
 }
 
 export function compare(older: StoredReport, newer: StoredReport): Change[] {
@@ -108,7 +108,9 @@ function labelOf(report: StoredReport): string {
 export function renderDiff(older: StoredReport, newer: StoredReport, changes: readonly Change[]): string {
   const line = ({ id, from, to, message, former }: Change): string => {
     const verdicts = [from, to].flatMap((verdict) => (verdict ? inColourOf(verdict, verdict) : []));
-    return `  ${plain(id)}: ${verdicts.join(" -> ")}${message ? chalk.dim(`  ${plain(message)}`) : ""}${former ? chalk.dim(`\n    before: ${plain(former)}`) : ""}`;
+    const reason = message ? chalk.dim(`  ${plain(message)}`) : "";
+    const formerReason = former ? chalk.dim(`\n    before: ${plain(former)}`) : "";
+    return `  ${plain(id)}: ${verdicts.join(" -> ")}${reason}${formerReason}`;
   };
   const ofKind = (wanted: string): Change[] => changes.filter(({ kind }) => kind === wanted);
   const sections = Object.entries(KINDS).flatMap(([kind, title]) =>

@@ -6,7 +6,7 @@ import { byTopic, outcomeText, seconds, standing, targetLabel } from "./wording.
 
 type Element = "failure" | "error" | "skipped";
 
-/** JUnit has only three ways not to pass. They are chosen so that it is red just when the exit code is. */
+/** JUnit has only three outcomes besides a pass. They are chosen so that the report fails exactly when the exit code is not 0. */
 const ELEMENTS: Record<string, Element> = {
   fail: "failure",
   fixed: "failure",
@@ -41,9 +41,9 @@ function testCaseOf(result: CaseResult, report: Report): TestCase {
 
 function renderCase({ name, milliseconds, element, type, message, body }: TestCase, classname: string): string {
   const text = body.map(escapeMarkup).join("\n");
-  const own = element && attributes(element === "skipped" ? { message } : { message, type });
+  const outcomeAttributes = element && attributes(element === "skipped" ? { message } : { message, type });
   const content = element
-    ? `<${element}${own}>${text}</${element}>`
+    ? `<${element}${outcomeAttributes}>${text}</${element}>`
     : text && `<system-out>${escapeMarkup(type)}: ${text}</system-out>`;
   return `    <testcase${attributes({ classname, name, time: seconds(milliseconds) })}${content ? `>${content}</testcase>` : "/>"}`;
 }
@@ -84,9 +84,9 @@ export function renderJunit(report: Report): string {
   const isAllSkipped = report.cases.every(({ verdict }) => verdict === "skip");
   const isRed = suites.some(([, cases]) => cases.some(({ element }) => element === "failure" || element === "error"));
   const unjudged = isAllSkipped ? "every selected case was skipped" : "no selected case could be judged";
-  const shortfall = report.incompleteReason ?? (report.exitCode !== 0 && !isRed ? unjudged : undefined);
-  if (shortfall) {
-    const body = plainLines(shortfall);
+  const whyIncomplete = report.incompleteReason ?? (report.exitCode !== 0 && !isRed ? unjudged : undefined);
+  if (whyIncomplete) {
+    const body = plainLines(whyIncomplete);
     suites.push([
       "gbspec",
       [{ name: "the run is complete", milliseconds: 0, element: "error", type: "incomplete", message: body[0] ?? "", body }],

@@ -14,7 +14,7 @@ export function ladderLine(line: TraceLine, showLink: boolean): string {
   return `${seconds(atMs).padStart(8)}  ${arrow}  ${text}${asides && `  (${asides})`}${offending ? "  <== here" : ""}`;
 }
 
-/** The end of what the case is about, or of the set-up if it got no further. */
+/** The last lines of the main part of the case, or of its set-up if it got no further. It ends shortly after an offending PDU. */
 export function lastOfTrace({ trace }: CaseResult, count: number): string[] {
   const own = trace.filter(({ role }) => role === undefined);
   const shown = own.some(({ kind }) => kind !== "remark") ? own : trace;

@@ -1,4 +1,4 @@
-// The statement, layer by layer.
+// Splits the statement of compliance by protocol layer.
 import type { Report } from "../model/schema.js";
 
 export interface LayerPart extends Pick<Report, "requirements" | "clauses" | "messages" | "ies"> {

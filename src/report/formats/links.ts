@@ -33,7 +33,7 @@ export function subjectOf({ pcus: [first, ...others] }: Capture): string {
 }
 
 export function pcuTitle({ name, dialect }: CapturedPcu): string {
-  return `${capitalised(name)}, ${dialect ?? "dialect not shown"}`;
+  return `${capitalised(name)}, ${dialect ?? "dialect unknown"}`;
 }
 
 export function linkTitle({ nsvci, pcu, sgsn }: CapturedLink): string {
@@ -42,7 +42,7 @@ export function linkTitle({ nsvci, pcu, sgsn }: CapturedLink): string {
 
 export function serviceText({ spans, inServiceMs }: CapturedLink): string {
   const [first, last] = [spans[0], spans.at(-1)];
-  if (!first || !last || spans.every(({ standing }) => standing === "unknown")) return "its state does not show";
+  if (!first || !last || spans.every(({ standing }) => standing === "unknown")) return "the capture does not show its state";
   if (spans.every(({ standing }) => standing !== "in service")) return "never in service";
   const unknown = spans.reduce((sum, { standing, fromMs, toMs }) => sum + (standing === "unknown" ? toMs - fromMs : 0), 0);
   const aside = unknown >= 1000 ? ` (unknown for ${spanText(unknown)})` : "";
@@ -58,26 +58,26 @@ function outagesText({ events, eventsLeftOut }: CapturedLink): string | undefine
   return `${count}, ${outages.length > 1 ? "the first " : ""}at ${spanText(first.atMs)}: ${first.text}.`;
 }
 
-/** Why the link did not work, or did not all the time. */
-export function troublesOf(link: CapturedLink): string[] {
+/** Why the link was out of service, for all or part of the time. */
+export function problemsOf(link: CapturedLink): string[] {
   return [outagesText(link), link.diagnosis].filter((text) => text !== undefined);
 }
 
-/** What has to be read before the events. */
+/** The warnings that are shown above a link's events. */
 export function warningsOf(link: CapturedLink): string[] {
   const { areSidesSure, pcu, sgsn } = link;
   const guess = `The wire does not show which end is the PCU. ${pcu} began, so it is shown as the PCU here; name it with --pcu-address to have it judged.`;
-  return [...troublesOf(link), ...(areSidesSure || pcu === sgsn ? [] : [guess])];
+  return [...problemsOf(link), ...(areSidesSure || pcu === sgsn ? [] : [guess])];
 }
 
-export interface EventRow {
+interface EventRow {
   time: string;
   frame: string;
   text: string;
   kind?: LinkEvent["kind"];
 }
 
-/** At most `limit` events, from both ends of the story. */
+/** At most `limit` events, from the beginning and the end of the list. */
 export function eventRows({ events, eventsLeftOut }: CapturedLink, limit = Infinity): EventRow[] {
   const rows: EventRow[] = events.map(({ atMs, text, count, kind, ...frame }) => ({
     time: `${(atMs / 1000).toFixed(3)} s`,
@@ -103,7 +103,7 @@ export function hasProblem({ diagnosis, events }: CapturedLink): boolean {
   return diagnosis !== undefined || events.some(({ kind }) => kind === "outage" || kind === "status");
 }
 
-/** Those with a problem first, so that a list which is cut short keeps them. */
-export function byInterest(pcus: readonly CapturedPcu[]): CapturedPcu[] {
+/** Sorts the PCUs with a problem first, so that a shortened list keeps them. */
+export function problemsFirst(pcus: readonly CapturedPcu[]): CapturedPcu[] {
   return pcus.toSorted((one, other) => Number(other.links.some(hasProblem)) - Number(one.links.some(hasProblem)));
 }

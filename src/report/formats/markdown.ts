@@ -3,20 +3,20 @@ import { STATUSES, type Cause, type Report, type WireRow } from "../model/schema
 import { causeKind, causeTally, causeTitle, consequencesOf, exampleOf, withoutCause } from "./causes.js";
 import { details } from "./details.js";
 import { partsByLayer, type LayerPart } from "./layers.js";
-import { byInterest, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
+import { problemsFirst, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
 import { areSettingsDeclared, BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS } from "./overview.js";
 import { escapeMarkup, plain, shortened } from "./text.js";
 import { WIRE_HEADS, WIRE_LEGEND, wireCells, wireStatus } from "./wire-rows.js";
 import { headline, outcomeText, standing, tally } from "./wording.js";
 
-// A forge limits the size of a job's summary and of a comment.
+// Sites such as GitHub limit the size of a job's summary and of a comment.
 const MAX_ROWS = 30;
 const MAX_LISTED = 60;
 const MAX_CELL = 300;
 
 type Block = string | false;
 
-/** The zero-width space keeps forges from making links and mentions of the text. */
+/** The zero-width space keeps sites such as GitHub from making links and mentions of the text. */
 function escapeMarkdown(text: string): string {
   return plain(text)
     .replace(/[\\`*_[\]|~#!$]/g, "\\$&")
@@ -29,10 +29,10 @@ export function table(heads: string[], rows: (string | number)[][]): string {
 }
 
 const cell = (text: string): string => escapeMarkdown(shortened(text, MAX_CELL));
-const rest = (count: number, limit = MAX_ROWS): Block => count > limit && `...and ${count - limit} more, in report.html.`;
+const omittedText = (count: number, limit = MAX_ROWS): Block => count > limit && `...and ${count - limit} more, in report.html.`;
 const joined = (blocks: Block[], separator = "\n\n"): string => blocks.filter(Boolean).join(separator);
 const listed = (ids: readonly string[]): string =>
-  joined([...ids.slice(0, MAX_LISTED).map(escapeMarkdown), rest(ids.length, MAX_LISTED)], ", ");
+  joined([...ids.slice(0, MAX_LISTED).map(escapeMarkdown), omittedText(ids.length, MAX_LISTED)], ", ");
 
 const andMore = (id: string, more: number): string => `${escapeMarkdown(id)}${more > 0 ? ` and ${more} more` : ""}`;
 
@@ -68,7 +68,7 @@ function overview(report: Report): Block[] {
   ];
 }
 
-function story(link: CapturedLink): Block[] {
+function linkSection(link: CapturedLink): Block[] {
   const rows = eventRows(link, MAX_ROWS).map(({ time, frame, text }) => [time, cell(frame), cell(text)]);
   return [
     escapeMarkdown(`${linkTitle(link)}: ${serviceText(link)}.`),
@@ -79,14 +79,14 @@ function story(link: CapturedLink): Block[] {
 
 function links({ capture }: Report): Block[] {
   if (!capture?.pcus.length) return [];
-  const blocks = byInterest(capture.pcus)
+  const blocks = problemsFirst(capture.pcus)
     .slice(0, MAX_ROWS)
     .flatMap((pcu) => [
       `### ${escapeMarkdown(pcuTitle(pcu))}`,
-      ...pcu.links.flatMap(story),
+      ...pcu.links.flatMap(linkSection),
       pcu.timers.map((timer) => `- ${timerText(timer)}`).join("\n"),
     ]);
-  return ["## Links", ...blocks, rest(capture.pcus.length)];
+  return ["## Links", ...blocks, omittedText(capture.pcus.length)];
 }
 
 function inFull(cause: Cause, report: Report): string {
@@ -120,7 +120,7 @@ function findings(report: Report): Block[] {
   return [
     "## Findings",
     table(["Finding", "Rule", "What happened", "Cases"], rows),
-    rest(report.causes.length),
+    omittedText(report.causes.length),
     ...shown.map((cause) => inFull(cause, report)),
   ];
 }
@@ -130,7 +130,7 @@ function otherResults(report: Report): Block[] {
   const rows = results
     .slice(0, MAX_ROWS)
     .map(({ first, alike }) => [standing(first), andMore(first.id, alike.length), cell(outcomeText(first))]);
-  return rows.length > 0 ? ["## Other results", table(["Verdict", "Case", "Why"], rows), rest(results.length)] : [];
+  return rows.length > 0 ? ["## Other results", table(["Verdict", "Case", "Why"], rows), omittedText(results.length)] : [];
 }
 
 function messagesAndIes(report: Report): Block[] {
@@ -156,7 +156,9 @@ function notJudged({ notJudged: gaps }: Report): Block[] {
       cases.length || "",
       requirements.length || "",
     ]);
-  return rows.length > 0 ? ["## Not judged", table(["Setting", "Why", "Cases", "Requirements"], rows), rest(gaps.length)] : [];
+  return rows.length > 0
+    ? ["## Not judged", table(["Setting", "Why", "Cases", "Requirements"], rows), omittedText(gaps.length)]
+    : [];
 }
 
 function settings(report: Report): Block[] {

@@ -1,7 +1,7 @@
 import { wallTime } from "../../platform/clock/wall.js";
 import { isLive, type Output } from "./progress.js";
 
-/** Between two lines: on a terminal, where one redraws the other, and in a log. */
+/** Milliseconds between updates: on a terminal, where the line is redrawn, and in a log. */
 const INTERVALS = { live: 100, logged: 2000 };
 
 /** Shows how far the captures have been read. A quick reading shows nothing. */

@@ -1,7 +1,7 @@
 import type { CapturedLink, CapturedPcu, LinkEvent } from "../model/capture-schema.js";
 import type { Report } from "../model/schema.js";
 import { chalk } from "./colour.js";
-import { byInterest, captureText, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
+import { problemsFirst, captureText, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
 import { counted, plain } from "./text.js";
 import { pathTexts, periodText } from "./traffic.js";
 
@@ -52,7 +52,7 @@ export function linkStories({ capture, notes }: Report): string[] {
   const surplus = capture.pcus.length - MAX_PCUS;
   return [
     plain(captureText(capture)),
-    ...byInterest(capture.pcus).slice(0, MAX_PCUS).flatMap(pcuLines),
+    ...problemsFirst(capture.pcus).slice(0, MAX_PCUS).flatMap(pcuLines),
     ...(surplus > 0 ? ["", `...and ${counted(surplus, "more PCU")}, in report.html`] : []),
     ...(notes.length > 0 ? ["", ...notes.map((note) => chalk.dim(`note: ${plain(note)}`))] : []),
   ];

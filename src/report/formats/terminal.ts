@@ -1,8 +1,8 @@
 import { VERDICTS, type CaseResult, type Cause, type Report } from "../model/schema.js";
-import { causeKind, causeStanding, causeTally, causeTitle, consequencesOf, exampleOf, withoutCause } from "./causes.js";
+import { causeKind, causeVerdict, causeTally, causeTitle, consequencesOf, exampleOf, withoutCause } from "./causes.js";
 import { chalk, inColourOf } from "./colour.js";
 import { detailLines } from "./details.js";
-import { BASIS, gapSize, requirementTally, ruleChanges, scopeText, subjectText } from "./overview.js";
+import { BASIS, gapCountText, requirementTally, ruleChanges, scopeText, subjectText } from "./overview.js";
 import { linkStories } from "./terminal-links.js";
 import { counted, plain, plainLines, shortened, wrapped } from "./text.js";
 import {
@@ -23,7 +23,7 @@ import {
 
 const LIST_WIDTH = 110;
 const MAX_HEADLINE = 300;
-/** In a run of so few cases, warnings and known failures are shown in full too. */
+/** In a run of at most this many cases, warnings and known failures are shown in full too. */
 const FEW = 5;
 
 export function caseLine(result: CaseResult): string {
@@ -51,37 +51,38 @@ function inShort({ message, rule, cases }: Cause, report: Report): string[] {
   return [labelled("what", plain(message)), ...(text ? [labelled("rule", plain(text))] : []), ...listLines("in", cases)];
 }
 
-const isBrief = ({ cases }: Report, { traceLines }: TerminalOptions): boolean => cases.length <= FEW || traceLines !== undefined;
-const apart = (blocks: string[][]): string[] => blocks.flatMap((lines) => ["", ...lines]).slice(1);
+const showsAllInFull = ({ cases }: Report, { traceLines }: TerminalOptions): boolean =>
+  cases.length <= FEW || traceLines !== undefined;
+const withBlankLinesBetween = (blocks: string[][]): string[] => blocks.flatMap((lines) => ["", ...lines]).slice(1);
 
 function causeLines(cause: Cause, report: Report, options: TerminalOptions): string[] {
-  const label = causeStanding(cause);
+  const label = causeVerdict(cause);
   const example = exampleOf(cause, report);
   const body =
-    example && (label === "fail" || isBrief(report, options))
+    example && (label === "fail" || showsAllInFull(report, options))
       ? [...inFull(example, report, options.traceLines), ...listLines("also in", cause.cases.slice(1))]
       : inShort(cause, report);
-  const follows = consequencesOf(cause, report).map((text, index) => labelled(index === 0 ? "follows" : "", plain(text)));
-  return [inColourOf(label, plain(causeTitle(cause))), ...body, ...follows, ...listLines("prevents", cause.blocked)];
+  const consequences = consequencesOf(cause, report).map((text, index) => labelled(index === 0 ? "follows" : "", plain(text)));
+  return [inColourOf(label, plain(causeTitle(cause))), ...body, ...consequences, ...listLines("prevents", cause.blocked)];
 }
 
 function findings(report: Report, options: TerminalOptions): string[] {
-  return apart(report.causes.map((cause) => causeLines(cause, report, options)));
+  return withBlankLinesBetween(report.causes.map((cause) => causeLines(cause, report, options)));
 }
 
 function withoutVerdict(report: Report, options: TerminalOptions): string[] {
-  return apart(
+  return withBlankLinesBetween(
     withoutCause(report).map(({ first, alike }) => {
-      const isShort = ["fixed", "blocked"].includes(standing(first)) && !isBrief(report, options);
+      const isShort = ["fixed", "blocked"].includes(standing(first)) && !showsAllInFull(report, options);
       const more = alike.length > 0 ? [`  ...and ${counted(alike.length, "more case")} for the same reason`] : [];
       return [...(isShort ? [caseLine(first)] : inFull(first, report, options.traceLines)), ...more];
     }),
   );
 }
 
-/** Of several failures, the gravest have scrolled out of sight by the end. */
+/** Lists the failures again if there are several, because the most severe have scrolled off the screen by the end. */
 function recap({ causes }: Report): string[] {
-  const failures = causes.filter((cause) => causeStanding(cause) === "fail");
+  const failures = causes.filter((cause) => causeVerdict(cause) === "fail");
   if (failures.length < 3) return [];
   return failures.map((cause) => {
     const label = `${cause.id.padEnd(4)}${causeKind(cause).padEnd(16)}`;
@@ -90,9 +91,10 @@ function recap({ causes }: Report): string[] {
 }
 
 function topics(report: Report, options: TerminalOptions): string[] {
-  return byTopic(isBrief(report, options) ? [] : report.cases).map(([topic, results]) => {
+  return byTopic(showsAllInFull(report, options) ? [] : report.cases).map(([topic, results]) => {
     const counts = VERDICTS.map((verdict) => [verdict, results.filter((result) => result.verdict === verdict).length] as const);
-    return `  ${topic.padEnd(10)} ${counts.flatMap(([verdict, count]) => (count > 0 ? inColourOf(verdict, `${count} ${verdict}`) : [])).join(", ")}`;
+    const texts = counts.filter(([, count]) => count > 0).map(([verdict, count]) => inColourOf(verdict, `${count} ${verdict}`));
+    return `  ${topic.padEnd(10)} ${texts.join(", ")}`;
   });
 }
 
@@ -100,7 +102,7 @@ function skips({ notJudged, cases }: Report): string[] {
   const skipped = new Set(cases.filter(({ verdict }) => verdict === "skip").map(({ id }) => id));
   return notJudged
     .filter((gap) => gap.cases.some((id) => skipped.has(id)))
-    .map((gap) => chalk.dim(`not judged   ${gapSize(gap)}: ${plain(gap.reason)}`));
+    .map((gap) => chalk.dim(`not judged   ${gapCountText(gap)}: ${plain(gap.reason)}`));
 }
 
 const changedRules = (report: Report): string[] =>
@@ -120,7 +122,7 @@ function summary(report: Report): string[] {
   ];
   return [
     ...(incompleteReason ? plainLines(incompleteReason).map((line) => chalk.red(line)) : []),
-    // A CI server takes some lines for commands, so none begins with a user's words.
+    // A CI server treats some lines as commands, so no line begins with a user's text.
     `Tested: ${plain(subjectText(report))} (${conditions(report)})`,
     ...changedRules(report),
     ...(cases.length > 0 ? figures : []),
@@ -129,13 +131,13 @@ function summary(report: Report): string[] {
 }
 
 export interface TerminalOptions {
-  /** Shows every finding in full, with so many lines of its trace. */
+  /** Shows every finding in full, with this many lines of its trace. */
   traceLines?: number;
 }
 
-/** The summary comes last, where the eye is when a run ends. */
+/** The summary comes last, so that it is on the screen when a run ends. */
 const SECTIONS: ((report: Report, options: TerminalOptions) => string[])[] = [
-  // Findings are read differently once it is known that their weight was changed.
+  // The reader should know of changed severities before reading the findings.
   (report) => (report.causes.length > 0 ? changedRules(report) : []),
   linkStories,
   findings,

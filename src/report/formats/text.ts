@@ -1,7 +1,7 @@
 /** Control characters, marks that reorder text, and what XML forbids. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
 
-/** One line in which every character stands for itself: an escape code is shown, not obeyed. */
+/** Makes text safe to print on one line: control characters and escape codes are shown as `\x1b` and the like. */
 export function plain(text: string): string {
   return text.replace(/\r?\n|\t/g, " ").replace(UNPRINTABLE, (character) => {
     const code = character.charCodeAt(0);

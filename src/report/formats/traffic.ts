@@ -1,4 +1,4 @@
-// The shares of each path, in words that every report uses.
+// Texts about each path's share of the uplink traffic, which all report formats use.
 import type { Traffic, TrafficPeriod } from "../model/traffic-schema.js";
 import { counted } from "./text.js";
 
@@ -11,12 +11,12 @@ const totalOf = (shares: readonly Share[], valueOf: (share: Share) => number): n
 /** A path whose tests go unanswered is still in use until the PCU gives it up. */
 const weightInUse = ({ state, weight = 0 }: Share): number => (state === "in service" || state === "unanswered" ? weight : 0);
 
-export const secondsText = (milliseconds: number): string => `${Math.round(milliseconds / 100) / 10} s`;
+const secondsText = (milliseconds: number): string => `${Math.round(milliseconds / 100) / 10} s`;
 
 export const periodText = ({ fromMs, toMs }: TrafficPeriod): string =>
   secondsText(fromMs) === secondsText(toMs) ? `at ${secondsText(fromMs)}` : `${secondsText(fromMs)} to ${secondsText(toMs)}`;
 
-/** What one path carried in a period, and what its state and its weight would have it carry. */
+/** What one path carried in a period, and what it should carry according to its state and its weight. */
 export function shareTexts(share: Share, { shares }: TrafficPeriod): { carried: string; due: string } {
   const { mobiles, state, weight } = share;
   const allMobiles = totalOf(shares, (other) => other.mobiles);

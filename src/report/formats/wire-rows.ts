@@ -1,13 +1,14 @@
-// The words of the tables of messages and IEs.
+// The texts of the tables of messages and IEs.
 import { hexOctet } from "../../protocol/octets.js";
 import type { WireRow } from "../model/schema.js";
 
 export const WIRE_HEADS = ["Clause", "Code", "PCU sent it", "PCU accepted it", "Result"];
 
 export const WIRE_LEGEND =
-  "A request counts as accepted when the PCU acknowledged it, and data when its BSSGP answered. An acknowledgement counts when the PCU " +
-  "went on without repeating its request, and NS-STATUS when it went on answering without complaint. An IE counts with its message. " +
-  "To comply is to have been seen, with no finding against it.";
+  "A request counts as accepted if the PCU acknowledged it. Data counts as accepted if the PCU's BSSGP answered it. " +
+  "An acknowledgement counts as accepted if the PCU continued without repeating its request. " +
+  "NS-STATUS counts as accepted if the PCU kept answering and sent no NS-STATUS itself. An IE is counted with its message. " +
+  '"Complies" means that it was seen, and no finding is about it. "Departs" means that a finding is about it, or it was malformed.';
 
 export function wireCells({ name, clause, code, sent, accepted }: WireRow): string[] {
   const seen = (count: number): string => (count > 0 ? "yes" : "not seen");

@@ -20,36 +20,43 @@ export function targetLabel({ target }: Pick<Report, "target">): string {
   return (target.commandAsRun ?? target.command)?.join(" ") ?? [target.name, target.version].filter(Boolean).join(" ");
 }
 
-/** Says so if the timers were not the defaults, as a verdict on short ones may not hold for the product's. */
+/** Lists the timers that differ from the defaults, because a verdict with short timers may not hold for the product's own. */
 export function timersText({ settings, target, capture }: Report): string | undefined {
   const changed = changedTimers({ settings });
   if (capture || changed.length === 0) return undefined;
   const list = changed.map(({ name, time, usual }) => `${name} ${formatDuration(time)} (default ${formatDuration(usual)})`);
   const how = changed.every(({ time, usual }) => time < usual) ? "shortened" : "changed";
-  const whose = changed.some(({ name }) => target.timersSet?.includes(name))
+  const origin = changed.some(({ name }) => target.timersSet?.includes(name))
     ? "gbspec set these for the run, so they are not the product's own"
     : "as the settings declare them; the product may run with others";
-  return `${how}: ${list.join(", ")}; ${whose}`;
+  return `${how}: ${list.join(", ")}; ${origin}`;
 }
 
 export function conditions(report: Report): string {
-  return `dialect ${report.dialect}, ${report.capture ? "from a capture" : `${report.clock} clock`}${report.settings.profile === "3gpp" ? ", profile 3gpp" : ""}${report.strict ? ", strict" : ""}, gbspec ${report.gbspecVersion}`;
+  const parts = [
+    `dialect ${report.dialect}`,
+    report.capture ? "from a capture" : `${report.clock} clock`,
+    report.settings.profile === "3gpp" && "profile 3gpp",
+    report.strict && "strict",
+    `gbspec ${report.gbspecVersion}`,
+  ];
+  return parts.filter(Boolean).join(", ");
 }
 
 export function headline(report: Report): string {
-  if (report.capture) return report.complete ? `${gateText(report)} (in what the capture shows)` : gateText(report);
-  return report.scope.partial ? `${gateText(report)} (partial run)` : gateText(report);
+  if (report.capture) return report.complete ? `${exitCodeText(report)} (in what the capture shows)` : exitCodeText(report);
+  return report.scope.partial ? `${exitCodeText(report)} (partial run)` : exitCodeText(report);
 }
 
-function gateText({ summary, complete, exitCode, cases, causes, capture }: Report): string {
+function exitCodeText({ summary, complete, exitCode, cases, causes, capture }: Report): string {
   const { fail, known, fixed, inconclusive, error } = summary;
   const excused = countExcused(cases);
   const unjudged = inconclusive + error - excused;
-  const stop = complete ? "" : ", and the run is incomplete";
+  const incompleteness = complete ? "" : ", and the run is incomplete";
   const newCauses = causes.filter((cause) => cause.gravity !== "warning" && !cause.known).length;
   const origin = newCauses > 0 && newCauses < fail - known ? `, from ${counted(newCauses, "finding")}` : "";
-  if (fail > known) return `Failed: ${counted(fail - known, known > 0 ? "new failure" : "failure")}${origin}${stop}`;
-  if (fixed > 0) return `Failed: ${counted(fixed, "known failure")} now ${fixed === 1 ? "passes" : "pass"}${stop}`;
+  if (fail > known) return `Failed: ${counted(fail - known, known > 0 ? "new failure" : "failure")}${origin}${incompleteness}`;
+  if (fixed > 0) return `Failed: ${counted(fixed, "known failure")} now ${fixed === 1 ? "passes" : "pass"}${incompleteness}`;
   const links = capture?.pcus.flatMap((pcu) => pcu.links) ?? [];
   const isBroken = links.some(({ inServiceMs, diagnosisKind: kind }) => kind === "shared-nsei" || (kind && inServiceMs === 0));
   if (!complete && isBroken) return "Incomplete: a link did not work";
@@ -63,10 +70,11 @@ function gateText({ summary, complete, exitCode, cases, causes, capture }: Repor
   return excuses.length > 0 ? `No new failure; ${excuses.join(", ")}` : "Passed";
 }
 
-/** The verdict whose colour the whole run gets. Known failures and a partial run pass the gate, but are nothing to show in green. */
+/** The verdict whose colour the whole run gets. Known failures and a partial run can exit with 0, but are not shown in green. */
 export function overallTone({ exitCode, summary, cases, scope }: Report): Verdict {
   if (exitCode !== 0) return exitCode === 1 ? "fail" : "error";
-  return summary.known + countExcused(cases) > 0 ? "warn" : scope.partial ? "skip" : "pass";
+  if (summary.known + countExcused(cases) > 0) return "warn";
+  return scope.partial ? "skip" : "pass";
 }
 
 export function tally({ summary, cases }: Report): string {
@@ -79,10 +87,11 @@ export function tally({ summary, cases }: Report): string {
 export function timeTaken({ cases, wallMs, capture }: Report): string {
   if (capture) return `read in ${(wallMs / 1000).toFixed(1)} s`;
   const seconds = cases.reduce((sum, { protocolMs }) => sum + protocolMs, 0) / 1000;
-  return `${(wallMs / 1000).toFixed(1)} s for ${seconds < 120 ? `${seconds.toFixed(0)} s` : `${(seconds / 60).toFixed(0)} min`} of protocol time`;
+  const protocolTime = seconds < 120 ? `${seconds.toFixed(0)} s` : `${(seconds / 60).toFixed(0)} min`;
+  return `${(wallMs / 1000).toFixed(1)} s for ${protocolTime} of protocol time`;
 }
 
-/** The verdict, with what the known failures make of it. */
+/** The label that reports show for a case: its verdict, or "fixed", "blocked" or "known fail" if the known failures apply. */
 export function standing({ verdict, known, fixed }: CaseResult): string {
   if (fixed) return "fixed";
   if (verdict === "inconclusive" && known !== undefined) return "blocked";
@@ -91,8 +100,8 @@ export function standing({ verdict, known, fixed }: CaseResult): string {
 
 const BY_URGENCY = ["fail", "fixed", "error", "inconclusive", "known fail", "blocked", "warn"];
 
-/** The cases that call for a look, the most urgent first. */
-export function noteworthy({ cases }: Report): CaseResult[] {
+/** The cases that need attention, the most urgent first. */
+export function casesNeedingAttention({ cases }: Report): CaseResult[] {
   return BY_URGENCY.flatMap((wanted) => cases.filter((result) => standing(result) === wanted));
 }
 

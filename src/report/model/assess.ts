@@ -1,4 +1,4 @@
-// What one run has shown of each requirement.
+// Decides the status of each requirement from the results of one run.
 import { groupBy } from "../../lists.js";
 import { LAYER_NAMES, type Settings } from "../../settings/settings.js";
 import type { CaseFinding, FoundCause } from "./causes.js";
@@ -7,7 +7,7 @@ import type { RuleTrials, TrialsOfRule } from "./rule-trials.js";
 import { STATUSES, type Assessed, type CaseResult, type Clause, type Coverage } from "./schema.js";
 import { topicOf, WATCH_TOPIC } from "./terms.js";
 
-export interface Shown {
+interface RunResults {
   cases: readonly CaseResult[];
   found: readonly FoundCause[];
   trials: RuleTrials;
@@ -16,7 +16,9 @@ export interface Shown {
 
 type Assessment = Pick<Assessed, "status" | "remark"> & Partial<Assessed>;
 
-const times = (count: number): string => `${count} ${count === 1 ? "trial" : "trials"}`;
+const NO_TRIAL = "no case that was judged tested it";
+
+const countedTrials = (count: number): string => `${count} ${count === 1 ? "trial" : "trials"}`;
 const notJudged = (lack: Assessed["lack"], remark: string, causes: string[] = []): Assessment => ({
   status: "not-judged",
   lack,
@@ -24,75 +26,81 @@ const notJudged = (lack: Assessed["lack"], remark: string, causes: string[] = []
   causes,
 });
 
-function causesThat({ found }: Shown, holds: (one: CaseFinding) => boolean): string[] {
-  return found.filter(({ findings }) => findings.some(holds)).map(({ cause }) => cause.id);
+function causeIdsWhere({ found }: RunResults, matches: (one: CaseFinding) => boolean): string[] {
+  return found.filter(({ findings }) => findings.some(matches)).map(({ cause }) => cause.id);
 }
 
-/** A finding cites the rule of 3GPP where the manual says the same, but it breaks both. */
+/** Where the manual and 3GPP have the same rule, a finding cites the 3GPP rule but breaks both. */
 function cites({ id, source, triedBy = [] }: Coverage, { finding: { rule = "" }, result }: CaseFinding): boolean {
   return rule === id || (source === "manual" && triedBy.includes(rule) && result.checks.includes(id));
 }
 
-function asBroken(requirement: Coverage, shown: Shown, { passed, failed }: TrialsOfRule): Assessment | undefined {
+function asBroken(requirement: Coverage, run: RunResults, { passed, failed }: TrialsOfRule): Assessment | undefined {
   const breaks = (one: CaseFinding): boolean => cites(requirement, one) && !one.finding.follows;
-  const against = shown.found.flatMap(({ findings }) => findings.filter(breaks));
-  const failure = against.find(({ finding }) => finding.verdict === "fail");
-  const { result, finding } = failure ?? against[0] ?? {};
+  const violations = run.found.flatMap(({ findings }) => findings.filter(breaks));
+  const failure = violations.find(({ finding }) => finding.verdict === "fail");
+  const { result, finding } = failure ?? violations[0] ?? {};
   if (!result || !finding) return undefined;
-  const failures = Math.max(failed, against.length);
+  const failures = Math.max(failed, violations.length);
   const offending = (finding.trace ?? result.trace).find((line) => line.offending);
-  const severity = shown.rules[requirement.id]?.severity;
+  const severity = run.rules[requirement.id]?.severity;
+  const isFailure = severity ? severity === "fail" : failure !== undefined;
   return {
-    status: (severity ? severity === "fail" : failure) ? "broken" : "warned",
-    remark: `${failures} of ${times(passed + failures)} failed`,
+    status: isFailure ? "broken" : "warned",
+    remark: `${failures} of ${countedTrials(passed + failures)} failed`,
     trials: passed + failures,
     example: { case: result.id, pdu: offending?.text ?? finding.stimulus, atMs: offending?.atMs, frame: offending?.frame },
-    causes: causesThat(shown, breaks),
+    causes: causeIdsWhere(run, breaks),
   };
 }
 
-/** A script that fell over another rule may have fallen over this one too. So may a rule whose failures only follow from another's. */
-function asLeftOpen(requirement: Coverage, shown: Shown, { failed, unreported }: TrialsOfRule): Assessment | undefined {
+/**
+ * A requirement cannot be judged if one of its cases failed on another rule, because that may hide a failure of this one.
+ * The same holds if its own failures are only consequences of another finding.
+ */
+function asLeftOpen(requirement: Coverage, run: RunResults, { failed, unreported }: TrialsOfRule): Assessment | undefined {
   const { id, triedBy = [] } = requirement;
-  const castsDoubt = ({ finding: { verdict, rule = "" }, result }: CaseFinding): boolean =>
+  const mayHideFailure = ({ finding: { verdict, rule = "" }, result }: CaseFinding): boolean =>
     topicOf(result.id) !== WATCH_TOPIC && result.checks.includes(id) && (verdict === "fail" || result.checks.includes(rule));
-  const causes = causesThat(shown, (one) => castsDoubt(one) || [id, ...triedBy].includes(one.finding.rule ?? ""));
-  if (causes.length > 0) return notJudged("left-open", "a finding on another rule leaves it open", causes);
+  const causes = causeIdsWhere(run, (one) => mayHideFailure(one) || [id, ...triedBy].includes(one.finding.rule ?? ""));
+  if (causes.length > 0) return notJudged("left-open", "a finding on another rule prevents a verdict", causes);
   if (unreported)
     return notJudged("unreported", `${unreported.watcher}, which was not selected, saw it broken in ${unreported.seenIn}`);
-  return failed > 0 ? notJudged("left-open", `${times(failed)} failed, but gave no finding that stands`) : undefined;
+  return failed > 0 ? notJudged("left-open", `${countedTrials(failed)} failed, but no finding was confirmed`) : undefined;
 }
 
-/** Says what was lacking. */
-function asUntried({ id, cases, untested }: Coverage, shown: Shown): Assessment {
-  const results = shown.cases.filter(({ checks }) => checks.includes(id));
+/** Explains why a requirement had no trial. */
+function asUntried({ id, cases, untested }: Coverage, run: RunResults): Assessment {
+  const results = run.cases.filter(({ checks }) => checks.includes(id));
   const unjudged = results.filter(({ verdict }) => !["pass", "fail", "warn"].includes(verdict));
-  const telling = unjudged.find(({ verdict }) => verdict !== "skip") ?? unjudged.find(({ skip }) => skip?.setting) ?? unjudged[0];
-  const blockers = shown.found.filter(({ cause }) => results.some((result) => cause.blocked.includes(result.id)));
-  if (telling)
+  const explaining =
+    unjudged.find(({ verdict }) => verdict !== "skip") ?? unjudged.find(({ skip }) => skip?.setting) ?? unjudged[0];
+  const blockers = run.found.filter(({ cause }) => results.some((result) => cause.blocked.includes(result.id)));
+  if (explaining)
     return notJudged(
       "no-verdict",
-      telling.message,
+      explaining.message,
       blockers.map(({ cause }) => cause.id),
     );
   if (cases.length + results.length === 0) return notJudged("no-case", untested ?? "no case checks it");
   if (results.length === 0) return notJudged("not-run", "none of its cases was run");
   const notRun = cases.find((other) => topicOf(other) !== WATCH_TOPIC && !results.some((result) => result.id === other));
-  const hint = notRun ? `; ${notRun} was not run` : "";
-  return notJudged("no-trial", (!notRun && untested) || `nothing that was judged put it to the test${hint}`);
+  if (notRun) return notJudged("no-trial", `${NO_TRIAL}; ${notRun} was not run`);
+  return notJudged("no-trial", untested || NO_TRIAL);
 }
 
-export function assess(requirement: Coverage, shown: Shown): Assessed {
+function assessmentOf(requirement: Coverage, run: RunResults, trials: TrialsOfRule): Assessment {
+  const { severity, reason } = run.rules[requirement.id] ?? {};
+  if (severity === "off") return notJudged("turned-off", `turned off by the setting rules${reason ? `: ${reason}` : ""}`);
+  const notMet = asBroken(requirement, run, trials) ?? asLeftOpen(requirement, run, trials);
+  if (notMet) return notMet;
+  return trials.passed > 0 ? { status: "met", remark: `${countedTrials(trials.passed)} passed` } : asUntried(requirement, run);
+}
+
+export function assess(requirement: Coverage, run: RunResults): Assessed {
   const { id, triedBy = [] } = requirement;
-  const trials = shown.trials.of([id, ...triedBy]);
+  const trials = run.trials.of([id, ...triedBy]);
   const { passed, failed, example } = trials;
-  const { severity, reason } = shown.rules[id] ?? {};
-  const assessment =
-    severity === "off"
-      ? notJudged("turned-off", `turned off by the setting rules${reason ? `: ${reason}` : ""}`)
-      : (asBroken(requirement, shown, trials) ??
-        asLeftOpen(requirement, shown, trials) ??
-        (passed > 0 ? { status: "met" as const, remark: `${times(passed)} passed` } : asUntried(requirement, shown)));
   const isTried = passed + failed > 0;
   return {
     ...requirement,
@@ -100,7 +108,7 @@ export function assess(requirement: Coverage, shown: Shown): Assessed {
     causes: [],
     trials: passed + failed,
     example,
-    ...assessment,
+    ...assessmentOf(requirement, run, trials),
   };
 }
 
@@ -110,13 +118,13 @@ export function countStatuses(requirements: readonly Assessed[]): Clause["requir
 }
 
 /** The requirements under each titled clause, in the order of the layers and their specifications. */
-export function underHeadings(requirements: readonly Assessed[]): (Heading & { members: Assessed[] })[] {
-  const heightOf = ({ layer = "ns" }: Heading): number => LAYER_NAMES.indexOf(layer);
+export function groupByHeading(requirements: readonly Assessed[]): (Heading & { members: Assessed[] })[] {
+  const layerIndex = ({ layer = "ns" }: Heading): number => LAYER_NAMES.indexOf(layer);
   return groupBy(requirements, (requirement) => JSON.stringify(headingOf(requirement)))
     .flatMap(([, members]) => members.slice(0, 1).map((first) => ({ ...headingOf(first), members })))
-    .sort((one, other) => heightOf(one) - heightOf(other) || one.clause.localeCompare(other.clause, "en", { numeric: true }));
+    .sort((one, other) => layerIndex(one) - layerIndex(other) || one.clause.localeCompare(other.clause, "en", { numeric: true }));
 }
 
 export function byClause(requirements: readonly Assessed[]): Clause[] {
-  return underHeadings(requirements).map(({ members, ...heading }) => ({ ...heading, requirements: countStatuses(members) }));
+  return groupByHeading(requirements).map(({ members, ...heading }) => ({ ...heading, requirements: countStatuses(members) }));
 }

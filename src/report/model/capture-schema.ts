@@ -5,11 +5,11 @@ import { DIALECTS } from "../../settings/settings.js";
 import { trafficSchema } from "./traffic-schema.js";
 
 const count = z.int().nonnegative();
-const sinceStart = z.number().describe("Milliseconds since the first frame of all.");
+const sinceStart = z.number().describe("Milliseconds since the first frame of the capture.");
 
 export const frameSchema = z.object({
-  frame: count.describe("Wireshark's number."),
-  file: z.string().optional().describe("Given where there are several."),
+  frame: count.describe("The frame number, as Wireshark shows it."),
+  file: z.string().optional().describe("Present if there are several capture files."),
 });
 
 const standing = z.enum(["in service", "blocked", "down", "unknown"]);
@@ -41,28 +41,30 @@ const link = z.object({
   pcu: z.string(),
   sgsn: z.string(),
   nsvci: count.optional(),
-  areSidesSure: z.boolean().describe("If not, `pcu` is merely the end that began, and the link is not judged."),
+  areSidesSure: z
+    .boolean()
+    .describe("Whether it is known which end is the PCU. If not, `pcu` is the end that sent first, and the link is not judged."),
   diagnosis: z.string().optional().describe("Why the link does not work, or what is wrong with its capture."),
   diagnosisKind: diagnosisKind.optional(),
   inServiceMs: z.number(),
   spans: z.array(z.object({ fromMs: sinceStart, toMs: sinceStart, standing })),
   events: z.array(event),
-  eventsLeftOut: count.describe("From the middle of a long story."),
+  eventsLeftOut: count.describe("How many events were left out of the middle of a long list."),
 });
 
 const timer = z.object({
   name: z.string(),
   measuredMs: z.number().describe("The median of the latest intervals."),
   intervals: count,
-  attempts: count.optional().describe("The most that were seen in a row without an answer."),
+  attempts: count.optional().describe("The highest number of unanswered requests that was seen in a row."),
   declaredMs: z.number().optional(),
 });
 
 const pcu = z.object({
   name: z.string(),
   nsei: count.optional(),
-  dialect: z.enum(DIALECTS).optional().describe("Absent if the wire showed only tests and data."),
-  isDeclared: z.boolean().describe("It was held to the timers and counts of the settings."),
+  dialect: z.enum(DIALECTS).optional().describe("Absent if the capture shows only NS-ALIVE tests and data."),
+  isDeclared: z.boolean().describe("Whether the PCU was judged against the timers and retry counts of the settings."),
   timers: z.array(timer),
   links: z.array(link),
   traffic: trafficSchema.optional().describe("Each link's uplink data, if the capture has any."),
@@ -71,7 +73,7 @@ const pcu = z.object({
 export const captureSchema = z.object({
   files: z.array(z.object({ name: z.string(), format: z.string(), frames: count })),
   frames: count,
-  pdus: count.describe("The frames that hold NS."),
+  pdus: count.describe("The number of frames that contain an NS PDU."),
   firstFrameAt: z.string().optional().describe("ISO 8601, in UTC."),
   durationMs: z.number(),
   pcus: z.array(pcu),

@@ -10,6 +10,7 @@ export interface CaseFinding {
   index: number;
 }
 
+/** One bug, with all the findings that show it. Reports for people call it a finding: F1, F2 and so on. */
 export interface FoundCause {
   cause: Cause;
   findings: CaseFinding[];
@@ -21,10 +22,13 @@ function gravityOf({ finding }: CaseFinding): Cause["gravity"] {
   return finding.linkDown ? "link-down" : "failure";
 }
 
-const graveness = (one: CaseFinding): number => GRAVITIES.indexOf(gravityOf(one));
+const gravityIndex = (one: CaseFinding): number => GRAVITIES.indexOf(gravityOf(one));
 const isExcused = ({ result, finding }: CaseFinding): boolean => finding.verdict === "fail" && result.known !== undefined;
 
-/** The best example shows the bug itself, is grave and new, has a short history, and comes from a script that is about its rule. */
+/**
+ * Sort keys for choosing the example of a bug; lower is better. In order of priority, the best example is not a consequence,
+ * is a failure, is not a known one, comes from a script, has a short history, is severe, and is in a case that checks its rule.
+ */
 function rankOf(one: CaseFinding): number[] {
   const { finding, result } = one;
   return [
@@ -33,24 +37,28 @@ function rankOf(one: CaseFinding): number[] {
     Number(isExcused(one)),
     Number(topicOf(result.id) === WATCH_TOPIC),
     finding.after.length,
-    graveness(one),
+    gravityIndex(one),
     Number(!result.checks.includes(finding.rule ?? "")),
   ];
 }
 
-function byMerit(one: CaseFinding, other: CaseFinding): number {
-  const others = rankOf(other);
-  return rankOf(one).reduce((order, value, index) => order || value - (others[index] ?? 0), 0);
+function bestExampleFirst(one: CaseFinding, other: CaseFinding): number {
+  const otherKeys = rankOf(other);
+  for (const [index, key] of rankOf(one).entries()) {
+    const difference = key - (otherKeys[index] ?? 0);
+    if (difference !== 0) return difference;
+  }
+  return 0;
 }
 
-/** The findings of all cases, one for each bug, from the gravest. */
+/** Groups the findings of all cases into one entry for each bug, the most severe first. */
 export function causesOf(cases: readonly CaseResult[]): FoundCause[] {
   const all = cases.flatMap((result) => result.findings.map((finding, index): CaseFinding => ({ result, finding, index })));
   const groups = groupBy(all, ({ result, finding, index }) => String(finding.group ?? `${result.id} ${index}`));
   return groups
     .flatMap(([, group]) => {
-      const [example, ...others] = group.sort(byMerit);
-      return example ? [{ example, findings: [example, ...others], rank: Math.min(...group.map(graveness)) }] : [];
+      const [example, ...others] = group.sort(bestExampleFirst);
+      return example ? [{ example, findings: [example, ...others], rank: Math.min(...group.map(gravityIndex)) }] : [];
     })
     .sort((one, other) => one.rank - other.rank)
     .map(({ example, findings, rank }, place) => {

@@ -1,7 +1,7 @@
 import { resolveSettings } from "../../settings/settings.js";
 import type { Report } from "./schema.js";
 
-/** The timers of a run that were not the defaults, in milliseconds. */
+/** The timers of a run that differ from the defaults, in milliseconds. */
 export function changedTimers({ settings }: Pick<Report, "settings">): { name: string; time: number; usual: number }[] {
   const used = (settings.timers ?? {}) as Record<string, number | undefined>;
   return Object.entries(resolveSettings().timers)

@@ -32,11 +32,12 @@ export interface Heading extends Pick<Coverage, "layer" | "clause"> {
   title: string;
 }
 
-/** The clauses of a user's own document are not those of the specification, so that document is their title. */
+/** The clauses of a user's own document are not those of the specification, so the document's name is used as their title. */
 export function headingOf({ layer, clause, source }: Pick<Coverage, "layer" | "clause" | "source">): Heading {
   const inLayer = layer && { layer };
   if (!Object.hasOwn(SOURCES, source)) return { ...inLayer, clause, title: source };
-  const [number = clause, title = "Other requirements"] =
-    [...layerHeadingOf(layer).clauseTitles].findLast(([own]) => `${clause}.`.startsWith(`${own}.`)) ?? [];
+  const isWithin = (titled: string): boolean => `${clause}.`.startsWith(`${titled}.`);
+  const nearest = [...layerHeadingOf(layer).clauseTitles].findLast(([titled]) => isWithin(titled));
+  const [number, title] = nearest ?? [clause, "Other requirements"];
   return { ...inLayer, clause: number, title };
 }

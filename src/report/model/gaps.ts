@@ -6,13 +6,13 @@ const OTHER_REASONS = {
   "turned-off": "turned off by the setting rules",
   "left-open": "left open by a finding on another rule",
   unreported: "a watcher that was not selected saw it broken",
-  "no-trial": "never put to the test, for a reason that each requirement gives",
-  "no-case": "gbspec has no case, for a reason that each requirement gives",
+  "no-trial": "never tested; see each requirement for the reason",
+  "no-case": "gbspec has no case; see each requirement for the reason",
 };
 
 function reasonOf({ blockedBy, verdict, message, skip }: CaseResult): string {
-  if (blockedBy) return `prevented by the fault that ${blockedBy} is about`;
-  if (skip?.reason === "no-trial" && !skip.setting) return "never put to the test: what they watch for did not happen";
+  if (blockedBy) return `prevented by the fault that ${blockedBy} checks for`;
+  if (skip?.reason === "no-trial" && !skip.setting) return "never tested: the situation that they watch for did not occur";
   return verdict === "skip" ? message : `${verdict}: ${message}`;
 }
 

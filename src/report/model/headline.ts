@@ -1,15 +1,15 @@
-// The one place where a finding becomes a sentence that tells the bug by itself.
+// Turns a finding into its headline: one sentence that describes the bug. Users' known-failure files match on this text.
 import { isAboutRepeats, isFatal, type Finding } from "../../monitor/finding.js";
 import { formatDuration } from "../../platform/clock/clock.js";
 
-/** Of a longer history, the headline names the latest events. */
+/** A headline names at most this many events, the latest ones. */
 const MAX_EVENTS = 5;
 
 function listed(texts: readonly string[]): string {
   return texts.length > 1 ? `${texts.slice(0, -1).join(", ")} and ${texts.at(-1)}` : texts.join("");
 }
 
-/** Undefined where only the words of the watcher or the step say what is wrong. */
+/** Describes the PCU's wrong reaction. Undefined if only the finding's `detail` can describe it. */
 function reactionText(finding: Finding<unknown>): string | undefined {
   const { kind, stimulus, reaction, due, expected, meaning, detail } = finding;
   if (isFatal(finding) || isAboutRepeats(finding)) return undefined;
@@ -34,7 +34,8 @@ function repeatsText({ kind, count, pduTypes: [type], expected, detail }: Findin
 
 export function headlineOf(finding: Finding<unknown>): string {
   const { stimulus, state, after, detail } = finding;
-  const [reaction, repeats] = [reactionText(finding), repeatsText(finding)];
+  const reaction = reactionText(finding);
+  const repeats = repeatsText(finding);
   const events = after.slice(-MAX_EVENTS).map(({ text }) => text);
   const clauses = [events.length > 0 && `after ${listed(events)}`, !repeats && state.text].filter(Boolean);
   const onStimulus = stimulus && !reaction ? [`on ${stimulus.text}`] : [];

@@ -41,7 +41,7 @@ export function readKnownFailures(path: string, ids: readonly string[]): KnownFa
   return known;
 }
 
-/** The file as it stands, or a new one. */
+/** Reads the file for editing, or makes an empty document if there is no file. */
 export function openKnownFailures(path: string): Document {
   if (!existsSync(path))
     return Object.assign(new Document(), { commentBefore: " Known failures for gbspec: a case's id, and why it fails." });
@@ -51,17 +51,18 @@ export function openKnownFailures(path: string): Document {
   return file.document;
 }
 
-/** Adds what fails and drops what no longer does. Comments, reasons, and entries that this run says nothing about all stay. */
+/** Adds the cases that fail, and removes those that no longer do. Comments, reasons and all other entries are kept. */
 export function writeKnownFailures(path: string, document: Document, results: readonly CaseResult[]): void {
   const map = isMap(document.contents) ? document.contents : (document.contents = new YAMLMap());
   for (const { id, verdict, message, known, findings } of results) {
     const index = map.items.findIndex(({ key }) => String(key).trim().toLowerCase() === id.toLowerCase());
-    // What a watcher saw in a script needs no entry beside that of the script.
+    // A failure that a watcher saw during a script is covered by the script's entry.
     const isExcused = known !== undefined && findings.some(({ seenIn }) => seenIn);
     if (verdict === "fail" && index < 0 && !isExcused) map.add(document.createPair(id, message));
     if (index < 0 || (verdict !== "pass" && verdict !== "warn")) continue;
-    // The comment above an entry may head those after it too.
-    const [gone, next] = [map.items.splice(index, 1)[0]?.key, map.items[index]?.key];
+    // The comment above an entry may also apply to the entries after it, so it moves to the next one.
+    const gone = map.items.splice(index, 1)[0]?.key;
+    const next = map.items[index]?.key;
     if (isScalar(gone) && isScalar(next) && gone.commentBefore) next.commentBefore ??= gone.commentBefore;
   }
   writeAtomically(path, document.toString({ lineWidth: 0 }));

@@ -4,11 +4,11 @@ export interface TrialsOfRule {
   passed: number;
   failed: number;
   example?: TrialExample;
-  /** A watcher that was not selected saw it broken, in this case. */
+  /** A watcher that was not selected saw the rule broken in the case `seenIn`. */
   unreported?: { watcher: string; seenIn: string };
 }
 
-/** How often each requirement was put to the test in a run or a capture. */
+/** Counts each requirement's trials: the occasions on which it applied and the outcome was seen. */
 export class RuleTrials {
   readonly #byRule = new Map<string, TrialsOfRule & { rank: number }>();
 
@@ -25,7 +25,7 @@ export class RuleTrials {
     if (!trials.unreported || seenIn < trials.unreported.seenIn) trials.unreported = { watcher, seenIn };
   }
 
-  /** Those of all these rules together. */
+  /** The trials of all these rules, added up. */
   of(rules: readonly string[]): TrialsOfRule {
     const all = rules.flatMap((rule) => this.#byRule.get(rule) ?? []);
     return {

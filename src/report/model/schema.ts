@@ -20,14 +20,14 @@ function countsOf<Key extends string>(keys: readonly Key[]): z.ZodObject<Record<
 
 const traceLine = z.object({
   atMs: milliseconds.describe("Protocol time since the case began."),
-  kind: z.enum(["sent", "received", "remark"]).describe("Seen from the SGSN. A remark is no PDU."),
+  kind: z.enum(["sent", "received", "remark"]).describe("Seen from the SGSN. A remark is not a PDU."),
   text: z.string(),
-  frame: count.optional().describe("Wireshark's number, if the line comes from a capture."),
+  frame: count.optional().describe("The frame number, as Wireshark shows it, if the line comes from a capture."),
   link: z.string().optional(),
   pcuEndpoint: z.string().optional().describe("The PCU's end, where it uses several on one link."),
-  hex: z.string().optional().describe("The PDU's first 256 octets. The capture has them all."),
+  hex: z.string().optional().describe("The PDU's first 256 octets. The capture has the whole PDU."),
   octets: count.optional(),
-  role: z.enum(["setup", "routine"]).optional().describe("`setup` is the bring-up. Absent for what the case is about."),
+  role: z.enum(["setup", "routine"]).optional().describe("`setup` is the bring-up. Absent for the main part of the case."),
   treatment: z.string().optional().describe("What was done instead of the usual answer."),
   offending: z.literal(true).optional(),
 });
@@ -41,13 +41,15 @@ const findingData = z.object({
       .join(", ")}. A layer above NS has states of its own, such as bvc-blocked.`,
   ),
   after: z.array(z.string()).describe("What had happened before, apart from routine traffic."),
-  detail: z.string().describe("In the words of the watcher or the step."),
-  subjects: z.array(z.string()).describe("The messages and IEs that the PCU sent wrongly, left out, or would not take."),
+  detail: z.string().describe("The description that the watcher or the step gave."),
+  subjects: z.array(z.string()).describe("The messages and IEs that the PCU sent wrongly, left out, or did not accept."),
 });
 
 const whyNotShrunk = z
   .enum(["no-restart", "real-clock", "not-again"])
-  .describe("The PCU cannot be restarted, or that was not asked for on the real clock, or the finding did not come again.");
+  .describe(
+    "Why the history was not shrunk: the PCU cannot be restarted, shrinking was not requested on the real clock, or the finding did not recur.",
+  );
 
 const historiesPlayed = z.object({
   depth: count.optional().describe("Absent if one history was given."),
@@ -63,19 +65,19 @@ const finding = z.object({
   ...findingData.partial().shape,
   group: count.optional().describe("Equal for the findings of one bug, within this report."),
   follows: z.literal(true).optional().describe("It is only a consequence of that bug."),
-  linkDown: z.literal(true).optional().describe("A PDU that brings the link into service stayed away."),
+  linkDown: z.literal(true).optional().describe("The PCU did not send a PDU that is needed to bring the link into service."),
   seenIn: z.string().optional().describe("The script during which a watcher found it."),
-  otherDetails: z.array(z.string()).optional().describe("The same, as the watcher put it on other occasions."),
+  otherDetails: z.array(z.string()).optional().describe("The watcher's descriptions of other occurrences."),
   steps: z.array(z.string()).optional().describe("The history in which a watcher found it."),
   episodes: z.array(z.string()).optional().describe("The ids of the episodes that those steps come from."),
   history: z.string().optional().describe("The same steps, as --history takes them."),
-  rerun: z.string().optional().describe("Given where it is not that of the case."),
+  rerun: z.string().optional().describe("Present if it differs from that of the case."),
   notShrunk: whyNotShrunk.optional(),
-  shrunk: z.boolean().optional().describe("That history was played again, and no step of it can go."),
-  trace: z.array(traceLine).optional().describe("Given where it is not that of the case."),
+  shrunk: z.boolean().optional().describe("That history was played again, and no step can be removed from it."),
+  trace: z.array(traceLine).optional().describe("Present if it differs from that of the case."),
   expected: z.string().optional(),
   actual: z.string().optional(),
-  settings: z.array(z.string()).optional().describe("The settings behind the deadline or the interval that was missed."),
+  settings: z.array(z.string()).optional().describe("The settings that determine the deadline or the interval that was missed."),
   fatal: z.literal(true).optional().describe("The PCU crashed, hung or flooded the link."),
   location: z.string().optional().describe("File and line of the step that found it."),
   pcu: z.string().optional().describe("Which PCU of a capture did it."),
@@ -98,7 +100,7 @@ const caseResultSchema = z.object({
   message: z.string().describe("Why it did not pass; empty if it did."),
   known: z.string().optional().describe("The reason given in the known failures, if they excuse this result."),
   fixed: z.literal(true).optional().describe("It passed, but the known failures list it."),
-  blockedBy: z.string().optional().describe("The case that fails for the fault which kept this one from being judged."),
+  blockedBy: z.string().optional().describe("The case that checks for the fault which prevented this case from being judged."),
   skip: z
     .object({ reason: z.enum(["not-applicable", "no-trial", "turned-off"]), setting: z.string().optional() })
     .optional()
@@ -112,7 +114,10 @@ const caseResultSchema = z.object({
   wallMs: milliseconds,
   lagMs: milliseconds.describe("The longest that the tester was unable to react."),
   rerun: z.string().optional().describe("The command that runs this case alone."),
-  evidence: z.object({ capture: z.string(), log: z.string().optional() }).optional().describe("Paths from the report's folder."),
+  evidence: z
+    .object({ capture: z.string(), log: z.string().optional() })
+    .optional()
+    .describe("Paths relative to the report's folder."),
   trace: z.array(traceLine),
 });
 
@@ -124,16 +129,16 @@ const coverage = z.object({
   source: z.string().describe(`One of ${Object.keys(SOURCES).join(", ")}, or a document of the user's.`),
   text: z.string(),
   cases: z.array(z.string()).describe("All cases that check it, whether they were selected or not."),
-  untested: z.string().optional().describe("Why nothing puts it to the test, where nothing does."),
+  untested: z.string().optional().describe("Why it is not tested, if it is not."),
   triedBy: z.array(z.string()).optional().describe("The requirements whose trials count for it too."),
 });
 
-/** From the gravest down. */
+/** The most severe first. */
 export const GRAVITIES = ["crash", "link-down", "failure", "warning"] as const;
 export const STATUSES = ["met", "broken", "warned", "not-judged"] as const;
 
 const caseIds = z.array(z.string());
-const causeIds = z.array(z.string()).describe("The ids of the causes that bear on it.");
+const causeIds = z.array(z.string()).describe("The ids of the related entries in `causes`.");
 
 const product = z.object({
   name: z.string(),
@@ -159,15 +164,15 @@ const trialExample = z.object({
 });
 
 const cause = z.object({
-  id: z.string().describe("F1, F2 and so on, from the gravest. It holds only within this report."),
+  id: z.string().describe("F1, F2 and so on, the most severe first. It is valid only within this report."),
   gravity: z.enum(GRAVITIES),
   kind: z.enum(FINDING_KINDS).optional(),
   rule: z.string().optional(),
   message: z.string(),
   example: findingPlace,
   consequences: z.array(findingPlace).optional().describe("The findings that follow from it."),
-  cases: caseIds.describe("All that show it, the example first."),
-  blocked: caseIds.describe("Those that it kept from being judged."),
+  cases: caseIds.describe("All cases that show it, the example first."),
+  blocked: caseIds.describe("The cases that it prevented from being judged."),
   known: z.literal(true).optional().describe("The known failures excuse every case that fails for it."),
 });
 
@@ -179,7 +184,7 @@ const assessment = z.object({
     .enum(["turned-off", "left-open", "unreported", "no-verdict", "no-trial", "not-run", "no-case"])
     .optional()
     .describe("Why it is not judged."),
-  remark: z.string().describe("What the status rests on."),
+  remark: z.string().describe("The reason for the status."),
   causes: causeIds,
 });
 
@@ -191,7 +196,7 @@ const wireRow = z.object({
   clause: z.string(),
   code: count.optional().describe("The PDU type or the IE's tag. An IE that is a bare value has none."),
   sent: count.describe("How often the PCU sent it."),
-  accepted: count.describe("How often the wire showed that the PCU took it."),
+  accepted: count.describe("How often the PCU was seen to accept it."),
   status: z.enum(["complies", "departs", "not-seen"]),
   causes: causeIds,
 });
@@ -207,10 +212,10 @@ const gap = z.object({
   setting: z.string().optional().describe("The setting that decides whether these are judged, if one does."),
   reason: z.string(),
   cases: caseIds,
-  requirements: z.array(z.string()).describe("Those that are not judged for it."),
+  requirements: z.array(z.string()).describe("The requirements that were not judged for this reason."),
 });
 
-/** What the results add up to. */
+/** The statement of compliance: the summary that is derived from the results of the cases. */
 const statement = z.object({
   product,
   scope,
@@ -222,7 +227,7 @@ const statement = z.object({
   notJudged: z.array(gap),
   rules: z
     .array(z.object({ id: z.string(), severity: z.enum(["fail", "warn", "off"]), reason: z.string().optional() }))
-    .describe("The requirements whose weight the setting `rules` changes."),
+    .describe("The requirements whose severity the setting `rules` changes."),
 });
 
 export const reportSchema = z

@@ -9,7 +9,7 @@ import { RuleTrials } from "./rule-trials.js";
 import type { Assessed, CaseResult, Coverage, LayerTotals, Product, Scope, Statement } from "./schema.js";
 import { wireTables } from "./wire-tables.js";
 
-export interface Evidence {
+interface StatementInput {
   /** With the known failures applied. */
   cases: readonly CaseResult[];
   requirements: readonly Coverage[];
@@ -17,7 +17,7 @@ export interface Evidence {
   trials?: RuleTrials;
   /** Without one, the tables of messages and IEs are left out. */
   tally?: PduTally;
-  /** What the PCU says of itself, if it was run. */
+  /** The name and version of the target, if a PCU was run. */
   target?: { name: string; version?: string };
   scope?: Scope;
 }
@@ -29,9 +29,9 @@ export const TARGET_TITLES = new Map([
 
 export const UNNAMED = "Unnamed PCU";
 
-function productOf({ settings: { product }, target }: Evidence): Product {
+function productOf({ settings: { product }, target }: StatementInput): Product {
   const name = product.name ?? TARGET_TITLES.get(target?.name ?? "") ?? UNNAMED;
-  // The version of a target is not that of a product with another name.
+  // If the user names the product, the target's version may not be the product's, so it is not used.
   return { ...product, name, version: product.version ?? (product.name === undefined ? target?.version : undefined) };
 }
 
@@ -44,15 +44,15 @@ function totalsByLayer(requirements: readonly Assessed[]): LayerTotals[] | undef
   });
 }
 
-/** What the results add up to. It needs no PCU, so it serves a run and a capture alike. */
-export function statementOf(evidence: Evidence): Statement {
-  const { cases, settings, tally, trials = new RuleTrials(), scope = { partial: false, notSelected: [] } } = evidence;
+/** Derives the statement of compliance from the results of a run or of a capture. */
+export function statementOf(input: StatementInput): Statement {
+  const { cases, settings, tally, trials = new RuleTrials(), scope = { partial: false, notSelected: [] } } = input;
   const found = causesOf(cases);
-  const requirements = evidence.requirements.map((requirement) =>
+  const requirements = input.requirements.map((requirement) =>
     assess(requirement, { cases, found, trials, rules: settings.rules }),
   );
   return {
-    product: productOf(evidence),
+    product: productOf(input),
     scope,
     causes: found.map(({ cause }) => cause),
     layers: totalsByLayer(requirements),

@@ -1,17 +1,17 @@
 // What the ids of cases and the labels of requirements mean.
 export const LEVELS = ["shall", "should", "may"] as const;
 
-/** What a requirement rests on, from the surest down. */
+/** The sources of requirements, the most reliable first. */
 export const SOURCES = {
   text: "read in the specification",
   manual: "promised by the OsmoPCU manual",
-  cited: "an implementation credits it to the specification",
+  cited: "attributed to the specification by an implementation",
   implemented: "recalled from the specification, and an implementation agrees",
   assumed: "taken for granted by the specification",
-  unconfirmed: "recalled from the specification, and confirmed by nothing",
+  unconfirmed: "recalled from the specification, but not confirmed",
 };
 
-/** A source that is none of these is a document of the user's. */
+/** Any other source is the name of a user's own document. */
 export function sourceText(source: string): string {
   return Object.entries(SOURCES).find(([name]) => name === source)?.[1] ?? `from ${source}`;
 }

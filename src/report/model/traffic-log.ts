@@ -1,4 +1,4 @@
-// Counts each path's uplink data over time, beside its state and its weight, in bounded memory.
+// Counts each path's uplink data over time, with its state and its weight, in bounded memory.
 import type { Message } from "../../protocol/ns/message.js";
 import type { Entity, StateEvent } from "../../protocol/ns/state/entity.js";
 import type { LinkState } from "../../protocol/ns/state/link-state.js";
@@ -10,16 +10,16 @@ const MAX_PATHS = 16;
 const MAX_STATES = 200;
 const MAX_PERIODS = 40;
 const MAX_MOBILES = 20_000;
-/** With more than these, each two are joined. */
+/** Beyond this many intervals, neighbouring pairs are merged, which doubles their length. */
 const MAX_INTERVALS = 160;
 const FIRST_INTERVAL = 250;
 
-type Standing = Omit<TrafficPath["states"][number], "fromMs">;
+type StateAndWeight = Omit<TrafficPath["states"][number], "fromMs">;
 
-interface Lane {
+interface PathLog {
   frames: number[];
   states: TrafficPath["states"];
-  /** Of the present period: the frames in all, and by TLLI. */
+  /** The frames of the current period: in total, and for each TLLI. */
   period: { frames: number; mobiles: Map<number, number> };
 }
 
@@ -30,23 +30,24 @@ function stateOf({ settings, sns }: Entity, link: LinkState | undefined): PathSt
   const test = link.series.get("NS-ALIVE");
   // In a capture it may never become certain that the PCU has given the path up.
   const isUnanswered = test && test.count > 1 && (test.isPending || (test.ending === "lapsed" && !link.alive.isSure));
-  return isUnanswered ? "unanswered" : link.blocked.value === true ? "blocked" : "in service";
+  if (isUnanswered) return "unanswered";
+  return link.blocked.value === true ? "blocked" : "in service";
 }
 
 /** A mobile that has moved within the period counts where most of its frames went. */
-function mobilesByLane(lanes: readonly Lane[]): Map<Lane, number> {
-  const mainLanes = new Map<number, Lane>();
-  for (const lane of lanes) {
-    for (const [tlli, frames] of lane.period.mobiles)
-      if (frames > (mainLanes.get(tlli)?.period.mobiles.get(tlli) ?? 0)) mainLanes.set(tlli, lane);
+function mobilesByPath(logs: readonly PathLog[]): Map<PathLog, number> {
+  const mainPaths = new Map<number, PathLog>();
+  for (const log of logs) {
+    for (const [tlli, frames] of log.period.mobiles)
+      if (frames > (mainPaths.get(tlli)?.period.mobiles.get(tlli) ?? 0)) mainPaths.set(tlli, log);
   }
-  const counts = new Map<Lane, number>();
-  for (const lane of mainLanes.values()) counts.set(lane, (counts.get(lane) ?? 0) + 1);
+  const counts = new Map<PathLog, number>();
+  for (const log of mainPaths.values()) counts.set(log, (counts.get(log) ?? 0) + 1);
   return counts;
 }
 
 export class TrafficLog implements Observer {
-  readonly #lanes = new Map<string, Lane>();
+  readonly #paths = new Map<string, PathLog>();
   readonly #periods: Traffic["periods"] = [];
   readonly #pathsLeftOut = new Set<string>();
   #periodsLeftOut = 0;
@@ -55,7 +56,7 @@ export class TrafficLog implements Observer {
   #interval = FIRST_INTERVAL;
   #period?: { from: number; to: number };
 
-  /** A capture may show another dialect after a while, which takes a new tracker. */
+  /** A capture may show another dialect after a while, which needs a new tracker. */
   follow(tracker: StateTracker): void {
     this.#entity = tracker.entity;
     tracker.addObserver(this);
@@ -64,8 +65,8 @@ export class TrafficLog implements Observer {
   pdu(message: Message, link: LinkState): void {
     this.#from ??= message.at;
     const tlli = tlliOf(message);
-    // A port that only the SGSN has sent from is no path.
-    if (message.direction === "received" && !this.#lanes.has(link.name)) this.#addLane(link.name);
+    // A link counts as a path only once the PCU has sent on it.
+    if (message.direction === "received" && !this.#paths.has(link.name)) this.#addPath(link.name);
     if (tlli !== undefined) this.count(link.name, tlli, message.at);
   }
 
@@ -76,14 +77,15 @@ export class TrafficLog implements Observer {
   settled(): void {}
 
   count(path: string, tlli: number, at: number): void {
-    const lane = this.#lanes.get(path);
-    if (!lane) return;
+    const log = this.#paths.get(path);
+    if (!log) return;
     const index = this.#indexOf(at);
-    lane.frames[index] = (lane.frames[index] ?? 0) + 1;
-    lane.period.frames++;
-    const { mobiles } = lane.period;
+    log.frames[index] = (log.frames[index] ?? 0) + 1;
+    log.period.frames++;
+    const { mobiles } = log.period;
     if (mobiles.size < MAX_MOBILES) mobiles.set(tlli, (mobiles.get(tlli) ?? 0) + 1);
-    (this.#period ??= { from: at, to: at }).to = at;
+    this.#period ??= { from: at, to: at };
+    this.#period.to = at;
   }
 
   /** Undefined if no mobile sent anything. Times are given from `origin`. */
@@ -96,7 +98,7 @@ export class TrafficLog implements Observer {
     return {
       fromMs: since(this.#from ?? 0),
       intervalMs: this.#interval,
-      paths: [...this.#lanes].map(([name, { frames, states }]) => ({
+      paths: [...this.#paths].map(([name, { frames, states }]) => ({
         name,
         frames: Array.from({ length }, (_, index) => frames[index] ?? 0),
         states: states.map((state) => ({ ...state, fromMs: since(state.fromMs) })),
@@ -106,19 +108,20 @@ export class TrafficLog implements Observer {
     };
   }
 
-  #addLane(name: string): void {
-    if (this.#lanes.size >= MAX_PATHS) return void this.#pathsLeftOut.add(name);
-    this.#lanes.set(name, { frames: [], states: [], period: { frames: 0, mobiles: new Map() } });
+  #addPath(name: string): void {
+    if (this.#paths.size >= MAX_PATHS) return void this.#pathsLeftOut.add(name);
+    this.#paths.set(name, { frames: [], states: [], period: { frames: 0, mobiles: new Map() } });
     this.#noteStates();
   }
 
   #indexOf(at: number): number {
     const elapsed = Math.max(0, at - (this.#from ?? at));
-    for (; elapsed >= MAX_INTERVALS * this.#interval; this.#interval *= 2) {
-      for (const lane of this.#lanes.values()) {
-        const { frames } = lane;
+    while (elapsed >= MAX_INTERVALS * this.#interval) {
+      this.#interval *= 2;
+      for (const log of this.#paths.values()) {
+        const { frames } = log;
         const pairs = Math.ceil(frames.length / 2);
-        lane.frames = Array.from({ length: pairs }, (_, pair) => (frames[2 * pair] ?? 0) + (frames[2 * pair + 1] ?? 0));
+        log.frames = Array.from({ length: pairs }, (_, pair) => (frames[2 * pair] ?? 0) + (frames[2 * pair + 1] ?? 0));
       }
     }
     return Math.floor(elapsed / this.#interval);
@@ -128,25 +131,26 @@ export class TrafficLog implements Observer {
     const entity = this.#entity;
     if (!entity) return;
     const { links, sns, now } = entity;
-    for (const [name, { states }] of this.#lanes) {
+    for (const [name, { states }] of this.#paths) {
       const link = links.find((other) => other.name === name);
-      const standing: Standing = { state: stateOf(entity, link), weight: link && sns.endpointAt(link.sgsn)?.data };
+      const current: StateAndWeight = { state: stateOf(entity, link), weight: link && sns.endpointAt(link.sgsn)?.data };
       const last = states.at(-1);
-      if (last?.state === standing.state && last.weight === standing.weight) continue;
+      if (last?.state === current.state && last.weight === current.weight) continue;
       this.#endPeriod();
-      // One that lasted for no time, or is one too many, gives way to the next.
+      // The previous state is replaced if it lasted no time, or if the list is full.
       if (last?.fromMs === now || states.length >= MAX_STATES) states.pop();
-      states.push({ fromMs: now, ...standing });
+      states.push({ fromMs: now, ...current });
     }
   }
 
   #endPeriod(): void {
     if (!this.#period) return;
-    const counts = mobilesByLane([...this.#lanes.values()]);
-    const shares = [...this.#lanes].flatMap(([path, lane]) => {
-      const [{ frames }, last] = [lane.period, lane.states.at(-1)];
-      lane.period = { frames: 0, mobiles: new Map() };
-      return last ? [{ path, state: last.state, weight: last.weight, mobiles: counts.get(lane) ?? 0, frames }] : [];
+    const counts = mobilesByPath([...this.#paths.values()]);
+    const shares = [...this.#paths].flatMap(([path, log]) => {
+      const { frames } = log.period;
+      const last = log.states.at(-1);
+      log.period = { frames: 0, mobiles: new Map() };
+      return last ? [{ path, state: last.state, weight: last.weight, mobiles: counts.get(log) ?? 0, frames }] : [];
     });
     if (this.#periods.length < MAX_PERIODS) this.#periods.push({ fromMs: this.#period.from, toMs: this.#period.to, shares });
     else this.#periodsLeftOut++;

@@ -6,11 +6,11 @@ const time = z.number().describe("Milliseconds, counted as in the trace.");
 
 const state = z
   .enum(["in service", "blocked", "unanswered", "dead", "not listed"])
-  .describe("`unanswered`: its NS-ALIVEs get no answer. `not listed`: it is none of the SGSN's IP-SNS endpoints.");
+  .describe("`unanswered`: its NS-ALIVEs get no answer. `not listed`: it is not one of the SGSN's IP-SNS endpoints.");
 
 const path = z.object({
   name: z.string(),
-  frames: z.array(count).describe("How many came in each interval."),
+  frames: z.array(count).describe("How many frames came in each interval."),
   states: z.array(z.object({ fromMs: time, state, weight: count.optional().describe("The data weight, in IP-SNS.") })),
 });
 
@@ -18,7 +18,7 @@ const share = z.object({
   path: z.string(),
   state,
   weight: count.optional(),
-  mobiles: count.describe("Each counts on the path that carried most of its frames."),
+  mobiles: count.describe("Each mobile counts on the path that carried most of its frames."),
   frames: count,
 });
 
@@ -28,8 +28,11 @@ export const trafficSchema = z.object({
   paths: z.array(path),
   periods: z
     .array(z.object({ fromMs: time, toMs: time, shares: z.array(share) }))
-    .describe("Each time in which data came, and no path changed its state or its weight."),
-  leftOut: z.object({ paths: count, periods: count }).optional().describe("What was too much to keep."),
+    .describe("The periods in which data came and no path changed its state or its weight."),
+  leftOut: z
+    .object({ paths: count, periods: count })
+    .optional()
+    .describe("How many paths and periods were left out to limit the size."),
 });
 
 export type Traffic = z.infer<typeof trafficSchema>;

@@ -63,13 +63,17 @@ export function wireTables(
     const causes = found
       .filter(({ findings }) => findings.some(({ finding }) => !finding.follows && finding.subjects.includes(subject)))
       .map(({ cause }) => cause.id);
-    const status = causes.length + malformed > 0 ? "departs" : sent + accepted > 0 ? "complies" : "not-seen";
-    return { sent, accepted, status, causes };
+    if (causes.length + malformed > 0) return { sent, accepted, status: "departs", causes };
+    return { sent, accepted, status: sent + accepted > 0 ? "complies" : "not-seen", causes };
   };
-  /** What the dialect does not have gets a row only if the PCU is faulted for it. */
-  const row = (subject: PduType | IeName, heading: Pick<WireRow, "name" | "clause" | "code">, isOwn: boolean): WireRow[] => {
+  /** A message or IE that is not part of the dialect gets a row only if a finding is about it. */
+  const row = (
+    subject: PduType | IeName,
+    heading: Pick<WireRow, "name" | "clause" | "code">,
+    isInDialect: boolean,
+  ): WireRow[] => {
     const result = assessed(subject, tally.of(subject));
-    return isOwn || result.causes.length > 0 ? [{ ...heading, ...result }] : [];
+    return isInDialect || result.causes.length > 0 ? [{ ...heading, ...result }] : [];
   };
   const upperRows = (table: "messages" | "ies"): WireRow[] =>
     [...tally.upper].flatMap(([layer, ofLayer]) => {

@@ -1,5 +1,5 @@
 import type { Cause, Report } from "../../model/schema.js";
-import { causeKind, causeSize, causeStanding, consequencesOf, exampleOf, withoutCause } from "../causes.js";
+import { causeKind, caseCountText, causeVerdict, consequencesOf, exampleOf, withoutCause } from "../causes.js";
 import { counted } from "../text.js";
 import { outcomeText, ruleOf, standing } from "../wording.js";
 import { detailRows } from "./case.js";
@@ -10,15 +10,15 @@ const casesOf = ({ cases, blocked }: Cause): string => [...cases, ...blocked].jo
 
 function indexRow(cause: Cause, report: Report): Markup {
   const rule = ruleOf(report, cause.rule);
-  return markup`<tr data-cases="${casesOf(cause)}"><td>${links([cause.id])}<td>${badge(causeStanding(cause), causeKind(cause))}
+  return markup`<tr data-cases="${casesOf(cause)}"><td>${links([cause.id])}<td>${badge(causeVerdict(cause), causeKind(cause))}
     <td>${rule && links([rule.id], "rule-")}${rule?.source === "unconfirmed" && markup` <small>unconfirmed</small>`}
-    <td>${cause.message} <small>Case: ${exampleOf(cause, report)?.title}</small><td>${causeSize(cause)}`;
+    <td>${cause.message} <small>Case: ${exampleOf(cause, report)?.title}</small><td>${caseCountText(cause)}`;
 }
 
 function entry(cause: Cause, report: Report): Markup {
   const example = exampleOf(cause, report);
-  return markup`<article class="cause ${causeStanding(cause)}" id="${cause.id}" data-cases="${casesOf(cause)}">
-    <h3>${cause.id} ${badge(causeStanding(cause), causeKind(cause))} ${cause.message}</h3>
+  return markup`<article class="cause ${causeVerdict(cause)}" id="${cause.id}" data-cases="${casesOf(cause)}">
+    <h3>${cause.id} ${badge(causeVerdict(cause), causeKind(cause))} ${cause.message}</h3>
     ${facts([
       ["Example", markup`${links([cause.example.case])}: ${example?.title}`],
       ...(example ? detailRows({ ...example, message: "" }, report, true) : []),
@@ -28,7 +28,7 @@ function entry(cause: Cause, report: Report): Markup {
     ])}${trafficFigure(example?.traffic)}</article>`;
 }
 
-/** An index of the causes, with the results that have none, and then each cause with its example. */
+/** A table of the causes and of the results that no cause explains, followed by each cause with its example. */
 export function findings(report: Report): Content {
   const others = withoutCause(report).map(({ first, alike }) => {
     const ids = [first, ...alike].map(({ id }) => id);

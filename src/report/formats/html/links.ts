@@ -2,7 +2,7 @@
 import type { Capture, CapturedLink, CapturedPcu, LinkEvent, LinkStanding } from "../../model/capture-schema.js";
 import type { Report } from "../../model/schema.js";
 import {
-  byInterest,
+  problemsFirst,
   eventRows,
   hasProblem,
   linkTitle,
@@ -10,7 +10,7 @@ import {
   serviceText,
   spanText,
   timerText,
-  troublesOf,
+  problemsOf,
   warningsOf,
 } from "../links.js";
 import { counted } from "../text.js";
@@ -19,7 +19,7 @@ import { trafficFigure } from "./traffic.js";
 
 /** With more links than this, the events of those without a problem are folded away. */
 const FEW = 4;
-const STANDINGS: Record<LinkStanding, string> = { "in service": "up", blocked: "barred", down: "down", unknown: "unseen" };
+const STATE_CLASSES: Record<LinkStanding, string> = { "in service": "up", blocked: "barred", down: "down", unknown: "unseen" };
 const MARKS: Record<LinkEvent["kind"], string> = { up: "▲", outage: "▼", reset: "R", block: "B", status: "!", change: "◆" };
 
 export const LINK_STYLE = `
@@ -50,14 +50,14 @@ function timeline({ spans, events }: CapturedLink, { durationMs }: Capture): Mar
   const share = (time: number): string => `${((100 * time) / Math.max(durationMs, 1)).toFixed(2)}%`;
   const bars = spans.map(
     ({ fromMs, toMs, standing }) =>
-      markup`<span class="${STANDINGS[standing]}" style="left:${share(fromMs)};width:${share(toMs - fromMs)}" title="${standing} for ${spanText(toMs - fromMs)}"></span>`,
+      markup`<span class="${STATE_CLASSES[standing]}" style="left:${share(fromMs)};width:${share(toMs - fromMs)}" title="${standing} for ${spanText(toMs - fromMs)}"></span>`,
   );
   const marks = events.map(({ atMs, kind, text }) => markup`<b style="left:${share(atMs)}" title="${text}">${MARKS[kind]}</b>`);
   return markup`<div class="timeline" role="img" aria-label="Timeline of the link">${bars}${marks}</div>
     <div class="axis">${[0, 1, 2, 3, 4].map((quarter) => markup`<span>${quarter === 0 ? 0 : spanText((quarter * durationMs) / 4)}</span>`)}</div>`;
 }
 
-function story(link: CapturedLink, capture: Capture, isOpen: boolean): Markup {
+function linkSection(link: CapturedLink, capture: Capture, isOpen: boolean): Markup {
   const rows = eventRows(link).map(
     ({ time, frame, text, kind }) => markup`<tr><td>${time}<td>${frame}<td>${kind && MARKS[kind]}<td>${text}`,
   );
@@ -71,11 +71,11 @@ function timers({ timers: measured }: CapturedPcu): Content {
   return measured.length > 0 && markup`<p>Timers, as measured: ${measured.map(timerText).join("; ")}.</p>`;
 }
 
-/** Whether each link worked. Where one keeps the capture from passing, the reason for that stands below. */
+/** Whether each link worked. If the capture could not be judged, the problems are left to the reason that is shown below. */
 export function linkSummary({ capture, complete }: Report): Content {
-  const links = byInterest(capture?.pcus ?? []).flatMap((pcu) => pcu.links);
+  const links = problemsFirst(capture?.pcus ?? []).flatMap((pcu) => pcu.links);
   const lines = links.slice(0, FEW).map((link) => {
-    const troubles = complete && troublesOf(link).map((trouble) => markup`<p class="warn">${trouble}</p>`);
+    const troubles = complete && problemsOf(link).map((trouble) => markup`<p class="warn">${trouble}</p>`);
     return markup`<div class="link"><p><strong>${linkTitle(link)}</strong>: ${serviceText(link)}.</p>${troubles}</div>`;
   });
   return [lines, links.length > FEW && markup`<p><a href="#links">${counted(links.length - FEW, "more link")}</a></p>`];
@@ -84,10 +84,10 @@ export function linkSummary({ capture, complete }: Report): Content {
 export function linkStories({ capture }: Report): Content {
   if (!capture?.pcus.length) return false;
   const areFew = capture.pcus.flatMap(({ links }) => links).length <= FEW;
-  const key = Object.entries(STANDINGS).map(([standing, name]) => markup` <span><i class="${name}"></i>${standing}</span>`);
-  const pcus = byInterest(capture.pcus).map(
+  const key = Object.entries(STATE_CLASSES).map(([standing, name]) => markup` <span><i class="${name}"></i>${standing}</span>`);
+  const pcus = problemsFirst(capture.pcus).map(
     (pcu) =>
-      markup`<h3>${pcuTitle(pcu)}</h3>${pcu.links.map((link) => story(link, capture, areFew || hasProblem(link)))}${trafficFigure(pcu.traffic)}${timers(pcu)}`,
+      markup`<h3>${pcuTitle(pcu)}</h3>${pcu.links.map((link) => linkSection(link, capture, areFew || hasProblem(link)))}${trafficFigure(pcu.traffic)}${timers(pcu)}`,
   );
   return markup`<p class="key">Times count from the first frame.${key}</p>${pcus}`;
 }

@@ -1,4 +1,4 @@
-import { underHeadings } from "../../model/assess.js";
+import { groupByHeading } from "../../model/assess.js";
 import type { Assessed, CaseResult, Report, TrialExample } from "../../model/schema.js";
 import { titleInLayer } from "../layers.js";
 import { STATUS_TEXTS, STATUS_TONES } from "../overview.js";
@@ -7,6 +7,10 @@ import { ruleWeight, seconds, standing } from "../wording.js";
 import { badge, links, markup, SIGNS, type Markup } from "./markup.js";
 
 const MAX_PDU = 60;
+
+const LEGEND =
+  "A trial is one occasion on which a requirement applied and the outcome was seen. " +
+  "A requirement is met if it had at least one trial, and all of its trials passed. Each small box links to one of its cases.";
 
 function chip(result: CaseResult): Markup {
   const label = standing(result);
@@ -29,9 +33,10 @@ export function matrix(report: Report): Markup {
       <td>${text} <small>(${ruleWeight(requirement)})</small>
       <td>${results.map(chip)}<small class="why">${remark}${example && markup`, such as ${trialLink(example)}`}${causes.length > 0 && markup`; see ${links(causes)}`}</small>`;
   };
-  const groups = underHeadings(requirements).map(
+  const groups = groupByHeading(requirements).map(
     ({ members, ...heading }, index) =>
       markup`<tbody data-group id="clause-${index}"><tr class="clause"><th colspan="4">${titleInLayer(report, { ...heading, title: `${heading.clause} ${heading.title}` })}${members.map(row)}</tbody>`,
   );
-  return markup`<table class="list matrix"><thead><tr><th>Rule<th>Status<th>Requirement<th>Cases</thead>${groups}</table>`;
+  return markup`<p><small>${LEGEND}</small></p>
+    <table class="list matrix"><thead><tr><th>Rule<th>Status<th>Requirement<th>Cases</thead>${groups}</table>`;
 }

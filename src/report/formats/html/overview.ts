@@ -25,7 +25,7 @@ function clauseTable({ clauses, requirements, heading }: LayerPart, report: Repo
       markup`<tr><th><a href="#clause-${report.clauses.indexOf(row)}"><span>${row.clause}</span> ${row.title}</a>${cells(row.requirements, "")}`,
   );
   return markup`<table class="clauses"><thead><tr><th>${heading ?? "Requirements by clause"}${STATUSES.map((status) => markup`<th>${STATUS_TEXTS[status]}`)}<td></thead>
-    <tbody>${rows}</tbody><tfoot><tr><th>In all${cells(countStatuses(requirements), 0)}</tfoot></table>`;
+    <tbody>${rows}</tbody><tfoot><tr><th>Total${cells(countStatuses(requirements), 0)}</tfoot></table>`;
 }
 
 /** The first screen, and the top of the first printed page. */

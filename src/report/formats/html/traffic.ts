@@ -9,8 +9,8 @@ const WIDTH = 800;
 const LANE = { label: 16, marks: 14, bars: 44, gap: 8 };
 const LANE_HEIGHT = LANE.label + LANE.marks + LANE.bars + LANE.gap;
 const AXIS_HEIGHT = 16;
-/** About so wide is one letter of a mark. */
-const LETTER = 6;
+/** The approximate width of one letter of a label. */
+const LETTER_WIDTH = 6;
 
 const STATE_CLASSES: Record<PathState, string> = {
   "in service": "usable",
@@ -48,24 +48,27 @@ interface Scale {
   peak: number;
 }
 
+/** The label of one stretch of a path's timeline: what has changed since the stretch before. */
 function markOf(states: TrafficPath["states"], index: number): string {
-  const [before, { state, weight } = { state: "in service" }] = [states[index - 1], states[index]];
+  const before = states[index - 1];
+  const { state = "in service", weight } = states[index] ?? {};
   const isReweighted = weight !== undefined && weight !== before?.weight;
-  const saysState = state !== before?.state && (state !== "in service" || (before !== undefined && !isReweighted));
-  return [saysState && state, isReweighted && `weight ${weight}`].filter(Boolean).join(", ") || (before ? "set up again" : "");
+  const showsState = state !== before?.state && (state !== "in service" || (before !== undefined && !isReweighted));
+  return [showsState && state, isReweighted && `weight ${weight}`].filter(Boolean).join(", ") || (before ? "set up again" : "");
 }
 
 function states({ states: all }: TrafficPath, { x, end }: Scale): Content {
   return all.map(({ fromMs, state }, index) => {
     const [left, right] = [x(fromMs), x(all[index + 1]?.fromMs ?? end)];
     const mark = markOf(all, index);
-    const label = mark.length * LETTER < right - left && markup`<text x="${left + 3}" y="${LANE.label + 10}">${mark}</text>`;
+    const label =
+      mark.length * LETTER_WIDTH < right - left && markup`<text x="${left + 3}" y="${LANE.label + 10}">${mark}</text>`;
     return markup`<rect class="${STATE_CLASSES[state]}" x="${left}" y="${LANE.label}" width="${Math.max(right - left, 1).toFixed(1)}" height="${LANE.marks + LANE.bars}"><title>${mark || state}, from ${spanText(fromMs)}</title></rect>
       ${index > 0 && markup`<line x1="${left}" x2="${left}" y1="${LANE.label}" y2="${LANE.label + LANE.marks}"/>`}${label}`;
   });
 }
 
-/** All in one shape, as a report has many of these pictures. */
+/** All bars are one SVG path, which keeps a report with many of these figures small. */
 function bars({ frames }: TrafficPath, { fromMs, intervalMs }: Traffic, { x, peak }: Scale): Markup {
   const width = Math.max(1, Math.round(0.8 * (x(fromMs + intervalMs) - x(fromMs))));
   const shapes = frames.map((count, index) => {
@@ -75,14 +78,14 @@ function bars({ frames }: TrafficPath, { fromMs, intervalMs }: Traffic, { x, pea
   return markup`<path class="frames" d="${shapes.join("")}"/>`;
 }
 
-/** At round times. */
+/** The time axis, with ticks at round times. */
 function axis({ fromMs }: Traffic, { x, end }: Scale, y: number): Content {
   const rough = (end - fromMs) / 8;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const times = Array.from({ length: 10 }, (_, index) => (Math.ceil(fromMs / step) + index) * step);
   return times
-    .filter((time) => x(time) < WIDTH - 8 * LETTER)
+    .filter((time) => x(time) < WIDTH - 8 * LETTER_WIDTH)
     .map(
       (time) =>
         markup`<line x1="${x(time)}" x2="${x(time)}" y1="${y - LANE.gap}" y2="${y + 10}"/><text x="${x(time) + 3}" y="${y + 10}">${time === 0 ? 0 : spanText(time)}</text>`,
