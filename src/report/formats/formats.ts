@@ -8,7 +8,7 @@ import type { WithTrace } from "./spooled-traces.js";
 /** The text of a file, in parts, so that a long one is never in memory as a whole. */
 type Format = (report: Report, withTrace: WithTrace) => Iterable<string>;
 
-/** One case or requirement on each line: short to store, and still fit for grep. */
+/** One case or requirement on each line: compact, and still easy to search with grep. */
 function* jsonParts({ cases, requirements, ...rest }: Report, withTrace: WithTrace): Iterable<string> {
   const line = (item: object, index: number): string => `${index > 0 ? ",\n" : ""}    ${JSON.stringify(item)}`;
   const withoutClosingBrace = JSON.stringify(rest, null, 2).slice(0, -"\n}".length);
@@ -17,7 +17,7 @@ function* jsonParts({ cases, requirements, ...rest }: Report, withTrace: WithTra
   yield `\n  ],\n  "requirements": [\n${requirements.map(line).join("")}\n  ]\n}\n`;
 }
 
-/** The files of a run, by name. A new format is one more line. */
+/** The files of a run, by name. To add a format, add it here. */
 export const FORMATS: Record<string, Format> = {
   "report.json": jsonParts,
   "junit.xml": (report) => [renderJunit(report)],
