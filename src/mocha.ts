@@ -1,6 +1,6 @@
 // gbspec under the user's own Mocha. Whatever is exported here keeps working in every later release.
 import { didYouMean, UsageError } from "./errors.js";
-import { sweepOnSignals } from "./platform/files/leftovers.js";
+import { cleanUpOnSignals } from "./platform/files/leftovers.js";
 import { detailLines } from "./report/formats/details.js";
 import { plain } from "./report/formats/text.js";
 import { countExcused, type KnownFailures } from "./report/model/gate.js";
@@ -73,7 +73,7 @@ function settingsOf(options: PcuOptions): Settings {
 }
 
 async function targetOf({ target, osmoPcu, command }: PcuOptions, settings: Settings): Promise<Target> {
-  sweepOnSignals();
+  cleanUpOnSignals();
   const created = await createTarget(target, {
     osmoPcu,
     settings,

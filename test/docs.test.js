@@ -2,9 +2,9 @@ import { expect } from "chai";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse } from "yaml";
-import { findingName } from "../src/runner/explore/ids.js";
 import { WATCHERS } from "../src/protocol/ns/watchers/index.js";
 import { selectCases } from "../src/runner/catalogue/select.js";
+import { findingName } from "../src/runner/explore/ids.js";
 import { readSettingsFile } from "../src/settings/file.js";
 import { resolveSettings, settingsSchema } from "../src/settings/settings.js";
 import { inProject, workspace } from "./support/cli.js";
@@ -15,7 +15,15 @@ describe("the docs", () => {
   const space = workspace();
 
   it("that are generated are up to date", async () => {
-    expect(await space.start([process.execPath, inProject("scripts/generate-docs.js"), "--check"]).done).to.include({
+    expect(
+      await space.start([
+        process.execPath,
+        "--import",
+        import.meta.resolve("tsx"),
+        inProject("scripts/generate-docs.js"),
+        "--check",
+      ]).done,
+    ).to.include({
       code: 0,
       all: "",
     });

@@ -27,9 +27,9 @@ export interface CheckFlags extends Pick<JobFlags, "config" | "dialect" | "layer
 function refuseEvidenceOf(out: string, paths: readonly string[]): void {
   const realOf = (path: string): string => (existsSync(path) ? realpathSync(path) : path);
   const evidence = realOf(join(out, EVIDENCE)) + sep;
-  const doomed = paths.find((path) => realOf(path).startsWith(evidence));
-  if (doomed)
-    throw new UsageError(`${doomed} belongs to the run in ${out}, which this report would replace; choose another --out`);
+  const atRisk = paths.find((path) => realOf(path).startsWith(evidence));
+  if (atRisk)
+    throw new UsageError(`${atRisk} belongs to the run in ${out}, which this report would replace; choose another --out`);
 }
 
 export async function check(paths: string[], flags: CheckFlags): Promise<number> {

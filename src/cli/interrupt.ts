@@ -4,7 +4,7 @@ import { STOP_SIGNALS } from "../platform/files/leftovers.js";
 /** npm and npx pass on the Ctrl-C that the terminal has sent us already, so it takes a third signal to mean "at once". */
 const SIGNALS_TO_FORCE = 3;
 
-/** A signal ends the work in good order. Even a forced exit takes the PCUs along. */
+/** A signal stops the work, and the reports are still written. Even a forced exit stops the PCUs. */
 export function watchSignals(): AbortController {
   const controller = new AbortController();
   setMaxListeners(0, controller.signal);

@@ -58,7 +58,7 @@ export class Job {
   readonly knownFailures: KnownFailures;
   readonly folder: ReportFolder;
 
-  /** The folder comes last, so that a mistyped argument leaves the run before untouched. */
+  /** The folder is opened last, so that a mistyped argument leaves the previous report untouched. */
   static async open(flags: JobFlags, given: Settings, resumeFile?: ResumeFile): Promise<Job> {
     const settings = withKnownRules(given);
     checkTarget(flags);
@@ -83,7 +83,7 @@ export class Job {
     options.target.onNote = remark;
   }
 
-  /** What is left to do is the last thing printed, also after a forced exit. After a kill, the resume file has it. */
+  /** Prints last what the user must do to restore an external PCU, also after a forced exit. After a kill, the resume file has that. */
   #followBench(): void {
     const { target, settings, resumeFile } = this.options;
     const { bench } = target;

@@ -1,19 +1,19 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
 import { TargetError, UsageError } from "../errors.js";
-import { catchUncaught } from "../runner/execution/uncaught.js";
 import { plainLines } from "../report/formats/text.js";
+import { catchUncaught } from "../runner/execution/uncaught.js";
 import { runProgram } from "./program.js";
 
 function exitCodeAfter(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  const isForeseen = error instanceof UsageError || error instanceof TargetError;
-  const text = isForeseen ? error.message : `internal error: ${error instanceof Error ? error.stack : String(error)}`;
+  const isExpected = error instanceof UsageError || error instanceof TargetError;
+  const text = isExpected ? error.message : `internal error: ${error instanceof Error ? error.stack : String(error)}`;
   process.stderr.write(`gbspec: ${plainLines(text).join("\n")}\n`);
   return error instanceof UsageError ? 2 : 3;
 }
 
-// A reader that has gone, as in `gbspec run | head`, must not cost the reports.
+// The reports are written even if the pipe has closed, as in `gbspec run | head`.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 catchUncaught((error) => process.exit(exitCodeAfter(error)));
 

@@ -9,7 +9,7 @@ import { LAYER_NAMES, type Settings } from "../settings/settings.js";
 import type { JobFlags } from "./job-flags.js";
 import { remark } from "./output.js";
 
-/** With a flag forgotten, another PCU's passes would be taken for a fixed one. */
+/** With a flag forgotten, another PCU would be judged, and its passes would look like fixes. */
 function checkSameSubject(path: string, { dialect, target }: StoredReport, flags: JobFlags, settings: Settings): void {
   if (dialect !== undefined && dialect !== settings.dialect)
     throw new UsageError(`${path} is about the dialect ${dialect}; give --only-failed the --dialect or --config of that run`);
@@ -21,7 +21,7 @@ function checkSameSubject(path: string, { dialect, target }: StoredReport, flags
   }
 }
 
-/** Those of the selected cases that the report in `--out` has as neither passed nor skipped, and a folder that spares that report. */
+/** The selected cases that neither passed nor were skipped in the report in `--out`, and an output folder that leaves that report intact. */
 export function onlyFailed(selected: readonly Case[], flags: JobFlags, settings: Settings): { cases: Case[]; out: string } {
   const path = join(flags.out, "report.json");
   if (!existsSync(path)) throw new UsageError(`--only-failed reads ${path}, which does not exist; run once without it`);

@@ -13,10 +13,12 @@ import type { RunFlags } from "./run.js";
 
 const EXIT_CODES = `
 Exit codes:
-  0  no failure beyond the known ones
+  0  no failures, except known ones
   1  a new failure, or a known failure that now passes
   2  bad arguments, settings or files
   3  the run could not judge everything`;
+
+const FROM_THE_WIRE = "detected from the PDUs";
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
@@ -34,15 +36,15 @@ function wholeNumber(min: number, max: number): (value: string) => number {
   };
 }
 
-function withSettings(command: Command): Command {
+function withSettings(command: Command, defaultDialect = "reset-block"): Command {
   return command
     .option("--config <file>", "settings, in YAML or JSON")
-    .option("--dialect <name>", `${DIALECTS.join(", ")} (default: reset-block)`, oneOf(DIALECTS));
+    .option("--dialect <name>", `${DIALECTS.join(", ")} (default: ${defaultDialect})`, oneOf(DIALECTS));
 }
 
 function withLayers(command: Command): Command {
   const names = (value: string, earlier: string[] = []): string[] => [...earlier, ...value.split(",").map(oneOf(LAYER_NAMES))];
-  return command.option("--layer <name>", `a layer above NS to take in too: ${LAYER_NAMES.slice(1).join(", ")}`, names);
+  return command.option("--layer <name>", `also judge a layer above NS: ${LAYER_NAMES.slice(1).join(", ")}`, names);
 }
 
 function withSelection(command: Command): Command {
@@ -53,20 +55,24 @@ function withSelection(command: Command): Command {
     .option("--suite <path>", "your own cases: a .ts or .js file, or a folder; repeatable", collect);
 }
 
-function withTarget(command: Command): Command {
-  return withSettings(command)
+function withTarget(command: Command, defaultDialect?: string): Command {
+  return withSettings(command, defaultDialect)
     .showHelpAfterError("(the PCU's command and its options go after --; see --help)")
-    .option("--target <name>", `${TARGET_NAMES.join(", ")} (default: builtin, or the command after --)`, oneOf(TARGET_NAMES))
-    .option("--osmo-pcu <path>", "another osmo-pcu than the one on PATH")
-    .option("--clock <kind>", "auto, real or stepped", oneOf(["auto", "real", "stepped"]), "auto")
+    .option(
+      "--target <name>",
+      `${TARGET_NAMES.join(", ")} (default: the command after --, else the setting command, else builtin)`,
+      oneOf(TARGET_NAMES),
+    )
+    .option("--osmo-pcu <path>", "the osmo-pcu binary to use instead of the one on PATH")
+    .option("--clock <kind>", "real, stepped (simulated time) or auto", oneOf(["auto", "real", "stepped"]), "auto")
     .option("--listen <address>", "the SGSN's address, as HOST or HOST:PORT; once for each NS-VC", collect)
-    .option("--template <file>", "the PCU's configuration file, filled in for each case")
-    .option("--restart <command>", "restarts an external PCU before each case");
+    .option("--template <file>", "the PCU's configuration file, with placeholders that are filled in for each case")
+    .option("--restart <command>", "a command that restarts an external PCU before each case");
 }
 
 function withReports(command: Command, out: string): Command {
   return command
-    .option("--known-failures <file>", "failures that do not fail the run")
+    .option("--known-failures <file>", "a YAML file of failures that do not fail the run")
     .option("--strict", "count warnings as failures")
     .option("--out <folder>", "where the reports go", out)
     .addHelpText("after", EXIT_CODES);
@@ -74,8 +80,8 @@ function withReports(command: Command, out: string): Command {
 
 function withJob(command: Command, out: string): Command {
   return withReports(withTarget(command), out)
-    .option("--allow-crashes", "also send an external PCU what may crash it")
-    .option("--jobs <count>", "how many PCUs run side by side", wholeNumber(1, 1000));
+    .option("--allow-crashes", "also send an external PCU the PDUs that may crash it")
+    .option("--jobs <count>", "how many PCUs run in parallel", wholeNumber(1, 1000));
 }
 
 /** Reads the arguments and runs one command, whose code is loaded only then. Resolves with the exit code. */
@@ -91,8 +97,8 @@ export async function runProgram(words: readonly string[]): Promise<number> {
       throw new UsageError(`gbspec ${chosen.name()} takes no command after --`);
   });
 
-  withLayers(withTarget(program.command("init")))
-    .description("learn a PCU's settings from the wire, and write them to a file")
+  withLayers(withTarget(program.command("init"), FROM_THE_WIRE))
+    .description("observe a PCU, and write its settings to a file")
     .usage("[options] [-- command arg...]")
     .option("--allow-crashes", "write the setting allowCrashes")
     .option("--out <file>", "the settings file to write", "pcu.yaml")
@@ -109,30 +115,38 @@ export async function runProgram(words: readonly string[]): Promise<number> {
     .usage("[selector...] [options] [-- command arg...]")
     .option(
       "--depth <count>",
-      "how many episodes make a history: 1, 2 or 3 (default: 2 on the stepped clock, else 1)",
+      "play episodes singly (1), in pairs (2) or in triples (3) (default: 2 on the stepped clock, else 1)",
       wholeNumber(1, 3),
     )
-    .option("--history <steps>", "play only this history for the watchers, as a report's rerun command gives it")
-    .option("--preset <name>", "quick: the cases that a bench runs in about ten minutes at default timers", oneOf(["quick"]))
+    .option("--history <steps>", "play only this sequence of steps, as given in a report's rerun command")
+    .option(
+      "--preset <name>",
+      "quick: cases that take about ten minutes on an external PCU at the default timers",
+      oneOf(["quick"]),
+    )
     .option(
       "--workers <count>",
       "how many processes share the cases on the stepped clock (default: the cores, at most 8)",
       wholeNumber(1, 64),
     )
     .option("--verbose", "print a line for each case")
-    .option("--resume", "go on with the interrupted run in --out")
-    .option("--only-failed", "run what did not pass in the report in --out, and report in its folder only-failed")
-    .option("--write-known-failures <file>", "record this run's failures as known")
+    .option("--resume", "continue the interrupted run in --out")
+    .option("--only-failed", "rerun the cases that did not pass in --out; reports go to its subfolder only-failed")
+    .option("--write-known-failures <file>", "create or update a file of known failures from this run")
     .action(
       (selectors: string[], flags: RunFlags) =>
         void (start = async () => (await import("./run.js")).run({ ...flags, selectors, command })),
     );
 
-  withReports(withLayers(withSettings(program.command("check"))), "reports/check")
+  withReports(withLayers(withSettings(program.command("check"), FROM_THE_WIRE)), "reports/check")
     .description("judge the PCUs in captures, tell what happened to each link, and write reports")
     .argument("<capture...>", "pcap or pcapng files, also gzipped; - is standard input")
-    .option("--pcu-address <address>", "the PCU's end, as HOST or HOST:PORT, where the wire cannot tell; repeatable", collect)
-    .option("--write-known-failures <file>", "record this run's failures as known")
+    .option(
+      "--pcu-address <address>",
+      "the PCU's HOST or HOST:PORT, if the capture does not show which side is the PCU; repeatable",
+      collect,
+    )
+    .option("--write-known-failures <file>", "create or update a file of known failures from this run")
     .action((paths: string[], flags: CheckFlags) => void (start = async () => (await import("./check.js")).check(paths, flags)));
 
   withSettings(withSelection(program.command("list")))
@@ -144,9 +158,9 @@ export async function runProgram(words: readonly string[]): Promise<number> {
     );
 
   withJob(program.command("explore"), "reports/explore")
-    .description("play random histories, and shrink those that fail")
+    .description("play random sequences of events, and reduce those that fail to the fewest steps")
     .usage("[options] [-- command arg...]")
-    .option("--seed <number>", "the same seed gives the same histories", wholeNumber(0, 2 ** 31 - 1), 1)
+    .option("--seed <number>", "the random seed; the same seed gives the same histories", wholeNumber(0, 2 ** 31 - 1), 1)
     .option("--runs <count>", "how many histories to play", wholeNumber(1, 100_000), 200)
     .action((flags: ExploreFlags) => void (start = async () => (await import("./explore.js")).explore({ ...flags, command })));
 
@@ -158,9 +172,9 @@ export async function runProgram(words: readonly string[]): Promise<number> {
     .action((older: string, newer: string) => void (start = async () => (await import("./diff.js")).diff(older, newer)));
 
   withSettings(program.command("peer"))
-    .description("be an SGSN that keeps a PCU up and prints the exchange")
+    .description("run a stand-alone SGSN that keeps a PCU in service and prints each PDU")
     .option("--listen <address>", "where to listen; once for each NS-VC (default: 127.0.0.1:23000)", collect)
-    .option("--withhold <type[:count]>", "leave this PDU unanswered, always or so many times; repeatable", collect)
+    .option("--withhold <type[:count]>", "do not answer PDUs of this type, or the first COUNT of them; repeatable", collect)
     .option("--capture <file>", "write the exchange to a pcap file")
     .option("--duration <time>", "stop after this time, such as 90s")
     .action((flags: PeerFlags) => void (start = async () => (await import("./peer.js")).peer(flags)));

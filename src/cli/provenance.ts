@@ -1,4 +1,4 @@
-// What a case's capture says beside its PDUs, so that `check` can read it as the run did.
+// The metadata in a case's capture, so that `check` can read it as the run did.
 import { isDeepStrictEqual } from "node:util";
 import type { CaseRecord } from "../protocol/exported-pdu.js";
 import type { Provenance } from "../report/formats/capture.js";
@@ -28,7 +28,11 @@ function recordOf(outcome: Outcome): CaseRecord {
     commands: commands.map((given) => ({ ...given, at: given.at - start, doneAt: given.doneAt - start })),
     uplink:
       uplink.length > 0
-        ? uplink.map((given) => ({ ...given, at: given.at - start, doneAt: given.doneAt && given.doneAt - start }))
+        ? uplink.map((given) => ({
+            ...given,
+            at: given.at - start,
+            doneAt: given.doneAt === undefined ? undefined : given.doneAt - start,
+          }))
         : undefined,
     strangers: entries.flatMap(({ origin }, index) => (origin === "stranger" ? index + 1 : [])),
   };

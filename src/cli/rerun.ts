@@ -17,6 +17,8 @@ export function rerunCommand(ids: readonly string[], flags: JobFlags, suite: rea
     "--target": flags.target,
     "--osmo-pcu": flags.osmoPcu,
     "--dialect": flags.dialect,
+    // gbspec's own cases imply their layer, but the layers decide which watchers judge a user's case.
+    "--layer": suite.length > 0 ? flags.layer : undefined,
     "--clock": flags.clock === "auto" ? undefined : flags.clock,
     "--config": flags.config,
     "--listen": flags.listen,

@@ -29,7 +29,7 @@ export class Bench {
     this.endpoints = endpoints;
   }
 
-  /** The operator commands that undo the earlier ones. */
+  /** The operator commands that still have to be given, to undo earlier ones. */
   get owed(): readonly OperatorCommand[] {
     return this.#owed;
   }

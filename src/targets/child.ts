@@ -1,7 +1,7 @@
 import { once } from "node:events";
-import { finishesWithin } from "../platform/clock/wall.js";
 import { causeOf, TargetError } from "../errors.js";
 import { attempt } from "../platform/attempt.js";
+import { finishesWithin } from "../platform/clock/wall.js";
 import { removeAtExit } from "../platform/files/leftovers.js";
 import { launchDirectly } from "./launch/direct.js";
 import type { Exit, Launched } from "./launch/launch.js";
@@ -96,7 +96,7 @@ export class Child {
     this.#signalGroup("SIGKILL");
   }
 
-  /** What still runs is not gbspec's to end. */
+  /** Leaves running whatever the program has started. */
   async release(): Promise<void> {
     this.#isReleased = true;
     this.#launched.release();

@@ -10,7 +10,7 @@ export interface HostingOptions {
   settings: Settings;
   clock: Clock;
   log: (line: string) => void;
-  /** Hears of anything that the PCU throws. */
+  /** Is told of anything that the PCU throws. */
   onCrash: (error: unknown) => void;
 }
 

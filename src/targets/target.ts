@@ -47,7 +47,7 @@ export interface Target {
   note?(text: string): void;
   /** False if only one PCU can run at a time. */
   readonly isParallel: boolean;
-  /** True if the PCU is not gbspec's to end, so that a crash costs the user something. */
+  /** True if gbspec does not start and stop the PCU, so that a crash costs the user something. */
   readonly isBorrowed: boolean;
   /** What has to be undone, if the PCU outlives the run. */
   readonly bench?: Bench;

@@ -16,7 +16,7 @@ describe("a thread of a user in many groups", () => {
       await once(child.stdout, "data");
       thread.look();
       expect(thread.read("status").length).to.be.above(20_000);
-      expect(thread.siblings).to.be.above(1);
+      expect(thread.threadCount).to.be.above(1);
       expect(thread.switches).to.match(/^\d+ \d+$/);
     } finally {
       thread.close();

@@ -9,7 +9,7 @@ function removeAll(): void {
 let isWatchingSignals = false;
 
 /** For a host such as Mocha, which a signal ends without an "exit" event. The signal then takes its usual course. */
-export function sweepOnSignals(): void {
+export function cleanUpOnSignals(): void {
   if (isWatchingSignals) return;
   isWatchingSignals = true;
   for (const signal of STOP_SIGNALS) {

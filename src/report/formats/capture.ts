@@ -14,7 +14,7 @@ import type { Message } from "../../protocol/ns/message.js";
 export interface Provenance {
   /** The date, in milliseconds, of protocol time 0. */
   epoch: number;
-  /** The PDUs are all since the PCU's start, at their true times. They are then numbered, so that a later loss shows. */
+  /** No PDU since the PCU's start is missing, and their times are true. They are then numbered, so that a later loss shows. */
   isWhole?: boolean;
   /** The PCU was given other timers than the settings declare. */
   hasOtherTimers?: boolean;

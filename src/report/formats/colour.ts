@@ -7,7 +7,7 @@ const COLOURS: Record<string, ChalkInstance> = {
   pass: chalk.green,
   fail: chalk.red.bold,
   "known fail": chalk.red,
-  blocked: chalk.yellow,
+  prevented: chalk.yellow,
   fixed: chalk.cyan.bold,
   warn: chalk.yellow,
   skip: chalk.dim,

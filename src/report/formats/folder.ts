@@ -48,16 +48,16 @@ export class ReportFolder {
 
   readonly #isDurable: boolean;
 
-  /** With `isDurable`, a power cut leaves no file here that is not known to be ours. */
+  /** With `isDurable`, the manifest is flushed before each file, so that it lists all of them even after a power cut. */
   constructor(path: string, { isDurable = false } = {}) {
     this.path = path;
     this.#isDurable = isDurable;
-    this.#explaining(() => {
+    this.#withUsageError(() => {
       mkdirSync(path, { recursive: true });
       this.#lock();
     });
     try {
-      this.#explaining(() => this.#clear());
+      this.#withUsageError(() => this.#clear());
     } catch (error) {
       this.close();
       throw error;
@@ -67,7 +67,7 @@ export class ReportFolder {
   write(name: string, data: FileContent): void {
     if (!this.#written.has(name)) {
       this.#refuseIfPresent(name);
-      this.#explaining(() => appendFileSync(join(this.path, MANIFEST), `${name}\n`, { flush: this.#isDurable }));
+      this.#withUsageError(() => appendFileSync(join(this.path, MANIFEST), `${name}\n`, { flush: this.#isDurable }));
       this.#written.add(name);
     }
     writeAtomically(join(this.path, name), data);
@@ -129,12 +129,12 @@ export class ReportFolder {
 
   #refuseIfPresent(name: string): void {
     const path = join(this.path, name);
-    if (this.#explaining(() => lstatSync(path, { throwIfNoEntry: false }))) {
+    if (this.#withUsageError(() => lstatSync(path, { throwIfNoEntry: false }))) {
       throw new UsageError(`${path} was not written by gbspec, so it will not be replaced; move it, or choose another --out`);
     }
   }
 
-  #explaining<Result>(work: () => Result): Result {
+  #withUsageError<Result>(work: () => Result): Result {
     try {
       return work();
     } catch (error) {

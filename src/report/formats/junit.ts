@@ -11,7 +11,7 @@ const ELEMENTS: Record<string, Element> = {
   fail: "failure",
   fixed: "failure",
   "known fail": "skipped",
-  blocked: "skipped",
+  prevented: "skipped",
   skip: "skipped",
   inconclusive: "error",
   error: "error",

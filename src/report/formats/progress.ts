@@ -10,7 +10,7 @@ const FEW = 20;
 /** The longest that a run is silent. */
 const HEARTBEAT = 20_000;
 const REDRAW = 1000;
-/** The share of a run that has outlasted its estimate. */
+/** The progress that is shown once a run exceeds its estimate. */
 const ALMOST = 0.99;
 
 export type Output = Pick<NodeJS.WriteStream, "write"> & Partial<Pick<NodeJS.WriteStream, "isTTY" | "columns">>;

@@ -1,5 +1,5 @@
 import { VERDICTS, type CaseResult, type Cause, type Report } from "../model/schema.js";
-import { causeKind, causeVerdict, causeTally, causeTitle, consequencesOf, exampleOf, withoutCause } from "./causes.js";
+import { causeKind, causeTally, causeTitle, causeVerdict, consequencesOf, exampleOf, withoutCause } from "./causes.js";
 import { chalk, inColourOf } from "./colour.js";
 import { detailLines } from "./details.js";
 import { BASIS, gapCountText, requirementTally, ruleChanges, scopeText, subjectText } from "./overview.js";
@@ -73,7 +73,7 @@ function findings(report: Report, options: TerminalOptions): string[] {
 function withoutVerdict(report: Report, options: TerminalOptions): string[] {
   return withBlankLinesBetween(
     withoutCause(report).map(({ first, alike }) => {
-      const isShort = ["fixed", "blocked"].includes(standing(first)) && !showsAllInFull(report, options);
+      const isShort = ["fixed", "prevented"].includes(standing(first)) && !showsAllInFull(report, options);
       const more = alike.length > 0 ? [`  ...and ${counted(alike.length, "more case")} for the same reason`] : [];
       return [...(isShort ? [caseLine(first)] : inFull(first, report, options.traceLines)), ...more];
     }),

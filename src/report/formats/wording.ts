@@ -91,14 +91,14 @@ export function timeTaken({ cases, wallMs, capture }: Report): string {
   return `${(wallMs / 1000).toFixed(1)} s for ${protocolTime} of protocol time`;
 }
 
-/** The label that reports show for a case: its verdict, or "fixed", "blocked" or "known fail" if the known failures apply. */
+/** The label that reports show for a case: its verdict, or "fixed", "prevented" or "known fail" if the known failures apply. */
 export function standing({ verdict, known, fixed }: CaseResult): string {
   if (fixed) return "fixed";
-  if (verdict === "inconclusive" && known !== undefined) return "blocked";
+  if (verdict === "inconclusive" && known !== undefined) return "prevented";
   return verdict === "fail" && known !== undefined ? "known fail" : verdict;
 }
 
-const BY_URGENCY = ["fail", "fixed", "error", "inconclusive", "known fail", "blocked", "warn"];
+const BY_URGENCY = ["fail", "fixed", "error", "inconclusive", "known fail", "prevented", "warn"];
 
 /** The cases that need attention, the most urgent first. */
 export function casesNeedingAttention({ cases }: Report): CaseResult[] {

@@ -14,7 +14,7 @@ export interface Seen {
 
 type Type = Message["type"];
 
-/** What a PCU that made a request sends only once it has taken the answer. */
+/** What a PCU that made a request sends only once it has accepted the answer. */
 const NEXT_STEPS: Partial<Record<Type, Type[]>> = {
   "NS-RESET": ["NS-ALIVE", "NS-UNBLOCK"],
   "NS-UNBLOCK": ["NS-UNITDATA"],
@@ -24,14 +24,14 @@ const NEXT_STEPS: Partial<Record<Type, Type[]>> = {
 
 /** From either side, these may end a procedure of the PCU's without its answer. */
 const OVERRIDING: readonly Type[] = ["NS-RESET", "NS-BLOCK", "NS-UNBLOCK", "SNS-SIZE"];
-/** So many timer periods after a request, its repeat is overdue. */
+/** This many timer periods after a request, its repeat is overdue. */
 const OVERDUE = 1.5;
 const MAX_LINKS = 1024;
 
 interface OwnRequest {
   request: Message;
   overdueAt: number;
-  /** The last of a series is followed by silence whether or not its answer was taken. */
+  /** The last of a series is followed by silence whether or not its answer was accepted. */
   isRepeat: boolean;
   reply?: Message;
 }
@@ -48,7 +48,7 @@ function isAnswerTo(request: Message, answer: Message): boolean {
   return answerTo(request.type) === answer.type && answer.cause === undefined && echoes;
 }
 
-/** Counts what the PCU sent, and what it showed that it took. It is fed one PDU at a time, and keeps only a few. */
+/** Counts what the PCU sent, and what it showed that it accepted. It is fed one PDU at a time, and keeps only a few. */
 export class PduTally {
   /** Those of the layers above NS that are judged. */
   readonly upper = new Map<LayerName, LayerTally>();
@@ -84,11 +84,11 @@ export class PduTally {
   }
 
   #fromSgsn(message: Message, { fromSgsn, fromPcu }: Pending): void {
-    const isSound = message.problems.length === 0;
+    const isWellFormed = message.problems.length === 0;
     if (OVERRIDING.includes(message.type)) fromPcu.clear();
-    if (isSound) fromSgsn.set(message.type, message);
+    if (isWellFormed) fromSgsn.set(message.type, message);
     else fromSgsn.delete(message.type);
-    for (const own of fromPcu.values()) if (isSound && isAnswerTo(own.request, message)) own.reply ??= message;
+    for (const own of fromPcu.values()) if (isWellFormed && isAnswerTo(own.request, message)) own.reply ??= message;
   }
 
   #fromPcu(message: Message, pending: Pending): void {
@@ -100,28 +100,28 @@ export class PduTally {
     this.#seeProgress(message, pending);
   }
 
-  /** NS-STATUS has no answer: it was taken if the PCU goes on answering, and has not complained. */
+  /** NS-STATUS has no answer: it was accepted if the PCU goes on answering, and has not complained. */
   #seeAnswer(message: Message, { fromSgsn }: Pending): void {
     if (message.type === "NS-STATUS") return fromSgsn.clear();
     const request = [...fromSgsn.values()].find((candidate) => isAnswerTo(candidate, message));
     if (!request) return;
     const status = fromSgsn.get("NS-STATUS");
-    for (const taken of status && status.index < request.index ? [status, request] : [request]) {
-      this.#accept(taken);
-      fromSgsn.delete(taken.type);
+    for (const accepted of status && status.index < request.index ? [status, request] : [request]) {
+      this.#accept(accepted);
+      fromSgsn.delete(accepted.type);
     }
   }
 
-  /** An acknowledgement was taken if the PCU takes the next step, or is heard after it should have repeated its request. */
+  /** An acknowledgement was accepted if the PCU takes the next step, or is heard after it should have repeated its request. */
   #seeProgress(message: Message, { fromPcu }: Pending): void {
     const { type, at } = message;
     const former = fromPcu.get(type);
     for (const [requested, { reply, overdueAt, isRepeat }] of fromPcu) {
       if (!reply) continue;
       const isSettled = at > overdueAt && !isRepeat && (type !== requested || type === "NS-ALIVE");
-      const isTaken = type !== "NS-STATUS" && (isSettled || NEXT_STEPS[requested]?.includes(type));
-      if (isTaken) this.#accept(reply);
-      if (isTaken || type === "NS-STATUS") fromPcu.delete(requested);
+      const isAccepted = type !== "NS-STATUS" && (isSettled || NEXT_STEPS[requested]?.includes(type));
+      if (isAccepted) this.#accept(reply);
+      if (isAccepted || type === "NS-STATUS") fromPcu.delete(requested);
     }
     if (OVERRIDING.includes(type)) for (const other of OVERRIDING) fromPcu.delete(other);
     if (type === "NS-RESET" || type === "SNS-SIZE") fromPcu.clear();

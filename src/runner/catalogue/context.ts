@@ -15,7 +15,7 @@ import type { Sgsn } from "../../sgsn/sgsn.js";
 import { Uplink, type UplinkSource } from "../../sgsn/uplink.js";
 import { checkChoices, requirementOf } from "./requirements.js";
 
-/** What the PCU is declared to do, and the operator's hold on it. Times are in milliseconds. */
+/** What the PCU is declared to do, and its operator commands. Times are in milliseconds. */
 export interface PcuUnderTest extends Readonly<
   Pick<
     Settings,
@@ -73,7 +73,7 @@ export interface CaseContext {
   readonly passed: (rule: string, shownBy?: Message) => void;
   /** Ends the case: it does not apply to this PCU. `setting` names the one that decides that, if one does. */
   readonly skip: (reason: string, options?: { setting?: string }) => never;
-  /** Ends the case as inconclusive: a fault, for which the case `by` fails, takes away its starting state or its probe. */
+  /** Ends the case as inconclusive, because another fault prevents it. `by` is the id of the case that fails for that fault. */
   readonly blocked: (by: string, reason: string) => never;
 }
 

@@ -25,13 +25,18 @@ function framesOf(error: unknown): Frame[] {
     .filter(({ file }) => file.startsWith(COMPILED_SUITES) || !file.includes(`${sep}node_modules${sep}`));
 }
 
+const sourceMaps = new Map<string, SourceMap>();
+
+function sourceMapIn(path: string): SourceMap {
+  const map = sourceMaps.get(path) ?? new SourceMap(JSON.parse(readFileSync(path, "utf8")) as SourceMapPayload);
+  sourceMaps.set(path, map);
+  return map;
+}
+
 function inSource(frame: Frame): Frame {
   const mapFile = `${frame.file}.map`;
   if (!frame.file.startsWith(COMPILED_SUITES) || !existsSync(mapFile)) return frame;
-  const entry = new SourceMap(JSON.parse(readFileSync(mapFile, "utf8")) as SourceMapPayload).findEntry(
-    frame.line - 1,
-    frame.column - 1,
-  );
+  const entry = sourceMapIn(mapFile).findEntry(frame.line - 1, frame.column - 1);
   return "originalSource" in entry
     ? { file: resolve(dirname(mapFile), entry.originalSource), line: entry.originalLine + 1, column: 0 }
     : frame;
@@ -39,11 +44,11 @@ function inSource(frame: Frame): Frame {
 
 /** `suites/reset.ts:24`: the line of a script that `error` came from. A line in the file of `declaration` is preferred to one in a helper. */
 export function locate(error: unknown, declaration?: Error): string | undefined {
-  const frames = framesOf(error);
-  const [declared] = framesOf(declaration);
+  const frames = framesOf(error).map(inSource);
+  const [declared] = framesOf(declaration).map(inSource);
   const frame = frames.find(({ file }) => file === declared?.file) ?? frames[0] ?? declared;
   if (!frame) return undefined;
-  const { file, line } = inSource(frame);
+  const { file, line } = frame;
   const base = file.startsWith(join(PACKAGE_ROOT, "suites") + sep) ? PACKAGE_ROOT : process.cwd();
   return `${file.startsWith(base + sep) ? relative(base, file) : file}:${line}`;
 }

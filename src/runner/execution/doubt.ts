@@ -6,8 +6,12 @@ import type { RunFinding } from "../../sgsn/outcomes.js";
 import type { Outcome } from "./outcome.js";
 
 /**
- * From the mildest: nothing amiss, a process on the stepped clock, which may have done something that stepping does not see,
- * a high load, a delay that may have mattered, and one that would explain it all.
+ * How far a try can be trusted, from the best to the worst:
+ * - `none`: nothing disturbed it.
+ * - `stepped`: the PCU is a process on the stepped clock, and may have done something that stepping does not see.
+ * - `busy`: the machine's load was high.
+ * - `held-up`: the tester or the PCU was delayed for long enough to matter.
+ * - `stalled`: that delay alone could explain any finding.
  */
 export type Disturbance = "none" | "stepped" | "busy" | "held-up" | "stalled";
 
@@ -45,7 +49,7 @@ export function doubtAbout(message: string, outcome: Outcome, disturbance: Distu
 }
 
 function basisOf({ basis, watcher, site, offending }: RunFinding): RunFinding["basis"] {
-  // A script that objects to an answer in its own words has looked into it.
+  // A script that objects to an answer in its own words has checked its content.
   return basis ?? (site && !watcher && offending && isAnswer(offending) ? "content" : "time");
 }
 

@@ -24,8 +24,8 @@ import { tidyUp } from "./tidy.js";
 import { awaitTurnToStart } from "./turns.js";
 import { owningUncaught } from "./uncaught.js";
 
-/** After the script's last step, so that a second answer to it is still seen. */
-const LAST_LOOK = 100;
+/** How long the SGSN listens on after the script's last step, so that a second answer to it is still seen. */
+const FINAL_WAIT = 100;
 const MIN_TIME_LIMIT = 120_000;
 const LONGEST_START = 1000;
 
@@ -42,7 +42,7 @@ export interface ExecuteOptions {
   settings: Settings;
   /** Ends the script as inconclusive, with the message of the signal's reason. */
   signal?: AbortSignal;
-  /** Hears of an uncaught error that came after the script had ended. */
+  /** Is told of an uncaught error that came after the script had ended. */
   onLateError?: (error: unknown) => void;
   /** Keeps each finished execution, and has those of the run that is being resumed. */
   resumeFile?: ResumeFile;
@@ -125,7 +125,7 @@ class Execution {
     signal?.addEventListener("abort", interrupt);
     if (signal?.aborted) interrupt();
 
-    // A PCU that is still starting wants all the processor that it can get, and is not yet timed.
+    // A PCU that is still starting is not being timed, so its waits for a processor do not count.
     const timedPcu = (): number | undefined => (this.#exchange?.trace.entries.length ? this.#instance?.pid : undefined);
     const gauge = this.#options.target.clock === "real" ? new WaitGauge(timedPcu) : undefined;
     const ending = await this.#play().then(
@@ -145,7 +145,7 @@ class Execution {
     // The log of a PCU that gbspec has started is complete only once that PCU has ended.
     const early = this.#options.target.isBorrowed ? dated() : undefined;
     if (early) await keepForResuming(this.#script, early, this.#options);
-    await this.#clearAway();
+    await this.#cleanUp();
     signal?.removeEventListener("abort", interrupt);
     return early ?? dated();
   }
@@ -171,7 +171,7 @@ class Execution {
         sgsn.answerer.requestOpening = () => exchange.start().then(() => context.pcu.operate("reset"));
       await this.#script.body(context);
       if (!exchange.isStarted) throw new Error("the case never waited for the PCU, so it judged nothing");
-      if (!exchange.journal.unfinishedStep) await exchange.until(() => false, LAST_LOOK);
+      if (!exchange.journal.unfinishedStep) await exchange.until(() => false, FINAL_WAIT);
     };
     // Tracing an uncaught error back to its case slows every promise down, so only a user's cases pay for it.
     const isUsersCase = this.#script.site !== undefined && !this.#script.isShipped;
@@ -265,7 +265,7 @@ class Execution {
     this.#release();
   }
 
-  async #clearAway(): Promise<void> {
+  async #cleanUp(): Promise<void> {
     const exchange = this.#exchange;
     const { bench } = this.#options.target;
     if (bench && this.#answerer && hasHeardPcu(this.#answerer.exchange.trace)) {

@@ -50,7 +50,7 @@ function reasonToSkip(subject: Subject, outcome: Outcome): Skipped | undefined {
   if (turnedOff) {
     const { rule } = weighFinding(turnedOff, checksFor(turnedOff, subject), settings);
     return new Skipped(
-      `the setting rules turns ${rule} off; else this would be a finding:  ${turnedOff.detail}`,
+      `the setting rules turns ${rule} off; else this would be a finding: ${turnedOff.detail}`,
       "rules",
       "turned-off",
     );
@@ -62,15 +62,15 @@ function reasonToSkip(subject: Subject, outcome: Outcome): Skipped | undefined {
     : undefined;
 }
 
-/** A failure stands even if the case then could not go on; a warning gives way to that. */
-function verdictOf(outcome: Outcome, [gravest]: FindingResult[], subject: Subject): Judgement {
+/** If a case could not go on, an earlier failure is still its verdict, but an earlier warning is not. */
+function verdictOf(outcome: Outcome, [mostSevere]: FindingResult[], subject: Subject): Judgement {
   const { ending } = outcome;
   const error = ending?.error;
   const stop = startFailure(outcome) ?? (error instanceof Inconclusive ? error.message : undefined);
   const isExpected = stop !== undefined || error instanceof Violation || error instanceof Skipped || isAssertion(error);
   if (ending && !isExpected) return faultOfCase(error, subject);
-  if (stop !== undefined && gravest?.verdict !== "fail") return { verdict: "inconclusive", message: clip(stop) };
-  if (gravest) return { verdict: gravest.verdict, message: gravest.message };
+  if (stop !== undefined && mostSevere?.verdict !== "fail") return { verdict: "inconclusive", message: clip(stop) };
+  if (mostSevere) return { verdict: mostSevere.verdict, message: mostSevere.message };
   const skipped = reasonToSkip(subject, outcome);
   if (skipped)
     return { verdict: "skip", message: clip(skipped.message), skip: { reason: skipped.reason, setting: skipped.setting } };

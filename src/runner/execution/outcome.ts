@@ -16,7 +16,7 @@ export interface Ending {
   error: unknown;
 }
 
-/** All that one execution showed, not yet weighed. */
+/** All that one execution showed, before any verdict is given. */
 export interface Outcome {
   ending?: Ending;
   findings: RunFinding[];
@@ -24,7 +24,7 @@ export interface Outcome {
   measurements: (Measurement & { lag: number })[];
   trials: TrialLog<Message>;
   choices: RunChoice[];
-  /** Of a history. */
+  /** For a history: how many of its steps were played. */
   stepsPlayed?: number;
   notes: string[];
   entries: Entry[];
@@ -38,7 +38,7 @@ export interface Outcome {
   pcuWait: number;
   /** It ran on the real clock, under a high load. */
   wasBusy: boolean;
-  /** Those of the operator, which the script gave. */
+  /** The operator commands that the script gave. */
   commands?: GivenCommand[];
   uplink?: GivenUplink[];
   settings?: Settings;

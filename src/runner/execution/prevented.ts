@@ -1,6 +1,6 @@
 import type { CaseResult } from "../../report/model/schema.js";
 
-/** Where a case's obstacle could not be judged either, names what stands in the way of both. */
+/** If the case that prevents another was itself prevented, both name the case at the start of that chain. */
 export function withRootBlockers(results: readonly CaseResult[]): CaseResult[] {
   const blockers = new Map(results.map(({ id, blockedBy }) => [id, blockedBy]));
   const rootOf = (id: string, seen: readonly string[]): string => {

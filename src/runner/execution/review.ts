@@ -10,8 +10,8 @@ import type { Script } from "../catalogue/cases.js";
 
 const MAX_NOTES = 5;
 
-/** For each PDU that many cases see, a requirement of the one case that fails for its faults of form. */
-const TOLD_UNDER: Partial<Record<Message["type"], string>> = {
+/** A malformed PDU of these types would fail many cases. So only the case that checks this requirement fails for it. */
+const FORM_RULE_OF: Partial<Record<Message["type"], string>> = {
   "NS-RESET": "9.1-a",
   "NS-UNBLOCK": "9.1-a",
   "NS-ALIVE": "9.1-a",
@@ -23,33 +23,33 @@ const TOLD_UNDER: Partial<Record<Message["type"], string>> = {
   "NS-UNBLOCK-ACK": "manual-f",
 };
 
-/** The causes that the cases about 9.2.7-b draw. */
-const DRAWN_CAUSES = ["nsvc-blocked", "nsvc-unknown", "bvci-unknown", "missing-essential-ie", "invalid-essential-ie"];
+/** The causes of NS-STATUS that the cases about 9.2.7-b provoke. */
+const PROVOKED_CAUSES = ["nsvc-blocked", "nsvc-unknown", "bvci-unknown", "missing-essential-ie", "invalid-essential-ie"];
 
-function toldUnder({ type, cause }: Message, rule: string): string | undefined {
+function formRuleOf({ type, cause }: Message, rule: string): string | undefined {
   if (rule === "10.2-a" && type === "NS-UNITDATA") return rule;
-  if (type === "NS-STATUS") return rule.startsWith("9.2.7") && DRAWN_CAUSES.includes(String(cause)) ? "9.2.7-b" : undefined;
-  return TOLD_UNDER[type];
+  if (type === "NS-STATUS") return rule.startsWith("9.2.7") && PROVOKED_CAUSES.includes(String(cause)) ? "9.2.7-b" : undefined;
+  return FORM_RULE_OF[type];
 }
 
 function countsAgainst({ checks, judgedBy = [] }: Script, finding: RunFinding): boolean {
   const { kind, watcher, offending, layer, watcherChecks = [], rule = "", inSetup } = finding;
   if (layer) return judgedBy.includes(watcher ?? "") && checks.includes(finding.rule ?? watcherChecks[0] ?? "");
   if (kind !== "malformed" || !offending) return judgedBy.includes(watcher ?? "");
-  const owner = checks.length > 0 ? toldUnder(offending, rule) : undefined;
+  const owner = checks.length > 0 ? formRuleOf(offending, rule) : undefined;
   return owner ? checks.includes(owner) : !inSetup || checks.includes(rule);
 }
 
 /** The first PDU that no step expected or allowed. */
-function surprise({ trace, journal }: Exchange): FindingInput | undefined {
+function unexpectedPdu({ trace, journal }: Exchange): FindingInput | undefined {
   const blamed = new Set(journal.findings.flatMap(({ watcher, offending }) => (watcher ? [] : offending)));
-  const surprises = trace.entries.filter(
+  const unexpected = trace.entries.filter(
     ({ origin, isClaimed, isTolerated, message }) =>
       origin === "pcu" && !isClaimed && !isTolerated && !blamed.has(message) && message.type !== "UNKNOWN",
   );
-  for (const { message } of surprises.filter(({ inSetup }) => inSetup).slice(0, MAX_NOTES))
+  for (const { message } of unexpected.filter(({ inSetup }) => inSetup).slice(0, MAX_NOTES))
     journal.note(`while being set up, the PCU also sent ${formatPdu(message)}`);
-  const offending = surprises.find(({ inSetup }) => !inSetup)?.message;
+  const offending = unexpected.find(({ inSetup }) => !inSetup)?.message;
   if (!offending) return undefined;
   const detail = `the PCU sent ${formatPdu(offending)}, which nothing called for`;
   return { kind: "unexpected", weight: "tolerable", detail, expected: "no such PDU", offending };
@@ -71,9 +71,9 @@ function watched(exchange: Exchange, script: Script): RunFinding[] {
   });
 }
 
-/** All findings of a script that ended with `error`, or without one. Surprises count only if it got to its end. */
+/** All findings of a script that ended with `error`, or without one. Unexpected PDUs count only if it got to its end. */
 export function review(exchange: Exchange, script: Script, ending?: { error: unknown }): RunFinding[] {
-  const last = ending ? ofAssertion(ending.error) : surprise(exchange);
+  const last = ending ? ofAssertion(ending.error) : unexpectedPdu(exchange);
   const placed = last ? [{ ...exchange.place(last), isOwn: true }] : [];
   return ending ? [...placed, ...watched(exchange, script)] : [...watched(exchange, script), ...placed];
 }

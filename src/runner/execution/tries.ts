@@ -19,7 +19,7 @@ export interface Judged {
   outcome: Outcome;
 }
 
-/** Its outcome holds only the findings that stand. */
+/** A final result. Its outcome holds only the findings that are confirmed. */
 export interface Settled extends Judged {
   /** By watcher, why what it found could not be trusted. */
   doubts: ReadonlyMap<string, string>;
@@ -113,38 +113,38 @@ export class Tries {
     if (isFinal) return this.#noted({ result, outcome, doubts: new Map() }, latest);
     const mayGoOn =
       this.#tries.length < (isReplayed ? MAX_STEPPED_TRIES : MAX_TRIES) && !(outcome.ending?.error instanceof Interrupted);
-    if (mayGoOn && this.#isOpen(latest)) return undefined;
-    // A later try does not take back a failure that stands.
-    const isLost = (finding: RunFinding): boolean => !this.#standing(latest).some((again) => isSame(finding, again));
-    const isDisputed = (one: Try): boolean => isReplayed && this.#standing(one).length < one.findings.length;
-    const telling =
+    if (mayGoOn && this.#needsAnotherTry(latest)) return undefined;
+    // A later try does not cancel a confirmed failure.
+    const isLost = (finding: RunFinding): boolean => !this.#confirmedFindings(latest).some((again) => isSame(finding, again));
+    const isDisputed = (one: Try): boolean => isReplayed && this.#confirmedFindings(one).length < one.findings.length;
+    const decisive =
       this.#tries.find((one) => one.result.verdict === "fail" && this.#failures(one).some(isLost)) ??
       this.#tries.find(isDisputed) ??
       latest;
-    return this.#noted(this.#settle(telling), telling);
+    return this.#noted(this.#settle(decisive), decisive);
   }
 
-  #isOpen(one: Try): boolean {
-    const standing = this.#standing(one);
-    const doubted = one.findings.filter((finding) => !standing.includes(finding));
+  #needsAnotherTry(one: Try): boolean {
+    const confirmed = this.#confirmedFindings(one);
+    const doubted = one.findings.filter((finding) => !confirmed.includes(finding));
     // Each watcher has a verdict of its own.
     if (doubted.some(({ watcher }) => watcher)) return true;
     if (this.#failures(one).some(({ watcher }) => !watcher)) return false;
     return doubted.length > 0 || this.#doubtAboutEnd(one) !== undefined;
   }
 
-  #standing(one: Try): RunFinding[] {
-    const firm = faultsOfContent(one.findings);
+  #confirmedFindings(one: Try): RunFinding[] {
+    const independentOfTime = faultsOfContent(one.findings);
     return one.findings.filter(
       (finding) =>
-        firm.includes(finding) ||
+        independentOfTime.includes(finding) ||
         ((one.disturbance === "busy" || one.disturbance === "stepped") && !this.#fails(finding, one)) ||
         this.#isConfirmed((other) => other.findings.some((again) => isSame(finding, again))),
     );
   }
 
   #failures(one: Try): RunFinding[] {
-    return this.#standing(one).filter((finding) => finding.isOwn && this.#fails(finding, one));
+    return this.#confirmedFindings(one).filter((finding) => finding.isOwn && this.#fails(finding, one));
   }
 
   #fails(finding: RunFinding, { outcome }: Try): boolean {
@@ -153,7 +153,7 @@ export class Tries {
     );
   }
 
-  /** It takes one undisturbed try, two stepped ones, two of which one had only the load against it, or all. */
+  /** It must show in one undisturbed try; or in two, if one was stepped or merely under load; or in all three. */
   #isConfirmed(shows: (one: Try) => boolean): boolean {
     const seen = this.#tries.filter(shows).map(({ disturbance }) => disturbance);
     return (
@@ -173,24 +173,24 @@ export class Tries {
   }
 
   #settle(one: Try): Settled {
-    const standing = this.#standing(one);
-    const doubted = one.findings.filter((finding) => !standing.includes(finding));
+    const confirmed = this.#confirmedFindings(one);
+    const doubted = one.findings.filter((finding) => !confirmed.includes(finding));
     const why = ({ detail }: RunFinding): string => doubtAbout(detail, one.outcome, one.disturbance);
     const doubts = new Map(doubted.flatMap((finding) => (finding.watcher ? [[finding.watcher, why(finding)] as const] : [])));
     const error = one.outcome.ending?.error;
     const doubtedOwn = doubted.filter(({ isOwn }) => isOwn);
     const ending = doubtedOwn.length > 0 && (error instanceof Violation || isAssertion(error)) ? undefined : one.outcome.ending;
-    const outcome = doubted.length > 0 ? { ...one.outcome, findings: standing, ending } : one.outcome;
+    const outcome = doubted.length > 0 ? { ...one.outcome, findings: confirmed, ending } : one.outcome;
     const result = doubted.length > 0 ? judge(this.subject, outcome, this.#isStrict) : one.result;
     const message = result.verdict === "fail" ? undefined : (doubtedOwn.map(why)[0] ?? this.#doubtAboutEnd(one));
     return { outcome, doubts, result: message ? { ...result, verdict: "inconclusive", message, findings: [] } : result };
   }
 
-  #noted(settled: Settled, telling: Try): Settled {
+  #noted(settled: Settled, decisive: Try): Settled {
     if (this.#tries.length === 1) return settled;
-    const isStepped = telling.disturbance === "stepped";
+    const isStepped = decisive.disturbance === "stepped";
     if (isStepped && this.#tries.every(({ result }) => result.verdict === settled.result.verdict)) return settled;
-    const others = this.#tries.filter((one) => one !== telling).map(({ result }) => [result.verdict, result.message]);
+    const others = this.#tries.filter((one) => one !== decisive).map(({ result }) => [result.verdict, result.message]);
     const gave = [...new Set(others.map((words) => words.filter(Boolean).join(": ")))].join("; ");
     const why = isStepped ? "one stepped execution is not trusted with a failure" : "the machine was busy";
     return withNote(settled, `it was tried ${this.#tries.length} times, as ${why}; it also gave ${gave}`);

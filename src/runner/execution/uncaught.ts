@@ -4,7 +4,7 @@ type Blame = (error: unknown) => void;
 
 const owner = new AsyncLocalStorage<Blame>();
 
-/** Runs `work` so that `blame` hears of whatever it throws in a callback or leaves rejected. */
+/** Runs `work` so that `blame` is told of whatever it throws in a callback or leaves rejected. */
 export function owningUncaught<Result>(blame: Blame, work: () => Result): Result {
   return owner.run(blame, work);
 }

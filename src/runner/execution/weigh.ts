@@ -1,4 +1,4 @@
-// What a finding counts for: its requirement, its verdict, and its entry in the report.
+// How a finding is rated: its requirement, its verdict, and its entry in the report.
 import { isFatal } from "../../monitor/finding.js";
 import type { Finding } from "../../protocol/ns/findings.js";
 import { isRoutine } from "../../protocol/ns/situations.js";

@@ -4,16 +4,18 @@ import { interrupted, type Repertoire } from "../histories/plan.js";
 
 const MAX_PARTS = 7;
 
-/** Random rows of episodes, interrupted procedures and interruptions that meet whatever state there is. Every other one begins with the PCU's start. */
+/** Random sequences of episodes, interrupted procedures and single interruptions. About half of them begin with the PCU's start. */
 export function histories({ episodes, procedures, interruptions }: Repertoire): fc.Arbitrary<History> {
   const whole = episodes.map(({ steps }) => steps);
   const withInterruption = procedures.flatMap((procedure) =>
     interruptions.flatMap((one) => [false, true].map((runsOut) => interrupted(procedure, [one], runsOut).steps)),
   );
   const single = interruptions.map(({ step }) => [step]);
-  const oneOf = (menus: History[][], isStart: boolean): fc.Arbitrary<History> => {
-    const fitting = menus.map((menu) => menu.filter((steps) => hasStart(steps) === isStart)).filter((menu) => menu.length > 0);
-    return fc.oneof(...fitting.map((menu) => fc.constantFrom(...menu)));
+  const oneOf = (groups: History[][], isStart: boolean): fc.Arbitrary<History> => {
+    const fitting = groups
+      .map((group) => group.filter((steps) => hasStart(steps) === isStart))
+      .filter((group) => group.length > 0);
+    return fc.oneof(...fitting.map((group) => fc.constantFrom(...group)));
   };
   return fc
     .tuple(

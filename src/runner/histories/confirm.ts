@@ -14,7 +14,7 @@ import { stepsOf } from "./plan.js";
 import type { Replayed, Shrinker } from "./shrink.js";
 import { generatedHistoryCase } from "./watcher-cases.js";
 
-/** Of the histories with one symptom that no shrunk one explains, so many are shrunk. */
+/** At most this many histories are shrunk for one symptom. */
 const MAX_SHRUNK = 4;
 
 /** In the order of a run, the shrunk histories come after all that were generated. */
@@ -138,8 +138,8 @@ export class Confirmation {
 
   /** A crash or a wrong field stands by itself. A silence or an interval that does not come again proves nothing. */
   #takeUnconfirmed({ subject, outcome, finding }: Suspects["shortest"], wasPlayedAgain: boolean): void {
-    const isFirm = isFatal(finding) || faultsOfContent(outcome.findings).includes(finding);
-    if (isFirm || !wasPlayedAgain)
+    const needsNoConfirmation = isFatal(finding) || faultsOfContent(outcome.findings).includes(finding);
+    if (needsNoConfirmation || !wasPlayedAgain)
       return this.#evidence.addFinding(subject, outcome, finding, wasPlayedAgain ? "not-again" : undefined);
     this.#evidence.addDoubt(finding.watcher ?? "", `a history showed this, but not when it was played again: ${finding.detail}`);
   }

@@ -3,7 +3,7 @@ import type { GeneratedHistory } from "../catalogue/cases.js";
 import { stepsOf } from "./plan.js";
 import type { Progress } from "./play.js";
 
-/** A PCU gets no further history after so many PDUs, which keeps a trace readable and far from a flood. */
+/** A PCU gets no further history after this many PDUs, which keeps a trace readable and far from a flood. */
 const MAX_PDUS = 1500;
 
 /** Equal for two findings that show the same. */

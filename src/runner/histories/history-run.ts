@@ -62,8 +62,8 @@ export class HistoryRun {
     this.#plan = history ? this.#planFor(history, repertoire) : this.#generate(repertoire);
     // On the real clock each replay takes its full protocol time, so the user has to ask for more than the default.
     const hasTime = target.clock === "stepped" || this.#depth > 1 || history !== undefined;
-    const obstacle = target.lacks("restart") ? "no-restart" : hasTime ? undefined : "real-clock";
-    this.#confirmation = new Confirmation(evidence, options, obstacle);
+    const whyNotShrunk = target.lacks("restart") ? "no-restart" : hasTime ? undefined : "real-clock";
+    this.#confirmation = new Confirmation(evidence, options, whyNotShrunk);
   }
 
   /** The batches that can go beside the scripts. Each comes with the case that it begins with, which tells how long it takes. */

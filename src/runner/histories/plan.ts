@@ -15,9 +15,9 @@ import { hasStart, isUnusualPdu, needsOf, type History, type HistoryStep } from 
 import type { DialectName, Settings } from "../../settings/settings.js";
 import type { Need, Target } from "../../targets/target.js";
 
-/** So many interruptions fit into a series before its last repeat: one of four requests, and one of eleven NS-ALIVEs. */
+/** This many interruptions fit into a series before its last repeat: one of four requests, and one of eleven NS-ALIVEs. */
 const IN_ONE_SERIES = { usual: 4, test: 16 };
-/** So many episodes share a PCU. On the real clock, a batch at depth 1 must not outlast the longest script. */
+/** This many episodes share a PCU. On the real clock, a batch at depth 1 must not outlast the longest script. */
 const IN_ONE_BATCH = { atDepthOne: 5, deeper: 24 };
 
 /** Histories that are played one after another on one PCU. Each `size` episodes in a row, after the head, make one history. */
@@ -43,7 +43,7 @@ export function historiesIn({ head, episodes, size }: Batch): string[] {
   return (head ? [[head], ...runs.map((run) => [head, ...run])] : runs).map(idOf);
 }
 
-/** What a PCU can be put through: the declarations, without those that need what it lacks. */
+/** The episodes, procedures and interruptions that this PCU can play. */
 export class Repertoire {
   readonly dialect: DialectName;
   readonly episodes: Episode[];
@@ -64,7 +64,7 @@ export class Repertoire {
   }
 }
 
-/** A PCU that is not ours to end gets nothing that may crash it, unless the user allows that. */
+/** An external PCU gets nothing that may crash it, unless the user allows that. */
 export function sparesPcu({ allowCrashes }: Settings, { isBorrowed }: Target): boolean {
   return isBorrowed && !allowCrashes;
 }
@@ -106,7 +106,7 @@ function interruptedInEveryWay(
 function interruptionBatches({ procedures, interruptions }: Repertoire, depth: number, isParallel: boolean): Batch[] {
   const episodes = groupBy(procedures, ({ request }) => request).flatMap(([, [quickest, ...others]]) => {
     if (!quickest) return [];
-    // A PCU that has to do everything in turn gets fewer series.
+    // A run that has only one PCU at a time gets fewer series.
     const always = interruptedInEveryWay(quickest, interruptions, { isBrief: depth === 1 && !isParallel });
     if (depth === 1) return always;
     const inOtherWays = others.flatMap((procedure) => interruptedInEveryWay(procedure, interruptions, { isBrief: true }));
@@ -120,7 +120,7 @@ function interruptionBatches({ procedures, interruptions }: Repertoire, depth: n
   return [...episodes.filter(needsOwnPcu).map((episode) => [episode]), ...sharing].map((some) => ({ episodes: some, size: 1 }));
 }
 
-/** Where no pair follows an episode up, the hard episodes do, if that takes no time from a PCU that has to do everything in turn. */
+/** An episode that is in no pair is followed by the hard episodes, unless that would lengthen a run that has only one PCU at a time. */
 function episodeBatches({ episodes }: Repertoire, depth: number, isParallel: boolean): Batch[] {
   const hard = episodes.filter(({ isHard, steps }) => isHard && !hasStart(steps));
   const [quick, slow] = [hard.filter(({ isSlow }) => !isSlow), hard.filter(({ isSlow }) => isSlow)];

@@ -5,7 +5,7 @@ import type { Link } from "../../sgsn/link.js";
 import type { CaseContext } from "../catalogue/context.js";
 import type { Arrangements } from "./arrangements.js";
 
-/** So many PDUs past its last retry show how a series goes on. */
+/** This many periods after the last retry show whether the PCU stops repeating. */
 const PAST_THE_END = 2;
 /** A procedure can lead to two more: a reset to its unblocking, and that to a test. */
 const PROCEDURES_IN_A_ROW = 3;

@@ -108,7 +108,7 @@ export class Evidence implements HistoryEvidence {
     return groups;
   }
 
-  /** So that nothing depends on which execution ended first. */
+  /** The place of an execution in the report, so that nothing depends on which one ended first. */
   #placeOf({ id, history }: Case): number {
     return history ? this.#selected.length + history.order : this.#selected.indexOf(id);
   }

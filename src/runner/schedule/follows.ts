@@ -1,4 +1,4 @@
-// Sees that a process really follows the stepped clock, before any verdict rests on that.
+// Checks that a process really follows the stepped clock, before any verdict rests on that.
 import { messageOf, TargetError } from "../../errors.js";
 import { formatDuration } from "../../platform/clock/clock.js";
 import type { PduType } from "../../protocol/ns/codec/layouts.js";
@@ -67,7 +67,7 @@ async function sample(options: ExecuteOptions, count = Infinity): Promise<Sample
   return { samples, error: ending?.error };
 }
 
-const wording = ({ measured }: Sample): string => (measured === undefined ? "never" : `after ${formatDuration(measured)}`);
+const timeText = ({ measured }: Sample): string => (measured === undefined ? "never" : `after ${formatDuration(measured)}`);
 
 /** Says why this PCU cannot be stepped, if so. Only one that does not keep its declared timers is tried on the real clock, to see whose fault that is. */
 export async function reasonNotToStep(options: ExecuteOptions, onRealClock: Target): Promise<TargetError | undefined> {
@@ -84,13 +84,13 @@ export async function reasonNotToStep(options: ExecuteOptions, onRealClock: Targ
     if (!onStepped) return new NotStepped(`it works on the real clock, but on the stepped one ${messageOf(stepped.error)}`);
     if (!isNear(onStepped.measured, onReal.measured) && !isNear(onStepped.measured, onStepped.declared))
       return new NotStepped(
-        `it ${onReal.what} ${wording(onReal)} on the real clock, but ${wording(onStepped)} on the stepped one`,
+        `it ${onReal.what} ${timeText(onReal)} on the real clock, but ${timeText(onStepped)} on the stepped one`,
       );
   }
   return undefined;
 }
 
-/** Has the whole run take the real clock, if `error` is a refusal to step and the target allows that. Says whether it did. */
+/** Switches the whole run to the real clock, if `error` is a refusal to step and the target allows that. Says whether it did. */
 export function fallBack(target: Target, error: unknown): boolean {
   if (!(error instanceof NotStepped) || !target.leaveSteppedClock?.()) return false;
   target.note?.(`${error.problem}. So this run uses the real clock, on which short timers make it quick`);

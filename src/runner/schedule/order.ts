@@ -4,30 +4,31 @@ import type { Rehearsal } from "./rehearsal.js";
 import { isBeginningOf } from "./shared-waits.js";
 import { timeOf, type Conditions } from "./timetable.js";
 
-/** What the SGSN can do that some PCUs never forget, from the mildest. */
-const MARKS = ["NS-BLOCK", "NS-RESET"];
-const INITIATIVES = ["NS-RESET", "NS-UNBLOCK", "SNS-SIZE"];
+/** PDUs of the SGSN that change the behaviour of some PCUs until they restart. The later one has the stronger effect. */
+const LASTING_PDUS = ["NS-BLOCK", "NS-RESET"];
+const STARTED_BY_PCU = ["NS-RESET", "NS-UNBLOCK", "SNS-SIZE"];
 
 /** Cases that may kill the PCU go last. No case is moved to another stage to save time. */
 function stageOf({ subject: { needs, mayCrash } }: Rehearsal): number {
   return (mayCrash ? 1000 : 0) + (needs.includes("second-nsvc") ? 100 : 0);
 }
 
-/** 0 if the case leaves no mark, and higher for a graver one. */
-function markOf({ outcome }: Rehearsal): number {
+/** 0 if the case sends none of those PDUs, and higher for a stronger effect. */
+function lastingEffectOf({ outcome }: Rehearsal): number {
   const entries = outcome?.entries ?? [];
-  // A reset that merely crosses the PCU's own leaves no mark.
+  // A reset that merely crosses the PCU's own has no such effect.
   const afterStart = entries.slice(entries.findIndex(({ message }) => message.type === "NS-RESET-ACK"));
   return (
-    1 + MARKS.findLastIndex((type) => afterStart.some(({ origin, message }) => origin === "script" && message.type === type))
+    1 +
+    LASTING_PDUS.findLastIndex((type) => afterStart.some(({ origin, message }) => origin === "script" && message.type === type))
   );
 }
 
-/** Cases that need the PCU to act by itself go before those that may rob it of that. */
+/** Cases in which the PCU must start a procedure go before those after which it may no longer do so. */
 function rankOnOnePcu(rehearsal: Rehearsal): number {
   const entries = rehearsal.outcome?.entries ?? [];
-  const needsInitiative = entries.some(({ isClaimed, message }) => isClaimed && INITIATIVES.includes(message.type));
-  return stageOf(rehearsal) + (needsInitiative ? 0 : 10) + markOf(rehearsal);
+  const needsPcuToStart = entries.some(({ isClaimed, message }) => isClaimed && STARTED_BY_PCU.includes(message.type));
+  return stageOf(rehearsal) + (needsPcuToStart ? 0 : 10) + lastingEffectOf(rehearsal);
 }
 
 /**
@@ -51,7 +52,7 @@ function mayShareWait(rehearsal: Rehearsal, conditions: Conditions): boolean {
   const isPlain = stageOf(rehearsal) === 0 && !subject.unequalTimers && !subject.judgedBy;
   // A recording does not show why the PCU sent what an operator command or a mobile made it send.
   const needsOnlyWire = subject.needs.every((need) => need === "bssgp") && outcome?.commands?.length === 0;
-  return isLong && isPlain && needsOnlyWire && markOf(rehearsal) === 0 && !changesEndpoints;
+  return isLong && isPlain && needsOnlyWire && lastingEffectOf(rehearsal) === 0 && !changesEndpoints;
 }
 
 /** For each case that is the beginning of a longer one, the longest. */

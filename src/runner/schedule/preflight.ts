@@ -51,7 +51,7 @@ function remediesForSilence(exchange: Exchange, target: Target): string[] {
   ];
 }
 
-async function awaitFirstWord(sgsn: Sgsn, target: Target): Promise<void> {
+async function awaitFirstPdu(sgsn: Sgsn, target: Target): Promise<void> {
   const { exchange, signallingChannel: channel } = sgsn.answerer;
   const { settings, dialect } = exchange;
   const isHeard = (): boolean => receivedBy(exchange).length > 0;
@@ -69,10 +69,10 @@ async function awaitFirstWord(sgsn: Sgsn, target: Target): Promise<void> {
 
 function checkDialect({ settings }: Exchange, messages: Message[]): void {
   const [first] = messages;
-  const spoken = (first?.type === "NS-RESET" || first?.type === "SNS-SIZE") && dialectShownBy(first.type);
-  if (spoken && spoken !== settings.dialect) {
+  const shown = (first?.type === "NS-RESET" || first?.type === "SNS-SIZE") && dialectShownBy(first.type);
+  if (shown && shown !== settings.dialect) {
     throw new Inconclusive(
-      `the PCU opens with ${first.type}, which the dialect ${settings.dialect} does not have; use --dialect ${spoken}`,
+      `the PCU opens with ${first.type}, which the dialect ${settings.dialect} does not have; use --dialect ${shown}`,
     );
   }
 }
@@ -107,14 +107,14 @@ async function checkCells(sgsn: Sgsn): Promise<void> {
   throw new Mismatch(`the PCU's cells have BVCI ${cells().join(", ")}, but the setting bvci is ${declared.join(", ")}`);
 }
 
-async function greet({ sgsn }: CaseContext, target: Target, onPassive: () => void): Promise<void> {
+async function bringUpAndCompare({ sgsn }: CaseContext, target: Target, onPassive: () => void): Promise<void> {
   const { exchange } = sgsn.answerer;
   const { settings } = exchange;
   // A PCU names its identifiers only when it starts over, so one that is running is not answered until it does.
   const opening =
     exchange.isCarriedOver && !exchange.dialect.mayOpenLate && !exchange.isPassive ? sgsn.answerer.provokeOpening() : undefined;
   opening?.catch(() => {});
-  await awaitFirstWord(sgsn, target);
+  await awaitFirstPdu(sgsn, target);
   checkDialect(exchange, receivedBy(exchange));
   await opening;
   const types = receivedBy(exchange).map(({ type }) => type);
@@ -123,7 +123,7 @@ async function greet({ sgsn }: CaseContext, target: Target, onPassive: () => voi
     onPassive();
   }
   checkIdentifiers(sgsn);
-  // That it does not come up is for a case to say.
+  // If the link does not come up, a case will report that.
   await sgsn.bringUp().catch((error: unknown) => {
     if (!(error instanceof Inconclusive) || error instanceof Interrupted) throw error;
   });
@@ -132,7 +132,7 @@ async function greet({ sgsn }: CaseContext, target: Target, onPassive: () => voi
 }
 
 export async function preflight(given: ExecuteOptions): Promise<Preflight> {
-  const { problem, error, settings } = await reach(given);
+  const { problem, error, settings } = await tryPcu(given);
   const options = { ...given, settings };
   const onRealClock = options.target.onRealClock?.();
   if (!onRealClock || options.signal?.aborted) return { problem, settings };
@@ -140,16 +140,19 @@ export async function preflight(given: ExecuteOptions): Promise<Preflight> {
     !options.signal?.aborted && fallBack(options.target, refusal) ? preflight(given) : { problem: text, settings };
   if (!problem) return refused(await reasonNotToStep(options, onRealClock));
   if (error instanceof NotStepped) return refused(error, problem);
-  if (error instanceof Mismatch || (await reach({ ...options, target: onRealClock })).problem) return { problem, settings };
+  if (error instanceof Mismatch || (await tryPcu({ ...options, target: onRealClock })).problem) return { problem, settings };
   return refused(new NotStepped(`it starts on the real clock, but on the stepped one ${problem.split("\n")[0]}`));
 }
 
-async function reach(options: ExecuteOptions): Promise<Preflight & { error?: unknown }> {
+async function tryPcu(options: ExecuteOptions): Promise<Preflight & { error?: unknown }> {
   let { settings } = options;
   const onPassive = (): void => void (settings = { ...settings, passive: true });
-  const outcome = await execute({ checks: [], needs: [], body: (context) => greet(context, options.target, onPassive) }, options);
+  const outcome = await execute(
+    { checks: [], needs: [], body: (context) => bringUpAndCompare(context, options.target, onPassive) },
+    options,
+  );
   const { ending, log } = outcome;
-  // One that spoke and then broke down is for the cases to judge.
+  // A PCU that sent a PDU and then crashed is left to the cases to judge.
   if (!ending || (isBreakdown(ending) && !startFailure(outcome))) return { settings };
   const lastLines = log.lastLines().map((line) => `\n  ${line}`);
   const logText = lastLines.length > 0 ? `\nIts last words:${lastLines.join("")}` : "";

@@ -25,7 +25,7 @@ function rulesTried({ subject, outcome }: Rehearsal, settings: Settings): string
   );
 }
 
-/** Takes the case with the most new rules for its time, again and again, and fills what time is left with the shortest. */
+/** Repeatedly picks the case that tries the most new rules per second, and then fills the remaining time with the shortest cases. */
 export async function quickCases(cases: readonly Case[], target: Target, given: Settings): Promise<Case[]> {
   const { timers, retries, responseTimeout, tolerance } = resolveSettings();
   const settings = { ...given, timers, retries, responseTimeout, tolerance, reconnectTimeout: undefined };

@@ -30,7 +30,7 @@ import { SharedWaits } from "./shared-waits.js";
 import { isCarriedOver, keepsOutage, outageTime, Timetable, type Conditions } from "./timetable.js";
 import { WatcherResults } from "./watcher-results.js";
 
-/** So many cases in a row that hear nothing mean that the PCU is gone. */
+/** After this many cases in a row without any PDU from the PCU, the run gives up. */
 const MAX_UNHEARD = 3;
 
 export interface RunOptions {
@@ -83,7 +83,7 @@ export async function runCases(cases: readonly Case[], given: RunOptions): Promi
   });
 }
 
-/** However the work ends, an external PCU is then put back in service. What an interrupted run left undone is done first. */
+/** Puts an external PCU back in service after the work, even if that fails, and before it if an interrupted run has not done so. */
 export async function leavingInService(options: RunOptions, work: () => Promise<RunResults>): Promise<RunResults> {
   const { bench } = options.target;
   const restore = async (): Promise<string | undefined> => {
@@ -101,7 +101,7 @@ export async function leavingInService(options: RunOptions, work: () => Promise<
   return { ...results, leftToDo: await restore() };
 }
 
-/** The same, for a PCU that has passed the preflight. */
+/** Like `runCases`, for a PCU that has already passed the preflight. */
 export async function runOnReachedPcu(cases: readonly Case[], options: RunOptions): Promise<RunResults> {
   const settings = withLayersOf(cases, options.settings);
   return { ...(await new Run(cases, { ...options, settings }).perform()), settings };
@@ -165,7 +165,7 @@ class Run {
       if (await this.#attempt(tries)) unsettled.delete(subject);
       else unsettled.set(subject, tries);
     };
-    // Our own PCUs are part of the load, so each round runs half as many side by side.
+    // A case is tried again if the machine was busy. Our own PCUs are part of that load, so each round runs half as many in parallel.
     for (let open = ordered, width = jobCount(target, jobs); open.length > 0; width = Math.ceil(width / 2)) {
       const limit = pLimit(width);
       await Promise.all(open.map((subject) => limit(attempt, subject)));
@@ -256,7 +256,7 @@ class Run {
     if (!shown) this.#sharedWaits.record(subject, outcome);
     this.#tickOff(subject);
     const settled = tries.add(outcome);
-    // Settled or not, or a PCU that is gone would be waited for in every case before any is settled.
+    // Every try counts here. Otherwise each case would wait for a PCU that is gone before the run gives up.
     if (tries.target === target) this.#watchForLoss(settled?.result ?? judge(subject, outcome), outcome);
     if (!settled) return false;
     if (!shown) this.#countPdus(settled.outcome);

@@ -1,5 +1,5 @@
-// On the bench, one wait serves every case that it shows. If all that a case sends is the beginning of what a longer one sends,
-// its script is run on the recording of the longer one. Only a pass is taken from that: any other case is played on the PCU.
+// Saves time on an external PCU. If all that a case sends is the beginning of what a longer case sends, its script is run
+// on the recording of the longer one. Only a pass is taken from that; with any other result the case is played on the PCU.
 import { TrialLog } from "../../monitor/trials.js";
 import type { Message } from "../../protocol/ns/message.js";
 import { RecordedTarget } from "../../targets/recorded.js";

@@ -60,7 +60,7 @@ export class Timetable {
     this.#open.delete(subject);
   }
 
-  /** With `width` cases side by side. */
+  /** In milliseconds, if `width` cases run in parallel. */
   timeLeft(conditions: Conditions, width: number): number {
     const times = [...this.#open].map(([subject, { rehearsal }]) => timeOf(rehearsal, conditions, this.nextStartsOver(subject)));
     return Math.max(times.reduce((sum, time) => sum + time, 0) / width, ...times);

@@ -127,9 +127,9 @@ export class WatcherResults {
     const blocker = [...(watcher.dependsOn ?? []), STAYS_UP.name].find((name) =>
       all.some(({ finding, follows }) => finding.watcher === name && !follows && name !== watcher.name),
     );
-    const isMisled = ({ group }: Shown): boolean =>
+    const isConsequence = ({ group }: Shown): boolean =>
       all.some((other) => other.group === group && other.finding.watcher === blocker);
-    if (!shown.every(isMisled)) return this.#withFindings(subject, shown);
+    if (!shown.every(isConsequence)) return this.#withFindings(subject, shown);
     const error =
       shown.length > 0 && blocker
         ? new Inconclusive("what it found follows from another fault", watcherId(blocker))
@@ -159,7 +159,7 @@ export class WatcherResults {
     return { outcome: first.outcome, result: { ...first.result, notes: [], measurements: [], findings } };
   }
 
-  /** For a watcher that found nothing. `blocker` is another whose finding may have taken its occasion away. */
+  /** For a watcher that found nothing. `blocker` is another watcher, whose finding may have kept this one from a trial. */
   #ending(subject: Case, watcher: Watcher, blocker: string | undefined): Error | undefined {
     const { target } = this.#options;
     const { trials, doubt, turnedOff } = this.#evidence.tallyOf(watcher.name);

@@ -4,7 +4,7 @@ import type { Build } from "./build.js";
 
 const GB_DIALECTS: Partial<Record<DialectName, string>> = { "reset-block": "classic", sns: "ip-sns" };
 
-/** In seconds. Each PDU takes a step of the clock; the cases draw the data that they judge by with probes of their own. */
+/** In seconds. Each PDU takes a step of the clock; the cases provoke the data that they need with their own probes. */
 const FLOW_CONTROL_INTERVAL = 5;
 
 /** Refuses settings that OsmoPCU cannot be given, as it would then be judged by values that it does not run with. */

@@ -3,8 +3,8 @@ import { messageOf, TargetError } from "../../errors.js";
 import { STOP_SIGNALS } from "../../platform/files/leftovers.js";
 import { reservePorts } from "../../platform/net/reserve.js";
 import type { Settings } from "../../settings/settings.js";
-import { NotStepped } from "../stepping/refusals.js";
 import { Log } from "../log.js";
+import { NotStepped } from "../stepping/refusals.js";
 import { loadSeqpacket } from "./bts.js";
 import type { Build } from "./build.js";
 import { OsmoPcuProcess, type Stepping } from "./process.js";
@@ -68,7 +68,7 @@ async function startOnce(candidate: Candidate, stepping: Stepping, log: Log): Pr
     build.learnTimers(await pcu.ask("show timer"));
     if (stepping.library ?? stepping.libfaketime) await confirmStepping(pcu);
   } catch (error) {
-    // One that starts and then breaks down is for the cases to judge.
+    // A PCU that starts and then crashes is left to the cases to judge.
     if (error instanceof TargetError) throw error;
   } finally {
     await pcu.stop();

@@ -1,6 +1,6 @@
 import { setDeadline } from "../../platform/clock/wall.js";
 
-/** The library sends this when a thread is about to sleep and the tester has asked to hear of it. Other programs ignore it. */
+/** The "bell" is this signal. The library sends it when a thread is about to sleep, if the tester has asked for that. By default a process ignores it. */
 const BELL = "SIGURG";
 
 const listeners = new Set<() => void>();

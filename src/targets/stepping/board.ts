@@ -39,7 +39,7 @@ export interface Sleeper {
   deadline: number;
 }
 
-/** The memory that the tester shares with the PCU. It is a file without a name, so nothing can leave it behind. */
+/** The memory that the tester shares with the PCU, for the time and the deadlines. It is a file without a name, so nothing can leave it behind. */
 export class Board {
   readonly path: string;
   readonly #words = new Int32Array(SLOTS.start + SLOTS.count * SLOTS.size);

@@ -59,7 +59,7 @@ export class ProcessTree {
   #findThreads(): boolean {
     const counts = new Map<number, number>();
     for (const { pid } of this.#threads.values()) counts.set(pid, (counts.get(pid) ?? 0) + 1);
-    const changed = [...counts].filter(([pid, count]) => this.#threads.get(pid)?.siblings !== count);
+    const changed = [...counts].filter(([pid, count]) => this.#threads.get(pid)?.threadCount !== count);
     for (const [pid] of changed) this.#addProcess(pid);
     return changed.length > 0;
   }

@@ -13,9 +13,9 @@ import { preloading } from "./preloading.js";
 import { ProcessTree } from "./process-tree.js";
 import { NotStepped } from "./refusals.js";
 
-/** In real milliseconds: a thread that sleeps in a call without a time limit does not ring. */
+/** In real milliseconds: how soon to look at the PCU again, as a thread that sleeps in a call without a time limit sends no signal. */
 const LOOK_AGAIN = { first: 1, atMost: 8 };
-/** A thread rings just before it sleeps, and may lose the processor to us by that. */
+/** A thread signals just before it sleeps, and the signal may give its processor to the tester. */
 const LOOKS_AFTER_BELL = 3;
 /** In real milliseconds: for one wait, and for all in a case, which is below the case's own limit. Tests lower them. */
 export const PATIENCE = { atLeast: 10_000, inAll: 90_000 };
@@ -28,7 +28,7 @@ export interface StepperOptions {
   /** How long the PCU may run without ever waiting, in real milliseconds. */
   patience: number;
   log: { readonly length: number };
-  /** Hears of a guard that does not work. */
+  /** Is told of a guard that does not work. */
   note?: (text: string) => void;
 }
 
@@ -71,7 +71,7 @@ export class Stepper implements Follower {
     this.#pokes++;
   }
 
-  /** Lets a PCU that is told to end sleep away what it has to. */
+  /** Lets a PCU that has been told to end move the clock itself, by at most `time`, in case it sleeps while it shuts down. */
   letGo(time: number): void {
     this.#board.set("runner", ANY_THREAD);
     this.#board.set("horizon", this.#now + time);
@@ -196,12 +196,14 @@ export class Stepper implements Follower {
       throw await ended;
     }
     const board = this.#board.refresh();
-    this.#guard.check(tree.threads, board.sleepers);
-    // So no signal goes to a process that is not the PCU's.
-    for (const sleeper of board.sleepers) if (!tree.find(sleeper.thread)) board.vacate(sleeper);
+    const { sleepers } = board;
+    this.#guard.check(tree.threads, sleepers);
+    // A thread that has ended loses its slot, so that no signal goes to another process with its id.
+    const isAlive = ({ thread }: Sleeper): boolean => tree.find(thread) !== undefined;
+    for (const sleeper of sleepers) if (!isAlive(sleeper)) board.vacate(sleeper);
     // A timer that is due has expired before any wait ends, as it was set before the wait began.
     const rank = ({ thread }: Sleeper): number => (tree.find(thread)?.servesTimers ? 0 : 1);
-    this.#sleepers = board.sleepers.sort((one, other) => rank(one) - rank(other));
+    this.#sleepers = sleepers.filter(isAlive).sort((one, other) => rank(one) - rank(other));
     this.#now = board.get("now");
   }
 

@@ -45,8 +45,8 @@ export class Thread {
     return this.name === "gbspec-timers";
   }
 
-  /** How many its process has. */
-  get siblings(): number {
+  /** How many threads its process has. */
+  get threadCount(): number {
     return Number(fieldOf(this.#status, "Threads"));
   }
 

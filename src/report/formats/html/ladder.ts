@@ -10,7 +10,7 @@ import { markup, type Markup } from "./markup.js";
 const spaced = (hex: string): string => hex.replace(/..(?!$)/g, "$& ");
 
 /** A PDU's IEs, each with its octets. Of a PDU that the report holds only in part, just the octets are shown. */
-function anatomy({ hex = "", octets: length = 0 }: TraceLine): Markup {
+function pduFields({ hex = "", octets: length = 0 }: TraceLine): Markup {
   const pdu = decode(octets(hex));
   if (pdu.bytes.length < length || pdu.spans.length === 0) {
     return markup`<p class="anatomy"><code>${spaced(hex)}</code> (${counted(length, "octet")}${pdu.bytes.length < length && "; the rest is in the capture"})</p>`;
@@ -26,24 +26,24 @@ function anatomy({ hex = "", octets: length = 0 }: TraceLine): Markup {
   return markup`<table class="anatomy">${rows}${problems}</table>`;
 }
 
-function rung(line: TraceLine, showLink: boolean): Markup {
+function traceRow(line: TraceLine, showLink: boolean): Markup {
   const { atMs, kind, text, offending, role } = line;
   const asides = asidesOf(line, showLink);
   const content = markup`<time>${seconds(atMs)}</time><span class="${kind}">${offending && markup`<b>✗ offending</b> `}${text}${asides && markup` <i>${asides}</i>`}</span>`;
   if (role || line.hex === undefined) return markup`<div class="rung ${role}">${content}</div>`;
-  return markup`<details${offending && markup` open class="offending"`}><summary class="rung">${content}</summary>${anatomy(line)}</details>`;
+  return markup`<details${offending && markup` open class="offending"`}><summary class="rung">${content}</summary>${pduFields(line)}</details>`;
 }
 
 /** The exchange between two lifelines, with the bring-up and routine traffic folded away. */
 export function ladder(trace: readonly TraceLine[]): Markup {
   const showLink = hasSeveralLinks(trace);
-  const rungs = (lines: readonly TraceLine[]): Markup[] => lines.map((line) => rung(line, showLink));
+  const rows = (lines: readonly TraceLine[]): Markup[] => lines.map((line) => traceRow(line, showLink));
   const end = trace.findIndex(({ role }) => role !== "setup");
   const bringUp = trace.slice(0, end > 1 ? end : 0);
   const fold = markup`<details class="fold"><summary class="rung"><time>${seconds(trace[0]?.atMs ?? 0)}</time>
-    <span>Bring-up: ${counted(bringUp.length, "PDU")}</span></summary>${rungs(bringUp)}</details>`;
+    <span>Bring-up: ${counted(bringUp.length, "PDU")}</span></summary>${rows(bringUp)}</details>`;
   const hasRoutine = trace.some(({ role }) => role === "routine");
   return markup`<div class="ladder">${hasRoutine && markup`<label><input type="checkbox"> show routine tests and data</label>`}
     <div class="rung ends"><time>time, s</time><span><b>PCU</b><b>SGSN</b></span></div>
-    ${bringUp.length > 0 && fold}${rungs(trace.slice(bringUp.length))}</div>`;
+    ${bringUp.length > 0 && fold}${rows(trace.slice(bringUp.length))}</div>`;
 }

@@ -31,7 +31,7 @@ export const SIGNS: Record<string, string> = {
   pass: "✓",
   fail: "✗",
   "known fail": "✗",
-  blocked: "?",
+  prevented: "?",
   fixed: "↑",
   warn: "!",
   skip: "–",

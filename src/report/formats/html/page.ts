@@ -24,7 +24,7 @@ function settingText(value: unknown): string {
     .join(", ");
 }
 
-/** Each case is drawn only when it is written. Those that no finding shows are open. */
+/** Each case is drawn only when it is written. Cases that no finding explains start expanded. */
 function* cases(report: Report, withTrace: WithTrace): Iterable<Content> {
   const open = new Set(withoutCause(report).map(({ first }) => first.id));
   for (const [topic, results] of byTopic(report.cases)) {

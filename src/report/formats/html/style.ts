@@ -4,7 +4,7 @@ export const STYLE = `
 .fail { --tone: #b3201b; --tint: #fdebea; }
 .warn { --tone: #7a5200; --tint: #fff3d1; }
 .skip { --tone: #566173; --tint: #eef0f4; }
-.inconclusive, .error, .fixed { --tone: #62309c; --tint: #f1e9fb; }
+.inconclusive, .prevented, .error, .fixed { --tone: #62309c; --tint: #f1e9fb; }
 * { box-sizing: border-box; }
 [hidden] { display: none !important; }
 [id] { scroll-margin-top: 5.5rem; }
