@@ -13,6 +13,7 @@ import type { OperatorCommand, Settings } from "../settings/settings.js";
 import { Bvc } from "./bvc.js";
 import type { PcuHost } from "./host.js";
 
+/** The most octets of a faulty PDU that STATUS quotes. */
 const MAX_QUOTE = 64;
 /** The PDUs of BVC management that an SGSN sends. */
 const FROM_SGSN: readonly string[] = ["BVC-RESET", "BVC-RESET-ACK", "BVC-BLOCK-ACK", "BVC-UNBLOCK-ACK", "FLOW-CONTROL-BVC-ACK"];
@@ -25,7 +26,7 @@ export class BssgpUser {
   readonly settings: Settings;
   readonly signalling: Bvc;
   readonly cells: readonly Bvc[];
-  /** They act on the first cell. */
+  /** The operator commands act on the first cell. */
   readonly commands: Partial<Record<OperatorCommand, () => void>> = {
     bvcBlock: () => this.cells[0]?.operatorBlock(),
     bvcUnblock: () => this.cells[0]?.operatorUnblock(),
@@ -70,7 +71,9 @@ export class BssgpUser {
     else this.handle(pdu);
   }
 
-  /** Every IE that it reads is mandatory, and a missing one outranks an invalid one. */
+  /**
+   * The cause for rejecting a PDU. Every IE that is checked is mandatory, and a missing one takes precedence over an invalid one.
+   */
   faultOf({ problems = [] }: Bssgp): BssgpCause | undefined {
     const kinds = problems.filter(({ ie }) => ie === "bvci" || ie === "cause" || ie === "tag").map(({ kind }) => kind);
     if (kinds.includes("missing")) return "missing-mandatory-ie";

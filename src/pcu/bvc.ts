@@ -2,7 +2,7 @@ import { SIGNALLING_BVCI, type BssgpFields, type BssgpType } from "../protocol/b
 import type { PcuHost } from "./host.js";
 import { Repeater, type Series } from "./timers.js";
 
-/** Its T1 and T2, where the settings leave them open. */
+/** The built-in PCU's T1 and T2, unless the settings give them. */
 export const OWN_BSSGP_TIMERS = { t1: 3000, t2: 3000 };
 
 /** Bucket size, leak rate, and the defaults of both for a mobile. */
@@ -63,7 +63,7 @@ export class Bvc {
     this.repeater.repeat(this.resetSeries());
   }
 
-  /** A pause sets the next series apart. */
+  /** After the last retry it pauses, so that the next series can be told from this one. */
   resetSeries(): Series {
     const { bssgpTimers, bssgpRetries } = this.owner.host.settings;
     const every = bssgpTimers.t2 ?? OWN_BSSGP_TIMERS.t2;
@@ -84,7 +84,7 @@ export class Bvc {
     if (this.awaits === "BVC-RESET") this.completeReset();
   }
 
-  /** The SGSN now takes the BVC for unblocked. */
+  /** After a reset, the SGSN considers the BVC unblocked. */
   completeReset(): void {
     if (!this.owner.isAvailable) return;
     this.stopRepeating();
@@ -138,7 +138,7 @@ export class Bvc {
     };
   }
 
-  /** An acknowledgement that nothing asked for shows that the SGSN has the state wrong. */
+  /** An unsolicited acknowledgement shows that the SGSN has the wrong state. */
   onBlockAck(): void {
     if (this.awaits === "BVC-BLOCK") this.stopRepeating();
     else if (this.cell && !this.awaits && this.carriesData()) this.unblock();

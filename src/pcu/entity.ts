@@ -10,7 +10,10 @@ import type { PcuHost } from "./host.js";
 import { Path } from "./path.js";
 import { Uplink } from "./uplink.js";
 
-/** The BSS's NS entity: it hands datagrams to their paths and shares data among them. Without a subclass, it is the static dialect. */
+/**
+ * The NS entity of the BSS: it passes datagrams to their paths and shares the load among them. This base class implements the
+ * static dialect.
+ */
 export class NsEntity {
   readonly host: PcuHost;
   readonly settings: Settings;
@@ -65,7 +68,7 @@ export class NsEntity {
     this.uplink.send(frame);
   }
 
-  /** Each link selector keeps to one path while the set of paths stays the same. Without a mobile, the BVCI serves as that. */
+  /** Each link selector stays on one path while the set of paths is unchanged. Without a mobile, the BVCI is the selector. */
   choosePath(bvci: number, selector = bvci): Path | undefined {
     const kind = bvci === SIGNALLING_BVCI ? "signalling" : "data";
     const shares = this.paths.filter((path) => path.carriesData()).flatMap((path) => Array<Path>(path.weights[kind]).fill(path));

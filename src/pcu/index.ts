@@ -16,7 +16,7 @@ export type PcuFactory = (host: PcuHost) => Pcu;
 
 const ENTITIES: Record<DialectName, typeof NsEntity> = { "reset-block": ResetBlockEntity, static: NsEntity, sns: SnsEntity };
 
-/** The built-in PCU. Its parts are small methods without private state, so that tests can break one rule at a time. */
+/** Creates the built-in PCU. Its parts have small public methods, so that a test can override one and break a single rule. */
 export function createPcu(host: PcuHost): NsEntity {
   const entity = new ENTITIES[host.settings.dialect](host);
   Object.assign(entity.commands, entity.user?.commands);

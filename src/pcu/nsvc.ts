@@ -88,7 +88,7 @@ export class Nsvc extends Path {
     if (this.pending === "reset" && this.isNamedBy(pdu)) this.completeReset(true);
   }
 
-  /** Unblocking falls to the side that asked for the reset. */
+  /** The side that started the reset is the one that unblocks. */
   completeReset(isOwn: boolean): void {
     this.stopTimers();
     this.setBlocked(true);

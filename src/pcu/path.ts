@@ -64,12 +64,15 @@ export class Path {
     else this.handle(pdu);
   }
 
-  /** The procedures of another dialect are as good as unknown. */
+  /** PDUs of another dialect are ignored, like unknown ones. */
   ignores({ type }: Pdu): boolean {
     return type !== "NS-ALIVE" && type !== "NS-ALIVE-ACK" && type !== "NS-UNITDATA";
   }
 
-  /** Cause is not essential (clause 8.2.1), and a missing IE outranks an invalid one (8.1.2). */
+  /**
+   * The cause for rejecting a PDU. The Cause IE is not essential (clause 8.2.1), and a missing IE takes precedence over an
+   * invalid one (8.1.2).
+   */
   faultOf({ problems }: Pdu): Cause | undefined {
     const kinds = problems.filter(({ ie }) => ie !== undefined && ie !== "cause").map(({ kind }) => kind);
     if (kinds.includes("missing")) return "missing-essential-ie";
@@ -83,8 +86,10 @@ export class Path {
   handle(pdu: Pdu): void {
     if (pdu.type === "NS-ALIVE") this.onAlive();
     if (pdu.type === "NS-ALIVE-ACK") this.onAliveAck();
-    if (pdu.type === "NS-UNITDATA") this.onUnitdata(pdu);
-    if (pdu.type === "NS-UNITDATA") this.entity.uplink.onDownlink(pdu, this);
+    if (pdu.type === "NS-UNITDATA") {
+      this.onUnitdata(pdu);
+      this.entity.uplink.onDownlink(pdu, this);
+    }
   }
 
   onUnknownType({ bytes }: Pdu): void {
@@ -128,7 +133,7 @@ export class Path {
     return { every: timers.alive, retries: retries.alive, send: () => this.send("NS-ALIVE"), giveUp: () => this.onLost() };
   }
 
-  /** An IP path goes on being tested, so that it can return. */
+  /** A lost IP path is still tested, so that it can return to service. */
   onLost(): void {
     this.scheduleTest();
     this.setAlive(false);

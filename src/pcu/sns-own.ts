@@ -6,7 +6,7 @@ import type { Repeater, Series } from "./timers.js";
 
 type Change = "SNS-ADD" | "SNS-DELETE" | "SNS-CHANGEWEIGHT";
 
-/** What is needed here of the NS entity. */
+/** What this class needs of its NS entity. */
 interface Owner {
   readonly host: PcuHost;
   readonly phase: string;
@@ -15,10 +15,13 @@ interface Owner {
   buildMesh(): void;
 }
 
-/** The PCU's own endpoints. The operator adds and deletes the second and reweights the first, one procedure at a time. */
+/**
+ * The PCU's own endpoints. The operator can add and delete the second and change the weight of the first, one procedure at a
+ * time.
+ */
 export class OwnEndpoints {
   readonly entity: Owner;
-  /** Those in use, by the index of their port. */
+  /** The endpoints in use, by the index of their port. */
   readonly endpoints = new Map<number, Endpoint>();
   queue: Change[] = [];
   underWay?: { type: Change; local: number; endpoint: Endpoint };

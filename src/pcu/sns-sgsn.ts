@@ -8,7 +8,7 @@ export const MAX_NSVCS = 16;
 
 const isIn = (list: readonly Endpoint[], endpoint: Endpoint): boolean => list.some((entry) => sameAddress(entry, endpoint));
 
-/** What is needed here of the NS entity. */
+/** What this class needs of its NS entity. */
 interface Owner {
   readonly isIpv6: boolean;
   readonly own: OwnEndpoints;
@@ -18,7 +18,7 @@ interface Owner {
 export class SgsnEndpoints {
   readonly entity: Owner;
   endpoints: Endpoint[] = [];
-  /** The parts of a configuration whose End Flag is still to come. */
+  /** The endpoints received so far in a configuration whose End Flag is still to come. */
   collected: Endpoint[] = [];
 
   constructor(entity: Owner) {
@@ -49,8 +49,8 @@ export class SgsnEndpoints {
 
   add(list: Endpoint[]): Fields {
     const all = [...this.endpoints, ...list];
-    const cause =
-      this.sizeFault(all) ?? (all.some((endpoint, index) => isIn(all.slice(0, index), endpoint)) ? "protocol-error" : undefined);
+    const hasDuplicate = all.some((endpoint, index) => isIn(all.slice(0, index), endpoint));
+    const cause = this.sizeFault(all) ?? (hasDuplicate ? "protocol-error" : undefined);
     if (cause === undefined) this.endpoints = all;
     return { cause };
   }

@@ -9,7 +9,7 @@ import { OwnEndpoints } from "./sns-own.js";
 import { MAX_NSVCS, SgsnEndpoints } from "./sns-sgsn.js";
 import { Repeater, type Series } from "./timers.js";
 
-/** The one that it starts with, and the one that the operator can add. */
+/** The endpoint that the PCU starts with, and the one that the operator can add. */
 const OWN_ENDPOINTS = 2;
 
 /** An entity that learns the SGSN's endpoints by IP-SNS (TS 48.016 clause 6.2). */
@@ -112,7 +112,7 @@ export class SnsEntity extends NsEntity {
     if (!this.sgsn.endpoints.some(({ signalling }) => signalling > 0)) this.start();
   }
 
-  /** Makes the paths match the endpoints of both sides, and keeps those that stay. */
+  /** Makes one path for each pair of a PCU endpoint and an SGSN endpoint. Existing paths are kept. */
   buildMesh(): void {
     const former = this.paths;
     this.paths = [...this.own.endpoints.keys()].flatMap((local) =>

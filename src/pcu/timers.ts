@@ -1,7 +1,7 @@
 import type { Cancel } from "../platform/clock/clock.js";
 import type { PcuHost } from "./host.js";
 
-/** A protocol timer. Starting it again replaces the run before. */
+/** A protocol timer. Starting it again cancels the previous start. */
 export class Timer {
   readonly #host: PcuHost;
   #cancel?: Cancel;

@@ -5,10 +5,10 @@ import type { BssgpUser } from "./bssgp-user.js";
 import type { PcuHost } from "./host.js";
 import type { Path } from "./path.js";
 
-/** With the setting `mobiles`, so many send by themselves, one frame each at this interval. */
+/** With the setting `mobiles`, this many simulated mobiles each send one frame in every interval. */
 const OWN_MOBILES = { count: 12, interval: 1000, firstTlli: 0xc0000001 };
 
-/** What is needed here of the NS entity. */
+/** What this class needs of its NS entity. */
 interface Owner {
   readonly host: PcuHost;
   readonly user?: BssgpUser;
@@ -19,7 +19,7 @@ interface Owner {
 /** The mobiles' data, all in the first cell. A hash of the TLLI is the link selector. */
 export class Uplink {
   readonly entity: Owner;
-  /** By TLLI, where the SGSN has asked with the R bit for a mobile's data. */
+  /** By TLLI, the path on which the SGSN has asked for a mobile's data with the R bit. */
   readonly requested = new Map<number, { path: Path; isConfirmed: boolean }>();
 
   constructor(entity: Owner) {
@@ -52,7 +52,7 @@ export class Uplink {
     return this.entity.choosePath(bvci, Math.imul(tlli, 0x9e3779b1) >>> 12);
   }
 
-  /** The R bit has a meaning only on IP. */
+  /** Notes a request to change the flow. The R bit is ignored in the reset-block dialect. */
   onDownlink({ control = 0, bvci = 0, sdu }: Pdu, path: Path): void {
     const tlli = sdu && bvci > 1 && control & CHANGE_FLOW.request ? downlinkTlli(sdu) : undefined;
     if (tlli !== undefined && this.entity.host.settings.dialect !== "reset-block")

@@ -8,7 +8,7 @@ import { settingsSchema, type SettingsInput } from "./settings.js";
 import type { SettingsFile } from "./source.js";
 
 const MAX_SIZE = 64 * KIB;
-/** From here on, a time without a unit was more likely meant as milliseconds. */
+/** A time without a unit that is at least this large was probably meant in milliseconds. */
 const DOUBTFUL_SECONDS = 100;
 
 function remarksOn(input: SettingsInput, path: string, lines: ReadonlyMap<string, number>): string[] {
@@ -48,7 +48,7 @@ function readSection(file: YamlFile, node: unknown, schema: z.ZodObject, prefix:
   return Object.fromEntries(entries.map((entry) => [entry.key, readEntry(entry)]));
 }
 
-/** Unlike those of other sections, these keys are the user's to choose. */
+/** Reads the section `rules`. Its keys are ids of requirements, so the schema does not list them. */
 function readRules(file: YamlFile, node: unknown, lines: Map<string, number>): object {
   const rules = new Map<string, unknown>();
   for (const entry of file.entries(node, 'a severity for each requirement under rules, such as "7.2.1-b: warn"')) {
@@ -79,7 +79,7 @@ export function loadSettingsFile(path: string): SettingsFile {
     return file.error(line, `${names.join(".")} ${message}`).message;
   });
   if (problems) throw new UsageError(problems.slice(0, 10).join("\n"));
-  // A pipe, as in --config <(...), lies in no folder of the user's.
+  // A pipe, as in --config <(...), has no folder, so its relative paths start from the current one.
   const folder = /^\/(dev\/(fd\/|stdin)|proc\/)/.test(path) ? "." : dirname(path);
   const template = input.template === undefined ? undefined : String(input.template).trim();
   if (template !== undefined && !isAbsolute(template)) input.template = join(folder, template);

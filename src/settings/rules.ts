@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { oneOf, freeText } from "./values.js";
 
-export const SEVERITIES = ["fail", "warn", "off"] as const;
+const SEVERITIES = ["fail", "warn", "off"] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
 export interface RuleSetting {

@@ -25,7 +25,7 @@ export const UPPER_LAYER_NAMES = ["bssgp"] as const;
 export const LAYER_NAMES = ["ns", ...UPPER_LAYER_NAMES] as const;
 export type LayerName = (typeof LAYER_NAMES)[number];
 
-/** These layers from the lowest, with NS, which carries the others. */
+/** The wanted layers in order from the lowest. NS is always included, as it carries the others. */
 export function layersWithNs(wanted: readonly (LayerName | undefined)[]): LayerName[] {
   return LAYER_NAMES.filter((name) => name === "ns" || wanted.includes(name));
 }
@@ -113,9 +113,9 @@ export type SettingsInput = z.input<typeof settingsSchema>;
 /** The file that settings came from. */
 export interface SettingsSource {
   path: string;
-  /** What its relative paths start from. */
+  /** The folder that relative paths in the file start from. */
   folder: string;
-  /** The line of each setting that holds, by its dotted name. */
+  /** The line of each setting that was not overridden, by its dotted name. */
   lines: ReadonlyMap<string, number>;
   /** Notes on values that are valid, but probably not what was meant. */
   remarks: readonly string[];
@@ -166,12 +166,12 @@ export function reconnectTimeout(settings: Settings): number {
   return settings.reconnectTimeout ?? Math.max(settings.timers.test, 3 * settings.timers.reset);
 }
 
-/** From the last NS-ALIVE-ACK until the link is dead, at the latest. */
+/** The longest time from the last NS-ALIVE-ACK until the PCU must take the link for dead. */
 export function timeToDie(settings: Settings): number {
   const { timers, retries } = settings;
-  return (
-    timers.test + allowance(settings, timers.test) + (retries.alive + 1) * (timers.alive + allowance(settings, timers.alive))
-  );
+  const untilNextTest = timers.test + allowance(settings, timers.test);
+  const perAttempt = timers.alive + allowance(settings, timers.alive);
+  return untilNextTest + (retries.alive + 1) * perAttempt;
 }
 
 export function listenHost(settings: Settings): string {

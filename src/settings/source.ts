@@ -5,21 +5,24 @@ export interface SettingsFile extends SettingsSource {
   input: SettingsInput;
 }
 
-/** What the caller says of the PCU. Each of these goes before the setting `command`. */
+/** The PCU that the caller has chosen. Each choice takes precedence over the setting `command`. */
 export interface PcuChoice {
   target?: string;
   osmoPcu?: string;
   command?: string | readonly string[];
-  /** It is only read of, in a capture. */
+  /** The PCU is only seen in a capture, so `pcuAddress` needs no port. */
   isCaptured?: boolean;
 }
 
-/** Spread over other settings, an undefined one would hide them. */
+/** Drops undefined values, which would hide other settings when they are spread over them. */
 export function withoutUndefined(given: object): SettingsInput {
   return Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
 }
 
-/** `given` goes before the file, and that before `defaults`. Naming a target sets the file's command and template aside. */
+/**
+ * Merges the settings: `given` overrides the file, and the file overrides `defaults`. If a target is named, the file's command
+ * and template are ignored.
+ */
 export function layerSettings(
   defaults: SettingsInput,
   file: SettingsFile | undefined,

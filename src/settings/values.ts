@@ -4,7 +4,7 @@ import { z } from "zod";
 import { hostFromBytes, hostToBytes, type Address } from "../platform/address.js";
 import { shellProblem } from "./shell-syntax.js";
 
-/** A setting's value, read leniently by `read`, which returns undefined for what is not `expected`. */
+/** The schema of one value. `read` converts the input, and returns undefined if it is not what `expected` describes. */
 function value<Input, Output>(
   expected: string,
   read: (input: unknown) => Output | undefined,
@@ -20,6 +20,7 @@ function value<Input, Output>(
   });
 }
 
+/** A scalar as trimmed lower-case text. Anything else gives "". */
 function word(input: unknown): string {
   return ["string", "number", "boolean"].includes(typeof input) ? String(input).trim().toLowerCase() : "";
 }
@@ -71,9 +72,10 @@ export function oneOf<Choice extends string>(choices: readonly Choice[]): z.ZodT
 /** `host`, `port`, `host:port` or `[v6host]:port`. A missing port is 0; a missing host, or `localhost`, is loopback. */
 export function readAddress(input: unknown): Address | undefined {
   const text = word(input).replace(/^localhost(?=:|$)/, "127.0.0.1");
-  const [, name = text, portText = "0"] = /^\d+$/.test(text)
-    ? ["", "127.0.0.1", text]
-    : (/^\[(.+)\](?::(\d+))?$/.exec(text) ?? /^([\d.]+):(\d+)$/.exec(text) ?? []);
+  const withHost = /^\d+$/.test(text) ? `127.0.0.1:${text}` : text;
+  // If neither form matches, the text may be an IPv4 or IPv6 address without a port.
+  const match = /^\[(.+)\](?::(\d+))?$/.exec(withHost) ?? /^([\d.]+):(\d+)$/.exec(withHost);
+  const [, name = text, portText = "0"] = match ?? [];
   const port = readInteger(portText, 0, 65_535);
   if (!isIP(name) || name.includes("%") || port === undefined) return undefined;
   return { host: hostFromBytes(hostToBytes(name)), port };
@@ -123,7 +125,7 @@ export function oneOrMore<Output, Input>(item: z.ZodType<Output, Input>): z.ZodT
 
 export const text = value<string, string>("a line of text", (input) => (word(input) === "" ? undefined : String(input).trim()));
 
-/** Words for the reader of a report. Left empty, they count as not given. */
+/** Free text for the reader of a report. Empty text counts as not given. */
 export function freeText(maxLength: number): z.ZodOptional<z.ZodType<string | undefined, string | number>> {
   return value<string | number, string>(
     "text; put it in quotes",

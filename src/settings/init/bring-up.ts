@@ -3,7 +3,7 @@ import type { DialectName } from "../settings.js";
 import type { Link } from "./responder.js";
 import type { Setup } from "./setup.js";
 
-/** What it takes to bring a PCU into service. */
+/** How a PCU is brought into service. */
 export interface StartMode {
   dialect: DialectName;
   isPassive: boolean;
@@ -22,7 +22,7 @@ function reset({ sgsn, pcu, settings }: Setup, link: Link): void {
   sgsn.send(link, "NS-RESET", { cause: "om-intervention", nsvci, nsei });
 }
 
-/** Resets what is not reset yet, and says whether any NS-VC is. */
+/** Resets the NS-VCs that are not reset yet. Returns whether at least one is reset afterwards. */
 export async function tryReset(setup: Setup): Promise<boolean> {
   const { sgsn, pcu, settings } = setup;
   const before = new Set(sgsn.links.filter(({ isReset }) => isReset));
@@ -40,7 +40,7 @@ export async function tryReset(setup: Setup): Promise<boolean> {
   return sgsn.links.some(({ isReset }) => isReset);
 }
 
-/** Says whether the PCU has shown a sign of life. */
+/** Sends NS-ALIVE on every link. Returns whether the PCU has sent NS-ALIVE or NS-ALIVE-ACK. */
 export function tryAlive(setup: Setup): Promise<boolean> {
   const { sgsn, pcu, settings } = setup;
   for (const link of knownLinks(setup)) sgsn.send(link, "NS-ALIVE");
@@ -62,7 +62,8 @@ export async function bringUp(setup: Setup, { dialect, isPassive }: StartMode, t
   if (dialect === "sns") return pcu.clock.until(() => sgsn.isConfigured, timeout);
   const isReset = (): boolean => sgsn.links.some((link) => link.isReset);
   for (let left = timeout; !isReset() && left > 0; left -= settings.responseTimeout) {
-    if (!isPassive || !(await tryReset(setup))) await pcu.clock.until(isReset, isPassive ? 10 : settings.responseTimeout);
+    if (!isPassive) await pcu.clock.until(isReset, settings.responseTimeout);
+    else if (!(await tryReset(setup))) await pcu.clock.until(isReset, 10);
   }
   await unblock(setup);
   return isReset();

@@ -8,7 +8,7 @@ import { followRequest, LONGEST_TIMER } from "./series.js";
 import { pause, type Setup } from "./setup.js";
 import type { Survey } from "./survey.js";
 
-/** These timers are long and their counts small, so a series is taken for endless sooner than one of NS. */
+/** T1 and T2 are long and their retry counts are small, so fewer repeats than in NS count as an endless series. */
 const ENDLESS_AFTER = 8;
 
 function namesOf(request: BvcRequest): [timer: ReadingName, retries: ReadingName] {
@@ -42,19 +42,22 @@ function measurement(found: Survey, request: BvcRequest, isWithheldFromStart: bo
   };
 }
 
-/** A request that the PCU makes by itself as its BVCs come up. */
+/** Measures a request that the PCU makes by itself while its BVCs come up. */
 function withReset(found: Survey, request: BvcRequest): Measurement {
   return measurement(found, request, true, async (setup) => {
     const { pcu, settings } = setup;
     if (pcu.arrival === "carried-over") resetSignallingBvc(setup);
     const readings = await follow(setup, request, settings.startTimeout + (request === "BVC-RESET" ? settings.timers.test : 0));
     setup.sgsn.withheld = [];
-    if (pcu.arrival === "carried-over") resetSignallingBvc(setup);
-    if (pcu.arrival === "carried-over") await pause(setup, settings.responseTimeout);
+    if (pcu.arrival === "carried-over") {
+      resetSignallingBvc(setup);
+      await pause(setup, settings.responseTimeout);
+    }
     return readings;
   });
 }
 
+/** Measures a request that an operator command causes. */
 function operated(found: Survey, request: "BVC-BLOCK" | "BVC-UNBLOCK"): Measurement {
   return measurement(found, request, false, async (setup) => {
     const { sgsn, pcu, settings } = setup;
@@ -85,7 +88,7 @@ export function planForBssgp(found: Survey, target: Target): MeasurementPlan {
   const reset = withReset(found, "BVC-RESET");
   if (!target.lacks("operator.bvcBlock") && !target.lacks("operator.bvcUnblock"))
     return { measurements: [reset, operated(found, "BVC-BLOCK"), operated(found, "BVC-UNBLOCK")], unmeasurable: {} };
-  const unmeasurable = allMissing(["bssgpRetries.block"], "that takes the settings operator.bvcBlock and operator.bvcUnblock");
+  const unmeasurable = allMissing(["bssgpRetries.block"], "that needs the settings operator.bvcBlock and operator.bvcUnblock");
   // Some PCUs unblock a cell after its reset.
   return { measurements: [reset, withReset(found, "BVC-UNBLOCK")], unmeasurable };
 }

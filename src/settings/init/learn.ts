@@ -46,7 +46,7 @@ class ReadingLog {
     }
   }
 
-  /** A PCU that breaks down, or an operator's command that fails, costs only this measurement. */
+  /** If the PCU crashes or an operator command fails, only this measurement is lost. */
   async take({ names }: Measurement, taking: Promise<Readings>): Promise<void> {
     try {
       this.add(await taking);
@@ -65,7 +65,7 @@ export async function learn(options: LearnOptions): Promise<Learned> {
   const begin = (found: Survey): Measurement[] => {
     const plans = [planFor(found, target), ...(options.settings.layers.includes("bssgp") ? [planForBssgp(found, target)] : [])];
     const pace = target.isParallel
-      ? "side by side; with default timers that takes about 70 s"
+      ? "in parallel; with default timers that takes about 70 s"
       : "one after another; that may take minutes";
     say(describeSurvey(found));
     say(target.clock === "real" ? `Measuring its timers ${pace}` : "Measuring its timers on the stepped clock");

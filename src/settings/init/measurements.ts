@@ -15,9 +15,9 @@ export type ReadingName =
 export type Readings = Partial<Record<ReadingName, Reading<number | "unlimited">>>;
 
 export interface Measurement {
-  /** What it is to find. */
+  /** The settings that it measures. */
   names: readonly ReadingName[];
-  /** What goes unanswered from the PCU's start. */
+  /** The requests that the responder leaves unanswered from the start of the PCU. */
   withheld: readonly HeardType[];
   take(setup: Setup): Promise<Readings>;
 }
@@ -57,7 +57,7 @@ function namesOf(request: RequestType): [timer: ReadingName, retries: ReadingNam
 
 function readingsOf(request: RequestType, { timer, retries, isEndless }: Series): Readings {
   const [timerName, retriesName] = namesOf(request);
-  // No other count may be unlimited.
+  // Of the counts of NS, only `retries.reset` may be unlimited.
   const isUnlimited = request === "NS-RESET" && isEndless && "missing" in retries;
   return { [timerName]: timer, [retriesName]: isUnlimited ? { value: "unlimited", remark: retries.missing } : retries };
 }
@@ -71,7 +71,7 @@ function atStart(request: RequestType): Measurement {
   };
 }
 
-/** A measurement of a request that an operator command brings about. */
+/** A measurement of a request that an operator command causes. */
 function operated(found: Survey, request: "NS-BLOCK" | "NS-UNBLOCK"): Measurement {
   return inService(found, namesOf(request), async (setup) => {
     const { sgsn, pcu, settings } = setup;
@@ -92,7 +92,7 @@ function operated(found: Survey, request: "NS-BLOCK" | "NS-UNBLOCK"): Measuremen
 async function testPeriod(setup: Setup): Promise<Readings> {
   const { sgsn, pcu, settings } = setup;
   const timeout = testTimeoutOf(setup);
-  // Before this, a PCU that was running already may have been repeating itself.
+  // A PCU that was already running may have been repeating an unanswered NS-ALIVE until now.
   const from = pcu.arrival === "carried-over" ? sgsn.heard.length : 0;
   const gaps = (): number[] => {
     const tests = sgsn.heard.slice(from).filter(({ type }) => type === "NS-ALIVE");
@@ -106,6 +106,7 @@ async function testPeriod(setup: Setup): Promise<Readings> {
   return { "timers.test": { value: rounded(median(gaps()), settings.timers.test) } };
 }
 
+/** Stops answering NS-ALIVE, to measure Tns-alive, its retries, and how long the PCU takes to reconnect. */
 async function loss(setup: Setup, { dialect, isPassive }: Survey): Promise<Readings> {
   const { sgsn, pcu, settings } = setup;
   // A first test that comes at once is answered, as a path that was never alive may be treated differently.
@@ -113,7 +114,7 @@ async function loss(setup: Setup, { dialect, isPassive }: Survey): Promise<Readi
     () => sgsn.first("NS-ALIVE") !== undefined,
     dialect === "static" ? settings.startTimeout : settings.responseTimeout,
   );
-  // A PCU that cannot be restarted shows its next series only now.
+  // The requests of the reconnection are withheld too: on a PCU that cannot be restarted, they are measured next.
   sgsn.withheld = ["NS-ALIVE", "NS-RESET", "SNS-CONFIG"];
   const series = await followSeries(setup, "NS-ALIVE", testTimeoutOf(setup));
   const { timer, last, isEndless } = series;
@@ -130,7 +131,10 @@ async function loss(setup: Setup, { dialect, isPassive }: Survey): Promise<Readi
   return readings;
 }
 
-/** What can be measured on this PCU, and why the rest cannot. In this order, each leads on to the next on a single PCU. */
+/**
+ * What can be measured on this PCU, and why the rest cannot. The order matters on a single PCU, where each measurement leaves the
+ * state that the next one needs.
+ */
 export function planFor(found: Survey, target: Target): MeasurementPlan {
   const lossNames = namesOf("NS-ALIVE");
   const measurements = target.isParallel
@@ -146,7 +150,7 @@ export function planFor(found: Survey, target: Target): MeasurementPlan {
   if (found.dialect !== "reset-block") return { measurements, unmeasurable: {} };
 
   const canUnblock = !target.lacks("operator.unblock");
-  // A PCU that is not ours must not be left blocked.
+  // A PCU that gbspec did not start must not be left blocked.
   const canBlock = !target.lacks("operator.block") && (canUnblock || !target.isBorrowed);
   const unblocksItself = found.unblocksItself && !found.isPassive;
   if (!found.isPassive) measurements.push(atStart("NS-RESET"));
@@ -158,7 +162,7 @@ export function planFor(found: Survey, target: Target): MeasurementPlan {
     ...allMissing(namesOf("NS-RESET"), "the PCU never starts a reset"),
     ...allMissing(
       [...namesOf("NS-UNBLOCK"), ...namesOf("NS-BLOCK")],
-      "that takes the settings operator.block and operator.unblock",
+      "that needs the settings operator.block and operator.unblock",
     ),
   };
   const unmeasurable = Object.entries(reasons).filter(([name]) => !planned.includes(name as ReadingName));

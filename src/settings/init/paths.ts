@@ -2,18 +2,18 @@ import { realpathSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { attempt } from "../../platform/attempt.js";
 
-/** With links followed as far as the folder exists, as ".." leads out of the real folder. */
+/** Resolves symbolic links as far as the folder exists, because ".." leads out of the real folder. */
 function real(folder: string): string {
   const parent = dirname(folder);
   return attempt(() => realpathSync(folder)) ?? (parent === folder ? folder : join(real(parent), basename(folder)));
 }
 
-/** The way to a file from another folder. */
+/** The relative path from a folder to a file. */
 export function pathFrom(folder: string, file: string): string {
   return relative(real(resolve(folder)), join(real(dirname(resolve(file))), basename(file)));
 }
 
-/** A command that, run in `folder`, does what it did in `origin`. Nothing tells which words are paths, so it goes back there. */
+/** Wraps a command so that, started in `folder`, it runs in `origin`. We cannot tell which of its words are paths. */
 export function commandFrom(folder: string, origin: string, command: readonly string[]): string[] {
   const way = relative(real(resolve(folder)), real(resolve(origin)));
   return way === "" ? [...command] : ["sh", "-c", 'cd "$0" && exec "$@"', `./${way}`, ...command];

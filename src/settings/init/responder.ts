@@ -14,7 +14,7 @@ import type { PcuInstance } from "../../targets/target.js";
 const MAX_LINKS = 256;
 const MAX_HEARD = 20_000;
 
-/** The PDUs by which a PCU is seen to start over. That of the static dialect looks like any other test. */
+/** The PDUs that show that a PCU starts over. The static dialect has none: its first PDU is an ordinary NS-ALIVE. */
 export const RESTARTS: readonly HeardType[] = Object.values(OPENINGS).filter(dialectShownBy);
 
 /** A pair of endpoints. `place` is the index of the first NS-VC that listens on our end. */
@@ -42,7 +42,7 @@ export interface Heard {
 /** An SGSN that knows no settings: it agrees to whatever a PCU asks in any dialect, and notes what it hears. */
 export class Responder {
   readonly links: Link[] = [];
-  /** Without data, of which there may be any amount, but for the requests in it that are withheld. */
+  /** The PDUs received, in order. NS-UNITDATA is left out, except for the BSSGP requests that are withheld. */
   readonly heard: Heard[] = [];
   readonly cells = new Set<number>();
   readonly bssgp = new Set<Bssgp["type"]>();
@@ -98,7 +98,7 @@ export class Responder {
       link.nsvci = pdu.nsvci ?? link.nsvci;
       link.isReset = link.isUnblocked = false;
     }
-    // An opening ends the silence that was meant to provoke it.
+    // The silence was meant to make the PCU start over, which it now does.
     if (RESTARTS.includes(pdu.type)) this.isSilent = false;
     if (!isWithheld && !this.isSilent) this.#answer(link, pdu);
     this.#clock.notify();
@@ -108,7 +108,7 @@ export class Responder {
     const { type, nsei, nsvci } = pdu;
     const answer = answerTo(type);
     if (answer) {
-      // All that an acknowledgement has to hold comes from its request.
+      // The mandatory fields of an acknowledgement are copied from its request.
       const echoed = LAYOUTS[answer].slots.filter(({ mandatory }) => mandatory);
       this.send(link, answer, Object.fromEntries(echoed.map(({ name }) => [name, pdu[name]])));
     }

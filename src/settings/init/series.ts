@@ -7,9 +7,13 @@ import type { Setup } from "./setup.js";
 export const LONGEST_TEST = 65_000;
 export const LONGEST_TIMER = 125_000;
 
-/** A series is taken to have no end once it has so many repeats and has lasted so long, or has more than a setting can say. */
+/**
+ * A series counts as endless once it has more than `repeats` repeats and has lasted for `time`, or has more than `most`, the
+ * highest count that a setting takes.
+ */
 const ENDLESS = { repeats: 20, time: 60_000, most: 100 };
 
+/** PDUs within this many milliseconds count as sent together. */
 const AT_ONCE = 20;
 
 /** Besides starting over, a PCU shows by the opposite request that it has given up. */
@@ -38,11 +42,11 @@ export function rounded(time: number, given: number): number {
 
 const noSeries = (missing: string): Series => ({ timer: { missing }, retries: { missing } });
 
-/** The values that the PCU was started with, which are kept where the wire agrees with them. */
+/** The values that the PCU was started with. They are kept if the measurement agrees with them. */
 interface Given {
   timer: number;
   retries: number | "unlimited";
-  /** So many repeats make a series endless, unless more are given. */
+  /** This many repeats make a series endless, unless `retries` is higher. */
   endlessAfter?: number;
 }
 
@@ -95,11 +99,12 @@ export async function followRequest({ sgsn, pcu }: Setup, type: HeardType, timeo
   if (gaps.length === 0) return { timer: once, retries: hasGivenUp ? { value: 0 } : once, last };
   const timer = { value: rounded(median(gaps), given.timer) };
   if (isEndless())
-    return { timer, retries: { missing: `${type} still went on after ${gaps.length} repeats` }, isEndless: true, last };
-  // Some read "N retries" as N in all, and both readings pass. A PCU that takes its count from us would else lose one each time.
+    return { timer, retries: { missing: `${type} was still being sent after ${gaps.length} repeats` }, isEndless: true, last };
+  // Some PCUs read "N retries" as N attempts in all, and both readings pass. The given count is kept, because a PCU that takes
+  // its count from the settings would otherwise lose one with each `init`.
   const retries =
     given.retries === gaps.length + 1
-      ? { value: given.retries, remark: `${given.retries} in all, with the first` }
+      ? { value: given.retries, remark: `${given.retries} attempts in all, including the first` }
       : { value: gaps.length };
   return { timer, retries, last };
 }

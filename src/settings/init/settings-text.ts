@@ -14,14 +14,14 @@ const RECONNECT_MARGIN = 1.2;
 
 export interface Sources {
   learned: Learned;
-  /** What the user gave, with paths as they are from the new file's folder. */
+  /** The settings that the user gave, with paths relative to the new file's folder. */
   given: SettingsInput;
   /** What the PCU was started with. */
   start: Settings;
   placeholders: PlaceholderCounts;
   /** The line that runs the cases with this file. */
   usage: string;
-  /** Why the PCU has to run on the real clock, if stepping was tried in vain. */
+  /** Why the PCU has to run on the real clock, if stepping was tried and failed. */
   notStepped?: string;
 }
 
@@ -31,7 +31,7 @@ const oneOrList = <Item>(list: Item[]): Item | Item[] | undefined => (list.lengt
 
 function nsvcLines({ learned: { dialect, links }, start, placeholders }: Sources): Line[] {
   if (dialect === "sns")
-    return start.nsvci.length > 1 ? [["nsvci", start.nsvci, "IP-SNS has no NS-VCIs; only their number counts"]] : [];
+    return start.nsvci.length > 1 ? [["nsvci", start.nsvci, "IP-SNS has no NS-VCIs; only the length of this list matters"]] : [];
   const count = Math.max(links.length, placeholders.nsvcs);
   const heard = links.flatMap(({ nsvci }) => nsvci ?? []);
   const unused = start.nsvci.filter((nsvci) => !heard.includes(nsvci));
@@ -42,9 +42,8 @@ function nsvcLines({ learned: { dialect, links }, start, placeholders }: Sources
     !start.listen?.some(({ port }) => port);
   const nsvcis = isOurs ? start.nsvci : extended([...heard, ...unused], count).slice(0, count);
   const unheard = count > links.length ? `; ${count} have placeholders, but only ${links.length} sent anything` : "";
-  const lines: Line[] = [
-    ["nsvci", oneOrList(nsvcis), (dialect === "static" ? "not on the wire in this dialect; one for each path" : SEEN) + unheard],
-  ];
+  const origin = dialect === "static" ? "not on the wire in this dialect; one for each path" : SEEN;
+  const lines: Line[] = [["nsvci", oneOrList(nsvcis), origin + unheard]];
   const listen = links.flatMap(({ place }) => start.listen?.[place] ?? []);
   if (listen.length === count && listen.some(({ port }) => port > 0))
     lines.push(["listen", oneOrList(listen.map(formatAddress)), "where the PCU sends, for each NS-VC"]);
@@ -99,7 +98,7 @@ function measuredLines({ learned: { readings }, start }: Sources): Line[] {
       ([key, starting]): Line[] => {
         const name = `${section}.${key}` as ReadingName;
         const reading = readings[name];
-        // A timer without a default is left open if it could not be measured.
+        // A timer that has no default is left out of the file if it could not be measured.
         if (!reading || ("missing" in reading && starting === undefined)) return [];
         const written = (value: unknown): unknown => (holdsTimes(section) ? Number(value) / 1000 : value);
         const usual = (defaults[section] as Record<string, number | string | undefined>)[key];
@@ -139,7 +138,7 @@ const TIMERS_WAITED_FOR = {
 function clockLines({ learned, notStepped }: Sources): Line[] {
   if (notStepped === undefined) return [];
   const timers = TIMERS_WAITED_FOR[learned.dialect].map((name) => `timers.${name}`).join(", ");
-  const advice = `For a quick run, shorten these in the PCU and here, the first one above all: ${timers}`;
+  const advice = `For a quick run, shorten these in the PCU and here, especially the first: ${timers}`;
   return [["clock", "real", `${notStepped}. ${advice}`]];
 }
 
@@ -149,7 +148,7 @@ export function settingsText(sources: Sources): string {
   document.commentBefore = [
     ` Written by gbspec init. To judge the PCU: ${plain(sources.usage)}`,
     " Times are in seconds. A measured value is what the PCU did, which proves nothing about what it should do:",
-    ` compare each one marked "${UNCHECKED}" with what you intended, or the run will take a wrong one as right.`,
+    ` compare each one marked "${UNCHECKED}" with what you intended, or the run will accept a wrong value.`,
   ].join("\n");
   const lines = [clockLines, identityLines, mobileLines, measuredLines, reconnectLines].flatMap((linesOf) => linesOf(sources));
   for (const [name, value, comment] of lines) {

@@ -8,7 +8,7 @@ import { Responder, type HeardType } from "./responder.js";
 
 export interface LearnOptions {
   target: Target;
-  /** What the PCU is started with. Its timers only ever lengthen a wait. */
+  /** The settings that the PCU is started with. Its timers can make a wait longer, but never shorter. */
   settings: Settings;
   signal?: AbortSignal;
   onProgress?: (line: string) => void;
@@ -55,7 +55,7 @@ export async function withPcu<Result>(
     return await work({ pcu, sgsn, settings });
   } catch (error) {
     signal?.throwIfAborted();
-    // On the stepped clock, a crash or a hang comes through the wait that it ends.
+    // On the stepped clock, a crash or a hang is thrown by the wait that it interrupts.
     if (!ending && !(error instanceof TargetError || error instanceof Violation)) throw error;
     const cause = ending ?? error;
     if (cause instanceof NotStepped) throw cause;

@@ -18,7 +18,7 @@ export function countPlaceholders(texts: readonly string[]): PlaceholderCounts {
   return { nsvcs: highest("SGSN_HOST|SGSN_PORT|PCU_PORT|NSVCI"), cells: highest("BVCI") };
 }
 
-/** The list, with identifiers that follow on from its last until it has `count`. */
+/** Extends the list to `count` identifiers, counting on from its last one. */
 export function extended(list: readonly number[], count: number): number[] {
   const longer = [...list];
   for (let next = list.at(-1) ?? 2; longer.length < count; next = next < 0xffff ? next + 1 : 2) {

@@ -55,9 +55,11 @@ async function findStartMode(setup: Setup, say: (line: string) => void): Promise
   const hasOpened = (): boolean => opened() !== undefined;
   const hasSpoken = (): boolean => sgsn.links.length > 0;
   if (pcu.arrival === "carried-over") {
-    // Only a PCU that starts over shows its dialect, and it does so once it misses the SGSN.
+    // A running PCU shows its dialect only when it starts over, which it does once the SGSN stops answering.
     const silence = timeToDie(settings) + reconnectTimeout(settings);
-    say(`Start the PCU now. One that runs already gets no answer until it starts over, for up to ${formatDuration(silence)}.`);
+    say(
+      `Start the PCU now. If it is already running, gbspec stays silent until the PCU starts over, for up to ${formatDuration(silence)}.`,
+    );
     await pcu.clock.until(settings.dialect === "static" ? hasSpoken : hasOpened, silence);
     sgsn.isSilent = false;
   } else if (await pcu.clock.until(hasSpoken, settings.startTimeout)) {
@@ -92,7 +94,7 @@ async function probeBssgp({ sgsn, pcu, settings }: Setup): Promise<void> {
   }
 }
 
-/** The setting `mobiles` promises that they go on sending, so each has to be heard again and again. */
+/** The setting `mobiles` declares that they keep sending, so each one has to be heard in every round. */
 async function listenToMobiles(setup: Setup): Promise<Survey["mobiles"]> {
   const { mobiles } = setup.sgsn;
   let areSteady = mobiles.size > 0;
@@ -108,8 +110,10 @@ function checkLimits({ links, cells, dialect }: Survey): void {
   const nseis = [...new Set(links.flatMap(({ nsei }) => nsei ?? []))];
   if (nseis.length > 1)
     throw new TargetError(`NSEIs ${nseis.join(", ")} were heard, but a run judges one; let only one of them send to --listen`);
-  const excess = dialect !== "sns" && links.length > MAX_LISTED ? "NS-VCs" : cells.length > MAX_LISTED && "cells";
-  if (excess) throw new TargetError(`the PCU has more than ${MAX_LISTED} ${excess}; configure it with at most ${MAX_LISTED}`);
+  const tooMany = (what: string): TargetError =>
+    new TargetError(`the PCU has more than ${MAX_LISTED} ${what}; configure it with at most ${MAX_LISTED}`);
+  if (dialect !== "sns" && links.length > MAX_LISTED) throw tooMany("NS-VCs");
+  if (cells.length > MAX_LISTED) throw tooMany("cells");
 }
 
 export async function survey(setup: Setup, say: (line: string) => void): Promise<Survey> {
@@ -134,7 +138,7 @@ export async function survey(setup: Setup, say: (line: string) => void): Promise
   }
   if (sgsn.bssgp.size > 0) await awaitQuiet(setup, mode);
 
-  // Of an NS-VC that has moved to another port, the latest counts.
+  // If an NS-VC has moved to another port, only its latest link counts.
   const isNsvc = (link: Link): boolean =>
     link.nsvci !== undefined && sgsn.links.findLast(({ nsvci }) => nsvci === link.nsvci) === link;
   const links = sgsn.links
