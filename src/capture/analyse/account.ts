@@ -1,4 +1,4 @@
-// What the captures showed of each PCU and its links, as report.json holds it.
+// Builds the `capture` section of report.json: the files, and each PCU with its links and timers.
 import { formatAddress } from "../../platform/address.js";
 import type { Capture, CapturedLink } from "../../report/model/capture-schema.js";
 import type { CaptureFacts } from "../read/read.js";

@@ -1,10 +1,12 @@
-// Puts a link's state in doubt where the wire's reading assumes more than a capture gives.
+// The state tracker assumes that it sees every PDU. These functions mark its state as uncertain where a capture may have lost
+// one.
 import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import type { StateTracker } from "../../protocol/ns/state/tracker.js";
 import type { Frame } from "./frame.js";
 import type { Link } from "./link.js";
 import { isAnswer, type Asking } from "./requests.js";
 
+/** A PCU gives these requests up when its retries have run out, which may change the state of the link. */
 const GIVEN_UP_IN_TIME = ["NS-BLOCK", "NS-UNBLOCK", "NS-ALIVE"] as const;
 
 function doubt({ path }: Link, { entity }: StateTracker): void {
@@ -12,7 +14,7 @@ function doubt({ path }: Link, { entity }: StateTracker): void {
   if (state) entity.doubt(state);
 }
 
-/** An acknowledgement without a request may be what is left of a whole exchange, and a next step shows a lost answer. */
+/** An acknowledgement without a request, or a step that comes too early, shows that the capture has lost PDUs. */
 export function allowForLoss({ type, direction, at }: Frame, request: Asking | undefined, link: Link, wire: StateTracker): void {
   const isAsked = request && at - request.last.at <= wire.entity.roundTrip;
   // A PCU that sends data and no second NS-UNBLOCK has had the answer to the first.
@@ -24,14 +26,17 @@ export function allowForLoss({ type, direction, at }: Frame, request: Asking | u
   if (skipsReset || (!isAsked && dialectShownBy(type) === "reset-block")) doubt(link, wire);
 }
 
-/** An SGSN that answers tests or data, and a PCU that acknowledges its list, have seen more of IP-SNS than the capture. */
+/**
+ * The capture has missed part of the IP-SNS configuration if the SGSN answers tests or data before that is complete, or if the
+ * PCU acknowledges an SNS-CONFIG that was not seen.
+ */
 export function allowForLostConfiguration({ type, direction, bssgp }: Frame, { entity: { sns } }: StateTracker): void {
   const isServed = direction === "sent" && (type === "NS-ALIVE-ACK" || bssgp?.type.endsWith("-ACK") === true);
   const isUnasked = direction === "received" && type === "SNS-CONFIG-ACK" && !sns.asked && !sns.isOffered;
   if (isUnasked || (isServed && !(sns.isOffered && sns.pcuConfiguredAt !== undefined))) sns.isSure = false;
 }
 
-/** Without its timers, nobody knows whether a PCU still waits for an answer that is overdue, or has given up. */
+/** If the PCU's timers are not declared, we cannot know whether it still waits for an overdue answer or has given up. */
 export function allowForUnknownTimers({ at }: Frame, link: Link, wire: StateTracker): void {
   const isOverdue = (request?: Asking): boolean =>
     !!request && (request.count > 1 || at - request.first.at > wire.entity.roundTrip);

@@ -10,11 +10,11 @@ import type { Proof } from "./proofs.js";
 export interface CapturedFinding {
   finding: Finding;
   watcher: Watcher;
-  /** Where the capture shows it, if not at the PDUs that it names. */
+  /** The frames that show the finding. By default these are the PDUs that the finding names. */
   places?: Place[];
   trace: Frame[];
   proof?: Proof;
-  /** The other explanation, where there is one. The finding then only warns. */
+  /** An explanation that would excuse the PCU. If there is one, the finding is only a warning. */
   doubt?: string;
 }
 
@@ -25,7 +25,7 @@ export const subjectOf = ({ kind, prompt, offending }: Finding): Message | undef
 
 type Facts = FindingInput & Diagnosis & Pick<Finding, "at" | "pduTypes"> & { state: LinkCondition; isLinkDown?: boolean };
 
-/** What the capture as a whole shows against a watcher's rule, where the watcher itself cannot tell. */
+/** Makes a finding in the name of a watcher, for a fault that shows only in the capture as a whole. */
 export function findingFor(
   name: string,
   facts: Facts,

@@ -28,7 +28,7 @@ export interface CheckResults {
   cases: CaseResult[];
   requirements: Coverage[];
   capture: Capture;
-  /** The commonest. */
+  /** The dialect of most of the PCUs. */
   dialect: DialectName;
   tally: PduTally;
   trials: RuleTrials;
@@ -36,7 +36,7 @@ export interface CheckResults {
   incompleteReason?: string;
 }
 
-/** The commonest first. */
+/** The dialects of the PCUs, the most common first. */
 function dialectsOf(pcus: readonly WatchedPcu[], otherwise: DialectName): [DialectName, ...DialectName[]] {
   const all = pcus.map(({ settings }) => settings.dialect);
   const countOf = (dialect: DialectName): number => all.filter((other) => other === dialect).length;
@@ -68,7 +68,9 @@ export async function checkCaptures(
   const cases = verdictsOf(input);
   const overflow = `The capture has more than ${MAX_LINKS} links, and the later ones were not read; split it by address.`;
   return {
-    ...{ cases, tally, trials: trialsIn(cases, input) },
+    cases,
+    tally,
+    trials: trialsIn(cases, input),
     dialect: dialects[0],
     requirements: coverageBy(cases, input),
     capture: accountOf(facts, flows.pduCount, pcus, locator),

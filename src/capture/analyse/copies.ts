@@ -1,13 +1,13 @@
-// A line or a tap may show a PDU again, later than the reader can tell by its IP header.
+// Finds duplicated PDUs that the capture reader cannot recognise by their IP header, because they come too late.
 import { isRequest } from "../../protocol/ns/procedures.js";
 import { isSamePdu, type Frame } from "./frame.js";
 import { SUPERSEDED, type Requests } from "./requests.js";
 
 export const LONGEST_COPY_DELAY = 500;
-/** More than these come from a sender that runs wild. */
+/** More identical PDUs than this are not copies: the sender really sends them. */
 const MAX_COPIES = 7;
 
-/** The copies on one link. */
+/** Recognises the copies on one link. */
 export class Copies {
   readonly #latest = {
     sent: new Map<Frame["type"], { frame: Frame; copies: number }>(),
@@ -23,8 +23,12 @@ export class Copies {
       return former.copies <= MAX_COPIES;
     }
     this.#latest[direction].set(type, { frame, copies: 0 });
-    if (isRequest(type))
-      for (const anew of SUPERSEDED[type] ?? []) for (const table of Object.values(this.#latest)) table.delete(anew);
+    // After this request, the same octets as before are a new PDU for each type that it supersedes.
+    const superseded = isRequest(type) ? (SUPERSEDED[type] ?? []) : [];
+    for (const other of superseded) {
+      this.#latest.sent.delete(other);
+      this.#latest.received.delete(other);
+    }
     return false;
   }
 }

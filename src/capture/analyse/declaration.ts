@@ -3,13 +3,14 @@ import { sameAddress, type Address } from "../../platform/address.js";
 import type { DialectName, Settings } from "../../settings/settings.js";
 import type { Declared } from "../../protocol/ns/state/entity.js";
 
-/** A file with only these says where the PCU is and what to call it, and promises nothing about it. */
+/** These settings say where the PCU is and how to report on it. They declare nothing about its behaviour. */
 const PROMISE_NOTHING = /^(pcuAddress|listen|profile|product|rules|layers)\b/;
 const OF_UPPER_LAYERS = /^\w+(Timers|Retries)\b/;
 
 export class Declaration {
   readonly settings: Settings;
   readonly dialect?: DialectName;
+  /** The dotted names of the settings that the file gives. */
   readonly #given: readonly string[];
 
   constructor(settings: Settings, isDialectGiven = false) {
@@ -25,12 +26,12 @@ export class Declaration {
     );
   }
 
-  /** Whether a PCU is held to the timers and counts. One with another NSEI is not the one that the file is about. */
+  /** Whether this PCU is judged against the timers and retry counts of NS. A file with an `nsei` applies to that PCU only. */
   holds(nsei: number | undefined): boolean {
     return !this.#isAnother(nsei) && this.#given.some((name) => !PROMISE_NOTHING.test(name) && !OF_UPPER_LAYERS.test(name));
   }
 
-  /** Whether the file says anything about the timers and counts of a layer above NS, which have its name in front. */
+  /** Whether the file gives timers or retry counts for a layer above NS, such as `bssgpTimers`. */
   declaresTimersOf(layer: string, nsei: number | undefined): boolean {
     return (
       !this.#isAnother(nsei) &&
@@ -38,7 +39,7 @@ export class Declaration {
     );
   }
 
-  /** A default is no statement about somebody's PCU, so only identifiers that the file gives count. */
+  /** The PCU's identifiers, if the file gives all of them. The defaults say nothing about a captured PCU. */
   identifiersOf(nsei: number | undefined, dialect: DialectName): Declared | undefined {
     const needed = ["nsei", "bvci", ...(dialect === "reset-block" ? ["nsvci"] : [])];
     const { settings } = this;

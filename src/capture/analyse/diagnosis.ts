@@ -1,4 +1,4 @@
-// Why a link does not work, in the terms of the fix.
+// Explains why a link does not work, and what to change.
 import { endpointsOf, formatAddress, isWildcard, sameAddress, type Address } from "../../platform/address.js";
 import { formatValue } from "../../protocol/ns/codec/notation.js";
 import { dialectShownBy, OPENINGS } from "../../protocol/ns/procedures.js";
@@ -30,17 +30,14 @@ function nameOf(link: Link, sender: Direction): string {
   return link.areSidesSure ? `the ${role} at ${address}` : `${address} (taken for the ${role})`;
 }
 
-function aimedAtItself({ path }: Link): string | false {
-  return (
-    sameAddress(path.pcu, path.sgsn) && "The PCU is aimed at itself: it sends to its own address and port. Give it the SGSN's."
-  );
+function aimedAtItself({ path }: Link): string | undefined {
+  if (!sameAddress(path.pcu, path.sgsn)) return undefined;
+  return "The PCU is aimed at itself: it sends to its own address and port. Give it the SGSN's.";
 }
 
 function sharedNsei({ clash }: Link): string | undefined {
-  return (
-    clash &&
-    `Two PCUs use NSEI ${clash.nsei} at the same time, at ${clash.addresses.join(" and ")}, and the SGSN can serve only one. Give each its own NSEI.`
-  );
+  if (!clash) return undefined;
+  return `Two PCUs use NSEI ${clash.nsei} at the same time, at ${clash.addresses.join(" and ")}, and the SGSN can serve only one. Give each its own NSEI.`;
 }
 
 function otherIdentifiers(link: Link): string | undefined {
@@ -65,8 +62,10 @@ function unusableEndpoint(link: Link): string | undefined {
 
 function refusal(link: Link): string | undefined {
   const { request, answer } = link.obstacles.refusal ?? {};
+  if (!request || !answer) return undefined;
+  // A refused NS-ALIVE is only a consequence while another request is stuck.
   const stuck = link.obstacles.stuck?.first.type;
-  if (!request || !answer || (request.type === "NS-ALIVE" && (stuck ?? request.type) !== request.type)) return undefined;
+  if (request.type === "NS-ALIVE" && stuck !== undefined && stuck !== "NS-ALIVE") return undefined;
   const cause = answer.cause === undefined ? "no cause" : `cause ${formatValue("cause", answer.cause)}`;
   const refuses = `refuses ${request.type} with ${answer.type}, ${cause}`;
   const who = capitalised(nameOf(link, answer.direction));
@@ -77,14 +76,10 @@ function refusal(link: Link): string | undefined {
   return `${who} ${refuses}. It does not know the link, or the two sides speak different dialects.`;
 }
 
-function filter(link: Link): string | false | undefined {
+function filter(link: Link): string | undefined {
   const { error, to } = link.obstacles.bounce ?? {};
-  return (
-    error &&
-    to &&
-    isFromFilter(error, addressOf(link, to)) &&
-    `A firewall or filter at ${error.reporter} rejects the packets to ${formatAddress(addressOf(link, to))} ${icmpText(error)}. Let that UDP port through.`
-  );
+  if (!error || !to || !isFromFilter(error, addressOf(link, to))) return undefined;
+  return `A firewall or filter at ${error.reporter} rejects the packets to ${formatAddress(addressOf(link, to))} ${icmpText(error)}. Let that UDP port through.`;
 }
 
 function unreachable(link: Link): string | undefined {
@@ -108,7 +103,7 @@ function oneSided(link: Link): string | undefined {
   return `Nothing answers from ${formatAddress(addressOf(link, silent))}: nobody is listening, or the capture shows one way only. ${remedyFor(link, silent)}`;
 }
 
-/** One side opens its dialect again and again, and the other is there but never takes part. */
+/** One side keeps sending the first PDU of its dialect, and the other side sends only PDUs of other dialects. */
 function otherDialect({ types, story }: Link): string | undefined {
   if (story.hasWorked) return undefined;
   for (const direction of DIRECTIONS) {
@@ -126,7 +121,7 @@ function otherDialect({ types, story }: Link): string | undefined {
   return undefined;
 }
 
-/** As behind NAT. A side may well have further endpoints, so this is told only where its tests or the other's fail. */
+/** This happens behind NAT. A PCU may also have further endpoints, so it is reported only while NS-ALIVE goes unanswered. */
 function unlistedSender({ obstacles: { offers, stuck } }: Link): string | undefined {
   const offer = offers.received;
   if (!offer?.end || stuck?.first.type !== "NS-ALIVE" || isAmong(endpointsOf(offer), offer.from)) return undefined;
@@ -144,38 +139,36 @@ function noProgress(link: Link): string | undefined {
     : `${capitalised(other)} does not answer ${type}: it has stopped, it is not configured for this link, or packets are lost on the way.`;
 }
 
-function staysBlocked({ story, requests }: Link): string | false {
+function staysBlocked({ story, requests }: Link): string | undefined {
   const { from = 0, to = 0, standing } = story.spans.at(-1) ?? {};
-  if (standing !== "blocked") return false;
-  if (!story.state.awaitsUnblocking) return !story.hasWorked && "The NS-VC is blocked, and the capture shows no unblocking.";
+  if (standing !== "blocked") return undefined;
+  if (!story.state.awaitsUnblocking)
+    return story.hasWorked ? undefined : "The NS-VC is blocked, and the capture shows no unblocking.";
   const isAsked = DIRECTIONS.some((sender) => requests.open(sender, "NS-UNBLOCK"));
   const lack = isAsked ? "NS-UNBLOCK is not acknowledged" : "the capture shows no NS-UNBLOCK from either side";
-  return to - from > LONGEST_UNBLOCKING && `The NS-VC stays blocked after its reset: ${lack}.`;
+  return to - from > LONGEST_UNBLOCKING ? `The NS-VC stays blocked after its reset: ${lack}.` : undefined;
 }
 
-function unfinishedConfiguration({ story, types, obstacles: { offers } }: Link): string | false {
+function unfinishedConfiguration({ story, types, obstacles: { offers } }: Link): string | undefined {
   const starts = types.received.get("SNS-SIZE") ?? 0;
   const late = DIRECTIONS.find((sender) => !offers[sender]?.end);
-  if (story.hasWorked || starts < TELLING_ATTEMPTS || !late) return false;
+  if (story.hasWorked || starts < TELLING_ATTEMPTS || !late) return undefined;
   const lack = offers[late] ? "sends no SNS-CONFIG with the End Flag" : "sends no SNS-CONFIG";
   return `The IP-SNS configuration is begun ${starts} times and never finished: the ${senderName(late)} ${lack}.`;
 }
 
-function neverUp({ story }: Link): string | false {
-  return !story.hasWorked && "The capture ends before the link is seen to work. Capture for longer.";
+function neverUp({ story }: Link): string | undefined {
+  return story.hasWorked ? undefined : "The capture ends before the link is seen to work. Capture for longer.";
 }
 
 function pathMtu(link: Link): string | undefined {
   const { error, to } = link.obstacles.tooBig ?? {};
-  return (
-    error &&
-    to &&
-    `A packet to ${formatAddress(addressOf(link, to))} was too big for the path, says ${error.reporter} ${icmpText(error)}. Large PDUs are lost until the MTU is raised or they are fragmented.`
-  );
+  if (!error || !to) return undefined;
+  return `A packet to ${formatAddress(addressOf(link, to))} was too big for the path, says ${error.reporter} ${icmpText(error)}. Large PDUs are lost until the MTU is raised or they are fragmented.`;
 }
 
-/** The first that applies is the diagnosis. Those of a link that is down are not asked while it is in service. */
-const DIAGNOSES: [DiagnosisKind, (link: Link) => string | false | undefined, "always" | "if down"][] = [
+/** The first entry that applies is the diagnosis. Those marked "if down" are skipped if the link ends in service. */
+const DIAGNOSES: [DiagnosisKind, (link: Link) => string | undefined, "always" | "if down"][] = [
   ["aimed-at-itself", aimedAtItself, "always"],
   ["shared-nsei", sharedNsei, "always"],
   ["identifiers", otherIdentifiers, "if down"],

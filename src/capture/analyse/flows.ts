@@ -11,26 +11,30 @@ import { RouteTable } from "./route-table.js";
 import { Sides, type Ends } from "./sides.js";
 import { sourceOf } from "./source.js";
 
-/** So many datagrams wait for a pair to show its sides. Then lesser signs decide, or else it is not judged. */
+/**
+ * Up to this many datagrams are queued until a flow shows which end is the PCU. After that, weaker evidence decides. Without any,
+ * the flow is not judged.
+ */
 const MAX_HELD = 4096;
 const MAX_HELD_OCTETS = 2048;
-/** NS-UNITDATA is of use from its BSSGP type on. */
+/** A truncated NS-UNITDATA is still useful if it reaches as far as the BSSGP PDU type. */
 const SHORTEST_DATA = 5;
-/** A file that begins so long before the last one ended is another capture. */
+/** A file that begins more than this many milliseconds before the previous one ended is a separate capture. */
 const OVERLAP = 1000;
 
+/** The UDP traffic between two endpoints. */
 interface Flow {
-  /** The one that sent first, and the other. */
+  /** The endpoint that sent first, and the other one. */
   ends: Ends;
-  /** Undefined until it shows. */
+  /** Undefined until the traffic shows whether it is NS. */
   isNs?: boolean;
-  /** Until then: how many datagrams it has had, if all were PDUs of one octet. */
+  /** While `isNs` is undefined: the number of datagrams if all were one-octet NS PDUs, and otherwise -Infinity. */
   bareCount: number;
   origin?: FlowOrigin;
   isFirstPcu?: boolean;
-  /** The settings or a PDU of its own say which end is the PCU. */
+  /** The settings, or a PDU on this flow, say which end is the PCU. */
   isCertain?: boolean;
-  /** Lesser signs: which end was the first to name a cell, and to send NS-RESET. */
+  /** Weaker evidence: whether the first end named a cell, and sent NS-RESET, before the second did. */
   hasFirstNamedCell?: boolean;
   isFirstOpener?: boolean;
   pcuLink?: PcuLink;
@@ -44,11 +48,11 @@ interface Half {
 
 type Packet = Place & { payload: Uint8Array; length: number };
 
-/** `bounced` is set for an ICMP error that quotes it. */
+/** `icmpError` is set if the packet is only the quote in an ICMP error. */
 type Held = Packet & { half: Half; bounced?: IcmpError };
 
 export class Flows implements Sink {
-  /** NS PDUs in all, and those of them that were copies, or that the snap length left unreadable. */
+  /** The number of NS PDUs, of copies among them, and of those that the snap length left unreadable. */
   pduCount = 0;
   copyCount = 0;
   cutCount = 0;
@@ -57,7 +61,9 @@ export class Flows implements Sink {
   readonly #sides: Sides;
   readonly #presence = new Presence();
   readonly #halves = new RouteTable<Half>();
-  /** What follows a datagram whose sides are open waits with it, as it may belong to the same PCU. */
+  /**
+   * Datagrams whose sender is not yet known to be the PCU or the SGSN. Later ones queue too, as they may belong to the same PCU.
+   */
   #held: Held[] = [];
   #file = -1;
   #lastAt = -Infinity;
@@ -90,7 +96,7 @@ export class Flows implements Sink {
     this.#presence.see(host, at);
   }
 
-  /** Ends the capture at its last frame, or where the case that made it ended. */
+  /** Ends the capture at its last frame. A capture that gbspec wrote ends when its case ended. */
   end(facts?: CaptureFacts): void {
     this.#release(0);
     const lastAt = facts?.files[this.#file]?.lastAt ?? this.#lastAt;
@@ -101,10 +107,14 @@ export class Flows implements Sink {
     this.#presence.clear();
   }
 
+  /** Notices the start of another file, and a gap in the frame numbers of gbspec's own captures. */
   #keepTime({ file, at, own }: Datagram): void {
     if (file !== this.#file) {
-      if (this.#file >= 0 && (at < this.#lastAt - OVERLAP || own || this.#source.isOwn)) this.end();
-      [this.#file, this.#lastAt, this.#lastSequence] = [file, at, 0];
+      const isSeparateCapture = at < this.#lastAt - OVERLAP || own !== undefined || this.#source.isOwn;
+      if (this.#file >= 0 && isSeparateCapture) this.end();
+      this.#file = file;
+      this.#lastAt = at;
+      this.#lastSequence = 0;
       this.#source = sourceOf({ own, at });
     }
     if (at > this.#lastAt) this.#lastAt = at;
@@ -115,10 +125,8 @@ export class Flows implements Sink {
 
   #open({ from, fromPort, to, toPort, payload, length, own }: Datagram): Half | undefined {
     if ((!own && likenessToNs(payload, length) === "none") || this.#pcus.isFull) return undefined;
-    const [first, second] = [
-      { host: from, port: fromPort },
-      { host: to, port: toPort },
-    ];
+    const first = { host: from, port: fromPort };
+    const second = { host: to, port: toPort };
     const flow: Flow = { ends: [first, second], bareCount: 0 };
     const half = { flow, isFromFirst: true };
     for (const { host } of flow.ends) this.#presence.of(host);
@@ -127,6 +135,7 @@ export class Flows implements Sink {
     return half;
   }
 
+  /** Looks for evidence that the flow is NS, and of which end is the PCU. */
   #learn({ flow, isFromFirst }: Half, { payload, length, own }: Datagram): void {
     if (!flow.isNs) {
       const likeness = likenessToNs(payload, length);
@@ -134,8 +143,11 @@ export class Flows implements Sink {
       if (!own && likeness !== "sure" && !flow.ends.some((end) => this.#sides.knows(end))) return;
       flow.isNs = true;
     }
-    // A PCU that is aimed at itself plays both parts, so nothing of that can be judged.
-    if (sameAddress(...flow.ends)) return void (flow.origin || this.#begin(flow, undefined));
+    // A PCU that sends to its own address plays both roles, so it cannot be judged.
+    if (sameAddress(...flow.ends)) {
+      if (!flow.origin) this.#begin(flow, undefined);
+      return;
+    }
     const sender = own ? (own.isInbound ? "pcu" : "sgsn") : senderOf(payload, length);
     const isFirstPcu = this.#sides.bySettings(flow.ends) ?? (sender && (sender === "pcu") === isFromFirst);
     if (payload[0] === LAYOUTS["NS-RESET"].code) flow.isFirstOpener ??= isFromFirst;
@@ -146,7 +158,7 @@ export class Flows implements Sink {
       this.#begin(flow, flow.hasFirstNamedCell);
   }
 
-  /** Decides on a flow that has not shown enough. Several datagrams that are all bare PDUs are NS, as in the static dialect. */
+  /** Decides on a flow that has shown too little. Several one-octet PDUs alone count as NS, as in the static dialect. */
   #settle(flow: Flow): void {
     const { ends, hasFirstNamedCell, isFirstOpener } = flow;
     const [first, second] = ends;
@@ -157,9 +169,13 @@ export class Flows implements Sink {
     this.#halves.delete(second, first);
   }
 
+  /** Says which end is the PCU, or makes a guess if that is undefined. A link that rests on a wrong guess is dropped. */
   #begin(flow: Flow, isFirstPcu: boolean | undefined): void {
     if (flow.pcuLink && isFirstPcu === flow.isFirstPcu) flow.pcuLink.link.areSidesSure = true;
-    else if (flow.pcuLink) flow.pcuLink = void this.#pcus.remove(flow.pcuLink);
+    else if (flow.pcuLink) {
+      this.#pcus.remove(flow.pcuLink);
+      flow.pcuLink = undefined;
+    }
     flow.isFirstPcu = isFirstPcu ?? flow.isFirstOpener ?? true;
     const [pcu, sgsn] = flow.isFirstPcu ? flow.ends : [flow.ends[1], flow.ends[0]];
     const path = { pcu, sgsn, name: `${formatAddress(pcu)} - ${formatAddress(sgsn)}` };
@@ -174,7 +190,7 @@ export class Flows implements Sink {
     this.#release(MAX_HELD);
   }
 
-  /** Passes on what need not wait any longer, and what is beyond `room`. */
+  /** Passes on the datagrams that need not wait any longer, and the oldest ones until at most `room` are left. */
   #release(room: number): void {
     for (let next; (next = this.#held[0]); this.#held.shift()) {
       const { flow, isFromFirst } = next.half;
@@ -193,18 +209,23 @@ export class Flows implements Sink {
     const isFromPcu = isFromFirst === flow.isFirstPcu;
     const direction = isFromPcu ? "received" : "sent";
     this.pduCount++;
-    const isQuiet = former && at < former.link.quietUntil[direction] && isCellData(payload);
-    if (isQuiet && (!isFromPcu || former.pcu.skim(payload, former.link, at)))
-      return void (former.link.story.heardAt[direction] = at);
+    const maySkip = former && at < former.link.quietUntil[direction] && isCellData(payload);
+    if (maySkip && (!isFromPcu || former.pcu.skim(payload, former.link, at))) {
+      former.link.story.heardAt[direction] = at;
+      return;
+    }
     const isData = payload[0] === LAYOUTS["NS-UNITDATA"].code && payload.length >= SHORTEST_DATA;
-    if (payload.length < length && !isData) return void this.cutCount++;
+    if (payload.length < length && !isData) {
+      this.cutCount++;
+      return;
+    }
     const frame = frameOf(packet, payload, origin.path, isFromPcu);
     if (payload.length < length) frame.isTruncated = true;
     const pcuLink = (flow.pcuLink = this.#pcus.linkFor(frame, origin, former));
     if (!pcuLink) return;
     if (origin.areSidesSure && (frame.type === "SNS-CONFIG" || frame.type === "SNS-ADD"))
       for (const endpoint of endpointsOf(frame)) this.#sides.remember(endpoint, isFromPcu ? "pcu" : "sgsn");
-    if (!this.#pcus.see(frame, pcuLink)) return void this.copyCount++;
-    this.#onFrame(frame, pcuLink);
+    if (this.#pcus.see(frame, pcuLink)) this.#onFrame(frame, pcuLink);
+    else this.copyCount++;
   }
 }

@@ -6,15 +6,16 @@ import type { Message } from "../../protocol/ns/message.js";
 /** Where a PDU is in the captures. */
 export interface Place {
   file: number;
-  /** Wireshark's number. */
+  /** The frame number that Wireshark shows. */
   frame: number;
   /** Milliseconds since the epoch. */
   at: number;
 }
 
+/** A decoded NS PDU. As in a run, its direction is seen from the SGSN: "received" is from the PCU, and "sent" is to it. */
 export type Frame = Message & Place;
 
-/** A pair of endpoints whose sides are settled. */
+/** A pair of endpoints, after it has been decided which is the PCU. */
 export interface Path {
   pcu: Address;
   sgsn: Address;
@@ -22,7 +23,7 @@ export interface Path {
 }
 
 export function frameOf({ file, frame, at }: Place, bytes: Uint8Array, path: Path, isFromPcu: boolean): Frame {
-  // The reader uses its buffer again.
+  // The bytes are copied, because the reader reuses its buffer.
   const message = decode(Uint8Array.prototype.slice.call(bytes)) as Frame;
   message.isPrivate = true;
   message.file = file;
@@ -40,7 +41,7 @@ export const opposite = (direction: Frame["direction"]): Frame["direction"] => (
 
 export const senderName = (direction: Frame["direction"]): string => (direction === "sent" ? "SGSN" : "PCU");
 
-/** With these a side starts over. */
+/** Whether the sender starts the link anew with this PDU. */
 export const isOpening = ({ type }: Frame): boolean => type === "NS-RESET" || type === "SNS-SIZE";
 
 export const isSamePdu = (one: Frame, other: Frame): boolean => Buffer.compare(one.bytes, other.bytes) === 0;

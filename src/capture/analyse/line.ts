@@ -3,16 +3,17 @@ import { requestsAnsweredBy } from "../../protocol/ns/procedures.js";
 import { opposite, type Frame } from "./frame.js";
 import type { Asking } from "./requests.js";
 
-/** A line may hold a PDU back for so long, and let later ones overtake it. */
+/** The network may delay a PDU by this many milliseconds, and let later ones overtake it. */
 export const LONGEST_DELAY = 2000;
-/** One lost request and its lost answer hide a change of state, however many PDUs then seem wrong. */
+/** Two lost frames, a request and its answer, hide a change of state, however many PDUs seem wrong afterwards. */
 export const FRAMES_OF_A_CHANGE = 2;
+/** Round-trip times that differ by more milliseconds than this count as jitter. */
 const EVEN_WITHIN = 50;
-/** So many attempts are an outage, which says nothing about the line at other times. */
+/** This many attempts of one request are an outage, which says nothing about the line at other times. */
 const OUTAGE_ATTEMPTS = 6;
-/** A line changes, so no number of exchanges makes its rate of loss surer than this many do. */
+/** The loss rate of a line changes over time, so its record counts as at most this many exchanges. */
 const MAX_WEIGHT = 50;
-/** What is assumed of a line before anything is seen, in exchanges. */
+/** The prior: what is assumed of a line before anything is seen, in exchanges. */
 const ASSUMED = { lost: 0.5, succeeded: 2 };
 
 export interface Exchanges {
@@ -20,7 +21,7 @@ export interface Exchanges {
   lost: number;
 }
 
-/** The chance that a line with this record spoils `spoiled` or more of `all` exchanges (the beta-binomial distribution). */
+/** The probability that a line with this record loses at least `spoiled` of `all` exchanges (beta-binomial distribution). */
 export function chanceOfLoss(record: Exchanges, spoiled: number, all: number): number {
   const scale = Math.min(1, MAX_WEIGHT / (record.lost + record.succeeded));
   const [bad, good] = [ASSUMED.lost + scale * record.lost, ASSUMED.succeeded + scale * record.succeeded];
@@ -36,10 +37,10 @@ export function chanceOfLoss(record: Exchanges, spoiled: number, all: number): n
 
 export class Line {
   longestRoundTrip = 0;
-  /** Round trips differ so much that one PDU may overtake another. */
+  /** Round-trip times vary so much that one PDU may overtake another. */
   isUneven = false;
   readonly #lastRoundTrip: Partial<Record<Frame["direction"], number>> = {};
-  /** By who asked, and what. */
+  /** By the direction and the type of the request. */
   readonly #exchanges = { sent: new Map<string, Exchanges>(), received: new Map<string, Exchanges>() };
 
   see({ type, direction, at }: Frame, asking: Asking | undefined): void {
@@ -51,15 +52,19 @@ export class Line {
     const { first, count, attempts, answer } = asking;
     const exchanges = this.#of(first.direction, first.type);
     if (answer && count === 1 && first.type !== "NS-UNITDATA") this.#time(first.direction, at - first.at);
+    // The earlier attempts were counted as losses, but have turned out to be an outage.
     if (attempts === OUTAGE_ATTEMPTS && !answer) exchanges.lost -= OUTAGE_ATTEMPTS - 2;
     if (attempts >= OUTAGE_ATTEMPTS) return;
-    if (answer) return void exchanges.succeeded++;
+    if (answer) {
+      exchanges.succeeded++;
+      return;
+    }
     if (count > 1 || attempts > 1) exchanges.lost++;
-    // The answer before was seen, but did not arrive.
+    // The previous answer is in the capture, but did not reach the side that asked.
     if (count === 1 && attempts > 1 && exchanges.succeeded > 0) exchanges.succeeded--;
   }
 
-  /** All exchanges but those that begin with a PDU like this one. */
+  /** The totals of all exchanges, except those whose request has this direction and type. */
   apartFrom(request: Pick<Frame, "direction" | "type"> | undefined): Exchanges {
     const left = request && this.#exchanges[request.direction].get(request.type);
     const others = Object.values(this.#exchanges).flatMap((byType) => [...byType.values()].filter((each) => each !== left));

@@ -8,7 +8,7 @@ import { Story } from "./story.js";
 
 export class Link {
   readonly path: Path;
-  /** The PCU's. */
+  /** The PCU's host. */
   readonly host: HostPresence;
   readonly requests = new Requests();
   readonly copies = new Copies();
@@ -16,13 +16,13 @@ export class Link {
   readonly story: Story;
   /** False while it is only a guess which end is the PCU. */
   areSidesSure: boolean;
-  /** Its NS-VC has moved to other endpoints, or these to another NS entity. */
+  /** The NS-VC has moved to other endpoints, or the endpoints now belong to another NS entity. */
   isReleased = false;
-  /** Its PCU and another have used one NSEI at the same time. */
+  /** Set if this PCU and another have used the same NSEI at the same time. */
   clash?: { nsei: number; addresses: string[] };
-  /** How often each side has sent each type of PDU, but for the data that was passed over. */
+  /** How often each side has sent each type of PDU. Data that was skipped is not counted. */
   readonly types = { sent: new Map<Frame["type"], number>(), received: new Map<Frame["type"], number>() };
-  /** Until when further data in each direction tells nothing new. */
+  /** For each direction, the time until which further data shows nothing new and need not be decoded. */
   readonly quietUntil = { sent: -Infinity, received: -Infinity };
 
   constructor(path: Path, host: HostPresence, areSidesSure: boolean) {

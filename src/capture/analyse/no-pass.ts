@@ -1,4 +1,4 @@
-// Why a capture is no ground for exit code 0, though nothing in it fails.
+// Says why `check` must not exit with 0 even if no watcher fails.
 import { distinct } from "../../lists.js";
 import { dialectShownBy, isRequest } from "../../protocol/ns/procedures.js";
 import { counted } from "../../report/formats/text.js";
@@ -13,7 +13,7 @@ import type { WatchedPcu } from "./pcu.js";
 import { NAME_THE_PCU } from "./remarks.js";
 
 const MAX_DIAGNOSES = 3;
-/** One PDU shows these. */
+/** A single PDU proves these diagnoses, so packet loss cannot explain them. */
 const BEYOND_BAD_LUCK: (DiagnosisKind | undefined)[] = ["identifiers", "endpoint", "refusal", "filter"];
 
 const linksOf = ({ links }: WatchedPcu): Link[] => [...links.values()];
@@ -29,7 +29,10 @@ function whyNoNs({ frames, held, snapped }: CaptureFacts): string {
   return `No NS over UDP was found. The capture holds ${frames === 0 ? "no frames" : `${counted(frames, "frame")}: ${contents}`}. ${remedy}.`;
 }
 
-/** Beside links that work, a stray request is no link. Nor is an endpoint that serves only to configure others. */
+/**
+ * Whether a side really tried to bring the link up. A stray request does not count, nor does an endpoint that only serves the
+ * IP-SNS configuration.
+ */
 function wasTriedInEarnest(link: Link, pcu: WatchedPcu): boolean {
   if (link.isReleased) return false;
   const isConfigured = linksOf(pcu).some(works);
@@ -40,7 +43,7 @@ function wasTriedInEarnest(link: Link, pcu: WatchedPcu): boolean {
   );
 }
 
-/** In the capture of a case it is the script that decides whether the link comes up. */
+/** In a capture that gbspec wrote, the case decides whether a link comes up, so those links are left out. */
 function failedLinks(pcus: readonly WatchedPcu[]): Link[] {
   const isAnyWorking = pcus.flatMap(linksOf).some(works);
   const hasFailed = (link: Link, pcu: WatchedPcu): boolean =>

@@ -1,4 +1,4 @@
-// What has stood in a link's way since it was last in service.
+// The problems that a link has had since it was last in service. The diagnosis is made from them.
 import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
 import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import type { IcmpError } from "../read/read.js";
@@ -9,12 +9,12 @@ import type { Asking, Requests } from "./requests.js";
 
 type Direction = Frame["direction"];
 
-/** Fewer may be bad luck. */
+/** Fewer attempts than this may be ordinary packet loss. */
 export const TELLING_ATTEMPTS = 3;
-/** In the order in which they bring a link up. */
+/** The requests that bring a link up, in their order. */
 const STEPS = ["NS-RESET", "SNS-SIZE", "SNS-CONFIG", "NS-UNBLOCK", "NS-ALIVE"] as const;
 
-/** A request that has not come again for so long is no longer tried. */
+/** A request that has not been repeated for this long has been given up. */
 export const LONGEST_STUCK = 90_000;
 
 const stepOf = ({ type }: Frame): number => STEPS.findIndex((step) => step === type);
@@ -23,17 +23,17 @@ export class Obstacles {
   /** Two PDUs, one from each side, whose identifiers differ. */
   mismatch?: [Frame, Frame];
   refusal?: { request: Frame; answer: Frame };
-  /** `to` is the side that was not reached. */
+  /** The latest ICMP error. `to` names the side that was not reached, by the direction of its own PDUs. */
   bounce?: { error: IcmpError; to: Direction };
   tooBig?: { error: IcmpError; to: Direction };
   /** An ICMP error has come back, so the capture shows both directions. */
   hasBounced = false;
-  /** The latest request that was tried again and again. */
+  /** The latest request that was repeated several times without success. */
   stuck?: Asking;
   /** Each side's latest SNS-CONFIG. */
   readonly offers: Partial<Record<Direction, Frame>> = {};
 
-  /** Comes before `requests` is told of the frame. */
+  /** Call this before `requests.see`, while the request that the frame answers is still open. */
   see(frame: Frame, requests: Requests): void {
     const { type, direction } = frame;
     if (this.bounce?.to === direction) this.bounce = undefined;
@@ -41,17 +41,21 @@ export class Obstacles {
     if (type === "SNS-CONFIG") this.offers[direction] = frame;
     const openOf = (step: Frame["type"]): Frame | undefined => requests.open(opposite(direction), step)?.last;
     const answered = requests.answeredBy(frame)?.last;
-    const counterpart =
-      answered ?? (isOpening(frame) ? openOf(type) : type === "SNS-CONFIG" ? this.offers[opposite(direction)] : undefined);
+    // The PDU of the other side that should have the same identifiers.
+    let counterpart = answered;
+    if (isOpening(frame)) counterpart ??= openOf(type);
+    if (type === "SNS-CONFIG") counterpart ??= this.offers[opposite(direction)];
     if (counterpart && frame.nsei !== undefined)
       this.mismatch = differingIdentifiers(counterpart, frame).length > 0 ? [counterpart, frame] : undefined;
 
     let refused = dialectShownBy(type) === "sns" && frame.cause !== undefined ? answered : undefined;
     if (type === "NS-BLOCK") refused = openOf("NS-UNBLOCK");
-    if (type === "NS-STATUS" && frame.cause !== "bvci-unknown" && frame.cause !== "nsvc-blocked")
-      refused = STEPS.filter((step) => LAYOUTS[step].code === (frame.pdu?.[0] ?? LAYOUTS[step].code))
-        .map(openOf)
-        .find(Boolean);
+    if (type === "NS-STATUS" && frame.cause !== "bvci-unknown" && frame.cause !== "nsvc-blocked") {
+      // If it quotes no PDU, it may be about any open request.
+      const quotedCode = frame.pdu?.[0];
+      const candidates = STEPS.filter((step) => quotedCode === undefined || LAYOUTS[step].code === quotedCode);
+      refused = candidates.map(openOf).find(Boolean);
+    }
     if (refused) this.refusal = { request: refused, answer: frame };
     else if (answered && answered.type === this.refusal?.request.type && answered.direction === this.refusal.request.direction)
       this.refusal = undefined;
@@ -66,21 +70,20 @@ export class Obstacles {
       return;
     }
     if (stepOf(first) < 0) return;
-    // Tests fail as long as an earlier step does, and any other step shows that those before it are done.
-    if (
-      former &&
-      first.type === "NS-ALIVE" &&
-      former.type !== "NS-ALIVE" &&
-      asking.last.at - (this.stuck?.last.at ?? 0) < LONGEST_STUCK
-    )
-      return;
+    // Tests fail as long as an earlier step does, so they do not replace that step.
+    const isFormerRecent = asking.last.at - (this.stuck?.last.at ?? 0) < LONGEST_STUCK;
+    if (former && first.type === "NS-ALIVE" && former.type !== "NS-ALIVE" && isFormerRecent) return;
+    // A later step shows that the earlier ones are done.
     if (isSameSide && stepOf(first) > stepOf(former)) this.stuck = undefined;
     if (attempts >= TELLING_ATTEMPTS) this.stuck = asking;
   }
 
   seeError(error: IcmpError, to: Direction): void {
     if (isAboutSize(error)) this.tooBig = { error, to };
-    else [this.bounce, this.hasBounced] = [{ error, to }, true];
+    else {
+      this.bounce = { error, to };
+      this.hasBounced = true;
+    }
   }
 
   clear(): void {

@@ -23,22 +23,22 @@ export interface PcuLink {
 /** What is known about a pair of endpoints before its PDUs are read. */
 export interface FlowOrigin extends Source {
   path: Path;
-  /** The PCU's. */
+  /** The PCU's host. */
   host: HostPresence;
   areSidesSure: boolean;
 }
 
-/** Only what the PCU sends counts: the SGSN may be mistaken. */
+/** The NSEI that the PCU gives in this PDU. What the SGSN sends does not count, as the SGSN may be wrong. */
 function nseiOf(frame: Frame): number | undefined {
-  const names = belongsTo(frame.type, "NS-RESET") || dialectShownBy(frame.type) === "sns";
-  return frame.direction === "received" && names && formOf(frame) !== "faulty" ? frame.nsei : undefined;
+  const hasNsei = belongsTo(frame.type, "NS-RESET") || dialectShownBy(frame.type) === "sns";
+  return frame.direction === "received" && hasNsei && formOf(frame) !== "faulty" ? frame.nsei : undefined;
 }
 
 export class PcuRegistry {
   readonly pcus: WatchedPcu[] = [];
   isFull = false;
   readonly #declaration: Declaration;
-  /** Those of the capture that is being read. */
+  /** The PCUs of the capture that is being read. */
   #present: WatchedPcu[] = [];
   #linkCount = 0;
   readonly #rivals = new Rivals();
@@ -47,7 +47,7 @@ export class PcuRegistry {
     this.#declaration = declaration;
   }
 
-  /** Where this PDU belongs. That is its link as before, unless it names another NS entity or NS-VC. */
+  /** The PCU and the link of this PDU. They stay as before, unless the PDU names another NS entity or NS-VC. */
   linkFor(frame: Frame, origin: FlowOrigin, former?: PcuLink): PcuLink | undefined {
     const nsei = nseiOf(frame);
     if (former && !former.link.isReleased && !this.#isAnother(frame, nsei, former)) {
@@ -60,7 +60,10 @@ export class PcuRegistry {
       former.pcu.links.delete(former.link.path.name);
       return this.#attach(known, former.link, frame);
     }
-    if (this.#linkCount >= MAX_LINKS) return void (this.isFull = true);
+    if (this.#linkCount >= MAX_LINKS) {
+      this.isFull = true;
+      return undefined;
+    }
     if (former && !former.link.isReleased) {
       former.link.story.tell(frame, "change", `these endpoints came back as NSEI ${nsei}, NS-VCI ${frame.nsvci ?? "none"}`);
       former.pcu.release(former.link, frame.at);
@@ -70,7 +73,7 @@ export class PcuRegistry {
     return this.#attach(pcu, new Link(origin.path, origin.host, origin.areSidesSure), frame);
   }
 
-  /** False for a copy, which is left out. */
+  /** Passes the frame to its PCU. Returns false for a copy, which is left out. */
   see(frame: Frame, { pcu, link }: PcuLink): boolean {
     if (pcu.isCopy(frame, link)) return false;
     pcu.see(frame, link);
@@ -81,31 +84,36 @@ export class PcuRegistry {
     return true;
   }
 
-  /** Forgets a link whose sides were a wrong guess, and a PCU that has no other. */
+  /** Forgets a link on which the wrong end was taken for the PCU, and that PCU too if it has no other link. */
   remove({ pcu, link }: PcuLink): void {
     pcu.links.delete(link.path.name);
     if ([...pcu.links.values()].some(({ path }) => path.name !== link.path.name)) return;
-    this.pcus.splice(this.pcus.indexOf(pcu) >>> 0, 1);
+    const index = this.pcus.indexOf(pcu);
+    if (index >= 0) this.pcus.splice(index, 1);
     this.#present = this.#present.filter((other) => other !== pcu);
   }
 
-  /** A capture that numbers its frames has skipped one. */
+  /** Called when a frame number is missing from one of gbspec's own captures. */
   noteLoss(): void {
     for (const pcu of this.#present) pcu.noteLoss();
   }
 
-  /** What follows is another capture, with PCUs of its own. */
+  /** Ends the current capture. Any further frames belong to new PCUs. */
   end(at: number): void {
     for (const pcu of this.#present.splice(0)) pcu.end(at);
     this.#rivals.clear();
   }
 
-  /** An acknowledgement with new identifiers shows a new configuration, unless the PCU is known not to have had one. */
+  /**
+   * Whether the PDU shows that the endpoints now belong to another NS entity or NS-VC. That needs a request with new identifiers,
+   * or an acknowledgement of one. In a complete capture of a case the PCU never changes.
+   */
   #isAnother({ type, nsvci }: Frame, nsei: number | undefined, { pcu, link }: PcuLink): boolean {
     if (nsei === undefined || pcu.nsei === undefined || pcu.isWhole) return false;
     const asked = link.requests.open("sent", "NS-RESET")?.last;
     const isEcho = type === "NS-RESET-ACK" && asked?.nsei === nsei && asked.nsvci === nsvci;
-    const differs = nsei !== pcu.nsei || (nsvci ?? link.story.nsvci) !== (link.story.nsvci ?? nsvci);
+    const isOtherNsvc = nsvci !== undefined && link.story.nsvci !== undefined && nsvci !== link.story.nsvci;
+    const differs = nsei !== pcu.nsei || isOtherNsvc;
     return differs && (type === "NS-RESET" || type === "SNS-SIZE" || isEcho);
   }
 

@@ -1,4 +1,4 @@
-// One NS entity in a capture, under watch.
+// One NS entity in a capture, with the watchers that judge it.
 import { uplinkTlli } from "../../protocol/bssgp/uplink.js";
 import type { GivenCommand, GivenUplink } from "../../protocol/exported-pdu.js";
 import { ALL_WATCHERS } from "../../protocol/layers.js";
@@ -26,7 +26,7 @@ import type { Source } from "./source.js";
 import { Timers } from "./timers.js";
 
 const TRACE_FRAMES = 12;
-/** While a link's state may be changing, one PDU of data is read in this time. */
+/** While the state of a link may be changing, one data PDU is decoded in each interval of this length. */
 const DATA_INTERVAL = 100;
 
 export class WatchedPcu {
@@ -39,10 +39,10 @@ export class WatchedPcu {
   readonly source: Source;
   endedAt = 0;
   nsei?: number;
-  /** Undefined while the wire has shown only tests and data, which are then read by the rules of the static dialect. */
+  /** Undefined while only tests and data have been seen. Those are judged by the rules of the static dialect. */
   dialect?: DialectName;
   readonly #declaration: Declaration;
-  /** Those of the operator that are still to come. */
+  /** The recorded operator commands and uplink frames that the tracker has not yet been told of. */
   readonly #commands: GivenCommand[];
   readonly #uplink: GivenUplink[];
   #wire?: StateTracker;
@@ -89,12 +89,12 @@ export class WatchedPcu {
     return restsOn !== "timers" || (layer ? this.#declaration.declaresTimersOf(layer, this.nsei) : this.isHeldToTimers);
   }
 
-  /** Until `end`. */
+  /** Undefined after `end`. */
   get wire(): StateTracker | undefined {
     return this.#wire;
   }
 
-  /** gbspec's own captures have none. */
+  /** gbspec's own captures have no copies. */
   isCopy(frame: Frame, link: Link): boolean {
     const within = Math.min(LONGEST_COPY_DELAY, Math.min(...Object.values(this.settings.timers)) / 2);
     return !this.source.isOwn && link.copies.isCopy(frame, link.requests, within);
@@ -126,7 +126,10 @@ export class WatchedPcu {
     for (const { quietUntil } of concerned) quietUntil.sent = quietUntil.received = -Infinity;
   }
 
-  /** Counts a cell's data that comes while its link is quiet. False if it has to be read, as it may show something about its mobile. */
+  /**
+   * Counts uplink data without decoding it. Returns false if it has to be decoded, because it may show something new about its
+   * mobile.
+   */
   skim(payload: Uint8Array, link: Link, at: number): boolean {
     const tlli = uplinkTlli(payload, SDU);
     const entity = this.#wire?.entity;
@@ -152,14 +155,14 @@ export class WatchedPcu {
     this.#forget(link);
   }
 
-  /** Its endpoints now belong to another NS entity. */
+  /** Ends a link whose NS-VC has moved, or whose endpoints now belong to another NS entity. */
   release(link: Link, at: number): void {
     this.#forget(link);
     link.story.end(at);
     link.isReleased = true;
   }
 
-  /** A capture shows nothing past its last frame. */
+  /** Judges the deadlines up to the end of the capture, and none after it. */
   end(at: number): void {
     this.endedAt = at;
     this.#giveCommands(Infinity, at);
@@ -170,10 +173,12 @@ export class WatchedPcu {
       story.lapse(at, this.timers.longestSilence);
       story.end(at);
     }
-    [this.#wire, this.#watchers, this.#recent] = [undefined, undefined, []];
+    this.#wire = undefined;
+    this.#watchers = undefined;
+    this.#recent = [];
   }
 
-  /** Tells the tracker of the operator's commands, and of the frames that were handed in, before this frame and this time. */
+  /** Tells the tracker of the recorded operator commands and uplink frames that came before this frame. */
   #giveCommands(frame: number, time: number): void {
     for (let next; (next = this.#commands[0]) && next.after < frame; this.#commands.shift())
       this.#wire?.expectOperator(Math.min(next.at, time), next.command)(next.doneAt);
@@ -189,7 +194,7 @@ export class WatchedPcu {
     this.silences.forget(link);
   }
 
-  /** All that assumes nothing about the PCU. Returns the request that the frame makes or answers. */
+  /** Updates what is observed on the link, apart from the watchers. Returns the request that the frame makes or answers. */
   #readOnLink(frame: Frame, link: Link): Asking | undefined {
     const { requests, obstacles, story } = link;
     obstacles.see(frame, requests);
@@ -204,6 +209,7 @@ export class WatchedPcu {
     return asking;
   }
 
+  /** Updates the state of a link. `isCarrier` says whether the frame came on that link. */
   #follow(frame: Frame, { path, story, obstacles }: Link, isCarrier: boolean, { entity }: StateTracker): void {
     story.nsvci = entity.between(path.pcu, path.sgsn)?.nsvci ?? story.nsvci;
     const isNamed = story.nsvci === undefined ? isCarrier : story.nsvci === frame.nsvci;
@@ -212,17 +218,22 @@ export class WatchedPcu {
     if (story.isInService) obstacles.clear();
   }
 
+  /** Decoding all data would be slow, so this sets how long further data on the link may be skipped. */
   #quieten({ at, direction }: Frame, link: Link, { entity }: StateTracker): void {
     if (this.isWhole) return;
     if ([...(this.#watchers?.readings.values() ?? [])].some(({ needsAllData }) => needsAllData)) {
       for (const { quietUntil } of this.links.values()) quietUntil.received = Math.min(quietUntil.received, at + DATA_INTERVAL);
-      return void (link.quietUntil[direction] = at + DATA_INTERVAL);
+      link.quietUntil[direction] = at + DATA_INTERVAL;
+      return;
     }
     const isSettled = at > this.#changedAt + 2 * entity.roundTrip && !link.requests.open("received", "NS-ALIVE");
     link.quietUntil[direction] = isSettled ? Infinity : at + DATA_INTERVAL;
   }
 
-  /** The PCU's own opening shows its dialect, and so does its answer while nothing else has. */
+  /**
+   * The state tracker, which is replaced when the PCU shows another dialect. Its NS-RESET or SNS-SIZE shows the dialect. While
+   * none is known, any other PDU of that dialect does too.
+   */
   #wireFor(frame: Frame): StateTracker {
     const { type, direction, at } = frame;
     const mayTell = direction === "received" && (this.dialect === undefined || (isOpening(frame) && !this.isWhole));
@@ -230,7 +241,7 @@ export class WatchedPcu {
     if (this.#wire && shown === this.dialect) return this.#wire;
     this.dialect = shown;
     const wire = (this.#wire = this.#watch());
-    // What the PCU is answering belongs to the new reading too.
+    // The new tracker must also see the requests that the PCU may be answering.
     const asked = this.#recent.filter((earlier) => earlier.direction === "sent" && at - earlier.at <= wire.entity.roundTrip);
     for (const earlier of asked) wire.see(earlier);
     return wire;
@@ -238,7 +249,7 @@ export class WatchedPcu {
 
   #watch(): StateTracker {
     const { settings, isWhole } = this;
-    // Elsewhere, what the PCU has beyond the settings may have gone by unseen.
+    // In other captures, the PCU may have NS-VCs or cells beyond the settings that were set up unseen.
     const declared = isWhole ? this.#declaration.identifiersOf(this.nsei, settings.dialect) : undefined;
     const isFromStart = isWhole && this.#recent.every(({ direction }) => direction === "sent");
     const wire = new StateTracker({

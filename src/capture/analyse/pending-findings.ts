@@ -1,4 +1,4 @@
-// Weighs what the watchers say against what the line and the tap may have done.
+// Decides which of the watchers' findings remain once loss and delay, on the line or in the capture, are allowed for.
 import { TrialLog, type Trial } from "../../monitor/trials.js";
 import type { Message } from "../../protocol/ns/message.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
@@ -9,30 +9,30 @@ import { confirmationOf, standsAlone, type Confirmation } from "./proofs.js";
 import type { Asking } from "./requests.js";
 import { RuleRecords } from "./rule-records.js";
 
-/** For each watcher, of each kind.  */
+/** How many findings of one watcher are kept, for each symptom. */
 const MAX_KEPT = 8;
 const MAX_OPEN = 64;
-/** With a proof that is not conclusive, loss must be less likely than this for a warning. */
+/** If a proof is not conclusive, a warning needs the probability of loss to be below this. */
 const UNLIKELY = 0.05;
-/** So many conclusive proofs fail a PCU on a line that loses PDUs. On one that loses none, one does. */
+/** On a line that loses PDUs, it takes this many conclusive proofs to fail a PCU. On a line without loss, one is enough. */
 const PROOFS_NEEDED = 3;
 
 interface Tally {
-  /** Those that stand whatever was lost. */
+  /** Findings that hold whatever was lost. */
   proven: CapturedFinding[];
-  /** Those that stand only if nothing was lost. The first ones are kept. */
+  /** Findings that hold only if nothing was lost. Only the first few are kept. */
   doubtful: CapturedFinding[];
-  /** Those of them that a later frame bears out. */
+  /** Doubtful findings that a later frame confirms. */
   confirmed: CapturedFinding[];
 }
 
-/** How one PCU stands with each watcher. */
+/** The findings and trials of one PCU, by watcher. */
 export class PendingFindings {
   readonly trials = new TrialLog<Message>();
   readonly records: RuleRecords;
   readonly #tallies = new Map<Watcher, Tally>();
   readonly #line: Line;
-  /** Those that a later frame may prove. */
+  /** Findings that a later frame may still confirm. */
   #open: [CapturedFinding, Confirmation][] = [];
 
   constructor(line: Line) {
@@ -56,7 +56,7 @@ export class PendingFindings {
     this.records.fail(captured, changedAt);
   }
 
-  /** Comes after the watchers have seen the frame. */
+  /** Call this after the watchers have seen the frame. */
   see(frame: Frame, asking: Asking | undefined): void {
     if (this.#open.length > 0) this.#open = this.#open.filter((open) => this.#confirm(...open, frame));
     this.records.see(frame, asking);
@@ -66,7 +66,7 @@ export class PendingFindings {
     return this.#tallies.get(watcher)?.doubtful ?? [];
   }
 
-  /** Those that count against the PCU. */
+  /** The findings that count against the PCU. */
   standing(isWhole: boolean): CapturedFinding[] {
     const tallies = [...this.#tallies.values()];
     if (isWhole) return tallies.flatMap(({ proven, doubtful }) => [...proven, ...doubtful]);
@@ -81,9 +81,10 @@ export class PendingFindings {
     return tally;
   }
 
-  /** Says whether a proof, or a better one, may yet come. */
+  /** Checks the frame against an open finding. Returns whether the finding stays open, for a proof or a better one. */
   #confirm(captured: CapturedFinding, confirm: Confirmation, frame: Frame): boolean {
-    const proof = frame.link !== captured.finding.offending?.link || confirm(frame);
+    if (frame.link !== captured.finding.offending?.link) return true;
+    const proof = confirm(frame);
     if (typeof proof === "boolean") return proof;
     const tally = this.#tallyOf(captured.watcher);
     if (proof === "refuted") {
@@ -96,7 +97,7 @@ export class PendingFindings {
     return !proof.isConclusive;
   }
 
-  /** Several PDUs in one wrong state have one proof between them. */
+  /** Several findings may be confirmed by the same frame, which then counts as one proof. */
   #weighConfirmed(confirmed: readonly CapturedFinding[]): CapturedFinding[] {
     const conclusive = confirmed.filter(({ proof }) => proof?.isConclusive);
     const proofs = new Set(conclusive.map(({ proof }) => proof?.frame)).size;

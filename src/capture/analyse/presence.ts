@@ -1,9 +1,12 @@
-// When the capture saw anything from a host, NS or not.
+// Records when the capture saw any packet from a host, NS or not. That shows that the host was up and reachable.
 
 const MAX_HOSTS = 16_384;
 const MAX_SIGHTINGS = 128;
 const SIGHTINGS_APART = 10_000;
-/** One packet vouches for about the usual time since the one before, and for no more than this: the line may have been cut. */
+/**
+ * A packet shows that the host was reachable for 1.5 times the usual gap between its packets, but for at most this long, because
+ * the line may have been cut in between.
+ */
 const LONGEST_VOUCHED = 60_000;
 
 export class HostPresence {
@@ -23,17 +26,18 @@ export class HostPresence {
   /** For how long the capture went on seeing the host between these times, and how often. */
   seenBetween(from: number, to: number): { time: number; sightings: number } {
     const gapsOf = (times: number[], start: number): number[] => times.map((at, index) => at - (times[index - 1] ?? start));
-    const all = gapsOf(this.#sightings, from).slice(1);
-    const vouched = Math.min(1.5 * (all.sort((one, other) => one - other)[all.length >> 1] ?? 0), LONGEST_VOUCHED);
+    const gaps = gapsOf(this.#sightings, from).slice(1);
+    const medianGap = gaps.sort((one, other) => one - other)[gaps.length >> 1] ?? 0;
+    const longestGap = Math.min(1.5 * medianGap, LONGEST_VOUCHED);
     const times = this.#sightings.filter((at) => at > from && at <= to);
-    return { time: gapsOf(times, from).reduce((sum, gap) => sum + Math.min(gap, vouched), 0), sightings: times.length };
+    return { time: gapsOf(times, from).reduce((sum, gap) => sum + Math.min(gap, longestGap), 0), sightings: times.length };
   }
 }
 
 export class Presence {
   readonly #hosts = new Map<string, HostPresence>();
 
-  /** From now on its packets are noted. */
+  /** The record of a host. Its packets are noted only from the first call on. */
   of(host: string): HostPresence {
     const presence = this.#hosts.get(host) ?? new HostPresence();
     if (this.#hosts.size < MAX_HOSTS) this.#hosts.set(host, presence);

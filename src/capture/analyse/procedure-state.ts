@@ -1,4 +1,5 @@
-// Whether the two ends of a link can exchange data. The watchers' state is the PCU's alone, and knows no lost PDU.
+// Tracks whether the two ends of a link can exchange data. The watchers' state cannot serve for this: it is that of the PCU
+// alone, and does not allow for lost PDUs.
 import { SIGNALLING_BVCI } from "../../protocol/bssgp/codec.js";
 import type { LinkStanding } from "../../report/model/capture-schema.js";
 import type { DialectName } from "../../settings/settings.js";
@@ -6,24 +7,25 @@ import type { Frame } from "./frame.js";
 import { LONGEST_DELAY } from "./line.js";
 import type { Asking } from "./requests.js";
 
-/** The identifier by which an acknowledgement differs from its request. */
+/** The identifiers that both PDUs have, but with different values. */
 export function differingIdentifiers(request: Frame, answer: Frame): ("nsei" | "nsvci")[] {
-  const differs = (name: "nsei" | "nsvci"): boolean => (request[name] ?? answer[name]) !== (answer[name] ?? request[name]);
+  const differs = (name: "nsei" | "nsvci"): boolean =>
+    request[name] !== undefined && answer[name] !== undefined && request[name] !== answer[name];
   return (["nsei", "nsvci"] as const).filter(differs);
 }
 
 export class ProcedureState {
-  /** The PCU's own NS-BLOCK was the last word. */
+  /** The PCU has blocked the NS-VC itself, and has sent no NS-UNBLOCK since. */
   isHeldByPcu = false;
   #state: "unknown" | "down" | "blocked" | "open" = "unknown";
-  /** Something has got through and back since it opened. */
+  /** A request and its answer have got through since the link opened. */
   #isProven = false;
-  /** Data from the PCU is then no sign of an NS-UNBLOCK that the capture lost. */
+  /** After an NS-BLOCK, data from the PCU is not taken as a sign of an NS-UNBLOCK that the capture lost. */
   #wasBlockedOnPurpose = false;
   #openedAt = -Infinity;
-  /** Until then, PDUs from the time in service may still be on their way. */
+  /** Until this time, PDUs that were sent while the link was open may still arrive. */
   #staleUntil = -Infinity;
-  /** One side's data proves nothing while the other has not been heard since. */
+  /** Data from one side proves nothing unless the other side has been heard after this time. */
   #doubtedSince = -Infinity;
 
   /** Undefined while an open link has not been seen to work. */
@@ -36,7 +38,7 @@ export class ProcedureState {
     return this.#state === "unknown" && this.#isProven;
   }
 
-  /** Nobody has blocked it, but nobody has unblocked it after a reset either. */
+  /** The NS-VC is blocked only because nobody has unblocked it after a reset. */
   get awaitsUnblocking(): boolean {
     return this.#state === "blocked" && !this.#wasBlockedOnPurpose;
   }
@@ -46,7 +48,7 @@ export class ProcedureState {
     this.#doubtedSince = since;
   }
 
-  /** For the PDUs that concern the link that carries them. `otherHeardAt` is of the side that gets this one. */
+  /** Handles the PDUs that are about the link that carries them. `otherHeardAt` is when the receiver last sent anything. */
   see(frame: Frame, asking: Asking | undefined, dialect: DialectName, otherHeardAt: number | undefined): void {
     const { type, direction, at } = frame;
     if (type === "NS-UNITDATA") return this.#seeData(frame, otherHeardAt);
@@ -59,7 +61,7 @@ export class ProcedureState {
     if (type === "NS-UNBLOCK-ACK" && (asking || at > this.#staleUntil)) this.#open(at, true);
   }
 
-  /** For those that may come on another link of the NS entity. */
+  /** Handles the PDUs about this link that may come on any link of the NS entity. */
   seeAbout(frame: Frame): void {
     const { type, direction, cause, at } = frame;
     if (type === "SNS-SIZE") return this.#close("down", at);

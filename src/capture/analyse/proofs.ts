@@ -1,20 +1,23 @@
-// What it takes to blame a PCU from a capture, in which any PDU may be missing, late or copied.
+// The evidence that is needed to blame a PCU from a capture, in which any PDU may be missing, late or duplicated.
 import { isAnswer, type Finding } from "../../protocol/ns/findings.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import type { Frame } from "./frame.js";
 import { LONGEST_DELAY } from "./line.js";
 
-/** A later frame that bears a finding out. After a conclusive one, only several lost frames would excuse the PCU. */
+/** A later frame that confirms a finding. If it is conclusive, only the loss of several frames would excuse the PCU. */
 export interface Proof {
   frame: Frame;
   shows?: string;
   isConclusive: boolean;
 }
 
-/** Gives a proof, or else says whether one may yet come. */
+/** Returns a proof or "refuted". Otherwise it returns whether a later frame may still give a proof. */
 export type Confirmation = (frame: Frame) => Proof | "refuted" | boolean;
 
-/** A fault in the PDU itself. An answer may be to another request than it seems, but has the PCU's identifiers even then. */
+/**
+ * Whether the fault is in the PDU itself, so that no loss explains it. An answer may belong to another request than it seems to,
+ * so of its fields only the PCU's own identifiers count.
+ */
 export function standsAlone(finding: Finding, watcher: Watcher): boolean {
   const { basis, offending, fields = [], isBeyondLoss } = finding;
   if (isRepeatTooMany(finding)) return false;
@@ -22,7 +25,7 @@ export function standsAlone(finding: Finding, watcher: Watcher): boolean {
   return isBeyondLoss ?? (watcher.restsOn === "pdus" || basis === "form" || (basis === "content" && isOwnContent));
 }
 
-/** When its retries have run out, a PCU may get a new reason for the same request, from PDUs that the capture lost. */
+/** A repeat too many needs confirmation: PDUs that the capture lost may have given the PCU a new reason for the request. */
 function isRepeatTooMany({ kind, isBeyondLoss }: Finding): boolean {
   return kind === "too-many" && isBeyondLoss === true;
 }
@@ -32,8 +35,10 @@ function dataGoesOn(changedAt: number, nsvci: number | undefined): Confirmation 
   let latePdus = 0;
   return (frame) => {
     const { direction, type, cause, at } = frame;
-    if (direction === "received" && type === "NS-UNITDATA" && at > changedAt + LONGEST_DELAY)
-      return ++latePdus === 1 || { frame, shows: "it went on", isConclusive: false };
+    if (direction === "received" && type === "NS-UNITDATA" && at > changedAt + LONGEST_DELAY) {
+      latePdus++;
+      return latePdus > 1 ? { frame, shows: "it went on", isConclusive: false } : true;
+    }
     if (latePdus > 0 && direction === "sent" && cause === "nsvc-blocked" && frame.nsvci === nsvci)
       return { frame, shows: "the SGSN also took the NS-VC for blocked", isConclusive: true };
     // An SGSN that answers the data has seen an unblocking that the capture lost.
@@ -42,7 +47,7 @@ function dataGoesOn(changedAt: number, nsvci: number | undefined): Confirmation 
   };
 }
 
-/** A surplus test that is answered may be the first after a fresh start that the capture lost. */
+/** An extra NS-ALIVE that is answered may be the first one after a restart that the capture lost. */
 const staysUnanswered: Confirmation = (frame) => {
   const { direction, type } = frame;
   if (direction === "received" && ["NS-ALIVE", "NS-RESET", "SNS-SIZE"].includes(type))
@@ -55,7 +60,10 @@ const isRefused: Confirmation = (frame) => {
   return frame.cause !== undefined && { frame, shows: "the SGSN refused it", isConclusive: true };
 };
 
-/** It is shown the frames of the finding's link, from the offending one on. `changedAt` is the time of the last procedure. */
+/**
+ * The check that may confirm this finding. It gets the frames of the finding's link, from the offending one on. `changedAt` is
+ * the time of the last PDU of a procedure.
+ */
 export function confirmationOf(finding: Finding, changedAt: number, nsvci: number | undefined): Confirmation | undefined {
   const { watcher, offending } = finding;
   const afterwards =

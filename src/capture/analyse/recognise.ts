@@ -7,9 +7,15 @@ import { readExtent } from "../../protocol/tlv.js";
 const UNITDATA = LAYOUTS["NS-UNITDATA"].code;
 const BARE_TYPES = (["NS-UNBLOCK", "NS-UNBLOCK-ACK", "NS-ALIVE", "NS-ALIVE-ACK"] as const).map((type) => LAYOUTS[type].code);
 const LAST_TYPE = LAYOUTS["SNS-SIZE-ACK"].code;
+/** Where the BSSGP PDU starts in NS-UNITDATA. */
 export const SDU = 4;
 const CELL_IDENTIFIER = 0x08;
-const [BVC_RESET, BVC_RESET_ACK, FIRST_BVC_PROCEDURE, LAST_BVC_PROCEDURE, STATUS] = [0x22, 0x23, 0x20, 0x25, 0x41];
+// BSSGP PDU types.
+const BVC_RESET = 0x22;
+const BVC_RESET_ACK = 0x23;
+const FIRST_BVC_PROCEDURE = 0x20;
+const LAST_BVC_PROCEDURE = 0x25;
+const STATUS = 0x41;
 
 /** The PDUs of the procedures that only one side may start, by their codes. */
 const NS_SENDERS = new Map<number | undefined, Side>();
@@ -26,11 +32,15 @@ const BSSGP_SENDERS = new Map<number, Side | "either">([
   ...[BVC_RESET, BVC_RESET_ACK, STATUS].map((type) => [type, "either"] as const),
 ]);
 
-/** DL-UNITDATA goes on with the PDU Lifetime after its bare values, and UL-UNITDATA with the Cell Identifier. */
+/** The first tagged IE: PDU Lifetime in DL-UNITDATA, and Cell Identifier in UL-UNITDATA. */
 const FIRST_IES: Record<number, [tag: number, size: number]> = { 0x00: [0x16, 2], 0x01: [CELL_IDENTIFIER, 8] };
+/** The octets of the TLLI and the QoS Profile, which come before that IE and have no tag. */
 const BARE_VALUES = 7;
 
-/** The tags of a BSSGP PDU's IEs, if they fill it exactly. `length` is more than the octets at hand where the snap length cut it. */
+/**
+ * The tags of a BSSGP PDU's IEs, if they fill it exactly. Of user data, only the first IE is checked. `length` exceeds
+ * `bytes.length` if the snap length cut the PDU.
+ */
 function bssgpTags(bytes: Uint8Array, length: number): number[] | undefined {
   const type = bytes[SDU] ?? -1;
   if (!BSSGP_SENDERS.has(type)) return undefined;
@@ -47,7 +57,7 @@ function bssgpTags(bytes: Uint8Array, length: number): number[] | undefined {
   return fits && tags.length > 0 ? tags : undefined;
 }
 
-/** `bare` is a PDU of one octet, which other protocols have too. */
+/** Whether the datagram is NS. "bare" means a valid PDU of one octet, which could also be another protocol. */
 export function likenessToNs(bytes: Uint8Array, length: number): "sure" | "bare" | "none" {
   const type = bytes[0] ?? Infinity;
   if (type > LAST_TYPE) return "none";
@@ -59,7 +69,7 @@ export function likenessToNs(bytes: Uint8Array, length: number): "sure" | "bare"
   return isTagged && isFramed && !problems.some(({ kind }) => kind === "too-long") ? "sure" : "none";
 }
 
-/** Undefined for what both sides may send, which is all of reset, blocking and testing. */
+/** The side that sent the PDU. Undefined if either side may send it, as with reset, blocking and testing. */
 export function senderOf(bytes: Uint8Array, length: number): Side | undefined {
   if (likenessToNs(bytes, length) !== "sure") return undefined;
   if (bytes[0] !== UNITDATA) return NS_SENDERS.get(bytes[0]);
@@ -73,7 +83,7 @@ export function namesCell(bytes: Uint8Array, length: number): boolean {
   return isReset && (bssgpTags(bytes, length)?.includes(CELL_IDENTIFIER) ?? false);
 }
 
-/** Whether this is plain data of a cell, of which one PDU says as much about NS as the next. */
+/** Whether this is ordinary data of a cell. For NS, one such PDU shows as much as the next. */
 export function isCellData(bytes: Uint8Array): boolean {
   const type = bytes[SDU] ?? STATUS;
   const isProcedure = (type >= FIRST_BVC_PROCEDURE && type <= LAST_BVC_PROCEDURE) || type === STATUS;

@@ -1,4 +1,4 @@
-// What a reader has to know about the captures themselves.
+// The report's notes on the captures themselves: what was lost, left out or not judged.
 import type { CaptureFacts } from "../read/read.js";
 import { counted } from "../../report/formats/text.js";
 import type { Declaration } from "./declaration.js";
@@ -21,16 +21,16 @@ export function remarksOn(
   const remarks = [
     ...files.map(({ name, isCutOff }) => isCutOff && `${name} is cut off; it was read up to its last whole frame`),
     duplicates > 0 && `${counted(duplicates, "frame")} left out as copies, such as a mirror port makes`,
-    dropped > 0 && `by its own count, the capture lost ${counted(dropped, "packet")}`,
+    dropped > 0 && `the capture's own statistics say that it lost ${counted(dropped, "packet")}`,
     incomplete > 0 && `${counted(incomplete, "datagram")} lacked a fragment`,
     cutPdus > 0 && `the snap length left ${counted(cutPdus, "NS PDU")} unreadable; capture whole packets (-s 0)`,
     unsure > 0 && `not judged: ${counted(unsure, "link")} on which the wire does not show which end is the PCU; ${NAME_THE_PCU}`,
     ofOtherDialect &&
-      `the settings say ${declaration.dialect}, but a PCU speaks ${ofOtherDialect.dialect}, and is judged by that`,
+      `the settings say ${declaration.dialect}, but a PCU uses the dialect ${ofOtherDialect.dialect}, and is judged by its rules`,
     notHeld > 0 &&
       (declaration.holds(undefined)
         ? `timers are only measured for ${counted(notHeld, "PCU")} with another NSEI than the settings`
-        : "timers and retry counts are only measured; --config holds a PCU to its own"),
+        : "timers and retry counts are only measured; give the PCU's settings with --config to have them judged"),
   ];
   return remarks.filter((remark) => typeof remark === "string");
 }

@@ -1,4 +1,4 @@
-// Who asked what on one link, and how often before an answer came. It assumes no timer.
+// Matches the requests on one link with their repeats and answers, without assuming any timer value.
 import { answerTo, isRequest, requestsAnsweredBy, type RequestType } from "../../protocol/ns/procedures.js";
 import { isSamePdu, opposite, type Frame } from "./frame.js";
 
@@ -6,11 +6,12 @@ type Type = Frame["type"];
 
 /** No timer of NS is longer, so a request after such a silence is a new one. */
 const LONGEST_TIMER = 130_000;
+/** Two intervals count as equal if they differ by at most this fraction. */
 const STEADY_WITHIN = 0.15;
-/** One interval may be a lost answer and a new request. Two alike are a timer. */
+/** One interval may come from a lost answer and a new request. Two equal intervals, or three attempts, show a timer. */
 export const STEADY_ATTEMPTS = 3;
 
-/** What each PDU makes pointless to ask again, on either side. */
+/** For each PDU, the requests of either side that it makes obsolete. */
 export const SUPERSEDED: Partial<Record<Type, readonly Type[]>> = {
   "NS-RESET": ["NS-BLOCK", "NS-UNBLOCK", "NS-ALIVE", "NS-UNITDATA"],
   "NS-RESET-ACK": ["NS-RESET", "NS-BLOCK", "NS-UNBLOCK", "NS-ALIVE", "NS-UNITDATA"],
@@ -25,15 +26,20 @@ export const SUPERSEDED: Partial<Record<Type, readonly Type[]>> = {
 export interface Asking {
   first: Frame;
   last: Frame;
+  /** How often the request was seen since the capture last showed an answer. */
   count: number;
-  /** The interval before the last attempt, and for how many attempts in a row that has been the pace. */
+  /** The interval before the last attempt, and the interval before that one. */
   gap?: number;
   gapBefore?: number;
+  /** How many attempts in a row have come at equal intervals. */
   steady: number;
   answer?: Frame;
-  /** As the sender counts them: an answer in the capture may not have reached it, and one that is not there may have. */
+  /**
+   * The attempts as the sender counts them. An answer in the capture may not have reached it, and it may have had an answer that
+   * the capture lacks.
+   */
   attempts: number;
-  /** The first of those. */
+  /** The first of those attempts. */
   origin: Frame;
 }
 
@@ -58,7 +64,7 @@ function isSignallingReset({ bssgp }: Frame, type: "BVC-RESET" | "BVC-RESET-ACK"
 }
 
 export class Requests {
-  /** The latest of each type, until something supersedes it. */
+  /** The latest request of each type, until another PDU supersedes it. */
   readonly #latest = { sent: new Map<Type, Asking>(), received: new Map<Type, Asking>() };
 
   open(direction: Frame["direction"], type: Type): Asking | undefined {
@@ -80,10 +86,11 @@ export class Requests {
     if (answered) answered.answer = frame;
     for (const other of SUPERSEDED[type] ?? [])
       for (const table of [own, others]) if (table.get(other) !== answered) table.delete(other);
-    // Whoever goes on to the next step has had the answer to the first.
-    for (const opening of ["NS-RESET", "SNS-SIZE"] as const)
-      if ((type === "NS-UNBLOCK" || type === "SNS-CONFIG") && own.get(opening)?.answer) own.delete(opening);
-    // Whoever resets a cell has taken the reset of the signalling BVC.
+    // A side that goes on to the next step has received the answer to the first.
+    if (type === "NS-UNBLOCK" || type === "SNS-CONFIG") {
+      for (const opening of ["NS-RESET", "SNS-SIZE"] as const) if (own.get(opening)?.answer) own.delete(opening);
+    }
+    // A side that resets a cell has accepted the reset of the signalling BVC.
     if (frame.bssgp?.type === "BVC-RESET" && frame.bssgp.bvci !== 0) others.delete(type);
     return isRequest(type) || isSignallingReset(frame, "BVC-RESET") ? ask(own, frame, isRetry) : answered;
   }
@@ -94,8 +101,8 @@ function ask(latest: Map<Type, Asking>, frame: Frame, isRetry: IsRetry): Asking 
   const gap = frame.at - (former?.last.at ?? -Infinity);
   const isSame = former !== undefined && gap <= LONGEST_TIMER && isSamePdu(former.last, frame);
   const goesOn = isSame && isRetry(frame, gap, former.answer !== undefined);
-  const series = goesOn ? { attempts: former.attempts + 1, origin: former.origin } : { attempts: 1, origin: frame };
-  let asking: Asking = { ...series, first: frame, last: frame, count: 1, steady: 1 };
+  const asSenderCounts = goesOn ? { attempts: former.attempts + 1, origin: former.origin } : { attempts: 1, origin: frame };
+  let asking: Asking = { ...asSenderCounts, first: frame, last: frame, count: 1, steady: 1 };
   if (isSame && !former.answer) {
     const steady = isAbout(gap, former.gap ?? gap) ? former.steady + 1 : 2;
     asking = { ...asking, first: former.first, count: former.count + 1, gap, gapBefore: former.gap, steady };

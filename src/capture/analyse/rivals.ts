@@ -10,6 +10,7 @@ const MAX_LISTED = 256;
 /** A capture on a NAT router shows one PDU under both addresses within this time. */
 const THROUGH_NAT = 100;
 
+/** A PCU's use of an NSEI, by a reset or a configuration. */
 interface Claim {
   link: Link;
   nsei: number;
@@ -20,12 +21,12 @@ interface Claim {
 }
 
 export class Rivals {
-  /** The latest for each NS-VC, or each NS entity of IP-SNS, at each SGSN. */
+  /** The latest claim at each SGSN, for each NS-VC or, in IP-SNS, each NS entity. */
   readonly #claims = new Map<string, Claim>();
-  /** By the name of a link: the claim that it has lost since its own last one, and the one that won. */
+  /** By the name of a link whose claim another PCU has taken over: the old claim and the new one. */
   readonly #displaced = new Map<string, [lost: Claim, won: Claim]>();
 
-  /** For the PCU's PDUs. */
+  /** Call this only for PDUs from a PCU. */
   see(frame: Frame, link: Link): void {
     const { type, nsei, at } = frame;
     if (isOpening(frame)) this.#displaced.delete(link.path.name);
@@ -47,7 +48,8 @@ export class Rivals {
     const former = this.#claims.get(key);
     this.#displaced.delete(name);
     if (former && sameAddress(former.link.path.pcu, pcu)) {
-      [former.link, former.renewedAt] = [link, frame.at];
+      former.link = link;
+      former.renewedAt = frame.at;
       former.listed.push(...endpointsOf(frame).filter((endpoint) => !isAmong(former.listed, endpoint)));
       former.listed.length = Math.min(former.listed.length, MAX_LISTED);
       return;

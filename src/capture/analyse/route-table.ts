@@ -3,7 +3,7 @@ import type { Address } from "../../platform/address.js";
 
 const portsOf = (from: number, to: number): number => (from << 16) | to;
 
-/** A map by source, destination and ports, in which looking a packet up builds no key. */
+/** A map keyed by addresses and ports. It is nested so that a look-up, once for each packet, allocates nothing. */
 export class RouteTable<Value> {
   readonly #bySource = new Map<string, Map<string, Map<number, Value>>>();
 

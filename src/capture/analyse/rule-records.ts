@@ -13,23 +13,25 @@ import { LONGEST_QUICK_REPEAT } from "./timers.js";
 
 const MAX_EXAMPLES = 8;
 const MAX_OPEN = 64;
-/** The line is no explanation for what it would cause with a smaller chance than this. */
+/** Loss is rejected as an explanation if its probability is below this. */
 const UNLIKELY = 0.01;
-/** Their intervals are judged together, by what is measured. */
+/** The intervals of these watchers are judged over the whole capture, not one by one. */
 const TIMED_ELSEWHERE = ["test-period", "link-tested"];
 
-/** A period lasts from one sign that the line works to the next, so a cut spoils only one. */
+/** The counts for one rule. A period lasts from one sign that the line works to the next, so a cut line spoils only one. */
 interface RuleRecord {
   examples: CapturedFinding[];
   silences: number;
   failedPeriods: number;
   passedPeriods: number;
-  /** In how many periods a wrong PDU has come since the PCU's state last changed, and in how many states that lasted. */
+  /** In how many periods a wrong PDU has come since the PCU's state last changed. */
   sinceChange: number;
+  /** How often wrong PDUs went on into a second period without a change of state. */
   lasting: number;
   countedAt: number;
 }
 
+/** A finding that has not yet been counted. */
 interface Miss {
   key: string;
   captured: CapturedFinding;
@@ -37,21 +39,23 @@ interface Miss {
 
 const isSilence = ({ kind }: Finding): boolean => kind === "missing" || kind === "too-few";
 
-/** A PCU may fail to answer in one state only. */
+/** A PCU may fail to answer in one state only, so missing answers are counted by state. */
 function keyOf({ watcher, rule, kind, stimulus, state }: Finding): string {
-  const variant = kind === "too-few" ? kind : kind === "missing" && stimulus ? state.family : "";
+  let variant = "";
+  if (kind === "too-few") variant = kind;
+  else if (kind === "missing" && stimulus) variant = state.family;
   return `${watcher} ${rule} ${variant}`;
 }
 
 export class RuleRecords {
   readonly #line: Line;
   readonly #records = new Map<string, RuleRecord>();
-  /** Of the present period. */
+  /** The findings of the current period. */
   #misses: Miss[] = [];
   readonly #passed = new Set<string>();
-  /** By watcher. */
+  /** The latest finding of each watcher. */
   readonly #latestMisses = new Map<string, Miss>();
-  /** It may be lost after the tap, which shows only if the PCU asks again. */
+  /** An answer of the SGSN. It may have been lost after the capture point, which shows only if the PCU asks again. */
   #answerToPcu?: Frame;
 
   constructor(line: Line) {
@@ -69,7 +73,7 @@ export class RuleRecords {
     const mayBeOvertaken = this.#line.isUneven && kind === "unexpected" && at <= changedAt + LONGEST_DELAY;
     if (kind === "interval" || TIMED_ELSEWHERE.includes(watcher.name) || mayBeOvertaken || this.#misses.length >= MAX_OPEN)
       return;
-    // The repeats of a request meet a state that the first has put in doubt.
+    // The first request makes the state uncertain, so its repeats are counted under the key of the first.
     const before = this.#latestMisses.get(watcher.name);
     const asked = before?.captured.finding.prompt;
     const isRepeat = kind === "missing" && prompt && asked?.type === prompt.type && prompt.at - asked.at <= LONGEST_QUICK_REPEAT;
@@ -78,7 +82,7 @@ export class RuleRecords {
     this.#misses.push(miss);
   }
 
-  /** Comes after the watchers have seen the frame. `asking` is the request that it makes or answers. */
+  /** Call this after the watchers have seen the frame. `series` is the request that the frame makes or answers. */
   see(frame: Frame, asking: Asking | undefined): void {
     const isFromPcu = frame.direction === "received";
     if (isFromPcu && this.#misses.length > 0) this.#takeLateAnswer(frame);
@@ -90,7 +94,10 @@ export class RuleRecords {
     else if (asking?.answer && asking.attempts === 1) this.#answerToPcu ??= frame;
   }
 
-  /** The PCU was away, or has lost the link, so what it left unanswered does not count. A configuration needs no link. */
+  /**
+   * The PCU was down or has lost the link, so the requests that it left unanswered do not count. IP-SNS requests still count,
+   * because they need no working link.
+   */
   noteAbsence(): void {
     const isOfConfiguration = (finding: Finding): boolean => dialectShownBy(subjectOf(finding)?.type ?? "UNKNOWN") === "sns";
     this.#take((finding) => finding.kind === "missing" && !isOfConfiguration(finding));
@@ -100,13 +107,13 @@ export class RuleRecords {
     for (const record of this.#records.values()) record.sinceChange = 0;
   }
 
-  /** The line may have been cut at the end. */
+  /** Missing answers in the last period do not count, because the line may have been cut. */
   end(): void {
     this.#takeAnswerToPcu();
     this.#endPeriod(() => false);
   }
 
-  /** Those for which a fault of the PCU is the likelier explanation. */
+  /** The findings for which a fault of the PCU is more likely than loss. */
   likelyFindings(): CapturedFinding[] {
     return [...this.#records.values()].flatMap((record) => {
       const [first] = record.examples;
@@ -130,6 +137,7 @@ export class RuleRecords {
     return isLikely ? `this happened on ${failed} of ${counted(all, "occasion")}, while ${record}` : undefined;
   }
 
+  /** Removes the matching findings from the current period, and returns them. */
   #take(isWanted: (finding: Finding) => boolean): Miss[] {
     const taken = this.#misses.filter(({ captured }) => isWanted(captured.finding));
     if (taken.length > 0) this.#misses = this.#misses.filter((miss) => !taken.includes(miss));

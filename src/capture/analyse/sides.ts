@@ -9,7 +9,7 @@ export type Ends = readonly [first: Address, second: Address];
 
 export class Sides {
   readonly #declaration: Declaration;
-  /** By endpoint and by host. A host with both sides on it tells nothing. */
+  /** The known role of each endpoint and each host. One that has had both roles tells nothing. */
   readonly #known = new Map<string, Side | "both">();
 
   constructor(declaration: Declaration) {
@@ -20,14 +20,15 @@ export class Sides {
     return this.#known.has(formatAddress(end));
   }
 
+  /** Whether the first end is the PCU, if the setting `pcuAddress` matches exactly one end. */
   bySettings(ends: Ends): boolean | undefined {
     const [first, second] = ends.map((end) => this.#declaration.isPcu(end));
     return first === second ? undefined : first;
   }
 
   /**
-   * A Gb proxy is the PCU of one pair and the SGSN of the next. So one known end is enough only if it is an SGSN,
-   * and has not itself begun a reset.
+   * Whether the first end is the PCU, going by the roles on other links. A Gb proxy is the PCU of one link and the SGSN of the
+   * next, so a single known end is enough only if it is an SGSN that did not send the first NS-RESET.
    */
   byOtherPairs(ends: Ends, isFirstOpener: boolean | undefined): boolean | undefined {
     const [first, second] = ends.map((end) => this.#sideOf(end));

@@ -1,4 +1,5 @@
-// What a PCU fails to begin by itself. Its silence counts only while the capture goes on seeing it, or its host.
+// Finds procedures that a PCU should start by itself but does not: reconnecting, unblocking and testing. Its silence counts only
+// while the capture still shows other packets from the PCU or its host.
 import { formatDuration } from "../../platform/clock/clock.js";
 import { OPENINGS } from "../../protocol/ns/procedures.js";
 import { STATES } from "../../protocol/ns/situations.js";
@@ -17,8 +18,11 @@ const MAX_FINDINGS = 16;
 const ATTEMPTS_TO_FAIL = 12;
 /** The line may have been cut between two packets of the host. */
 const SIGHTINGS = { toWarn: 2, toFail: 4 };
-const [FEWEST_TESTS, MISSED_TESTS] = [3, 4];
-/** Without the PCU's timers: twice the longest that NS has. */
+/** From this many attempts on, a series of NS-ALIVE may end in the loss of the link. */
+const FEWEST_TESTS = 3;
+/** A PCU that sends no NS-ALIVE for this many test periods gets a warning. */
+const MISSED_TESTS = 4;
+/** The silence that fails a PCU whose timers are not declared: twice the longest timer of NS. */
 const LONGEST_PAUSE = 240_000;
 
 interface Subject {
@@ -27,13 +31,13 @@ interface Subject {
   readonly recent: readonly Frame[];
 }
 
-/** A frame after which the PCU owes something, with the frames that led up to it. */
+/** A frame after which the PCU has to send something, with the frames that led up to it. */
 interface Debt {
   frame: Frame;
   trace: Frame[];
 }
 
-/** The time in which a PCU that starts over again and again sends so many requests. */
+/** How long a PCU that keeps trying to reconnect takes to send this many requests. */
 function timeToSend(attempts: number, settings: Settings): number {
   const { timers, retries, dialect } = settings;
   const [every, repeats] = dialect === "sns" ? [timers.snsProv, retries.sns] : [timers.reset, retries.reset];
@@ -44,18 +48,21 @@ function timeToSend(attempts: number, settings: Settings): number {
 export class Silences {
   readonly findings: CapturedFinding[] = [];
   readonly #pcu: Subject;
-  /** Tests after which the PCU has sent nothing: on their NS-VC, or on any path of IP-SNS. */
+  /**
+   * The last NS-ALIVE of a failing test, after which the PCU has to reconnect. There is one for each NS-VC, or one for all paths
+   * of IP-SNS.
+   */
   readonly #lastWords = new Map<Link | "sns", Debt & { link: Link; test: Asking }>();
   readonly #unblocksOwed = new Map<Link, Debt>();
   readonly #testedAt = new Map<Link, number>();
-  /** It is not one that waits for the SGSN's reset. */
+  /** The PCU has sent NS-RESET or SNS-SIZE, so it does not just wait for the SGSN. */
   #hasOpened = false;
 
   constructor(pcu: Subject) {
     this.#pcu = pcu;
   }
 
-  /** Comes before the link's story is told of the frame. */
+  /** Call this before the link's timeline sees the frame. */
   see(frame: Frame, asking: Asking | undefined, link: Link): void {
     this.#followTests(frame, asking, link);
     this.#followUnblocking(frame, asking, link);
@@ -82,7 +89,7 @@ export class Silences {
     return { frame, trace: [...this.#pcu.recent] };
   }
 
-  /** A PCU goes on sending data while it waits for the last answer. */
+  /** When the PCU must have given up this test. Until then it may go on sending data. */
   #givenUpAt(lastTest: Debt | undefined): number {
     return (lastTest?.frame.at ?? Infinity) + 2 * this.#pcu.settings.timers.alive;
   }
@@ -99,7 +106,7 @@ export class Silences {
     const { settings, isHeldToTimers } = this.#pcu;
     const { timers, retries, dialect, passive } = settings;
     const heardAt = link.story.heardAt.received ?? frame.at;
-    // Where the capture lacks the configuration, another path of this PCU passes for another PCU.
+    // If the capture lacks the IP-SNS configuration, another path of this PCU looks like another PCU on the same host.
     const activeAt = Math.max(heardAt, dialect === "sns" ? link.host.testedAt : 0);
     const isHeardSince = activeAt > this.#givenUpAt(last) || link.host.openedAt > frame.at;
     const { time: seenFor, sightings } = link.host.seenBetween(frame.at, until);
@@ -119,7 +126,12 @@ export class Silences {
     this.#add(
       "reconnects",
       {
-        ...{ kind: "missing", state: STATES.dead, symptom: `no ${opening}`, at: frame.at, pduTypes: [opening], isLinkDown: true },
+        kind: "missing",
+        state: STATES.dead,
+        symptom: `no ${opening}`,
+        at: frame.at,
+        pduTypes: [opening],
+        isLinkDown: true,
         detail: `the PCU did not reconnect: after ${test.attempts} NS-ALIVEs ${silence}`,
         expected: opening,
         actual: `nothing within ${spanText(until - heardAt)}`,
@@ -147,7 +159,11 @@ export class Silences {
     this.#add(
       "unblocks-after-reset",
       {
-        ...{ kind: "missing", state: STATES.blocked, symptom: "no NS-UNBLOCK", at: frame.at, pduTypes: ["NS-UNBLOCK"] },
+        kind: "missing",
+        state: STATES.blocked,
+        symptom: "no NS-UNBLOCK",
+        at: frame.at,
+        pduTypes: ["NS-UNBLOCK"],
         detail: `the link stays blocked because the PCU sent no NS-UNBLOCK after its own reset, though tests succeeded for ${spanText(waited)}`,
         expected: "NS-UNBLOCK",
         actual: `nothing within ${spanText(waited)}`,
@@ -160,9 +176,10 @@ export class Silences {
     const { type, direction, at } = frame;
     const { settings, isHeldToTimers, recent } = this.#pcu;
     if (type === (direction === "received" ? "NS-ALIVE" : "NS-ALIVE-ACK")) {
-      // An IP path whose test fails need not be tested on.
+      // A PCU need not go on testing an IP path whose test has failed.
       const mayHaveFailed = settings.dialect !== "reset-block" && asking && (asking.attempts > 1 || !asking.answer);
-      return void this.#testedAt.set(link, mayHaveFailed ? Infinity : at);
+      this.#testedAt.set(link, mayHaveFailed ? Infinity : at);
+      return;
     }
     const { story } = link;
     const isAlive = story.isInService || (story.state.standing === "blocked" && at - story.answeredAt < LONGEST_TNS_TEST);
@@ -174,7 +191,11 @@ export class Silences {
     this.#add(
       "link-tested",
       {
-        ...{ kind: "missing", state: STATES.inService, ...diagnoseInterval("test", Infinity), at, pduTypes: ["NS-ALIVE"] },
+        kind: "missing",
+        state: STATES.inService,
+        ...diagnoseInterval("test", Infinity),
+        at,
+        pduTypes: ["NS-ALIVE"],
         detail: `the PCU sent no NS-ALIVE for ${spanText(at - testedAt)}, though it sent other PDUs`,
         expected: `NS-ALIVE within ${formatDuration(period)}`,
       },

@@ -6,16 +6,16 @@ import { MIN_LLC } from "../../protocol/ns/test-frames.js";
 import { OPERATOR_COMMANDS } from "../../settings/settings.js";
 import type { Datagram } from "../read/read.js";
 
-/** What a file says of itself. Only gbspec's own say anything. */
+/** What a capture file records about how it was made. Only the files that gbspec writes record anything. */
 export interface Source {
   isOwn: boolean;
-  /** It has every frame from the PCU's start so far. */
+  /** No frame has been missing so far, since the start of the PCU. */
   isWhole: boolean;
   /** The case that made it gave the PCU other timers than the settings, and the file does not say which. */
   hasOtherTimers: boolean;
   /** An operator may have given commands that the file does not list. */
   mayHaveOperator: boolean;
-  /** With the times of the capture. Earlier releases wrote none. */
+  /** Its times are converted to those of the capture. Files from earlier releases have no record. */
   record?: CaseRecord;
 }
 
@@ -39,7 +39,7 @@ const caseRecord = z.object({
   timers: z.object({ reset: timer, block: timer, test: timer, alive: timer, snsProv: timer }).optional(),
 });
 
-/** One that is damaged counts as none. */
+/** A damaged record is treated as missing. */
 function recordOf(text: string, start: number): CaseRecord | undefined {
   const record = attempt(() => caseRecord.parse(JSON.parse(text)));
   if (!record) return undefined;
@@ -52,7 +52,7 @@ function recordOf(text: string, start: number): CaseRecord | undefined {
   return { ...record, commands, uplink, endedAt: start + record.endedAt };
 }
 
-/** From the first datagram of a file. */
+/** Reads the source from the first datagram of a file. */
 export function sourceOf({ own, at }: Pick<Datagram, "own" | "at">): Source {
   const isWhole = own?.sequence !== undefined;
   const record = own?.record === undefined ? undefined : recordOf(own.record, at);

@@ -1,4 +1,4 @@
-// What happened to one link, in plain words.
+// The timeline of one link: its events in plain words, and when it was in service.
 import { formatAddress } from "../../platform/address.js";
 import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
 import { formatPdu } from "../../protocol/ns/codec/notation.js";
@@ -14,15 +14,16 @@ import type { Asking } from "./requests.js";
 
 type Direction = Frame["direction"];
 
-/** So many events and spans are kept from each end of a link's story. */
+/** This many events and spans are kept from the start of a timeline, and as many from its end. */
 const KEPT = 50;
 /**
  * How many attempts of one test make an outage: if nothing else comes from the other side, if something does,
  * and if the capture shows answers to them. In the last case the test must also have been given up.
  */
 const OUTAGE_ATTEMPTS = { inSilence: 3, unanswered: 6, answered: 8 };
-/** More attempts than any side makes are tests of their own. */
+/** No side makes more attempts than this, so a longer series consists of separate tests. */
 const MOST_ATTEMPTS = 13;
+/** This many NS-STATUS in a row, with nothing else from the SGSN, are an outage. */
 const OUTAGE_REFUSALS = 2;
 /** A test that is later than this was missed. */
 const SLACK_OF_A_TEST = 5000;
@@ -75,13 +76,14 @@ export class Story {
   readonly spans: Span[] = [];
   readonly state = new ProcedureState();
   eventsLeftOut = 0;
+  /** The total time in service, in milliseconds. */
   inService = 0;
   nsvci?: number;
   /** When each side was last heard. */
   readonly heardAt: Partial<Record<Direction, number>> = {};
   /** When a request of either side was last answered. */
   answeredAt = -Infinity;
-  /** Another PCU has claimed this link's identifiers since it was last set up. */
+  /** Set if another PCU has used this link's identifiers since the link was last set up. */
   rival?: { address: string; place: Place };
   readonly #path: Path;
   #span?: Span;
@@ -89,7 +91,7 @@ export class Story {
   #outage?: { side: Direction; isSilent: boolean };
   /** Each side's latest test. */
   readonly #tests: Partial<Record<Direction, Onset & { asking: Asking }>> = {};
-  /** The NS-STATUS with which the SGSN has answered everything of late. */
+  /** The current run of NS-STATUS, if the SGSN has lately sent nothing else. */
   #refusals?: Onset & { first: Frame; count: number };
   #lastServedAt?: number;
 
@@ -101,7 +103,7 @@ export class Story {
     return this.#span?.standing === "in service";
   }
 
-  /** Tests alone do not show whether an NS-VC is blocked. */
+  /** Whether the link has ever worked. Answered tests count while the capture does not show whether the NS-VC is blocked. */
   get hasWorked(): boolean {
     return this.isInService || this.#lastServedAt !== undefined || this.state.worksInUnknownState;
   }
@@ -120,7 +122,7 @@ export class Story {
     if (asking?.answer) this.answeredAt = at;
   }
 
-  /** A link that is in service is tested, so after `longestSilence` without a frame from one side its state is not known. */
+  /** A link in service is tested regularly, so its state becomes unknown if one side is silent for `longestSilence`. */
   lapse(at: number, longestSilence: number): void {
     const heardAt = Math.min(this.heardAt.sent ?? at, this.heardAt.received ?? at);
     if (!this.isInService || at - heardAt <= longestSilence) return;
@@ -141,18 +143,18 @@ export class Story {
     else this.#lose(side, onset, `the ${name} was gone ${icmp}; ${silenceText(place.at - heardAt)}`);
   }
 
-  /** Comes after each frame that may have changed the state. */
+  /** Call this after each frame that may have changed the state. */
   follow(place: Place): void {
     const former = this.#span?.standing;
-    const standing = this.#outage
-      ? "down"
-      : (this.state.standing ?? (former === "in service" ? "unknown" : (former ?? "unknown")));
+    // An open link that has not been seen to work keeps its former state, unless that was "in service".
+    const unproven = former === undefined || former === "in service" ? "unknown" : former;
+    const standing = this.#outage ? "down" : (this.state.standing ?? unproven);
     if (standing === former) return;
     if (standing === "in service") this.tell(place, "up", this.#upText(place.at, former));
     this.#enter(standing, place.at);
   }
 
-  /** What happens again and again is counted, also where a request and its refusal take turns. */
+  /** Adds an event. A repeated event is only counted, also where a request and its refusal alternate. */
   tell(place: Place, kind: StoryEvent["kind"], text: string): void {
     const [before, last] = [this.events.at(-2), this.events.at(-1)];
     const isInTurns = before?.text === text && [before.kind, last?.kind].every((each) => each === "reset" || each === "status");
@@ -172,6 +174,7 @@ export class Story {
     this.#span = undefined;
   }
 
+  /** Whether this is an NS-STATUS by which the SGSN shows that it does not know the link. */
   #isRefusal({ direction, type, cause, nsvci, pdu }: Frame): boolean {
     if (direction !== "sent" || type !== "NS-STATUS") return false;
     if (cause === "nsvc-unknown") return nsvci === (this.nsvci ?? nsvci);
@@ -179,7 +182,10 @@ export class Story {
   }
 
   #countRefusals(frame: Frame, isRefusal: boolean): void {
-    if (!isRefusal) return void (this.#refusals = undefined);
+    if (!isRefusal) {
+      this.#refusals = undefined;
+      return;
+    }
     this.#refusals ??= { first: frame, place: frame, workedAt: this.heardAt.sent ?? -Infinity, count: 0 };
     if (++this.#refusals.count === OUTAGE_REFUSALS) this.#loseToRefusals();
   }
@@ -212,7 +218,7 @@ export class Story {
     } else if (unanswered === OUTAGE_ATTEMPTS.unanswered) this.#lose(silent, onset, `${text}, but was still heard`, false);
   }
 
-  /** This side has gone on to something else, so its last test is over. */
+  /** This side has gone on to something else, so its last test is over. If that test failed, an outage began with it. */
   #loseIfGivenUp(direction: Direction, fewestUnanswered: number): void {
     const test = this.#tests[direction];
     if (!test || !this.isInService) return;
@@ -229,7 +235,7 @@ export class Story {
       this.#lose(opposite(direction), test, `the ${other} stopped answering NS-ALIVE`, false);
   }
 
-  /** The outage that a side ends by starting over began earlier. */
+  /** A side that starts over may do so because of an outage that began earlier. */
   #beforeRestart({ direction, at }: Frame, testPeriod: number): void {
     if (this.isInService) this.#loseToRefusals();
     this.#loseIfGivenUp(direction, 2);
@@ -259,7 +265,7 @@ export class Story {
       : "the link came up";
   }
 
-  /** Between the last sign of work and the first of trouble, the state is not known. */
+  /** Begins an outage of `side`. Between the last sign of work and the first sign of trouble, the state is unknown. */
   #lose(side: Direction, { place, workedAt }: Onset, text: string, isSilent = true): void {
     if (this.#outage) return;
     this.#outage = { side, isSilent };
@@ -276,7 +282,7 @@ export class Story {
     this.#enter("down", began.at);
   }
 
-  /** The answers by which the link seemed to come up never arrived. */
+  /** The link only seemed to come up: the answers in the capture never arrived. */
   #takeBack(span: Span): void {
     span.standing = "down";
     const up = this.events.findLastIndex(({ kind, at }) => kind === "up" && at === span.from);

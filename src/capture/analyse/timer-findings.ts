@@ -1,4 +1,4 @@
-// Holds measured timers against the declared ones. Single intervals will not do in a capture, as loss and delay change them.
+// Compares the measured timers with the declared ones. Single intervals prove nothing, because loss and delay change them.
 import { formatDuration } from "../../platform/clock/clock.js";
 import { PROCEDURES, TIMER_NAMES, type RequestType, type TimerName } from "../../protocol/ns/procedures.js";
 import { STATES, stateAwaiting } from "../../protocol/ns/situations.js";
@@ -30,9 +30,12 @@ function watcherOf({ setting, type }: Timer, isTooLong: boolean): string {
   return setting === "test" ? (isTooLong ? "link-tested" : "test-period") : repeatsWatcherOf(type);
 }
 
-/** A few that agree are a timer if their errors add up to more than any delay, and many are one anyway. */
+/** A few equal intervals prove a wrong timer if their errors add up to more than any delay. With many, a smaller error does. */
 const INTERVALS = { few: 3, many: 8 };
-/** For intervals that loss can explain: how many frames that would take, or twice as many on a line that loses others. */
+/**
+ * For intervals that loss could explain: the number of lost frames from which that explanation is rejected. It is doubled on a
+ * line that loses other frames too.
+ */
 const LOST_FRAMES = { toWarn: 6, toFail: 12 };
 
 function measuresOf({ timers }: WatchedPcu): { timer: Timer; measure: Measure; typical: Sample }[] {
@@ -59,10 +62,12 @@ function lossBehind(interval: number, { setting, type }: Timer, settings: Settin
   if (setting !== "test") {
     // After its retries a PCU may pause for any time, and a single retry is too easily lost to count.
     const retries = settings.retries[PROCEDURES[type].retries];
-    const inSeries = retries === "unlimited" ? times : retries > 1 ? retries : 0;
-    return interval >= 2 * (declared - margin) ? Math.min(times - 1, inSeries) : undefined;
+    let mostLost = 0;
+    if (retries === "unlimited") mostLost = times;
+    else if (retries > 1) mostLost = retries;
+    return interval >= 2 * (declared - margin) ? Math.min(times - 1, mostLost) : undefined;
   }
-  // A test that is missing whole is two frames.
+  // A test that is missing altogether is two lost frames.
   if (times > 1 && Math.abs(interval - times * declared) <= times * margin) return 2 * (times - 1);
   const periods = Math.floor(interval / declared);
   const rest = interval - periods * declared;
@@ -71,7 +76,7 @@ function lossBehind(interval: number, { setting, type }: Timer, settings: Settin
   return repeats && repeats <= settings.retries.alive ? repeats + 2 * Math.max(periods - 1, 0) : undefined;
 }
 
-/** The most samples that agree with one another. Near the setting they must agree closely, as delay scatters intervals there. */
+/** The largest group of similar samples. Near the declared value they must agree closely, as delay scatters intervals there. */
 function commonest(samples: readonly Sample[], declared: number, margin: number): Sample[] {
   const sorted = samples.toSorted((one, other) => one.interval - other.interval);
   const groups = sorted.map(({ interval }) => {
@@ -81,14 +86,17 @@ function commonest(samples: readonly Sample[], declared: number, margin: number)
   return groups.reduce((best, group) => (group.length > best.length ? group : best), []);
 }
 
-/** Undefined where the line is as likely a cause as the timer. */
+/**
+ * Weighs `count` wrong intervals. Returns undefined if the line explains them as well as a wrong timer does. A result with a
+ * `doubt` gives a warning, and one without gives a failure.
+ */
 function weigh(interval: number, count: number, timer: Timer, pcu: WatchedPcu): { doubt?: string } | undefined {
   const { settings, line } = pcu;
   const declared = settings.timers[timer.setting];
   const isLossy = line.apartFrom({ direction: "received", type: timer.type }).lost > 0;
   const lost = lossBehind(interval, timer, settings, isLossy);
   if (lost !== undefined) {
-    // A failed static path may be tested on without a pause.
+    // In the static dialect, a PCU may go on testing a failed path without a pause.
     const mayBeOneTest = settings.dialect === "static" && timer.setting === "test" && lost === 1;
     const weight = (lost * count) / (isLossy ? 2 : 1);
     if (count < INTERVALS.few || weight < LOST_FRAMES.toWarn) return undefined;
@@ -121,7 +129,12 @@ export function timerFindingsOf(pcu: WatchedPcu): CapturedFinding[] {
     return findingFor(
       watcherOf(timer, excess > 0),
       {
-        ...{ kind: "interval", expected, actual, excess, at: middle.at, pduTypes: [type] },
+        kind: "interval",
+        expected,
+        actual,
+        excess,
+        at: middle.at,
+        pduTypes: [type],
         detail: `${name} measures ${actual} over ${intervals} intervals, not ${expected}`,
         settings: [`timers.${setting}`, "tolerance"],
         state: setting === "test" ? STATES.inService : stateAwaiting(type),

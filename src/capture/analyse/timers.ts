@@ -1,13 +1,14 @@
-// The timers and counts of both sides, as the wire shows them.
+// Measures the timers and retry counts of both sides.
 import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import type { Settings } from "../../settings/settings.js";
 import { placeOf, type Frame, type Place } from "./frame.js";
 import { belongsTo, isAbout, STEADY_ATTEMPTS, type Asking, type Requests } from "./requests.js";
 
 const MAX_SAMPLES = 63;
+/** A shorter measured Tns-test is rounded up to this, so that a short gap is not taken for a silent link. */
 const SHORTEST_TELLING_TEST = 10_000;
 export const LONGEST_TNS_TEST = 60_000;
-/** The frames of fewer tests may just have been lost. */
+/** After this many test periods of silence, the state of a link is unknown. Fewer tests may just have been lost. */
 const SILENT_TESTS = 2.5;
 /** An NS-ALIVE within this time may be a repeat, and so may any request whose answer the capture shows. */
 export const LONGEST_QUICK_REPEAT = 10_000;
@@ -21,14 +22,14 @@ export interface Sample extends Place {
 /** `test` is from an answered NS-ALIVE to the next. The others are the requests that a timer repeats. */
 export type Measured = Frame["type"] | "test";
 
-/** How often a timer has run in this time, if that is a whole number. */
+/** How many times the timer fits into this time, if that is close to a whole number. */
 export function runsOf(timer: number, time: number): number | undefined {
   const runs = Math.round(time / timer);
   return Math.abs(time - runs * timer) <= timer / 4 ? runs : undefined;
 }
 
 export class Measure {
-  /** The latest. */
+  /** The latest samples, in a ring buffer. */
   readonly samples: Sample[] = [];
   count = 0;
   mostAttempts = 0;
@@ -39,7 +40,7 @@ export class Measure {
     this.longest = Math.max(this.longest, sample.interval);
   }
 
-  /** Loss only lengthens an interval, so of two middle ones this is the shorter. */
+  /** The median. Loss only lengthens an interval, so of two middle samples this is the shorter. */
   get typical(): Sample | undefined {
     return this.samples.toSorted((a, b) => a.interval - b.interval)[Math.floor((this.samples.length - 1) / 2)];
   }
@@ -56,14 +57,17 @@ export class Timers {
   readonly #pcu: { readonly settings: Settings; readonly isHeldToTimers: boolean };
   readonly #measures = { sent: new Map<Measured, Measure>(), received: new Map<Measured, Measure>() };
   #tests = new WeakMap<Requests, Record<Frame["direction"], Tests>>();
-  /** From either side. */
+  /** The latest Tns-test that was measured, on either side. */
   #latestTestPeriod?: number;
 
   constructor(pcu: { readonly settings: Settings; readonly isHeldToTimers: boolean }) {
     this.#pcu = pcu;
   }
 
-  /** When it is not known whether answers come, repeats and new tests look alike, so `isHeardBothWays` must hold for a repeat. */
+  /**
+   * If the capture shows one direction only, repeats of NS-ALIVE look like new tests. They are measured as repeats only if
+   * `isHeardBothWays`.
+   */
   see(frame: Frame, request: Asking | undefined, requests: Requests, isHeardBothWays: boolean): void {
     const { type, direction } = frame;
     if (belongsTo(type, "NS-RESET")) this.#tests.delete(requests);
@@ -72,7 +76,7 @@ export class Timers {
     if (belongsTo(type, "NS-ALIVE")) this.#seeTest(frame, request, requests);
     const { answer, gap, gapBefore, steady, attempts } = request;
     if (answer || gap === undefined || gapBefore === undefined || steady < STEADY_ATTEMPTS) return;
-    // Answers that the capture lost leave a row of tests.
+    // These are separate tests whose answers the capture lost.
     if (type === "NS-ALIVE" && (!isHeardBothWays || attempts === 1)) return;
     const measure = this.#measure(direction, type);
     if (steady === STEADY_ATTEMPTS) measure.add({ ...placeOf(frame), interval: gapBefore });
@@ -88,12 +92,12 @@ export class Timers {
     return Math.max(this.#latestTestPeriod ?? LONGEST_TNS_TEST, SHORTEST_TELLING_TEST);
   }
 
-  /** On a link that is in service. */
+  /** The longest silence that is normal on a link in service. */
   get longestSilence(): number {
     return SILENT_TESTS * this.testPeriod;
   }
 
-  /** Whether a request that comes so long after the same one is rather a further attempt than a new request. */
+  /** Whether a request that comes `gap` after an identical one is more likely a retry than a new request. */
   isRetry({ type, direction }: Frame, gap: number, wasAnswered: boolean): boolean {
     if (type !== "NS-ALIVE") return gap <= (wasAnswered ? LONGEST_QUICK_REPEAT : LONGEST_REPEAT);
     const { settings, isHeldToTimers } = this.#pcu;
@@ -115,7 +119,7 @@ export class Timers {
     // Some stacks send a test along with each attempt to block or unblock.
     if (since === undefined || requests.open(direction, "NS-BLOCK") || requests.open(direction, "NS-UNBLOCK")) return;
     tests.unsure.push({ ...placeOf(frame), interval: frame.at - since });
-    // A side that had none of so many answers would have given up.
+    // These may still be retries. Beyond that count, a side that had received none of the answers would have given up.
     if (attempts > 1 && attempts <= this.#pcu.settings.retries.alive + 2) return;
     for (const sample of tests.unsure.splice(0)) this.#measure(direction, "test").add(sample);
     this.#latestTestPeriod = frame.at - since;

@@ -26,7 +26,7 @@ import { timerFindingsOf } from "./timer-findings.js";
 const MAX_FINDINGS = 50;
 
 export interface VerdictInput {
-  /** Only those whose sides are known. */
+  /** Only the PCUs for which it is certain which end of each link is theirs. */
   pcus: readonly WatchedPcu[];
   dialects: readonly DialectName[];
   layers: readonly LayerName[];
@@ -49,7 +49,7 @@ function placesOf({ finding, proof, trace, places }: CapturedFinding): (Place | 
   return named.some(Boolean) ? named : trace.slice(-1);
 }
 
-/** It has no octets, as those may be a subscriber's. */
+/** The trace holds no octets of the PDUs, because those may be a subscriber's data. */
 function traceOf({ trace, finding, proof }: CapturedFinding, { locator }: VerdictInput): TraceLine[] {
   const frames = proof && !trace.includes(proof.frame) ? [...trace, proof.frame] : trace;
   return frames.map((frame) => ({
@@ -80,7 +80,7 @@ function standingFindings({ pcus }: VerdictInput): Standing[] {
   ]);
 }
 
-/** One for each bug of each PCU, with the frames of its first occurrences. */
+/** One entry for each bug of each PCU, with the frames of its first occurrences. */
 function entriesOf(standing: readonly Standing[], input: VerdictInput): FindingResult[] {
   return groupBy(standing, ({ execution, group }) => `${execution} ${group}`).flatMap(([, occurrences]) => {
     const first = occurrences.find(({ doubt }) => !doubt) ?? occurrences[0];
@@ -88,10 +88,14 @@ function entriesOf(standing: readonly Standing[], input: VerdictInput): FindingR
       first && resultOfFinding(first.finding, first.watcher.checks, { ...first.pcu.settings, strict: input.isStrict });
     if (!first || !entry) return [];
     const { pcu, group, follows, proof, doubt } = first;
-    const told = (text: string): string =>
+    const withEvidence = (text: string): string =>
       [proof?.shows ? `${text}, and ${proof.shows}` : text, doubt].filter(Boolean).join("; ");
     return {
-      ...{ ...entry, group, follows, message: told(entry.message), detail: told(entry.detail) },
+      ...entry,
+      group,
+      follows,
+      message: withEvidence(entry.message),
+      detail: withEvidence(entry.detail),
       verdict: doubt && !input.isStrict ? "warn" : entry.verdict,
       pcu: nameOf(pcu),
       frames: input.locator.numbersOf(occurrences.flatMap(placesOf)),
@@ -159,7 +163,7 @@ export function verdictsOf(input: VerdictInput): CaseResult[] {
   });
 }
 
-/** An occasion whose outcome a lost frame may have changed is no trial. Nor are those of a watcher that gave no verdict. */
+/** Counts the passed trials of each rule. Doubtful findings are not counted, nor are the trials of a skipped watcher. */
 export function trialsIn(results: readonly CaseResult[], { pcus, locator }: VerdictInput): RuleTrials {
   const trials = new RuleTrials();
   for (const { findings, settings } of pcus) {

@@ -14,7 +14,7 @@ const MAGIC_BYTES = 4;
 /** The frames of one input, whatever its format. */
 export class CaptureFile {
   readonly frame: Frame;
-  /** As stored, before any unpacking. */
+  /** Counted before decompression. */
   bytesRead = 0;
   private readonly window = new Window();
   private readonly chunks: AsyncGenerator<Buffer, void>;
@@ -44,14 +44,14 @@ export class CaptureFile {
     return { name: this.input.name, format, frames: this.frame.number, ...(firstAt <= lastAt && { firstAt, lastAt }), isCutOff };
   }
 
-  /** The time of the first frame, which `next` then still gives. */
+  /** The time of the first frame. The frame is not consumed: `next` still returns it. */
   async peek(): Promise<number | undefined> {
     while (!this.next()) if (!(await this.fill())) return undefined;
     this.isFrameUnread = true;
     return this.frame.at;
   }
 
-  /** Moves `frame` on, unless it takes a `fill` first. */
+  /** Moves `frame` to the next frame. Returns false if `fill` has to read more first. */
   next(): boolean {
     if (this.isFrameUnread) {
       this.isFrameUnread = false;
@@ -69,7 +69,7 @@ export class CaptureFile {
     return true;
   }
 
-  /** Reads on, and tells whether there was more. */
+  /** Reads the next chunk. Returns false at the end of the input. */
   async fill(): Promise<boolean> {
     const { window } = this;
     const { value } = await this.chunks.next().catch((error: unknown) => {
@@ -103,7 +103,9 @@ export class CaptureFile {
     }
   }
 
-  /** A pipe may give a byte at a time, but the first chunk has to show the format. */
+  /**
+   * The chunks as they are stored. A pipe may give one byte at a time, so the first ones are joined until they show the format.
+   */
   private async *stored(): AsyncGenerator<Buffer, void> {
     let head = Buffer.alloc(0);
     for await (const chunk of this.input.chunks(this.signal)) {

@@ -6,7 +6,7 @@ import { octetsOf, type Window } from "./window.js";
 /** The link type of a record that Wireshark numbers as a frame although it is no packet. */
 export const NO_LINK = -1;
 
-/** The frame being read. There is one such object for a file. */
+/** The frame being read. For speed, one object is reused for all frames of a file. */
 export class Frame {
   octets = octetsOf(Buffer.alloc(0));
   start = 0;
@@ -26,7 +26,7 @@ export interface Container {
   readonly format: string;
   /** Packets that the file says were lost. */
   readonly dropped: number;
-  /** Moves `frame` on to the next one, unless the window does not hold all of it. */
+  /** Moves `frame` to the next frame. Returns false if the window does not yet hold all of it. */
   next(window: Window, frame: Frame): boolean;
 }
 

@@ -51,9 +51,10 @@ export class Dissector {
   take(frame: Frame): void {
     this.fragments.expire(frame.at);
     const kind = this.dissect(frame);
-    const count = this.held.get(kind) ?? (this.held.size < MAX_KINDS ? undefined : this.held.get(OTHER));
+    const key = this.held.has(kind) || this.held.size < MAX_KINDS ? kind : OTHER;
+    const count = this.held.get(key);
     if (count) count.frames++;
-    else this.held.set(this.held.size < MAX_KINDS ? kind : OTHER, { frames: 1 });
+    else this.held.set(key, { frames: 1 });
   }
 
   /** Delivers what still waits for fragments. */
@@ -63,7 +64,7 @@ export class Dissector {
     return { held, duplicates: this.copies, snapped: this.snapped, incomplete: this.fragments.incomplete };
   }
 
-  /** Gives the kind of the frame. */
+  /** Returns the kind of the frame, such as "UDP" or "ARP". */
   private dissect(frame: Frame): string {
     const { linkType } = frame;
     if (linkType === NO_LINK) return OTHER;
@@ -78,7 +79,7 @@ export class Dissector {
     return typeof found === "string" ? found : this.dissectIp(frame, frame, found, 0);
   }
 
-  /** These are what a program sent and received, so none is a copy. */
+  /** Exported PDUs were logged by the program that sent and received them, so none is a duplicate. */
   private dissectExported(frame: Frame): string {
     if (frame.end < frame.trueEnd) this.snapped++;
     const datagram = readExportedPdu(frame, this.hosts);
@@ -112,7 +113,7 @@ export class Dissector {
     return depth < MAX_TUNNELS ? this.dissectIp(frame, tunnel, start, depth + 1) : UNREAD.tooDeep;
   }
 
-  /** Gives the kind of what a tunnel carries, if this fragment completes that. */
+  /** If this fragment completes a tunnel's packet, returns the kind of what the tunnel carries. */
   private takeFragment(fragment: IpPacket, frame: Frame, depth: number): string | undefined {
     const whole = this.fragments.add(fragment, frame.at, this.datagramOf(fragment, frame));
     if (!whole?.skipExtensions() || whole.isFragment) return undefined;

@@ -5,9 +5,9 @@ import { MAX_CACHED_ADDRESSES, NUMBERED_COPY_MS, UNNUMBERED_COPY_MS } from "./li
 
 const BUCKETS = 2048;
 const WAYS = 4;
-/** Of a packet that the snap length cut: a copy with a VLAN tag has lost more of its end. */
+/** Only this many octets of a truncated packet are compared, because a copy with a VLAN tag has lost more of its end. */
 const COMPARED_WHEN_CUT = 16;
-/** So many packets may come before the first of their copies. */
+/** This many packets may come before the first of their copies. */
 const BURST = 8;
 /** An overloaded mirror loses copies, but not more than three in four. */
 const FIRSTS_PER_TWIN = 4;
@@ -36,7 +36,10 @@ function hashOfPayload({ octets: { view }, id, protocol, fragmentOffset, start, 
   return mixBytes(view.getInt32(start), view, start + 8, last);
 }
 
-/** A packet that was put together from a tunnel's fragments is no longer in its frame. */
+/**
+ * Identifies where a packet was seen: the interface, the hop limit and the link header. A packet that was reassembled from a
+ * tunnel's fragments has only the headers in its own buffer.
+ */
 function hashOfPlace({ octets, hopLimit }: IpPacket, frame: Frame, ipStart: number): number {
   return mixBytes(mix(frame.interface, hopLimit << 16), octets.view, octets === frame.octets ? frame.start : 0, ipStart);
 }
@@ -51,7 +54,7 @@ export class Duplicates {
   private readonly times = new Float64Array(BUCKETS * WAYS).fill(-Infinity);
   private readonly headers = new Int32Array(BUCKETS * WAYS);
   private readonly payloads = new Int32Array(BUCKETS * WAYS);
-  /** For packets without a number: the interface, link header and hop limit, and whether a copy has come. */
+  /** For packets without an IP identification: where the packet was seen, and whether a copy has come. */
   private readonly places = new Int32Array(BUCKETS * WAYS);
   private readonly isCopied = new Uint8Array(BUCKETS * WAYS);
   private readonly routes = new Map<number, { firsts: number; twins: number }>();
@@ -59,7 +62,7 @@ export class Duplicates {
   /** The link header ends at `ipStart`. */
   isCopy(packet: IpPacket, frame: Frame, ipStart: number): boolean {
     const isNumbered = packet.id !== 0;
-    // Nothing mirrors loopback, and without times nothing is known to be close.
+    // Loopback is never mirrored, and without timestamps we cannot tell that two frames are close in time.
     if (!frame.isTimed || (!isNumbered && isOnLoopback(packet))) return false;
     const route = hashOfRoute(packet);
     // Files that overlap in time are separate captures.
@@ -73,7 +76,7 @@ export class Duplicates {
     let isCopy = isSame && isClose;
     if (!isNumbered) {
       const isMirrored = this.isMirrored(route, isCopy);
-      // In the same place, only a mirror makes a copy, and it makes one.
+      // A repeat in the same place is a copy only on a mirror port, and a mirror makes only one.
       if (this.places[slot] === place) isCopy &&= isMirrored && this.isCopied[slot] === 0;
     }
     this.isCopied[slot] = isCopy ? 1 : 0;
@@ -85,7 +88,7 @@ export class Duplicates {
     return false;
   }
 
-  /** A mirror doubles every packet from one address to another, so where most have come alone there is none. */
+  /** A mirror doubles every packet between two addresses. If most packets have come only once, there is no mirror. */
   private isMirrored(route: number, isTwin: boolean): boolean {
     let counts = this.routes.get(route);
     if (!counts) {
@@ -98,7 +101,7 @@ export class Duplicates {
     return isMirrored;
   }
 
-  /** The slot that has this packet, or else the oldest of those that could. */
+  /** The slot that holds this packet, or else the oldest slot of its bucket. */
   private slotFor(header: number, payload: number): number {
     const first = WAYS * (mix(header, payload) & (BUCKETS - 1));
     let oldest = first;

@@ -3,6 +3,7 @@ import type { Frame } from "./container.js";
 import type { Hosts } from "./hosts.js";
 import type { Datagram } from "./terms.js";
 
+/** Reads a frame in Wireshark's "exported PDU" format, which gbspec uses for its own captures. */
 export function readExportedPdu(frame: Frame, hosts: Hosts): Datagram | undefined {
   const { octets, end, trueEnd, file, number, at } = frame;
   const { view, bytes } = octets;

@@ -6,7 +6,7 @@ import { octetsOf } from "./window.js";
 
 interface Piece {
   offset: number;
-  /** More than `bytes` has if the snap length cut it. */
+  /** Greater than `bytes.length` if the snap length cut the fragment. */
   length: number;
   bytes: Buffer;
 }
@@ -14,11 +14,11 @@ interface Piece {
 interface Unfinished {
   key: string;
   at: number;
-  /** By offset. */
+  /** Sorted by offset. */
   pieces: Piece[];
   /** Known from the last fragment. */
   length?: number;
-  /** Held by the first fragment, in case the others never come. */
+  /** The slot in the queue that the first fragment has reserved, in case the others never come. */
   place?: Place;
 }
 
@@ -29,12 +29,8 @@ function reach(pieces: readonly Piece[], lengthOf: (piece: Piece) => number): nu
 
 function joined({ octets, addresses, addressSize, protocol }: IpPacket, pieces: readonly Piece[], length: number): IpPacket {
   const start = 2 * addressSize;
-  const end =
-    start +
-    Math.min(
-      length,
-      reach(pieces, ({ bytes }) => bytes.length),
-    );
+  const captured = reach(pieces, ({ bytes }) => bytes.length);
+  const end = start + Math.min(length, captured);
   const bytes = Buffer.allocUnsafe(end);
   octets.bytes.copy(bytes, 0, addresses, addresses + start);
   for (const piece of pieces) if (start + piece.offset < end) piece.bytes.copy(bytes, start + piece.offset);
@@ -51,7 +47,9 @@ export class Fragments {
 
   constructor(private readonly queue: Queue) {}
 
-  /** Gives the whole packet if this fragment completes it. `beginning` is what a first fragment shows of its datagram. */
+  /**
+   * Returns the whole packet if this fragment completes it. `beginning` is the part of the datagram that a first fragment holds.
+   */
   add(fragment: IpPacket, at: number, beginning: Datagram | undefined): IpPacket | undefined {
     const entry = this.entryFor(fragment, at);
     const { pieces } = entry;
@@ -73,7 +71,7 @@ export class Fragments {
     return undefined;
   }
 
-  /** Gives up what is overdue at this time. */
+  /** Gives up the datagrams whose fragments are overdue at this time. */
   expire(at: number): void {
     while (this.oldest && Math.abs(at - this.oldest.at) > FRAGMENT_WAIT_MS) this.giveUp(this.oldest);
   }

@@ -10,7 +10,7 @@ export function isGzip(head: Buffer): boolean {
   return head[0] === 0x1f && head[1] === 0x8b;
 }
 
-/** Unlike a piped stream, this gives up all that it has unpacked before it tells of a cut or of damage. */
+/** Unlike a piped stream, this yields everything that it has unpacked before it reports truncated or damaged data. */
 export async function* gunzip(chunks: AsyncIterable<Buffer>, onCutOff: () => void): AsyncGenerator<Buffer, void> {
   const stream = createGunzip({ chunkSize: 256 * KIB });
   const unpacked: Buffer[] = [];
@@ -25,7 +25,7 @@ export async function* gunzip(chunks: AsyncIterable<Buffer>, onCutOff: () => voi
   stream.on("data", (chunk: Buffer) => unpacked.push(chunk));
   stream.on("error", end).on("end", end);
 
-  /** No slice stands for the end of the input. */
+  /** Without a slice, it ends the input. */
   const feed = (slice?: Buffer): Promise<void> =>
     new Promise((resolve) => {
       wake = resolve;

@@ -7,7 +7,7 @@ interface Known {
   text: string;
 }
 
-/** The text of IP addresses, built once for each. */
+/** Formats IP addresses, with a cache, as the same few occur in every packet. */
 export class Hosts {
   private readonly known = new Map<number, Known>();
 

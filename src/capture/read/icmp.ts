@@ -19,10 +19,14 @@ const ERRORS: Record<number, Record<number, [Reason, ...number[]][]>> = {
   },
 };
 
-/** Why the packet says that another did not arrive, if it does. */
+/** The error that an ICMP packet reports. Undefined if it is not about an undelivered packet. */
 export function icmpErrorOf({ octets: { view }, protocol, start, end }: IpPacket, reporter: string): IcmpError | undefined {
   if (start + ICMP_HEADER > end) return undefined;
   const reasons = ERRORS[protocol]?.[view.getUint8(start)] ?? [];
-  const [reason] = reasons.find(([, ...codes]) => codes.length === 0 || codes.includes(view.getUint8(start + 1))) ?? [];
-  return reason && { reason, reporter, mtu: (reason === "too big" && view.getUint16(start + 6)) || undefined };
+  const code = view.getUint8(start + 1);
+  const [reason] = reasons.find(([, ...codes]) => codes.length === 0 || codes.includes(code)) ?? [];
+  if (!reason) return undefined;
+  // Old routers give 0 for the MTU.
+  const mtu = reason === "too big" ? view.getUint16(start + 6) : 0;
+  return { reason, reporter, mtu: mtu || undefined };
 }

@@ -11,7 +11,7 @@ export interface Input {
   name: string;
   /** The same for every path to one file. */
   identity: string;
-  /** Known only for a regular file, which alone can be read twice. */
+  /** Known only for a regular file. Other inputs cannot be read twice. */
   size: number | undefined;
   /** Each chunk is valid until the next is asked for. An abort ends them early. */
   chunks(signal: AbortSignal | undefined): AsyncGenerator<Buffer, void>;

@@ -4,7 +4,7 @@ export const PROTOCOLS = { icmp: 1, udp: 17, gre: 47, icmp6: 58 };
 export const UDP_HEADER = 8;
 const EXTENSIONS = { hopByHop: 0, routing: 43, fragment: 44, authentication: 51, destination: 60 };
 
-/** What the headers of an IPv4 or IPv6 packet say. One object reads packet after packet. */
+/** The header fields of an IPv4 or IPv6 packet. For speed, one object is reused for packet after packet. */
 export class IpPacket {
   octets = octetsOf(Buffer.alloc(0));
   /** Where the source address is. The destination follows it. */
@@ -12,7 +12,7 @@ export class IpPacket {
   addressSize = 0;
   protocol = 0;
   hopLimit = 0;
-  /** 0 if the packet is not numbered. */
+  /** The IP identification, or 0 if the packet has none. */
   id = 0;
   fragmentOffset = 0;
   hasMoreFragments = false;

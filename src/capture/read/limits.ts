@@ -11,7 +11,7 @@ export const MAX_YEAR = 9999;
 
 export const MAX_TUNNELS = 8;
 
-/** How long after a packet its copy may come, if the IP header numbers it and if it does not. */
+/** How long after a packet its copy may come, with and without an IP identification. */
 export const NUMBERED_COPY_MS = 100;
 export const UNNUMBERED_COPY_MS = 1;
 

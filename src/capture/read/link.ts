@@ -19,8 +19,10 @@ const KINDS: Record<number, string> = {
 /** AF_INET, and AF_INET6 as the various systems number it. */
 const IP_FAMILIES = [2, 10, 23, 24, 28, 30];
 const PPP = { ip4: 0x21, ip6: 0x57, mpls: 0x281, firstControl: 0x8000 };
-const [PPPOE_HEADER, CONTROL_WORD, BACKBONE_TAG] = [6, 4, 4];
-/** A frame may have so many octets of padding and check sequence after its IP packet. */
+const PPPOE_HEADER = 6;
+const CONTROL_WORD = 4;
+const BACKBONE_TAG = 4;
+/** The most octets of padding and frame check sequence that may follow the IP packet. */
 const LONGEST_TRAILER = 64;
 
 export const OTHER = "other";
@@ -64,7 +66,7 @@ export function afterEtherType(span: Span, typeAt: number, body: number, depth =
   return OTHER;
 }
 
-/** Whether an IP header starts here whose length is that of the rest. */
+/** Whether an IP header starts here, with a length that matches the rest of the span. */
 export function isIpAt({ octets: { view }, end, trueEnd }: Span, start: number): boolean {
   if (start + 6 > end) return false;
   const version = view.getUint8(start) >> 4;
@@ -85,7 +87,7 @@ export function afterLabels(span: Span, start: number, depth = 0): Found {
   return ip ?? kind ?? (version === 4 || version === 6 ? body : UNREAD.mpls);
 }
 
-/** An odd first octet is a protocol number that was shortened to one. */
+/** An odd first octet is a protocol field that is compressed to one octet. */
 function inPpp(span: Span, start: number, depth: number): Found {
   if (start + 2 > span.end) return OTHER;
   const { view } = span.octets;

@@ -1,4 +1,4 @@
-// What people send in place of a capture.
+// Recognises files that are not pcap or pcapng, so that the error can say what to do.
 import { decodeText } from "../../platform/files/read-text.js";
 
 const UNPACK = "unpack it first";

@@ -23,7 +23,7 @@ export class Pcap implements Container {
   private recordHeader = 0;
   private linkType = 0;
 
-  /** `checkLinkType` hears the one link type that all frames have. */
+  /** `checkLinkType` is called with the link type of each file header. */
   constructor(private readonly checkLinkType: (linkType: number) => void) {}
 
   next(window: Window, frame: Frame): boolean {
@@ -63,7 +63,7 @@ export class Pcap implements Container {
     Object.assign(this, VARIANTS.get(view.getUint32(start, this.isLittle)));
     const major = view.getUint16(start + 4, this.isLittle);
     if (major !== 2) throw new Damage(`it claims pcap version ${major}, and only version 2 is known`);
-    // The upper half tells of frame check sequences, which the IP length leaves out anyway.
+    // The upper half describes frame check sequences, which the IP length leaves out anyway.
     this.linkType = view.getUint32(start + 20, this.isLittle) & 0xffff;
     this.checkLinkType(this.linkType);
     window.start += FILE_HEADER;

@@ -17,7 +17,7 @@ interface Interface {
   snapLength: number;
   ticksPerMs: number;
   offsetMs: number;
-  /** Two accounts of the same losses. */
+  /** Two counts of the same losses: from packet blocks, and from statistics blocks. */
   droppedByPackets: number;
   droppedByStatistics: number;
 }

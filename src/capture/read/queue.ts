@@ -9,8 +9,8 @@ export interface Place {
 }
 
 /**
- * Keeps datagrams in the order of their frames. Only later does it show whether a first fragment is all that the capture
- * has of a datagram, as it is under a filter on ports, so what follows one waits here.
+ * Keeps datagrams in the order of their frames. A capture that is filtered by port has only the first fragment of a datagram.
+ * That shows only later, so the datagrams after a first fragment wait here.
  */
 export class Queue {
   private readonly places: Place[] = [];

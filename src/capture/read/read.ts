@@ -34,7 +34,9 @@ export async function readCaptures(paths: string[], sink: Sink, signal?: AbortSi
   const total = totalSize(parts);
   const dissector = new Dissector(sink);
   const read = new Map<string, FileFacts>();
-  let [bytes, frames, dropped] = [0, 0, 0];
+  let bytes = 0;
+  let frames = 0;
+  let dropped = 0;
   try {
     for (const part of await byFirstFrame(parts, signal)) {
       const file = (part.opened ??= new CaptureFile(part.input, part.index, signal));

@@ -5,18 +5,20 @@ import type { Input } from "./input.js";
 export interface Part {
   input: Input;
   index: number;
-  /** Kept from the look at its first frame, if it cannot be read again. */
+  /** Stays open after its first frame has been looked at, if the input cannot be read twice. */
   opened?: CaptureFile;
 }
 
 /** Each file once, where it is first named. */
 export function distinctParts(inputs: readonly Input[]): Part[] {
   const parts = new Map<string, Part>();
-  inputs.forEach((input, index) => parts.has(input.identity) || parts.set(input.identity, { input, index }));
+  for (const [index, input] of inputs.entries()) {
+    if (!parts.has(input.identity)) parts.set(input.identity, { input, index });
+  }
   return [...parts.values()];
 }
 
-/** Names say nothing: a shell sorts file10 before file2, and a ring overwrites its first file. */
+/** Sorts by time, not by name: a shell sorts file10 before file2, and a ring buffer overwrites its first file. */
 export async function byFirstFrame(parts: readonly Part[], signal: AbortSignal | undefined): Promise<Part[]> {
   if (parts.length === 1) return [...parts];
   const timed = [];

@@ -1,4 +1,4 @@
-/** One object may be reused, and `payload` is valid only during the call. */
+/** A UDP datagram. The object may be reused, and `payload` is valid only during the call to the sink. */
 export interface Datagram {
   /** An index into the paths given. */
   file: number;
@@ -14,7 +14,7 @@ export interface Datagram {
   payload: Buffer;
   /** The true length, which is more than was captured if the snap length or a lost fragment cut it. */
   length: number;
-  /** What gbspec says of a PDU in one of its own captures. */
+  /** The tags that gbspec adds to a PDU in its own captures. */
   own?: { isInbound: boolean; sequence?: number; remarks: string[]; record?: string };
 }
 

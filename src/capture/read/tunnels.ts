@@ -6,7 +6,9 @@ import { UNREAD } from "./unread.js";
 type Opener = (span: Span, start: number) => Found;
 
 const GRE_FLAGS = { checksum: 0x8000, key: 0x2000, sequence: 0x1000 };
-const [ERSPAN, ERSPAN_3, ERSPAN_3_FRAME_TYPE] = [0x88be, 0x22eb, 0x7c];
+const ERSPAN = 0x88be;
+const ERSPAN_3 = 0x22eb;
+const ERSPAN_3_FRAME_TYPE = 0x7c;
 const TZSP = { padding: 0, end: 1, ethernet: 1 };
 const VXLAN = { header: 8, hasNextProtocol: 0x04, nextIsEthernet: 3 };
 
@@ -68,7 +70,7 @@ const BY_PORT = new Map<number, Opener | string>([
   [51820, UNREAD.wireGuard],
 ]);
 
-/** These are often moved to another port. No NS PDU begins like them. */
+/** These tunnels often use another port, so their first four octets identify them. No NS PDU begins like that. */
 const BY_FIRST_WORD = new Map<number, Opener>([
   [0x08000000, inVxlan],
   [0x01000001, inTzsp],
@@ -76,7 +78,7 @@ const BY_FIRST_WORD = new Map<number, Opener>([
 
 export const isTunnelProtocol = (protocol: number): boolean => typeof BY_PROTOCOL.get(protocol) === "function";
 
-/** Undefined if the packet is no tunnel. */
+/** Finds what a tunnel carries. Undefined if the packet is not a tunnel. */
 export function findCarried(packet: IpPacket): Found | undefined {
   if (packet.protocol === PROTOCOLS.udp) return findInUdp(packet);
   const open = BY_PROTOCOL.get(packet.protocol);

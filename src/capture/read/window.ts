@@ -8,7 +8,7 @@ export function octetsOf(bytes: Buffer): Octets {
   return { bytes, view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length) };
 }
 
-/** The part of a stream that has been read but not yet parsed, in one piece of memory that is used again and again. */
+/** The part of a stream that has been read but not yet parsed. Its buffer is reused. */
 export class Window {
   octets = octetsOf(Buffer.alloc(0));
   start = 0;
