@@ -105,7 +105,7 @@ describe("capture files", () => {
 
   it("tell what was lost, and what came from an interface of another link type", async () => {
     const { facts } = await readBytes(SAMPLES["sections and every kind of block"]);
-    expect(facts).to.deep.include({ dropped: 13, held: { UDP: 4, other: 1, "802.11 (link type 105)": 1 } });
+    expect(facts).to.deep.include({ dropped: 13, framesByKind: { UDP: 4, other: 1, "802.11 (link type 105)": 1 } });
   });
 
   describe("are refused", () => {

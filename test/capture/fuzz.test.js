@@ -30,7 +30,7 @@ describe("a damaged capture", () => {
       if (outcome instanceof Error) throw outcome;
       readable++;
       const { facts, datagrams } = outcome;
-      expect(Object.values(facts.held).reduce((sum, count) => sum + count, 0)).to.equal(facts.frames);
+      expect(Object.values(facts.framesByKind).reduce((sum, count) => sum + count, 0)).to.equal(facts.frames);
       datagrams.forEach(({ frame, at, payload, length }, index) => {
         expect(frame).to.be.within((datagrams[index - 1]?.frame ?? 0) + 1, facts.frames);
         expect(new Date(at).getUTCFullYear()).to.be.within(1970, 9999);

@@ -34,19 +34,26 @@ describe("the packets of a capture", () => {
         expect(datagrams[index]).to.deep.include({ file: 0, frame: index + 1, ...route, payload, length: payload.length });
         expect(datagrams[index].at).to.be.closeTo(at, 0.001);
       });
-      expect(facts).to.deep.include({ frames: 4, held: { UDP: 4 }, duplicates: 0, snapped: 0, dropped: 0, incomplete: 0 });
+      expect(facts).to.deep.include({
+        frames: 4,
+        framesByKind: { UDP: 4 },
+        duplicates: 0,
+        truncated: 0,
+        dropped: 0,
+        incomplete: 0,
+      });
     });
   }
 
   it("keep their true length under a short snap length", async () => {
     const { datagrams, facts } = await readBytes(SAMPLES["a short snap length"]);
     expect(datagrams.map(({ payload, length }) => `${payload.length}/${length}`)).to.eql(["1/1", "12/12", "38/301", "18/90"]);
-    expect(facts.snapped).to.equal(2);
+    expect(facts.truncated).to.equal(2);
   });
 
   it("are whole if only padding was cut", async () => {
     const { datagrams, facts } = await readBytes(pcapOf([TRAFFIC[0]], { snapLength: 43 }));
-    expect([datagrams[0].payload, facts.snapped]).to.eql([TRAFFIC[0].payload, 0]);
+    expect([datagrams[0].payload, facts.truncated]).to.eql([TRAFFIC[0].payload, 0]);
   });
 
   it("are counted by kind", async () => {
@@ -54,7 +61,11 @@ describe("the packets of a capture", () => {
     frames.push({ at: START + 99, bytes: linkFrame(Buffer.alloc(28), { etherType: 0x0806 }) });
     const { datagrams, facts } = await readBytes(pcapFile(frames));
     expect(datagrams).to.be.empty;
-    expect(facts).to.deep.include({ held: { TCP: 1, SCTP: 1, GRE: 1, other: 1, ARP: 1 }, firstAt: START, lastAt: START + 99 });
+    expect(facts).to.deep.include({
+      framesByKind: { TCP: 1, SCTP: 1, GRE: 1, other: 1, ARP: 1 },
+      firstAt: START,
+      lastAt: START + 99,
+    });
   });
 
   it("are no traffic where an ICMP error quotes them", async () => {
@@ -62,7 +73,7 @@ describe("the packets of a capture", () => {
     const { datagrams, facts } = await readBytes(pcapOf(errors));
     expect(datagrams.map(({ error }) => error.reason)).to.eql(["port", "host", "port", "prohibited"]);
     expect(datagrams[0]).to.deep.include({ from: V4.from.address, toPort: V4.to.port, payload: errors[0].payload });
-    expect(facts.held).to.eql({ ICMP: 4 });
+    expect(facts.framesByKind).to.eql({ ICMP: 4 });
   });
 
   it("name who sent an ICMP error, and the MTU in it", async () => {
@@ -83,7 +94,7 @@ describe("the packets of a capture", () => {
       expect((await readBytes(nested(MAX_TUNNELS))).datagrams.map(({ from }) => from)).to.eql(
         TRAFFIC.map(({ from }) => from.address),
       );
-      expect((await readBytes(nested(MAX_TUNNELS + 1))).facts.held).to.eql({
+      expect((await readBytes(nested(MAX_TUNNELS + 1))).facts.framesByKind).to.eql({
         [`tunnels nested more than ${MAX_TUNNELS} deep`]: 4,
       });
     });

@@ -8,7 +8,7 @@ import { checked, declaring, record, reportOf, sniffed, UNDECLARED } from "../su
 
 const RUNS = Number(process.env.GBSPEC_FUZZ_RUNS ?? 100);
 
-const MISHAPS = {
+const MUTATIONS = {
   garbled: (datagram, amount) => ({
     ...datagram,
     payload: datagram.payload.map((octet, index) => (index === amount % 9 ? amount : octet)),
@@ -25,15 +25,15 @@ describe("check, on mangled exchanges,", () => {
     const isPicked = ({ id }) => /^watch\/history-.?[13]$/.test(id);
     const recordings = (await Promise.all(DIALECTS.map((dialect) => record({ dialect }, {}, isPicked)))).flat();
     const exchanges = recordings.map((recording) => sniffed(recording).slice(0, 150));
-    const mishap = fc.tuple(fc.nat(), fc.constantFrom(...Object.values(MISHAPS)), fc.nat(255));
+    const mutation = fc.tuple(fc.nat(), fc.constantFrom(...Object.values(MUTATIONS)), fc.nat(255));
     const picks = fc.array(fc.nat(exchanges.length - 1), { minLength: 1, maxLength: 2 });
     const reports = fc.asyncProperty(
       picks,
-      fc.array(mishap, { maxLength: 40, size: "max" }),
+      fc.array(mutation, { maxLength: 40, size: "max" }),
       fc.boolean(),
-      async (picked, mishaps, isDeclared) => {
+      async (picked, mutations, isDeclared) => {
         const datagrams = picked.flatMap((index) => exchanges[index]);
-        for (const [place, change, amount] of mishaps)
+        for (const [place, change, amount] of mutations)
           datagrams[place % datagrams.length] = change(datagrams[place % datagrams.length], amount);
         const declaration = isDeclared ? declaring({}) : UNDECLARED;
         const report = reportOf(await checked([datagrams], declaration), declaration);

@@ -7,7 +7,7 @@ import { inTurn, linkOf, SGSN, uplink } from "../support/exchange.js";
 
 const { P, S, ids, test, bringUp } = linkOf();
 const linksOf = ({ capture }) => capture.pcus.flatMap(({ links }) => links);
-const storyOf = (results) => linksOf(results)[0].events.map(({ frame, text }) => `${frame} ${text}`);
+const eventsOf = (results) => linksOf(results)[0].events.map(({ frame, text }) => `${frame} ${text}`);
 const at = (host, port = 2157) => ({ address: `10.0.1.${host}`, port });
 
 describe("check tells what happened to a link", () => {
@@ -24,7 +24,7 @@ describe("check tells what happened to a link", () => {
         test(31),
       ]),
     ]);
-    expect(storyOf(results)).to.deep.equal([
+    expect(eventsOf(results)).to.deep.equal([
       "1 the PCU sent NS-RESET (om-intervention)",
       "4 the link came up",
       "8 the SGSN blocked NS-VC 11 (om-intervention)",
@@ -43,13 +43,13 @@ describe("check tells what happened to a link", () => {
         [30, 33, 36, 39].map((time) => P(time, "NS-ALIVE")),
       ),
     ]);
-    expect(storyOf(results).at(-1)).to.equal("8 the SGSN stopped answering NS-ALIVE; it was last heard 30 s before");
+    expect(eventsOf(results).at(-1)).to.equal("8 the SGSN stopped answering NS-ALIVE; it was last heard 30 s before");
     expect(findingsOf(results)).to.deep.equal([]);
   });
 
   it("from the middle of its life", async () => {
     const results = await checked([inTurn(P(0, uplink()), test(1), S(2, "NS-ALIVE"), P(2.01, "NS-ALIVE-ACK"), test(31))]);
-    expect(storyOf(results))
+    expect(eventsOf(results))
       .to.have.length(1)
       .and.match(/already in service/);
     expect(results.incompleteReason).to.equal(undefined);
@@ -61,10 +61,10 @@ describe("check tells what happened to a link", () => {
     const [{ inServiceMs, spans }] = linksOf(results);
     expect(spans.map(({ standing }) => standing).slice(-4)).to.deep.equal(["in service", "unknown", "in service", "unknown"]);
     expect(inServiceMs).to.be.closeTo(90_000, 100);
-    expect(storyOf(results).at(-1)).to.match(/seen in service again/);
+    expect(eventsOf(results).at(-1)).to.match(/seen in service again/);
   });
 
-  it("and keeps both ends of a long story", async () => {
+  it("and keeps both ends of a long timeline", async () => {
     const flaps = Array.from({ length: 300 }, (_, index) => bringUp(10 * index));
     const [link] = linksOf(await checked([inTurn(flaps)]));
     expect([link.events.length, link.eventsLeftOut, link.events.at(-1).frame]).to.deep.equal([100, 500, 2097]);
@@ -114,7 +114,7 @@ describe("check finds the PCUs", () => {
   it("behind a NAT that changes the port", async () => {
     const results = await checked([inTurn(bringUp(), linkOf({ pcu: at(1, 40_000) }).bringUp(100))]);
     expect(pcusOf(results)).to.deep.equal(["NSEI 7 at 10.0.1.1:2157: 11,11"]);
-    expect(storyOf(results).at(-1)).to.equal("8 the NS-VC moved to 10.0.1.1:40000");
+    expect(eventsOf(results).at(-1)).to.equal("8 the NS-VC moved to 10.0.1.1:40000");
     expect(findingsOf(results)).to.deep.equal([]);
   });
 

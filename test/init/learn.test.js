@@ -13,12 +13,12 @@ const TIMERS = { reset: 1500, block: 700, test: 12_000, alive: 2000, snsProv: 40
 const RETRIES = { reset: 5, block: 1, unblock: 6, alive: 4, sns: 7 };
 const ACTUAL = { nsei: 77, bvci: [30], timers: TIMERS, retries: RETRIES };
 
-/** Learns the built-in PCU, changed by `seed`, on the stepped clock. `bend` changes its target. */
-async function learned(seed, { given = {}, bend = nothing, signal, onProgress } = {}) {
+/** Learns the built-in PCU, changed by `seed`, on the stepped clock. `changeTarget` changes its target. */
+async function learned(seed, { given = {}, changeTarget = nothing, signal, onProgress } = {}) {
   const placeholders = countPlaceholders([]);
   const start = startingPoint(resolveSettings(given), placeholders);
   const target = new BuiltinTarget({ settings: start, clock: "stepped" }, seeded(seed));
-  bend(target);
+  changeTarget(target);
   const found = await learn({ target, settings: start, signal, onProgress });
   const text = settingsText({ learned: found, given, start, placeholders, usage: "gbspec run" });
   return { text, file: parse(text), settings: resolveSettings(parse(text)) };
@@ -30,7 +30,7 @@ const failureOf = (promise) =>
     ({ message }) => message,
   );
 const lacking = (needs) => (target) => (target.lacks = (need) => (needs.test(need) ? need : undefined));
-const onStand = (change) => (target) => {
+const onInstance = (change) => (target) => {
   const prepare = target.prepare.bind(target);
   target.prepare = async (request) => change(await prepare(request));
 };
@@ -49,7 +49,7 @@ describe("learning a PCU", () => {
     "without a restart": (target) => {
       target.isParallel = false;
       lacking(/restart/)(target);
-      onStand((instance) => ({ ...instance, arrival: "carried-over" }))(target);
+      onInstance((instance) => ({ ...instance, arrival: "carried-over" }))(target);
     },
   };
   const shown = {
@@ -60,18 +60,18 @@ describe("learning a PCU", () => {
     static: { timers: { test: 12, alive: 2 }, retries: { alive: 4 } },
     sns: { timers: { test: 12, alive: 2, snsProv: 4 }, retries: { alive: 4, sns: 7 } },
   };
-  for (const [way, bend] of Object.entries(ways)) {
+  for (const [way, changeTarget] of Object.entries(ways)) {
     for (const [dialect, values] of Object.entries(shown)) {
       it(`finds the dialect ${dialect} and its values, ${way}`, async () => {
-        const { file } = await learned({ actual: { ...ACTUAL, dialect } }, { bend });
+        const { file } = await learned({ actual: { ...ACTUAL, dialect } }, { changeTarget });
         expect(file).to.deep.include({ dialect, bvci: 30, bssgp: true, nsei: dialect === "static" ? 1234 : 77, ...values });
         expect(file).not.to.have.any.keys("passive", "reconnectTimeout");
       });
     }
   }
 
-  it("marks what departs from the defaults, and what it could not measure", async () => {
-    const { text } = await learned({ actual: { timers: { test: 12_000 } } }, { bend: lacking(/operator/) });
+  it("marks what differs from the defaults, and what it could not measure", async () => {
+    const { text } = await learned({ actual: { timers: { test: 12_000 } } }, { changeTarget: lacking(/operator/) });
     expect(text).to.include("test: 12 # measured, not checked; the default is 30");
     expect(text).to.include("alive: 10 # measured, and the default");
     expect(text).to.match(/block: 3 # the default; could not be measured, as .*operator\.block/);
@@ -87,7 +87,7 @@ describe("learning a PCU", () => {
     expect(text).to.match(/bssgp: false # .*sends BSSGP, but does not answer/);
   });
 
-  it("knocks at a PCU that never starts a reset, and takes its identifiers", async () => {
+  it("resets a PCU that never starts a reset, and takes its identifiers", async () => {
     const path = { reset: nothing, identifiers: () => ({ nsvci: 9, nsei: 77 }), isNamedBy: (_, { nsvci }) => nsvci === 9 };
     const { file, text } = await learned({ actual: ACTUAL, path });
     expect(file).to.deep.include({ passive: true, nsei: 77, nsvci: 9, bvci: 30 });

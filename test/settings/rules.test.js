@@ -51,7 +51,8 @@ describe("the setting rules", () => {
     expect(Object.entries(read(JSON.stringify(toSettingsInput(settings))).rules)).to.deep.equal(Object.entries(settings.rules));
   });
 
-  it("promises nothing about a captured PCU", () => expect(new Declaration(read(RULES)).holds(undefined)).to.equal(false));
+  it("promises nothing about a captured PCU", () =>
+    expect(new Declaration(read(RULES)).declaresNsTimers(undefined)).to.equal(false));
 
   const MISTAKES = [
     ["rules:\n  a: ignore", 'pcu.yaml:2: rules.a must be one of fail, warn, off, not "ignore"'],

@@ -7,14 +7,14 @@ import type { RuleTrials } from "../../report/model/rule-trials.js";
 import type { CaseResult, Coverage } from "../../report/model/schema.js";
 import type { DialectName } from "../../settings/settings.js";
 import { readCaptures, type Sink } from "../read/read.js";
-import { accountOf } from "./account.js";
 import type { Declaration } from "./declaration.js";
 import { Flows } from "./flows.js";
 import { FrameLocator } from "./frame-locator.js";
-import { whyNoPass } from "./no-pass.js";
+import { incompleteReasonOf } from "./incomplete-reason.js";
+import { notesOn } from "./notes.js";
 import { MAX_LINKS, PcuRegistry } from "./pcu-registry.js";
 import type { WatchedPcu } from "./pcu.js";
-import { remarksOn } from "./remarks.js";
+import { summaryOf } from "./summary.js";
 import { coverageBy, trialsIn, verdictsOf } from "./verdicts.js";
 
 export interface CheckOptions {
@@ -40,8 +40,8 @@ export interface CheckResults {
 function dialectsOf(pcus: readonly WatchedPcu[], otherwise: DialectName): [DialectName, ...DialectName[]] {
   const all = pcus.map(({ settings }) => settings.dialect);
   const countOf = (dialect: DialectName): number => all.filter((other) => other === dialect).length;
-  const [commonest = otherwise, ...others] = distinct(all).sort((one, other) => countOf(other) - countOf(one));
-  return [commonest, ...others];
+  const [mostCommon = otherwise, ...others] = distinct(all).sort((one, other) => countOf(other) - countOf(one));
+  return [mostCommon, ...others];
 }
 
 export async function checkCaptures(
@@ -73,8 +73,9 @@ export async function checkCaptures(
     trials: trialsIn(cases, input),
     dialect: dialects[0],
     requirements: coverageBy(cases, input),
-    capture: accountOf(facts, flows.pduCount, pcus, locator),
-    notes: remarksOn(facts, flows, pcus, declaration),
-    incompleteReason: stopReasonOf(signal) ?? (registry.isFull ? overflow : whyNoPass(facts, flows.pduCount, pcus, cases)),
+    capture: summaryOf(facts, flows.pduCount, pcus, locator),
+    notes: notesOn(facts, flows, pcus, declaration),
+    incompleteReason:
+      stopReasonOf(signal) ?? (registry.isFull ? overflow : incompleteReasonOf(facts, flows.pduCount, pcus, cases)),
   };
 }

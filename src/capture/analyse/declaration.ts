@@ -4,7 +4,7 @@ import type { DialectName, Settings } from "../../settings/settings.js";
 import type { Declared } from "../../protocol/ns/state/entity.js";
 
 /** These settings say where the PCU is and how to report on it. They declare nothing about its behaviour. */
-const PROMISE_NOTHING = /^(pcuAddress|listen|profile|product|rules|layers)\b/;
+const NOT_ABOUT_BEHAVIOUR = /^(pcuAddress|listen|profile|product|rules|layers)\b/;
 const OF_UPPER_LAYERS = /^\w+(Timers|Retries)\b/;
 
 export class Declaration {
@@ -27,8 +27,8 @@ export class Declaration {
   }
 
   /** Whether this PCU is judged against the timers and retry counts of NS. A file with an `nsei` applies to that PCU only. */
-  holds(nsei: number | undefined): boolean {
-    return !this.#isAnother(nsei) && this.#given.some((name) => !PROMISE_NOTHING.test(name) && !OF_UPPER_LAYERS.test(name));
+  declaresNsTimers(nsei: number | undefined): boolean {
+    return !this.#isAnother(nsei) && this.#given.some((name) => !NOT_ABOUT_BEHAVIOUR.test(name) && !OF_UPPER_LAYERS.test(name));
   }
 
   /** Whether the file gives timers or retry counts for a layer above NS, such as `bssgpTimers`. */

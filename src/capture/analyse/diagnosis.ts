@@ -7,8 +7,8 @@ import type { DiagnosisKind } from "../../report/model/capture-schema.js";
 import { isAmong } from "../../protocol/ns/state/configuration.js";
 import { opposite, senderName, type Frame } from "./frame.js";
 import { icmpText, isFromFilter } from "./icmp-errors.js";
+import { LONGEST_STUCK, SIGNIFICANT_ATTEMPTS } from "./link-problems.js";
 import type { Link } from "./link.js";
-import { LONGEST_STUCK, TELLING_ATTEMPTS } from "./obstacles.js";
 import { differingIdentifiers } from "./procedure-state.js";
 import { isAnswer } from "./requests.js";
 
@@ -35,13 +35,13 @@ function aimedAtItself({ path }: Link): string | undefined {
   return "The PCU is aimed at itself: it sends to its own address and port. Give it the SGSN's.";
 }
 
-function sharedNsei({ clash }: Link): string | undefined {
-  if (!clash) return undefined;
-  return `Two PCUs use NSEI ${clash.nsei} at the same time, at ${clash.addresses.join(" and ")}, and the SGSN can serve only one. Give each its own NSEI.`;
+function sharedNsei({ nseiConflict }: Link): string | undefined {
+  if (!nseiConflict) return undefined;
+  return `Two PCUs use NSEI ${nseiConflict.nsei} at the same time, at ${nseiConflict.addresses.join(" and ")}, and the SGSN can serve only one. Give each its own NSEI.`;
 }
 
 function otherIdentifiers(link: Link): string | undefined {
-  const [one, other] = link.obstacles.mismatch ?? [];
+  const [one, other] = link.problems.mismatch ?? [];
   if (!one || !other) return undefined;
   const names = differingIdentifiers(one, other);
   const values = (frame: Frame): string => names.map((name) => `${IDENTIFIERS[name]} ${frame[name]}`).join(" and ");
@@ -50,21 +50,21 @@ function otherIdentifiers(link: Link): string | undefined {
 }
 
 function unusableEndpoint(link: Link): string | undefined {
-  for (const offer of Object.values(link.obstacles.offers)) {
-    const endpoint = endpointsOf(offer).find((each) => each.port === 0 || isWildcard(each));
+  for (const config of Object.values(link.problems.configs)) {
+    const endpoint = endpointsOf(config).find((each) => each.port === 0 || isWildcard(each));
     if (!endpoint) continue;
     const faults = [isWildcard(endpoint) && `the address ${endpoint.host}`, endpoint.port === 0 && "port 0"].filter(Boolean);
-    const sender = senderName(offer.direction);
-    return `The ${sender}'s SNS-CONFIG lists ${faults.join(" and ")}, which nobody can send to. Bind the ${sender} to a fixed address and port; it sends from ${formatAddress(offer.from)}.`;
+    const sender = senderName(config.direction);
+    return `The ${sender}'s SNS-CONFIG lists ${faults.join(" and ")}, which nobody can send to. Bind the ${sender} to a fixed address and port; it sends from ${formatAddress(config.from)}.`;
   }
   return undefined;
 }
 
 function refusal(link: Link): string | undefined {
-  const { request, answer } = link.obstacles.refusal ?? {};
+  const { request, answer } = link.problems.refusal ?? {};
   if (!request || !answer) return undefined;
   // A refused NS-ALIVE is only a consequence while another request is stuck.
-  const stuck = link.obstacles.stuck?.first.type;
+  const stuck = link.problems.stuck?.first.type;
   if (request.type === "NS-ALIVE" && stuck !== undefined && stuck !== "NS-ALIVE") return undefined;
   const cause = answer.cause === undefined ? "no cause" : `cause ${formatValue("cause", answer.cause)}`;
   const refuses = `refuses ${request.type} with ${answer.type}, ${cause}`;
@@ -77,13 +77,13 @@ function refusal(link: Link): string | undefined {
 }
 
 function filter(link: Link): string | undefined {
-  const { error, to } = link.obstacles.bounce ?? {};
+  const { error, to } = link.problems.icmpError ?? {};
   if (!error || !to || !isFromFilter(error, addressOf(link, to))) return undefined;
   return `A firewall or filter at ${error.reporter} rejects the packets to ${formatAddress(addressOf(link, to))} ${icmpText(error)}. Let that UDP port through.`;
 }
 
 function unreachable(link: Link): string | undefined {
-  const { error, to } = link.obstacles.bounce ?? {};
+  const { error, to } = link.problems.icmpError ?? {};
   if (!error || !to) return undefined;
   const address = formatAddress(addressOf(link, to));
   return error.reason === "port" || error.reason === "protocol"
@@ -97,15 +97,15 @@ function remedyFor({ areSidesSure }: Link, silent: Direction): string {
 
 function oneSided(link: Link): string | undefined {
   const silent = DIRECTIONS.find((sender) => link.types[sender].size === 0);
-  if (!silent || link.obstacles.hasBounced) return undefined;
-  if (link.story.hasWorked || [...link.types[opposite(silent)].keys()].some(isAnswer))
+  if (!silent || link.problems.hasHadIcmpError) return undefined;
+  if (link.timeline.hasWorked || [...link.types[opposite(silent)].keys()].some(isAnswer))
     return `The capture shows this link one way only: nothing from the ${senderName(silent)} is in it. Capture both directions.`;
   return `Nothing answers from ${formatAddress(addressOf(link, silent))}: nobody is listening, or the capture shows one way only. ${remedyFor(link, silent)}`;
 }
 
 /** One side keeps sending the first PDU of its dialect, and the other side sends only PDUs of other dialects. */
-function otherDialect({ types, story }: Link): string | undefined {
-  if (story.hasWorked) return undefined;
+function otherDialect({ types, timeline }: Link): string | undefined {
+  if (timeline.hasWorked) return undefined;
   for (const direction of DIRECTIONS) {
     const others = [...types[opposite(direction)].keys()];
     const [asker, other] = [senderName(direction), senderName(opposite(direction))];
@@ -122,16 +122,16 @@ function otherDialect({ types, story }: Link): string | undefined {
 }
 
 /** This happens behind NAT. A PCU may also have further endpoints, so it is reported only while NS-ALIVE goes unanswered. */
-function unlistedSender({ obstacles: { offers, stuck } }: Link): string | undefined {
-  const offer = offers.received;
-  if (!offer?.end || stuck?.first.type !== "NS-ALIVE" || isAmong(endpointsOf(offer), offer.from)) return undefined;
-  const listed = endpointsOf(offer).map(formatAddress).slice(0, 4).join(", ");
-  return `The PCU's SNS-CONFIG lists ${listed || "no endpoint"}, but its packets come from ${formatAddress(offer.from)}, as behind NAT. It must list what the SGSN can reach.`;
+function unlistedSender({ problems: { configs, stuck } }: Link): string | undefined {
+  const config = configs.received;
+  if (!config?.end || stuck?.first.type !== "NS-ALIVE" || isAmong(endpointsOf(config), config.from)) return undefined;
+  const listed = endpointsOf(config).map(formatAddress).slice(0, 4).join(", ");
+  return `The PCU's SNS-CONFIG lists ${listed || "no endpoint"}, but its packets come from ${formatAddress(config.from)}, as behind NAT. It must list what the SGSN can reach.`;
 }
 
 function noProgress(link: Link): string | undefined {
-  const { stuck } = link.obstacles;
-  if (!stuck || Math.max(...Object.values(link.story.heardAt)) - stuck.last.at > LONGEST_STUCK) return undefined;
+  const { stuck } = link.problems;
+  if (!stuck || Math.max(...Object.values(link.timeline.heardAt)) - stuck.last.at > LONGEST_STUCK) return undefined;
   const { type, direction } = stuck.first;
   const [asker, other] = [nameOf(link, direction), nameOf(link, opposite(direction))];
   return stuck.count < stuck.attempts
@@ -139,30 +139,30 @@ function noProgress(link: Link): string | undefined {
     : `${capitalised(other)} does not answer ${type}: it has stopped, it is not configured for this link, or packets are lost on the way.`;
 }
 
-function staysBlocked({ story, requests }: Link): string | undefined {
-  const { from = 0, to = 0, standing } = story.spans.at(-1) ?? {};
+function staysBlocked({ timeline, requests }: Link): string | undefined {
+  const { from = 0, to = 0, standing } = timeline.spans.at(-1) ?? {};
   if (standing !== "blocked") return undefined;
-  if (!story.state.awaitsUnblocking)
-    return story.hasWorked ? undefined : "The NS-VC is blocked, and the capture shows no unblocking.";
+  if (!timeline.state.awaitsUnblocking)
+    return timeline.hasWorked ? undefined : "The NS-VC is blocked, and the capture shows no unblocking.";
   const isAsked = DIRECTIONS.some((sender) => requests.open(sender, "NS-UNBLOCK"));
   const lack = isAsked ? "NS-UNBLOCK is not acknowledged" : "the capture shows no NS-UNBLOCK from either side";
   return to - from > LONGEST_UNBLOCKING ? `The NS-VC stays blocked after its reset: ${lack}.` : undefined;
 }
 
-function unfinishedConfiguration({ story, types, obstacles: { offers } }: Link): string | undefined {
+function unfinishedConfiguration({ timeline, types, problems: { configs } }: Link): string | undefined {
   const starts = types.received.get("SNS-SIZE") ?? 0;
-  const late = DIRECTIONS.find((sender) => !offers[sender]?.end);
-  if (story.hasWorked || starts < TELLING_ATTEMPTS || !late) return undefined;
-  const lack = offers[late] ? "sends no SNS-CONFIG with the End Flag" : "sends no SNS-CONFIG";
+  const late = DIRECTIONS.find((sender) => !configs[sender]?.end);
+  if (timeline.hasWorked || starts < SIGNIFICANT_ATTEMPTS || !late) return undefined;
+  const lack = configs[late] ? "sends no SNS-CONFIG with the End Flag" : "sends no SNS-CONFIG";
   return `The IP-SNS configuration is begun ${starts} times and never finished: the ${senderName(late)} ${lack}.`;
 }
 
-function neverUp({ story }: Link): string | undefined {
-  return story.hasWorked ? undefined : "The capture ends before the link is seen to work. Capture for longer.";
+function neverUp({ timeline }: Link): string | undefined {
+  return timeline.hasWorked ? undefined : "The capture ends before the link is seen to work. Capture for longer.";
 }
 
 function pathMtu(link: Link): string | undefined {
-  const { error, to } = link.obstacles.tooBig ?? {};
+  const { error, to } = link.problems.tooBig ?? {};
   if (!error || !to) return undefined;
   return `A packet to ${formatAddress(addressOf(link, to))} was too big for the path, says ${error.reporter} ${icmpText(error)}. Large PDUs are lost until the MTU is raised or they are fragmented.`;
 }
@@ -187,7 +187,7 @@ const DIAGNOSES: [DiagnosisKind, (link: Link) => string | undefined, "always" | 
 ];
 
 export function diagnose(link: Link): Diagnosis | undefined {
-  const isDown = link.story.spans.at(-1)?.standing !== "in service";
+  const isDown = link.timeline.spans.at(-1)?.standing !== "in service";
   for (const [kind, explain, when] of DIAGNOSES) {
     const text = (isDown || when === "always") && explain(link);
     if (text) return { kind, text };

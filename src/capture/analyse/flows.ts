@@ -4,8 +4,8 @@ import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
 import type { CaptureFacts, Datagram, IcmpError, Sink } from "../read/read.js";
 import type { Declaration } from "./declaration.js";
 import { frameOf, placeOf, type Frame, type Place } from "./frame.js";
+import { HostActivities } from "./host-activity.js";
 import type { FlowOrigin, PcuLink, PcuRegistry } from "./pcu-registry.js";
-import { Presence } from "./presence.js";
 import { isCellData, likenessToNs, namesCell, senderOf } from "./recognise.js";
 import { RouteTable } from "./route-table.js";
 import { Sides, type Ends } from "./sides.js";
@@ -15,8 +15,8 @@ import { sourceOf } from "./source.js";
  * Up to this many datagrams are queued until a flow shows which end is the PCU. After that, weaker evidence decides. Without any,
  * the flow is not judged.
  */
-const MAX_HELD = 4096;
-const MAX_HELD_OCTETS = 2048;
+const MAX_QUEUED = 4096;
+const MAX_QUEUED_OCTETS = 2048;
 /** A truncated NS-UNITDATA is still useful if it reaches as far as the BSSGP PDU type. */
 const SHORTEST_DATA = 5;
 /** A file that begins more than this many milliseconds before the previous one ended is a separate capture. */
@@ -41,7 +41,7 @@ interface Flow {
 }
 
 /** One direction of a flow. */
-interface Half {
+interface HalfFlow {
   flow: Flow;
   isFromFirst: boolean;
 }
@@ -49,7 +49,7 @@ interface Half {
 type Packet = Place & { payload: Uint8Array; length: number };
 
 /** `icmpError` is set if the packet is only the quote in an ICMP error. */
-type Held = Packet & { half: Half; bounced?: IcmpError };
+type QueuedPacket = Packet & { half: HalfFlow; icmpError?: IcmpError };
 
 export class Flows implements Sink {
   /** The number of NS PDUs, of copies among them, and of those that the snap length left unreadable. */
@@ -59,12 +59,12 @@ export class Flows implements Sink {
   readonly #onFrame: (frame: Frame, pcuLink: PcuLink) => void;
   readonly #pcus: PcuRegistry;
   readonly #sides: Sides;
-  readonly #presence = new Presence();
-  readonly #halves = new RouteTable<Half>();
+  readonly #hostActivities = new HostActivities();
+  readonly #halves = new RouteTable<HalfFlow>();
   /**
    * Datagrams whose sender is not yet known to be the PCU or the SGSN. Later ones queue too, as they may belong to the same PCU.
    */
-  #held: Held[] = [];
+  #queue: QueuedPacket[] = [];
   #file = -1;
   #lastAt = -Infinity;
   #lastSequence = 0;
@@ -77,38 +77,38 @@ export class Flows implements Sink {
   }
 
   datagram(datagram: Datagram): void {
-    this.#keepTime(datagram);
+    this.#trackFileAndTime(datagram);
     if (this.#source.record?.strangers.includes(datagram.own?.sequence ?? 0)) return;
     const half = this.#halves.get(datagram) ?? this.#open(datagram);
-    this.#presence.see(datagram.from, datagram.at);
+    this.#hostActivities.see(datagram.from, datagram.at);
     if (!half) return;
     if (!half.flow.isCertain) this.#learn(half, datagram);
-    if (half.flow.origin && this.#held.length === 0) this.#pass(half, datagram);
-    else this.#hold(half, datagram);
+    if (half.flow.origin && this.#queue.length === 0) this.#pass(half, datagram);
+    else this.#enqueue(half, datagram);
   }
 
   unreachable(quoted: Datagram, error: IcmpError): void {
     const half = this.#halves.get(quoted);
-    if (half) this.#hold(half, quoted, error);
+    if (half) this.#enqueue(half, quoted, error);
   }
 
   otherPacket(host: string, at: number): void {
-    this.#presence.see(host, at);
+    this.#hostActivities.see(host, at);
   }
 
   /** Ends the capture at its last frame. A capture that gbspec wrote ends when its case ended. */
   end(facts?: CaptureFacts): void {
     this.#release(0);
     const lastAt = facts?.files[this.#file]?.lastAt ?? this.#lastAt;
-    const { isWhole, record } = this.#source;
-    this.#pcus.end(isWhole && record?.frames === this.#lastSequence ? Math.max(lastAt, record.endedAt) : lastAt);
+    const { isComplete, record } = this.#source;
+    this.#pcus.end(isComplete && record?.frames === this.#lastSequence ? Math.max(lastAt, record.endedAt) : lastAt);
     this.#halves.clear();
     this.#sides.clear();
-    this.#presence.clear();
+    this.#hostActivities.clear();
   }
 
   /** Notices the start of another file, and a gap in the frame numbers of gbspec's own captures. */
-  #keepTime({ file, at, own }: Datagram): void {
+  #trackFileAndTime({ file, at, own }: Datagram): void {
     if (file !== this.#file) {
       const isSeparateCapture = at < this.#lastAt - OVERLAP || own !== undefined || this.#source.isOwn;
       if (this.#file >= 0 && isSeparateCapture) this.end();
@@ -118,25 +118,25 @@ export class Flows implements Sink {
       this.#source = sourceOf({ own, at });
     }
     if (at > this.#lastAt) this.#lastAt = at;
-    if (!this.#source.isWhole || own?.sequence === ++this.#lastSequence) return;
-    this.#source.isWhole = false;
+    if (!this.#source.isComplete || own?.sequence === ++this.#lastSequence) return;
+    this.#source.isComplete = false;
     this.#pcus.noteLoss();
   }
 
-  #open({ from, fromPort, to, toPort, payload, length, own }: Datagram): Half | undefined {
+  #open({ from, fromPort, to, toPort, payload, length, own }: Datagram): HalfFlow | undefined {
     if ((!own && likenessToNs(payload, length) === "none") || this.#pcus.isFull) return undefined;
     const first = { host: from, port: fromPort };
     const second = { host: to, port: toPort };
     const flow: Flow = { ends: [first, second], bareCount: 0 };
     const half = { flow, isFromFirst: true };
-    for (const { host } of flow.ends) this.#presence.of(host);
+    for (const { host } of flow.ends) this.#hostActivities.of(host);
     this.#halves.set(second, first, { flow, isFromFirst: false });
     this.#halves.set(first, second, half);
     return half;
   }
 
   /** Looks for evidence that the flow is NS, and of which end is the PCU. */
-  #learn({ flow, isFromFirst }: Half, { payload, length, own }: Datagram): void {
+  #learn({ flow, isFromFirst }: HalfFlow, { payload, length, own }: Datagram): void {
     if (!flow.isNs) {
       const likeness = likenessToNs(payload, length);
       flow.bareCount += likeness === "bare" ? 1 : -Infinity;
@@ -179,39 +179,45 @@ export class Flows implements Sink {
     flow.isFirstPcu = isFirstPcu ?? flow.isFirstOpener ?? true;
     const [pcu, sgsn] = flow.isFirstPcu ? flow.ends : [flow.ends[1], flow.ends[0]];
     const path = { pcu, sgsn, name: `${formatAddress(pcu)} - ${formatAddress(sgsn)}` };
-    flow.origin = { ...this.#source, path, host: this.#presence.of(pcu.host), areSidesSure: isFirstPcu !== undefined };
+    flow.origin = { ...this.#source, path, host: this.#hostActivities.of(pcu.host), areSidesSure: isFirstPcu !== undefined };
     if (flow.isCertain || flow.hasFirstNamedCell !== undefined)
       for (const side of ["pcu", "sgsn"] as const) this.#sides.remember(path[side], side);
   }
 
-  #hold(half: Half, datagram: Datagram, bounced?: IcmpError): void {
-    const payload = Uint8Array.prototype.slice.call(datagram.payload, 0, MAX_HELD_OCTETS);
-    this.#held.push({ ...placeOf(datagram), payload, length: datagram.length, half, bounced });
-    this.#release(MAX_HELD);
+  #enqueue(half: HalfFlow, datagram: Datagram, icmpError?: IcmpError): void {
+    const payload = Uint8Array.prototype.slice.call(datagram.payload, 0, MAX_QUEUED_OCTETS);
+    this.#queue.push({ ...placeOf(datagram), payload, length: datagram.length, half, icmpError });
+    this.#release(MAX_QUEUED);
   }
 
   /** Passes on the datagrams that need not wait any longer, and the oldest ones until at most `room` are left. */
   #release(room: number): void {
-    for (let next; (next = this.#held[0]); this.#held.shift()) {
+    for (let next; (next = this.#queue[0]); this.#queue.shift()) {
       const { flow, isFromFirst } = next.half;
       const isOpen = !flow.origin && flow.isNs !== false;
-      if (isOpen && this.#held.length <= room) return;
+      if (isOpen && this.#queue.length <= room) return;
       if (isOpen) this.#settle(flow);
-      if (next.bounced === undefined) this.#pass(next.half, next);
-      else flow.pcuLink?.pcu.bounce(next, flow.pcuLink.link, isFromFirst === flow.isFirstPcu ? "received" : "sent", next.bounced);
+      if (next.icmpError === undefined) this.#pass(next.half, next);
+      else
+        flow.pcuLink?.pcu.seeIcmpError(
+          next,
+          flow.pcuLink.link,
+          isFromFirst === flow.isFirstPcu ? "received" : "sent",
+          next.icmpError,
+        );
     }
   }
 
-  #pass({ flow, isFromFirst }: Half, packet: Packet): void {
+  #pass({ flow, isFromFirst }: HalfFlow, packet: Packet): void {
     const { payload, length, at } = packet;
     const { origin, pcuLink: former } = flow;
     if (!origin) return;
     const isFromPcu = isFromFirst === flow.isFirstPcu;
     const direction = isFromPcu ? "received" : "sent";
     this.pduCount++;
-    const maySkip = former && at < former.link.quietUntil[direction] && isCellData(payload);
-    if (maySkip && (!isFromPcu || former.pcu.skim(payload, former.link, at))) {
-      former.link.story.heardAt[direction] = at;
+    const maySkip = former && at < former.link.skipDataUntil[direction] && isCellData(payload);
+    if (maySkip && (!isFromPcu || former.pcu.countWithoutDecoding(payload, former.link, at))) {
+      former.link.timeline.heardAt[direction] = at;
       return;
     }
     const isData = payload[0] === LAYOUTS["NS-UNITDATA"].code && payload.length >= SHORTEST_DATA;

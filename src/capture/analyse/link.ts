@@ -1,34 +1,34 @@
 // One pair of endpoints in a capture.
 import { Copies } from "./copies.js";
 import type { Frame, Path } from "./frame.js";
-import { Obstacles } from "./obstacles.js";
-import type { HostPresence } from "./presence.js";
+import type { HostActivity } from "./host-activity.js";
+import { LinkProblems } from "./link-problems.js";
 import { Requests } from "./requests.js";
-import { Story } from "./story.js";
+import { Timeline } from "./timeline.js";
 
 export class Link {
   readonly path: Path;
   /** The PCU's host. */
-  readonly host: HostPresence;
+  readonly host: HostActivity;
   readonly requests = new Requests();
   readonly copies = new Copies();
-  readonly obstacles = new Obstacles();
-  readonly story: Story;
+  readonly problems = new LinkProblems();
+  readonly timeline: Timeline;
   /** False while it is only a guess which end is the PCU. */
   areSidesSure: boolean;
   /** The NS-VC has moved to other endpoints, or the endpoints now belong to another NS entity. */
   isReleased = false;
   /** Set if this PCU and another have used the same NSEI at the same time. */
-  clash?: { nsei: number; addresses: string[] };
+  nseiConflict?: { nsei: number; addresses: string[] };
   /** How often each side has sent each type of PDU. Data that was skipped is not counted. */
   readonly types = { sent: new Map<Frame["type"], number>(), received: new Map<Frame["type"], number>() };
   /** For each direction, the time until which further data shows nothing new and need not be decoded. */
-  readonly quietUntil = { sent: -Infinity, received: -Infinity };
+  readonly skipDataUntil = { sent: -Infinity, received: -Infinity };
 
-  constructor(path: Path, host: HostPresence, areSidesSure: boolean) {
+  constructor(path: Path, host: HostActivity, areSidesSure: boolean) {
     this.path = path;
     this.host = host;
-    this.story = new Story(path);
+    this.timeline = new Timeline(path);
     this.areSidesSure = areSidesSure;
   }
 

@@ -5,11 +5,11 @@ import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import { formOf } from "../../protocol/ns/form.js";
 import type { Declaration } from "./declaration.js";
 import { isOpening, type Frame, type Path } from "./frame.js";
+import type { HostActivity } from "./host-activity.js";
 import { Link } from "./link.js";
+import { NseiConflicts } from "./nsei-conflicts.js";
 import { WatchedPcu } from "./pcu.js";
-import type { HostPresence } from "./presence.js";
 import { belongsTo } from "./requests.js";
-import { Rivals } from "./rivals.js";
 import type { Source } from "./source.js";
 
 /** Further links are not read. */
@@ -24,7 +24,7 @@ export interface PcuLink {
 export interface FlowOrigin extends Source {
   path: Path;
   /** The PCU's host. */
-  host: HostPresence;
+  host: HostActivity;
   areSidesSure: boolean;
 }
 
@@ -41,7 +41,7 @@ export class PcuRegistry {
   /** The PCUs of the capture that is being read. */
   #present: WatchedPcu[] = [];
   #linkCount = 0;
-  readonly #rivals = new Rivals();
+  readonly #nseiConflicts = new NseiConflicts();
 
   constructor(declaration: Declaration) {
     this.#declaration = declaration;
@@ -65,7 +65,11 @@ export class PcuRegistry {
       return undefined;
     }
     if (former && !former.link.isReleased) {
-      former.link.story.tell(frame, "change", `these endpoints came back as NSEI ${nsei}, NS-VCI ${frame.nsvci ?? "none"}`);
+      former.link.timeline.addEvent(
+        frame,
+        "change",
+        `these endpoints came back as NSEI ${nsei}, NS-VCI ${frame.nsvci ?? "none"}`,
+      );
       former.pcu.release(former.link, frame.at);
     }
     this.#linkCount++;
@@ -80,7 +84,7 @@ export class PcuRegistry {
     if (frame.direction === "sent" || pcu.source.isOwn) return true;
     if (isOpening(frame)) link.host.openedAt = frame.at;
     if (frame.type === "NS-ALIVE") link.host.testedAt = frame.at;
-    this.#rivals.see(frame, link);
+    this.#nseiConflicts.see(frame, link);
     return true;
   }
 
@@ -101,7 +105,7 @@ export class PcuRegistry {
   /** Ends the current capture. Any further frames belong to new PCUs. */
   end(at: number): void {
     for (const pcu of this.#present.splice(0)) pcu.end(at);
-    this.#rivals.clear();
+    this.#nseiConflicts.clear();
   }
 
   /**
@@ -109,26 +113,26 @@ export class PcuRegistry {
    * or an acknowledgement of one. In a complete capture of a case the PCU never changes.
    */
   #isAnother({ type, nsvci }: Frame, nsei: number | undefined, { pcu, link }: PcuLink): boolean {
-    if (nsei === undefined || pcu.nsei === undefined || pcu.isWhole) return false;
+    if (nsei === undefined || pcu.nsei === undefined || pcu.isComplete) return false;
     const asked = link.requests.open("sent", "NS-RESET")?.last;
     const isEcho = type === "NS-RESET-ACK" && asked?.nsei === nsei && asked.nsvci === nsvci;
-    const isOtherNsvc = nsvci !== undefined && link.story.nsvci !== undefined && nsvci !== link.story.nsvci;
+    const isOtherNsvc = nsvci !== undefined && link.timeline.nsvci !== undefined && nsvci !== link.timeline.nsvci;
     const differs = nsei !== pcu.nsei || isOtherNsvc;
     return differs && (type === "NS-RESET" || type === "SNS-SIZE" || isEcho);
   }
 
-  #findPcu({ nsvci }: Frame, nsei: number | undefined, { path, areSidesSure, isWhole }: FlowOrigin): WatchedPcu | undefined {
+  #findPcu({ nsvci }: Frame, nsei: number | undefined, { path, areSidesSure, isComplete }: FlowOrigin): WatchedPcu | undefined {
     // One of gbspec's own captures holds one PCU.
-    if (isWhole) return this.#present[0];
+    if (isComplete) return this.#present[0];
     if (!areSidesSure) return undefined;
-    const isSibling = ({ path: other, story }: Link): boolean => {
+    const isSibling = ({ path: other, timeline }: Link): boolean => {
       const [isSameHost, isSameSgsn] = [other.pcu.host === path.pcu.host, sameAddress(other.sgsn, path.sgsn)];
-      return nsvci !== undefined && story.nsvci !== nsvci ? isSameHost || isSameSgsn : isSameHost && isSameSgsn;
+      return nsvci !== undefined && timeline.nsvci !== nsvci ? isSameHost || isSameSgsn : isSameHost && isSameSgsn;
     };
     return this.#present.findLast((pcu) => {
       const links = [...pcu.links.values()].filter((link) => link.areSidesSure);
       if (nsei !== undefined) return pcu.nsei === nsei && links.some(isSibling);
-      const { pcuEndpoints = [], sgsnEndpoints = [] } = pcu.wire?.entity.sns ?? {};
+      const { pcuEndpoints = [], sgsnEndpoints = [] } = pcu.tracker?.entity.sns ?? {};
       if (isAmong(sgsnEndpoints, path.sgsn) && isAmong(pcuEndpoints, path.pcu)) return true;
       // A PCU in a pool has one NS entity for each SGSN, on the same endpoint of its own.
       const isSameSgsn = (link: Link): boolean => link.path.sgsn.host === path.sgsn.host || isAmong(sgsnEndpoints, path.sgsn);
@@ -146,9 +150,9 @@ export class PcuRegistry {
 
   #attach(pcu: WatchedPcu, link: Link, frame: Frame): PcuLink {
     for (const other of pcu.links.values()) {
-      if (other.isReleased || frame.nsvci === undefined || other.story.nsvci !== frame.nsvci || nseiOf(frame) === undefined)
+      if (other.isReleased || frame.nsvci === undefined || other.timeline.nsvci !== frame.nsvci || nseiOf(frame) === undefined)
         continue;
-      other.story.tell(frame, "change", `the NS-VC moved to ${formatAddress(link.path.pcu)}`);
+      other.timeline.addEvent(frame, "change", `the NS-VC moved to ${formatAddress(link.path.pcu)}`);
       pcu.release(other, frame.at);
     }
     const former = pcu.links.get(link.path.name);

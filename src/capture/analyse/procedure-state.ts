@@ -4,8 +4,8 @@ import { SIGNALLING_BVCI } from "../../protocol/bssgp/codec.js";
 import type { LinkStanding } from "../../report/model/capture-schema.js";
 import type { DialectName } from "../../settings/settings.js";
 import type { Frame } from "./frame.js";
-import { LONGEST_DELAY } from "./line.js";
-import type { Asking } from "./requests.js";
+import { LONGEST_DELAY } from "./line-quality.js";
+import type { RequestSeries } from "./requests.js";
 
 /** The identifiers that both PDUs have, but with different values. */
 export function differingIdentifiers(request: Frame, answer: Frame): ("nsei" | "nsvci")[] {
@@ -16,7 +16,7 @@ export function differingIdentifiers(request: Frame, answer: Frame): ("nsei" | "
 
 export class ProcedureState {
   /** The PCU has blocked the NS-VC itself, and has sent no NS-UNBLOCK since. */
-  isHeldByPcu = false;
+  isBlockedByPcu = false;
   #state: "unknown" | "down" | "blocked" | "open" = "unknown";
   /** A request and its answer have got through since the link opened. */
   #isProven = false;
@@ -49,32 +49,32 @@ export class ProcedureState {
   }
 
   /** Handles the PDUs that are about the link that carries them. `otherHeardAt` is when the receiver last sent anything. */
-  see(frame: Frame, asking: Asking | undefined, dialect: DialectName, otherHeardAt: number | undefined): void {
+  see(frame: Frame, series: RequestSeries | undefined, dialect: DialectName, otherHeardAt: number | undefined): void {
     const { type, direction, at } = frame;
     if (type === "NS-UNITDATA") return this.#seeData(frame, otherHeardAt);
     if (type === "NS-ALIVE-ACK") return this.#seeAnsweredTest(frame, dialect);
     if (type === "NS-RESET" && (dialect === "reset-block" || direction === "received" || this.#state !== "open"))
       return this.#close("down", at);
-    if (type === "NS-RESET-ACK") return this.#seeResetAck(frame, asking);
+    if (type === "NS-RESET-ACK") return this.#seeResetAck(frame, series);
     if (type === "NS-UNBLOCK") this.#staleUntil = -Infinity;
-    if (type === "NS-UNBLOCK" && direction === "received") this.isHeldByPcu = false;
-    if (type === "NS-UNBLOCK-ACK" && (asking || at > this.#staleUntil)) this.#open(at, true);
+    if (type === "NS-UNBLOCK" && direction === "received") this.isBlockedByPcu = false;
+    if (type === "NS-UNBLOCK-ACK" && (series || at > this.#staleUntil)) this.#open(at, true);
   }
 
   /** Handles the PDUs about this link that may come on any link of the NS entity. */
-  seeAbout(frame: Frame): void {
+  seeFromEntity(frame: Frame): void {
     const { type, direction, cause, at } = frame;
     if (type === "SNS-SIZE") return this.#close("down", at);
     if (type === "SNS-CONFIG-ACK" && cause === undefined && this.#state !== "open") return this.#open(at, false);
-    if (type === "NS-BLOCK" && direction === "received" && cause !== "transit-network-failure") this.isHeldByPcu = true;
+    if (type === "NS-BLOCK" && direction === "received" && cause !== "transit-network-failure") this.isBlockedByPcu = true;
     const isFreshReport = type === "NS-STATUS" && cause === "nsvc-blocked" && at > this.#openedAt + LONGEST_DELAY;
     if (this.#state === "down" || !(isFreshReport || type === "NS-BLOCK" || type === "NS-BLOCK-ACK")) return;
     this.#close("blocked", at);
     this.#wasBlockedOnPurpose = true;
   }
 
-  #seeResetAck(frame: Frame, asking: Asking | undefined): void {
-    if (asking && differingIdentifiers(asking.last, frame).length > 0) return;
+  #seeResetAck(frame: Frame, series: RequestSeries | undefined): void {
+    if (series && differingIdentifiers(series.last, frame).length > 0) return;
     // The second acknowledgement of two resets that crossed may come after the unblocking.
     if (this.#state !== "open" || frame.at > this.#openedAt + LONGEST_DELAY) this.#close("blocked", frame.at);
   }

@@ -2,7 +2,7 @@
 import { isAnswer, type Finding } from "../../protocol/ns/findings.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
 import type { Frame } from "./frame.js";
-import { LONGEST_DELAY } from "./line.js";
+import { LONGEST_DELAY } from "./line-quality.js";
 
 /** A later frame that confirms a finding. If it is conclusive, only the loss of several frames would excuse the PCU. */
 export interface Proof {
@@ -18,7 +18,7 @@ export type Confirmation = (frame: Frame) => Proof | "refuted" | boolean;
  * Whether the fault is in the PDU itself, so that no loss explains it. An answer may belong to another request than it seems to,
  * so of its fields only the PCU's own identifiers count.
  */
-export function standsAlone(finding: Finding, watcher: Watcher): boolean {
+export function isIndependentOfLoss(finding: Finding, watcher: Watcher): boolean {
   const { basis, offending, fields = [], isBeyondLoss } = finding;
   if (isRepeatTooMany(finding)) return false;
   const isOwnContent = !offending || !isAnswer(offending) || offending.type === "NS-RESET-ACK" || fields.includes("nsei");

@@ -8,7 +8,7 @@ const UNITDATA = LAYOUTS["NS-UNITDATA"].code;
 const BARE_TYPES = (["NS-UNBLOCK", "NS-UNBLOCK-ACK", "NS-ALIVE", "NS-ALIVE-ACK"] as const).map((type) => LAYOUTS[type].code);
 const LAST_TYPE = LAYOUTS["SNS-SIZE-ACK"].code;
 /** Where the BSSGP PDU starts in NS-UNITDATA. */
-export const SDU = 4;
+export const SDU_OFFSET = 4;
 const CELL_IDENTIFIER = 0x08;
 // BSSGP PDU types.
 const BVC_RESET = 0x22;
@@ -42,10 +42,10 @@ const BARE_VALUES = 7;
  * `bytes.length` if the snap length cut the PDU.
  */
 function bssgpTags(bytes: Uint8Array, length: number): number[] | undefined {
-  const type = bytes[SDU] ?? -1;
+  const type = bytes[SDU_OFFSET] ?? -1;
   if (!BSSGP_SENDERS.has(type)) return undefined;
   const first = FIRST_IES[type];
-  let offset = SDU + 1 + (first ? BARE_VALUES : 0);
+  let offset = SDU_OFFSET + 1 + (first ? BARE_VALUES : 0);
   if (first) {
     const extent = readExtent(bytes, offset + 1);
     return extent && bytes[offset] === first[0] && extent.end - extent.start === first[1] ? [first[0]] : undefined;
@@ -73,19 +73,19 @@ export function likenessToNs(bytes: Uint8Array, length: number): "sure" | "bare"
 export function senderOf(bytes: Uint8Array, length: number): Side | undefined {
   if (likenessToNs(bytes, length) !== "sure") return undefined;
   if (bytes[0] !== UNITDATA) return NS_SENDERS.get(bytes[0]);
-  const sender = BSSGP_SENDERS.get(bytes[SDU] ?? -1);
+  const sender = BSSGP_SENDERS.get(bytes[SDU_OFFSET] ?? -1);
   return sender === "either" ? undefined : sender;
 }
 
 /** Only a BSS should name the cell when a BVC is reset, but some SGSNs do too. */
 export function namesCell(bytes: Uint8Array, length: number): boolean {
-  const isReset = bytes[0] === UNITDATA && (bytes[SDU] === BVC_RESET || bytes[SDU] === BVC_RESET_ACK);
+  const isReset = bytes[0] === UNITDATA && (bytes[SDU_OFFSET] === BVC_RESET || bytes[SDU_OFFSET] === BVC_RESET_ACK);
   return isReset && (bssgpTags(bytes, length)?.includes(CELL_IDENTIFIER) ?? false);
 }
 
 /** Whether this is ordinary data of a cell. For NS, one such PDU shows as much as the next. */
 export function isCellData(bytes: Uint8Array): boolean {
-  const type = bytes[SDU] ?? STATUS;
+  const type = bytes[SDU_OFFSET] ?? STATUS;
   const isProcedure = (type >= FIRST_BVC_PROCEDURE && type <= LAST_BVC_PROCEDURE) || type === STATUS;
   return bytes[0] === UNITDATA && bytes[1] === 0 && (bytes[2] !== 0 || bytes[3] !== 0) && !isProcedure;
 }

@@ -23,7 +23,7 @@ export const SUPERSEDED: Partial<Record<Type, readonly Type[]>> = {
 };
 
 /** One request with its repeats. */
-export interface Asking {
+export interface RequestSeries {
   first: Frame;
   last: Frame;
   /** How often the request was seen since the capture last showed an answer. */
@@ -65,21 +65,21 @@ function isSignallingReset({ bssgp }: Frame, type: "BVC-RESET" | "BVC-RESET-ACK"
 
 export class Requests {
   /** The latest request of each type, until another PDU supersedes it. */
-  readonly #latest = { sent: new Map<Type, Asking>(), received: new Map<Type, Asking>() };
+  readonly #latest = { sent: new Map<Type, RequestSeries>(), received: new Map<Type, RequestSeries>() };
 
-  open(direction: Frame["direction"], type: Type): Asking | undefined {
-    const asking = this.#latest[direction].get(type);
-    return asking?.answer ? undefined : asking;
+  open(direction: Frame["direction"], type: Type): RequestSeries | undefined {
+    const series = this.#latest[direction].get(type);
+    return series?.answer ? undefined : series;
   }
 
   /** The open request that this PDU answers. */
-  answeredBy(frame: Frame): Asking | undefined {
+  answeredBy(frame: Frame): RequestSeries | undefined {
     const asked = isSignallingReset(frame, "BVC-RESET-ACK") ? (["NS-UNITDATA"] as const) : requestsAnsweredBy(frame.type);
     return asked.map((type) => this.open(opposite(frame.direction), type)).find(Boolean);
   }
 
   /** Returns the request that this PDU makes, repeats or answers. */
-  see(frame: Frame, isRetry: IsRetry): Asking | undefined {
+  see(frame: Frame, isRetry: IsRetry): RequestSeries | undefined {
     const { type, direction } = frame;
     const [own, others] = [this.#latest[direction], this.#latest[opposite(direction)]];
     const answered = this.answeredBy(frame);
@@ -96,17 +96,17 @@ export class Requests {
   }
 }
 
-function ask(latest: Map<Type, Asking>, frame: Frame, isRetry: IsRetry): Asking {
+function ask(latest: Map<Type, RequestSeries>, frame: Frame, isRetry: IsRetry): RequestSeries {
   const former = latest.get(frame.type);
   const gap = frame.at - (former?.last.at ?? -Infinity);
   const isSame = former !== undefined && gap <= LONGEST_TIMER && isSamePdu(former.last, frame);
   const goesOn = isSame && isRetry(frame, gap, former.answer !== undefined);
   const asSenderCounts = goesOn ? { attempts: former.attempts + 1, origin: former.origin } : { attempts: 1, origin: frame };
-  let asking: Asking = { ...asSenderCounts, first: frame, last: frame, count: 1, steady: 1 };
+  let series: RequestSeries = { ...asSenderCounts, first: frame, last: frame, count: 1, steady: 1 };
   if (isSame && !former.answer) {
     const steady = isAbout(gap, former.gap ?? gap) ? former.steady + 1 : 2;
-    asking = { ...asking, first: former.first, count: former.count + 1, gap, gapBefore: former.gap, steady };
+    series = { ...series, first: former.first, count: former.count + 1, gap, gapBefore: former.gap, steady };
   }
-  latest.set(frame.type, asking);
-  return asking;
+  latest.set(frame.type, series);
+  return series;
 }

@@ -10,7 +10,7 @@ import type { Datagram } from "../read/read.js";
 export interface Source {
   isOwn: boolean;
   /** No frame has been missing so far, since the start of the PCU. */
-  isWhole: boolean;
+  isComplete: boolean;
   /** The case that made it gave the PCU other timers than the settings, and the file does not say which. */
   hasOtherTimers: boolean;
   /** An operator may have given commands that the file does not list. */
@@ -54,14 +54,14 @@ function recordOf(text: string, start: number): CaseRecord | undefined {
 
 /** Reads the source from the first datagram of a file. */
 export function sourceOf({ own, at }: Pick<Datagram, "own" | "at">): Source {
-  const isWhole = own?.sequence !== undefined;
+  const isComplete = own?.sequence !== undefined;
   const record = own?.record === undefined ? undefined : recordOf(own.record, at);
   const says = (remark: string): boolean => own?.remarks.includes(remark) ?? false;
   return {
     isOwn: own !== undefined,
-    isWhole,
+    isComplete,
     hasOtherTimers: says(REMARKS.hasOtherTimers) && !record?.timers,
-    mayHaveOperator: !isWhole || (says(REMARKS.hasOperator) && !record),
+    mayHaveOperator: !isComplete || (says(REMARKS.hasOperator) && !record),
     record,
   };
 }

@@ -7,9 +7,9 @@ import { repeatsWatcherOf } from "../../protocol/ns/watchers/repeats.js";
 import type { CapturedTimer } from "../../report/model/capture-schema.js";
 import { allowance, type Settings } from "../../settings/settings.js";
 import { findingFor, LOSS_LOOKS_THE_SAME, type CapturedFinding } from "./captured-finding.js";
-import { LONGEST_DELAY } from "./line.js";
+import { LONGEST_DELAY } from "./line-quality.js";
 import type { WatchedPcu } from "./pcu.js";
-import { runsOf, type Measure, type Measured, type Sample } from "./timers.js";
+import { runsOf, type Measurement, type Measured, type Sample } from "./timers.js";
 
 interface Timer {
   name: string;
@@ -38,7 +38,7 @@ const INTERVALS = { few: 3, many: 8 };
  */
 const LOST_FRAMES = { toWarn: 6, toFail: 12 };
 
-function measuresOf({ timers }: WatchedPcu): { timer: Timer; measure: Measure; typical: Sample }[] {
+function measurementsOf({ timers }: WatchedPcu): { timer: Timer; measure: Measurement; typical: Sample }[] {
   return TIMERS.flatMap(([what, timer]) => {
     const measure = timers.of("received").get(what);
     return measure?.typical ? [{ timer, measure, typical: measure.typical }] : [];
@@ -46,17 +46,17 @@ function measuresOf({ timers }: WatchedPcu): { timer: Timer; measure: Measure; t
 }
 
 export function timersOf(pcu: WatchedPcu): CapturedTimer[] {
-  return measuresOf(pcu).map(({ timer, measure, typical }) => ({
+  return measurementsOf(pcu).map(({ timer, measure, typical }) => ({
     name: timer.name,
     measuredMs: Math.round(typical.interval),
     intervals: measure.count,
     attempts: measure.mostAttempts || undefined,
-    declaredMs: pcu.isHeldToTimers ? pcu.settings.timers[timer.setting] : undefined,
+    declaredMs: pcu.hasDeclaredTimers ? pcu.settings.timers[timer.setting] : undefined,
   }));
 }
 
 /** How many frames must have been lost for the declared timer to show this interval. Undefined if no loss does that. */
-function lossBehind(interval: number, { setting, type }: Timer, settings: Settings, isLossy: boolean): number | undefined {
+function framesLostFor(interval: number, { setting, type }: Timer, settings: Settings, isLossy: boolean): number | undefined {
   const declared = settings.timers[setting];
   const [margin, times] = [allowance(settings, declared), Math.round(interval / declared)];
   if (setting !== "test") {
@@ -77,7 +77,7 @@ function lossBehind(interval: number, { setting, type }: Timer, settings: Settin
 }
 
 /** The largest group of similar samples. Near the declared value they must agree closely, as delay scatters intervals there. */
-function commonest(samples: readonly Sample[], declared: number, margin: number): Sample[] {
+function mostCommon(samples: readonly Sample[], declared: number, margin: number): Sample[] {
   const sorted = samples.toSorted((one, other) => one.interval - other.interval);
   const groups = sorted.map(({ interval }) => {
     const within = Math.min(margin, interval / 10, Math.abs(interval - declared) / 4);
@@ -94,7 +94,7 @@ function weigh(interval: number, count: number, timer: Timer, pcu: WatchedPcu): 
   const { settings, line } = pcu;
   const declared = settings.timers[timer.setting];
   const isLossy = line.apartFrom({ direction: "received", type: timer.type }).lost > 0;
-  const lost = lossBehind(interval, timer, settings, isLossy);
+  const lost = framesLostFor(interval, timer, settings, isLossy);
   if (lost !== undefined) {
     // In the static dialect, a PCU may go on testing a failed path without a pause.
     const mayBeOneTest = settings.dialect === "static" && timer.setting === "test" && lost === 1;
@@ -110,15 +110,15 @@ function weigh(interval: number, count: number, timer: Timer, pcu: WatchedPcu): 
 }
 
 export function timerFindingsOf(pcu: WatchedPcu): CapturedFinding[] {
-  if (!pcu.isHeldToTimers || pcu.isWhole) return [];
-  return measuresOf(pcu).flatMap(({ timer, measure: { samples, count } }) => {
+  if (!pcu.hasDeclaredTimers || pcu.isComplete) return [];
+  return measurementsOf(pcu).flatMap(({ timer, measure: { samples, count } }) => {
     const { name, setting, type } = timer;
     const declared = pcu.settings.timers[setting];
     const margin = allowance(pcu.settings, declared);
     // Tns-test is measured from the other side's answer, so a whole round trip may be in each interval.
     const delay = setting === "test" ? pcu.line.longestRoundTrip : 0;
     if (samples.some(({ interval }) => Math.abs(interval - declared) <= margin + delay)) return [];
-    const alike = commonest(samples, declared, margin);
+    const alike = mostCommon(samples, declared, margin);
     const middle = alike[alike.length >> 1];
     const weight = middle && weigh(middle.interval, alike.length, timer, pcu);
     if (!weight) return [];

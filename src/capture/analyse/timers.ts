@@ -2,11 +2,11 @@
 import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import type { Settings } from "../../settings/settings.js";
 import { placeOf, type Frame, type Place } from "./frame.js";
-import { belongsTo, isAbout, STEADY_ATTEMPTS, type Asking, type Requests } from "./requests.js";
+import { belongsTo, isAbout, STEADY_ATTEMPTS, type RequestSeries, type Requests } from "./requests.js";
 
 const MAX_SAMPLES = 63;
 /** A shorter measured Tns-test is rounded up to this, so that a short gap is not taken for a silent link. */
-const SHORTEST_TELLING_TEST = 10_000;
+const SHORTEST_TEST_PERIOD = 10_000;
 export const LONGEST_TNS_TEST = 60_000;
 /** After this many test periods of silence, the state of a link is unknown. Fewer tests may just have been lost. */
 const SILENT_TESTS = 2.5;
@@ -28,7 +28,7 @@ export function runsOf(timer: number, time: number): number | undefined {
   return Math.abs(time - runs * timer) <= timer / 4 ? runs : undefined;
 }
 
-export class Measure {
+export class Measurement {
   /** The latest samples, in a ring buffer. */
   readonly samples: Sample[] = [];
   count = 0;
@@ -50,17 +50,17 @@ export class Measure {
 interface Tests {
   answer?: Frame;
   /** Intervals after an answer that may have been lost on its way, so that the next NS-ALIVE was a repeat. */
-  unsure: Sample[];
+  uncertain: Sample[];
 }
 
 export class Timers {
-  readonly #pcu: { readonly settings: Settings; readonly isHeldToTimers: boolean };
-  readonly #measures = { sent: new Map<Measured, Measure>(), received: new Map<Measured, Measure>() };
+  readonly #pcu: { readonly settings: Settings; readonly hasDeclaredTimers: boolean };
+  readonly #measures = { sent: new Map<Measured, Measurement>(), received: new Map<Measured, Measurement>() };
   #tests = new WeakMap<Requests, Record<Frame["direction"], Tests>>();
   /** The latest Tns-test that was measured, on either side. */
   #latestTestPeriod?: number;
 
-  constructor(pcu: { readonly settings: Settings; readonly isHeldToTimers: boolean }) {
+  constructor(pcu: { readonly settings: Settings; readonly hasDeclaredTimers: boolean }) {
     this.#pcu = pcu;
   }
 
@@ -68,7 +68,7 @@ export class Timers {
    * If the capture shows one direction only, repeats of NS-ALIVE look like new tests. They are measured as repeats only if
    * `isHeardBothWays`.
    */
-  see(frame: Frame, request: Asking | undefined, requests: Requests, isHeardBothWays: boolean): void {
+  see(frame: Frame, request: RequestSeries | undefined, requests: Requests, isHeardBothWays: boolean): void {
     const { type, direction } = frame;
     if (belongsTo(type, "NS-RESET")) this.#tests.delete(requests);
     if (dialectShownBy(type) === "sns") this.#tests = new WeakMap();
@@ -84,12 +84,12 @@ export class Timers {
     measure.mostAttempts = Math.max(measure.mostAttempts, steady);
   }
 
-  of(direction: Frame["direction"]): ReadonlyMap<Measured, Measure> {
+  of(direction: Frame["direction"]): ReadonlyMap<Measured, Measurement> {
     return this.#measures[direction];
   }
 
   get testPeriod(): number {
-    return Math.max(this.#latestTestPeriod ?? LONGEST_TNS_TEST, SHORTEST_TELLING_TEST);
+    return Math.max(this.#latestTestPeriod ?? LONGEST_TNS_TEST, SHORTEST_TEST_PERIOD);
   }
 
   /** The longest silence that is normal on a link in service. */
@@ -100,33 +100,33 @@ export class Timers {
   /** Whether a request that comes `gap` after an identical one is more likely a retry than a new request. */
   isRetry({ type, direction }: Frame, gap: number, wasAnswered: boolean): boolean {
     if (type !== "NS-ALIVE") return gap <= (wasAnswered ? LONGEST_QUICK_REPEAT : LONGEST_REPEAT);
-    const { settings, isHeldToTimers } = this.#pcu;
+    const { settings, hasDeclaredTimers } = this.#pcu;
     const { test, alive } = settings.timers;
-    const period = isHeldToTimers && direction === "received" ? test : this.#measures[direction].get("test")?.longest;
+    const period = hasDeclaredTimers && direction === "received" ? test : this.#measures[direction].get("test")?.longest;
     if (period !== undefined && (gap > period || isAbout(gap, period))) return false;
     if (gap > Math.max(LONGEST_QUICK_REPEAT, 2 * alive)) return false;
     return !wasAnswered || gap <= 1.5 * alive || runsOf(alive, gap) !== undefined;
   }
 
-  #seeTest(frame: Frame, { first: { direction }, count, attempts, answer }: Asking, requests: Requests): void {
-    const both = this.#tests.get(requests) ?? { sent: { unsure: [] }, received: { unsure: [] } };
+  #seeTest(frame: Frame, { first: { direction }, count, attempts, answer }: RequestSeries, requests: Requests): void {
+    const both = this.#tests.get(requests) ?? { sent: { uncertain: [] }, received: { uncertain: [] } };
     this.#tests.set(requests, both);
     const tests: Tests = both[direction];
     const since = tests.answer?.at;
     tests.answer = count === 1 ? answer : undefined;
     if (answer) return;
-    if (attempts === 1) tests.unsure = [];
+    if (attempts === 1) tests.uncertain = [];
     // Some stacks send a test along with each attempt to block or unblock.
     if (since === undefined || requests.open(direction, "NS-BLOCK") || requests.open(direction, "NS-UNBLOCK")) return;
-    tests.unsure.push({ ...placeOf(frame), interval: frame.at - since });
+    tests.uncertain.push({ ...placeOf(frame), interval: frame.at - since });
     // These may still be retries. Beyond that count, a side that had received none of the answers would have given up.
     if (attempts > 1 && attempts <= this.#pcu.settings.retries.alive + 2) return;
-    for (const sample of tests.unsure.splice(0)) this.#measure(direction, "test").add(sample);
+    for (const sample of tests.uncertain.splice(0)) this.#measure(direction, "test").add(sample);
     this.#latestTestPeriod = frame.at - since;
   }
 
-  #measure(direction: Frame["direction"], what: Measured): Measure {
-    const measure = this.#measures[direction].get(what) ?? new Measure();
+  #measure(direction: Frame["direction"], what: Measured): Measurement {
+    const measure = this.#measures[direction].get(what) ?? new Measurement();
     this.#measures[direction].set(what, measure);
     return measure;
   }

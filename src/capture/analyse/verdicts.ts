@@ -16,11 +16,11 @@ import { allCases, casesFor } from "../../runner/catalogue/cases.js";
 import { coverageOf } from "../../runner/catalogue/coverage.js";
 import { citedRule, resultOfFinding, weighFinding } from "../../runner/execution/weigh.js";
 import type { DialectName, LayerName } from "../../settings/settings.js";
-import { nameOf } from "./account.js";
 import type { CapturedFinding } from "./captured-finding.js";
 import type { FrameLocator } from "./frame-locator.js";
 import type { Frame, Place } from "./frame.js";
 import type { WatchedPcu } from "./pcu.js";
+import { nameOf } from "./summary.js";
 import { timerFindingsOf } from "./timer-findings.js";
 
 const MAX_FINDINGS = 50;
@@ -35,7 +35,7 @@ export interface VerdictInput {
 }
 
 /** A finding that counts against its PCU. */
-interface Standing extends Sighting, CapturedFinding {
+interface CountedFinding extends Sighting, CapturedFinding {
   finding: Finding;
   pcu: WatchedPcu;
   group?: number;
@@ -62,10 +62,10 @@ function traceOf({ trace, finding, proof }: CapturedFinding, { locator }: Verdic
   }));
 }
 
-function standingFindings({ pcus }: VerdictInput): Standing[] {
+function countedFindings({ pcus }: VerdictInput): CountedFinding[] {
   const all = pcus.flatMap((pcu, index) => {
-    const overTime = pcu.isWhole ? [] : [...timerFindingsOf(pcu), ...pcu.silences.findings];
-    return [...overTime, ...pcu.findings.standing(pcu.isWhole)].flatMap((captured): Standing[] => {
+    const overTime = pcu.isComplete ? [] : [...timerFindingsOf(pcu), ...pcu.missingRequests.findings];
+    return [...overTime, ...pcu.findings.counted(pcu.isComplete)].flatMap((captured): CountedFinding[] => {
       const { checks, dependsOn } = captured.watcher;
       const { verdict, rule } = weighFinding(captured.finding, checks, pcu.settings);
       return verdict ? [{ ...captured, pcu, rule, dependsOn, execution: String(index) }] : [];
@@ -81,8 +81,8 @@ function standingFindings({ pcus }: VerdictInput): Standing[] {
 }
 
 /** One entry for each bug of each PCU, with the frames of its first occurrences. */
-function entriesOf(standing: readonly Standing[], input: VerdictInput): FindingResult[] {
-  return groupBy(standing, ({ execution, group }) => `${execution} ${group}`).flatMap(([, occurrences]) => {
+function entriesOf(counted: readonly CountedFinding[], input: VerdictInput): FindingResult[] {
+  return groupBy(counted, ({ execution, group }) => `${execution} ${group}`).flatMap(([, occurrences]) => {
     const first = occurrences.find(({ doubt }) => !doubt) ?? occurrences[0];
     const entry =
       first && resultOfFinding(first.finding, first.watcher.checks, { ...first.pcu.settings, strict: input.isStrict });
@@ -120,8 +120,8 @@ function whyUntried(watcher: Watcher, { pcus }: VerdictInput): Judgement {
   };
 }
 
-function judgeWatcher(watcher: Watcher, standing: readonly Standing[], input: VerdictInput): Judgement {
-  const own = standing.filter((one) => one.watcher === watcher);
+function judgeWatcher(watcher: Watcher, counted: readonly CountedFinding[], input: VerdictInput): Judgement {
+  const own = counted.filter((one) => one.watcher === watcher);
   const found = entriesOf(own, input).sort((one, other) => Number(one.verdict === "warn") - Number(other.verdict === "warn"));
   const [first, ...others] = found.slice(0, MAX_FINDINGS);
   if (first) {
@@ -138,7 +138,7 @@ function judgeWatcher(watcher: Watcher, standing: readonly Standing[], input: Ve
   const counts = input.pcus.flatMap(({ findings }) => findings.trials.counts.filter((count) => count.watcher === watcher.name));
   const passed = counts.reduce((sum, count) => sum + count.passed, 0);
   const trials = trialsText(passed);
-  const doubts = input.pcus.flatMap((pcu) => (pcu.isWhole ? [] : pcu.findings.doubtfulOf(watcher)));
+  const doubts = input.pcus.flatMap((pcu) => (pcu.isComplete ? [] : pcu.findings.doubtfulOf(watcher)));
   const [doubt] = doubts;
   if (!doubt) return passed > 0 ? { verdict: "pass", message: "", notes: [trials] } : whyUntried(watcher, input);
   const frames = framesText(input.locator.numbersOf(doubts.slice(0, 4).flatMap(placesOf)));
@@ -152,14 +152,14 @@ function judgeWatcher(watcher: Watcher, standing: readonly Standing[], input: Ve
 
 export function verdictsOf(input: VerdictInput): CaseResult[] {
   const cases = input.dialects.flatMap((dialect) => casesFor(dialect, allCases(), input.layers));
-  const standing = standingFindings(input);
+  const counted = countedFindings(input);
   return ALL_WATCHERS.flatMap((watcher) => {
     const id = watcherId(watcher.name);
     const own = cases.filter((subject) => subject.id === id);
     if (own.length === 0) return [];
     const checks = distinct(own.flatMap((subject) => subject.checks));
     const blank = { findings: [], measurements: [], notes: [], trace: [], protocolMs: 0, wallMs: 0, lagMs: 0 };
-    return { id, title: watcher.title, checks, ...blank, ...judgeWatcher(watcher, standing, input) };
+    return { id, title: watcher.title, checks, ...blank, ...judgeWatcher(watcher, counted, input) };
   });
 }
 
@@ -177,7 +177,7 @@ export function trialsIn(results: readonly CaseResult[], { pcus, locator }: Verd
   return trials;
 }
 
-/** The requirements of these dialects, each with the results that bear on it. */
+/** The requirements of these dialects, each with the results that check it. */
 export function coverageBy(results: readonly CaseResult[], { dialects, layers }: VerdictInput): Coverage[] {
   const requirements = new Map(dialects.flatMap((dialect) => coverageOf(dialect, layers)).map((each) => [each.id, each]));
   return [...requirements.values()].map((requirement) => {

@@ -1,12 +1,12 @@
 import { UsageError } from "../../errors.js";
-import { Damage, Frame, type Container } from "./container.js";
+import { FormatError, Frame, type Container } from "./container.js";
 import { gunzip, isGzip } from "./gunzip.js";
 import type { Input } from "./input.js";
 import { isSupported, unsupportedLink } from "./link-types.js";
-import { adviceOn } from "./other-formats.js";
+import { describeOtherFormat } from "./other-formats.js";
 import { isPcap, Pcap } from "./pcap.js";
 import { isPcapng, Pcapng } from "./pcapng.js";
-import type { FileFacts } from "./terms.js";
+import type { FileFacts } from "./types.js";
 import { Window } from "./window.js";
 
 const MAGIC_BYTES = 4;
@@ -120,7 +120,7 @@ export class CaptureFile {
   private recognise(head: Buffer): Container {
     const { name } = this.input;
     if (head.length === 0 && this.isCutOff)
-      throw this.explained(new Damage("its gzip data ends before any of it can be unpacked"));
+      throw this.explained(new FormatError("its gzip data ends before any of it can be unpacked"));
     if (head.length === 0)
       throw new UsageError(`${name} is empty; leave it out, or capture again and stop tcpdump before copying it`);
     if (head.length >= MAGIC_BYTES && isPcapng(head)) return new Pcapng();
@@ -128,11 +128,11 @@ export class CaptureFile {
       return new Pcap((linkType) => {
         if (!isSupported(linkType)) throw unsupportedLink(name, linkType);
       });
-    throw new UsageError(`${name} is not a pcap or pcapng capture: ${adviceOn(head)}`);
+    throw new UsageError(`${name} is not a pcap or pcapng capture: ${describeOtherFormat(head)}`);
   }
 
   private explained(error: unknown): unknown {
-    if (!(error instanceof Damage)) return error;
+    if (!(error instanceof FormatError)) return error;
     const { number } = this.frame;
     const where = number > 0 ? `after frame ${number}` : "before its first frame";
     const salvage = number > 0 ? `, or keep the part before with editcap -r FILE NEW 1-${number}` : "";

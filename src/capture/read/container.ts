@@ -31,8 +31,9 @@ export interface Container {
 }
 
 /** The file breaks its format. The message says how. */
-export class Damage extends Error {}
+export class FormatError extends Error {}
 
 export function checkFrameLength(length: number): void {
-  if (length > MAX_FRAME_BYTES) throw new Damage(`a frame claims ${length} bytes, and the limit is ${MAX_FRAME_BYTES / KIB} KiB`);
+  if (length > MAX_FRAME_BYTES)
+    throw new FormatError(`a frame claims ${length} bytes, and the limit is ${MAX_FRAME_BYTES / KIB} KiB`);
 }

@@ -9,8 +9,8 @@ import { MAX_KINDS, MAX_TUNNELS } from "./limits.js";
 import { linkName, linkOf } from "./link-types.js";
 import { findIp, OTHER, type Span } from "./link.js";
 import { Queue } from "./queue.js";
-import type { CaptureFacts, Datagram, Sink } from "./terms.js";
 import { findCarried, isTunnelProtocol } from "./tunnels.js";
+import type { CaptureFacts, Datagram, Sink } from "./types.js";
 import { UNREAD } from "./unread.js";
 
 const KINDS: Record<number, string> = {
@@ -33,9 +33,9 @@ export class Dissector {
   /** The first frame of a link type that cannot be read. */
   firstUnsupported: { file: number; linkType: number } | undefined;
   hasSupported = false;
-  private readonly held = new Map<string, { frames: number }>();
+  private readonly framesByKind = new Map<string, { frames: number }>();
   private copies = 0;
-  private snapped = 0;
+  private truncated = 0;
   private readonly packet = new IpPacket();
   private readonly quote = new IpPacket();
   private readonly hosts = new Hosts();
@@ -51,17 +51,17 @@ export class Dissector {
   take(frame: Frame): void {
     this.fragments.expire(frame.at);
     const kind = this.dissect(frame);
-    const key = this.held.has(kind) || this.held.size < MAX_KINDS ? kind : OTHER;
-    const count = this.held.get(key);
+    const key = this.framesByKind.has(kind) || this.framesByKind.size < MAX_KINDS ? kind : OTHER;
+    const count = this.framesByKind.get(key);
     if (count) count.frames++;
-    else this.held.set(key, { frames: 1 });
+    else this.framesByKind.set(key, { frames: 1 });
   }
 
   /** Delivers what still waits for fragments. */
-  finish(): Pick<CaptureFacts, "held" | "duplicates" | "snapped" | "incomplete"> {
+  finish(): Pick<CaptureFacts, "framesByKind" | "duplicates" | "truncated" | "incomplete"> {
     this.fragments.expire(Infinity);
-    const held = Object.fromEntries([...this.held].map(([kind, { frames }]) => [kind, frames]));
-    return { held, duplicates: this.copies, snapped: this.snapped, incomplete: this.fragments.incomplete };
+    const framesByKind = Object.fromEntries([...this.framesByKind].map(([kind, { frames }]) => [kind, frames]));
+    return { framesByKind, duplicates: this.copies, truncated: this.truncated, incomplete: this.fragments.incomplete };
   }
 
   /** Returns the kind of the frame, such as "UDP" or "ARP". */
@@ -81,7 +81,7 @@ export class Dissector {
 
   /** Exported PDUs were logged by the program that sent and received them, so none is a duplicate. */
   private dissectExported(frame: Frame): string {
-    if (frame.end < frame.trueEnd) this.snapped++;
+    if (frame.end < frame.trueEnd) this.truncated++;
     const datagram = readExportedPdu(frame, this.hosts);
     if (datagram) this.queue.pass(datagram);
     return datagram ? "UDP" : OTHER;
@@ -91,12 +91,12 @@ export class Dissector {
   private dissectIp(frame: Frame, { octets, end, trueEnd }: Span, start: number, depth: number): string {
     const { packet } = this;
     if (!packet.read(octets, start, end, trueEnd)) {
-      if (end < trueEnd) this.snapped++;
+      if (end < trueEnd) this.truncated++;
       return OTHER;
     }
     const carried = packet.isFragment ? undefined : findCarried(packet);
     if (typeof carried === "number") return this.dissectCarried(frame, packet, carried, depth);
-    if (packet.end < packet.trueEnd) this.snapped++;
+    if (packet.end < packet.trueEnd) this.truncated++;
     const { protocol } = packet;
     const kind = KINDS[protocol];
     if (kind !== "UDP") this.sink.otherPacket?.(this.senderOf(packet), frame.at);

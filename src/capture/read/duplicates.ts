@@ -1,7 +1,7 @@
 // A mirror port shows a packet as it enters and as it leaves, and `tcpdump -i any` shows it on each interface that it crosses.
 import type { Frame } from "./container.js";
 import { PROTOCOLS, type IpPacket } from "./ip.js";
-import { MAX_CACHED_ADDRESSES, NUMBERED_COPY_MS, UNNUMBERED_COPY_MS } from "./limits.js";
+import { MAX_CACHED_ADDRESSES, COPY_WITH_ID_MS, COPY_WITHOUT_ID_MS } from "./limits.js";
 
 const BUCKETS = 2048;
 const WAYS = 4;
@@ -61,20 +61,20 @@ export class Duplicates {
 
   /** The link header ends at `ipStart`. */
   isCopy(packet: IpPacket, frame: Frame, ipStart: number): boolean {
-    const isNumbered = packet.id !== 0;
+    const hasId = packet.id !== 0;
     // Loopback is never mirrored, and without timestamps we cannot tell that two frames are close in time.
-    if (!frame.isTimed || (!isNumbered && isOnLoopback(packet))) return false;
+    if (!frame.isTimed || (!hasId && isOnLoopback(packet))) return false;
     const route = hashOfRoute(packet);
     // Files that overlap in time are separate captures.
     const header = mix(mix(mix(mix(route, frame.file), packet.id), packet.fragmentOffset), packet.trueEnd - packet.start);
     const payload = hashOfPayload(packet);
-    const place = isNumbered ? 0 : hashOfPlace(packet, frame, ipStart);
+    const place = hasId ? 0 : hashOfPlace(packet, frame, ipStart);
     const slot = this.slotFor(header, payload);
 
     const isSame = this.headers[slot] === header && this.payloads[slot] === payload;
-    const isClose = Math.abs(frame.at - (this.times[slot] ?? 0)) <= (isNumbered ? NUMBERED_COPY_MS : UNNUMBERED_COPY_MS);
+    const isClose = Math.abs(frame.at - (this.times[slot] ?? 0)) <= (hasId ? COPY_WITH_ID_MS : COPY_WITHOUT_ID_MS);
     let isCopy = isSame && isClose;
-    if (!isNumbered) {
+    if (!hasId) {
       const isMirrored = this.isMirrored(route, isCopy);
       // A repeat in the same place is a copy only on a mirror port, and a mirror makes only one.
       if (this.places[slot] === place) isCopy &&= isMirrored && this.isCopied[slot] === 0;

@@ -1,7 +1,7 @@
 import { DIRECTIONS, NS_DISSECTOR, PORT_TYPE_UDP, TAGS } from "../../protocol/exported-pdu.js";
 import type { Frame } from "./container.js";
 import type { Hosts } from "./hosts.js";
-import type { Datagram } from "./terms.js";
+import type { Datagram } from "./types.js";
 
 /** Reads a frame in Wireshark's "exported PDU" format, which gbspec uses for its own captures. */
 export function readExportedPdu(frame: Frame, hosts: Hosts): Datagram | undefined {

@@ -1,7 +1,7 @@
 import { IpPacket } from "./ip.js";
 import { FRAGMENT_WAIT_MS, MAX_FRAGMENTS, MAX_UNFINISHED_BYTES, MAX_UNFINISHED_DATAGRAMS } from "./limits.js";
-import type { Place, Queue } from "./queue.js";
-import type { Datagram } from "./terms.js";
+import type { QueueSlot, Queue } from "./queue.js";
+import type { Datagram } from "./types.js";
 import { octetsOf } from "./window.js";
 
 interface Piece {
@@ -19,7 +19,7 @@ interface Unfinished {
   /** Known from the last fragment. */
   length?: number;
   /** The slot in the queue that the first fragment has reserved, in case the others never come. */
-  place?: Place;
+  slot?: QueueSlot;
 }
 
 /** How far the pieces reach from the start without a gap. */
@@ -60,11 +60,11 @@ export class Fragments {
     if (!fragment.hasMoreFragments) entry.length = offset + piece.length;
 
     if (entry.length !== undefined && reach(pieces, ({ length }) => length) >= entry.length) {
-      const isDelivered = entry.place?.state === "delivered";
+      const isDelivered = entry.slot?.state === "delivered";
       this.remove(entry, "withdrawn");
       return isDelivered ? undefined : joined(fragment, pieces, entry.length);
     }
-    if (beginning) entry.place ??= this.queue.reserve(beginning);
+    if (beginning) entry.slot ??= this.queue.reserve(beginning);
     if (pieces.length >= MAX_FRAGMENTS) this.giveUp(entry);
     while (this.oldest && (this.unfinished.size > MAX_UNFINISHED_DATAGRAMS || this.bytes > MAX_UNFINISHED_BYTES))
       this.giveUp(this.oldest);
@@ -89,10 +89,10 @@ export class Fragments {
     this.remove(entry, "ready");
   }
 
-  private remove(entry: Unfinished, fate: "ready" | "withdrawn"): void {
+  private remove(entry: Unfinished, state: "ready" | "withdrawn"): void {
     this.unfinished.delete(entry.key);
     for (const { bytes } of entry.pieces) this.bytes -= bytes.length;
     if (entry === this.oldest) [this.oldest] = this.unfinished.values();
-    if (entry.place) this.queue.settle(entry.place, fate);
+    if (entry.slot) this.queue.settle(entry.slot, state);
   }
 }

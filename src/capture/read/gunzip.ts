@@ -1,7 +1,7 @@
 import { createGunzip } from "node:zlib";
 import { codeOf, messageOf } from "../../errors.js";
 import { KIB } from "../../platform/files/read-text.js";
-import { Damage } from "./container.js";
+import { FormatError } from "./container.js";
 
 /** Deflate expands a thousandfold at most, so this bounds what is in memory at once. */
 const SLICE = 32 * KIB;
@@ -45,7 +45,7 @@ export async function* gunzip(chunks: AsyncIterable<Buffer>, onCutOff: () => voi
     await feed();
     yield* unpacked;
     if (codeOf(failure) === "Z_BUF_ERROR") onCutOff();
-    else if (failure) throw new Damage(`its gzip data cannot be unpacked (${messageOf(failure)})`);
+    else if (failure) throw new FormatError(`its gzip data cannot be unpacked (${messageOf(failure)})`);
   } finally {
     stream.destroy();
   }

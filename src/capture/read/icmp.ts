@@ -1,5 +1,5 @@
 import { PROTOCOLS, type IpPacket } from "./ip.js";
-import type { IcmpError } from "./terms.js";
+import type { IcmpError } from "./types.js";
 
 export const ICMP_HEADER = 8;
 

@@ -12,8 +12,8 @@ export const MAX_YEAR = 9999;
 export const MAX_TUNNELS = 8;
 
 /** How long after a packet its copy may come, with and without an IP identification. */
-export const NUMBERED_COPY_MS = 100;
-export const UNNUMBERED_COPY_MS = 1;
+export const COPY_WITH_ID_MS = 100;
+export const COPY_WITHOUT_ID_MS = 1;
 
 /** Beyond any of these, a datagram's missing fragments count as lost. */
 export const FRAGMENT_WAIT_MS = 2000;

@@ -21,7 +21,7 @@ const SIGNATURES = [
 ];
 
 /** What a file that starts like this seems to be, and what to do about it. */
-export function adviceOn(head: Buffer): string {
+export function describeOtherFormat(head: Buffer): string {
   const known = SIGNATURES.find(({ magic, offset = 0 }) => head.toString("latin1", offset, offset + magic.length) === magic);
   if (known) return `it looks like ${known.what}; ${known.remedy}`;
   // The last character may be cut in two.

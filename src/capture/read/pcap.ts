@@ -1,4 +1,4 @@
-import { checkFrameLength, Damage, type Container, type Frame } from "./container.js";
+import { checkFrameLength, FormatError, type Container, type Frame } from "./container.js";
 import type { Window } from "./window.js";
 
 const FILE_HEADER = 24;
@@ -62,7 +62,7 @@ export class Pcap implements Container {
     this.isLittle = !VARIANTS.has(view.getUint32(start));
     Object.assign(this, VARIANTS.get(view.getUint32(start, this.isLittle)));
     const major = view.getUint16(start + 4, this.isLittle);
-    if (major !== 2) throw new Damage(`it claims pcap version ${major}, and only version 2 is known`);
+    if (major !== 2) throw new FormatError(`it claims pcap version ${major}, and only version 2 is known`);
     // The upper half describes frame check sequences, which the IP length leaves out anyway.
     this.linkType = view.getUint32(start + 20, this.isLittle) & 0xffff;
     this.checkLinkType(this.linkType);

@@ -1,5 +1,5 @@
 import { MIB } from "../../platform/files/read-text.js";
-import { checkFrameLength, Damage, NO_LINK, type Container, type Frame } from "./container.js";
+import { checkFrameLength, FormatError, NO_LINK, type Container, type Frame } from "./container.js";
 import { MAX_BLOCK_BYTES, MAX_INTERFACES, MAX_YEAR } from "./limits.js";
 import type { Window } from "./window.js";
 
@@ -55,7 +55,7 @@ export class Pcapng implements Container {
       if (window.length < length) return false;
       this.start = start + 8;
       this.end = start + length - 4;
-      if (padded(view.getUint32(this.end, this.isLittle)) !== length) throw new Damage("the two lengths of a block differ");
+      if (padded(view.getUint32(this.end, this.isLittle)) !== length) throw new FormatError("the two lengths of a block differ");
       window.start += length;
       frame.octets = octets;
       if (this.readBlock(type, frame)) return true;
@@ -66,13 +66,15 @@ export class Pcapng implements Container {
   private readByteOrder(offset: number): void {
     this.isLittle = this.view.getUint32(offset) !== BYTE_ORDER_MAGIC;
     if (this.view.getUint32(offset, this.isLittle) !== BYTE_ORDER_MAGIC)
-      throw new Damage("a section does not give its byte order");
+      throw new FormatError("a section does not give its byte order");
   }
 
   private blockLength(offset: number): number {
     const length = this.view.getUint32(offset, this.isLittle);
     if (length < FRAMING || length > MAX_BLOCK_BYTES)
-      throw new Damage(`a block claims ${length} bytes, and the limits are ${FRAMING} bytes and ${MAX_BLOCK_BYTES / MIB} MiB`);
+      throw new FormatError(
+        `a block claims ${length} bytes, and the limits are ${FRAMING} bytes and ${MAX_BLOCK_BYTES / MIB} MiB`,
+      );
     return padded(length);
   }
 
@@ -93,7 +95,7 @@ export class Pcapng implements Container {
   private readSection(): void {
     this.need(16);
     const major = this.view.getUint16(this.start + 4, this.isLittle);
-    if (major !== 1) throw new Damage(`it claims pcapng version ${major}, and only version 1 is known`);
+    if (major !== 1) throw new FormatError(`it claims pcapng version ${major}, and only version 1 is known`);
     this.droppedInEarlierSections = this.dropped;
     this.interfaces = [];
   }
@@ -101,7 +103,7 @@ export class Pcapng implements Container {
   private readInterface(): void {
     this.need(8);
     if (this.interfaces.length === MAX_INTERFACES)
-      throw new Damage(`a section has more than the limit of ${MAX_INTERFACES} interfaces`);
+      throw new FormatError(`a section has more than the limit of ${MAX_INTERFACES} interfaces`);
     const { view, start, isLittle } = this;
     const resolutionAt = this.findOption(start + 8, OPTIONS.resolution, 1);
     const resolution = resolutionAt === undefined ? 6 : view.getUint8(resolutionAt);
@@ -134,7 +136,8 @@ export class Pcapng implements Container {
     const ticks = view.getUint32(start + 4, isLittle) * 2 ** 32 + view.getUint32(start + 8, isLittle);
     frame.at = ticks / source.ticksPerMs + source.offsetMs;
     frame.isTimed = true;
-    if (frame.at < 0 || frame.at >= END_OF_TIME) throw new Damage(`a frame's time is not within the years 1970 to ${MAX_YEAR}`);
+    if (frame.at < 0 || frame.at >= END_OF_TIME)
+      throw new FormatError(`a frame's time is not within the years 1970 to ${MAX_YEAR}`);
 
     // In an obsolete block, all ones mean that the count is not known.
     source.droppedByPackets += isObsolete
@@ -151,7 +154,7 @@ export class Pcapng implements Container {
 
   private useInterface(frame: Frame, index: number): Interface {
     const source = this.interfaces[index];
-    if (!source) throw new Damage(`a frame is from interface ${index}, which the file does not describe`);
+    if (!source) throw new FormatError(`a frame is from interface ${index}, which the file does not describe`);
     frame.interface = index;
     frame.linkType = source.linkType;
     return source;
@@ -166,7 +169,7 @@ export class Pcapng implements Container {
   }
 
   private need(length: number): void {
-    if (this.start + length > this.end) throw new Damage("a block is too short for what it holds");
+    if (this.start + length > this.end) throw new FormatError("a block is too short for what it holds");
   }
 
   /** The value of a counting option, or 0 if it is absent or has all ones for "not known". */

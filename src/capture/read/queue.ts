@@ -1,7 +1,7 @@
 import { MAX_QUEUED_BYTES, MAX_QUEUED_DATAGRAMS } from "./limits.js";
-import type { Datagram, IcmpError, Sink } from "./terms.js";
+import type { Datagram, IcmpError, Sink } from "./types.js";
 
-export interface Place {
+export interface QueueSlot {
   datagram: Datagram;
   /** Set for the quote in an ICMP error. */
   error: IcmpError | undefined;
@@ -13,41 +13,41 @@ export interface Place {
  * That shows only later, so the datagrams after a first fragment wait here.
  */
 export class Queue {
-  private readonly places: Place[] = [];
+  private readonly slots: QueueSlot[] = [];
   private bytes = 0;
 
   constructor(private readonly sink: Sink) {}
 
   pass(datagram: Datagram, error?: IcmpError): void {
-    if (this.places.length === 0) this.deliver(datagram, error);
+    if (this.slots.length === 0) this.deliver(datagram, error);
     else this.add(datagram, error, "ready");
   }
 
-  reserve(datagram: Datagram): Place {
+  reserve(datagram: Datagram): QueueSlot {
     return this.add(datagram, undefined, "awaited");
   }
 
-  settle(place: Place, state: "ready" | "withdrawn"): void {
-    if (place.state === "awaited") place.state = state;
+  settle(slot: QueueSlot, state: "ready" | "withdrawn"): void {
+    if (slot.state === "awaited") slot.state = state;
     this.drain();
   }
 
-  private add(datagram: Datagram, error: IcmpError | undefined, state: Place["state"]): Place {
-    const place = { datagram: { ...datagram, payload: Buffer.from(datagram.payload) }, error, state };
-    this.places.push(place);
+  private add(datagram: Datagram, error: IcmpError | undefined, state: QueueSlot["state"]): QueueSlot {
+    const slot = { datagram: { ...datagram, payload: Buffer.from(datagram.payload) }, error, state };
+    this.slots.push(slot);
     this.bytes += datagram.payload.length;
     this.drain();
-    return place;
+    return slot;
   }
 
   private drain(): void {
-    for (let place; (place = this.places[0]);) {
-      if (place.state === "awaited" && this.places.length <= MAX_QUEUED_DATAGRAMS && this.bytes <= MAX_QUEUED_BYTES) return;
-      this.places.shift();
-      this.bytes -= place.datagram.payload.length;
-      if (place.state === "withdrawn") continue;
-      place.state = "delivered";
-      this.deliver(place.datagram, place.error);
+    for (let slot; (slot = this.slots[0]);) {
+      if (slot.state === "awaited" && this.slots.length <= MAX_QUEUED_DATAGRAMS && this.bytes <= MAX_QUEUED_BYTES) return;
+      this.slots.shift();
+      this.bytes -= slot.datagram.payload.length;
+      if (slot.state === "withdrawn") continue;
+      slot.state = "delivered";
+      this.deliver(slot.datagram, slot.error);
     }
   }
 

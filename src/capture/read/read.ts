@@ -1,13 +1,13 @@
 import { UsageError } from "../../errors.js";
 import { CaptureFile } from "./capture-file.js";
 import { Dissector } from "./dissector.js";
+import { byFirstFrame, distinctParts, type Part } from "./file-order.js";
 import { inputOf } from "./input.js";
 import { MAX_FILES } from "./limits.js";
 import { unsupportedLink } from "./link-types.js";
-import { byFirstFrame, distinctParts, type Part } from "./ring.js";
-import type { CaptureFacts, FileFacts, Sink } from "./terms.js";
+import type { CaptureFacts, FileFacts, Sink } from "./types.js";
 
-export type { CaptureFacts, Datagram, IcmpError, Sink } from "./terms.js";
+export type { CaptureFacts, Datagram, IcmpError, Sink } from "./types.js";
 
 function totalSize(parts: readonly Part[]): number | undefined {
   const total = parts.reduce((sum, { input }) => sum + (input.size ?? NaN), 0);

@@ -3,7 +3,7 @@ import { PROTOCOLS, UDP_HEADER, type IpPacket } from "./ip.js";
 import { afterEtherType, afterLabels, inEthernet, isIpAt, OTHER, type Found, type Span } from "./link.js";
 import { UNREAD } from "./unread.js";
 
-type Opener = (span: Span, start: number) => Found;
+type Decapsulator = (span: Span, start: number) => Found;
 
 const GRE_FLAGS = { checksum: 0x8000, key: 0x2000, sequence: 0x1000 };
 const ERSPAN = 0x88be;
@@ -12,7 +12,7 @@ const ERSPAN_3_FRAME_TYPE = 0x7c;
 const TZSP = { padding: 0, end: 1, ethernet: 1 };
 const VXLAN = { header: 8, hasNextProtocol: 0x04, nextIsEthernet: 3 };
 
-const inGre: Opener = (span, start) => {
+const inGre: Decapsulator = (span, start) => {
   const { view } = span.octets;
   if (start + 4 > span.end) return UNREAD.gre;
   const [flags, type] = [view.getUint16(start), view.getUint16(start + 2)];
@@ -27,16 +27,16 @@ const inGre: Opener = (span, start) => {
   return found === OTHER ? UNREAD.gre : found;
 };
 
-const inVxlan: Opener = (span, start) => {
+const inVxlan: Decapsulator = (span, start) => {
   const { view } = span.octets;
   const isIp = view.getUint8(start) & VXLAN.hasNextProtocol && view.getUint8(start + 3) !== VXLAN.nextIsEthernet;
   return isIp ? start + VXLAN.header : inEthernet(span, start + VXLAN.header);
 };
 
-const inGeneve: Opener = (span, start) =>
+const inGeneve: Decapsulator = (span, start) =>
   afterEtherType(span, start + 2, start + 8 + 4 * (span.octets.view.getUint8(start) & 63));
 
-const inTzsp: Opener = (span, start) => {
+const inTzsp: Decapsulator = (span, start) => {
   const { view } = span.octets;
   if (view.getUint16(start + 2) !== TZSP.ethernet) return UNREAD.tzsp;
   for (let tag = start + 4; tag + 2 <= span.end; tag += view.getUint8(tag) === TZSP.padding ? 1 : 2 + view.getUint8(tag + 1))
@@ -44,7 +44,7 @@ const inTzsp: Opener = (span, start) => {
   return OTHER;
 };
 
-const BY_PROTOCOL = new Map<number, Opener | string>([
+const BY_PROTOCOL = new Map<number, Decapsulator | string>([
   [4, (_span, start) => start],
   [41, (_span, start) => start],
   [PROTOCOLS.gre, inGre],
@@ -54,7 +54,7 @@ const BY_PROTOCOL = new Map<number, Opener | string>([
   [137, afterLabels],
 ]);
 
-const BY_PORT = new Map<number, Opener | string>([
+const BY_PORT = new Map<number, Decapsulator | string>([
   [1194, UNREAD.openVpn],
   [1701, UNREAD.l2tp],
   [2152, UNREAD.gtp],
@@ -71,7 +71,7 @@ const BY_PORT = new Map<number, Opener | string>([
 ]);
 
 /** These tunnels often use another port, so their first four octets identify them. No NS PDU begins like that. */
-const BY_FIRST_WORD = new Map<number, Opener>([
+const BY_FIRST_WORD = new Map<number, Decapsulator>([
   [0x08000000, inVxlan],
   [0x01000001, inTzsp],
 ]);

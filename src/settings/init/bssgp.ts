@@ -43,7 +43,7 @@ function measurement(found: Survey, request: BvcRequest, isWithheldFromStart: bo
 }
 
 /** Measures a request that the PCU makes by itself while its BVCs come up. */
-function withReset(found: Survey, request: BvcRequest): Measurement {
+function atStart(found: Survey, request: BvcRequest): Measurement {
   return measurement(found, request, true, async (setup) => {
     const { pcu, settings } = setup;
     if (pcu.arrival === "carried-over") resetSignallingBvc(setup);
@@ -58,7 +58,7 @@ function withReset(found: Survey, request: BvcRequest): Measurement {
 }
 
 /** Measures a request that an operator command causes. */
-function operated(found: Survey, request: "BVC-BLOCK" | "BVC-UNBLOCK"): Measurement {
+function byOperator(found: Survey, request: "BVC-BLOCK" | "BVC-UNBLOCK"): Measurement {
   return measurement(found, request, false, async (setup) => {
     const { sgsn, pcu, settings } = setup;
     await pcu.clock.until(() => sgsn.cells.size > 0, settings.startTimeout + settings.timers.test);
@@ -85,10 +85,10 @@ export function planForBssgp(found: Survey, target: Target): MeasurementPlan {
     const names = [...namesOf("BVC-RESET"), ...namesOf("BVC-BLOCK"), ...namesOf("BVC-UNBLOCK")];
     return { measurements: [], unmeasurable: allMissing(names, "the PCU has no BSSGP") };
   }
-  const reset = withReset(found, "BVC-RESET");
+  const reset = atStart(found, "BVC-RESET");
   if (!target.lacks("operator.bvcBlock") && !target.lacks("operator.bvcUnblock"))
-    return { measurements: [reset, operated(found, "BVC-BLOCK"), operated(found, "BVC-UNBLOCK")], unmeasurable: {} };
+    return { measurements: [reset, byOperator(found, "BVC-BLOCK"), byOperator(found, "BVC-UNBLOCK")], unmeasurable: {} };
   const unmeasurable = allMissing(["bssgpRetries.block"], "that needs the settings operator.bvcBlock and operator.bvcUnblock");
   // Some PCUs unblock a cell after its reset.
-  return { measurements: [reset, withReset(found, "BVC-UNBLOCK")], unmeasurable };
+  return { measurements: [reset, atStart(found, "BVC-UNBLOCK")], unmeasurable };
 }

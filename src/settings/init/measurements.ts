@@ -72,7 +72,7 @@ function atStart(request: RequestType): Measurement {
 }
 
 /** A measurement of a request that an operator command causes. */
-function operated(found: Survey, request: "NS-BLOCK" | "NS-UNBLOCK"): Measurement {
+function byOperator(found: Survey, request: "NS-BLOCK" | "NS-UNBLOCK"): Measurement {
   return inService(found, namesOf(request), async (setup) => {
     const { sgsn, pcu, settings } = setup;
     const follow = async (): Promise<Readings> => readingsOf(request, await followSeries(setup, request, settings.startTimeout));
@@ -89,7 +89,7 @@ function operated(found: Survey, request: "NS-BLOCK" | "NS-UNBLOCK"): Measuremen
   });
 }
 
-async function testPeriod(setup: Setup): Promise<Readings> {
+async function measureTestPeriod(setup: Setup): Promise<Readings> {
   const { sgsn, pcu, settings } = setup;
   const timeout = testTimeoutOf(setup);
   // A PCU that was already running may have been repeating an unanswered NS-ALIVE until now.
@@ -107,7 +107,7 @@ async function testPeriod(setup: Setup): Promise<Readings> {
 }
 
 /** Stops answering NS-ALIVE, to measure Tns-alive, its retries, and how long the PCU takes to reconnect. */
-async function loss(setup: Setup, { dialect, isPassive }: Survey): Promise<Readings> {
+async function measureLinkLoss(setup: Setup, { dialect, isPassive }: Survey): Promise<Readings> {
   const { sgsn, pcu, settings } = setup;
   // A first test that comes at once is answered, as a path that was never alive may be treated differently.
   await pcu.clock.until(
@@ -138,11 +138,14 @@ async function loss(setup: Setup, { dialect, isPassive }: Survey): Promise<Readi
 export function planFor(found: Survey, target: Target): MeasurementPlan {
   const lossNames = namesOf("NS-ALIVE");
   const measurements = target.isParallel
-    ? [inService(found, ["timers.test"], testPeriod), inService(found, lossNames, (setup) => loss(setup, found))]
+    ? [
+        inService(found, ["timers.test"], measureTestPeriod),
+        inService(found, lossNames, (setup) => measureLinkLoss(setup, found)),
+      ]
     : [
         inService(found, ["timers.test", ...lossNames], async (setup) => ({
-          ...(await testPeriod(setup)),
-          ...(await loss(setup, found)),
+          ...(await measureTestPeriod(setup)),
+          ...(await measureLinkLoss(setup, found)),
         })),
       ];
   // SNS-SIZE would not show the count, as a PCU that gives up begins again with the same PDU.
@@ -155,8 +158,8 @@ export function planFor(found: Survey, target: Target): MeasurementPlan {
   const unblocksItself = found.unblocksItself && !found.isPassive;
   if (!found.isPassive) measurements.push(atStart("NS-RESET"));
   if (unblocksItself) measurements.push(atStart("NS-UNBLOCK"));
-  if (canBlock) measurements.push(operated(found, "NS-BLOCK"));
-  if (canBlock && canUnblock && !unblocksItself) measurements.push(operated(found, "NS-UNBLOCK"));
+  if (canBlock) measurements.push(byOperator(found, "NS-BLOCK"));
+  if (canBlock && canUnblock && !unblocksItself) measurements.push(byOperator(found, "NS-UNBLOCK"));
   const planned = measurements.flatMap(({ names }) => names);
   const reasons: Readings = {
     ...allMissing(namesOf("NS-RESET"), "the PCU never starts a reset"),

@@ -3,18 +3,18 @@ import { basename, dirname, join, relative, resolve } from "node:path";
 import { attempt } from "../../platform/attempt.js";
 
 /** Resolves symbolic links as far as the folder exists, because ".." leads out of the real folder. */
-function real(folder: string): string {
+function realFolder(folder: string): string {
   const parent = dirname(folder);
-  return attempt(() => realpathSync(folder)) ?? (parent === folder ? folder : join(real(parent), basename(folder)));
+  return attempt(() => realpathSync(folder)) ?? (parent === folder ? folder : join(realFolder(parent), basename(folder)));
 }
 
 /** The relative path from a folder to a file. */
 export function pathFrom(folder: string, file: string): string {
-  return relative(real(resolve(folder)), join(real(dirname(resolve(file))), basename(file)));
+  return relative(realFolder(resolve(folder)), join(realFolder(dirname(resolve(file))), basename(file)));
 }
 
 /** Wraps a command so that, started in `folder`, it runs in `origin`. We cannot tell which of its words are paths. */
 export function commandFrom(folder: string, origin: string, command: readonly string[]): string[] {
-  const way = relative(real(resolve(folder)), real(resolve(origin)));
-  return way === "" ? [...command] : ["sh", "-c", 'cd "$0" && exec "$@"', `./${way}`, ...command];
+  const path = relative(realFolder(resolve(folder)), realFolder(resolve(origin)));
+  return path === "" ? [...command] : ["sh", "-c", 'cd "$0" && exec "$@"', `./${path}`, ...command];
 }

@@ -2,7 +2,7 @@
 import { endpointsOf, formatAddress, sameAddress, type Address } from "../../platform/address.js";
 import { isAmong } from "../../protocol/ns/state/configuration.js";
 import { isOpening, type Frame } from "./frame.js";
-import { LONGEST_DELAY } from "./line.js";
+import { LONGEST_DELAY } from "./line-quality.js";
 import type { Link } from "./link.js";
 
 const MAX_CLAIMS = 4096;
@@ -20,7 +20,7 @@ interface Claim {
   listed: Address[];
 }
 
-export class Rivals {
+export class NseiConflicts {
   /** The latest claim at each SGSN, for each NS-VC or, in IP-SNS, each NS entity. */
   readonly #claims = new Map<string, Claim>();
   /** By the name of a link whose claim another PCU has taken over: the old claim and the new one. */
@@ -33,8 +33,8 @@ export class Rivals {
     if (nsei !== undefined && ["NS-RESET", "NS-RESET-ACK", "SNS-CONFIG"].includes(type)) return this.#claim(frame, nsei, link);
     const [lost, won] = this.#displaced.get(link.path.name) ?? [];
     if (!lost || !won || at <= won.at + LONGEST_DELAY || isAmong(won.listed, link.path.pcu)) return;
-    const clash = { nsei: won.nsei, addresses: [link, won.link].map(({ path }) => formatAddress(path.pcu)).sort() };
-    link.clash = lost.link.clash = won.link.clash = clash;
+    const nseiConflict = { nsei: won.nsei, addresses: [link, won.link].map(({ path }) => formatAddress(path.pcu)).sort() };
+    link.nseiConflict = lost.link.nseiConflict = won.link.nseiConflict = nseiConflict;
   }
 
   clear(): void {
@@ -59,6 +59,6 @@ export class Rivals {
     if (!former || frame.at - former.renewedAt <= THROUGH_NAT) return;
     if (isAmong(former.listed, pcu) || isAmong(claim.listed, former.link.path.pcu)) return;
     this.#displaced.set(former.link.path.name, [former, claim]);
-    former.link.story.rival = { address: formatAddress(pcu), place: frame };
+    former.link.timeline.takenOverBy = { address: formatAddress(pcu), place: frame };
   }
 }

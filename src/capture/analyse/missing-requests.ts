@@ -10,7 +10,7 @@ import { allowance, reconnectTimeout, type Settings } from "../../settings/setti
 import { findingFor, LOSS_LOOKS_THE_SAME, type CapturedFinding } from "./captured-finding.js";
 import { isOpening, type Frame } from "./frame.js";
 import type { Link } from "./link.js";
-import type { Asking } from "./requests.js";
+import type { RequestSeries } from "./requests.js";
 import { LONGEST_TNS_TEST } from "./timers.js";
 
 const MAX_FINDINGS = 16;
@@ -27,12 +27,12 @@ const LONGEST_PAUSE = 240_000;
 
 interface Subject {
   readonly settings: Settings;
-  readonly isHeldToTimers: boolean;
+  readonly hasDeclaredTimers: boolean;
   readonly recent: readonly Frame[];
 }
 
 /** A frame after which the PCU has to send something, with the frames that led up to it. */
-interface Debt {
+interface Trigger {
   frame: Frame;
   trace: Frame[];
 }
@@ -45,15 +45,15 @@ function timeToSend(attempts: number, settings: Settings): number {
   return Math.ceil(attempts / inSeries) * (reconnectTimeout(settings) + inSeries * every);
 }
 
-export class Silences {
+export class MissingRequests {
   readonly findings: CapturedFinding[] = [];
   readonly #pcu: Subject;
   /**
    * The last NS-ALIVE of a failing test, after which the PCU has to reconnect. There is one for each NS-VC, or one for all paths
    * of IP-SNS.
    */
-  readonly #lastWords = new Map<Link | "sns", Debt & { link: Link; test: Asking }>();
-  readonly #unblocksOwed = new Map<Link, Debt>();
+  readonly #lastTests = new Map<Link | "sns", Trigger & { link: Link; test: RequestSeries }>();
+  readonly #unblocksDue = new Map<Link, Trigger>();
   readonly #testedAt = new Map<Link, number>();
   /** The PCU has sent NS-RESET or SNS-SIZE, so it does not just wait for the SGSN. */
   #hasOpened = false;
@@ -63,34 +63,34 @@ export class Silences {
   }
 
   /** Call this before the link's timeline sees the frame. */
-  see(frame: Frame, asking: Asking | undefined, link: Link): void {
-    this.#followTests(frame, asking, link);
-    this.#followUnblocking(frame, asking, link);
+  see(frame: Frame, series: RequestSeries | undefined, link: Link): void {
+    this.#followTests(frame, series, link);
+    this.#followUnblocking(frame, series, link);
     if (frame.direction === "sent") return;
     const scope = this.#pcu.settings.dialect === "sns" ? "sns" : link;
-    if (frame.at > this.#givenUpAt(this.#lastWords.get(scope))) this.#judgeReconnect(scope, frame.at);
+    if (frame.at > this.#givenUpAt(this.#lastTests.get(scope))) this.#judgeReconnect(scope, frame.at);
     this.#hasOpened ||= isOpening(frame);
-    if (frame.type === "NS-ALIVE" && asking && asking.attempts >= FEWEST_TESTS)
-      this.#lastWords.set(scope, { ...this.#debtAt(frame), link, test: asking });
+    if (frame.type === "NS-ALIVE" && series && series.attempts >= FEWEST_TESTS)
+      this.#lastTests.set(scope, { ...this.#triggerAt(frame), link, test: series });
   }
 
   /** The PCU has stopped, or has left this link. */
   forget(link: Link): void {
-    for (const scope of [link, "sns"] as const) this.#lastWords.delete(scope);
-    this.#unblocksOwed.delete(link);
+    for (const scope of [link, "sns"] as const) this.#lastTests.delete(scope);
+    this.#unblocksDue.delete(link);
   }
 
   end(at: number): void {
-    for (const scope of this.#lastWords.keys()) this.#judgeReconnect(scope, at);
-    for (const link of this.#unblocksOwed.keys()) this.#judgeUnblocking(link);
+    for (const scope of this.#lastTests.keys()) this.#judgeReconnect(scope, at);
+    for (const link of this.#unblocksDue.keys()) this.#judgeUnblocking(link);
   }
 
-  #debtAt(frame: Frame): Debt {
+  #triggerAt(frame: Frame): Trigger {
     return { frame, trace: [...this.#pcu.recent] };
   }
 
   /** When the PCU must have given up this test. Until then it may go on sending data. */
-  #givenUpAt(lastTest: Debt | undefined): number {
+  #givenUpAt(lastTest: Trigger | undefined): number {
     return (lastTest?.frame.at ?? Infinity) + 2 * this.#pcu.settings.timers.alive;
   }
 
@@ -99,13 +99,13 @@ export class Silences {
   }
 
   #judgeReconnect(scope: Link | "sns", until: number): void {
-    const last = this.#lastWords.get(scope);
+    const last = this.#lastTests.get(scope);
     if (!last) return;
-    this.#lastWords.delete(scope);
+    this.#lastTests.delete(scope);
     const { frame, trace, link, test } = last;
-    const { settings, isHeldToTimers } = this.#pcu;
+    const { settings, hasDeclaredTimers } = this.#pcu;
     const { timers, retries, dialect, passive } = settings;
-    const heardAt = link.story.heardAt.received ?? frame.at;
+    const heardAt = link.timeline.heardAt.received ?? frame.at;
     // If the capture lacks the IP-SNS configuration, another path of this PCU looks like another PCU on the same host.
     const activeAt = Math.max(heardAt, dialect === "sns" ? link.host.testedAt : 0);
     const isHeardSince = activeAt > this.#givenUpAt(last) || link.host.openedAt > frame.at;
@@ -113,12 +113,12 @@ export class Silences {
     if (dialect === "static" || (passive && dialect !== "sns") || isHeardSince || seenFor < timeToSend(1, settings)) return;
 
     const hasRunOut = frame.at - test.origin.at >= (retries.alive - 1) * (timers.alive - allowance(settings, timers.alive));
-    const needed = isHeldToTimers ? timeToSend(ATTEMPTS_TO_FAIL, settings) : LONGEST_PAUSE;
+    const needed = hasDeclaredTimers ? timeToSend(ATTEMPTS_TO_FAIL, settings) : LONGEST_PAUSE;
     const isLong = seenFor >= needed && sightings >= SIGHTINGS.toFail;
     if (sightings < SIGHTINGS.toWarn || (!hasRunOut && !isLong)) return;
     const doubts = [
       !hasRunOut && "a PCU that was stopped during its test would look the same",
-      !isHeldToTimers && !this.#hasOpened && dialect !== "sns" && "a PCU that waits for the SGSN's reset would look the same",
+      !hasDeclaredTimers && !this.#hasOpened && dialect !== "sns" && "a PCU that waits for the SGSN's reset would look the same",
       !isLong && "a long pause between its attempts, or their loss, would look the same",
     ];
     const opening = OPENINGS[dialect];
@@ -140,21 +140,21 @@ export class Silences {
     );
   }
 
-  #followUnblocking(frame: Frame, asking: Asking | undefined, link: Link): void {
+  #followUnblocking(frame: Frame, series: RequestSeries | undefined, link: Link): void {
     const { type, direction } = frame;
     const isOwnAct = direction === "received" && ["NS-UNBLOCK", "NS-BLOCK", "NS-UNITDATA"].includes(type);
-    if (isOwnAct || (direction === "sent" && type === "NS-UNBLOCK-ACK")) this.#unblocksOwed.delete(link);
+    if (isOwnAct || (direction === "sent" && type === "NS-UNBLOCK-ACK")) this.#unblocksDue.delete(link);
     else if (["NS-RESET", "NS-BLOCK", "NS-UNBLOCK"].includes(type)) this.#judgeUnblocking(link);
-    const isOwnReset = type === "NS-RESET-ACK" && asking?.first.direction === "received" && asking.last.nsvci === frame.nsvci;
-    if (isOwnReset && !link.story.state.isHeldByPcu) this.#unblocksOwed.set(link, this.#debtAt(frame));
+    const isOwnReset = type === "NS-RESET-ACK" && series?.first.direction === "received" && series.last.nsvci === frame.nsvci;
+    if (isOwnReset && !link.timeline.state.isBlockedByPcu) this.#unblocksDue.set(link, this.#triggerAt(frame));
   }
 
   #judgeUnblocking(link: Link): void {
-    const debt = this.#unblocksOwed.get(link);
-    this.#unblocksOwed.delete(link);
-    if (!debt) return;
-    const { frame, trace } = debt;
-    const waited = link.story.answeredAt - frame.at;
+    const trigger = this.#unblocksDue.get(link);
+    this.#unblocksDue.delete(link);
+    if (!trigger) return;
+    const { frame, trace } = trigger;
+    const waited = link.timeline.answeredAt - frame.at;
     if (waited <= eventually(this.#pcu.settings)) return;
     this.#add(
       "unblocks-after-reset",
@@ -172,20 +172,21 @@ export class Silences {
     );
   }
 
-  #followTests(frame: Frame, asking: Asking | undefined, link: Link): void {
+  #followTests(frame: Frame, series: RequestSeries | undefined, link: Link): void {
     const { type, direction, at } = frame;
-    const { settings, isHeldToTimers, recent } = this.#pcu;
+    const { settings, hasDeclaredTimers, recent } = this.#pcu;
     if (type === (direction === "received" ? "NS-ALIVE" : "NS-ALIVE-ACK")) {
       // A PCU need not go on testing an IP path whose test has failed.
-      const mayHaveFailed = settings.dialect !== "reset-block" && asking && (asking.attempts > 1 || !asking.answer);
+      const mayHaveFailed = settings.dialect !== "reset-block" && series && (series.attempts > 1 || !series.answer);
       this.#testedAt.set(link, mayHaveFailed ? Infinity : at);
       return;
     }
-    const { story } = link;
-    const isAlive = story.isInService || (story.state.standing === "blocked" && at - story.answeredAt < LONGEST_TNS_TEST);
+    const { timeline } = link;
+    const isAlive =
+      timeline.isInService || (timeline.state.standing === "blocked" && at - timeline.answeredAt < LONGEST_TNS_TEST);
     const testedAt = Math.max(this.#testedAt.get(link) ?? at, isAlive ? -Infinity : at);
     this.#testedAt.set(link, testedAt);
-    const period = isHeldToTimers ? eventually(settings) : LONGEST_TNS_TEST;
+    const period = hasDeclaredTimers ? eventually(settings) : LONGEST_TNS_TEST;
     if (direction === "sent" || at - testedAt <= MISSED_TESTS * period) return;
     this.#testedAt.set(link, Infinity);
     this.#add(

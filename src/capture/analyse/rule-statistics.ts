@@ -7,8 +7,8 @@ import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import { counted } from "../../report/formats/text.js";
 import { LOSS_LOOKS_THE_SAME, subjectOf, type CapturedFinding } from "./captured-finding.js";
 import { isOpening, type Frame } from "./frame.js";
-import { chanceOfLoss, FRAMES_OF_A_CHANGE, LONGEST_DELAY, type Line } from "./line.js";
-import type { Asking } from "./requests.js";
+import { chanceOfLoss, FRAMES_TO_HIDE_A_CHANGE, LONGEST_DELAY, type LineQuality } from "./line-quality.js";
+import type { RequestSeries } from "./requests.js";
 import { LONGEST_QUICK_REPEAT } from "./timers.js";
 
 const MAX_EXAMPLES = 8;
@@ -47,8 +47,8 @@ function keyOf({ watcher, rule, kind, stimulus, state }: Finding): string {
   return `${watcher} ${rule} ${variant}`;
 }
 
-export class RuleRecords {
-  readonly #line: Line;
+export class RuleStatistics {
+  readonly #line: LineQuality;
   readonly #records = new Map<string, RuleRecord>();
   /** The findings of the current period. */
   #misses: Miss[] = [];
@@ -58,7 +58,7 @@ export class RuleRecords {
   /** An answer of the SGSN. It may have been lost after the capture point, which shows only if the PCU asks again. */
   #answerToPcu?: Frame;
 
-  constructor(line: Line) {
+  constructor(line: LineQuality) {
     this.#line = line;
   }
 
@@ -70,7 +70,7 @@ export class RuleRecords {
   fail(captured: CapturedFinding, changedAt: number): void {
     const { finding, watcher } = captured;
     const { kind, prompt, at } = finding;
-    const mayBeOvertaken = this.#line.isUneven && kind === "unexpected" && at <= changedAt + LONGEST_DELAY;
+    const mayBeOvertaken = this.#line.hasJitter && kind === "unexpected" && at <= changedAt + LONGEST_DELAY;
     if (kind === "interval" || TIMED_ELSEWHERE.includes(watcher.name) || mayBeOvertaken || this.#misses.length >= MAX_OPEN)
       return;
     // The first request makes the state uncertain, so its repeats are counted under the key of the first.
@@ -83,15 +83,15 @@ export class RuleRecords {
   }
 
   /** Call this after the watchers have seen the frame. `series` is the request that the frame makes or answers. */
-  see(frame: Frame, asking: Asking | undefined): void {
+  see(frame: Frame, series: RequestSeries | undefined): void {
     const isFromPcu = frame.direction === "received";
     if (isFromPcu && this.#misses.length > 0) this.#takeLateAnswer(frame);
     if (isFromPcu && isOpening(frame)) this.noteAbsence();
-    if (isFromPcu && asking && !asking.answer && asking.attempts > 1) this.#answerToPcu = undefined;
+    if (isFromPcu && series && !series.answer && series.attempts > 1) this.#answerToPcu = undefined;
     if (frame.at > (this.#answerToPcu?.at ?? Infinity) + LONGEST_QUICK_REPEAT) this.#takeAnswerToPcu();
     // SNS-CONFIG shows that SNS-SIZE-ACK has arrived.
-    if (isFromPcu && (asking?.answer || (frame.type === "SNS-CONFIG" && asking?.attempts === 1))) this.#noteContact(frame);
-    else if (asking?.answer && asking.attempts === 1) this.#answerToPcu ??= frame;
+    if (isFromPcu && (series?.answer || (frame.type === "SNS-CONFIG" && series?.attempts === 1))) this.#noteContact(frame);
+    else if (series?.answer && series.attempts === 1) this.#answerToPcu ??= frame;
   }
 
   /**
@@ -117,18 +117,18 @@ export class RuleRecords {
   likelyFindings(): CapturedFinding[] {
     return [...this.#records.values()].flatMap((record) => {
       const [first] = record.examples;
-      const grounds = first && this.#groundsAgainstLoss(record, first.finding);
-      const doubt = `${LOSS_LOOKS_THE_SAME}, but is less likely: ${grounds}`;
-      return grounds ? record.examples.map((captured) => ({ ...captured, proof: undefined, doubt })) : [];
+      const evidence = first && this.#evidenceAgainstLoss(record, first.finding);
+      const doubt = `${LOSS_LOOKS_THE_SAME}, but is less likely: ${evidence}`;
+      return evidence ? record.examples.map((captured) => ({ ...captured, proof: undefined, doubt })) : [];
     });
   }
 
-  #groundsAgainstLoss({ silences, failedPeriods, passedPeriods, lasting }: RuleRecord, finding: Finding): string | undefined {
+  #evidenceAgainstLoss({ silences, failedPeriods, passedPeriods, lasting }: RuleRecord, finding: Finding): string | undefined {
     const others = this.#line.apartFrom(subjectOf(finding));
     const record = `${others.succeeded} of ${others.succeeded + others.lost} other exchanges succeeded`;
-    const hidden = lasting * FRAMES_OF_A_CHANGE;
+    const hidden = lasting * FRAMES_TO_HIDE_A_CHANGE;
     if (lasting > 0 && chanceOfLoss(others, hidden, hidden) < UNLIKELY) return `it went on, while ${record}`;
-    // One answer that the tap dropped looks like a series that was cut short.
+    // One answer that the capture lost looks like a series that was cut short.
     if (finding.kind === "too-few" && others.lost > 0) return undefined;
     // Where the PCU has never kept the rule, there is no sign of a cut, so every silence counts.
     const failed = passedPeriods === 0 ? Math.max(silences, failedPeriods) : failedPeriods;

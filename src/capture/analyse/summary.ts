@@ -14,23 +14,23 @@ export function nameOf({ nsei, links }: WatchedPcu): string {
   return nsei === undefined ? `the PCU at ${address}` : `NSEI ${nsei} at ${address}`;
 }
 
-function accountOfLink(link: Link, locator: FrameLocator): CapturedLink {
-  const { path, story, areSidesSure } = link;
+function summaryOfLink(link: Link, locator: FrameLocator): CapturedLink {
+  const { path, timeline, areSidesSure } = link;
   const diagnosis = diagnose(link);
   return {
     pcu: formatAddress(path.pcu),
     sgsn: formatAddress(path.sgsn),
-    nsvci: story.nsvci,
+    nsvci: timeline.nsvci,
     areSidesSure,
     diagnosis: diagnosis?.text,
     diagnosisKind: diagnosis?.kind,
-    inServiceMs: Math.round(story.inService),
-    spans: story.spans.map(({ from, to, standing }) => ({
+    inServiceMs: Math.round(timeline.inService),
+    spans: timeline.spans.map(({ from, to, standing }) => ({
       fromMs: locator.sinceStart(from),
       toMs: locator.sinceStart(to),
       standing,
     })),
-    events: story.events
+    events: timeline.events
       .toSorted((a, b) => a.at - b.at)
       .map(({ kind, text, count, ...place }) => ({
         atMs: locator.sinceStart(place.at),
@@ -39,11 +39,11 @@ function accountOfLink(link: Link, locator: FrameLocator): CapturedLink {
         text,
         count,
       })),
-    eventsLeftOut: story.eventsLeftOut,
+    eventsLeftOut: timeline.eventsLeftOut,
   };
 }
 
-export function accountOf(facts: CaptureFacts, pdus: number, pcus: readonly WatchedPcu[], locator: FrameLocator): Capture {
+export function summaryOf(facts: CaptureFacts, pdus: number, pcus: readonly WatchedPcu[], locator: FrameLocator): Capture {
   const { files, frames, firstAt, lastAt } = facts;
   const date = new Date(firstAt ?? NaN);
   return {
@@ -56,9 +56,9 @@ export function accountOf(facts: CaptureFacts, pdus: number, pcus: readonly Watc
       name: nameOf(pcu),
       nsei: pcu.nsei,
       dialect: pcu.dialect,
-      isDeclared: pcu.isHeldToTimers,
+      isDeclared: pcu.hasDeclaredTimers,
       timers: timersOf(pcu),
-      links: [...pcu.links.values()].map((link) => accountOfLink(link, locator)),
+      links: [...pcu.links.values()].map((link) => summaryOfLink(link, locator)),
       traffic: pcu.traffic.result(pcu.endedAt, firstAt),
     })),
   };

@@ -4,26 +4,31 @@ import { dialectShownBy } from "../../protocol/ns/procedures.js";
 import type { StateTracker } from "../../protocol/ns/state/tracker.js";
 import type { Frame } from "./frame.js";
 import type { Link } from "./link.js";
-import { isAnswer, type Asking } from "./requests.js";
+import { isAnswer, type RequestSeries } from "./requests.js";
 
 /** A PCU gives these requests up when its retries have run out, which may change the state of the link. */
-const GIVEN_UP_IN_TIME = ["NS-BLOCK", "NS-UNBLOCK", "NS-ALIVE"] as const;
+const REQUESTS_WITH_RETRY_LIMIT = ["NS-BLOCK", "NS-UNBLOCK", "NS-ALIVE"] as const;
 
-function doubt({ path }: Link, { entity }: StateTracker): void {
+function markUncertain({ path }: Link, { entity }: StateTracker): void {
   const state = entity.between(path.pcu, path.sgsn);
   if (state) entity.doubt(state);
 }
 
 /** An acknowledgement without a request, or a step that comes too early, shows that the capture has lost PDUs. */
-export function allowForLoss({ type, direction, at }: Frame, request: Asking | undefined, link: Link, wire: StateTracker): void {
-  const isAsked = request && at - request.last.at <= wire.entity.roundTrip;
+export function allowForLoss(
+  { type, direction, at }: Frame,
+  request: RequestSeries | undefined,
+  link: Link,
+  tracker: StateTracker,
+): void {
+  const isAsked = request && at - request.last.at <= tracker.entity.roundTrip;
   // A PCU that sends data and no second NS-UNBLOCK has had the answer to the first.
   if (direction === "received" && type === "NS-UNITDATA" && link.requests.open(direction, "NS-UNBLOCK")?.count === 1)
-    doubt(link, wire);
+    markUncertain(link, tracker);
   if (direction === "received" || !isAnswer(type)) return;
   // An SGSN that answers anything else has also answered the reset.
   const skipsReset = type !== "NS-RESET-ACK" && link.requests.open("received", "NS-RESET") !== undefined;
-  if (skipsReset || (!isAsked && dialectShownBy(type) === "reset-block")) doubt(link, wire);
+  if (skipsReset || (!isAsked && dialectShownBy(type) === "reset-block")) markUncertain(link, tracker);
 }
 
 /**
@@ -37,8 +42,8 @@ export function allowForLostConfiguration({ type, direction, bssgp }: Frame, { e
 }
 
 /** If the PCU's timers are not declared, we cannot know whether it still waits for an overdue answer or has given up. */
-export function allowForUnknownTimers({ at }: Frame, link: Link, wire: StateTracker): void {
-  const isOverdue = (request?: Asking): boolean =>
-    !!request && (request.count > 1 || at - request.first.at > wire.entity.roundTrip);
-  if (GIVEN_UP_IN_TIME.some((type) => isOverdue(link.requests.open("received", type)))) doubt(link, wire);
+export function allowForUnknownTimers({ at }: Frame, link: Link, tracker: StateTracker): void {
+  const isOverdue = (request?: RequestSeries): boolean =>
+    !!request && (request.count > 1 || at - request.first.at > tracker.entity.roundTrip);
+  if (REQUESTS_WITH_RETRY_LIMIT.some((type) => isOverdue(link.requests.open("received", type)))) markUncertain(link, tracker);
 }

@@ -1,14 +1,14 @@
 // How well the line between a PCU and its SGSN works, as far as the capture shows it.
 import { requestsAnsweredBy } from "../../protocol/ns/procedures.js";
 import { opposite, type Frame } from "./frame.js";
-import type { Asking } from "./requests.js";
+import type { RequestSeries } from "./requests.js";
 
 /** The network may delay a PDU by this many milliseconds, and let later ones overtake it. */
 export const LONGEST_DELAY = 2000;
 /** Two lost frames, a request and its answer, hide a change of state, however many PDUs seem wrong afterwards. */
-export const FRAMES_OF_A_CHANGE = 2;
+export const FRAMES_TO_HIDE_A_CHANGE = 2;
 /** Round-trip times that differ by more milliseconds than this count as jitter. */
-const EVEN_WITHIN = 50;
+const MAX_STEADY_JITTER = 50;
 /** This many attempts of one request are an outage, which says nothing about the line at other times. */
 const OUTAGE_ATTEMPTS = 6;
 /** The loss rate of a line changes over time, so its record counts as at most this many exchanges. */
@@ -21,35 +21,35 @@ export interface Exchanges {
   lost: number;
 }
 
-/** The probability that a line with this record loses at least `spoiled` of `all` exchanges (beta-binomial distribution). */
-export function chanceOfLoss(record: Exchanges, spoiled: number, all: number): number {
+/** The probability that a line with this record loses at least `lost` of `all` exchanges (beta-binomial distribution). */
+export function chanceOfLoss(record: Exchanges, lost: number, all: number): number {
   const scale = Math.min(1, MAX_WEIGHT / (record.lost + record.succeeded));
   const [bad, good] = [ASSUMED.lost + scale * record.lost, ASSUMED.succeeded + scale * record.succeeded];
   let logChance = 0;
   for (let count = 0; count < all; count++) logChance += Math.log((bad + count) / (bad + good + count));
   let chance = 0;
-  for (let count = all; count >= spoiled; count--) {
+  for (let count = all; count >= lost; count--) {
     chance += Math.exp(logChance);
     logChance += Math.log((count * (good + all - count)) / ((all - count + 1) * (bad + count - 1)));
   }
   return chance;
 }
 
-export class Line {
+export class LineQuality {
   longestRoundTrip = 0;
   /** Round-trip times vary so much that one PDU may overtake another. */
-  isUneven = false;
+  hasJitter = false;
   readonly #lastRoundTrip: Partial<Record<Frame["direction"], number>> = {};
   /** By the direction and the type of the request. */
   readonly #exchanges = { sent: new Map<string, Exchanges>(), received: new Map<string, Exchanges>() };
 
-  see({ type, direction, at }: Frame, asking: Asking | undefined): void {
-    if (!asking) {
+  see({ type, direction, at }: Frame, series: RequestSeries | undefined): void {
+    if (!series) {
       const [unseen] = requestsAnsweredBy(type);
       if (unseen) this.#of(opposite(direction), unseen).lost++;
       return;
     }
-    const { first, count, attempts, answer } = asking;
+    const { first, count, attempts, answer } = series;
     const exchanges = this.#of(first.direction, first.type);
     if (answer && count === 1 && first.type !== "NS-UNITDATA") this.#time(first.direction, at - first.at);
     // The earlier attempts were counted as losses, but have turned out to be an outage.
@@ -75,7 +75,7 @@ export class Line {
   #time(asker: Frame["direction"], roundTrip: number): void {
     if (roundTrip > 2 * LONGEST_DELAY) return;
     this.longestRoundTrip = Math.max(this.longestRoundTrip, roundTrip);
-    this.isUneven ||= Math.abs(roundTrip - (this.#lastRoundTrip[asker] ?? roundTrip)) > EVEN_WITHIN;
+    this.hasJitter ||= Math.abs(roundTrip - (this.#lastRoundTrip[asker] ?? roundTrip)) > MAX_STEADY_JITTER;
     this.#lastRoundTrip[asker] = roundTrip;
   }
 

@@ -7,9 +7,9 @@ const SIGHTINGS_APART = 10_000;
  * A packet shows that the host was reachable for 1.5 times the usual gap between its packets, but for at most this long, because
  * the line may have been cut in between.
  */
-const LONGEST_VOUCHED = 60_000;
+const LONGEST_GAP = 60_000;
 
-export class HostPresence {
+export class HostActivity {
   /** When it last began a reset or a configuration, from any port. */
   openedAt = -Infinity;
   /** When it last tested any link. */
@@ -28,20 +28,20 @@ export class HostPresence {
     const gapsOf = (times: number[], start: number): number[] => times.map((at, index) => at - (times[index - 1] ?? start));
     const gaps = gapsOf(this.#sightings, from).slice(1);
     const medianGap = gaps.sort((one, other) => one - other)[gaps.length >> 1] ?? 0;
-    const longestGap = Math.min(1.5 * medianGap, LONGEST_VOUCHED);
+    const longestGap = Math.min(1.5 * medianGap, LONGEST_GAP);
     const times = this.#sightings.filter((at) => at > from && at <= to);
     return { time: gapsOf(times, from).reduce((sum, gap) => sum + Math.min(gap, longestGap), 0), sightings: times.length };
   }
 }
 
-export class Presence {
-  readonly #hosts = new Map<string, HostPresence>();
+export class HostActivities {
+  readonly #hosts = new Map<string, HostActivity>();
 
   /** The record of a host. Its packets are noted only from the first call on. */
-  of(host: string): HostPresence {
-    const presence = this.#hosts.get(host) ?? new HostPresence();
-    if (this.#hosts.size < MAX_HOSTS) this.#hosts.set(host, presence);
-    return presence;
+  of(host: string): HostActivity {
+    const activity = this.#hosts.get(host) ?? new HostActivity();
+    if (this.#hosts.size < MAX_HOSTS) this.#hosts.set(host, activity);
+    return activity;
   }
 
   see(host: string, at: number): void {

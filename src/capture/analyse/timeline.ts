@@ -10,7 +10,7 @@ import type { IcmpError } from "../read/read.js";
 import { isOpening, opposite, placeOf, senderName, type Frame, type Path, type Place } from "./frame.js";
 import { icmpText, isAboutSize, isFromFilter } from "./icmp-errors.js";
 import { ProcedureState } from "./procedure-state.js";
-import type { Asking } from "./requests.js";
+import type { RequestSeries } from "./requests.js";
 
 type Direction = Frame["direction"];
 
@@ -26,9 +26,9 @@ const MOST_ATTEMPTS = 13;
 /** This many NS-STATUS in a row, with nothing else from the SGSN, are an outage. */
 const OUTAGE_REFUSALS = 2;
 /** A test that is later than this was missed. */
-const SLACK_OF_A_TEST = 5000;
+const TEST_TOLERANCE = 5000;
 /** With these causes the SGSN still knows the link. */
-const ABOUT_ONE_THING: Frame["cause"][] = [
+const CAUSES_ON_A_KNOWN_LINK: Frame["cause"][] = [
   "nsvc-blocked",
   "bvci-unknown",
   "ip-test-failed",
@@ -37,7 +37,7 @@ const ABOUT_ONE_THING: Frame["cause"][] = [
 ];
 const [UNITDATA, ALIVE] = [LAYOUTS["NS-UNITDATA"].code, LAYOUTS["NS-ALIVE"].code];
 
-export interface StoryEvent extends Place, Pick<LinkEvent, "kind" | "text" | "count"> {}
+export interface TimelineEvent extends Place, Pick<LinkEvent, "kind" | "text" | "count"> {}
 
 export interface Span {
   from: number;
@@ -52,17 +52,17 @@ interface Onset {
 }
 
 const silenceText = (silence: number): string => `it was last heard ${spanText(silence)} before`;
-const because = ({ cause }: Frame): string => (cause === undefined ? "" : ` (${cause})`);
+const causeText = ({ cause }: Frame): string => (cause === undefined ? "" : ` (${cause})`);
 
 /** Drops the middle of a long list, and says whether it did. */
 function keepEnds<Item>(list: Item[], item: Item): boolean {
   return list.push(item) > 2 * KEPT && list.splice(KEPT, 1).length > 0;
 }
 
-function requestText(frame: Frame): [StoryEvent["kind"], string] | undefined {
+function requestText(frame: Frame): [TimelineEvent["kind"], string] | undefined {
   const who = `the ${senderName(frame.direction)}`;
-  if (frame.type === "NS-RESET") return ["reset", `${who} sent NS-RESET${because(frame)}`];
-  if (frame.type === "NS-BLOCK") return ["block", `${who} blocked NS-VC ${frame.nsvci ?? "?"}${because(frame)}`];
+  if (frame.type === "NS-RESET") return ["reset", `${who} sent NS-RESET${causeText(frame)}`];
+  if (frame.type === "NS-BLOCK") return ["block", `${who} blocked NS-VC ${frame.nsvci ?? "?"}${causeText(frame)}`];
   if (frame.type === OPENINGS.sns) return ["reset", `${who} began the IP-SNS configuration`];
   if (frame.type === "NS-STATUS") return ["status", `${who} sent ${formatPdu(frame)}`];
   if (isChange(frame.type)) return ["change", `${who} sent ${formatPdu(frame)}`];
@@ -71,8 +71,8 @@ function requestText(frame: Frame): [StoryEvent["kind"], string] | undefined {
   return problem && ["status", `${who} sent a malformed PDU, which is not the PCU's fault: ${formatPdu(frame)}`];
 }
 
-export class Story {
-  readonly events: StoryEvent[] = [];
+export class Timeline {
+  readonly events: TimelineEvent[] = [];
   readonly spans: Span[] = [];
   readonly state = new ProcedureState();
   eventsLeftOut = 0;
@@ -84,13 +84,13 @@ export class Story {
   /** When a request of either side was last answered. */
   answeredAt = -Infinity;
   /** Set if another PCU has used this link's identifiers since the link was last set up. */
-  rival?: { address: string; place: Place };
+  takenOverBy?: { address: string; place: Place };
   readonly #path: Path;
   #span?: Span;
   /** The side that has stopped answering, and whether it has sent nothing else either. */
   #outage?: { side: Direction; isSilent: boolean };
   /** Each side's latest test. */
-  readonly #tests: Partial<Record<Direction, Onset & { asking: Asking }>> = {};
+  readonly #tests: Partial<Record<Direction, Onset & { series: RequestSeries }>> = {};
   /** The current run of NS-STATUS, if the SGSN has lately sent nothing else. */
   #refusals?: Onset & { first: Frame; count: number };
   #lastServedAt?: number;
@@ -108,22 +108,22 @@ export class Story {
     return this.isInService || this.#lastServedAt !== undefined || this.state.worksInUnknownState;
   }
 
-  see(frame: Frame, asking: Asking | undefined, dialect: DialectName, testPeriod: number): void {
+  see(frame: Frame, series: RequestSeries | undefined, dialect: DialectName, testPeriod: number): void {
     const { direction, type, at } = frame;
     const isRefusal = this.#isRefusal(frame);
     if (isOpening(frame)) this.#beforeRestart(frame, testPeriod);
-    if (!isRefusal) this.#mayEndOutage(frame, asking);
+    if (!isRefusal) this.#mayEndOutage(frame, series);
     const [kind, text] = requestText(frame) ?? [];
-    if (kind && text && !(isRefusal && (this.#refusals?.count ?? 0) >= OUTAGE_REFUSALS)) this.tell(frame, kind, text);
+    if (kind && text && !(isRefusal && (this.#refusals?.count ?? 0) >= OUTAGE_REFUSALS)) this.addEvent(frame, kind, text);
     if (direction === "sent") this.#countRefusals(frame, isRefusal);
-    if (type === "NS-ALIVE" && asking) this.#seeTest(frame, asking);
-    this.state.see(frame, asking, dialect, this.heardAt[opposite(direction)]);
+    if (type === "NS-ALIVE" && series) this.#seeTest(frame, series);
+    this.state.see(frame, series, dialect, this.heardAt[opposite(direction)]);
     this.heardAt[direction] = at;
-    if (asking?.answer) this.answeredAt = at;
+    if (series?.answer) this.answeredAt = at;
   }
 
   /** A link in service is tested regularly, so its state becomes unknown if one side is silent for `longestSilence`. */
-  lapse(at: number, longestSilence: number): void {
+  noteSilence(at: number, longestSilence: number): void {
     const heardAt = Math.min(this.heardAt.sent ?? at, this.heardAt.received ?? at);
     if (!this.isInService || at - heardAt <= longestSilence) return;
     this.state.doubt(at - longestSilence);
@@ -131,31 +131,31 @@ export class Story {
   }
 
   /** An ICMP error came for a datagram in this direction. */
-  bounce(place: Place, direction: Direction, error: IcmpError): void {
+  seeIcmpError(place: Place, direction: Direction, error: IcmpError): void {
     const side = opposite(direction);
     const address = side === "sent" ? this.#path.sgsn : this.#path.pcu;
     const [name, heardAt, icmp] = [senderName(side), this.heardAt[side], icmpText(error)];
-    if (isAboutSize(error)) return this.tell(place, "status", `a packet to the ${name} was too big for the path ${icmp}`);
+    if (isAboutSize(error)) return this.addEvent(place, "status", `a packet to the ${name} was too big for the path ${icmp}`);
     const onset = { place, workedAt: heardAt ?? -Infinity };
     if (isFromFilter(error, address))
-      this.#lose(side, onset, `a filter at ${error.reporter} rejected packets to the ${name} ${icmp}`);
-    else if (heardAt === undefined) this.#lose(side, onset, `nothing was reached at ${formatAddress(address)} ${icmp}`);
-    else this.#lose(side, onset, `the ${name} was gone ${icmp}; ${silenceText(place.at - heardAt)}`);
+      this.#beginOutage(side, onset, `a filter at ${error.reporter} rejected packets to the ${name} ${icmp}`);
+    else if (heardAt === undefined) this.#beginOutage(side, onset, `nothing was reached at ${formatAddress(address)} ${icmp}`);
+    else this.#beginOutage(side, onset, `the ${name} was gone ${icmp}; ${silenceText(place.at - heardAt)}`);
   }
 
   /** Call this after each frame that may have changed the state. */
-  follow(place: Place): void {
+  updateState(place: Place): void {
     const former = this.#span?.standing;
     // An open link that has not been seen to work keeps its former state, unless that was "in service".
     const unproven = former === undefined || former === "in service" ? "unknown" : former;
     const standing = this.#outage ? "down" : (this.state.standing ?? unproven);
     if (standing === former) return;
-    if (standing === "in service") this.tell(place, "up", this.#upText(place.at, former));
+    if (standing === "in service") this.addEvent(place, "up", this.#upText(place.at, former));
     this.#enter(standing, place.at);
   }
 
   /** Adds an event. A repeated event is only counted, also where a request and its refusal alternate. */
-  tell(place: Place, kind: StoryEvent["kind"], text: string): void {
+  addEvent(place: Place, kind: TimelineEvent["kind"], text: string): void {
     const [before, last] = [this.events.at(-2), this.events.at(-1)];
     const isInTurns = before?.text === text && [before.kind, last?.kind].every((each) => each === "reset" || each === "status");
     if (last?.text === text) last.count++;
@@ -178,7 +178,7 @@ export class Story {
   #isRefusal({ direction, type, cause, nsvci, pdu }: Frame): boolean {
     if (direction !== "sent" || type !== "NS-STATUS") return false;
     if (cause === "nsvc-unknown") return nsvci === (this.nsvci ?? nsvci);
-    return pdu?.[0] === ALIVE || ((pdu?.[0] ?? UNITDATA) === UNITDATA && !ABOUT_ONE_THING.includes(cause));
+    return pdu?.[0] === ALIVE || ((pdu?.[0] ?? UNITDATA) === UNITDATA && !CAUSES_ON_A_KNOWN_LINK.includes(cause));
   }
 
   #countRefusals(frame: Frame, isRefusal: boolean): void {
@@ -187,23 +187,23 @@ export class Story {
       return;
     }
     this.#refusals ??= { first: frame, place: frame, workedAt: this.heardAt.sent ?? -Infinity, count: 0 };
-    if (++this.#refusals.count === OUTAGE_REFUSALS) this.#loseToRefusals();
+    if (++this.#refusals.count === OUTAGE_REFUSALS) this.#beginOutageOfRefusals();
   }
 
-  #loseToRefusals(): void {
+  #beginOutageOfRefusals(): void {
     const refusals = this.#refusals;
     if (!refusals || !this.hasWorked) return;
-    const text = `the SGSN answered only with NS-STATUS${because(refusals.first)}, as after a restart in which it forgot the link`;
-    if (this.#outage) this.tell(refusals.place, "change", text);
-    this.#lose("sent", refusals, text, false);
+    const text = `the SGSN answered only with NS-STATUS${causeText(refusals.first)}, as after a restart in which it forgot the link`;
+    if (this.#outage) this.addEvent(refusals.place, "change", text);
+    this.#beginOutage("sent", refusals, text, false);
   }
 
-  #seeTest(frame: Frame, asking: Asking): void {
+  #seeTest(frame: Frame, series: RequestSeries): void {
     const { direction, at } = frame;
-    const { attempts, count, gap = 0 } = asking;
-    if (attempts === 1) this.#loseIfGivenUp(direction, OUTAGE_ATTEMPTS.answered);
+    const { attempts, count, gap = 0 } = series;
+    if (attempts === 1) this.#beginOutageIfTestFailed(direction, OUTAGE_ATTEMPTS.answered);
     const onset = (attempts > 1 && this.#tests[direction]) || { place: frame, workedAt: this.answeredAt };
-    this.#tests[direction] = { ...onset, asking };
+    this.#tests[direction] = { ...onset, series };
     const [silent, unanswered] = [opposite(direction), Math.min(count, attempts)];
     const heardAt = this.heardAt[silent];
     // A side that is starting over need not answer.
@@ -214,44 +214,44 @@ export class Story {
     if (heardAt <= Math.max(place.at, at - 2 * gap)) {
       const since = heardAt <= place.at ? `; ${silenceText(place.at - heardAt)}` : "";
       const orLine = silent === "received" ? ", or the line was cut" : "";
-      this.#lose(silent, { place, workedAt: heardAt }, text + orLine + since);
-    } else if (unanswered === OUTAGE_ATTEMPTS.unanswered) this.#lose(silent, onset, `${text}, but was still heard`, false);
+      this.#beginOutage(silent, { place, workedAt: heardAt }, text + orLine + since);
+    } else if (unanswered === OUTAGE_ATTEMPTS.unanswered) this.#beginOutage(silent, onset, `${text}, but was still heard`, false);
   }
 
   /** This side has gone on to something else, so its last test is over. If that test failed, an outage began with it. */
-  #loseIfGivenUp(direction: Direction, fewestUnanswered: number): void {
+  #beginOutageIfTestFailed(direction: Direction, fewestUnanswered: number): void {
     const test = this.#tests[direction];
     if (!test || !this.isInService) return;
-    const { attempts, count } = test.asking;
+    const { attempts, count } = test.series;
     const [asker, other] = [senderName(direction), senderName(opposite(direction))];
     if (attempts >= OUTAGE_ATTEMPTS.answered && attempts <= MOST_ATTEMPTS && count < OUTAGE_ATTEMPTS.inSilence)
-      this.#lose(
+      this.#beginOutage(
         opposite(direction),
         test,
         `the ${other}'s answers did not reach the ${asker}, which went on repeating NS-ALIVE`,
         false,
       );
     else if (Math.min(attempts, count) >= fewestUnanswered && this.answeredAt < test.place.at)
-      this.#lose(opposite(direction), test, `the ${other} stopped answering NS-ALIVE`, false);
+      this.#beginOutage(opposite(direction), test, `the ${other} stopped answering NS-ALIVE`, false);
   }
 
   /** A side that starts over may do so because of an outage that began earlier. */
   #beforeRestart({ direction, at }: Frame, testPeriod: number): void {
-    if (this.isInService) this.#loseToRefusals();
-    this.#loseIfGivenUp(direction, 2);
-    this.lapse(at, testPeriod + SLACK_OF_A_TEST);
+    if (this.isInService) this.#beginOutageOfRefusals();
+    this.#beginOutageIfTestFailed(direction, 2);
+    this.noteSilence(at, testPeriod + TEST_TOLERANCE);
     this.#tests.sent = this.#tests.received = undefined;
-    if (direction === "received") this.rival = undefined;
+    if (direction === "received") this.takenOverBy = undefined;
   }
 
   /** A line may work one way only, so while a test is still failing, nothing else ends the outage. */
-  #mayEndOutage(frame: Frame, asking: Asking | undefined): void {
+  #mayEndOutage(frame: Frame, series: RequestSeries | undefined): void {
     const outage = this.#outage;
     if (!outage || (outage.isSilent && outage.side !== frame.direction)) return;
-    const test = this.#tests[opposite(outage.side)]?.asking;
+    const test = this.#tests[opposite(outage.side)]?.series;
     const isStillFailing = test !== undefined && !test.answer && frame.at - test.last.at <= 1.5 * (test.gap ?? 0);
-    const isAnswered = asking?.answer !== undefined && asking.count === asking.attempts;
-    if (outage.isSilent) this.tell(frame, "change", `the ${senderName(frame.direction)} was heard again`);
+    const isAnswered = series?.answer !== undefined && series.count === series.attempts;
+    if (outage.isSilent) this.addEvent(frame, "change", `the ${senderName(frame.direction)} was heard again`);
     if (!isStillFailing && (outage.isSilent || isAnswered)) this.#outage = undefined;
     outage.isSilent = false;
   }
@@ -266,24 +266,28 @@ export class Story {
   }
 
   /** Begins an outage of `side`. Between the last sign of work and the first sign of trouble, the state is unknown. */
-  #lose(side: Direction, { place, workedAt }: Onset, text: string, isSilent = true): void {
+  #beginOutage(side: Direction, { place, workedAt }: Onset, text: string, isSilent = true): void {
     if (this.#outage) return;
     this.#outage = { side, isSilent };
     this.state.doubt();
-    const rival = side === "sent" ? this.rival : undefined;
-    const began = rival && workedAt <= rival.place.at ? rival.place : place;
+    const takenOverBy = side === "sent" ? this.takenOverBy : undefined;
+    const began = takenOverBy && workedAt <= takenOverBy.place.at ? takenOverBy.place : place;
     const span = this.#span;
-    if (span && this.isInService && began.at < span.from) this.#takeBack(span);
+    if (span && this.isInService && began.at < span.from) this.#retractService(span);
     else if (this.isInService) {
       this.#enter("unknown", Math.min(workedAt, began.at));
       this.#lastServedAt = began.at;
     }
-    this.tell(began, "outage", began === place ? text : `the SGSN gave the link to ${rival?.address}, which has the same NSEI`);
+    this.addEvent(
+      began,
+      "outage",
+      began === place ? text : `the SGSN gave the link to ${takenOverBy?.address}, which has the same NSEI`,
+    );
     this.#enter("down", began.at);
   }
 
   /** The link only seemed to come up: the answers in the capture never arrived. */
-  #takeBack(span: Span): void {
+  #retractService(span: Span): void {
     span.standing = "down";
     const up = this.events.findLastIndex(({ kind, at }) => kind === "up" && at === span.from);
     if (up >= 0) this.events.splice(up, 1);

@@ -7,23 +7,23 @@ import type { CaseResult } from "../../report/model/schema.js";
 import type { CaptureFacts } from "../read/read.js";
 import { ONLY_UDP, UNREAD } from "../read/unread.js";
 import { diagnose } from "./diagnosis.js";
+import { SIGNIFICANT_ATTEMPTS } from "./link-problems.js";
 import type { Link } from "./link.js";
-import { TELLING_ATTEMPTS } from "./obstacles.js";
+import { NAME_THE_PCU } from "./notes.js";
 import type { WatchedPcu } from "./pcu.js";
-import { NAME_THE_PCU } from "./remarks.js";
 
 const MAX_DIAGNOSES = 3;
 /** A single PDU proves these diagnoses, so packet loss cannot explain them. */
-const BEYOND_BAD_LUCK: (DiagnosisKind | undefined)[] = ["identifiers", "endpoint", "refusal", "filter"];
+const CERTAIN_DIAGNOSES: (DiagnosisKind | undefined)[] = ["identifiers", "endpoint", "refusal", "filter"];
 
 const linksOf = ({ links }: WatchedPcu): Link[] => [...links.values()];
-const works = (link: Link): boolean => link.story.hasWorked && link.hasBothSenders;
+const works = (link: Link): boolean => link.timeline.hasWorked && link.hasBothSenders;
 
-function whyNoNs({ frames, held, snapped }: CaptureFacts): string {
-  const kinds = Object.entries(held).sort(([, one], [, other]) => other - one);
+function whyNoNs({ frames, framesByKind, truncated }: CaptureFacts): string {
+  const kinds = Object.entries(framesByKind).sort(([, one], [, other]) => other - one);
   const contents = kinds.map(([kind, count]) => `${count} ${kind}`).join(", ");
-  const unread = Object.values(UNREAD).filter((kind) => kind in held);
-  let remedy = snapped > 0 ? "Capture whole packets (-s 0)" : "Capture on the interface that carries Gb";
+  const unread = Object.values(UNREAD).filter((kind) => kind in framesByKind);
+  let remedy = truncated > 0 ? "Capture whole packets (-s 0)" : "Capture on the interface that carries Gb";
   if (unread.length > 0) remedy = `Gb may be inside what is not read: ${unread.join(", ")}`;
   if (unread.includes(UNREAD.frameRelay)) remedy += `; ${ONLY_UDP}`;
   return `No NS over UDP was found. The capture holds ${frames === 0 ? "no frames" : `${counted(frames, "frame")}: ${contents}`}. ${remedy}.`;
@@ -33,13 +33,14 @@ function whyNoNs({ frames, held, snapped }: CaptureFacts): string {
  * Whether a side really tried to bring the link up. A stray request does not count, nor does an endpoint that only serves the
  * IP-SNS configuration.
  */
-function wasTriedInEarnest(link: Link, pcu: WatchedPcu): boolean {
+function wasAttempted(link: Link, pcu: WatchedPcu): boolean {
   if (link.isReleased) return false;
   const isConfigured = linksOf(pcu).some(works);
   const counts = [...link.types.sent, ...link.types.received];
   const tried = counts.filter(([type]) => isRequest(type) && !(isConfigured && dialectShownBy(type) === "sns"));
   return (
-    tried.some(([, count]) => count >= TELLING_ATTEMPTS) || (!isConfigured && BEYOND_BAD_LUCK.includes(diagnose(link)?.kind))
+    tried.some(([, count]) => count >= SIGNIFICANT_ATTEMPTS) ||
+    (!isConfigured && CERTAIN_DIAGNOSES.includes(diagnose(link)?.kind))
   );
 }
 
@@ -47,15 +48,15 @@ function wasTriedInEarnest(link: Link, pcu: WatchedPcu): boolean {
 function failedLinks(pcus: readonly WatchedPcu[]): Link[] {
   const isAnyWorking = pcus.flatMap(linksOf).some(works);
   const hasFailed = (link: Link, pcu: WatchedPcu): boolean =>
-    link.clash !== undefined || (!link.story.hasWorked && (!isAnyWorking || wasTriedInEarnest(link, pcu)));
-  return pcus.flatMap((pcu) => (pcu.isWhole ? [] : linksOf(pcu).filter((link) => hasFailed(link, pcu))));
+    link.nseiConflict !== undefined || (!link.timeline.hasWorked && (!isAnyWorking || wasAttempted(link, pcu)));
+  return pcus.flatMap((pcu) => (pcu.isComplete ? [] : linksOf(pcu).filter((link) => hasFailed(link, pcu))));
 }
 
 function diagnosesOf(links: readonly Link[]): string[] {
   return distinct(links.flatMap((link) => diagnose(link)?.text ?? [])).slice(0, MAX_DIAGNOSES);
 }
 
-export function whyNoPass(
+export function incompleteReasonOf(
   facts: CaptureFacts,
   pdus: number,
   pcus: readonly WatchedPcu[],
@@ -66,7 +67,7 @@ export function whyNoPass(
   const failed = failedLinks(pcus);
   if (failed.length > 0) {
     const which = links.length === 1 ? "The link" : `${failed.length} of ${counted(links.length, "link")}`;
-    const what = failed.some(({ story }) => story.hasWorked) ? "cannot stay in service" : "never came into service";
+    const what = failed.some(({ timeline }) => timeline.hasWorked) ? "cannot stay in service" : "never came into service";
     return [`${which} ${what}.`, ...diagnosesOf(failed)].join("\n");
   }
   const judged = pcus.filter(({ isJudgeable }) => isJudgeable);

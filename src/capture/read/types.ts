@@ -52,11 +52,11 @@ export interface CaptureFacts {
   firstAt?: number;
   lastAt?: number;
   /** Frames by kind, such as "UDP" or "ARP". They add up to `frames`. */
-  held: Record<string, number>;
+  framesByKind: Record<string, number>;
   /** Frames left out as copies. */
   duplicates: number;
   /** Frames whose IP packet was not captured whole. */
-  snapped: number;
+  truncated: number;
   /** Packets lost while capturing, by pcapng's own statistics. */
   dropped: number;
   /** Datagrams whose fragments never all came. */
