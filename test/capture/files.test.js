@@ -58,7 +58,7 @@ describe("capture files", () => {
     expect(JSON.parse((await done).stdout)[0]).to.include({ name: "standard input", frames: 4 });
   });
 
-  it("are left at an abort, even while a pipe is silent", async () => {
+  it("are closed on an abort, even while a pipe is silent", async () => {
     const [pipe, controller] = [fifo("pipe"), new AbortController()];
     const reading = readCaptures([pipe], { datagram: () => setImmediate(() => controller.abort()) }, controller.signal);
     const writer = await open(pipe, "w");

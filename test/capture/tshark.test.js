@@ -6,7 +6,7 @@ import { needs } from "../support/tools.js";
 const FIELDS =
   "frame.number frame.time_epoch ip.src ipv6.src udp.srcport ip.dst ipv6.dst udp.dstport udp.payload udp.length".split(" ");
 
-describe("the capture reader, beside tshark", () => {
+describe("the capture reader, compared with tshark", () => {
   needs("tshark");
   const space = workspace();
 

@@ -42,7 +42,7 @@ describe("gbspec check", () => {
     });
   }
 
-  it("tells an outage of the SGSN in every report, and fails nothing", async () => {
+  it("reports an outage of the SGSN in every report, and fails nothing", async () => {
     const { code, stdout } = await space.gbspec(["check", real("outage.pcapng")]);
     expect(code).to.equal(0);
     for (const text of [stdout, space.read("reports/check/report.html"), space.read("reports/check/report.md")])
@@ -124,7 +124,7 @@ describe("gbspec check", () => {
     expect(report().capture.pcus).to.have.length(1);
   });
 
-  it("leaves the report before untouched if a file is no capture", async () => {
+  it("leaves the previous report untouched if a file is no capture", async () => {
     await space.gbspec(["check", real("healthy.pcapng")]);
     space.write("notes.txt", "this is not a capture at all, but some text");
     const { code, stderr } = await space.gbspec("check notes.txt");

@@ -14,7 +14,7 @@ const linksOf = ({ capture }) => capture.pcus.flatMap(({ links }) => links);
 const thrice = (make, from = 0, step = 3) => [0, 1, 2].map((index) => make(from + step * index));
 const repeated = (count, make, from) => Array.from({ length: count }, (_, index) => make(from + 3 * index));
 const reset = (send, time) => send(time, "NS-RESET", { cause: 1, ...ids });
-const bounced = (datagram, unreachable) => [datagram, { ...datagram, at: datagram.at + 1, unreachable }];
+const withIcmpError = (datagram, unreachable) => [datagram, { ...datagram, at: datagram.at + 1, unreachable }];
 const unanswered = (send) => thrice((time) => send(time, "NS-ALIVE"), 1);
 
 describe("check names why a link never came into service:", () => {
@@ -27,9 +27,9 @@ describe("check names why a link never came into service:", () => {
     "port 0 in the SGSN's list": [offer(0, { ofSgsn: { ...SGSN, port: 0 } }), "endpoint", /SGSN's SNS-CONFIG lists port 0/],
     "the wildcard of IPv6": [[six.offer(0, { ofPcu: { address: "::", port: 2157 } }), unanswered(six.P)], "endpoint", /PCU's SNS-CONFIG lists the address ::,/],
     "an address from behind NAT": [[offer(0, { ofPcu: { address: "192.168.0.5", port: 2157 } }), unanswered(P)], "endpoint", /lists 192\.168\.0\.5:2157, but .* from 10\.0\.1\.1:2157/],
-    "a filter on IPv6": [thrice((time) => bounced(six.offer(time)[0], { code: 1, reporter: "2001:db8::1" })), "filter", /filter at 2001:db8::1 rejects/],
-    "a filter that poses as a closed port": [thrice((time) => bounced(reset(P, time), { reporter: "10.0.0.254" })), "filter", /filter at 10\.0\.0\.254/],
-    "a missing route": [thrice((time) => bounced(reset(P, time), { code: 0, reporter: "10.0.0.254" })), "unreachable", /cannot be reached, says 10\.0\.0\.254 .*network unreachable/],
+    "a filter on IPv6": [thrice((time) => withIcmpError(six.offer(time)[0], { code: 1, reporter: "2001:db8::1" })), "filter", /filter at 2001:db8::1 rejects/],
+    "a filter that poses as a closed port": [thrice((time) => withIcmpError(reset(P, time), { reporter: "10.0.0.254" })), "filter", /filter at 10\.0\.0\.254/],
+    "a missing route": [thrice((time) => withIcmpError(reset(P, time), { code: 0, reporter: "10.0.0.254" })), "unreachable", /cannot be reached, says 10\.0\.0\.254 .*network unreachable/],
     "answers that do not get back": [thrice((time) => bringUp(time).slice(0, 2)), "no-answer", /repeats NS-RESET though it is answered/],
     "an unanswered NS-UNBLOCK": [[bringUp().slice(0, 2), thrice((time) => P(time, "NS-UNBLOCK"), 1)], "no-answer", /does not answer NS-UNBLOCK/],
     "an SGSN that sends no configuration": [thrice((time) => offer(time).slice(0, 4), 0, 9), "never-up", /never finished: the SGSN sends no SNS-CONFIG/],
@@ -65,7 +65,7 @@ describe("check names why a link never came into service:", () => {
   });
 });
 
-describe("check tells two PCUs with one NSEI", () => {
+describe("check distinguishes two PCUs with one NSEI", () => {
   const kindsIn = async (...datagrams) => linksOf(await checked([inTurn(datagrams)])).map(({ diagnosisKind }) => diagnosisKind);
 
   it("in IP-SNS", async () => {
@@ -97,7 +97,7 @@ describe("check leaves an outage out of the time in service, from its start,", (
     "if the SGSN has forgotten the link": [repeated(11, (time) => [P(time, "NS-ALIVE"), refusal(time)], 60), /as after a restart/],
     "if the answers are lost after the tap": [repeated(11, test, 60), /answers did not reach the PCU/],
     "if only the PCU's packets are lost": [repeated(11, (time) => P(time, "NS-ALIVE"), 60).concat(S(70, "NS-ALIVE"), P(70.01, "NS-ALIVE-ACK")), /SGSN stopped answering/],
-    "if a filter rejects the packets": [repeated(11, (time) => bounced(P(time, "NS-ALIVE"), 13), 60), /filter at 10\.0\.0\.1 rejected/],
+    "if a filter rejects the packets": [repeated(11, (time) => withIcmpError(P(time, "NS-ALIVE"), 13), 60), /filter at 10\.0\.0\.1 rejected/],
   };
   for (const [name, [datagrams, text]] of Object.entries(OUTAGES)) {
     it(name, async () => {
@@ -114,8 +114,8 @@ describe("check leaves an outage out of the time in service, from its start,", (
     });
   }
 
-  it("but takes a packet that is too big on IPv6 for none", async () => {
-    const tooBig = bounced(six.P(10, uplink()), { type: 2, code: 0, mtu: 1280, reporter: "2001:db8::1" });
+  it("but sees no outage in a packet that is too big on IPv6", async () => {
+    const tooBig = withIcmpError(six.P(10, uplink()), { type: 2, code: 0, mtu: 1280, reporter: "2001:db8::1" });
     const [link] = linksOf(await checked([inTurn(six.bringUp(), tooBig, six.test(30))]));
     expect(link.inServiceMs).to.be.closeTo(30_000, 100);
     expect(link.diagnosis).to.match(/too big .*2001:db8::1 .*MTU 1280/);

@@ -18,7 +18,7 @@ describe("gbspec init", () => {
     expect(space.read("pcu.yaml")).to.include("dialect: reset-block");
   });
 
-  it("names -- and the foreground", async () => {
+  it("says that the command goes after --, and must stay in the foreground", async () => {
     expect((await space.gbspec("init ./pcu")).stderr).to.include("after --");
     expect((await space.gbspec("init ./pcu -c pcu.ini")).stderr).to.include("after --");
     expect((await space.gbspec("init -- true")).stderr).to.include("foreground");

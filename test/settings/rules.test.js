@@ -51,7 +51,7 @@ describe("the setting rules", () => {
     expect(Object.entries(read(JSON.stringify(toSettingsInput(settings))).rules)).to.deep.equal(Object.entries(settings.rules));
   });
 
-  it("promises nothing about a captured PCU", () =>
+  it("declares no timers of a captured PCU", () =>
     expect(new Declaration(read(RULES)).declaresNsTimers(undefined)).to.equal(false));
 
   const MISTAKES = [

@@ -180,11 +180,10 @@ export class WatchedPcu {
 
   /** Tells the tracker of the recorded operator commands and uplink frames that came before this frame. */
   #replayRecord(frame: number, time: number): void {
-    for (let next; (next = this.#commands[0]) && next.after < frame; this.#commands.shift())
-      {
+    for (let next; (next = this.#commands[0]) && next.after < frame; this.#commands.shift()) {
       const markDone = this.#tracker?.expectOperator(Math.min(next.at, time), next.command);
       markDone?.(next.doneAt);
-      }
+    }
     for (let next; (next = this.#uplink[0]) && next.after < frame; this.#uplink.shift()) {
       const request = this.#tracker?.expectUplink(Math.min(next.at, time), next.tllis, next.octets);
       if (next.doneAt !== undefined) request?.given(next.doneAt);
