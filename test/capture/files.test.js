@@ -58,7 +58,7 @@ describe("capture files", () => {
     expect(JSON.parse((await done).stdout)[0]).to.include({ name: "standard input", frames: 4 });
   });
 
-  it("are left at an abort, even while a pipe is silent", async () => {
+  it("are closed on an abort, even while a pipe is silent", async () => {
     const [pipe, controller] = [fifo("pipe"), new AbortController()];
     const reading = readCaptures([pipe], { datagram: () => setImmediate(() => controller.abort()) }, controller.signal);
     const writer = await open(pipe, "w");
@@ -105,7 +105,7 @@ describe("capture files", () => {
 
   it("tell what was lost, and what came from an interface of another link type", async () => {
     const { facts } = await readBytes(SAMPLES["sections and every kind of block"]);
-    expect(facts).to.deep.include({ dropped: 13, held: { UDP: 4, other: 1, "802.11 (link type 105)": 1 } });
+    expect(facts).to.deep.include({ dropped: 13, framesByKind: { UDP: 4, other: 1, "802.11 (link type 105)": 1 } });
   });
 
   describe("are refused", () => {

@@ -7,14 +7,14 @@ import type { RuleTrials } from "../../report/model/rule-trials.js";
 import type { CaseResult, Coverage } from "../../report/model/schema.js";
 import type { DialectName } from "../../settings/settings.js";
 import { readCaptures, type Sink } from "../read/read.js";
-import { accountOf } from "./account.js";
 import type { Declaration } from "./declaration.js";
 import { Flows } from "./flows.js";
 import { FrameLocator } from "./frame-locator.js";
-import { whyNoPass } from "./no-pass.js";
+import { incompleteReasonOf } from "./incomplete-reason.js";
+import { notesOn } from "./notes.js";
 import { MAX_LINKS, PcuRegistry } from "./pcu-registry.js";
 import type { WatchedPcu } from "./pcu.js";
-import { remarksOn } from "./remarks.js";
+import { summaryOf } from "./summary.js";
 import { coverageBy, trialsIn, verdictsOf } from "./verdicts.js";
 
 export interface CheckOptions {
@@ -28,7 +28,7 @@ export interface CheckResults {
   cases: CaseResult[];
   requirements: Coverage[];
   capture: Capture;
-  /** The commonest. */
+  /** The dialect of most of the PCUs. */
   dialect: DialectName;
   tally: PduTally;
   trials: RuleTrials;
@@ -36,12 +36,12 @@ export interface CheckResults {
   incompleteReason?: string;
 }
 
-/** The commonest first. */
+/** The dialects of the PCUs, the most common first. */
 function dialectsOf(pcus: readonly WatchedPcu[], otherwise: DialectName): [DialectName, ...DialectName[]] {
   const all = pcus.map(({ settings }) => settings.dialect);
   const countOf = (dialect: DialectName): number => all.filter((other) => other === dialect).length;
-  const [commonest = otherwise, ...others] = distinct(all).sort((one, other) => countOf(other) - countOf(one));
-  return [commonest, ...others];
+  const [mostCommon = otherwise, ...others] = distinct(all).sort((one, other) => countOf(other) - countOf(one));
+  return [mostCommon, ...others];
 }
 
 export async function checkCaptures(
@@ -68,11 +68,14 @@ export async function checkCaptures(
   const cases = verdictsOf(input);
   const overflow = `The capture has more than ${MAX_LINKS} links, and the later ones were not read; split it by address.`;
   return {
-    ...{ cases, tally, trials: trialsIn(cases, input) },
+    cases,
+    tally,
+    trials: trialsIn(cases, input),
     dialect: dialects[0],
     requirements: coverageBy(cases, input),
-    capture: accountOf(facts, flows.pduCount, pcus, locator),
-    notes: remarksOn(facts, flows, pcus, declaration),
-    incompleteReason: stopReasonOf(signal) ?? (registry.isFull ? overflow : whyNoPass(facts, flows.pduCount, pcus, cases)),
+    capture: summaryOf(facts, flows.pduCount, pcus, locator),
+    notes: notesOn(facts, flows, pcus, declaration),
+    incompleteReason:
+      stopReasonOf(signal) ?? (registry.isFull ? overflow : incompleteReasonOf(facts, flows.pduCount, pcus, cases)),
   };
 }

@@ -4,61 +4,67 @@ import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
 import type { CaptureFacts, Datagram, IcmpError, Sink } from "../read/read.js";
 import type { Declaration } from "./declaration.js";
 import { frameOf, placeOf, type Frame, type Place } from "./frame.js";
+import { HostActivities } from "./host-activity.js";
 import type { FlowOrigin, PcuLink, PcuRegistry } from "./pcu-registry.js";
-import { Presence } from "./presence.js";
 import { isCellData, likenessToNs, namesCell, senderOf } from "./recognise.js";
 import { RouteTable } from "./route-table.js";
 import { Sides, type Ends } from "./sides.js";
 import { sourceOf } from "./source.js";
 
-/** So many datagrams wait for a pair to show its sides. Then lesser signs decide, or else it is not judged. */
-const MAX_HELD = 4096;
-const MAX_HELD_OCTETS = 2048;
-/** NS-UNITDATA is of use from its BSSGP type on. */
+/**
+ * Up to this many datagrams are queued until a flow shows which end is the PCU. After that, weaker evidence decides. Without any,
+ * the flow is not judged.
+ */
+const MAX_QUEUED = 4096;
+const MAX_QUEUED_OCTETS = 2048;
+/** A truncated NS-UNITDATA is still useful if it reaches as far as the BSSGP PDU type. */
 const SHORTEST_DATA = 5;
-/** A file that begins so long before the last one ended is another capture. */
+/** A file that begins more than this many milliseconds before the previous one ended is a separate capture. */
 const OVERLAP = 1000;
 
+/** The UDP traffic between two endpoints. */
 interface Flow {
-  /** The one that sent first, and the other. */
+  /** The endpoint that sent first, and the other one. */
   ends: Ends;
-  /** Undefined until it shows. */
+  /** Undefined until the traffic shows whether it is NS. */
   isNs?: boolean;
-  /** Until then: how many datagrams it has had, if all were PDUs of one octet. */
+  /** While `isNs` is undefined: the number of datagrams if all were one-octet NS PDUs, and otherwise -Infinity. */
   bareCount: number;
   origin?: FlowOrigin;
   isFirstPcu?: boolean;
-  /** The settings or a PDU of its own say which end is the PCU. */
+  /** The settings, or a PDU on this flow, say which end is the PCU. */
   isCertain?: boolean;
-  /** Lesser signs: which end was the first to name a cell, and to send NS-RESET. */
+  /** Weaker evidence: whether the first end named a cell, and sent NS-RESET, before the second did. */
   hasFirstNamedCell?: boolean;
   isFirstOpener?: boolean;
   pcuLink?: PcuLink;
 }
 
 /** One direction of a flow. */
-interface Half {
+interface HalfFlow {
   flow: Flow;
   isFromFirst: boolean;
 }
 
 type Packet = Place & { payload: Uint8Array; length: number };
 
-/** `bounced` is set for an ICMP error that quotes it. */
-type Held = Packet & { half: Half; bounced?: IcmpError };
+/** `icmpError` is set if the packet is only the quote in an ICMP error. */
+type QueuedPacket = Packet & { half: HalfFlow; icmpError?: IcmpError };
 
 export class Flows implements Sink {
-  /** NS PDUs in all, and those of them that were copies, or that the snap length left unreadable. */
+  /** The number of NS PDUs, of copies among them, and of those that the snap length left unreadable. */
   pduCount = 0;
   copyCount = 0;
   cutCount = 0;
   readonly #onFrame: (frame: Frame, pcuLink: PcuLink) => void;
   readonly #pcus: PcuRegistry;
   readonly #sides: Sides;
-  readonly #presence = new Presence();
-  readonly #halves = new RouteTable<Half>();
-  /** What follows a datagram whose sides are open waits with it, as it may belong to the same PCU. */
-  #held: Held[] = [];
+  readonly #hostActivities = new HostActivities();
+  readonly #halves = new RouteTable<HalfFlow>();
+  /**
+   * Datagrams whose sender is not yet known to be the PCU or the SGSN. Later ones queue too, as they may belong to the same PCU.
+   */
+  #queue: QueuedPacket[] = [];
   #file = -1;
   #lastAt = -Infinity;
   #lastSequence = 0;
@@ -71,71 +77,77 @@ export class Flows implements Sink {
   }
 
   datagram(datagram: Datagram): void {
-    this.#keepTime(datagram);
+    this.#trackFileAndTime(datagram);
     if (this.#source.record?.strangers.includes(datagram.own?.sequence ?? 0)) return;
     const half = this.#halves.get(datagram) ?? this.#open(datagram);
-    this.#presence.see(datagram.from, datagram.at);
+    this.#hostActivities.see(datagram.from, datagram.at);
     if (!half) return;
     if (!half.flow.isCertain) this.#learn(half, datagram);
-    if (half.flow.origin && this.#held.length === 0) this.#pass(half, datagram);
-    else this.#hold(half, datagram);
+    if (half.flow.origin && this.#queue.length === 0) this.#pass(half, datagram);
+    else this.#enqueue(half, datagram);
   }
 
   unreachable(quoted: Datagram, error: IcmpError): void {
     const half = this.#halves.get(quoted);
-    if (half) this.#hold(half, quoted, error);
+    if (half) this.#enqueue(half, quoted, error);
   }
 
   otherPacket(host: string, at: number): void {
-    this.#presence.see(host, at);
+    this.#hostActivities.see(host, at);
   }
 
-  /** Ends the capture at its last frame, or where the case that made it ended. */
+  /** Ends the capture at its last frame. A capture that gbspec wrote ends when its case ended. */
   end(facts?: CaptureFacts): void {
     this.#release(0);
     const lastAt = facts?.files[this.#file]?.lastAt ?? this.#lastAt;
-    const { isWhole, record } = this.#source;
-    this.#pcus.end(isWhole && record?.frames === this.#lastSequence ? Math.max(lastAt, record.endedAt) : lastAt);
+    const { isComplete, record } = this.#source;
+    this.#pcus.end(isComplete && record?.frames === this.#lastSequence ? Math.max(lastAt, record.endedAt) : lastAt);
     this.#halves.clear();
     this.#sides.clear();
-    this.#presence.clear();
+    this.#hostActivities.clear();
   }
 
-  #keepTime({ file, at, own }: Datagram): void {
+  /** Notices the start of another file, and a gap in the frame numbers of gbspec's own captures. */
+  #trackFileAndTime({ file, at, own }: Datagram): void {
     if (file !== this.#file) {
-      if (this.#file >= 0 && (at < this.#lastAt - OVERLAP || own || this.#source.isOwn)) this.end();
-      [this.#file, this.#lastAt, this.#lastSequence] = [file, at, 0];
+      const isSeparateCapture = at < this.#lastAt - OVERLAP || own !== undefined || this.#source.isOwn;
+      if (this.#file >= 0 && isSeparateCapture) this.end();
+      this.#file = file;
+      this.#lastAt = at;
+      this.#lastSequence = 0;
       this.#source = sourceOf({ own, at });
     }
     if (at > this.#lastAt) this.#lastAt = at;
-    if (!this.#source.isWhole || own?.sequence === ++this.#lastSequence) return;
-    this.#source.isWhole = false;
+    if (!this.#source.isComplete || own?.sequence === ++this.#lastSequence) return;
+    this.#source.isComplete = false;
     this.#pcus.noteLoss();
   }
 
-  #open({ from, fromPort, to, toPort, payload, length, own }: Datagram): Half | undefined {
+  #open({ from, fromPort, to, toPort, payload, length, own }: Datagram): HalfFlow | undefined {
     if ((!own && likenessToNs(payload, length) === "none") || this.#pcus.isFull) return undefined;
-    const [first, second] = [
-      { host: from, port: fromPort },
-      { host: to, port: toPort },
-    ];
+    const first = { host: from, port: fromPort };
+    const second = { host: to, port: toPort };
     const flow: Flow = { ends: [first, second], bareCount: 0 };
     const half = { flow, isFromFirst: true };
-    for (const { host } of flow.ends) this.#presence.of(host);
+    for (const { host } of flow.ends) this.#hostActivities.of(host);
     this.#halves.set(second, first, { flow, isFromFirst: false });
     this.#halves.set(first, second, half);
     return half;
   }
 
-  #learn({ flow, isFromFirst }: Half, { payload, length, own }: Datagram): void {
+  /** Looks for evidence that the flow is NS, and of which end is the PCU. */
+  #learn({ flow, isFromFirst }: HalfFlow, { payload, length, own }: Datagram): void {
     if (!flow.isNs) {
       const likeness = likenessToNs(payload, length);
       flow.bareCount += likeness === "bare" ? 1 : -Infinity;
       if (!own && likeness !== "sure" && !flow.ends.some((end) => this.#sides.knows(end))) return;
       flow.isNs = true;
     }
-    // A PCU that is aimed at itself plays both parts, so nothing of that can be judged.
-    if (sameAddress(...flow.ends)) return void (flow.origin || this.#begin(flow, undefined));
+    // A PCU that sends to its own address plays both roles, so it cannot be judged.
+    if (sameAddress(...flow.ends)) {
+      if (!flow.origin) this.#begin(flow, undefined);
+      return;
+    }
     const sender = own ? (own.isInbound ? "pcu" : "sgsn") : senderOf(payload, length);
     const isFirstPcu = this.#sides.bySettings(flow.ends) ?? (sender && (sender === "pcu") === isFromFirst);
     if (payload[0] === LAYOUTS["NS-RESET"].code) flow.isFirstOpener ??= isFromFirst;
@@ -146,7 +158,7 @@ export class Flows implements Sink {
       this.#begin(flow, flow.hasFirstNamedCell);
   }
 
-  /** Decides on a flow that has not shown enough. Several datagrams that are all bare PDUs are NS, as in the static dialect. */
+  /** Decides on a flow that has shown too little. Several one-octet PDUs alone count as NS, as in the static dialect. */
   #settle(flow: Flow): void {
     const { ends, hasFirstNamedCell, isFirstOpener } = flow;
     const [first, second] = ends;
@@ -157,54 +169,69 @@ export class Flows implements Sink {
     this.#halves.delete(second, first);
   }
 
+  /** Says which end is the PCU, or makes a guess if that is undefined. A link that rests on a wrong guess is dropped. */
   #begin(flow: Flow, isFirstPcu: boolean | undefined): void {
     if (flow.pcuLink && isFirstPcu === flow.isFirstPcu) flow.pcuLink.link.areSidesSure = true;
-    else if (flow.pcuLink) flow.pcuLink = void this.#pcus.remove(flow.pcuLink);
+    else if (flow.pcuLink) {
+      this.#pcus.remove(flow.pcuLink);
+      flow.pcuLink = undefined;
+    }
     flow.isFirstPcu = isFirstPcu ?? flow.isFirstOpener ?? true;
     const [pcu, sgsn] = flow.isFirstPcu ? flow.ends : [flow.ends[1], flow.ends[0]];
     const path = { pcu, sgsn, name: `${formatAddress(pcu)} - ${formatAddress(sgsn)}` };
-    flow.origin = { ...this.#source, path, host: this.#presence.of(pcu.host), areSidesSure: isFirstPcu !== undefined };
+    flow.origin = { ...this.#source, path, host: this.#hostActivities.of(pcu.host), areSidesSure: isFirstPcu !== undefined };
     if (flow.isCertain || flow.hasFirstNamedCell !== undefined)
       for (const side of ["pcu", "sgsn"] as const) this.#sides.remember(path[side], side);
   }
 
-  #hold(half: Half, datagram: Datagram, bounced?: IcmpError): void {
-    const payload = Uint8Array.prototype.slice.call(datagram.payload, 0, MAX_HELD_OCTETS);
-    this.#held.push({ ...placeOf(datagram), payload, length: datagram.length, half, bounced });
-    this.#release(MAX_HELD);
+  #enqueue(half: HalfFlow, datagram: Datagram, icmpError?: IcmpError): void {
+    const payload = Uint8Array.prototype.slice.call(datagram.payload, 0, MAX_QUEUED_OCTETS);
+    this.#queue.push({ ...placeOf(datagram), payload, length: datagram.length, half, icmpError });
+    this.#release(MAX_QUEUED);
   }
 
-  /** Passes on what need not wait any longer, and what is beyond `room`. */
+  /** Passes on the datagrams that need not wait any longer, and the oldest ones until at most `room` are left. */
   #release(room: number): void {
-    for (let next; (next = this.#held[0]); this.#held.shift()) {
+    for (let next; (next = this.#queue[0]); this.#queue.shift()) {
       const { flow, isFromFirst } = next.half;
       const isOpen = !flow.origin && flow.isNs !== false;
-      if (isOpen && this.#held.length <= room) return;
+      if (isOpen && this.#queue.length <= room) return;
       if (isOpen) this.#settle(flow);
-      if (next.bounced === undefined) this.#pass(next.half, next);
-      else flow.pcuLink?.pcu.bounce(next, flow.pcuLink.link, isFromFirst === flow.isFirstPcu ? "received" : "sent", next.bounced);
+      if (next.icmpError === undefined) this.#pass(next.half, next);
+      else
+        flow.pcuLink?.pcu.seeIcmpError(
+          next,
+          flow.pcuLink.link,
+          isFromFirst === flow.isFirstPcu ? "received" : "sent",
+          next.icmpError,
+        );
     }
   }
 
-  #pass({ flow, isFromFirst }: Half, packet: Packet): void {
+  #pass({ flow, isFromFirst }: HalfFlow, packet: Packet): void {
     const { payload, length, at } = packet;
     const { origin, pcuLink: former } = flow;
     if (!origin) return;
     const isFromPcu = isFromFirst === flow.isFirstPcu;
     const direction = isFromPcu ? "received" : "sent";
     this.pduCount++;
-    const isQuiet = former && at < former.link.quietUntil[direction] && isCellData(payload);
-    if (isQuiet && (!isFromPcu || former.pcu.skim(payload, former.link, at)))
-      return void (former.link.story.heardAt[direction] = at);
+    const maySkip = former && at < former.link.skipDataUntil[direction] && isCellData(payload);
+    if (maySkip && (!isFromPcu || former.pcu.countWithoutDecoding(payload, former.link, at))) {
+      former.link.timeline.heardAt[direction] = at;
+      return;
+    }
     const isData = payload[0] === LAYOUTS["NS-UNITDATA"].code && payload.length >= SHORTEST_DATA;
-    if (payload.length < length && !isData) return void this.cutCount++;
+    if (payload.length < length && !isData) {
+      this.cutCount++;
+      return;
+    }
     const frame = frameOf(packet, payload, origin.path, isFromPcu);
     if (payload.length < length) frame.isTruncated = true;
     const pcuLink = (flow.pcuLink = this.#pcus.linkFor(frame, origin, former));
     if (!pcuLink) return;
     if (origin.areSidesSure && (frame.type === "SNS-CONFIG" || frame.type === "SNS-ADD"))
       for (const endpoint of endpointsOf(frame)) this.#sides.remember(endpoint, isFromPcu ? "pcu" : "sgsn");
-    if (!this.#pcus.see(frame, pcuLink)) return void this.copyCount++;
-    this.#onFrame(frame, pcuLink);
+    if (this.#pcus.see(frame, pcuLink)) this.#onFrame(frame, pcuLink);
+    else this.copyCount++;
   }
 }

@@ -1,29 +1,31 @@
-// Whether the two ends of a link can exchange data. The watchers' state is the PCU's alone, and knows no lost PDU.
+// Tracks whether the two ends of a link can exchange data. The watchers' state cannot serve for this: it is that of the PCU
+// alone, and does not allow for lost PDUs.
 import { SIGNALLING_BVCI } from "../../protocol/bssgp/codec.js";
 import type { LinkStanding } from "../../report/model/capture-schema.js";
 import type { DialectName } from "../../settings/settings.js";
 import type { Frame } from "./frame.js";
-import { LONGEST_DELAY } from "./line.js";
-import type { Asking } from "./requests.js";
+import { LONGEST_DELAY } from "./line-quality.js";
+import type { RequestSeries } from "./requests.js";
 
-/** The identifier by which an acknowledgement differs from its request. */
+/** The identifiers that both PDUs have, but with different values. */
 export function differingIdentifiers(request: Frame, answer: Frame): ("nsei" | "nsvci")[] {
-  const differs = (name: "nsei" | "nsvci"): boolean => (request[name] ?? answer[name]) !== (answer[name] ?? request[name]);
+  const differs = (name: "nsei" | "nsvci"): boolean =>
+    request[name] !== undefined && answer[name] !== undefined && request[name] !== answer[name];
   return (["nsei", "nsvci"] as const).filter(differs);
 }
 
 export class ProcedureState {
-  /** The PCU's own NS-BLOCK was the last word. */
-  isHeldByPcu = false;
+  /** The PCU has blocked the NS-VC itself, and has sent no NS-UNBLOCK since. */
+  isBlockedByPcu = false;
   #state: "unknown" | "down" | "blocked" | "open" = "unknown";
-  /** Something has got through and back since it opened. */
+  /** A request and its answer have got through since the link opened. */
   #isProven = false;
-  /** Data from the PCU is then no sign of an NS-UNBLOCK that the capture lost. */
+  /** After an NS-BLOCK, data from the PCU is not taken as a sign of an NS-UNBLOCK that the capture lost. */
   #wasBlockedOnPurpose = false;
   #openedAt = -Infinity;
-  /** Until then, PDUs from the time in service may still be on their way. */
+  /** Until this time, PDUs that were sent while the link was open may still arrive. */
   #staleUntil = -Infinity;
-  /** One side's data proves nothing while the other has not been heard since. */
+  /** Data from one side proves nothing unless the other side has been heard after this time. */
   #doubtedSince = -Infinity;
 
   /** Undefined while an open link has not been seen to work. */
@@ -36,7 +38,7 @@ export class ProcedureState {
     return this.#state === "unknown" && this.#isProven;
   }
 
-  /** Nobody has blocked it, but nobody has unblocked it after a reset either. */
+  /** The NS-VC is blocked only because nobody has unblocked it after a reset. */
   get awaitsUnblocking(): boolean {
     return this.#state === "blocked" && !this.#wasBlockedOnPurpose;
   }
@@ -46,33 +48,33 @@ export class ProcedureState {
     this.#doubtedSince = since;
   }
 
-  /** For the PDUs that concern the link that carries them. `otherHeardAt` is of the side that gets this one. */
-  see(frame: Frame, asking: Asking | undefined, dialect: DialectName, otherHeardAt: number | undefined): void {
+  /** Handles the PDUs that are about the link that carries them. `otherHeardAt` is when the receiver last sent anything. */
+  see(frame: Frame, series: RequestSeries | undefined, dialect: DialectName, otherHeardAt: number | undefined): void {
     const { type, direction, at } = frame;
     if (type === "NS-UNITDATA") return this.#seeData(frame, otherHeardAt);
     if (type === "NS-ALIVE-ACK") return this.#seeAnsweredTest(frame, dialect);
     if (type === "NS-RESET" && (dialect === "reset-block" || direction === "received" || this.#state !== "open"))
       return this.#close("down", at);
-    if (type === "NS-RESET-ACK") return this.#seeResetAck(frame, asking);
+    if (type === "NS-RESET-ACK") return this.#seeResetAck(frame, series);
     if (type === "NS-UNBLOCK") this.#staleUntil = -Infinity;
-    if (type === "NS-UNBLOCK" && direction === "received") this.isHeldByPcu = false;
-    if (type === "NS-UNBLOCK-ACK" && (asking || at > this.#staleUntil)) this.#open(at, true);
+    if (type === "NS-UNBLOCK" && direction === "received") this.isBlockedByPcu = false;
+    if (type === "NS-UNBLOCK-ACK" && (series || at > this.#staleUntil)) this.#open(at, true);
   }
 
-  /** For those that may come on another link of the NS entity. */
-  seeAbout(frame: Frame): void {
+  /** Handles the PDUs about this link that may come on any link of the NS entity. */
+  seeFromEntity(frame: Frame): void {
     const { type, direction, cause, at } = frame;
     if (type === "SNS-SIZE") return this.#close("down", at);
     if (type === "SNS-CONFIG-ACK" && cause === undefined && this.#state !== "open") return this.#open(at, false);
-    if (type === "NS-BLOCK" && direction === "received" && cause !== "transit-network-failure") this.isHeldByPcu = true;
+    if (type === "NS-BLOCK" && direction === "received" && cause !== "transit-network-failure") this.isBlockedByPcu = true;
     const isFreshReport = type === "NS-STATUS" && cause === "nsvc-blocked" && at > this.#openedAt + LONGEST_DELAY;
     if (this.#state === "down" || !(isFreshReport || type === "NS-BLOCK" || type === "NS-BLOCK-ACK")) return;
     this.#close("blocked", at);
     this.#wasBlockedOnPurpose = true;
   }
 
-  #seeResetAck(frame: Frame, asking: Asking | undefined): void {
-    if (asking && differingIdentifiers(asking.last, frame).length > 0) return;
+  #seeResetAck(frame: Frame, series: RequestSeries | undefined): void {
+    if (series && differingIdentifiers(series.last, frame).length > 0) return;
     // The second acknowledgement of two resets that crossed may come after the unblocking.
     if (this.#state !== "open" || frame.at > this.#openedAt + LONGEST_DELAY) this.#close("blocked", frame.at);
   }

@@ -6,7 +6,7 @@ import { octetsOf, type Window } from "./window.js";
 /** The link type of a record that Wireshark numbers as a frame although it is no packet. */
 export const NO_LINK = -1;
 
-/** The frame being read. There is one such object for a file. */
+/** The frame being read. For speed, one object is reused for all frames of a file. */
 export class Frame {
   octets = octetsOf(Buffer.alloc(0));
   start = 0;
@@ -26,13 +26,14 @@ export interface Container {
   readonly format: string;
   /** Packets that the file says were lost. */
   readonly dropped: number;
-  /** Moves `frame` on to the next one, unless the window does not hold all of it. */
+  /** Moves `frame` to the next frame. Returns false if the window does not yet hold all of it. */
   next(window: Window, frame: Frame): boolean;
 }
 
 /** The file breaks its format. The message says how. */
-export class Damage extends Error {}
+export class FormatError extends Error {}
 
 export function checkFrameLength(length: number): void {
-  if (length > MAX_FRAME_BYTES) throw new Damage(`a frame claims ${length} bytes, and the limit is ${MAX_FRAME_BYTES / KIB} KiB`);
+  if (length > MAX_FRAME_BYTES)
+    throw new FormatError(`a frame claims ${length} bytes, and the limit is ${MAX_FRAME_BYTES / KIB} KiB`);
 }

@@ -9,8 +9,8 @@ import { MAX_KINDS, MAX_TUNNELS } from "./limits.js";
 import { linkName, linkOf } from "./link-types.js";
 import { findIp, OTHER, type Span } from "./link.js";
 import { Queue } from "./queue.js";
-import type { CaptureFacts, Datagram, Sink } from "./terms.js";
 import { findCarried, isTunnelProtocol } from "./tunnels.js";
+import type { CaptureFacts, Datagram, Sink } from "./types.js";
 import { UNREAD } from "./unread.js";
 
 const KINDS: Record<number, string> = {
@@ -33,9 +33,9 @@ export class Dissector {
   /** The first frame of a link type that cannot be read. */
   firstUnsupported: { file: number; linkType: number } | undefined;
   hasSupported = false;
-  private readonly held = new Map<string, { frames: number }>();
+  private readonly framesByKind = new Map<string, { frames: number }>();
   private copies = 0;
-  private snapped = 0;
+  private truncated = 0;
   private readonly packet = new IpPacket();
   private readonly quote = new IpPacket();
   private readonly hosts = new Hosts();
@@ -51,19 +51,20 @@ export class Dissector {
   take(frame: Frame): void {
     this.fragments.expire(frame.at);
     const kind = this.dissect(frame);
-    const count = this.held.get(kind) ?? (this.held.size < MAX_KINDS ? undefined : this.held.get(OTHER));
+    const key = this.framesByKind.has(kind) || this.framesByKind.size < MAX_KINDS ? kind : OTHER;
+    const count = this.framesByKind.get(key);
     if (count) count.frames++;
-    else this.held.set(this.held.size < MAX_KINDS ? kind : OTHER, { frames: 1 });
+    else this.framesByKind.set(key, { frames: 1 });
   }
 
   /** Delivers what still waits for fragments. */
-  finish(): Pick<CaptureFacts, "held" | "duplicates" | "snapped" | "incomplete"> {
+  finish(): Pick<CaptureFacts, "framesByKind" | "duplicates" | "truncated" | "incomplete"> {
     this.fragments.expire(Infinity);
-    const held = Object.fromEntries([...this.held].map(([kind, { frames }]) => [kind, frames]));
-    return { held, duplicates: this.copies, snapped: this.snapped, incomplete: this.fragments.incomplete };
+    const framesByKind = Object.fromEntries([...this.framesByKind].map(([kind, { frames }]) => [kind, frames]));
+    return { framesByKind, duplicates: this.copies, truncated: this.truncated, incomplete: this.fragments.incomplete };
   }
 
-  /** Gives the kind of the frame. */
+  /** Returns the kind of the frame, such as "UDP" or "ARP". */
   private dissect(frame: Frame): string {
     const { linkType } = frame;
     if (linkType === NO_LINK) return OTHER;
@@ -78,9 +79,9 @@ export class Dissector {
     return typeof found === "string" ? found : this.dissectIp(frame, frame, found, 0);
   }
 
-  /** These are what a program sent and received, so none is a copy. */
+  /** Exported PDUs were logged by the program that sent and received them, so none is a duplicate. */
   private dissectExported(frame: Frame): string {
-    if (frame.end < frame.trueEnd) this.snapped++;
+    if (frame.end < frame.trueEnd) this.truncated++;
     const datagram = readExportedPdu(frame, this.hosts);
     if (datagram) this.queue.pass(datagram);
     return datagram ? "UDP" : OTHER;
@@ -90,12 +91,12 @@ export class Dissector {
   private dissectIp(frame: Frame, { octets, end, trueEnd }: Span, start: number, depth: number): string {
     const { packet } = this;
     if (!packet.read(octets, start, end, trueEnd)) {
-      if (end < trueEnd) this.snapped++;
+      if (end < trueEnd) this.truncated++;
       return OTHER;
     }
     const carried = packet.isFragment ? undefined : findCarried(packet);
     if (typeof carried === "number") return this.dissectCarried(frame, packet, carried, depth);
-    if (packet.end < packet.trueEnd) this.snapped++;
+    if (packet.end < packet.trueEnd) this.truncated++;
     const { protocol } = packet;
     const kind = KINDS[protocol];
     if (kind !== "UDP") this.sink.otherPacket?.(this.senderOf(packet), frame.at);
@@ -112,7 +113,7 @@ export class Dissector {
     return depth < MAX_TUNNELS ? this.dissectIp(frame, tunnel, start, depth + 1) : UNREAD.tooDeep;
   }
 
-  /** Gives the kind of what a tunnel carries, if this fragment completes that. */
+  /** If this fragment completes a tunnel's packet, returns the kind of what the tunnel carries. */
   private takeFragment(fragment: IpPacket, frame: Frame, depth: number): string | undefined {
     const whole = this.fragments.add(fragment, frame.at, this.datagramOf(fragment, frame));
     if (!whole?.skipExtensions() || whole.isFragment) return undefined;

@@ -1,12 +1,12 @@
 import { IpPacket } from "./ip.js";
 import { FRAGMENT_WAIT_MS, MAX_FRAGMENTS, MAX_UNFINISHED_BYTES, MAX_UNFINISHED_DATAGRAMS } from "./limits.js";
-import type { Place, Queue } from "./queue.js";
-import type { Datagram } from "./terms.js";
+import type { QueueSlot, Queue } from "./queue.js";
+import type { Datagram } from "./types.js";
 import { octetsOf } from "./window.js";
 
 interface Piece {
   offset: number;
-  /** More than `bytes` has if the snap length cut it. */
+  /** Greater than `bytes.length` if the snap length cut the fragment. */
   length: number;
   bytes: Buffer;
 }
@@ -14,12 +14,12 @@ interface Piece {
 interface Unfinished {
   key: string;
   at: number;
-  /** By offset. */
+  /** Sorted by offset. */
   pieces: Piece[];
   /** Known from the last fragment. */
   length?: number;
-  /** Held by the first fragment, in case the others never come. */
-  place?: Place;
+  /** The slot in the queue that the first fragment has reserved, in case the others never come. */
+  slot?: QueueSlot;
 }
 
 /** How far the pieces reach from the start without a gap. */
@@ -29,12 +29,8 @@ function reach(pieces: readonly Piece[], lengthOf: (piece: Piece) => number): nu
 
 function joined({ octets, addresses, addressSize, protocol }: IpPacket, pieces: readonly Piece[], length: number): IpPacket {
   const start = 2 * addressSize;
-  const end =
-    start +
-    Math.min(
-      length,
-      reach(pieces, ({ bytes }) => bytes.length),
-    );
+  const captured = reach(pieces, ({ bytes }) => bytes.length);
+  const end = start + Math.min(length, captured);
   const bytes = Buffer.allocUnsafe(end);
   octets.bytes.copy(bytes, 0, addresses, addresses + start);
   for (const piece of pieces) if (start + piece.offset < end) piece.bytes.copy(bytes, start + piece.offset);
@@ -51,7 +47,9 @@ export class Fragments {
 
   constructor(private readonly queue: Queue) {}
 
-  /** Gives the whole packet if this fragment completes it. `beginning` is what a first fragment shows of its datagram. */
+  /**
+   * Returns the whole packet if this fragment completes it. `beginning` is the part of the datagram that a first fragment holds.
+   */
   add(fragment: IpPacket, at: number, beginning: Datagram | undefined): IpPacket | undefined {
     const entry = this.entryFor(fragment, at);
     const { pieces } = entry;
@@ -62,18 +60,18 @@ export class Fragments {
     if (!fragment.hasMoreFragments) entry.length = offset + piece.length;
 
     if (entry.length !== undefined && reach(pieces, ({ length }) => length) >= entry.length) {
-      const isDelivered = entry.place?.state === "delivered";
+      const isDelivered = entry.slot?.state === "delivered";
       this.remove(entry, "withdrawn");
       return isDelivered ? undefined : joined(fragment, pieces, entry.length);
     }
-    if (beginning) entry.place ??= this.queue.reserve(beginning);
+    if (beginning) entry.slot ??= this.queue.reserve(beginning);
     if (pieces.length >= MAX_FRAGMENTS) this.giveUp(entry);
     while (this.oldest && (this.unfinished.size > MAX_UNFINISHED_DATAGRAMS || this.bytes > MAX_UNFINISHED_BYTES))
       this.giveUp(this.oldest);
     return undefined;
   }
 
-  /** Gives up what is overdue at this time. */
+  /** Gives up the datagrams whose fragments are overdue at this time. */
   expire(at: number): void {
     while (this.oldest && Math.abs(at - this.oldest.at) > FRAGMENT_WAIT_MS) this.giveUp(this.oldest);
   }
@@ -91,10 +89,10 @@ export class Fragments {
     this.remove(entry, "ready");
   }
 
-  private remove(entry: Unfinished, fate: "ready" | "withdrawn"): void {
+  private remove(entry: Unfinished, state: "ready" | "withdrawn"): void {
     this.unfinished.delete(entry.key);
     for (const { bytes } of entry.pieces) this.bytes -= bytes.length;
     if (entry === this.oldest) [this.oldest] = this.unfinished.values();
-    if (entry.place) this.queue.settle(entry.place, fate);
+    if (entry.slot) this.queue.settle(entry.slot, state);
   }
 }

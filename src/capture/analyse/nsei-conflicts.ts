@@ -2,7 +2,7 @@
 import { endpointsOf, formatAddress, sameAddress, type Address } from "../../platform/address.js";
 import { isAmong } from "../../protocol/ns/state/configuration.js";
 import { isOpening, type Frame } from "./frame.js";
-import { LONGEST_DELAY } from "./line.js";
+import { LONGEST_DELAY } from "./line-quality.js";
 import type { Link } from "./link.js";
 
 const MAX_CLAIMS = 4096;
@@ -10,6 +10,7 @@ const MAX_LISTED = 256;
 /** A capture on a NAT router shows one PDU under both addresses within this time. */
 const THROUGH_NAT = 100;
 
+/** A PCU's use of an NSEI, by a reset or a configuration. */
 interface Claim {
   link: Link;
   nsei: number;
@@ -19,21 +20,21 @@ interface Claim {
   listed: Address[];
 }
 
-export class Rivals {
-  /** The latest for each NS-VC, or each NS entity of IP-SNS, at each SGSN. */
+export class NseiConflicts {
+  /** The latest claim at each SGSN, for each NS-VC or, in IP-SNS, each NS entity. */
   readonly #claims = new Map<string, Claim>();
-  /** By the name of a link: the claim that it has lost since its own last one, and the one that won. */
+  /** By the name of a link whose claim another PCU has taken over: the old claim and the new one. */
   readonly #displaced = new Map<string, [lost: Claim, won: Claim]>();
 
-  /** For the PCU's PDUs. */
+  /** Call this only for PDUs from a PCU. */
   see(frame: Frame, link: Link): void {
     const { type, nsei, at } = frame;
     if (isOpening(frame)) this.#displaced.delete(link.path.name);
     if (nsei !== undefined && ["NS-RESET", "NS-RESET-ACK", "SNS-CONFIG"].includes(type)) return this.#claim(frame, nsei, link);
     const [lost, won] = this.#displaced.get(link.path.name) ?? [];
     if (!lost || !won || at <= won.at + LONGEST_DELAY || isAmong(won.listed, link.path.pcu)) return;
-    const clash = { nsei: won.nsei, addresses: [link, won.link].map(({ path }) => formatAddress(path.pcu)).sort() };
-    link.clash = lost.link.clash = won.link.clash = clash;
+    const nseiConflict = { nsei: won.nsei, addresses: [link, won.link].map(({ path }) => formatAddress(path.pcu)).sort() };
+    link.nseiConflict = lost.link.nseiConflict = won.link.nseiConflict = nseiConflict;
   }
 
   clear(): void {
@@ -47,7 +48,8 @@ export class Rivals {
     const former = this.#claims.get(key);
     this.#displaced.delete(name);
     if (former && sameAddress(former.link.path.pcu, pcu)) {
-      [former.link, former.renewedAt] = [link, frame.at];
+      former.link = link;
+      former.renewedAt = frame.at;
       former.listed.push(...endpointsOf(frame).filter((endpoint) => !isAmong(former.listed, endpoint)));
       former.listed.length = Math.min(former.listed.length, MAX_LISTED);
       return;
@@ -57,6 +59,6 @@ export class Rivals {
     if (!former || frame.at - former.renewedAt <= THROUGH_NAT) return;
     if (isAmong(former.listed, pcu) || isAmong(claim.listed, former.link.path.pcu)) return;
     this.#displaced.set(former.link.path.name, [former, claim]);
-    former.link.story.rival = { address: formatAddress(pcu), place: frame };
+    former.link.timeline.takenOverBy = { address: formatAddress(pcu), place: frame };
   }
 }

@@ -1,4 +1,4 @@
-/** One object may be reused, and `payload` is valid only during the call. */
+/** A UDP datagram. The object may be reused, and `payload` is valid only during the call to the sink. */
 export interface Datagram {
   /** An index into the paths given. */
   file: number;
@@ -14,7 +14,7 @@ export interface Datagram {
   payload: Buffer;
   /** The true length, which is more than was captured if the snap length or a lost fragment cut it. */
   length: number;
-  /** What gbspec says of a PDU in one of its own captures. */
+  /** The tags that gbspec adds to a PDU in its own captures. */
   own?: { isInbound: boolean; sequence?: number; remarks: string[]; record?: string };
 }
 
@@ -52,11 +52,11 @@ export interface CaptureFacts {
   firstAt?: number;
   lastAt?: number;
   /** Frames by kind, such as "UDP" or "ARP". They add up to `frames`. */
-  held: Record<string, number>;
+  framesByKind: Record<string, number>;
   /** Frames left out as copies. */
   duplicates: number;
   /** Frames whose IP packet was not captured whole. */
-  snapped: number;
+  truncated: number;
   /** Packets lost while capturing, by pcapng's own statistics. */
   dropped: number;
   /** Datagrams whose fragments never all came. */
