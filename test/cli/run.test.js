@@ -140,6 +140,13 @@ describe("the command line", () => {
     expect((await space.gbspec("run --suite mine.js --known-failures known.yaml")).code).to.equal(0);
   });
 
+  it("keeps the known failure of a watcher that passes in a partial run", async () => {
+    space.write("known.yaml", "watch/stays-up: it crashes\nalive/answered: it is silent\n");
+    await space.gbspec("run watch/stays-up alive/answered --history outage --write-known-failures known.yaml");
+    expect(verdictsOf(space.report())).to.deep.equal({ "watch/stays-up": "pass", "alive/answered": "pass" });
+    expect(space.read("known.yaml")).to.equal("watch/stays-up: it crashes\n");
+  });
+
   it("writes its reports when its output is closed", async () => {
     const run = space.start([...GBSPEC, "run", "block"]);
     run.child.stdout.destroy();

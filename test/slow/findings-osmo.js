@@ -2,6 +2,7 @@
 import { expect } from "chai";
 import { parseArgsStringToArgv } from "string-argv";
 import { workspace } from "../support/cli.js";
+import { withoutRealTimes } from "../support/report.js";
 import { needs } from "../support/tools.js";
 
 /** For each bug: its rule, a case that shows it, and what its headline must name. */
@@ -60,6 +61,16 @@ const BUGS = {
 describe("the findings on OsmoPCU 1.1.0", () => {
   needs("osmo-pcu", "cc");
   const space = workspace();
+
+  it("are the same, with the whole report, for any number of workers", async () => {
+    const reports = [];
+    for (const count of [1, 3]) {
+      await space.gbspec(`run --target osmo-pcu --depth 1 --workers ${count}`);
+      reports.push(withoutRealTimes(space.report()));
+    }
+    expect(reports[0].causes).to.have.length.above(10);
+    expect(reports[1]).to.deep.equal(reports[0]);
+  });
 
   for (const [dialect, bugs] of Object.entries(BUGS)) {
     it(`are one for each bug in ${dialect}, with a headline that tells it`, async () => {

@@ -55,3 +55,9 @@ export const requirementIn = ({ requirements }, wanted) => requirements.find(({ 
 /** For each bug of a report, the finding that stands for it, with its gravity. */
 export const bugsIn = (report) =>
   report.causes.map(({ example, gravity }) => ({ ...resultIn(report, example.case).findings[example.finding], gravity }));
+
+/** A report without what differs from run to run: dates, real times, the ports that the kernel chose, and the PCU's log. */
+export function withoutRealTimes(report) {
+  const text = JSON.stringify(report, (key, value) => (["startedAt", "wallMs", "logTail"].includes(key) ? undefined : value));
+  return JSON.parse(text.replace(/(127\.0\.0\.1:)\d+/g, "$1PORT"));
+}

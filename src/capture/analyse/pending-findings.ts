@@ -20,7 +20,7 @@ const PROOFS_NEEDED = 3;
 interface WatcherFindings {
   /** Findings that hold whatever was lost. */
   proven: CapturedFinding[];
-  /** Findings that hold only if nothing was lost. Only the first few are kept. */
+  /** Findings that hold only if nothing was lost. */
   doubtful: CapturedFinding[];
   /** Doubtful findings that a later frame confirms. */
   confirmed: CapturedFinding[];
@@ -50,7 +50,7 @@ export class PendingFindings {
     const { finding, watcher } = captured;
     const { proven, doubtful } = this.#findingsOf(watcher);
     if (isIndependentOfLoss(finding, watcher)) return keep(proven, captured);
-    if (doubtful.length < MAX_KEPT) doubtful.push(captured);
+    keep(doubtful, captured);
     const confirm = confirmationOf(finding, changedAt, nsvci);
     if (confirm) this.#open = [...this.#open.slice(1 - MAX_OPEN), [captured, confirm]];
     this.statistics.fail(captured, changedAt);

@@ -47,7 +47,7 @@ function recordOf(text: string, start: number): CaseRecord | undefined {
   const uplink = record.uplink?.map((given) => ({
     ...given,
     at: start + given.at,
-    doneAt: given.doneAt && start + given.doneAt,
+    doneAt: given.doneAt === undefined ? undefined : start + given.doneAt,
   }));
   return { ...record, commands, uplink, endedAt: start + record.endedAt };
 }

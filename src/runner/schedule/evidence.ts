@@ -36,6 +36,9 @@ export interface WatcherTally {
   turnedOff?: string;
 }
 
+/** Chooses one of two texts, whichever execution ended first. */
+const firstInAlphabet = (kept: string | undefined, text: string): string => (kept !== undefined && kept < text ? kept : text);
+
 export class Evidence implements HistoryEvidence {
   readonly trials = new RuleTrials();
   readonly #weighing: Settings & { strict?: boolean };
@@ -78,7 +81,8 @@ export class Evidence implements HistoryEvidence {
   }
 
   addDoubt(watcher: string, why: string): void {
-    this.tallyOf(watcher).doubt ??= why;
+    const tally = this.tallyOf(watcher);
+    tally.doubt = firstInAlphabet(tally.doubt, why);
   }
 
   isShownByScript(finding: RunFinding): boolean {
@@ -89,7 +93,7 @@ export class Evidence implements HistoryEvidence {
     const { finding, subject, entry } = sighting;
     const { inSetup, watcher } = finding;
     const { verdict, rule } = weighFinding(finding, checksFor(finding, subject), this.#weighing);
-    if (!verdict && watcher) this.tallyOf(watcher).turnedOff ??= rule;
+    if (!verdict && watcher && rule) this.tallyOf(watcher).turnedOff = firstInAlphabet(this.tallyOf(watcher).turnedOff, rule);
     if (!verdict || !(entry ?? watcher)) return;
     this.#sightings.push({ ...sighting, rule, inSetup, dependsOn: watcherNamed(watcher)?.dependsOn });
     if (watcher && rule && !entry && !this.#selected.includes(watcherId(watcher)))

@@ -77,7 +77,8 @@ export class WatcherResults {
   readonly #options: Options;
   readonly #subjects: readonly Case[];
   readonly #evidence: Evidence;
-  readonly #unplayed: CaseResult[] = [];
+  /** The histories that ended early, by their place in the run. */
+  readonly #unplayedByOrder: { order: number; result: CaseResult }[] = [];
   readonly #spent = { protocolTime: 0, wallTime: 0 };
 
   constructor(subjects: readonly Case[], evidence: Evidence, options: Options) {
@@ -101,7 +102,10 @@ export class WatcherResults {
 
   add(played: Case, { result, outcome }: Settled): void {
     if (outcome.ending && !outcome.findings.some(isFatal))
-      this.#unplayed.push(judge(played, { ...outcome, findings: [], entries: [] }));
+      this.#unplayedByOrder.push({
+        order: played.history?.order ?? 0,
+        result: judge(played, { ...outcome, findings: [], entries: [] }),
+      });
     this.#spent.protocolTime += outcome.protocolTime;
     this.#spent.wallTime += result.wallMs;
   }
@@ -115,6 +119,10 @@ export class WatcherResults {
       const times = { protocolMs: share(this.#spent.protocolTime), wallMs: share(this.#spent.wallTime) };
       return [subject, { outcome, result: { ...result, ...times } }];
     });
+  }
+
+  get #unplayed(): CaseResult[] {
+    return this.#unplayedByOrder.toSorted((one, other) => one.order - other.order).map(({ result }) => result);
   }
 
   get #sparesPcu(): boolean {
