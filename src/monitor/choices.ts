@@ -1,18 +1,18 @@
-// Where the rules leave a count or a time open, a PCU can only be compared with itself.
+// Where the requirements leave a count or a time open, a PCU can only be compared with its own behaviour after a restart.
 import { groupBy } from "../lists.js";
 import type { Diagnosis, Finding, Situation } from "./finding.js";
 
-/** What a PCU did on one such occasion. */
+/** A count or a time that the PCU was free to choose, as measured once. */
 export interface Choice<Pdu> {
-  /** Equal for all occasions that can be compared. It begins a sentence that `valueText` ends. */
+  /** Choices with the same name can be compared. The name begins a sentence, and `valueText` ends it. */
   name: string;
   value: number;
   valueText: string;
-  /** The PCU was cut short, and might have gone on to a higher value. */
+  /** The measurement was interrupted, so the real value may be higher. */
   isLowerBound?: boolean;
-  /** Values that are no further apart than this are equal. */
+  /** Two values count as equal if they differ by no more than this. */
   margin: number;
-  /** The PDU that shows it. */
+  /** The PDU that shows the value. */
   pdu: Pdu;
   pduType: string;
   at: number;
@@ -35,7 +35,7 @@ export function freshestOf<One extends Choice<unknown>>(choices: readonly One[])
   return new Map(freshest.map((choice) => [choice.name, choice]));
 }
 
-/** Undefined where the two can be neither told apart nor called equal. */
+/** Returns undefined if a lower bound leaves the comparison undecided. */
 export function isSameChoice(one: Choice<unknown>, fresh: Choice<unknown>): boolean | undefined {
   const excess = one.value - fresh.value;
   if ((excess > one.margin && !fresh.isLowerBound) || (excess < -one.margin && !one.isLowerBound)) return false;

@@ -5,22 +5,22 @@ interface Deadline {
   run: () => void;
 }
 
-/** Deadlines in the time of the PDUs. It sets no timer: whoever feeds the PDUs also says that time has passed. */
+/** Deadlines, measured by the PDUs' timestamps. This class sets no timer: the caller moves time on with `advance`. */
 export class Deadlines {
   #now = 0;
-  /** The soonest last. */
+  /** Sorted so that the earliest deadline is last. */
   readonly #deadlines: Deadline[] = [];
 
   get now(): number {
     return this.#now;
   }
 
-  /** When the soonest falls due. */
+  /** The time of the earliest deadline. */
   get next(): number {
     return this.#deadlines.at(-1)?.at ?? Infinity;
   }
 
-  /** Of those with one time, the first to be added runs first. */
+  /** Deadlines with the same time run in the order in which they were added. */
   add(at: number, run: () => void): Cancel {
     const list = this.#deadlines;
     const deadline = { at, run };
@@ -31,7 +31,7 @@ export class Deadlines {
     };
   }
 
-  /** A PDU that comes right at a deadline is in time, so only earlier deadlines pass. */
+  /** Runs the deadlines before `to`. A PDU that comes exactly at a deadline is still in time. */
   advance(to: number): void {
     for (let next = this.#deadlines.at(-1); next && next.at < to; next = this.#deadlines.at(-1)) {
       this.#deadlines.pop();

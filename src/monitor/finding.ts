@@ -1,4 +1,4 @@
-// A finding is data. Reports turn it into a headline, and nothing reads that back.
+// A finding is data. Reports make a headline from it, and no code parses that headline.
 
 export const FINDING_KINDS = [
   "missing", // a PDU was due, and did not come in time
@@ -7,13 +7,13 @@ export const FINDING_KINDS = [
   "wrong-path", // it came on another link
   "malformed",
   "interval", // a timer ran too long or too short
-  "too-few", // repeats of a request
-  "too-many",
+  "too-few", // a request was repeated too few times
+  "too-many", // a request was repeated too many times
   "inconsistent", // a count or a time that the rules leave open differs from that of a fresh PCU
   "crash",
   "hang",
   "flood",
-  "other", // a script objects in its own words
+  "other", // anything else; `detail` describes it
 ] as const;
 
 export type FindingKind = (typeof FINDING_KINDS)[number];
@@ -23,97 +23,100 @@ export interface Stimulus {
   type: string;
   /** How it differs from the ordinary one of its type, if it does. */
   variation?: string;
-  /** The type of a lesser event that is part of this one, as lost answers are part of an outage. */
+  /** The type of a smaller event that this one contains. For example, an outage contains lost answers. */
   includes?: string;
   text: string;
 }
 
+/** The state of a link or a BVC, as a finding names it. */
 export interface LinkCondition {
   name: string;
-  /** States that a PCU is likely to treat alike share this. */
+  /** States that a PCU is likely to treat alike have the same family. */
   family: string;
-  /** The request of its own whose answer the PCU waits for. */
+  /** The PCU's own request that is still unanswered in this state. */
   awaits?: string;
   text: string;
 }
 
-/** What had happened to a link at some moment. */
+/** The state of a link at some moment, and the events that led to it. */
 export interface Situation {
   state: LinkCondition;
   /** What the PCU had to react to, if anything. */
   stimulus?: Stimulus;
-  /** What had happened before that, apart from routine traffic. The latest is last. */
+  /** The earlier events, oldest first. Routine traffic is left out. */
   after: readonly Stimulus[];
 }
 
 /** What a watcher or a step of a script reports. */
 export interface FindingInput<Pdu> {
   kind: FindingKind;
-  /** In the words of the watcher or the step. */
+  /** The description that the watcher or the step gives. */
   detail: string;
-  /** What it means that the offending PDU came, where the PDU alone does not say it. */
+  /** Why the offending PDU is wrong, if the PDU alone does not show that. */
   meaning?: string;
   /** The requirement that was broken; by default the first that the watcher or the case checks. */
   rule?: string;
-  /** It only warns, whatever its requirement says. */
+  /** Makes the finding a warning, whatever the level of its requirement. */
   weight?: "tolerable";
   expected?: string;
   actual?: string;
   offending?: Pdu;
   /** The PDUs that were due, and how long they were waited for. */
   due?: { types: readonly string[]; text: string; waited: number };
-  /** The type of the PDU that did not come, where a script says so in its own words. */
+  /** The type of the PDU that did not come, for a finding that has no `due`. */
   missing?: string;
   /** The fields of the offending PDU that are wrong. */
   fields?: readonly string[];
   /** How often a request was sent. */
   count?: number;
-  /** By how much an interval was too long, or too short. */
+  /** By how much an interval was too long. It is negative if the interval was too short. */
   excess?: number;
-  /** The names of the settings behind the deadline or the interval. */
+  /** The names of the settings that determine the deadline or the interval. */
   settings?: readonly string[];
-  /** No delay on either side can cause a fault of `form`, or of `content`: a wrong field in the PDU that was due. */
+  /** What the finding depends on. No delay can cause one of `form`, or of `content` (a wrong field in the expected PDU). */
   basis?: "form" | "content" | "time";
-  /** Whether it stands whatever a capture has lost, where its basis and its watcher would suggest otherwise. */
+  /** Whether packet loss in a capture is ruled out as the cause. If absent, that follows from `basis` and the watcher. */
   isBeyondLoss?: boolean;
 }
 
-/** What the protocol makes of a finding, for gathering those of one bug. */
+/** The protocol's classification of a finding. Grouping uses it to gather the findings of one bug. */
 export interface Diagnosis {
   /** Equal for two findings in which the PCU does the same wrong thing. */
   symptom: string;
-  /** That is one bug in whatever situations it shows. */
+  /** Findings with this symptom are one bug, whatever their situations. */
   isUnconditional?: boolean;
-  /** It shows that the PCU is in this state, and not in the one that the wire has led it to. */
+  /** Set if the finding shows that the PCU is in this state, instead of the one that the PDUs should have led to. */
   wrongState?: string;
-  /** Present if it depends on the PCU's state: the wrong states in which any PCU would do this. */
+  /** Set if the finding depends on the PCU's state. It lists the wrong states in which any PCU would behave like this. */
   explainedBy?: readonly string[];
-  /** The part of a PCU that it is about, if that is not its procedures. Two parts do not share a bug merely by sharing a rule. */
+  /**
+   * The part of the PCU that is at fault, if not its procedures. A common rule does not make one bug of findings in two parts.
+   */
   part?: string;
-  /** Under two requirements, that is two bugs. */
+  /** The same symptom under two requirements counts as two bugs. */
   differsByRule?: boolean;
-  /** What is unusual about the PDU that it goes back to. Any one of these may be the cause. */
+  /** What is unusual about the PDU that led to the finding. Any one of these features may be the cause. */
   mishandled?: readonly string[];
-  /** The last event before it, which may be its stimulus. */
+  /** The last event before the finding, which may be its stimulus. */
   trigger?: Stimulus;
 }
 
-/** One way in which the PCU departed from what is asked of it, with the situation in which it did. */
+/** One thing that the PCU did wrong, with the situation in which it happened. */
 export interface Finding<Pdu> extends FindingInput<Pdu>, Situation, Diagnosis {
   /** When the wrong PDU came, or the deadline passed. */
   at: number;
-  /** The protocol layer that it is about, unless that is the lowest. */
+  /** The protocol layer that the finding is about. It is absent for the lowest layer. */
   layer?: string;
   /** The name of the watcher that found it, if one did. */
   watcher?: string;
-  /** The tester's last PDU before it, or the one that called for the PDU that was due. */
+  /** The tester's last PDU before the finding, or the request whose answer was due. */
   prompt?: Pdu;
-  /** The offending PDU in short. */
+  /** A short description of the offending PDU. */
   reaction?: string;
 
-  /** A PDU that brings the link into service stayed away, and the link is not in service. */
+  /** The link is out of service, because a PDU that would bring it into service did not come. */
   isLinkDown: boolean;
-  /** The types of the PDUs that the PCU sent wrongly, left out, or would not take. */
+  /** The types of the PDUs that the PCU sent wrongly, did not send, or did not accept. */
   pduTypes: readonly string[];
 }
 
@@ -126,20 +129,20 @@ export function isAboutRepeats({ kind }: { kind?: FindingKind }): boolean {
   return kind === "too-few" || kind === "too-many" || kind === "interval";
 }
 
-/** What sets a situation apart from that of a fresh PCU in service that gets an ordinary PDU. */
+/** Lists how a situation differs from the simplest one: a fresh PCU, in service, that receives an ordinary PDU. */
 export function conditionsOf({ state, stimulus, after }: Situation): string[] {
   const ofEvents = after.flatMap(({ type, variation, includes }) => [type, variation ?? [], includes ?? []].flat());
   const ofStimulus = stimulus?.variation ? [stimulus.variation, stimulus.type] : [];
   return [...new Set([...ofEvents, ...ofStimulus, ...(state.family === "in-service" ? [] : [state.family])])];
 }
 
-/** Whether two findings say the same, so that one of them will do. */
+/** Whether two findings report the same thing, so that only one of them needs to be kept. */
 export function isSameFinding(one: Finding<unknown>, other: Finding<unknown>): boolean {
   const areEqual = (["watcher", "rule", "weight", "symptom"] as const).every((field) => one[field] === other[field]);
   return areEqual && one.stimulus?.variation === other.stimulus?.variation;
 }
 
-/** Whether a finding tells nothing beyond a simpler one: it is the same, in a situation that has all that the simpler one has. */
+/** Whether `finding` adds nothing to `simpler`: it reports the same thing, and has all the conditions of `simpler`. */
 export function isCoveredBy(simpler: Finding<unknown>, finding: Finding<unknown>): boolean {
   if (!isSameFinding(simpler, finding)) return false;
   const conditions = conditionsOf(finding);

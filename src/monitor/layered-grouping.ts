@@ -1,4 +1,4 @@
-// Gathers the findings of each layer by themselves, so that those of one layer never change the groups of another.
+// Groups the findings of each layer separately, so that findings in one layer never change the groups of another.
 import { groupBy } from "../lists.js";
 import { groupFindings, type Group, type Sighting } from "./grouping.js";
 import type { PassedSituations } from "./trials.js";
@@ -11,7 +11,7 @@ function isSameOccurrence(upper: Sighting, lower: Sighting): boolean {
   return one.offending !== undefined && one.offending === two.offending;
 }
 
-/** Those of the lowest layer come first. */
+/** The groups of the lowest layer come first in the result. */
 export function groupByLayer<Member extends Sighting>(sightings: readonly Member[], passed: PassedSituations): Group<Member>[] {
   const lowest = groupFindings(
     sightings.filter(({ finding }) => finding.layer === undefined),

@@ -1,24 +1,24 @@
 import type { Cancel } from "../platform/clock/clock.js";
 import type { Deadlines } from "./deadlines.js";
 
-/** Beyond so many, no further one is taken on. */
+/** Further expectations are ignored once this many are open. */
 const MAX_OPEN = 256;
 
 /** A PDU that must come, or must not come, before a deadline. */
 export interface OpenExpectation<Arrival> {
   isForbidden: boolean;
-  /** From now. */
+  /** The time from now until the deadline. */
   within: number;
-  /** One like it is always open, so a history need not wait for its end. */
+  /** An expectation of this kind is always open, so a history does not wait for it to end. */
   isRoutine?: boolean;
   fits(arrival: Arrival): boolean;
-  /** Is told of each PDU that does not fit. */
+  /** Called for each PDU that does not fit. */
   onOther(arrival: Arrival): void;
-  /** Ends it early, as if its deadline had come. It is asked once each PDU has had its effect. */
+  /** Checked after each PDU. If it returns true, the expectation ends as it would at its deadline. */
   isMet?(): boolean;
-  /** As soon as this does not hold, nothing is expected any more. */
+  /** The expectation is dropped, without a call of `onEnd`, as soon as this returns false. */
   holds(): boolean;
-  /** Gets the PDU that fitted, or nothing at the deadline. */
+  /** Called with the PDU that fitted, or with no argument at the deadline. */
   onEnd(arrival?: Arrival): void;
 }
 
@@ -45,7 +45,7 @@ export class OpenExpectations<Arrival> {
     this.#open.set(expectation, cancel);
   }
 
-  /** One PDU meets one expectation, but breaks every one that forbids it. */
+  /** A PDU satisfies at most one expectation that waits for it, but violates every expectation that forbids it. */
   offer(arrival: Arrival): void {
     if (this.#open.size === 0) return;
     let isTaken = false;
@@ -60,6 +60,7 @@ export class OpenExpectations<Arrival> {
     }
   }
 
+  /** Drops the expectations that no longer apply, and ends those whose `isMet` has become true. */
   dropVoid(): void {
     if (this.#open.size === 0) return;
     for (const expectation of this.#open.keys()) {

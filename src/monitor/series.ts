@@ -1,19 +1,23 @@
 import type { Cancel } from "../platform/clock/clock.js";
 
-/** `crossed` is by the same request from the SGSN, `cancelled` by another procedure, and `lapsed` by the PCU's silence. */
+/**
+ * Why a series ended. `crossed`: the SGSN sent the same request. `cancelled`: another procedure began. `lapsed`: the PCU stopped
+ * repeating it.
+ */
 export type Ending = "answered" | "crossed" | "refused" | "cancelled" | "lapsed";
 
+/** How a request has to be repeated: the timer, its tolerance, and the limits on the number of transmissions. */
 export interface Pace {
   every: number;
   allowance: number;
   /** "N retries" passes as N or as N + 1 transmissions. */
   fewest: number;
   most: number;
-  /** After a longer silence the series is over. */
+  /** The series is over if no repeat comes for longer than this. */
   longestGap: number;
 }
 
-/** One request of the PCU's, with its repeats. */
+/** One request from the PCU, together with its repeats. */
 export class RequestSeries<Type extends string, Pdu extends { at: number }> {
   readonly type: Type;
   pace: Pace;
@@ -21,11 +25,11 @@ export class RequestSeries<Type extends string, Pdu extends { at: number }> {
   last: Pdu;
   previous?: Pdu;
   count = 1;
-  /** How many intervals were not those of its timer. */
+  /** The number of intervals that did not match the timer. */
   mistimed = 0;
-  /** Something may have ended it or begun it anew unseen, so its count and its pace prove nothing. */
+  /** The PCU may have ended or restarted the series without a PDU, so its count and its intervals prove nothing. */
   isUncertain = false;
-  /** It may have begun before the reading did, so `count` may be too low. */
+  /** The series may have begun before tracking did, so `count` may be too low. */
   isPartial = false;
   ending?: Ending;
   endedAt = Infinity;
@@ -41,7 +45,7 @@ export class RequestSeries<Type extends string, Pdu extends { at: number }> {
     return this.ending === undefined;
   }
 
-  /** The PCU has made as many attempts as it has to. */
+  /** The PCU has made the minimum number of attempts, and so may give up. */
   get isSpent(): boolean {
     return this.count >= this.pace.fewest;
   }
@@ -52,12 +56,12 @@ export class RequestSeries<Type extends string, Pdu extends { at: number }> {
     this.count++;
   }
 
-  /** Whether its timer expires at this time. */
+  /** Whether the PCU's timer expires at this time. */
   isDueAt(at: number, margin = this.pace.allowance): boolean {
     return Math.abs(at - this.last.at - this.pace.every) <= margin;
   }
 
-  /** Whether the PCU may not have taken what ended it for the end. */
+  /** Whether the PCU may still be repeating the request, although the series has ended. */
   mayLinger(at: number): boolean {
     return (this.isUncertain || this.ending === "refused") && at <= this.last.at + this.pace.longestGap;
   }

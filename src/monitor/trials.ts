@@ -1,19 +1,19 @@
 import { conditionsOf, type Situation } from "./finding.js";
 
-/** Beyond so many for one watcher, a further kind of situation is not remembered. */
+/** The most kinds of situation that are remembered for one watcher. */
 const MAX_SITUATIONS = 512;
 
-/** A situation with more events than this is too special to tell anything about a finding. */
+/** A situation with more events than this is too specific to be compared with that of a finding. */
 const MAX_EVENTS = 5;
 
 /** One occasion on which a rule applied, and its outcome was seen. */
 export interface Trial<Pdu> {
-  /** By default the first that the watcher or the case checks. */
+  /** The requirement; by default the first that the watcher or the case checks. */
   rule?: string;
   /** Absent for a step of a script. */
   watcher?: string;
   hasPassed: boolean;
-  /** The PDU that shows the outcome, or else the one that put the rule to the test. */
+  /** The PDU that shows the outcome, or else the stimulus. */
   pdu?: Pdu;
   situation?: Situation;
 }
@@ -22,13 +22,13 @@ export interface Trial<Pdu> {
 export interface TrialCount<Pdu> extends Pick<Trial<Pdu>, "rule" | "watcher"> {
   passed: number;
   failed: number;
-  /** Of the first that passed. */
+  /** The PDU of the first trial that passed. */
   example?: Pdu;
 }
 
 type Check = Pick<Trial<unknown>, "watcher" | "rule">;
 
-/** The kinds of situation in which each watcher has seen the PCU do right. */
+/** The kinds of situation in which each watcher has seen the PCU behave correctly. */
 export class PassedSituations {
   readonly #byWatcher = new Map<string | undefined, Map<string, { rule?: string; conditions: string[] }>>();
 
@@ -43,10 +43,15 @@ export class PassedSituations {
       for (const { rule, conditions } of known.values()) this.add({ watcher, rule }, conditions);
   }
 
+  /** Whether this watcher has ever seen the PCU keep this rule. */
   hasAny({ watcher, rule }: Check): boolean {
     return [...(this.#byWatcher.get(watcher)?.values() ?? [])].some((passed) => passed.rule === rule);
   }
 
+  /**
+   * Whether the rule was kept under exactly these conditions. If there are none, a pass of another of the watcher's rules counts
+   * too.
+   */
   has({ watcher, rule }: Check, wanted: readonly string[]): boolean {
     return [...(this.#byWatcher.get(watcher)?.values() ?? [])].some(
       (passed) =>
@@ -58,7 +63,7 @@ export class PassedSituations {
 
 interface Entry<Pdu> {
   count: TrialCount<Pdu>;
-  /** That of the last trial whose situation was recorded. */
+  /** The situation that was last added to `passedIn`. */
   last?: Situation;
 }
 
@@ -79,7 +84,7 @@ export class TrialLog<Pdu> {
     count.passed++;
     count.example ??= pdu;
     if (!watcher || !situation) return;
-    // Most trials are of routine traffic, in the situation of the one before.
+    // Most trials are of routine traffic and have the same situation as the previous one, which is already recorded.
     const isAsBefore =
       last?.after === situation.after &&
       last.state === situation.state &&

@@ -1,4 +1,4 @@
-// Wireshark's "exported PDU" frames, in which gbspec writes its captures: tags say where the payload went.
+// Wireshark's "exported PDU" format, in which gbspec writes its captures. Tags before each payload give its addresses.
 import type { OperatorCommand, Settings } from "../settings/settings.js";
 
 export const LINK_TYPE_EXPORTED_PDU = 252;
@@ -16,20 +16,21 @@ export const TAGS = {
   frameNumber: 30,
   direction: 35,
   remark: 36,
-  /** Not one of Wireshark's, which passes over it. It holds `CaseRecord` as JSON. */
+  /** A tag of gbspec's own, which Wireshark skips. It holds a `CaseRecord` as JSON. */
   caseRecord: 0x6762,
 };
 
 export const PORT_TYPE_UDP = 3;
 /** As the SGSN sees them. */
 export const DIRECTIONS = { sent: 0, received: 1 };
-/** These fill whole words, as the value of a tag must. */
+/** The value of a tag must be a multiple of four octets long. This name and the remarks below are padded to that. */
 export const NS_DISSECTOR = "gprs_ns\0";
 export const REMARKS = { hasOtherTimers: "timers set for this case", hasOperator: "an operator took part in it." };
 
+/** An operator command that was given during a case. */
 export interface GivenCommand {
   command: OperatorCommand;
-  /** How many PDUs had crossed the wire by then. */
+  /** The number of PDUs that had been sent or received before the command. */
   after: number;
   at: number;
   doneAt: number;
@@ -37,24 +38,25 @@ export interface GivenCommand {
 
 /** Uplink frames that were handed to the PCU: one of this length for each TLLI. */
 export interface GivenUplink {
-  /** How many PDUs had crossed the wire by then. */
+  /** The number of PDUs that had been sent or received before these frames. */
   after: number;
   at: number;
-  /** Absent if handing them in failed. */
+  /** Absent if the frames could not be handed to the PCU. */
   doneAt?: number;
   tllis: number[];
   octets: number;
 }
 
-/** What a run knew about a case beyond its PDUs. The first frame carries it, and its times count from that frame. */
+/** What a run knew about a case besides its PDUs. It is stored in the first frame, and its times count from that frame. */
 export interface CaseRecord {
-  /** The number of frames, and until when the wire was watched after the last. */
+  /** The number of frames in the case. */
   frames: number;
+  /** When the case ended, which may be later than its last frame. */
   endedAt: number;
   commands: GivenCommand[];
   uplink?: GivenUplink[];
   /** The numbers of the frames that did not come from the PCU, though they were sent to the SGSN. */
   strangers: number[];
-  /** Where the case gave the PCU its own. */
+  /** Present if the case gave the PCU timers of its own. */
   timers?: Settings["timers"];
 }

@@ -10,16 +10,16 @@ import type { Watcher } from "./ns/watcher.js";
 
 /** The state of a layer, as far as the PDUs of one NS entity show it. */
 export interface LayerReading {
-  /** Plain data may break a rule now, so none of a capture's may be passed over. */
+  /** True while ordinary user data can break a rule, so that the analysis of a capture must not skip any. */
   readonly needsAllData: boolean;
   situationOf(message: Message): Situation;
   /** Whether a script's finding is about this layer. */
   isAbout(finding: FindingInput): boolean;
-  /** Adds all that grouping and the headline need. `prompt` is the PDU that gave the occasion. */
+  /** Adds everything that grouping and the headline need. `prompt` is the PDU that the PCU had to react to. */
   place(finding: FindingInput, prompt: Message | undefined, watcher?: string): Finding;
-  /** Whether this PDU belongs to one of the layer's procedures, and so is no routine data in a trace. */
+  /** Whether this PDU belongs to one of the layer's procedures. A trace does not mark such a PDU as routine data. */
   isProcedure(message: Message): boolean;
-  /** NS has been found at fault, which may take its service away unseen. */
+  /** Called for each finding in NS, because a fault there may stop data without any sign in the PDUs. */
   noteFaultBelow(finding: Finding): void;
   forgetEvents(): void;
 }
@@ -28,7 +28,7 @@ export interface LayerReading {
 export interface StepTools {
   readonly wire: StateTracker;
   sendData(fields: { bvci: number; sdu: Uint8Array }): void;
-  /** Leaves the next so many requests of this type unanswered, or all of them. */
+  /** Leaves the next `count` requests of this type unanswered, or all of them if there is no `count`. */
   withhold(type: AnyType, count?: number): void;
   answerNormally(type: AnyType): void;
   operate(command: OperatorCommand): Promise<void>;
@@ -36,19 +36,19 @@ export interface StepTools {
   until(isDone: () => boolean, timeout: number): Promise<void>;
 }
 
-/** A step that makes no sense in the state that it meets does nothing. */
+/** A step of a history. It does nothing if it makes no sense in the current state. */
 export interface LayerStep {
   text: string;
   needs?: `operator.${OperatorCommand}`;
-  /** It sends a PDU of a kind that has brought PCUs down. */
+  /** The step sends a kind of PDU that is known to crash some PCUs. */
   isUnusual?: boolean;
   perform(tools: StepTools): void | Promise<void>;
 }
 
-/** A message or an IE, with how often the PCU sent it, sent it malformed, and showed that it took it. */
+/** A message or an IE, with how often the PCU sent it, sent it malformed, and was seen to accept it. */
 export interface TallyRow {
   name: string;
-  /** As the `subjects` of a finding name it. */
+  /** Its name in the `subjects` of a finding. */
   subject: string;
   clause: string;
   code?: number;
@@ -59,7 +59,7 @@ export interface TallyRow {
 
 export interface LayerTally {
   add(message: Message): void;
-  /** What follows is no evidence for what went before. */
+  /** Forgets the open exchanges, so that later PDUs do not count as answers to earlier ones. */
   startOver(): void;
   rows(): { messages: TallyRow[]; ies: TallyRow[] };
 }
@@ -73,12 +73,12 @@ export interface LayerHeading {
 }
 
 export interface Layer extends LayerHeading {
-  /** It is the topic of its cases, and leads the ids of its requirements and the names of its watchers. */
+  /** The topic of the layer's cases, and the prefix of its requirement ids and watcher names. */
   name: (typeof UPPER_LAYER_NAMES)[number];
   watchers: readonly Watcher[];
   /** The same reading is returned for the same tracker. */
   readingOf(tracker: StateTracker): LayerReading;
-  /** By name. `come-up` brings the layer into service, and begins each history. */
+  /** The steps of its histories, by name. `come-up` brings the layer into service, and begins each history. */
   steps: Readonly<Record<string, LayerStep> & { "come-up": LayerStep }>;
   episodesOf(dialect: DialectName): Episode[];
   /** The values of its placeholders, without GBSPEC_ in front. */

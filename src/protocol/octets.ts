@@ -25,7 +25,7 @@ export function formatOctets(bytes: Uint8Array): string {
   return bytes.length > MAX_OCTETS_SHOWN ? `${shown}...(${bytes.length} octets)` : shown;
 }
 
-/** The first octet is a PDU type, in NS and in BSSGP. */
+/** Hides private data. It shows only the length and the first octet, which is the PDU type in both NS and BSSGP. */
 export function formatWithheld(bytes: Uint8Array): string {
   return toHex(bytes.subarray(0, 1)) + (bytes.length > 1 ? `...(${bytes.length} octets)` : "");
 }

@@ -6,7 +6,7 @@ const MAX_LENGTH = 0x7fff;
 export interface TlvOptions {
   /** Use the two-octet length form even for a short value. */
   twoOctetLength?: boolean;
-  /** Claim this length, whatever the value's real one. */
+  /** Write this length into the length indicator, whatever the real length of the value is. */
   length?: number;
 }
 
@@ -19,7 +19,7 @@ export function tlv(tag: number, value: OctetSource, options: TlvOptions = {}): 
   return octets(tag, isLong ? unsigned(length, 2) : LAST_LENGTH_OCTET | length, bytes);
 }
 
-/** Where a value lies. `end` may be past the datagram's end. */
+/** The position of a value. `end` may be past the end of the datagram. */
 export interface Extent {
   start: number;
   end: number;

@@ -5,19 +5,19 @@ import type { BvcRequest } from "./procedures.js";
 
 export type BvcSeries = RequestSeries<BvcRequest, Message>;
 
-/** One BVC, as the PCU will see it once it has read all that the SGSN has sent. */
+/** The state of one BVC, as the PCU will see it once it has read all that the SGSN has sent. */
 export class Bvc {
   readonly bvci: number;
-  /** Undefined while the wire has not shown whether the PCU has it. */
+  /** Whether the PCU has this BVC. It is undefined until the settings or the PDUs show that. */
   isOwn?: boolean;
   /** A reset has certainly been completed, and none has been begun since. */
   isReset = false;
-  /** A reset of the signalling BVC has been begun, and none of this one since. */
+  /** A reset of the signalling BVC has begun, and no reset of this BVC has begun since. */
   needsReset = false;
   readonly blocked = new Fact();
-  /** The PCU may have a reason of its own to keep it blocked. */
+  /** The PCU may have a reason of its own to keep the BVC blocked, such as an operator command. */
   mayBeHeld = false;
-  /** The latest of each type, pending or not. */
+  /** The PCU's latest series of each type of request, pending or not. */
   readonly series = new Map<BvcRequest, BvcSeries>();
   /** The SGSN's BVC-RESET, until it is acknowledged. */
   asked?: Message;
@@ -32,7 +32,7 @@ export class Bvc {
     return [...this.series.values()].filter(({ isPending }) => isPending);
   }
 
-  /** Like `isBlocked`, it is false while the wire leaves room for doubt. */
+  /** `isInService` and `isBlocked` are both false while the state is uncertain. */
   get isInService(): boolean {
     return this.isReset && this.blocked.is(false) && this.pendingSeries.length === 0;
   }

@@ -7,10 +7,10 @@ import { isCell, SIGNALLING_BVCI } from "./codec.js";
 import { NsService } from "./ns-service.js";
 import { BVC_PROCEDURES, paceOf, type BvcRequest, type BvcTimer } from "./procedures.js";
 
-/** Beyond so many, a further BVC is not remembered. */
+/** The most BVCs that are tracked. */
 const MAX_BVCS = 1024;
 
-/** What the PDUs add up to, beside themselves. */
+/** The events that are derived from the BSSGP PDUs. */
 export type BvcEvent =
   | { kind: "repeated"; series: BvcSeries; bvc: Bvc }
   | { kind: "ended"; series: BvcSeries; bvc: Bvc }
@@ -24,16 +24,17 @@ export class Bvcs {
   readonly signalling: Bvc;
   /** NS has not been down since the PCU's start. */
   isFirstService: boolean;
-  /** Counts the times at which NS may have stopped carrying data. */
+  /** The number of times that NS may have stopped carrying data. */
   interruptions = 0;
-  /** The SGSN's latest PDU that was no routine one, and the latest of those that the PCU might object to. */
+  /** The SGSN's latest PDU that was not routine. */
   lastPrompt?: Message;
+  /** The SGSN's latest PDU that the PCU might answer with STATUS. */
   lastUnusual?: Message;
-  /** Hears of each event once the watchers have judged it. */
+  /** Called for each event after the watchers have judged it. */
   afterWatchers?: (event: BvcEvent) => void;
   readonly #all = new Map<number, Bvc>();
   readonly #listeners: ((event: BvcEvent) => void)[] = [];
-  /** The first interval of each timer that the settings leave open. */
+  /** For each timer that the settings do not give, the first interval that was measured. */
   readonly #measured: Partial<Record<BvcTimer, number>> = {};
 
   constructor(entity: Entity) {
@@ -49,7 +50,7 @@ export class Bvcs {
     return [...this.#all.values()];
   }
 
-  /** Those that the PCU certainly has. */
+  /** The cells that the PCU certainly has. */
   get cells(): Bvc[] {
     return this.all.filter(({ bvci, isOwn }) => isCell(bvci) && isOwn);
   }
@@ -58,13 +59,13 @@ export class Bvcs {
     return this.all.flatMap(({ pendingSeries }) => pendingSeries);
   }
 
-  /** A request of the PCU's has been waiting for its answer for longer than one takes. Others may have to wait for it. */
+  /** A request from the PCU has been unanswered for longer than `responseTimeout`. Its other procedures may be waiting for it. */
   get isStalled(): boolean {
     const { now, roundTrip } = this.entity;
     return this.pendingSeries.some(({ first }) => now - first.at > roundTrip);
   }
 
-  /** Nothing that the SGSN or the operator did can still draw a reaction. */
+  /** The SGSN's last stimulus and the operator's last command are too old to cause a reaction now. */
   get isCalm(): boolean {
     const { now, roundTrip, operatorUntil } = this.entity;
     return now - (this.lastPrompt?.at ?? -Infinity) > roundTrip && now > operatorUntil;
@@ -78,12 +79,12 @@ export class Bvcs {
     return bvc;
   }
 
-  /** Only a declaration can show that the PCU does not have a cell. */
+  /** Whether the PCU certainly has no such cell. That can be known only if its BVCIs are declared. */
   lacks(bvci: number | undefined): boolean {
     return isCell(bvci) && this.entity.assumptions.declared !== undefined && this.#all.get(bvci)?.isOwn !== true;
   }
 
-  /** As the settings declare it, or else as the PCU has shown it. */
+  /** The value of the request's timer: from the settings, or else as measured. */
   timerOf(type: BvcRequest): number | undefined {
     const { timer } = BVC_PROCEDURES[type];
     return this.entity.settings.bssgpTimers[timer] ?? this.#measured[timer];
@@ -98,18 +99,18 @@ export class Bvcs {
     this.afterWatchers?.(event);
   }
 
-  /** Counts a request of the PCU's, as a repeat or as the first of a series. */
+  /** Counts a request from the PCU, as a repeat or as the first of a series. */
   count(bvc: Bvc, type: BvcRequest, message: Message): BvcSeries {
     const { settings, assumptions, deadlines } = this.entity;
     const former = bvc.pending(type);
     const series = former ?? new RequestSeries(type, message, paceOf(type, settings, this.timerOf(type)));
     bvc.series.set(type, series);
-    // A request that comes out of turn, right after a PDU of the SGSN's, may be a reaction to that.
+    // A repeat at the wrong time, right after a PDU from the SGSN, may be a reaction to that PDU.
     series.isUncertain ||= !this.ns.isUp || (former !== undefined && !former.isDueAt(message.at) && !this.isCalm);
     if (former) this.#repeat(bvc, series, message);
     else series.isPartial = !assumptions.isFromStart && !bvc.isReset && !bvc.needsReset;
 
-    // A repeat that is due is waited for as long as any value of its timer allows, so that a slow timer is called slow.
+    // Wait for a required repeat as long as the timer's whole range allows, so that it is reported as late and not as missing.
     const anyValue = series.isSpent || series.isUncertain ? 0 : paceOf(type, settings, undefined).longestGap;
     series.cancelLapse?.();
     series.cancelLapse = deadlines.add(message.at + Math.max(series.pace.longestGap, anyValue), () =>
@@ -125,7 +126,7 @@ export class Bvcs {
     this.emit({ kind: "ended", series, bvc });
   }
 
-  /** Its procedures are over, and its state is open until the next reset. */
+  /** Cancels the BVC's procedures, and makes its state uncertain until the next reset. */
   unsettle(bvc: Bvc): void {
     for (const series of bvc.pendingSeries) this.end(bvc, series, "cancelled");
     bvc.isReset = false;
@@ -133,7 +134,7 @@ export class Bvcs {
     bvc.blocked.doubt(this.entity.soon);
   }
 
-  /** The PCU may have ended any procedure, or begun it anew, without a word. */
+  /** Call this when the PCU may have ended or restarted any procedure without sending a PDU. */
   markUncertain(): void {
     for (const series of this.pendingSeries) series.isUncertain = true;
   }

@@ -9,7 +9,7 @@ const DATA_TYPES = { "DL-UNITDATA": 0x00, "UL-UNITDATA": 0x01 } as const;
 
 export type BssgpType = ManagementType | keyof typeof DATA_TYPES;
 
-/** Something in a PDU's form that departs from its table. */
+/** One way in which the coding of a PDU differs from its table in the specification. */
 export interface BssgpProblem {
   kind: "missing" | "too-short" | "cut-off" | "too-long" | "repeated" | "out-of-order" | "unknown-ie";
   ie?: BssgpIeName;
@@ -18,13 +18,13 @@ export interface BssgpProblem {
 
 export interface Bssgp extends Partial<BssgpValues> {
   type: BssgpType | "OTHER";
-  /** Absent if there is none. At most 8 are listed, beside those about absent IEs. */
+  /** Absent if there are none. At most 8 are listed, plus those about missing IEs. */
   problems?: BssgpProblem[];
   /** A length takes two octets where one would do. */
   hasLongLengths?: boolean;
 }
 
-/** Fields to send. `undefined` leaves an IE out, and bytes stand in for its value as they are. */
+/** Fields to send. `undefined` leaves an IE out, and a `Uint8Array` is used as its value unchanged. */
 export type BssgpFields = { [Name in BssgpIeName]?: (Name extends "cause" ? BssgpCause : BssgpValues[Name]) | Uint8Array };
 
 export const SIGNALLING_BVCI = 0;

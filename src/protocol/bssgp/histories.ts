@@ -1,4 +1,4 @@
-// All that can happen to the BVCs. Histories are made by putting these episodes one after another.
+// The steps and the episodes of BSSGP. A history is a sequence of episodes.
 import type { DialectName } from "../../settings/settings.js";
 import type { Layer, LayerStep, StepTools } from "../layer.js";
 import { otherThan } from "../ns/codec/identifiers.js";
@@ -15,7 +15,7 @@ import { BVC_REQUESTS, paceOf, type BvcRequest } from "./procedures.js";
 import { bvcsOf } from "./reading.js";
 import { patience } from "./watchers/watcher.js";
 
-/** So many requests past its last retry show how a series goes on. */
+/** How many requests to wait for after the last allowed retry, to see whether the PCU stops. */
 const PAST_THE_END = 1;
 const LOST_ANSWERS = 2;
 
@@ -46,7 +46,7 @@ async function awaitProcedures(tools: StepTools): Promise<void> {
   }
 }
 
-/** Gives the PCU its time to reset a BVC, and else has the SGSN do that. */
+/** Gives the PCU time to reset a BVC. If it does not, the SGSN resets it. */
 async function haveReset(tools: StepTools, bvc: Bvc, within: number): Promise<void> {
   await tools.until(() => bvc.isReset || bvc.pendingSeries.length > 0, within);
   await awaitProcedures(tools);
@@ -58,7 +58,7 @@ async function haveReset(tools: StepTools, bvc: Bvc, within: number): Promise<vo
 async function comeUp(tools: StepTools): Promise<void> {
   const bvcs = bvcsIn(tools);
   const { settings, roundTrip, assumptions } = bvcs.entity;
-  // The watchers' own deadline comes first.
+  // Wait longer than the watchers do, so that they can report a missing reset first.
   const ownTime = patience(settings).within + roundTrip;
   for (const type of BVC_REQUESTS) tools.answerNormally(type);
   await unblock(tools);

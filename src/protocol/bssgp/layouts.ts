@@ -7,7 +7,7 @@ export interface BssgpLayout {
   carrier: "signalling" | "cell" | "any";
   /** In wire order. */
   mandatory: readonly BssgpIeName[];
-  /** The conditional and the optional ones, which follow those. */
+  /** The conditional and optional IEs, which follow the mandatory ones. */
   others: readonly BssgpIeName[];
 }
 

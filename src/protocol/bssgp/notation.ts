@@ -4,7 +4,7 @@ import type { Bssgp } from "./codec.js";
 import type { BssgpIeName, BssgpValues } from "./ies.js";
 import { iesOf, isManagementType } from "./layouts.js";
 
-/** Beside NS-STATUS, a bare STATUS would be misread. */
+/** STATUS gets a prefix, so that a reader does not confuse it with NS-STATUS. */
 export function bssgpTypeName(type: string): string {
   return type === "STATUS" ? "BSSGP-STATUS" : type;
 }
@@ -16,7 +16,9 @@ export function formatBssgpValue(name: BssgpIeName, value: BssgpValues[BssgpIeNa
   return name === "features" || name === "extendedFeatures" ? hexOctet(value) : String(value);
 }
 
-/** With these of its fields: `BVC-RESET bvci=2 cause=om-intervention`. The PDU that a private one quotes may be a subscriber's. */
+/**
+ * Shows the given fields: `BVC-RESET bvci=2 cause=om-intervention`. `isPrivate` hides a quoted PDU, which may be a subscriber's.
+ */
 export function formatBssgpFields(pdu: Bssgp, names: readonly BssgpIeName[], isPrivate = false): string {
   const words = names.flatMap((name) => {
     const value = pdu[name];
@@ -26,14 +28,14 @@ export function formatBssgpFields(pdu: Bssgp, names: readonly BssgpIeName[], isP
   return [bssgpTypeName(pdu.type), ...words].join(" ");
 }
 
-/** With all its fields, and what is wrong with it. */
+/** Shows all the fields, and the first problem. */
 export function formatBssgp(pdu: Bssgp, isPrivate?: boolean): string {
   const text = formatBssgpFields(pdu, isManagementType(pdu.type) ? iesOf(pdu.type) : [], isPrivate);
   const [problem, ...others] = pdu.problems ?? [];
   return problem ? `${text} (${problem.message}${others.length > 0 ? `, and ${others.length} more` : ""})` : text;
 }
 
-/** As much as it takes to follow NS, in numbers. Known failures may quote this form, so it stays as it is. */
+/** The short form for traces of NS, with numeric values. Users' known-failure files may quote it, so it must not change. */
 export function formatBssgpInShort(pdu: Bssgp): string {
   const names = pdu.type === "STATUS" ? (["cause", "bvci"] as const) : (["bvci", "cause", "tag"] as const);
   const words = names.flatMap((name) => (pdu[name] === undefined ? [] : `${name}=${pdu[name]}`));

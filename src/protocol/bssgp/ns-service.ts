@@ -4,7 +4,7 @@ import type { LinkState } from "../ns/state/link-state.js";
 import { takesData } from "../ns/watchers/conditions.js";
 
 export class NsService {
-  /** NS has been found at fault, and the PCU has sent no data since. */
+  /** A fault was found in NS, and the PCU has sent no data since. */
   isSuspect = false;
   readonly #entity: Entity;
   /** The links on which the PCU has sent data since they came into service. */
@@ -14,7 +14,7 @@ export class NsService {
     this.#entity = entity;
   }
 
-  /** Like `isDown`, it is false while the wire leaves room for doubt. */
+  /** `isUp` and `isDown` are both false while the state is uncertain. */
   get isUp(): boolean {
     const { links, sns } = this.#entity;
     return links.some((link) => this.carries(link) && sns.endpointAt(link.sgsn)?.signalling !== 0);
@@ -37,7 +37,7 @@ export class NsService {
     return this.#used.has(link) || takesData({ entity, settings: entity.settings }, link);
   }
 
-  /** Is called once a PDU has had its effect on NS. `dataLink` is its link, if it was data of the PCU's. */
+  /** Called after a PDU has changed the state of NS. If the PDU was data from the PCU, `dataLink` is its link. */
   update(dataLink?: LinkState): void {
     if (dataLink) this.#used.add(dataLink);
     if (dataLink) this.isSuspect = false;

@@ -47,7 +47,7 @@ export function asNsData(
 const causesOf = ({ cause = [] }: BssgpPattern): number[] => [cause].flat().map(bssgpCauseCode);
 const namedIn = (pattern: BssgpPattern): BssgpIeName[] => iesOf(pattern.type).filter((name) => name in pattern);
 
-/** A mistyped field or cause would match nothing, or everything. */
+/** Throws for a mistyped field or cause, because such a pattern would silently match nothing, or everything. */
 export function checkBssgpPattern(pattern: BssgpPattern): void {
   const { type, ...fields } = pattern;
   checkNames(type, fields);

@@ -1,4 +1,4 @@
-// Adds to what a watcher or a script reports about BSSGP all that grouping and the headline need.
+// Completes a BSSGP finding of a watcher or a script with everything that grouping and the headline need.
 import { isAboutRepeats, isFatal, type Diagnosis, type Situation } from "../../monitor/finding.js";
 import { formatPdu } from "../ns/codec/notation.js";
 import type { Finding, FindingInput } from "../ns/findings.js";
@@ -9,10 +9,10 @@ import { formatBssgpFields } from "./notation.js";
 import { isBvcRequest } from "./procedures.js";
 import { stateAwaiting, type BvcSituations } from "./situations.js";
 
-/** `situation` is given where a finding is reported later than it came about. */
+/** `situation` is given if the finding is reported later than it happened. */
 export type BssgpFindingInput = FindingInput & { situation?: Situation };
 
-/** NS has IEs of the same names. */
+/** The prefix keeps these apart from the NS IEs with the same names. */
 export const ieSubject = (name: string): string => `bssgp.${name}`;
 
 /** Whether the finding is about the PCU's reaction to the prompt, rather than about something later. */
@@ -34,7 +34,7 @@ function situationOf(input: FindingInput, prompt: Message | undefined, situation
   return { state: stateAwaiting(type), after: (kind === "too-few" ? situations.current : situations.of(offending)).after };
 }
 
-/** Its type, its cause, and the fields that are wrong. */
+/** Describes the offending PDU by its type, its wrong fields and, for STATUS, its cause. */
 function reactionOf({ offending, fields = [] }: FindingInput): string | undefined {
   if (!offending?.bssgp) return offending?.type;
   const isShown = (name: BssgpIeName): boolean =>
@@ -51,7 +51,7 @@ function diagnose(input: FindingInput, { stimulus, after }: Situation): Diagnosi
   if (kind === "interval") return { symptom: `${type} too ${excess > 0 ? "late" : "early"}`, trigger };
   if (isAboutRepeats(input)) return { symptom: `${kind} ${type}`, isUnconditional: kind === "too-many", trigger };
   const behaviour = offending ? `${type} ${type === "STATUS" ? offending.bssgp?.cause : ""}` : `no ${due?.types[0]}`;
-  // A PCU gets an unusual PDU wrong in one place, whatever state it is in.
+  // A PCU that mishandles an unusual PDU does so in one piece of code, whatever state it is in.
   const isUnconditional = stimulus?.variation !== undefined;
   return { symptom: `${stimulus?.text ?? kind}: ${behaviour}`, differsByRule: !stimulus, isUnconditional, trigger };
 }

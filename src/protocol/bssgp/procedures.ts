@@ -1,4 +1,4 @@
-// The procedures of BSSGP in which a request is repeated until it is answered. All but the built-in PCU read this table.
+// The BSSGP procedures in which a request is repeated until it is answered. Everything but the built-in PCU uses this table.
 import type { Pace } from "../../monitor/series.js";
 import { allowance, type Settings } from "../../settings/settings.js";
 import { longestGap } from "../ns/state/series.js";
@@ -28,13 +28,13 @@ export const TIMER_RANGES: Record<BvcTimer, { shortest: number; longest: number 
   t2: { shortest: 1000, longest: 120_000 },
 };
 
-/** For a PCU that takes its timers from gbspec, where the settings leave them open. */
+/** The default for T1 and T2, for a PCU that takes its timers from gbspec when the settings do not give them. */
 export const USUAL_TIMER = 3000;
 
-/** The most that the timer C, between two flow-control PDUs, may be. */
+/** The maximum of timer C, the time between two flow-control PDUs. */
 export const LONGEST_FLOW_CONTROL_PAUSE = 10_000;
 
-/** A PCU that is declared never to stop is held to this many. */
+/** A PCU whose retries are declared unlimited has to send a request at least this many times. */
 const UNLIMITED_SHOWS = 4;
 
 export function isBvcRequest(type: string | undefined): type is BvcRequest {
@@ -45,7 +45,7 @@ export function requestAnsweredBy(type: string | undefined): BvcRequest | undefi
   return BVC_REQUESTS.find((request) => BVC_PROCEDURES[request].answer === type);
 }
 
-/** Where the value of the timer is not known, any within its range is on time. */
+/** If the value of the timer is not `known`, any interval within its range is on time. */
 export function paceOf(type: BvcRequest, settings: Settings, known: number | undefined): Pace {
   const { timer, retries } = BVC_PROCEDURES[type];
   const count = settings.bssgpRetries[retries];

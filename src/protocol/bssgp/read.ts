@@ -21,7 +21,7 @@ export function isOnItsBvc({ bssgp: { type }, bvci }: BssgpMessage): boolean {
   return carrier === "any" || (carrier === "cell" ? isCell(bvci) : bvci === SIGNALLING_BVCI);
 }
 
-/** The BVC that it is about: the one that it names, or else the one that carries it. */
+/** The BVCI that a PDU is about: the one in its BVCI IE, or else the one that carries it. */
 export function subjectOf({ bssgp, bvci }: BssgpMessage): number {
   return bssgp.bvci ?? bvci;
 }
@@ -59,7 +59,7 @@ export function readFromPcu(bvcs: Bvcs, message: BssgpMessage): void {
   if (type === "FLOW-CONTROL-BVC") bvcs.named(message.bvci).flowControl = message;
   if (bvci === undefined || type === "STATUS") return;
   const bvc = bvcs.named(bvci);
-  // A PCU that only takes up a BVCI from the SGSN has not shown that it has such a cell.
+  // A PCU that only repeats a BVCI from the SGSN's request has not shown that it has such a cell.
   bvc.isOwn ??= !(bvc.asked && bvcs.lacks(bvci));
   if (isBvcRequest(type)) return readRequest(bvcs, bvc, type, message);
   if (type !== "BVC-RESET-ACK" || !bvc.asked) return;
@@ -84,7 +84,7 @@ export function readFromSgsn(bvcs: Bvcs, message: BssgpMessage, link: LinkState)
   const { bssgp } = message;
   const { type, bvci } = bssgp;
   if (!isManagementType(type)) return;
-  // The PCU may take these as it likes.
+  // The PCU may react to these as it likes.
   if (type === "STATUS" || !isOnItsBvc(message)) return bvcs.markUncertain();
   if (faultsOf(bssgp).length > 0) return;
   if (type === "FLOW-CONTROL-BVC-ACK") bvcs.named(message.bvci).flowControl = undefined;

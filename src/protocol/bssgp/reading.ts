@@ -19,10 +19,10 @@ import { stimulusOf } from "./stimuli.js";
 export class BssgpReading implements LayerReading, Observer {
   readonly bvcs: Bvcs;
   readonly #situations: BvcSituations;
-  /** It has its effect once the watchers have seen the state that it meets. */
+  /** The current PDU. It changes the state only after the watchers have seen it. */
   #arrival?: { message: BssgpMessage; link: LinkState; isPrompt: boolean };
   #wasUp = false;
-  /** While NS is down: the first BVC-RESET for BVCI 0 from either side. Undefined if it is not known to have been down. */
+  /** Set while NS is known to be down. `reset` is the first BVC-RESET for BVCI 0 from either side in that time. */
   #outage?: { reset?: Message };
 
   constructor(tracker: StateTracker) {
@@ -62,7 +62,7 @@ export class BssgpReading implements LayerReading, Observer {
     return isManagementType(bssgp?.type) && !bssgp.type.startsWith("FLOW-CONTROL");
   }
 
-  /** Data that draws no answer may as well be BSSGP's fault. */
+  /** Stops judging BSSGP after a fault in NS. Unanswered data is the exception, because that may be a fault in BSSGP. */
   noteFaultBelow({ wrongState, due }: Finding): void {
     if (wrongState === undefined || due?.types.includes("NS-UNITDATA")) return;
     this.bvcs.ns.isSuspect = true;
@@ -82,7 +82,7 @@ export class BssgpReading implements LayerReading, Observer {
 
   event(event: StateEvent): void {
     if (event.kind === "command") this.#noteCommand(event.command);
-    // A link may die of the PCU's silence, without a PDU.
+    // A link can die when a timer expires, without any PDU.
     if (event.kind === "ended") this.#followNs();
   }
 

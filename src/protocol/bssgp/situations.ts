@@ -1,4 +1,4 @@
-// Keeps what has happened to the BVCs, so that a finding can name its stimulus and its state.
+// Records what has happened to the BVCs, so that a finding can name its stimulus and its state.
 import type { LinkCondition, Situation, Stimulus } from "../../monitor/finding.js";
 import type { Message } from "../ns/message.js";
 import type { Bvc, BvcSeries } from "./bvc.js";
@@ -35,23 +35,23 @@ export class BvcSituations {
     this.#bvcs = bvcs;
   }
 
-  /** Without regard to one BVC. */
+  /** The situation of the NS entity as a whole, not of one BVC. */
   get current(): Situation {
     return { state: STATES.unknown, after: this.#after };
   }
 
-  /** The one that a PDU met. One of the SGSN's may itself be the stimulus. */
+  /** The situation in which this PDU was sent. A PDU from the SGSN may itself be the stimulus. */
   of(message: Message): Situation {
     return this.#ofPdus.get(message) ?? (hasBssgp(message) ? this.#nowFor(message) : this.current);
   }
 
-  /** Is called before the PDU has had its effect. */
+  /** Called before the PDU changes the state. */
   see(message: BssgpMessage, stimulus?: Stimulus): void {
     this.#ofPdus.set(message, { ...this.#nowFor(message), stimulus });
     if (stimulus) this.add(stimulus);
   }
 
-  /** Is called once the watchers have judged the end of this series. */
+  /** Called after the watchers have judged the end of this series. */
   noteEnd({ type, ending, count }: BvcSeries): void {
     if (ending === "lapsed") this.add({ type: `unanswered ${type}`, text: `an unanswered ${type}` });
     else if (count > 1 && ending === "answered") this.add({ type: `lost ${type}`, text: `lost answers to ${type}` });
@@ -68,7 +68,7 @@ export class BvcSituations {
   #nowFor(message: BssgpMessage): Situation {
     const bvcs = this.#bvcs;
     const { type, bvci } = message.bssgp;
-    // An answer that has lost its BVCI is about whichever BVC waits for one.
+    // An answer without a BVCI is taken to be about whichever BVC is waiting for one.
     const waiting = bvci === undefined ? bvcs.pendingSeries.find((series) => `${series.type}-ACK` === type) : undefined;
     return { state: waiting ? stateAwaiting(waiting.type) : stateOf(bvcs.named(subjectOf(message))), after: this.#after };
   }

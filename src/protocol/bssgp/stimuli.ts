@@ -1,4 +1,4 @@
-// How a BSSGP PDU of the SGSN's differs from the ordinary one of its type, in the state that it meets.
+// Describes how a BSSGP PDU from the SGSN differs from an ordinary one of its type, given the current state.
 import type { Stimulus } from "../../monitor/finding.js";
 import type { Bvcs } from "./bvcs.js";
 import { SIGNALLING_BVCI, type Bssgp, type BssgpProblem } from "./codec.js";
@@ -9,7 +9,7 @@ import { bssgpTypeName } from "./notation.js";
 import { requestAnsweredBy } from "./procedures.js";
 import { isOnItsBvc, type BssgpMessage } from "./read.js";
 
-/** Its name, and the words that follow the PDU's type. */
+/** The name of a variation, and the text that follows the PDU's type in a description. */
 type Variation = [name: string, words: string];
 
 function wordsFor({ kind, ie }: BssgpProblem): string {
@@ -50,7 +50,7 @@ function ofProcedure(message: BssgpMessage, bvcs: Bvcs): Variation | undefined {
   return type === "BVC-RESET" ? undefined : ["wrong-direction", "from the SGSN"];
 }
 
-/** Undefined for what goes on all the time: data, paging, and the answers that the PCU asked for. */
+/** Returns undefined for routine PDUs: data, paging, and answers to the PCU's requests. */
 export function stimulusOf(message: BssgpMessage, bvcs: Bvcs): Stimulus | undefined {
   const { type, bvci } = message.bssgp;
   if (!isManagementType(type)) return undefined;

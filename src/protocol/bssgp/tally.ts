@@ -1,4 +1,4 @@
-// Counts the PDUs and IEs of BVC management that the PCU sent, and those that it showed it took.
+// Counts the PDUs and IEs of BVC management that the PCU sent, and those that it was seen to accept.
 import type { LayerTally, TallyRow } from "../layer.js";
 import type { Message } from "../ns/message.js";
 import type { Bssgp } from "./codec.js";
@@ -16,9 +16,9 @@ const subjectsOf = (pdu: Bssgp): string[] => [pdu.type, ...BSSGP_IE_NAMES.filter
 
 export class BssgpTally implements LayerTally {
   readonly #counts = new Map<string, Counts>();
-  /** For each BVC of each link: the PCU's last PDU, and the SGSN's sound one that followed it. */
+  /** For each BVC of each link: the PCU's last PDU, and the well-formed PDU from the SGSN that followed it. */
   readonly #open = new Map<string, { own?: Bssgp; reply?: Bssgp }>();
-  /** For each link, the SGSN's STATUS that the PCU has not complained of. */
+  /** For each link, the SGSN's last STATUS, unless the PCU has sent a STATUS since. */
   readonly #statuses = new Map<string, Bssgp>();
 
   add(message: Message): void {
@@ -65,7 +65,7 @@ export class BssgpTally implements LayerTally {
     const key = `${link} ${subjectOf(message)}`;
     const { own, reply } = this.#open.get(key) ?? {};
     this.#open.set(key, { own: bssgp });
-    // Flow control goes on whether or not it was acknowledged, but then with another tag.
+    // Flow control goes on whether or not it was acknowledged. A new tag shows that the PCU has moved on.
     const hasGoneOn = bssgp.type !== own?.type || bssgp.tag !== own.tag;
     const isTaken = reply?.type === "BVC-RESET" ? bssgp.type === "BVC-RESET-ACK" : hasGoneOn;
     if (!reply || !isTaken) return;

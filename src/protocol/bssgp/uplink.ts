@@ -1,4 +1,4 @@
-// The two BSSGP PDUs that carry a mobile's data. Both begin with the TLLI, which stands for the link selector.
+// The two BSSGP PDUs that carry a mobile's data. Both begin with the TLLI, which serves as the link selector.
 import { octets } from "../octets.js";
 import { readExtent, tlv } from "../tlv.js";
 
@@ -8,7 +8,7 @@ const LLC_PDU = 0x0e;
 const FIXED_PART = 8;
 const QOS_PROFILE = "00 00 04";
 
-/** The most that an LLC frame holds. */
+/** The maximum length of an LLC frame, in octets. */
 export const MAX_LLC = 1520;
 
 /** One LLC frame of one mobile. */

@@ -14,24 +14,25 @@ export function isAnswer({ type }: Message): boolean {
   return type === "NS-STATUS" || requestsAnsweredBy(type).length > 0;
 }
 
-/** The setting of the timer that sends this PDU after so long. */
+/** Returns the name of the timer setting that sends this type of PDU and has this value, if there is one. */
 export function timerBehind({ timers }: Settings, type: Message["type"], interval: number): string[] {
   const candidates = isRequest(type) ? [PROCEDURES[type].timer, ...(type === "NS-ALIVE" ? (["test"] as const) : [])] : [];
   return candidates.filter((timer) => timers[timer] === interval).map((timer) => `timers.${timer}`);
 }
 
+/** A PDU that was expected and did not come. */
 export interface Miss {
   patterns: readonly FullPattern[];
   waited: number;
-  /** The names of the settings behind that time. */
+  /** The names of the settings that determine `waited`. */
   settings?: readonly string[];
-  /** What came in its place. */
+  /** The PDU that came instead. */
   instead?: Message;
   /** The name of the link on which it was due. */
   on?: string;
-  /** It would have counted on another link too. */
+  /** The PDU would have been accepted on another link too. */
   anyLink?: boolean;
-  /** What the miss means, in words that lead its detail. */
+  /** What it means that the PDU is missing. The finding's detail begins with this text. */
   otherwise?: string;
 }
 

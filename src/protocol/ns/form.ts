@@ -1,12 +1,12 @@
-// What the form of a PDU means, for the one who sent it and for the one who gets it.
+// Classifies a PDU by the problems in its coding.
 import type { Pdu, Problem, ProblemKind } from "./codec/decode.js";
 
-/** `faulty` must not be acted on. `odd` should be, but whether it was is open until the receiver shows it. */
+/** A receiver must not act on a `faulty` PDU. It should accept an `odd` one, but only its reaction shows whether it did. */
 export type Form = "sound" | "odd" | "faulty";
 
 const UNUSABLE: readonly ProblemKind[] = ["missing", "too-short", "cut-off"];
 
-/** Whether it leaves an essential IE unusable. Cause is not essential (clause 8.2.1). */
+/** Whether this problem makes an essential IE unusable. Cause is not essential (clause 8.2.1). */
 export function isUnusable({ kind, ie }: Problem): boolean {
   return UNUSABLE.includes(kind) && ie !== undefined && ie !== "cause";
 }
@@ -16,5 +16,5 @@ export function formOf({ problems }: Pdu): Form {
   return problems.some(isUnusable) ? "faulty" : "odd";
 }
 
-/** The most that a Gb link has to carry. A longer PDU may be dropped unread. */
+/** The longest PDU, in octets, that a Gb link has to carry. A longer one may be dropped unread. */
 export const LONGEST_CARRIED = 1600;

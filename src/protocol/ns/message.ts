@@ -16,7 +16,7 @@ export interface Message extends Pdu {
   to: Address;
   /** The NS SDU, if there is one. */
   bssgp?: Bssgp;
-  /** A capture has only its beginning. */
+  /** The capture holds only the beginning of this PDU. */
   isTruncated?: boolean;
 }
 

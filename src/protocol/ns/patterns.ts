@@ -43,7 +43,7 @@ export function hasTypeOf({ type, bssgp }: Message, pattern: FullPattern): boole
   return pattern.inner ? bssgp?.type === pattern.inner.type : type === pattern.type;
 }
 
-/** A mistyped type, field or cause would match nothing, or everything, and so is an error of the case. */
+/** Throws for a mistyped type, field or cause, because such a pattern would silently match nothing, or everything. */
 export function toPatterns(patterns: Pattern | readonly Pattern[]): FullPattern[] {
   return [patterns].flat().map((pattern) => {
     const full = toFullPattern(pattern);
@@ -91,7 +91,7 @@ export function matches(message: Message, pattern: FullPattern): boolean {
   return hasTypeOf(message, pattern) && differences(message, pattern).length === 0;
 }
 
-/** What keeps a PDU from matching; undefined if no pattern has its type. */
+/** The fields that differ from the closest pattern. Returns undefined if no pattern has the PDU's type. */
 export function wrongFields(message: Message, patterns: readonly FullPattern[]): string[] | undefined {
   const candidates = patterns.filter((pattern) => hasTypeOf(message, pattern)).map((pattern) => differences(message, pattern));
   return candidates.sort((one, other) => one.length - other.length)[0];

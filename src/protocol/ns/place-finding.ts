@@ -1,4 +1,4 @@
-// Adds to what a watcher or a script reports all that grouping and the headline need.
+// Completes the finding of a watcher or a script with everything that grouping and the headline need.
 import { isAboutRepeats, isFatal, type Situation } from "../../monitor/finding.js";
 import { decode } from "./codec/decode.js";
 import { formatBriefly, formatPdu } from "./codec/notation.js";
@@ -64,7 +64,7 @@ export function placeFinding(input: FindingInput, prompt: Prompt | undefined, tr
   const situation = situationOf(input, prompt, tracker);
   const { state, stimulus } = situation;
   const isSilence = kind === "missing" && !offending;
-  // The SGSN holds an NS-VC dead until its reset is acknowledged.
+  // For the SGSN, an NS-VC is dead until its own reset has been acknowledged.
   const isOwnReset = stimulus?.type === "NS-RESET" && !stimulus.variation;
   return {
     actual: offending && formatPdu(offending),

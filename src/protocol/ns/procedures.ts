@@ -1,4 +1,4 @@
-// The procedures of NS in which a request is repeated until it is answered. All but the built-in PCU read this table.
+// The NS procedures in which a request is repeated until it is answered. Everything but the built-in PCU uses this table.
 import { DIALECTS, type DialectName, type Settings } from "../../settings/settings.js";
 import type { Pdu } from "./codec/decode.js";
 import type { PduType } from "./codec/layouts.js";
@@ -62,7 +62,7 @@ export function answerTo(type: Pdu["type"]): PduType | undefined {
   return isRequest(type) ? PROCEDURES[type].answer : undefined;
 }
 
-/** SNS-ACK answers three. */
+/** Returns a list, because SNS-ACK answers three types of request. */
 export function requestsAnsweredBy(type: Pdu["type"]): RequestType[] {
   return ALL.filter(({ answer }) => answer === type).map(({ request }) => request);
 }
@@ -79,7 +79,7 @@ export function dialectsWith(type: Pdu["type"]): readonly DialectName[] {
   return ALL.find(({ request, answer }) => request === type || answer === type)?.dialects ?? DIALECTS;
 }
 
-/** The dialect that a PDU gives away, if only one has it. */
+/** The only dialect that has this type of PDU. Returns undefined if several have it. */
 export function dialectShownBy(type: Pdu["type"]): DialectName | undefined {
   const [only, another] = dialectsWith(type);
   return another ? undefined : only;

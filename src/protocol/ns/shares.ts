@@ -1,6 +1,10 @@
-// Whether mobiles are shared out as the weights say. A PCU that shares by a hash is right only on average, so this is a statistical test.
+// Tests whether mobiles are shared among endpoints according to the weights. A PCU that uses a hash is right only on average, so
+// the test is statistical.
 
-/** The chance that one test blames a PCU which places each mobile at random, by the weights. So a run may make a thousand tests. */
+/**
+ * The chance that one test fails a PCU which places each mobile at random, by the weights. It is small enough for a thousand
+ * tests in one run.
+ */
 export const FALSE_ALARM = 1e-6;
 
 export interface Share {
@@ -20,7 +24,7 @@ function chanceOfAtLeast(count: number, all: number, chance: number): number {
   return total;
 }
 
-/** An exact binomial test on each side of each share. Together they keep to `FALSE_ALARM`. All weights are above 0. */
+/** A two-sided exact binomial test of each share, with a total false-alarm rate of `FALSE_ALARM`. All weights must be above 0. */
 export function areFarFromWeights(shares: readonly Share[]): boolean {
   const [all, allWeights] = [sum(shares.map(({ mobiles }) => mobiles)), sum(shares.map(({ weight }) => weight))];
   const limit = FALSE_ALARM / (2 * shares.length);
@@ -30,7 +34,10 @@ export function areFarFromWeights(shares: readonly Share[]): boolean {
   });
 }
 
-/** Whether the test would notice a PCU that ignores the weights: one that shares evenly or, if they are equal, not at all. */
+/**
+ * Whether this many mobiles would expose a PCU that ignores the weights. Such a PCU shares evenly or, if the weights are equal,
+ * uses only one endpoint.
+ */
 export function areEnoughMobiles(weights: readonly number[], count: number): boolean {
   const areEqual = weights.every((weight) => weight === weights[0]);
   const evenly = (index: number): number => Math.floor((count + index) / weights.length);

@@ -1,4 +1,4 @@
-// Keeps what has happened to an NS entity, so that a finding can name its stimulus and its state.
+// Records what has happened to an NS entity, so that a finding can name its stimulus and its state.
 import type { LinkCondition, Situation, Stimulus } from "../../monitor/finding.js";
 import type { Message } from "./message.js";
 import { CHANGES, requestsAnsweredBy, type RequestType } from "./procedures.js";
@@ -42,7 +42,7 @@ export function stateAwaiting(type: RequestType): LinkCondition {
   return type === "SNS-SIZE" || type === "SNS-CONFIG" ? STATES.configuring : STATES.changing;
 }
 
-/** Tests, data and the answers that the PCU asked for go on all the time, and are no events. */
+/** NS-ALIVE, data, SNS-CONFIG and answers to the PCU's requests are part of normal operation, and do not count as events. */
 export function isRoutine({ type, variation }: Stimulus): boolean {
   const isAnswer = requestsAnsweredBy(type as Message["type"]).length > 0;
   return variation === undefined && (isAnswer || ["NS-ALIVE", "NS-UNITDATA", "SNS-CONFIG"].includes(type));
@@ -66,24 +66,24 @@ export class Situations {
     this.#entity = entity;
   }
 
-  /** On the link that was used last. */
+  /** The situation on the link that was used last. */
   get current(): Situation {
     return { state: this.#stateOf(this.#link), after: this.#after };
   }
 
-  /** The one that a PDU met. One of the SGSN's is itself the stimulus. */
+  /** The situation in which this PDU was sent. A PDU from the SGSN is itself the stimulus. */
   of(message: Message): Situation {
     return this.#ofPdus.get(message) ?? this.current;
   }
 
-  /** As it is now on the link that carried this PDU. */
+  /** The current situation on the link that carried this PDU. */
   nowOn({ direction, from, to }: Message): Situation {
     const link = direction === "sent" ? this.#entity.between(to, from) : this.#entity.between(from, to);
     if (link && this.#isLeftAlone(link)) return this.current;
     return { state: this.#stateOf(link), after: this.#after };
   }
 
-  /** Is called before the PDU has had its effect. */
+  /** Called before the PDU changes the state. */
   see(message: Message, link: LinkState): void {
     if (message.direction === "sent") this.#served.add(link);
     if (!this.#isLeftAlone(link)) this.#link = link;
@@ -92,7 +92,7 @@ export class Situations {
     const stimulus = stimulusOf(message, link, this.#entity);
 
     this.lastSent = message;
-    // Tests that are still being lost may be why the PCU gets this PDU wrong.
+    // If NS-ALIVEs are going unanswered at this moment, that may be why the PCU mishandles this PDU.
     if (!isRoutine(stimulus) && (link.pending("NS-ALIVE")?.count ?? 0) > 1) this.add(lostAnswersTo("NS-ALIVE"));
     const situation = { state: this.#stateOf(this.#link), after: this.#after, stimulus };
     this.#ofPdus.set(message, situation);
@@ -100,7 +100,7 @@ export class Situations {
     if (!isRoutine(stimulus) || interrupts) this.add(this.#eventOf(message, stimulus, link));
   }
 
-  /** Is called once the watchers have judged the event. */
+  /** Called after the watchers have judged the event. */
   note(event: StateEvent): void {
     if (event.kind !== "ended" || this.#isLeftAlone(event.link)) return;
     const { type, ending, count, isSpent } = event.series;
@@ -120,15 +120,15 @@ export class Situations {
     this.#after = [];
   }
 
-  /** A PCU may have more NS-VCs than a case uses. What it tries on those is no part of the situation. */
+  /** A PCU may have more NS-VCs than a case uses. What it sends on those is not part of the situation. */
   #isLeftAlone(link: LinkState): boolean {
     return this.lastSent !== undefined && !this.#served.has(link);
   }
 
-  /** Some PDUs are ordinary as they come, but leave the PCU in a rare state. */
+  /** An ordinary PDU gets a variation of its own if it leaves the PCU in a rare state. */
   #eventOf(message: Message, stimulus: Stimulus, link: LinkState): Stimulus {
     const { type, variation, text } = stimulus;
-    // A PCU that pauses between its series of NS-RESETs has still not had its answer.
+    // A PCU that pauses between two series of NS-RESETs is still waiting for its answer.
     const isPausing = type === "NS-RESET" && link.isDead && link.series.get("NS-RESET")?.ending === "lapsed";
     const pending = variation ? undefined : isPausing ? "NS-RESET" : awaitedOn(link);
     if (pending) return { type, variation: `during ${pending}`, text: `${text} during the PCU's ${pending}` };

@@ -1,4 +1,4 @@
-// How a PDU of the SGSN's differs from the ordinary one of its type, in the state that it meets.
+// Describes how a PDU from the SGSN differs from an ordinary one of its type, given the current state.
 import type { Stimulus } from "../../monitor/finding.js";
 import { endpointsOf, isIpv6, sameAddress } from "../../platform/address.js";
 import type { OperatorCommand } from "../../settings/settings.js";
@@ -13,10 +13,10 @@ import { changed, hasBothWeights, type Objection } from "./state/configuration.j
 import type { Entity } from "./state/entity.js";
 import type { LinkState } from "./state/link-state.js";
 
-/** Its name, and the words that follow the PDU's type. */
+/** The name of a variation, and the text that follows the PDU's type in a description. */
 type Variation = [name: string, words: string];
 
-/** A receiver has to treat a PDU with one of these like the ordinary one. */
+/** A receiver has to treat a PDU with one of these variations like an ordinary one. */
 export const HARMLESS_CODINGS = ["unknown-ie", "repeated", "too-long", "spare-bits", "long-lengths", "odd-cause"];
 
 const OBJECTIONS: Record<Objection, string> = {
@@ -36,7 +36,7 @@ export function hasLongLengths({ type, spans, bytes }: Pdu): boolean {
   });
 }
 
-/** Those that can come on top of another variation. */
+/** The harmless variations that a PDU can have in addition to its main variation. */
 export function harmlessCodingsOf({ problems, spans }: Pdu): string[] {
   const hasLongIe = problems.some(({ kind }) => kind === "unknown-ie") && spans.some(({ start, end }) => end - start > 130);
   const isTooLong = problems.some(({ kind }) => kind === "too-long");

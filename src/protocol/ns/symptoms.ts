@@ -1,4 +1,4 @@
-// Names what a finding says that the PCU does wrong, so that the findings of one bug can be gathered.
+// Classifies what the PCU did wrong in a finding, so that the findings of one bug can be grouped.
 import { isAboutRepeats, isFatal, type Diagnosis, type Situation, type Stimulus } from "../../monitor/finding.js";
 import type { FindingInput } from "./findings.js";
 import { formOf } from "./form.js";
@@ -10,21 +10,22 @@ import { HARMLESS_CODINGS, harmlessCodingsOf } from "./stimuli.js";
 type Facts = FindingInput & Situation & { prompt?: Message; watcher?: string };
 type Type = Message["type"];
 
-// The wrong states that a PCU can be in, as far as the wire tells them apart.
-/** It takes a link or an endpoint to be in service, and the wire does not. */
+// The wrong states of a PCU that can be told apart by its PDUs.
+/** The PCU treats a link or an endpoint as in service, although it is not. */
 const UP = "up";
-/** It takes a link to be out of service, or one of its procedures to be still running. */
+/** The PCU treats a link as out of service, or a finished procedure as still running. */
 const DOWN = "down";
-/** It has passed over a PDU, so that its state is not known. */
+/** The PCU has ignored or mishandled a PDU, so its state is not known. */
 const UNKNOWN = "unknown";
 
-/** A PCU mishandles these in one place, whichever PDU has them. */
+/** A PCU handles each of these variations in one piece of code, whatever the type of the PDU. */
 const COMMON_TO_ALL_PDUS = [...HARMLESS_CODINGS, "unknown-port", "other-dialect", "unknown-type", "too-many", "faulty"];
 
-/** It is the same bug in whatever situation it shows. */
+/** A symptom that is the same bug in every situation. */
 const always = (symptom: string): Diagnosis => ({ symptom, isUnconditional: true });
-/** A PCU that is in one of these wrong states would do this too. */
+/** A symptom that any PCU would have in one of these wrong states. */
 const inState = (symptom: string, ...explainedBy: string[]): Diagnosis => ({ symptom, explainedBy });
+/** A symptom that proves that the PCU is in this wrong state. */
 const showing = (wrongState: string, symptom: string): Diagnosis => ({ ...inState(symptom, wrongState), wrongState });
 
 const dueTypeOf = ({ due, missing }: Facts): Type | undefined => (due?.types[0] ?? missing) as Type | undefined;
@@ -43,7 +44,7 @@ export function diagnoseInterval(timer: string, excess: number): Diagnosis {
   return inState(`${timer} too ${excess > 0 ? "long" : "short"}`, UP, DOWN);
 }
 
-/** A count that changes is the same bug as one that a rule calls too low. */
+/** A count of repeats that differs from a fresh PCU's gets the same symptom as a count that is too low. */
 export function diagnoseChoice(name: string, counted?: RequestType): Diagnosis {
   return inState(counted ? ofCount("too-few", counted).symptom : `differs: ${name}`, UP, DOWN);
 }
@@ -67,7 +68,7 @@ function ofTimers(facts: Facts): Diagnosis | undefined {
   return due === "NS-ALIVE" && !offending ? diagnoseInterval("test", Infinity) : undefined;
 }
 
-/** Data, tests and their refusals show which links the PCU takes to be in service. */
+/** Data, NS-ALIVE and the reports about them show which links the PCU treats as in service. */
 function ofService(facts: Facts): Diagnosis | undefined {
   const { kind, offending, stimulus, state } = facts;
   const due = dueTypeOf(facts);
@@ -82,7 +83,9 @@ function ofService(facts: Facts): Diagnosis | undefined {
 
 const OF_LOAD_SHARING = ["mobile-keeps-path", "shares-follow-weights", "flow-changed-on-request", "uplink-discarded"];
 
-/** Lost data may only show that the PCU takes its paths for unusable. What it does wrong with the data that it sends is a bug of its own. */
+/**
+ * Lost data may only mean that the PCU treats its paths as unusable. Any fault in the data that it does send is a separate bug.
+ */
 function ofUplink({ watcher = "", kind, missing }: Facts): Diagnosis | undefined {
   if (missing === "NS-UNITDATA" && (watcher === "" || watcher.startsWith("uplink-")))
     return { ...inState("loses uplink data", UP, DOWN), part: "uplink", differsByRule: true, isUnconditional: watcher !== "" };
@@ -141,6 +144,7 @@ function ofReaction(facts: Facts, offending: Message): Diagnosis {
   };
 }
 
+/** Names the unusual feature of a stimulus. Stimuli that a PCU is likely to handle in the same code get the same name. */
 function kindOf({ type, variation = "" }: Stimulus): string {
   if (type === "NS-UNITDATA" && variation === "control-bits") return "spare-bits";
   if (COMMON_TO_ALL_PDUS.includes(variation)) return variation;
@@ -148,7 +152,7 @@ function kindOf({ type, variation = "" }: Stimulus): string {
   return `${request} ${variation}`;
 }
 
-/** The unusual PDU that drew the finding, or the only one before it if the finding depends on the PCU's state. */
+/** The unusual features of the stimulus or, if the finding depends on the PCU's state, of the only unusual PDU before it. */
 function mishandledIn({ stimulus, after, prompt }: Facts, { explainedBy }: Diagnosis): string[] | undefined {
   // A PCU can get a faulty PDU wrong in many ways, each of which is a bug of its own.
   if (stimulus?.variation) {

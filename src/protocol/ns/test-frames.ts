@@ -1,4 +1,5 @@
-// The mobiles and the LLC frames that gbspec hands to a PCU. A capture need only record the TLLIs and the length.
+// The mobiles and the LLC frames that gbspec hands to a PCU. They can be rebuilt from the TLLIs and the length, so a capture
+// records only those.
 import type { UplinkFrame } from "../bssgp/uplink.js";
 
 /** SAPI 3, and an unconfirmed frame that is marked as ciphered, so that no decoder looks further. */
@@ -8,7 +9,7 @@ const FCS_LENGTH = 3;
 export const MIN_LLC = LLC_HEADER.length + 4 + FCS_LENGTH;
 export const USUAL_LLC = 14;
 
-/** Scatters numbers, so that they look as random to a PCU's hash as real TLLIs do. No two give the same result. */
+/** A one-to-one mixing function, so that test TLLIs look as random to a PCU's hash as real ones do. */
 function scattered(value: number): number {
   const [mask, half] = [2 ** 30 - 1, 15];
   let result = value & mask;

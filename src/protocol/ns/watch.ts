@@ -12,25 +12,25 @@ import type { Entity, StateEvent } from "./state/entity.js";
 import type { LinkState } from "./state/link-state.js";
 
 export interface Expectation extends Pick<FindingInput, "rule" | "weight" | "settings"> {
-  /** What a miss means, in words that lead the finding's detail. */
+  /** What it means if the expectation is not met. The finding's detail begins with this text. */
   otherwise: string;
-  /** Where the PDU counts; on any link by default. */
+  /** The link on which the PDU has to come. By default any link will do. */
   on?: LinkState;
   /** A further condition on the PDU. */
   where?: (message: Message) => boolean;
-  /** From now; by default the `responseTimeout` setting. `settings` names those behind another time. */
+  /** The time from now until the deadline; by default `responseTimeout`. If you give it, name its settings in `settings`. */
   within?: number;
-  /** As soon as this does not hold, nothing is expected any more. */
+  /** The expectation is dropped, without a finding, as soon as this returns false. */
   while?: () => boolean;
-  /** Judges the PDU that was expected. The trial is then its to count. */
+  /** Judges the expected PDU when it comes. No trial is counted unless this function calls `check` or `passed`. */
   then?: (answer: Message) => void;
-  /** Takes the finding in place of the report, where it stands only if later PDUs bear it out. */
+  /** Receives the finding instead of reporting it, for a finding that later PDUs have to confirm. */
   onMiss?: (finding: FindingInput) => void;
-  /** Which other PDU the finding names as having come in its place. By default it is one of the same type, or NS-STATUS. */
+  /** Selects the PDU that the finding reports as having come instead. By default that is one of the same type, or NS-STATUS. */
   isInstead?: (message: Message) => boolean;
-  /** An answer that is malformed is another watcher's business. */
+  /** Makes no finding if a malformed PDU came instead, because another watcher reports that. */
   ignoresMalformed?: boolean;
-  /** One like it is always open, so a history need not wait for its end. */
+  /** An expectation of this kind is always open, so a history does not wait for it to end. */
   isRoutine?: boolean;
 }
 
@@ -40,11 +40,11 @@ export type Types = Message["type"] | readonly Message["type"][];
 export interface ChoiceInput extends Pick<Choice<Message>, "name" | "value" | "valueText" | "isLowerBound" | "margin" | "pdu"> {
   /** The request whose repeats are counted, if it is a count. */
   counted?: RequestType;
-  /** What bears on this choice alone, beside the events that every finding names. */
+  /** An event that matters only for this choice. It is added to the events of the situation. */
   event?: Stimulus;
 }
 
-/** How a watcher is told of the wire, and where it reports. `prompt` is the PDU that gave the occasion. */
+/** Gives a watcher its PDUs and events, and takes its results. `prompt` is the PDU that the PCU had to react to. */
 export interface WatchHost {
   readonly entity: Entity;
   subscribe(direction: Message["direction"], types: Types, handler: Handler): void;
@@ -59,14 +59,17 @@ interface Arrival {
   link: LinkState;
 }
 
-/** What a watcher is written in. Its handlers get each PDU with the state that it meets, and each event with the state that follows. */
+/**
+ * The API in which watchers are written. A PDU handler sees the state before the PDU takes effect, and an event handler sees the
+ * state after the event.
+ */
 export class Watch {
   readonly entity: Entity;
   readonly settings: Settings;
   /** @internal */
   readonly open: OpenExpectations<Arrival>;
   readonly #host: WatchHost;
-  /** The PDU that the handler which is running follows up. */
+  /** The PDU that the running handler is about. */
   #prompt?: Message;
 
   constructor(host: WatchHost) {
@@ -76,7 +79,7 @@ export class Watch {
     this.open = new OpenExpectations(host.entity.deadlines);
   }
 
-  /** The SGSN's PDUs of this form. */
+  /** Calls `handler` for the SGSN's PDUs of these types and this form. */
   fromSgsn(types: Types, handler: Handler, form: Form | "any" = "sound"): void {
     this.#host.subscribe("sent", types, (message, link) => {
       if (form === "any" || formOf(message) === form) this.#following(message, () => handler(message, link));
@@ -91,7 +94,7 @@ export class Watch {
     this.#host.listen((event) => event.kind === kind && handler(event as StateEvent & { kind: Kind }));
   }
 
-  /** Puts the PCU to the test now. The finding is made only if `holds` is false. */
+  /** Counts a trial, and reports the finding if `holds` is false. */
   check(holds: boolean, finding: FindingInput): void {
     if (holds) this.passed(finding.rule, finding.offending);
     else this.#host.failed(finding, this.#prompt);
@@ -107,7 +110,7 @@ export class Watch {
     this.#host.chose(choice);
   }
 
-  /** One of these must follow. */
+  /** The PCU must send one of these PDUs before the deadline. */
   expect(given: Pattern | readonly Pattern[], expectation: Expectation): void {
     const { otherwise, on, rule, weight, then, within, isRoutine } = expectation;
     const patterns = fullPatterns(given);
@@ -119,7 +122,7 @@ export class Watch {
       if (expectation.isInstead) return void (instead ??= expectation.isInstead(other) ? other : undefined);
       // Where several PDUs were sent at once, an NS-STATUS may be about another.
       if (prompt && other.pdu?.length && other.pdu[0] !== prompt.bytes[0]) return;
-      // What the PCU begins by itself on another link is that link's business.
+      // A procedure that the PCU starts by itself on another link has nothing to do with this expectation.
       if (on && !prompt && other.link !== on.name) return;
       if (isNearMiss(other, patterns, isRoutine)) instead ??= other;
       else if (other.type === "NS-STATUS" && prompt && other.index <= prompt.index + 1) refusal ??= other;
@@ -127,7 +130,7 @@ export class Watch {
     this.#add(patterns, expectation, false, onOther, (answer) => {
       if (answer) return then ? then(answer) : this.passed(rule, answer);
       if (expectation.ignoresMalformed && instead?.problems.length) return;
-      // The very answer that was wanted, on another link than the request's, is no refusal.
+      // If the right answer came on the wrong link, the finding says so.
       const isMisdirected =
         !on && !expectation.isInstead && askedOn && instead && instead.link !== askedOn && matchesAny(instead, patterns);
       const miss = {
@@ -144,7 +147,7 @@ export class Watch {
     });
   }
 
-  /** One of these may follow at once, and the first is handed to `then`. If none does, nothing is judged. */
+  /** Calls `then` with the first of these PDUs that comes within `responseTimeout`. If none comes, nothing is judged. */
   receive(given: Pattern | readonly Pattern[], on: LinkState, then: (message: Message) => void): void {
     this.#add(fullPatterns(given), { on }, false, undefined, (message) => message && then(message));
   }
@@ -154,7 +157,7 @@ export class Watch {
     this.open.add({ isForbidden: false, within, isMet, holds, fits: () => false, onOther: () => {}, onEnd: then });
   }
 
-  /** None of these may follow. */
+  /** The PCU must not send any of these PDUs before the deadline. */
   forbid(given: Pattern | readonly Pattern[], expectation: Expectation): void {
     const { otherwise, rule, weight } = expectation;
     this.#add(fullPatterns(given), expectation, true, undefined, (offending) => {
@@ -172,7 +175,7 @@ export class Watch {
     });
   }
 
-  /** Counts a trial if the condition holds for so long. What breaks it is judged elsewhere, or is no fault. */
+  /** Counts a passed trial if `while` holds until the deadline. It never makes a finding. */
   passIfLasting(expectation: Pick<Expectation, "rule" | "within" | "while">): void {
     this.#add([], { ...expectation, isRoutine: true }, true, undefined, () => this.passed(expectation.rule, this.#prompt));
   }

@@ -15,14 +15,14 @@ import type { Watcher } from "./watcher.js";
 
 export interface WatcherListener {
   onFinding(finding: Finding, watcher: Watcher): void;
-  /** Is told of those that fail too. */
+  /** Called for failed trials too. */
   onTrial?(trial: Trial<Message>, watcher: Watcher): void;
   onChoice?(choice: Choice<Message>): void;
 }
 
-/** Has watchers judge all that a tracker reads. */
+/** Runs watchers on all the PDUs and events of one tracker. */
 export class WatcherSet implements Observer {
-  /** Those of the layers above NS that are judged. */
+  /** The state of each layer above NS that is being tested, by the layer's name. */
   readonly readings = new Map<string | undefined, LayerReading>();
   readonly #watches: Watch[] = [];
   readonly #handlers = { sent: new Map<string, Handler[]>(), received: new Map<string, Handler[]>() };
@@ -41,7 +41,7 @@ export class WatcherSet implements Observer {
     tracker.addObserver(this);
   }
 
-  /** Whether something has yet to show. */
+  /** Whether any watcher still has an open expectation that is not routine. */
   get isWaiting(): boolean {
     return this.#watches.some(({ open }) => open.isWaiting);
   }

@@ -1,23 +1,23 @@
 import { DIALECTS, type DialectName, type LayerName, type OperatorCommand } from "../../settings/settings.js";
 import { Watch } from "./watch.js";
 
-/** One requirement that can be judged from the wire. */
+/** A check of requirements that needs no script of its own, because it judges whatever PDUs it sees. */
 export interface Watcher {
-  /** Its result is `watch/NAME`. */
+  /** The id of its result is `watch/NAME`. */
   name: string;
   /** What a PCU that passes does. */
   title: string;
-  /** The ids of its requirements. A finding cites the first that holds in the dialect, unless it names another. */
+  /** The ids of its requirements. A finding cites the first that applies in the dialect, unless it names another. */
   checks: readonly string[];
   dialects: readonly DialectName[];
   /** Absent for NS. */
   layer?: LayerName;
-  /** What puts it to the test. */
+  /** What has to happen for the watcher to have something to judge. */
   occasion: string;
-  /** What it takes to bring that about, where a PCU does not do it by itself. */
+  /** What gbspec needs to make that happen, if a PCU does not do it by itself. */
   provokedWith?: readonly ("restart" | "second-nsvc" | "uplink" | `operator.${OperatorCommand | "uplink"}`)[];
   needsBssgp?: boolean;
-  /** The watchers whose finding can take its occasion away, or be mistaken for its own. */
+  /** The watchers whose findings can prevent the occasion, or can be the real cause of this watcher's findings. */
   dependsOn?: readonly string[];
   /** For captures: `timers` if it needs the PCU's timers or counts to be declared, `pdus` if no lost PDU can explain a finding. */
   restsOn?: "timers" | "pdus";
@@ -27,7 +27,7 @@ export interface Watcher {
 export const RESET_BLOCK = ["reset-block"] as const;
 export const SNS = ["sns"] as const;
 
-/** It holds in every dialect unless it names some. */
+/** Defines a watcher. It applies in every dialect, unless `about` lists some. */
 export function watcher(
   name: string,
   about: Omit<Watcher, "name" | "dialects" | "define"> & Partial<Pick<Watcher, "dialects">>,

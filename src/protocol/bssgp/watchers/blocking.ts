@@ -7,10 +7,10 @@ import { LONGEST_FLOW_CONTROL_PAUSE } from "../procedures.js";
 import { isOnItsBvc } from "../read.js";
 import { bssgpWatcher, fromPcu, fromSgsn, NOTHING_INSTEAD, patience, whileAlone, whileNsLasts } from "./watcher.js";
 
-/** Mobiles that send by themselves were stopped by the block, if so short a pause before it is followed by so long a silence. */
+/** If a cell sent data within `longestPause` before its block, a silence of `tellingSilence` shows that the block stopped it. */
 const BUSY_CELL = { longestPause: 3000, tellingSilence: 10_000 };
 
-/** What comes right after the block may have been sent before it, on another path. */
+/** A PDU right after the block is allowed, because it may have been sent before the block, on another path. */
 function forbidWhileBlocked(watch: Watch, bvcs: Bvcs, type: BssgpType): void {
   fromPcu(watch, type, (offending) => {
     const { isBlocked, blocked } = bvcs.named(offending.bvci);
@@ -66,8 +66,9 @@ export const BLOCKING = [
     },
     (watch, bvcs) => {
       const { entity } = watch;
-      /** The cell of the frames that gbspec hands in, and when each cell's own mobiles were last heard. */
+      /** The cell that carries the frames which gbspec hands to the PCU. */
       let cellOfRequests: Bvc | undefined;
+      /** For each cell, when its other mobiles last sent data. */
       const heardAt = new WeakMap<Bvc, number>();
       forbidWhileBlocked(watch, bvcs, "UL-UNITDATA");
       fromPcu(watch, "UL-UNITDATA", (data) => {

@@ -11,7 +11,7 @@ import { requestAnsweredBy } from "../procedures.js";
 import { isOnItsBvc, type BssgpMessage } from "../read.js";
 import { bssgpWatcher, fromSgsn, whileAlone } from "./watcher.js";
 
-/** An answer that nothing asked for may be dropped for that reason, whatever else is wrong with it. */
+/** Whether the PCU expects such a PDU now. It may drop an unsolicited answer silently, whatever else is wrong with it. */
 function fitsState({ bssgp, bvci }: BssgpMessage, bvcs: Bvcs): boolean {
   const { now, roundTrip } = bvcs.entity;
   if (bssgp.type === "BVC-RESET") return !bvcs.lacks(bssgp.bvci);
@@ -30,7 +30,7 @@ function checkCause(watch: Watch, status: Message, rule: string, due: BssgpCause
     detail: `expected BSSGP-STATUS cause=${due}, got ${formatPdu(status)}`,
     expected: `cause=${due}`,
     weight: tolerable !== undefined && cause === bssgpCauseCode(tolerable) ? "tolerable" : undefined,
-    // Without the quoted PDU, it may be about one that a capture has lost.
+    // A STATUS that quotes no PDU may be about one that the capture has lost.
     isBeyondLoss: pdu !== undefined,
   });
 }
@@ -86,7 +86,7 @@ export const ERRORS = [
         const isMissing = faults.every(({ kind }) => kind === "missing");
         const rule = isMissing ? "bssgp-9-a" : "bssgp-9-b";
         const isAlone = whileAlone(bvcs, faulty);
-        // An acknowledgement may be that of a sound BVC-RESET, if there is one.
+        // If a well-formed BVC-RESET is unanswered too, an acknowledgement may be for that one.
         const isOnlyReset = (): boolean => faulty.bssgp.type === "BVC-RESET" && !bvcs.all.some(({ asked }) => asked);
         const carriedOut: Pattern[] = isOnlyReset() ? ["BVC-RESET-ACK"] : [];
         const otherwise = "the PDU was not discarded";
@@ -98,7 +98,7 @@ export const ERRORS = [
           isInstead: ({ bssgp }) => faulty.bssgp.type === "BVC-RESET" && bssgp?.type.startsWith("BVC-RESET") === true,
           then: (status) => {
             if (isMissing) checkCause(watch, status, rule, "missing-mandatory-ie");
-            // An IE that is too short to read can be taken for an absent one.
+            // The PCU may treat an IE that is too short to read as a missing one.
             else checkCause(watch, status, rule, "invalid-mandatory-information", "missing-mandatory-ie");
             if (carriedOut.length > 0) watch.forbid(carriedOut, { rule, otherwise, while: () => isAlone() && isOnlyReset() });
           },
@@ -115,7 +115,7 @@ export const ERRORS = [
     },
     (watch, bvcs) =>
       fromSgsn(watch, "STATUS", (status) => {
-        // Clause 9 also has any PDU reported that lacks an IE, so the two rules conflict for a faulty STATUS.
+        // Clause 9 also requires a report for any PDU that lacks an IE, so the two rules conflict for a faulty STATUS.
         const weight = status.bssgp.problems ? "tolerable" : undefined;
         watch.forbid("STATUS", {
           otherwise: "STATUS was answered with STATUS",

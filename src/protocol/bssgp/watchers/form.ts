@@ -19,7 +19,7 @@ function malformed(offending: BssgpMessage, problem: string, ie: string | undefi
   };
 }
 
-/** An IE that is there but unusable is the business of the watcher of form. */
+/** Whether the IE is absent. The watcher `well-formed` reports one that is present but unusable. */
 const lacks = ({ bssgp }: BssgpMessage, ie: "cell" | "bvci"): boolean =>
   bssgp[ie] === undefined && !bssgp.problems?.some((problem) => problem.ie === ie);
 
@@ -88,7 +88,7 @@ export const FORM = [
         const problem = "Cell Identifier is missing, which the BVC of a cell calls for";
         if (cell !== undefined || lacks(offending, "cell"))
           watch.check(cell !== undefined, { ...malformed(offending, problem, "cell"), rule });
-        // Where the operator goes unseen, the cells may have been configured anew.
+        // If operator commands cannot be seen, the cells may have been reconfigured.
         if (cell === undefined || !watch.entity.assumptions.seesOperator || !bvcs.cells.some((own) => own.bvci === bvci)) return;
         const [sharer] = [...identifiers].find(([other, known]) => other !== bvci && known === cell) ?? [];
         const former = identifiers.get(bvci);

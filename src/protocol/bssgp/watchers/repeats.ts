@@ -1,4 +1,4 @@
-// T1, T2, the retry counts, and that a series ends when it has to.
+// T1, T2, the retry counts, and when the repeats have to stop.
 import { formatDuration } from "../../../platform/clock/clock.js";
 import { tooFew, wrongInterval, type FindingInput } from "../../ns/findings.js";
 import type { Watch } from "../../ns/watch.js";
@@ -8,7 +8,7 @@ import type { Bvcs } from "../bvcs.js";
 import { BVC_PROCEDURES, BVC_REQUESTS, TIMER_RANGES, type BvcRequest } from "../procedures.js";
 import { bssgpWatcher, whileNsLasts } from "./watcher.js";
 
-/** In a capture, so many wrong intervals in a row are no accident of the line. */
+/** In a capture, this many wrong intervals in a row are not caused by loss or delay in the network. */
 const TELLING_INTERVALS = 3;
 
 // prettier-ignore
@@ -35,7 +35,7 @@ function intervalFinding({ settings }: Watch, bvcs: Bvcs, { type, last, previous
   return { ...finding, detail, expected: rangeText(type) };
 }
 
-/** A lost request makes an interval a multiple of the timer, and a copy makes it next to nothing. */
+/** A lost request makes an interval a multiple of the timer, and a duplicated one makes it almost zero. */
 function isBeyondLoss({ entity }: Watch, { mistimed, count, last, previous = last, first, pace }: BvcSeries): boolean {
   const interval = last.at - previous.at;
   const isSteady = mistimed === count - 1 && Math.abs((last.at - first.at) / mistimed - interval) <= interval / 10;
@@ -46,11 +46,11 @@ function isBeyondLoss({ entity }: Watch, { mistimed, count, last, previous = las
 
 function checkInterval(watch: Watch, bvcs: Bvcs, series: BvcSeries): void {
   const { count, pace, last, previous = last } = series;
-  // One odd interval may be an operator's command or a restart, where those go unseen.
+  // If operator commands and restarts cannot be seen, one of them may explain a single wrong interval.
   const mayBeAnew = !watch.entity.assumptions.seesOperator && series.mistimed === 1;
   if (series.isUncertain || mayBeAnew) return;
   const error = last.at - previous.at - pace.every;
-  // After the attempts that it has to make, a PCU may pause and begin anew.
+  // After the minimum number of attempts, a PCU may pause and start again.
   const isPause = error > pace.allowance && count > pace.fewest && series.mistimed === 1;
   if (isPause) return;
   watch.check(Math.abs(error) <= pace.allowance, {
@@ -135,7 +135,7 @@ const STOPS_WHEN_ANSWERED = bssgpWatcher(
       const { type, ending, last, pace } = series;
       const isOver = (ending === "answered" || ending === "crossed") && !series.isUncertain;
       if (!isOver || !entity.assumptions.seesOperator || bvcs.timerOf(type) === undefined) return;
-      // The last of a series is followed by silence whether or not its answer was taken.
+      // After its last attempt the PCU is silent, whether or not it accepted the answer.
       if (series.count >= pace.most || last.at + pace.every - pace.allowance <= entity.now + entity.roundTrip / 2) return;
       const lasts = whileNsLasts(bvcs);
       watch.forbid(

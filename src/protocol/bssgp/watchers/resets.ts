@@ -1,4 +1,4 @@
-// Each BVC is reset when it has to be, and each reset of the SGSN's is acknowledged.
+// The PCU has to reset each BVC at the right times, and to acknowledge each reset from the SGSN.
 import type { Pattern } from "../../ns/patterns.js";
 import type { Expectation, Watch } from "../../ns/watch.js";
 import type { Bvcs } from "../bvcs.js";
@@ -9,7 +9,7 @@ import { isOnItsBvc, type BssgpMessage } from "../read.js";
 import { situationIn } from "../reading.js";
 import { bssgpWatcher, fromSgsn, NOTHING_INSTEAD, patience, whileNsLasts } from "./watcher.js";
 
-/** The rule that has the PCU pass over what is unusual in this PDU's coding. Undefined for a plain one. */
+/** The rule that tells the PCU to accept this PDU's unusual coding. Returns undefined if the coding is ordinary. */
 function codingRuleOf({ problems = [], hasLongLengths }: Bssgp): string | undefined {
   if (problems.some(({ kind }) => kind === "unknown-ie")) return "bssgp-9-e";
   if (problems.some(({ kind }) => kind === "too-long")) return "bssgp-9-f";
@@ -55,7 +55,7 @@ export const RESETS = [
       occasion: "NS coming into service after the PCU's start, or after no path was usable",
     },
     (watch, bvcs) => {
-      // The fault may be that NS carries nothing, so the finding waits for the PCU's next data.
+      // The real fault may be that NS carries no data, so the finding is reported only when the PCU next sends some.
       let overdue: { finding: BssgpFindingInput; lasts: () => boolean } | undefined;
       watch.fromPcu("NS-UNITDATA", () => {
         if (overdue?.lasts()) watch.check(false, overdue.finding);

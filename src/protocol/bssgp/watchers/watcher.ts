@@ -13,7 +13,7 @@ import { bvcsOf } from "../reading.js";
 type Handler = (message: BssgpMessage) => void;
 type Types = BssgpType | readonly BssgpType[];
 
-/** Its result is `watch/bssgp-NAME`. */
+/** Defines a watcher of BSSGP. The id of its result is `watch/bssgp-NAME`. */
 export function bssgpWatcher(
   name: string,
   about: Parameters<typeof watcher>[1],
@@ -35,7 +35,7 @@ export function fromPcu(watch: Watch, types: Types, handler: Handler): void {
   watch.fromPcu("NS-UNITDATA", (message) => hasBssgp(message) && isWanted(message) && handler(message));
 }
 
-/** The SGSN's PDUs of these types that certainly reach the PCU's BSSGP. */
+/** Calls `handler` for the SGSN's PDUs of these types that certainly reach the PCU's BSSGP. */
 export function fromSgsn(watch: Watch, types: Types, handler: Handler): void {
   const [isWanted, { ns }] = [isOneOf(types), bvcsOf(watch.entity)];
   watch.fromSgsn("NS-UNITDATA", (message, link) => {
@@ -49,7 +49,7 @@ export function whileNsLasts(bvcs: Bvcs): () => boolean {
   return () => bvcs.interruptions === interruptions && bvcs.ns.isUp;
 }
 
-/** A condition that holds while a STATUS can be about no other PDU than this one. */
+/** A condition that holds while this is the only PDU that a STATUS from the PCU can be about. */
 export function whileAlone(bvcs: Bvcs, sent: BssgpMessage): () => boolean {
   const earlier = bvcs.lastUnusual;
   const isFirst = earlier === undefined || sent.at - earlier.at > bvcs.entity.roundTrip;
@@ -57,11 +57,11 @@ export function whileAlone(bvcs: Bvcs, sent: BssgpMessage): () => boolean {
   return () => isFirst && lasts() && (bvcs.lastUnusual === sent || bvcs.lastUnusual === earlier);
 }
 
-/** Nothing says how soon a PCU begins a procedure by itself. */
+/** How long to wait for a procedure that the PCU starts by itself. No rule sets a limit. */
 export function patience(settings: Settings): { within: number; settings: string[] } {
   const within = Math.max(eventually(settings), LONGEST_FLOW_CONTROL_PAUSE + 2 * settings.responseTimeout);
   return { within, settings: ["timers.test", "responseTimeout"] };
 }
 
-/** For an expectation of something that the PCU begins by itself, in whose place nothing else can come. */
+/** Options for expecting a PDU that the PCU sends by itself. No other PDU is reported as having come instead. */
 export const NOTHING_INSTEAD = { isInstead: (): boolean => false };

@@ -37,12 +37,12 @@ export interface Pdu extends Fields {
   /** UNKNOWN also stands for an empty datagram. */
   type: PduType | "UNKNOWN";
   bytes: Uint8Array;
-  /** Empty for a sound PDU. At most 16 are listed, beside those about absent IEs. */
+  /** Empty for a well-formed PDU. At most 16 are listed, plus those about missing IEs. */
   problems: Problem[];
   spans: Span[];
-  /** It may hold a subscriber's identity or data, so no text shows its octets. */
+  /** The PDU may hold a subscriber's identity or data, so its octets are never printed. */
   isPrivate?: boolean;
-  /** A layer above NS is judged, so texts show the SDU with all its fields. */
+  /** A layer above NS is being tested, so the SDU is printed with all its fields. */
   isSduJudged?: boolean;
 }
 
@@ -80,7 +80,7 @@ class Reader {
     return this.#offset >= this.#pdu.bytes.length;
   }
 
-  /** A bare value is found only by its position, so all up to the last one must be in place. */
+  /** An IE in format V has no tag and is found by its position, so every IE up to the last such one must be in place. */
   #readFixedPart(): boolean {
     const { bytes } = this.#pdu;
     for (const slot of this.#slots.slice(0, this.#slots.findLastIndex(({ format }) => format === "V") + 1)) {

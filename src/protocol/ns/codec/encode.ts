@@ -3,7 +3,7 @@ import { layoutOf, type PduType } from "./layouts.js";
 import { octets } from "../../octets.js";
 import { tlv, type TlvOptions } from "../../tlv.js";
 
-/** Fields to send. `undefined` leaves an IE out, and bytes stand in for its value as they are. */
+/** Fields to send. `undefined` leaves an IE out, and a `Uint8Array` is used as its value unchanged. */
 export type OutgoingFields = { [Name in IeName]?: IeValues[Name] | Uint8Array };
 
 /** Builds a PDU from just the fields given. It does not insist on mandatory ones, so that broken PDUs are easy to make. */

@@ -31,7 +31,7 @@ export interface IeCodec<Value> {
   label: string;
   /** Absent for the IEs that only ever appear as a bare value. */
   tag?: number;
-  /** Octets in a value, or in each entry of an open-ended one. */
+  /** The number of octets in the value or, if `openEnded`, in each of its entries. */
   size: number;
   openEnded?: boolean;
   spareBits?: number;

@@ -26,7 +26,7 @@ export function formatPdu(pdu: Pdu): string {
   return words.filter(Boolean).join(" ");
 }
 
-/** Its type, its cause, its BSSGP type, and these fields or their absence. */
+/** A short form: the type, the cause, the BSSGP type, and the given fields or the fact that they are missing. */
 export function formatBriefly(pdu: Pdu, fields: readonly string[] = []): string {
   const names = ["cause", ...fields].filter(isIeName).filter((name) => !(pdu[name] instanceof Uint8Array));
   const words = [...new Set(names)].flatMap((name) => (pdu[name] === undefined ? [] : `${name}=${formatValue(name, pdu[name])}`));

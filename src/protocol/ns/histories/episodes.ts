@@ -1,4 +1,4 @@
-// All that can happen to a link, for each dialect. Histories are made by putting these one after another.
+// The episodes of each dialect. A history is a sequence of episodes.
 import type { DialectName } from "../../../settings/settings.js";
 import {
   add,
@@ -25,17 +25,17 @@ import {
 import type { History, StepNeed } from "./steps.js";
 
 /**
- * Takes a link from in service to in service or, if it has the step `start`, from the PCU's start into service.
- * Whoever plays it adds the last steps: the SGSN answers again, and sends data.
+ * A short sequence of steps that begins and ends with the link in service. If it has the step `start`, it begins with the
+ * PCU's start instead. The player adds the last steps: the SGSN answers again, and sends data.
  */
 export interface Episode {
   id: string;
   steps: History;
-  /** It lets a procedure lose its tries, and so shows what an earlier episode has left behind. */
+  /** The episode makes a procedure use its retries, which reveals any state that an earlier episode has left behind. */
   isHard?: boolean;
-  /** It takes Tns-test, or the time that a link needs to die. */
+  /** The episode lasts for Tns-test, or for the time that a link needs to die. */
   isSlow?: boolean;
-  /** It is a slower way to do what this command does, and is played only on a PCU that lacks the command. */
+  /** The episode is a slower substitute for this operator command, and is played only if the PCU lacks the command. */
   insteadOf?: StepNeed;
 }
 
@@ -49,7 +49,7 @@ const FAULTY_ANYWHERE = malformed("unknown-type", "empty-datagram", "unitdata-cu
 const ODD_DATA = unexpected("data-for-cell", "data-with-other-bvci", "data-with-spare-bits", "long-data");
 
 const IN_EVERY_DIALECT = [
-  // The second wait shows whether the tests go on, and at what pace.
+  // The second wait shows whether the tests go on, and at what interval.
   episode("lost-tests", [lose("NS-ALIVE"), NEXT_TEST, COMPLETE, NEXT_TEST], SLOW),
   episode("uplink", [{ do: "uplink" }]),
   episode("odd-data", [...ODD_DATA, ...unexpected("alive-with-unknown-ie")]),
@@ -87,7 +87,7 @@ const RESET_BLOCK = [
   episode("first-reset-runs-out", [withhold("NS-RESET"), START, WAIT_OUT], HARD),
   episode("first-unblock-runs-out", [withhold("NS-UNBLOCK"), START, WAIT_OUT], HARD),
   episode("first-unblock-runs-out-after-lost-resets", [lose("NS-RESET"), withhold("NS-UNBLOCK"), START, WAIT_OUT], HARD),
-  // The SGSN's test meets an NS-VC that is dead, whether the PCU already resets it or not.
+  // The SGSN's NS-ALIVE arrives on a dead NS-VC, whether or not the PCU has begun to reset it.
   episode("start-into-long-outage", [withhold("NS-ALIVE"), START, withhold("NS-RESET"), WAIT_OUT, ALIVE, WAIT_OUT], { ...HARD, ...SLOW }),
 ];
 

@@ -1,4 +1,4 @@
-// All that can arrive while a procedure of the PCU's is pending, and the ways to make each procedure pending.
+// The steps that can interrupt a pending procedure of the PCU, and the ways to make each procedure pending.
 import type { DialectName } from "../../../settings/settings.js";
 import { CAUSES, type CauseName } from "../codec/causes.js";
 import type { RequestType } from "../procedures.js";
@@ -24,15 +24,15 @@ export interface PendingProcedure {
   id: string;
   request: RequestType;
   steps: History;
-  /** It takes Tns-test, or the time that a link needs to die. */
+  /** Reaching this state takes Tns-test, or the time that a link needs to die. */
   isSlow?: boolean;
 }
 
 export interface Interruption {
   step: HistoryStep;
-  /** The pending requests that it may end. The others have to go on as if it had not come. */
+  /** The pending requests that this step may end. The others have to go on as if it had not happened. */
   mayEnd: readonly RequestType[] | "any";
-  /** It differs from others of its kind only in what is wrong with it, so several of these can follow one another. */
+  /** The step differs from similar ones only in what is wrong with its PDU, so several can be played in a row. */
   isOdd?: boolean;
 }
 
@@ -80,7 +80,7 @@ const IN_EVERY_DIALECT = [
   ...odd(ending("any", ...malformed("status-without-cause"))),
 ];
 
-/** A PCU has to take each of these for an ordinary NS-BLOCK. */
+/** A PCU has to treat each of these as an ordinary NS-BLOCK. */
 export const ODDLY_CODED_BLOCKS = unexpected(
   "block-without-cause",
   "block-with-two-octet-lengths",

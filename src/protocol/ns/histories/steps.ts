@@ -5,7 +5,7 @@ import { CAUSES } from "../codec/causes.js";
 import { PROCEDURES } from "../procedures.js";
 import { MALFORMED, UNEXPECTED } from "./unusual-pdus.js";
 
-/** The SGSN's endpoints that an IP-SNS history can use. */
+/** The number of SGSN endpoints that an IP-SNS history can use. */
 export const ENDPOINTS = 3;
 const LONGEST_WAIT = 7200;
 
@@ -21,7 +21,7 @@ const link = endpoint.optional();
 export const stepSchema = z.discriminatedUnion("do", [
   z.strictObject({ do: z.literal("wait"), seconds: z.number().min(0).max(LONGEST_WAIT) }),
   z.strictObject({ do: z.literal(["data", "alive"]), link }),
-  // With `keep`, the answers to other requests than NS-ALIVE stay as the steps before have arranged them.
+  // With `keep`, requests other than NS-ALIVE are still answered or withheld as the earlier steps have arranged.
   z.strictObject({ do: z.literal("outage"), link, keep: z.boolean().optional() }),
   z.strictObject({ do: z.literal(["start", "wait-out", "complete", "come-up", "hold-config", "uplink"]) }),
   z.strictObject({ do: z.literal("await"), pdu: z.enum(["NS-ALIVE", "NS-UNITDATA"]), link }),
@@ -45,7 +45,7 @@ export const stepSchema = z.discriminatedUnion("do", [
 ]);
 
 /**
- * One thing that happens to a PCU. A step that makes no sense in the state that it meets does nothing.
+ * One thing that happens to a PCU. A step does nothing if it makes no sense in the current state.
  * A history begins with the PCU in service, unless it has the step `start`: then the steps before that prepare the SGSN.
  */
 export type HistoryStep = z.infer<typeof stepSchema>;
@@ -66,7 +66,7 @@ export function needsOf(history: History, dialect: DialectName): StepNeed[] {
 
 export const hasStart = (history: History): boolean => history.some((step) => step.do === "start");
 
-/** Such a PDU has brought PCUs down. */
+/** Whether the step sends a kind of PDU that is known to crash some PCUs. */
 export const isUnusualPdu = (step: HistoryStep): boolean => ["malformed", "stray", "status"].includes(step.do);
 
 export function fitsDialect(step: HistoryStep, dialect: DialectName): boolean {

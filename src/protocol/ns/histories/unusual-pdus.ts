@@ -34,7 +34,7 @@ const withUnknownIe =
 /** The discard port of the SGSN's own host. It is only ever named for deletion or reweighting, so nothing is sent there. */
 const unknownEndpoint = ({ address }: Link): Endpoint => ({ ...address, port: 9, signalling: 1, data: 1 });
 
-/** None of these may change the state of a PCU that reads them, but any may crash one. */
+/** A correct PCU keeps its state when it receives one of these. A faulty one may crash. */
 export const MALFORMED = {
   "unknown-type": () => octets("7e"),
   "unknown-type-with-octets": () => octets("7e de ad be ef"),
@@ -53,7 +53,7 @@ export const MALFORMED = {
   "sns-delete-cut-off": (link) => link.build("SNS-DELETE", { address: octets("01 7f") }),
 } satisfies Record<string, Build>;
 
-/** These are readable, but ill-timed, about something that the PCU does not have, or oddly coded. */
+/** These can be decoded, but come at the wrong time, name something that the PCU does not have, or are unusually coded. */
 export const UNEXPECTED = {
   "reset-ack": (link) => link.build("NS-RESET-ACK"),
   "block-ack": (link) => link.build("NS-BLOCK-ACK"),

@@ -4,10 +4,10 @@ import type { Message } from "../message.js";
 import type { RequestType } from "../procedures.js";
 import { Series } from "./series.js";
 
-/** Beyond so many endpoints on one side, the configuration counts as unknown. */
+/** If one side has more endpoints than this, the configuration counts as unknown. */
 const MAX_ENDPOINTS = 256;
 
-/** What is wrong with a change that the SGSN asks for. Nothing is demanded for an `unclear` one. */
+/** What is wrong with a change that the SGSN asks for. If it is `unclear`, any reaction is accepted. */
 export type Objection = "duplicate" | "unknown-endpoint" | "unknown-address" | "no-weight" | "unclear";
 
 export function isAmong(list: readonly Address[], address: Address): boolean {
@@ -18,7 +18,7 @@ export function hasBothWeights(list: readonly Endpoint[]): boolean {
   return list.some(({ signalling }) => signalling > 0) && list.some(({ data }) => data > 0);
 }
 
-/** The list as it is once a change has been carried out. An endpoint is known by its address and port alone. */
+/** Returns the list after the change. An endpoint is identified by its address and port, not by its weights. */
 export function changed(list: readonly Endpoint[], change: Pick<Pdu, "type" | "address" | "ip4" | "ip6">): Endpoint[] {
   const named = endpointsOf(change);
   if (change.type === "SNS-DELETE") return list.filter((entry) => entry.host !== change.address && !isAmong(named, entry));
@@ -28,29 +28,30 @@ export function changed(list: readonly Endpoint[], change: Pick<Pdu, "type" | "a
 
 type Side = "pcuEndpoints" | "sgsnEndpoints";
 
-/** How far IP-SNS has got, and the endpoints of both sides. */
+/** The progress of IP-SNS, and the endpoints of both sides. */
 export class Configuration {
   /** The SNS-SIZE with which the PCU last started over, if that was seen. */
   size?: Message;
+  /** The SGSN has accepted that SNS-SIZE. */
   isSized = false;
   /** When the SGSN accepted the PCU's last SNS-CONFIG. */
   pcuConfiguredAt?: number;
   /** The SGSN has sent its last SNS-CONFIG. */
   isOffered = false;
   isComplete = false;
-  /** False in mid-stream, and from anything that the PCU may take as it likes until it starts over. */
+  /** False if the SNS-SIZE was not seen, or after a PDU to which the PCU may react as it likes, until the PCU starts over. */
   isSure = false;
   pcuEndpoints: Endpoint[] = [];
   sgsnEndpoints: Endpoint[] = [];
-  /** Those that were deleted, and not added again. */
+  /** The endpoints that were deleted, and not added again. */
   readonly deleted: Record<Side, Endpoint[]> = { pcuEndpoints: [], sgsnEndpoints: [] };
-  /** The addresses of the SGSN's that were deleted as a whole. */
+  /** The IP addresses that SNS-DELETE removed with all their endpoints. */
   deletedHosts: string[] = [];
   /** The PCU's requests, which may go to any endpoint. */
   readonly series = new Map<RequestType, Series>();
   /** The SGSN's request that is not answered yet. */
   asked?: Message;
-  /** A PDU of the PCU's that comes before this time may stem from the endpoints before. */
+  /** A PDU that the PCU sends before this time may still reflect the previous endpoints. */
   showsFrom = -Infinity;
 
   get isInForce(): boolean {
@@ -74,7 +75,7 @@ export class Configuration {
     this[side] = list.slice(0, MAX_ENDPOINTS);
   }
 
-  /** Whether the PCU may have sent this before its SNS-SIZE: what goes to another socket can be read out of turn. */
+  /** Whether the PCU may have sent this before its SNS-SIZE. Datagrams on different sockets can be read out of order. */
   mayPrecedeSize({ from, to, at }: Message, roundTrip: number): boolean {
     const { size } = this;
     return size !== undefined && at - size.at <= roundTrip && !(sameAddress(size.from, from) && sameAddress(size.to, to));
@@ -85,7 +86,7 @@ export class Configuration {
     return this.sgsnEndpoints.find((endpoint) => sameAddress(endpoint, address));
   }
 
-  /** Whether these two certainly form an NS-VC. The PCU may list a wildcard, so its endpoints go by port. */
+  /** Whether these two endpoints certainly form an NS-VC. The PCU may list a wildcard address, so only its port is compared. */
   joins(pcu: Address, sgsn: Address): boolean {
     const kept = (list: Endpoint[], change?: Message): Endpoint[] =>
       change?.type === "SNS-DELETE" ? changed(list, change) : list;
@@ -97,7 +98,7 @@ export class Configuration {
     );
   }
 
-  /** Undefined for a change that the PCU has to accept, if it has the room. */
+  /** Returns undefined for a valid change, which the PCU has to accept if it has the capacity. */
   objectionTo(change: Message): Objection | undefined {
     const list = this.sgsnEndpoints;
     const named = endpointsOf(change);

@@ -1,11 +1,11 @@
-// Which paths can carry the cells' data, and since when nothing has changed about them.
+// Tracks which paths can carry the cells' data, and when they last changed.
 import type { Endpoint } from "../../../platform/address.js";
 import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
 import type { Message } from "../message.js";
 import type { Configuration } from "./configuration.js";
 import type { LinkState } from "./link-state.js";
 
-/** Beyond so many, further cells are not followed. */
+/** The most BVCs that are tracked. */
 const MAX_CELLS = 1024;
 
 /** What is needed here of the NS entity. */
@@ -24,14 +24,14 @@ type BvcState = "up" | "waiting" | "unknown";
 export class DataPaths {
   /** The last time at which anything happened that allows a PCU to move its mobiles, or to lose their data. */
   changedAt = -Infinity;
-  /** The last times at which the usable paths, and their weights, were other than before. */
+  /** When the set of usable paths last changed, and when their weights did. */
   pathsChangedAt = -Infinity;
   weightsChangedAt = -Infinity;
   /** When the SGSN last acknowledged a BVC-RESET. */
   cellsResetAt = -Infinity;
-  /** Those that the PCU certainly has for its cells' data. */
+  /** The paths that the PCU can certainly use for its cells' data. */
   usable: readonly LinkState[] = [];
-  /** The SGSN's, now and before their last change. */
+  /** The SGSN's endpoints, now and before their last change. */
   endpoints: readonly Endpoint[] = [];
   formerEndpoints: readonly Endpoint[] = [];
   readonly #entity: Surroundings;
@@ -49,7 +49,7 @@ export class DataPaths {
     return Math.max(this.changedAt + this.#entity.roundTrip, this.#entity.operatorUntil);
   }
 
-  /** Nothing has changed of late, and no path is about to fail. */
+  /** Nothing has changed recently, and no path is about to fail. */
   get isSettled(): boolean {
     const { now, links, sns, settings } = this.#entity;
     const isConfigured = settings.dialect !== "sns" || (sns.isComplete && !sns.asked);
@@ -66,13 +66,13 @@ export class DataPaths {
     return ![...this.#bvcs.values()].includes("waiting");
   }
 
-  /** Each cell has also been reset, or has sent data, since NS or BVCI 0 was last set up. */
+  /** No BVC procedure is running, and each cell has been reset or has sent data since NS or BVCI 0 was last set up. */
   get areCellsUp(): boolean {
     const cells = [...this.#bvcs].filter(([bvci]) => bvci !== SIGNALLING_BVCI);
     return this.areBvcsIdle && cells.length > 0 && cells.every(([, state]) => state === "up");
   }
 
-  /** Is called once the PDU has had its effect on the links. */
+  /** Called after the PDU has changed the state of the links. */
   read(message: Message): void {
     const { type, direction, bvci = SIGNALLING_BVCI, bssgp } = message;
     this.update();
@@ -110,7 +110,7 @@ export class DataPaths {
     return !link.isDead && test !== undefined && (test.count > 1 || this.#entity.now - test.first.at > this.#entity.roundTrip);
   }
 
-  /** What a PCU tries on a dead link changes nothing. */
+  /** A summary of the link's state, used to detect changes. The PCU's attempts on a dead link do not count as changes. */
   #stateOf(link: LinkState): string {
     const { name, alive, blocked, isTested, wasLost, asked } = link;
     if (link.isDead) return `${name} dead`;

@@ -10,33 +10,33 @@ import { Mobiles } from "./mobiles.js";
 import { Series, type Ending } from "./series.js";
 import { UplinkRequests, type RequestedFrame } from "./uplink-requests.js";
 
-/** Beyond so many pairs of endpoints, the oldest is forgotten. */
+/** The most links that are tracked. When another appears, the oldest is forgotten. */
 const MAX_LINKS = 1024;
 
-/** What the PCU is known to be, whatever the wire says. */
+/** The identifiers that the settings declare for the PCU. */
 export interface Declared {
   nsei: number;
   nsvcis: readonly number[];
   bvcis: readonly number[];
-  /** It may have further NS-VCs, and which link is which is left to the wire. */
+  /** The PCU may have further NS-VCs, and the PDUs have to show which NS-VCI belongs to which link. */
   isPartial?: boolean;
 }
 
 export interface Assumptions {
   settings: Settings;
-  /** Without it, the identifiers are learned from the PCU. */
+  /** If absent, the identifiers are learned from the PCU's PDUs. */
   declared?: Declared;
-  /** The reading begins with the PCU's start, and not in mid-stream. */
+  /** Tracking begins when the PCU starts, and not in the middle of its traffic. */
   isFromStart?: boolean;
-  /** The PCU is restarted as the reading begins, and its former self may still be heard. */
+  /** The PCU is restarted as tracking begins, so PDUs from before the restart may still arrive. */
   isRestarted?: boolean;
-  /** Every command of the operator is told, and the PCU is not restarted unseen. */
+  /** The tracker is told of every operator command, and the PCU is never restarted without its knowledge. */
   seesOperator?: boolean;
-  /** Some PDUs may be missing from the reading, so silence settles nothing. */
+  /** Some PDUs may be missing, as in a capture, so silence proves nothing. */
   mayLose?: boolean;
 }
 
-/** What the PDUs add up to, beside themselves. */
+/** The events that the tracker derives from the PDUs, or is told about. */
 export type StateEvent =
   | { kind: "begun" | "repeated" | "ended"; series: Series; link: LinkState; former?: Series }
   | { kind: "reset"; link: LinkState; isOwn: boolean }
@@ -56,10 +56,10 @@ export class Entity implements Surroundings {
   readonly dataPaths: DataPaths = new DataPaths(this, () => this.emit({ kind: "paths-changed" }));
   readonly mobiles = new Mobiles();
   readonly uplinkRequests = new UplinkRequests();
-  /** The longest that a PDU of the SGSN's takes to show in those of the PCU. */
+  /** The longest time from a PDU of the SGSN until the PCU's reaction to it. */
   readonly roundTrip: number;
   nsei?: number;
-  /** Until this time, what the PCU does may be the operator's doing. */
+  /** Until this time, anything that the PCU does may be the result of an operator command. */
   operatorUntil = -Infinity;
   /** The PDU that is being read, or was read last. */
   latest?: Message;
@@ -79,7 +79,7 @@ export class Entity implements Surroundings {
     return this.deadlines.now;
   }
 
-  /** When the PCU has certainly read what the SGSN sends now. */
+  /** The time by which the PCU has certainly read a PDU that the SGSN sends now. */
   get soon(): number {
     return this.now + this.roundTrip;
   }
@@ -113,10 +113,10 @@ export class Entity implements Surroundings {
     return nsvci === undefined ? undefined : this.links.find((link) => link.nsvci === nsvci);
   }
 
-  /** Only a declaration can show that the PCU does not have an NS-VC. */
+  /** Whether the PCU certainly has no such NS-VC. That can be known only if its NS-VCIs are declared. */
   lacksNsvci(nsvci: number | undefined): boolean {
     if (nsvci === undefined || this.assumptions.declared?.nsvcis.includes(nsvci) !== false) return false;
-    // A link that the PCU has never used counts only for a PDU that is on it.
+    // A link without a known NS-VCI may be that NS-VC, if the PCU has used the link or the current PDU is on it.
     const mayBeIt = (link: LinkState): boolean =>
       link.nsvci === undefined ? link.isInUse || link.name === this.latest?.link : link.nsvci === nsvci;
     return !this.learnsIdentifiers || !this.links.some(mayBeIt);
@@ -132,7 +132,7 @@ export class Entity implements Surroundings {
     return this.between(pcu, sgsn) ?? this.#addLink(pcu, sgsn, name);
   }
 
-  /** An NS-VC that turns up between other endpoints has moved. */
+  /** Gives a link its NS-VCI. If another link had it, the NS-VC has moved, and that link is forgotten. */
   identify(link: LinkState, nsvci: number): void {
     if (link.nsvci === nsvci) return;
     this.forget((other) => other.nsvci === nsvci);
@@ -153,7 +153,7 @@ export class Entity implements Surroundings {
     for (const series of table.values()) if (series.isPending) series.isUncertain = true;
   }
 
-  /** The PCU may have done anything to this link, without a word. */
+  /** Marks the whole state of this link as uncertain. */
   doubt(link: LinkState): void {
     link.alive.doubt(this.soon);
     if (this.settings.dialect === "reset-block") link.blocked.doubt(this.soon);
@@ -161,8 +161,8 @@ export class Entity implements Surroundings {
   }
 
   /**
-   * Counts a request of the PCU's, as a repeat or as the first of a series.
-   * `isClear` is false if the state gives no reason for the request, so that nothing is demanded of its repeats.
+   * Counts a request from the PCU, as a repeat or as the first of a series.
+   * `isClear` is false if the state gives no reason for the request. Its repeats are then not judged.
    */
   count(
     table: Map<RequestType, Series>,

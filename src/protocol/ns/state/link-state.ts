@@ -4,10 +4,10 @@ import type { Message } from "../message.js";
 import { Series } from "./series.js";
 import type { RequestType } from "../procedures.js";
 
-/** A request of the SGSN's that changes the state of a link, and is not answered yet. */
+/** An unanswered request from the SGSN that changes the state of a link. */
 export interface OpenRequest {
   message: Message;
-  /** Another procedure got in between, so the answer does not settle the state. */
+  /** Another procedure overlapped with this one, so the answer does not make the state certain. */
   isCrossed: boolean;
 }
 
@@ -18,28 +18,29 @@ export interface Surroundings {
   isConfigured(link: LinkState): boolean;
 }
 
-/** A pair of endpoints, as the PCU will see it once it has read all that the SGSN has sent. */
+/** The state of one pair of endpoints, as the PCU will see it once it has read all that the SGSN has sent. */
 export class LinkState {
   readonly pcu: Address;
   readonly sgsn: Address;
-  /** As the trace names it. */
+  /** The link's name in the trace. */
   readonly name: string;
   nsvci?: number;
   readonly alive = new Fact();
-  /** Never true on IP. */
+  /** Only the dialect reset-block has blocking. In the others this is always false. */
   readonly blocked = new Fact();
-  /** The latest of each type, pending or not. */
+  /** The PCU's latest series of each type of request, pending or not. */
   readonly series = new Map<RequestType, Series>();
+  /** The SGSN's requests that the PCU has not answered yet. */
   asked: OpenRequest[] = [];
-  /** The PCU has itself begun something here, so it is one of its NS-VCs. */
+  /** The PCU has shown by its own PDUs that this link is one of its NS-VCs. */
   isInUse = false;
-  /** An NS-ALIVE of the PCU's was answered since the link came up. Before that, an IP path need not carry data. */
+  /** An NS-ALIVE from the PCU has been answered since the link came up. Before that, an IP path need not carry data. */
   isTested = false;
   /** An IP path that failed, and has carried no data since. */
   wasLost = false;
-  /** The PCU may have a reason of its own to keep it blocked. */
+  /** The PCU may have a reason of its own to keep the NS-VC blocked, such as an operator command. */
   mayBeHeld = true;
-  /** It is no longer part of the NS entity. */
+  /** The link is no longer part of the NS entity. */
   isForgotten = false;
   /** When the SGSN last sent anything but data here. */
   promptedAt = -Infinity;
@@ -54,7 +55,7 @@ export class LinkState {
     this.#surroundings = surroundings;
   }
 
-  /** Like all of these, it is false while the wire leaves room for doubt. */
+  /** `isAlive`, `isDead`, `isBlocked` and `isInService` are all false while the state is uncertain. */
   get isAlive(): boolean {
     return this.alive.is(true) && !this.mayBeLost && !this.isForgotten && this.#surroundings.isConfigured(this);
   }
@@ -76,14 +77,14 @@ export class LinkState {
     return this.pending("NS-ALIVE") !== undefined && !this.isRunning("NS-ALIVE", true);
   }
 
-  /** No blocking or unblocking is under way, nor may still be. */
+  /** No blocking or unblocking procedure is running, and none may still be. */
   get isIdle(): boolean {
     const { now } = this.#surroundings;
     const mayGoOn = (series?: Series): boolean => series !== undefined && (series.isPending || series.mayLinger(now));
     return this.asked.length === 0 && !mayGoOn(this.series.get("NS-BLOCK")) && !mayGoOn(this.series.get("NS-UNBLOCK"));
   }
 
-  /** The best reading, sure or not. */
+  /** The most likely state, certain or not. */
   get standing(): "dead" | "blocked" | "unblocked" {
     if (!this.alive.value) return "dead";
     return this.blocked.value === false ? "unblocked" : "blocked";

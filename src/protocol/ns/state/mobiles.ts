@@ -4,11 +4,11 @@ import { CHANGE_FLOW } from "../codec/layouts.js";
 import type { Message } from "../message.js";
 import type { LinkState } from "./link-state.js";
 
-/** Beyond so many, those that have long been silent are forgotten. If there are none, a new one is not followed. */
+/** The most mobiles that are tracked. At this limit, those silent for `FORGOTTEN_AFTER` are dropped to make room for new ones. */
 const MAX_MOBILES = 8192;
 const FORGOTTEN_AFTER = 60_000;
 
-/** After a longer pause, a PCU may take a mobile for a new one. */
+/** After a longer pause, a PCU may treat a mobile as a new one. */
 export const LONGEST_PAUSE = 10_000;
 
 export interface Mobile {
@@ -28,33 +28,33 @@ export interface Mobile {
   flowRequest?: { link: LinkState; message: Message };
 }
 
-/** Undefined unless this is a mobile's data from the PCU. */
+/** Returns undefined unless this is uplink data from the PCU. */
 export function tlliOf({ type, direction, bvci = 0, sdu }: Message): number | undefined {
   return type === "NS-UNITDATA" && direction === "received" && bvci > 1 && sdu ? uplinkTlli(sdu) : undefined;
 }
 
-/** A mobile that changes its cell is a new one. */
+/** A mobile that changes its cell counts as a new mobile. */
 const keyOf = (bvci: number, tlli: number): number => bvci * 2 ** 32 + tlli;
 
 export class Mobiles {
   readonly #byKey = new Map<number, Mobile>();
   #clearedAt = -Infinity;
-  /** When the first frame of all came. */
+  /** When the first frame of any mobile came. */
   firstAt = Infinity;
-  /** The links that have carried the R or the C bit, and so may have been given mobiles whatever their weight. */
+  /** The links that have carried the R or the C bit. The PCU may have moved mobiles to them, whatever their weight. */
   readonly askingLinks = new WeakSet<LinkState>();
 
   get all(): Mobile[] {
     return [...this.#byKey.values()];
   }
 
-  /** The mobile that sent this, if it has been heard before. */
+  /** The mobile that sent this, if it has been seen before. */
   senderOf(message: Message): Mobile | undefined {
     const tlli = tlliOf(message);
     return tlli === undefined ? undefined : this.#byKey.get(keyOf(message.bvci ?? 0, tlli));
   }
 
-  /** The mobile whose uplink the SGSN asks for with the R bit, if it has been heard. */
+  /** The mobile whose uplink data the SGSN asks for with the R bit, if it has been seen before. */
   #requestedBy({ direction, control = 0, bvci = 0, sdu }: Message): Mobile | undefined {
     const tlli = direction === "sent" && control & CHANGE_FLOW.request && sdu ? downlinkTlli(sdu) : undefined;
     return tlli === undefined ? undefined : this.#byKey.get(keyOf(bvci, tlli));
@@ -72,7 +72,10 @@ export class Mobiles {
     if (mobile) this.#count(mobile, link, message.at, settledAt);
   }
 
-  /** Counts a frame that need not be decoded, as its mobile only goes on as before. False if it may show something new. */
+  /**
+   * A fast path for captures: counts a frame without decoding it. Returns false if the frame may show something new, and so has
+   * to be read in full.
+   */
   skim(linkName: string, bvci: number, tlli: number, at: number, settledAt: number): boolean {
     const mobile = this.#byKey.get(keyOf(bvci, tlli));
     if (!mobile) return !this.#hasRoom(at);

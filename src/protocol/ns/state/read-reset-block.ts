@@ -9,7 +9,7 @@ import { Entity } from "./entity.js";
 import { LinkState, type OpenRequest } from "./link-state.js";
 import { Series } from "./series.js";
 
-/** A flood of requests leaves the state in doubt anyway. */
+/** More open requests are not recorded, because the state is uncertain by then anyway. */
 const MAX_OPEN_REQUESTS = 8;
 
 type Reader = (entity: Entity, link: LinkState, message: Message) => void;
@@ -23,7 +23,7 @@ export function readResetBlock(entity: Entity, link: LinkState, message: Message
   if (subject) read(entity, subject, message);
 }
 
-/** In mid-stream no reset has shown which NS-VC is which, so any that has no name yet may be meant. */
+/** If tracking began after the resets, the NS-VCIs of the links are not known, and NS-BLOCK may be about any such link. */
 function unnamed(entity: Entity): undefined {
   if (!entity.learnsIdentifiers) return undefined;
   for (const candidate of entity.links) {
@@ -34,7 +34,7 @@ function unnamed(entity: Entity): undefined {
   return undefined;
 }
 
-/** Whether NS-RESET or its acknowledgement is meant for this NS-VC, as far as its identifiers are known. */
+/** Whether NS-RESET or NS-RESET-ACK has the NS-VCI and the NSEI of this link, as far as those are known. */
 export function namesLink(entity: Entity, link: LinkState, { nsvci, nsei }: Pdu): boolean {
   return (link.nsvci ?? nsvci) === nsvci && (entity.nsei ?? nsei) === nsei && !entity.lacksNsvci(nsvci);
 }
@@ -68,7 +68,7 @@ function answered(link: LinkState, type: PduType): OpenRequest | undefined {
   return open;
 }
 
-/** What the PCU sends on another socket may be read out of turn. */
+/** When a change takes effect. If another link carried the PDU, the datagrams of the two may be read out of order. */
 function showsFrom(entity: Entity, link: LinkState, { from, to }: Message): number {
   return sameAddress(from, link.pcu) && sameAddress(to, link.sgsn) ? entity.now : entity.soon;
 }
@@ -85,7 +85,7 @@ function completeReset(entity: Entity, link: LinkState, isSure: boolean, isOwn: 
   if (isSure) entity.emit({ kind: "reset", link, isOwn });
 }
 
-/** Ends the PCU's own request with the SGSN's answer, and says whether the PCU certainly takes that. */
+/** Ends the PCU's request with the SGSN's answer. Returns whether the PCU certainly accepts that answer. */
 function acknowledge(entity: Entity, link: LinkState, series: Series, message: Message): boolean {
   const isTaken = formOf(message) === "sound" && entity.isAwaited(series) && link.asked.length === 0;
   cross(link);
@@ -102,7 +102,7 @@ const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
   },
   "NS-RESET-ACK": (entity, link, message) => {
     const series = link.series.get("NS-RESET");
-    // One with other identifiers may end the attempt (7.3.1-f).
+    // An acknowledgement with other identifiers may end the attempt (7.3.1-f).
     if (!namesLink(entity, link, message)) return void (series?.isPending && (series.isUncertain = true));
     if (series?.isPending) completeReset(entity, link, acknowledge(entity, link, series, message), true);
     else if (link.standing === "dead" && (series?.ending === "lapsed" || !link.isDead)) completeReset(entity, link, false, true);
@@ -111,16 +111,16 @@ const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
   "NS-UNBLOCK": (entity, link, message) => void (link.isDead || ask(entity, link, message)),
   "NS-BLOCK-ACK": (entity, link, message) => {
     const series = link.pending("NS-BLOCK");
-    // The rule that lets it travel on another NS-VC is unconfirmed (7.2-h).
+    // The rule that allows it to come on another NS-VC is unconfirmed (7.2-h).
     if (series && !sameAddress(message.to, link.pcu)) series.isUncertain = true;
     if (series) acknowledge(entity, link, series, message);
-    // So is the one that has the PCU put a stray one right (7.2.1-h).
+    // The rule that the PCU must correct an unsolicited one is unconfirmed too (7.2.1-h).
     else if (!link.blocked.is(true)) link.blocked.doubt(entity.soon);
   },
   "NS-UNBLOCK-ACK": (entity, link, message) => {
     const series = link.series.get("NS-UNBLOCK");
     if (series?.isPending) return link.blocked.set(false, acknowledge(entity, link, series, message), entity.soon);
-    // A PCU that has not quite given up may still take it.
+    // A PCU that has not yet given up may still accept it.
     if (series?.mayLinger(entity.now) && link.standing === "blocked") link.blocked.set(false, false, entity.soon);
   },
 };
@@ -138,7 +138,7 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     entity.count(link.series, link, message, isClear);
   },
   "NS-RESET-ACK": (entity, link, message) => {
-    // One that names other identifiers than the request is wrong, unless it is all that there is to go by.
+    // Identifiers that differ from those of the request are wrong. They are used only if no others are known.
     const asked = link.lastSent.get("NS-RESET");
     if (link.nsvci === undefined || (asked?.nsvci === message.nsvci && asked?.nsei === message.nsei))
       learnIdentifiers(entity, link, message);
@@ -154,7 +154,7 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     const isSure = link.asked.length === 0;
     cross(link);
     const underWay = link.pending("NS-BLOCK");
-    // A refusal, or the correction of a stray NS-UNBLOCK-ACK (7.2.1-j), may begin the blocking anew.
+    // A refusal, or the correction of an unsolicited NS-UNBLOCK-ACK (7.2.1-j), may restart the blocking procedure.
     if (underWay && (isRefusal || entity.isInFlight(link, "NS-UNBLOCK-ACK"))) underWay.isUncertain = true;
     // NS-BLOCK for a dead NS-VC only announces the loss.
     link.mayBeHeld ||= entity.now <= entity.operatorUntil || (link.standing !== "dead" && !link.mayBeLost);

@@ -20,7 +20,7 @@ export function readSns(entity: Entity, link: LinkState, message: Message): void
     else if (!dialectsWith(type).includes("sns") && !isRequest(type)) doubt(entity);
     else if (!sns.size && (type === "NS-ALIVE" || type === "NS-UNITDATA")) sns.isComplete = true;
   } else if (type.startsWith("SNS-")) {
-    // Clause 8 does not hold for these PDUs, so the PCU may react to an odd one as it likes.
+    // Clause 8 does not apply to SNS PDUs, so the PCU may react to a malformed one as it likes.
     if (formOf(message) !== "sound" || message.nsei !== entity.nsei || type === "SNS-SIZE") doubt(entity);
     if (type === "SNS-CONFIG") onOffer(entity, message);
     else if (isChange(type)) onChange(entity, message);
@@ -65,7 +65,7 @@ function onAnswer(entity: Entity, link: LinkState, { type, cause, transaction }:
     isPending && type === answerTo(asked) && last.transaction === transaction;
   const series = [...sns.series.values()].find(isAnswered);
   if (!series) return doubt(entity);
-  // SNS-SIZE has no last attempt: when its retries are over, the PCU starts anew.
+  // SNS-SIZE has no last attempt: when its retries are used up, the PCU starts again.
   const isLate =
     series.type === "SNS-SIZE" ? !entity.isAwaited(series) && entity.now > series.last.at : !entity.isAwaited(series);
   if (isLate || (cause !== undefined && type === "SNS-ACK")) doubt(entity);
@@ -118,7 +118,7 @@ function onChange(entity: Entity, change: Message): void {
   const { sns } = entity;
   if (!sns.isComplete) return doubt(entity);
   ask(entity, change);
-  // What the PCU did with such an address before it was an endpoint does not count.
+  // Forget what was seen on these addresses before they became endpoints.
   const added = change.type === "SNS-ADD" ? endpointsOf(change).filter((endpoint) => !sns.endpointAt(endpoint)) : [];
   entity.forget(({ sgsn }) => isAmong(added, sgsn));
 }

@@ -10,7 +10,7 @@ export function readTests(entity: Entity, link: LinkState, message: Message): vo
   if (direction === "sent") {
     if (type === "NS-ALIVE-ACK") onAnswer(entity, link, message);
     if (type === "NS-STATUS") onReport(entity, link, message);
-    // On IP, a PCU may take the SGSN's test for a sign that a failed path works again.
+    // On IP, a PCU may treat the SGSN's NS-ALIVE as a sign that a failed path works again.
     if (type === "NS-ALIVE" && link.isDead && entity.settings.dialect !== "reset-block") link.alive.doubt(entity.soon);
   } else if (type === "NS-ALIVE") {
     onTest(entity, link, message);
@@ -21,9 +21,9 @@ export function readTests(entity: Entity, link: LinkState, message: Message): vo
 
 function onSignOfLife(entity: Entity, link: LinkState, { type, at }: Message): void {
   if (link.asked.length > 0 || link.mayBeLost || link.pending("NS-RESET")) return;
-  // On IP, a path that has failed may go on testing and answering.
+  // On IP, a PCU may go on sending and answering NS-ALIVE on a path that has failed.
   const isProof = entity.settings.dialect === "reset-block" || type === "NS-UNITDATA" || link.alive.value === undefined;
-  // What brought the link back may have been lost.
+  // The capture may have lost the PDUs that brought the link back.
   if (entity.assumptions.mayLose && type === "NS-UNITDATA") {
     if (link.isDead) link.alive.doubt(link.alive.showsFrom);
     if (link.blocked.is(true)) link.blocked.doubt(link.blocked.showsFrom);
@@ -57,7 +57,7 @@ function onLoss(entity: Entity, link: LinkState, series: Series): void {
 function onAnswer(entity: Entity, link: LinkState, message: Message): void {
   const series = link.pending("NS-ALIVE");
   if (!series) return;
-  // Whether the PCU took it, or goes on counting, is open.
+  // The PCU may accept a malformed answer, or may go on counting its retries.
   if (formOf(message) !== "sound") return void (series.isUncertain = true);
   const isIp = entity.settings.dialect !== "reset-block";
   if (link.mayBeLost) {
@@ -73,7 +73,7 @@ function onAnswer(entity: Entity, link: LinkState, message: Message): void {
 
 /** The PCU may react to NS-STATUS as it likes (7.5-b), unless that is about an NS-VC which it does not have. */
 function onReport(entity: Entity, link: LinkState, { nsvci }: Message): void {
-  // A PCU that resets has to ignore it (7.3-i), but one that is told of its own NS-VC may well begin anew.
+  // A PCU has to ignore NS-STATUS during its reset (7.3-i), but may well start again if it names the PCU's own NS-VC.
   const isIgnored = link.isRunning("NS-RESET") && nsvci === undefined;
   if (!link.isInUse || isIgnored || (entity.settings.dialect === "reset-block" && entity.lacksNsvci(nsvci))) return;
   for (const each of entity.links) entity.doubt(each);

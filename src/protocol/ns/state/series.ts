@@ -5,7 +5,7 @@ import { PROCEDURES, type RequestType } from "../procedures.js";
 
 export type { Ending };
 
-/** Only NS-RESET has to be repeated as often as it has retries. */
+/** With N retries, NS-RESET has to be sent N + 1 times. For the other requests, N transmissions are accepted too. */
 function paceOf(type: RequestType, settings: Settings): Pace {
   const every = settings.timers[PROCEDURES[type].timer];
   const count = settings.retries[PROCEDURES[type].retries];
@@ -14,12 +14,12 @@ function paceOf(type: RequestType, settings: Settings): Pace {
   return { every, allowance: allowance(settings, every), fewest, most, longestGap: longestGap(settings, every) };
 }
 
-/** A new series may follow after two silent intervals, give or take the tolerance. */
+/** A gap of two timer periods, less the tolerance, counts as the end of one series and the start of another. */
 export function longestGap(settings: Settings, every: number): number {
   return Math.max(2 * every - allowance(settings, 2 * every), every + allowance(settings, every));
 }
 
-/** One NS request of the PCU's, with its repeats. */
+/** One NS request from the PCU, together with its repeats. */
 export class Series extends RequestSeries<RequestType, Message> {
   constructor(type: RequestType, first: Message, settings: Settings) {
     super(type, first, paceOf(type, settings));

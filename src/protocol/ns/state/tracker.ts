@@ -9,12 +9,12 @@ import { readSns } from "./read-sns.js";
 import { readTests } from "./read-tests.js";
 import type { RequestedFrame } from "./uplink-requests.js";
 
-/** Hears of all that the wire shows. */
+/** Receives every PDU and every event from a tracker. */
 export interface Observer {
-  /** Is called while the state is still the one that the PDU meets. */
+  /** Called before the PDU changes the state. */
   pdu(message: Message, link: LinkState): void;
   event(event: StateEvent): void;
-  /** Is called once a PDU has had its effect. */
+  /** Called after the PDU has changed the state. */
   settled(): void;
 }
 
@@ -25,7 +25,7 @@ export class StateTracker {
   readonly entity: Entity;
   readonly situations: Situations;
   readonly #observers: Observer[] = [];
-  /** Events wait here until the PDU behind them has had its whole effect. */
+  /** Events are queued here until the PDU that caused them has been fully processed. */
   #held?: StateEvent[];
 
   constructor(assumptions: Assumptions) {
@@ -57,12 +57,15 @@ export class StateTracker {
     for (const observer of this.#observers) observer.settled();
   }
 
-  /** Nothing more has crossed the wire until now. */
+  /** Moves time on to `now`. No PDU was sent or received in between. */
   advance(now: number): void {
     this.entity.deadlines.advance(now);
   }
 
-  /** An operator's command may end any procedure, or begin it anew. Returns the function that tells when it has been given. */
+  /**
+   * Announces an operator command, which may end or restart any procedure. Call the returned function once the command has been
+   * given.
+   */
   expectOperator(now: number, command: OperatorCommand): (givenAt: number) => void {
     const { entity } = this;
     this.advance(now);
@@ -70,7 +73,7 @@ export class StateTracker {
     for (const { series } of [entity.sns, ...entity.links]) entity.markUncertain(series);
     this.situations.add(operatorStimulus(command));
     entity.operatorUntil = Infinity;
-    // The PCU may keep an NS-VC blocked without a word, if that was not in service.
+    // If an NS-VC is not in service, the PCU may keep it blocked without sending NS-BLOCK.
     for (const link of entity.links) link.mayBeHeld ||= command === "block" && !link.isInService;
     return (givenAt) => {
       entity.operatorUntil = givenAt + entity.roundTrip;
@@ -78,7 +81,7 @@ export class StateTracker {
     };
   }
 
-  /** Frames are about to be handed to the PCU. `given` tells when that is done; until then, none of them has to arrive. */
+  /** Announces frames that are about to be handed to the PCU. Call `given` when that is done; until then, none has to arrive. */
   expectUplink(now: number, tllis: readonly number[], octets: number): { frames: RequestedFrame[]; given: (at: number) => void } {
     const { entity } = this;
     this.advance(now);
@@ -91,7 +94,7 @@ export class StateTracker {
     if (this.#held) return void this.#held.push(event);
     for (const observer of this.#observers) observer.event(event);
     this.situations.note(event);
-    // A link can die of silence alone.
+    // A link can die when a timer expires, without any PDU.
     if (event.kind === "ended") this.entity.dataPaths.update();
   }
 }

@@ -7,14 +7,14 @@ import { tlliOf } from "./mobiles.js";
 
 export interface RequestedFrame extends UplinkFrame {
   readonly serial: number;
-  /** When handing it in began. */
+  /** When gbspec began to hand the frame to the PCU. */
   readonly at: number;
-  /** The first PDU that had its LLC frame or, failing that, came from its mobile with an unknown one. */
+  /** The first PDU that carried this LLC frame, or that came from its mobile with an unknown LLC frame. */
   arrival?: Message;
 }
 
 export class UplinkRequests {
-  /** Until a frame has come through, it may be the source that does not work. */
+  /** Until one frame has arrived, a loss may be the fault of the command that hands the frames in. */
   hasAnyArrived = false;
   readonly #byLlc = new Map<string, RequestedFrame>();
   readonly #byTlli = new Map<number, RequestedFrame[]>();

@@ -1,4 +1,4 @@
-// What the PCU owes to the SGSN's requests, and the contents of what it sends.
+// The answers that the PCU has to give to the SGSN's requests, and the identifiers in its own requests.
 import { sameAddress } from "../../../platform/address.js";
 import { allowance } from "../../../settings/settings.js";
 import type { ProblemKind } from "../codec/decode.js";
@@ -23,10 +23,10 @@ const SURPLUS_RULES: Partial<Record<ProblemKind, string>> = {
   "too-long": "8.1.3-b",
   repeated: "8.1.3-e",
 };
-/** Tags up to this one are assigned, if not to the PDU at hand. */
+/** The highest IE tag that the specification assigns. */
 const LAST_TAG = 0x0b;
 
-/** Demands the answer to a request, if the state is one in which that is certainly owed. */
+/** Expects the answer to a request, if the PCU certainly has to give one in the current state. */
 function expectAnswer(watch: Watch, request: Message, link: LinkState, expectation: Expectation): void {
   const { entity, settings } = watch;
   const isAlive = (): boolean => link.isAlive;
@@ -170,7 +170,7 @@ export const ANSWERS = [
       dependsOn: ["alive-answered"],
     },
     (watch) => {
-      // If a plain test draws no answer either, it is not the IE that is in the way.
+      // If an ordinary NS-ALIVE gets no answer either, the extra IE is not the cause.
       let ignoresTests = false;
       watch.fromSgsn("NS-ALIVE", (_request, link) => (ignoresTests ||= link.isAlive));
       watch.fromPcu("NS-ALIVE-ACK", () => (ignoresTests = false));

@@ -16,7 +16,7 @@ const DATA_ENDPOINT_FIRST: Stimulus = {
   text: "an SNS-CONFIG whose first endpoint has no signalling weight",
 };
 
-/** Whether the PCU has itself given this series up. One that it cancels right at its timer has run out too. */
+/** Whether the PCU has used up its retries: it stopped repeating, or started over exactly when the timer expired. */
 function hasRunOut(watch: Watch, series: Series, link: LinkState): boolean {
   const isAlone = ![...link.series.values()].some((other) => other !== series && other.isPending && other.count > 1);
   const isAtTimer = series.ending === "cancelled" && series.isDueAt(watch.entity.now) && isCalm(watch, link) && isAlone;
@@ -25,7 +25,7 @@ function hasRunOut(watch: Watch, series: Series, link: LinkState): boolean {
   return series.ending === "lapsed" || (isAtTimer && startsOver);
 }
 
-/** A count that a rule forbids is for the watcher of that rule. */
+/** Records only the counts that the rules allow. Other watchers report the rest. */
 function recordCounts(watch: Watch): void {
   watch.on("ended", ({ series, link }) => {
     const { type, count, pace, last } = series;
@@ -47,7 +47,7 @@ function recordTime(watch: Watch, name: string, from: number, pdu: Message, even
   watch.chose({ name: `the time from ${name} is`, value, valueText: formatDuration(value), margin, pdu, event });
 }
 
-/** A time counts only if the SGSN and the operator have left the PCU alone. */
+/** A time is recorded only if neither the SGSN nor the operator did anything during it. */
 function recordTimesOfNsvc(watch: Watch): void {
   const { entity } = watch;
   const resetAt = new WeakMap<LinkState, number>();

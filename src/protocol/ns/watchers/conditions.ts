@@ -1,4 +1,4 @@
-// What several watchers ask of the wire.
+// Conditions that several watchers use.
 import { allowance, type Settings } from "../../../settings/settings.js";
 import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
 import { startsWith } from "../../octets.js";
@@ -8,7 +8,7 @@ import { LinkState } from "../state/link-state.js";
 import { hasLongLengths } from "../stimuli.js";
 import { Watch } from "../watch.js";
 
-/** A link dies only of a test that runs its course. */
+/** These watchers check the test procedure. If that is broken, a link may never be declared dead. */
 export const OUTAGE_WATCHERS = ["link-tested", "alive-repeated", "alive-given-up"];
 
 export const EVERY_TYPE = [...PDU_TYPES, "UNKNOWN"] as const;
@@ -23,20 +23,20 @@ export function isAlone({ entity }: Watch, link: LinkState, request: Message): b
   return link.lastSent.get(request.type) === request || (!entity.isInFlight(link, request.type) && entity.now === request.at);
 }
 
-/** Whether nothing that the SGSN or the operator did can still draw a reaction. */
+/** Whether the SGSN's last signalling PDU and the operator's last command are too old to cause a reaction now. */
 export function isCalm({ entity }: Watch, link: LinkState): boolean {
   return entity.now - link.promptedAt > entity.roundTrip && entity.now > entity.operatorUntil;
 }
 
-/** Nothing says how soon a PCU acts by itself. It may well wait for its first test. */
+/** How long to wait for something that the PCU starts by itself. No rule sets a limit, and it may wait for its first test. */
 export function eventually(settings: Settings): number {
   return settings.timers.test + allowance(settings, settings.timers.test) + settings.responseTimeout;
 }
 
-/** The settings behind that time. */
+/** The settings that determine `eventually`. */
 export const EVENTUALLY = ["timers.test", "responseTimeout"];
 
-/** A request that is sound but for two-octet lengths puts the rule about those to the test. */
+/** A request with two-octet lengths tests the rule about those. Any other request tests the given rule. */
 export function ruleFor(request: Message, otherwise?: string): string | undefined {
   return hasLongLengths(request) ? "10.1.2-a" : otherwise;
 }
@@ -55,7 +55,7 @@ export function signallingLinks({ entity }: Watch): LinkState[] {
 export function takesData({ settings, entity }: Pick<Watch, "settings" | "entity">, link: LinkState): boolean {
   if (settings.dialect === "reset-block") return link.isInService;
   const works = (path: LinkState): boolean => path.isInService && path.isTested && !path.wasLost;
-  // Without a path for the cells, BSSGP may take all of NS for unavailable.
+  // Without a path for the cells, BSSGP may treat all of NS as unavailable.
   const servesCells = (path: LinkState): boolean => works(path) && entity.sns.endpointAt(path.sgsn)?.data !== 0;
   return works(link) && entity.links.some(servesCells);
 }

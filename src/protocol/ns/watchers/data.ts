@@ -1,4 +1,4 @@
-// Data flows where it may, and nowhere else.
+// The PCU carries data on the links that are in service, and on no others.
 import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
 import { LONGEST_CARRIED } from "../form.js";
 import type { Message } from "../message.js";
@@ -9,10 +9,10 @@ import { RESET_BLOCK, watcher } from "../watcher.js";
 import { EVERY_TYPE, OUTAGE_WATCHERS, signallingLinks, takesData } from "./conditions.js";
 
 const SIGNS_OF_LIFE = ["NS-ALIVE", "NS-UNBLOCK", "NS-UNITDATA"] as const;
-/** A BVC-RESET with nothing but its BVCI and its cause. */
+/** The length of a BVC-RESET that has only a BVCI and a Cause. */
 const PLAIN_PROBE = 8;
 
-/** Every BSSGP must acknowledge a reset of the signalling BVC, so that shows whether data flows both ways. */
+/** A probe is the SGSN's reset of the signalling BVC. Every PCU must acknowledge it, so it shows whether data flows both ways. */
 function onProbe(watch: Watch, handler: (probe: Message, link: LinkState, answers: Pattern[]) => void): void {
   watch.fromSgsn(
     "NS-UNITDATA",
@@ -42,7 +42,10 @@ function onProbe(watch: Watch, handler: (probe: Message, link: LinkState, answer
   );
 }
 
-/** In a state, the PCU must send none of these. Any PDU in that state is an occasion for it. */
+/**
+ * Forbids these types of PDU while a link is in a state. Each other PDU from the PCU in that state, and data from the SGSN,
+ * counts as a passed trial.
+ */
 function never(
   watch: Watch,
   types: readonly Message["type"][],

@@ -1,4 +1,4 @@
-// What becomes of the mobiles' data: it arrives whole, once and in order, and it flows again after each change.
+// The mobiles' data has to arrive unchanged, once and in order, and has to flow again after each change of the paths.
 import { formatDuration } from "../../../platform/clock/clock.js";
 import type { Message } from "../message.js";
 import { tlliOf } from "../state/mobiles.js";
@@ -52,7 +52,7 @@ function checkFrame(watch: Watch, frame: RequestedFrame, offending: Message): vo
   if (!isWhole || frame.at <= paths.settledAt) return;
   if (frame.arrival)
     return watch.check(false, { kind: "unexpected", rule: "4.1-b", detail: `a frame of ${name} came twice`, offending });
-  // Two sockets may be read out of turn, and a mobile on two paths is another watcher's business.
+  // Order is checked only on one link, as two sockets may be read out of order. Another watcher reports a change of path.
   const others = requests.framesOf(frame.tlli).filter(({ at, arrival }) => at === frame.at || arrival?.link === offending.link);
   if (!others.some((other) => other !== frame && other.at >= frame.at)) return;
   const isOvertaken = others.some(({ serial, arrival }) => serial > frame.serial && arrival?.link === offending.link);
@@ -129,7 +129,7 @@ export const DELIVERY = [
         const frame = unwanted.size > 0 ? requests.frameIn(offending) : undefined;
         if (!frame || hasNoPath()) return;
         const detail = `a frame that ${mobileName(offending)} sent while no path was usable was kept, and came later`;
-        // It may have waited above NS, which the wire does not show.
+        // This only warns, because the frame may have been queued above NS, which the PDUs do not show.
         watch.check(!unwanted.has(frame), { kind: "other", weight: "tolerable", detail, offending });
         unwanted.clear();
       });

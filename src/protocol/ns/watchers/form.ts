@@ -1,4 +1,4 @@
-// The form of all that the PCU sends.
+// The coding of every PDU that the PCU sends.
 import type { DialectName } from "../../../settings/settings.js";
 import type { Pdu, Problem, ProblemKind } from "../codec/decode.js";
 import type { FindingInput } from "../findings.js";
@@ -6,7 +6,7 @@ import { CHANGES } from "../procedures.js";
 import { watcher } from "../watcher.js";
 import { EVERY_TYPE } from "./conditions.js";
 
-/** The requirement behind each fault of form. Surplus is only tolerable, since a receiver has to skip it. */
+/** The requirement that each coding problem breaks. Extra IEs and extra octets only warn, since a receiver has to skip them. */
 const RULES: Record<ProblemKind, Pick<FindingInput, "rule" | "weight">> = {
   "unknown-type": { rule: "9.1-a" },
   missing: { rule: "9.1-a" },
@@ -22,7 +22,7 @@ const RULES: Record<ProblemKind, Pick<FindingInput, "rule" | "weight">> = {
   "needless-for-cause": { rule: "9.2.7-b" },
 };
 
-/** Only IP has a use for two of the control bits of NS-UNITDATA. */
+/** The R and C bits of NS-UNITDATA are used only on IP. In the dialect reset-block they are spare bits. */
 function problemsOf({ problems, control = 0 }: Pdu, dialect: DialectName): Problem[] {
   if (dialect !== "reset-block" || control === 0 || problems.some(({ ie }) => ie === "control")) return problems;
   return [...problems, { kind: "spare-bits", ie: "control", offset: 1, message: "NS SDU Control Bits has spare bits set" }];
@@ -45,7 +45,7 @@ export const WELL_FORMED = watcher(
     watch.fromPcu(EVERY_TYPE, (offending, link) => {
       const problems = problemsOf(offending, watch.settings.dialect);
       if (problems.length === 0) for (const rule of rulesTriedBy(offending)) watch.passed(rule);
-      // Clause 8 does not hold for SNS PDUs, so any reaction to a malformed one is at least tolerable.
+      // Clause 8 does not apply to SNS PDUs, so a malformed answer to a malformed change only warns.
       const isAfterMalformed = CHANGES.some((type) => {
         const change = link.lastSent.get(type);
         return (

@@ -1,4 +1,4 @@
-// What must have no effect.
+// The PDUs that the PCU has to ignore.
 import { formOf } from "../form.js";
 import type { Message } from "../message.js";
 import { answerTo, dialectsWith, requestsIn } from "../procedures.js";
@@ -8,7 +8,7 @@ import { Watch } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
 import { isAlone, isCalm, quotes } from "./conditions.js";
 
-/** The rule by which this acknowledgement has to be dropped, if nothing asked for it. */
+/** The rule that tells the PCU to ignore this acknowledgement. Returns undefined if it was asked for, or no rule applies. */
 function ruleForUnsolicited({ entity, settings }: Watch, { type, nsvci }: Message, link: LinkState): string | undefined {
   if (!link.isAlive) return undefined;
   if (type === "NS-ALIVE-ACK")
@@ -107,7 +107,8 @@ export const IGNORING = [
         ["NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK", "NS-UNITDATA", "NS-ALIVE-ACK", "NS-BLOCK-ACK", "NS-UNBLOCK-ACK"],
         (sent, link) => {
           const answer = answerTo(sent.type);
-          // NS-ALIVE may be reported as ill-timed. That clause 7 goes before the error handling of clause 8 is unconfirmed.
+          // The PCU may report NS-ALIVE as not compatible with its state, because it is unconfirmed that clause 7 takes
+          // precedence over the error handling of clause 8.
           const isAbout = (reaction: Message): boolean =>
             reaction.type !== "NS-STATUS" ||
             (sent.type === "NS-UNITDATA" && reaction.cause === "nsvc-blocked") ||

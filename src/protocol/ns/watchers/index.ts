@@ -15,7 +15,10 @@ import { SNS_CHANGES } from "./sns-changes.js";
 import { SNS_START } from "./sns-start.js";
 import { TESTING } from "./testing.js";
 
-/** Whoever runs the PCU tells of a crash, a hang or a flood. A PCU that is heard after a PDU of the SGSN's has survived that. */
+/**
+ * This watcher only counts passes: any PDU from the PCU shows that it survived the SGSN's last one. The code that runs the PCU
+ * reports a crash, a hang or a flood.
+ */
 export const STAYS_UP = watcher(
   "stays-up",
   {

@@ -10,11 +10,14 @@ import type { Watch } from "../watch.js";
 import { SNS, watcher } from "../watcher.js";
 import { isUnplaced, mobileName } from "./uplink.js";
 
-/** A capture may have lost the PDUs of one change, but hardly those of so many within one pause. */
+/**
+ * In a capture, a mobile has to move this often within `LONGEST_PAUSE`. Lost PDUs could hide one change of paths, but not so
+ * many.
+ */
 const MOVES_BEYOND_LOSS = 5;
 /** A sample is tested when no new mobile has come for `responseTimeout`, or else at this size. */
 const FULL_SAMPLE = 256;
-/** With more, chance would add up to more than one false alarm in a thousand captures. */
+/** With more tests, more than one capture in a thousand would get a false alarm. */
 const MAX_TESTS = 1000;
 
 /** Whether the PCU had no reason to move the mobile since its last frame. */
@@ -26,7 +29,7 @@ function hadNoReasonToMove({ entity }: Watch, { lastAt, flowRequest }: Mobile, {
 
 /** The SGSN's data endpoints, if there are several and the PCU has no reason to prefer one. */
 function endpointsToShare({ entity: { sns, links, dataPaths, now, roundTrip } }: Watch): Endpoint[] | undefined {
-  // Data that had to wait for the reset of its cell comes from a PCU that has read all that was sent before.
+  // Data right after a change of paths counts only if a cell was reset since. That shows that the PCU has read the change.
   if (now <= dataPaths.pathsChangedAt + roundTrip && dataPaths.cellsResetAt < dataPaths.pathsChangedAt) return undefined;
   const endpoints = sns.sgsnEndpoints.filter(({ data }) => data > 0);
   const linksTo = (endpoint: Endpoint): LinkState[] => links.filter(({ sgsn }) => sameAddress(sgsn, endpoint));
@@ -41,7 +44,7 @@ interface Sample {
   last: Message;
 }
 
-/** False if the sample is still too small. */
+/** Judges the sample. Returns false if it is still too small for that. */
 function testSample(watch: Watch, { shares, last }: Sample): boolean {
   const count = shares.reduce((sum, { mobiles }) => sum + mobiles, 0);
   const weights = shares.map(({ weight }) => weight);
@@ -51,7 +54,7 @@ function testSample(watch: Watch, { shares, last }: Sample): boolean {
     watch.passed(undefined, last);
     return true;
   }
-  // No one PDU is at fault, and the finding is made only once the sample is whole.
+  // The finding has no offending PDU, because it is about the whole sample.
   watch.check(false, {
     kind: "other",
     weight: "tolerable",
@@ -81,7 +84,7 @@ export const LOAD_SHARING = [
         const isConfirmation = ((offending.control ?? 0) & CHANGE_FLOW.confirm) !== 0;
         if (!mobile || isConfirmation || !hadNoReasonToMove(watch, mobile, offending)) return;
         if (mobile.link === link) return void (paths.usable.length > 1 && watch.passed());
-        // Data on a path that must not carry any has watchers of its own.
+        // Other watchers report data on a path that must not carry any.
         if ([link, mobile.link].some((path) => path.isDead || path.isBlocked || path.isForgotten)) return;
         const since = Math.max(paths.settledAt, offending.at - LONGEST_PAUSE);
         const moves = [...(movesOf.get(mobile) ?? []), offending.at].filter((at) => at > since).slice(-MOVES_BEYOND_LOSS);

@@ -1,4 +1,4 @@
-// The operator's commands begin the procedures that they stand for.
+// Each operator command has to start its procedure.
 import type { OperatorCommand } from "../../../settings/settings.js";
 import type { RequestType } from "../procedures.js";
 import type { LinkState } from "../state/link-state.js";

@@ -1,4 +1,4 @@
-// Each timer and retry count, and that a series ends when it has to.
+// The timers and retry counts of the PCU's requests, and when the repeats have to stop.
 import { sameAddress, type Endpoint } from "../../../platform/address.js";
 import { type DialectName } from "../../../settings/settings.js";
 import { tooFew, wrongInterval } from "../findings.js";
@@ -10,16 +10,18 @@ import { Watch, type Expectation } from "../watch.js";
 import { RESET_BLOCK, SNS, watcher, type Watcher } from "../watcher.js";
 import { isCalm } from "./conditions.js";
 
-/** A PCU that is declared never to stop is held to this many. */
+/** A PCU whose retries are declared unlimited has to send a request at least this many times. */
 const UNLIMITED_SHOWS = 4;
 
 /** The requirements on the repeats of some requests, which share a timer. */
 interface RepeatRules {
   name: string;
   types: readonly [RequestType, ...RequestType[]];
-  /** The requirements for the repeats, and for their end if they have one. */
+  /** The requirements for the repeats. */
   repeats: readonly string[];
+  /** The requirements for giving up, if the number of repeats is limited. */
   limit?: { checks: readonly string[]; dialects?: readonly DialectName[] };
+  /** The PCU does not have to repeat the request at all. */
   isOptional?: boolean;
   provokedWith?: Watcher["provokedWith"];
 }
@@ -29,7 +31,7 @@ const REPEAT_RULES: RepeatRules[] = [
   { name: "reset", types: ["NS-RESET"], repeats: ["7.3.1-a", "manual-b"], limit: { checks: ["manual-c"] } },
   { name: "block", types: ["NS-BLOCK"], repeats: ["7.2.1-a"], limit: { checks: ["7.2.1-a", "7.2.1-c"] }, provokedWith: ["operator.block"] },
   { name: "unblock", types: ["NS-UNBLOCK"], repeats: ["7.2.1-b"], limit: { checks: ["7.2.1-b", "7.2.1-c"] } },
-  // On IP a failed path may be tested on, so no count is too high there.
+  // On IP a PCU may go on testing a failed path, so there is no upper limit.
   { name: "alive", types: ["NS-ALIVE"], repeats: ["7.4.1-b", "7.4b-d", "manual-g"], limit: { checks: ["7.4.1-b", "7.4.1-c"], dialects: RESET_BLOCK } },
   { name: "sns-size", types: ["SNS-SIZE"], repeats: ["6.2.4-a", "6.2.4.1-a"], isOptional: true },
   { name: "sns-config", types: ["SNS-CONFIG"], repeats: ["6.2.5-a", "6.2.5.1-a"], limit: { checks: ["6.2.5.1-a"] }, isOptional: true },
@@ -50,11 +52,11 @@ const nameOf = ([type, another]: RepeatRules["types"]): string => (another ? "ch
 function checkInterval(watch: Watch, series: Series, link: LinkState): void {
   const { type, count, pace, last, previous = last } = series;
   const isOnFailedPath = type === "NS-ALIVE" && watch.settings.dialect !== "reset-block" && series.count > pace.fewest;
-  // One odd interval may be an operator's command or a restart, where those go unseen.
+  // If operator commands and restarts cannot be seen, one of them may explain a single wrong interval.
   const mayBeAnew = !watch.entity.assumptions.seesOperator && series.mistimed === 1;
   if (series.isUncertain || link.asked.length > 0 || isOnFailedPath || mayBeAnew) return;
   const error = last.at - previous.at - pace.every;
-  // After the attempts that it has to make, a PCU may pause and begin anew.
+  // After the minimum number of attempts, a PCU may pause and start again.
   const holds = error >= -pace.allowance && (error <= pace.allowance || count > pace.fewest);
   watch.check(holds, wrongInterval(watch.settings, previous, last, pace.every));
   if (holds && type === "SNS-SIZE") watch.passed("6.2.4.1-a");
@@ -65,7 +67,7 @@ function checkCount(watch: Watch, { count, pace, last, isPartial }: Series): voi
   if (!isPartial) watch.check(count >= fewest, tooFew(watch.settings, last, count, fewest, pace.every));
 }
 
-/** Whether a PCU that starts over now can only have given this series up. `others` are those that could be the reason too. */
+/** Whether the PCU starts over because it has given up this series, and not because of one of the `others`. */
 function isGivenUp(watch: Watch, link: LinkState, series: Series, others: readonly Series[]): boolean {
   const isExcuse = (other: Series): boolean => other !== series && other.isPending && (other.isSpent || other.isUncertain);
   const { assumptions, now } = watch.entity;
@@ -87,7 +89,7 @@ export function mayHaveDroppedAll({ entity }: Watch, except: LinkState): boolean
   const isLost = (endpoint: Endpoint): boolean =>
     entity.links.some((link) => sameAddress(link.sgsn, endpoint) && hasFailed(link));
   const signalling = entity.sns.sgsnEndpoints.filter((endpoint) => endpoint.signalling > 0);
-  // One that has never answered a test need not count as left.
+  // The PCU need not count an endpoint as available if that has never answered a test.
   const hasWorked = (endpoint: Endpoint): boolean =>
     entity.links.some((link) => sameAddress(link.sgsn, endpoint) && link.isTested);
   return signalling.some(isLost) && signalling.every((endpoint) => isLost(endpoint) || !hasWorked(endpoint));
@@ -178,7 +180,7 @@ function limited({ name, types, limit, provokedWith }: RepeatRules): Watcher[] {
           kind: "too-many",
           detail: `${type} went on past its ${pace.most - 1} retries`,
           expected: `at most ${pace.most} ${type}`,
-          // These two end in a fresh start, after which they begin again at the same pace.
+          // After these two the PCU starts over and sends them again. If a capture loses that start, two series look like one.
           isBeyondLoss: type !== "NS-ALIVE" && type !== "SNS-CONFIG",
           offending: last,
         });
@@ -187,7 +189,7 @@ function limited({ name, types, limit, provokedWith }: RepeatRules): Watcher[] {
   ];
 }
 
-/** The timer of a series that has ended must not expire. A PDU that anything else may have caused does not count. */
+/** Forbids a repeat at the time when the timer of an ended series would expire. A PDU with another possible cause is allowed. */
 function forbidRepeat(
   watch: Watch,
   series: Series,
@@ -240,7 +242,7 @@ export const REPEATS = [
         const { size } = sns;
         const holds = (): boolean =>
           type.startsWith("SNS-") ? sns.isSure && sns.size === size : type === "NS-UNBLOCK" ? link.isInService : link.isAlive;
-        // A PCU that waits in vain for the SGSN's configuration may start over at any time.
+        // A PCU that does not get the SGSN's configuration may start over at any time.
         const where = (): boolean => type !== "SNS-SIZE" || sns.isComplete;
         if (rule)
           forbidRepeat(watch, series, link, {

@@ -1,4 +1,4 @@
-// NS-STATUS, and its causes.
+// What the PCU has to report in NS-STATUS, and with which cause.
 import { formOf, LONGEST_CARRIED } from "../form.js";
 import type { Message } from "../message.js";
 import { LinkState } from "../state/link-state.js";
@@ -56,7 +56,7 @@ export const REPORTS = [
                 (formOf(other) === "sound" && other.type.startsWith("NS-ALIVE")) ||
                 other.bssgp?.type.endsWith("ACK") === true,
             );
-          // Only a cleanly absent IE has one right answer.
+          // Only if an IE is simply missing does the specification give exactly one right answer.
           const isDemanded = sent.type !== "NS-UNITDATA" && sent.problems.every(({ kind }) => kind === "missing");
           if (!fitsState || sent.bytes.length > LONGEST_CARRIED) return;
           watch.expect("NS-STATUS", {
@@ -127,7 +127,7 @@ export const REPORTS = [
       occasion: "such data, to a PCU whose cells are declared",
     },
     (watch) => {
-      // It may have more cells than are declared, but it resets each.
+      // The PCU may have more cells than are declared. Its BVC-RESETs show which.
       const seen = new Set<number | undefined>();
       watch.fromPcu("NS-UNITDATA", ({ bssgp }) => void (bssgp?.type === "BVC-RESET" && seen.add(bssgp.bvci)));
       watch.fromSgsn("NS-UNITDATA", ({ bvci = 0 }, link) => {

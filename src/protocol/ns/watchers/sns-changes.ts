@@ -1,4 +1,4 @@
-// Changes of the endpoints, and which endpoint gets what.
+// Changes of the IP-SNS endpoints, and which traffic may go to which endpoint.
 import { sameAddress } from "../../../platform/address.js";
 import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
 import type { Cause } from "../codec/causes.js";
@@ -22,7 +22,10 @@ const REFUSALS: Record<string, [cause: Cause, rule: string]> = {
   "SNS-CHANGEWEIGHT no-weight": ["invalid-weights", "6.2.8.1-a"],
 };
 
-/** Demands SNS-ACK for a change that comes from a signalling endpoint. It goes back there, if that stays one. */
+/**
+ * Expects SNS-ACK for a change that came from a signalling endpoint. It has to go to that endpoint, unless the change removes the
+ * endpoint or its signalling weight.
+ */
 function expectAck(watch: Watch, change: Message, link: LinkState, expectation: Expectation): void {
   const { sns } = watch.entity;
   const { size } = sns;
@@ -43,7 +46,7 @@ function accepted(name: string, type: ChangeType, checks: string[]): Watcher {
       watch.fromSgsn(type, (change, link) => {
         const otherwise = `a valid ${type} was not accepted`;
         const rule = ruleFor(change, change.address === undefined ? undefined : "6.2.7-b");
-        // A PCU that is full may refuse any addition.
+        // A PCU that has no capacity left may refuse any SNS-ADD.
         const then = (offending: Message): void =>
           watch.check(offending.cause === undefined || (type === "SNS-ADD" && isForRoom(offending)), {
             basis: "content",
@@ -60,7 +63,7 @@ function accepted(name: string, type: ChangeType, checks: string[]): Watcher {
   );
 }
 
-/** For the PCU's PDUs of these types, while its endpoints are beyond doubt. */
+/** Calls `handler` for the PCU's PDUs of these types, but only while the endpoints are certain. */
 function whileSettled(watch: Watch, types: Types, handler: (message: Message, sns: Configuration) => void): void {
   const { sns } = watch.entity;
   watch.fromPcu(types, (message) => sns.isInForce && !sns.asked && message.at > sns.showsFrom && handler(message, sns));
@@ -168,7 +171,7 @@ export const SNS_CHANGES = [
         const { to, link } = offending;
         const listed = [...sns.sgsnEndpoints, ...sns.deleted.sgsnEndpoints];
         const isListed = isAmong(listed, to);
-        // The rule about the pre-configured endpoint is put to the test only while that is not listed.
+        // The rule about the pre-configured endpoint is tested only while that endpoint is not listed.
         const isAboutFirst = sns.size && (isListed ? !isAmong(listed, sns.size.to) : sameAddress(sns.size.to, to));
         const rule = isAboutFirst ? "6.2.1-a" : "6.2.1-b";
         watch.check(isListed, {

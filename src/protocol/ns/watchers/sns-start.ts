@@ -1,4 +1,4 @@
-// Size and configuration, and their order.
+// The size and configuration procedures of IP-SNS, and their order.
 import { isIpv6, sameAddress } from "../../../platform/address.js";
 import type { Pdu } from "../codec/decode.js";
 import type { IeName } from "../codec/ies.js";

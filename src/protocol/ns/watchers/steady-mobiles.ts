@@ -1,22 +1,22 @@
-// Mobiles that send by themselves: one that sent steadily until the paths changed must be heard afterwards.
+// Watches mobiles that send by themselves. One that sent steadily before a change of the paths must also send after it.
 import { groupBy } from "../../../lists.js";
 import { formatDuration } from "../../../platform/clock/clock.js";
 import type { Mobile } from "../state/mobiles.js";
 import type { Watch } from "../watch.js";
 import { mustCarry, ruleOfChangeSince, silenceOfMobiles, sinceChange } from "./uplink.js";
 
-/** A mobile sends steadily if it has sent so many frames, with no longer gap than this. */
+/** A mobile sends steadily if it has sent at least `frames` frames, at most `gap` milliseconds apart. */
 const STEADY = { frames: 3, gap: 3000 };
-/** A steady mobile that is not heard for so long has fallen silent. */
+/** A steady mobile counts as silent if it sends nothing for this long. */
 const SILENCE = 10_000;
-/** So many mobiles of one path do not all stop by chance. */
+/** If this many mobiles of one path all stop, that is not chance. */
 const NO_COINCIDENCE = 3;
 
 const isSteady = ({ frameCount, longestGap }: Mobile): boolean => frameCount >= STEADY.frames && longestGap <= STEADY.gap;
 
 class SteadyMobiles {
   readonly #watch: Watch;
-  /** Those that have yet to be heard after a change, each with the name of the path that it had before. */
+  /** The mobiles that have to send again after a change, each with the name of the path that it had before. */
   readonly #awaited = new Map<Mobile, string>();
   readonly #reported = new WeakSet<Mobile>();
   #awaitedSince = -Infinity;
@@ -61,7 +61,7 @@ class SteadyMobiles {
   #conclude(): void {
     const watch = this.#watch;
     const [silent, rule] = [this.#silent, ruleOfChangeSince(watch, this.#awaitedSince)];
-    // They are looked for again after the next change.
+    // Without a verdict, the mobiles stay awaited until after the next change.
     if (!(silent.length > 0 ? mustCarry(watch) : watch.entity.dataPaths.isSettled)) return;
     const firstAt = Math.min(...[...this.#awaited.keys()].map((mobile) => mobile.firstAt));
     this.#comeAndGo = this.#own.some((mobile) => mobile.firstAt > firstAt + STEADY.gap);
@@ -70,7 +70,7 @@ class SteadyMobiles {
     this.#awaited.clear();
   }
 
-  /** It is a failure only where the settings say that the mobiles go on sending, and all those of one path have stopped. */
+  /** This is a failure only if the settings say that the mobiles keep sending, and all mobiles of one path have stopped. */
   #report(silent: readonly Mobile[], rule: string): void {
     const { settings, entity } = this.#watch;
     const awaited = [...this.#awaited];

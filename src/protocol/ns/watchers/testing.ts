@@ -1,4 +1,4 @@
-// Tns-test, and coming back after an outage.
+// The test procedure (Tns-test), and the recovery after an outage.
 import { sameAddress, type Endpoint } from "../../../platform/address.js";
 import { formatDuration } from "../../../platform/clock/clock.js";
 import { allowance, reconnectTimeout } from "../../../settings/settings.js";
@@ -13,7 +13,7 @@ function onTestAnswered(watch: Watch, handler: (series: Series, link: LinkState)
   watch.on("ended", ({ series, link }) => series.type === "NS-ALIVE" && series.ending === "answered" && handler(series, link));
 }
 
-/** When the PCU has made the last attempt that it has to, and may thus be about to give the link up. */
+/** Calls `handler` when the PCU has sent the minimum number of NS-ALIVEs, and so may be about to give the link up. */
 function onLastAttempt(watch: Watch, handler: (series: Series, link: LinkState) => void): void {
   for (const kind of ["begun", "repeated"] as const)
     watch.on(
@@ -29,10 +29,10 @@ function isFailing(link: LinkState): boolean {
   return link.isDead || (test !== undefined && test.isSpent && !test.isUncertain && link.asked.length === 0);
 }
 
-/** From the last attempt that the PCU has to make until it has certainly given up. */
+/** The time from the PCU's last required attempt until it has certainly given up. */
 const timeToGiveUp = ({ pace }: Series): number => pace.every + pace.allowance + pace.longestGap;
 
-/** How a failed IP path is tested is open. Once it has answered, though, the PCU should not go on at the pace of Tns-alive. */
+/** No rule says how a failed IP path is tested. But once it has answered, the PCU should stop repeating at Tns-alive. */
 function forbidRepeatOnReturn(watch: Watch, series: Series, link: LinkState): void {
   const { entity, settings } = watch;
   const { last, pace } = series;
@@ -108,7 +108,7 @@ export const TESTING = [
           on: link,
           otherwise: `the next test came sooner than ${formatDuration(test)} ± ${formatDuration(allowance(settings, test))} after the answer`,
           within: from + test - allowance(settings, test) - entity.now - 1,
-          // An extra test that goes along with a procedure says nothing of the timer.
+          // An extra NS-ALIVE that accompanies another procedure says nothing about the timer.
           where: ({ at }) =>
             isCalm(watch, link) &&
             at > entity.sns.showsFrom &&
@@ -192,7 +192,7 @@ export const TESTING = [
       onLastAttempt(watch, (series, link) => {
         const other = watch.entity.links.find((candidate) => candidate !== link && candidate.isInUse && candidate.isAlive);
         if (!other || link.nsvci === undefined || !link.blocked.is(false)) return;
-        // Nothing but a disabled test, in another dialect, demands this.
+        // This only warns, because its only source is a disabled test for another dialect.
         const expectation = {
           weight: "tolerable",
           otherwise: "the dead NS-VC was not announced",

@@ -1,4 +1,4 @@
-// What several watchers ask about the mobiles' data.
+// Conditions and texts that the watchers of uplink data share.
 import { formatAddress } from "../../../platform/address.js";
 import { formatTlli } from "../../bssgp/uplink.js";
 import { CHANGE_FLOW } from "../codec/layouts.js";
@@ -9,7 +9,7 @@ import { tlliOf } from "../state/mobiles.js";
 import type { Watch } from "../watch.js";
 import { eventually } from "./conditions.js";
 
-/** Whether the PCU has to send on what a mobile gives it now. Where the wire does not show its cells up, it gets time for that. */
+/** Whether the PCU has to forward uplink data now. If the PDUs do not show that its cells are up, it first gets time for that. */
 export function mustCarry({ entity, settings }: Watch): boolean {
   const { dataPaths: paths, now } = entity;
   const hasHadTime = paths.areBvcsIdle && now > paths.changedAt + eventually(settings);
@@ -23,7 +23,7 @@ export function ruleOfChangeSince({ entity }: Watch, time: number): string | und
   return weightsChangedAt > pathsChangedAt ? "6.2.8-a" : "4.4-c";
 }
 
-/** Ends a sentence about data that does not flow, after a change under this rule. */
+/** The end of a sentence about data that stopped after a change. `rule` is the result of `ruleOfChangeSince`. */
 export function sinceChange({ entity: { dataPaths } }: Watch, rule: string): string {
   const [before, after] = [dataPaths.formerEndpoints, dataPaths.endpoints].map((list) =>
     list.map(({ data }) => data).join(" : "),
@@ -37,18 +37,18 @@ export function silenceOfMobiles(detail: string, more: Partial<FindingInput>): F
   return { kind: "missing", missing: "NS-UNITDATA", detail, expected: "UL-UNITDATA from each mobile", basis: "time", ...more };
 }
 
-/** The TLLI in a capture is a subscriber's, and is not shown. */
+/** A TLLI in a capture belongs to a subscriber, and is not shown. */
 export function mobileName(data: Message): string {
   const tlli = tlliOf(data);
   return tlli === undefined || data.isPrivate ? "a mobile" : `mobile ${formatTlli(tlli)}`;
 }
 
-/** Whether a mobile that has not been heard before is certainly new to the PCU too. */
+/** Whether a mobile that gbspec sees for the first time is certainly new to the PCU too. */
 function isNewToPcu({ sns, uplinkRequests, assumptions }: Entity, data: Message): boolean {
   return (sns.size !== undefined && !assumptions.mayLose) || uplinkRequests.frameIn(data) !== undefined;
 }
 
-/** For a mobile's first frame in the reading: whether the PCU has chosen its path under the present weights. */
+/** Given the first frame seen of a mobile: whether the PCU chose its path under the current weights. */
 export function isUnplaced(entity: Entity, first: Message): boolean {
   const { size, showsFrom } = entity.sns;
   const areFirstWeights = size !== undefined && showsFrom <= size.at + entity.roundTrip;
@@ -62,7 +62,7 @@ export function isUnplaced(entity: Entity, first: Message): boolean {
 export function followPlacements(watch: Watch): (data: Message) => boolean {
   const { entity } = watch;
   const { sns, mobiles } = entity;
-  /** By endpoint, until when the PCU may have taken it to have a data weight. */
+  /** For each endpoint, until when the PCU may have believed it to have a data weight. */
   const weightedUntil = new Map<string, number>();
   watch.fromPcu("SNS-SIZE", () => weightedUntil.clear());
   watch.on("paths-changed", () => {
