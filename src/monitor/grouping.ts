@@ -1,13 +1,14 @@
-// One bug, one finding: says which findings show the same bug, and which only follow from another.
-// docs/architecture.md gives the method.
+// Decides which findings show the same bug, and which are only consequences of another bug.
+// The section "One bug, one finding" of docs/architecture.md gives an overview of the rules.
 import { distinct, groupBy } from "../lists.js";
 import { conditionsOf, isFatal, type Finding } from "./finding.js";
 import type { PassedSituations } from "./trials.js";
 
-/** A finding that comes later than this after another is not taken for its consequence. */
-const LONGEST_AFTERMATH = 120_000;
+/** A finding can be the consequence of an earlier one for at most this many milliseconds. */
+const MAX_CONSEQUENCE_DELAY = 120_000;
 
-const LONG_ROW = 4;
+/** A sequence of this many events is so specific that two different bugs are unlikely to need the same one. */
+const LONG_SEQUENCE = 4;
 
 /** A finding in one execution: a script, a history, or one PCU of a capture. */
 export interface Sighting {
@@ -15,28 +16,42 @@ export interface Sighting {
   /** The requirement that it cites. */
   rule?: string;
   execution: string;
-  /** It came on the way to a script's starting state. */
+  /** The finding came while a script was still setting up its starting state. */
   inSetup?: boolean;
   /** The watchers whose findings can cause this one. */
   dependsOn?: readonly string[];
 }
 
 export interface Group<Member> {
-  /** Those that show the bug itself, the simplest first. */
+  /** The findings that show the bug itself, the simplest first. */
   members: Member[];
   consequences: Member[];
 }
 
-const isWithin = (some: readonly string[], all: readonly string[]): boolean => some.every((item) => all.includes(item));
+/** The ways in which two findings can match, the most reliable first. */
+const MATCH_KINDS = ["symptom", "unusual-pdu", "situation"] as const;
+type MatchKind = (typeof MATCH_KINDS)[number];
+
+const isSubset = (some: readonly string[], all: readonly string[]): boolean => some.every((item) => all.includes(item));
+
+const newGroup = <Member>(): Group<Member> => ({ members: [], consequences: [] });
 
 const symptomOf = ({ finding: { symptom, differsByRule }, rule }: Sighting): string =>
   differsByRule ? `${symptom} ${rule}` : symptom;
 
-function isSameUnusualPdu({ mishandled: some = [] }: Finding<unknown>, { mishandled: others = [] }: Finding<unknown>): boolean {
-  return some.length === 1 && isWithin(some, others);
+const haveSameRule = (one: Sighting, other: Sighting): boolean => one.rule !== undefined && one.rule === other.rule;
+
+const haveSameTrigger = (one: Finding<unknown>, other: Finding<unknown>): boolean => one.trigger?.text === other.trigger?.text;
+
+/** Whether the PDU behind the first finding has only one unusual feature, and the PDU behind the second has it too. */
+function shareUnusualFeature(
+  { mishandled: some = [] }: Finding<unknown>,
+  { mishandled: others = [] }: Finding<unknown>,
+): boolean {
+  return some.length === 1 && isSubset(some, others);
 }
 
-/** A PCU that leaves an ordinary PDU unanswered after some event will do that to its variants too. */
+/** A PCU that does not answer an ordinary PDU after some event will not answer its variants either. */
 function isSilenceOnVariant(one: Finding<unknown>, other: Finding<unknown>): boolean {
   const isVariant =
     one.stimulus?.type === other.stimulus?.type && !one.stimulus?.variation && other.stimulus?.variation !== undefined;
@@ -44,72 +59,96 @@ function isSilenceOnVariant(one: Finding<unknown>, other: Finding<unknown>): boo
   return isVariant && sharesEvent && [one, other].every(({ kind, offending }) => kind === "missing" && !offending);
 }
 
-/** Whether two variants of one PDU, and nothing else, have left the PCU doing the same wrong thing. */
-function followVariants({ rule, finding: one }: Sighting, { rule: otherRule, finding: two }: Sighting): boolean {
-  const isAlike = rule !== undefined && rule === otherRule && one.symptom === two.symptom && !isFatal(one);
-  return (
-    isAlike &&
-    [one, two].every(({ stimulus, after }) => !stimulus && after.length === 1) &&
-    one.after[0]?.type === two.after[0]?.type
-  );
+/** Whether both have the same symptom and rule, and each follows a single event, of the same type. */
+function followVariantsOfOnePdu(first: Sighting, second: Sighting): boolean {
+  const [one, two] = [first.finding, second.finding];
+  const isAlike = haveSameRule(first, second) && one.symptom === two.symptom && !isFatal(one);
+  const followSingleEvent = [one, two].every(({ stimulus, after }) => !stimulus && after.length === 1);
+  return isAlike && followSingleEvent && one.after[0]?.type === two.after[0]?.type;
 }
 
-/** Whether a script and a watcher have both found one wrong PDU, or one missing answer. */
-function isSameOccurrence(own: Sighting, watched: Sighting): boolean {
-  const [one, two] = [own.finding, watched.finding];
-  if (one.watcher || !two.watcher || (two.kind === "malformed" && one.symptom !== two.symptom)) return false;
-  if (one.symptom === two.symptom || own.rule === watched.rule) return true;
+/** Whether a script and a watcher have both found the same wrong PDU, or the same missing answer. */
+function isSameOccurrence(byScript: Sighting, byWatcher: Sighting): boolean {
+  const [one, two] = [byScript.finding, byWatcher.finding];
+  if (one.watcher || !two.watcher) return false;
+  if (one.symptom === two.symptom) return true;
+  // A PDU can be both malformed and wrong in another way, which makes two bugs.
+  if (two.kind === "malformed") return false;
+  if (byScript.rule === byWatcher.rule) return true;
   if (one.offending && two.offending) return one.offending === two.offending;
   return one.stimulus !== undefined && two.stimulus !== undefined && one.prompt === two.prompt;
 }
 
+/**
+ * Whether `one` shows that an ordinary event puts the PCU in a wrong state, and `two` follows an event of the same type.
+ * A PCU that mishandles the ordinary event will mishandle its variants too.
+ */
+function followsMishandledEvent(one: Finding<unknown>, two: Finding<unknown>, wrongState: string): boolean {
+  if (!one.trigger || one.trigger.variation || one.trigger.type !== two.trigger?.type) return false;
+  const hasFewOrdinaryEvents = one.after.length <= 2 && one.after.every(({ variation }) => !variation);
+  const sharesAllEvents = one.after.every(({ text }) => two.after.some((event) => event.text === text));
+  const fitsItsWrongState = one.explainedBy?.length === 0 || one.explainedBy?.includes(wrongState) === true;
+  return (hasFewOrdinaryEvents || sharesAllEvents) && fitsItsWrongState;
+}
+
 class Grouping<Member extends Sighting> {
-  /** The simplest first. */
+  /** All findings, the simplest first. */
   readonly #all: Member[];
   readonly #passed: PassedSituations;
   readonly #conditions = new Map<Member, string[]>();
-  /** Each in the order of time. */
+  /** The findings of each execution, in the order of time. */
   readonly #byExecution: ReadonlyMap<string, Member[]>;
+  /** For each finding, the earlier one of the same execution that explains it. */
   readonly #causes = new Map<Member, Member | undefined>();
-  readonly #cameInBy = new Map<Member, string>();
+  /** The kind of match by which a finding joined its group. A match by situation is not recorded. */
+  readonly #joinedBy = new Map<Member, MatchKind>();
   readonly #groupOf = new Map<Member, Group<Member>>();
 
   constructor(sightings: readonly Member[], passed: PassedSituations) {
     this.#passed = passed;
     for (const sighting of sightings) this.#conditions.set(sighting, conditionsOf(sighting.finding));
-    const sizeOf = (sighting: Member): number =>
+    const complexityOf = (sighting: Member): number =>
       this.#conditionsOf(sighting).length + Math.max(1, sighting.finding.mishandled?.length ?? 0);
-    this.#all = sightings.toSorted((one, other) => sizeOf(one) - sizeOf(other));
+    this.#all = sightings.toSorted((one, other) => complexityOf(one) - complexityOf(other));
     const inTime = sightings.toSorted((one, other) => one.finding.at - other.finding.at);
     this.#byExecution = new Map(groupBy(inTime, ({ execution }) => execution));
   }
 
   groups(): Group<Member>[] {
-    const causes = this.#causes;
-    for (const sighting of this.#all) causes.set(sighting, this.#earlierCauseOf(sighting));
-    const firsts = this.#all.filter((sighting) => !causes.get(sighting));
-    for (const sighting of firsts)
-      this.#join(sighting, this.#groupWithSameBug(sighting) ?? { members: [], consequences: [] }, "members");
-    for (const sighting of firsts) this.#merge(this.#twinOf(sighting), sighting, "members");
-    for (const sighting of firsts)
-      this.#merge(
-        firsts.find((other) => followVariants(other, sighting)),
-        sighting,
-        "members",
-      );
-    for (const group of this.#distinctGroups().reverse()) this.#placeUnderSimpler(group);
-    for (const sighting of [...this.#byExecution.values()].flat()) {
-      const cause = causes.get(sighting);
-      if (!cause) continue;
-      const same = this.#groupWithSameBug(sighting);
-      const group = same ?? this.#groupOf.get(cause) ?? { members: [], consequences: [] };
-      this.#join(sighting, group, same || !this.#groupOf.has(cause) ? "members" : "consequences");
-    }
+    for (const sighting of this.#all) this.#causes.set(sighting, this.#earlierCauseOf(sighting));
+    this.#groupIndependentFindings();
+    // The most complex groups go first, so that a chain of consequences ends in the simplest group.
+    for (const group of this.#distinctGroups().reverse()) this.#moveUnderSimplerGroup(group);
+    this.#addCausedFindings();
     const inOrder = (members: Member[]): Member[] => this.#all.filter((sighting) => members.includes(sighting));
     return this.#distinctGroups().map((group) => ({
       members: inOrder(group.members),
       consequences: inOrder(group.consequences),
     }));
+  }
+
+  /** Groups the findings that no earlier finding of their execution explains. */
+  #groupIndependentFindings(): void {
+    const independent = this.#all.filter((sighting) => !this.#causes.get(sighting));
+    for (const sighting of independent) this.#join(sighting, this.#groupWithSameBug(sighting) ?? newGroup(), "members");
+    for (const sighting of independent) this.#merge(this.#watcherDuplicateOf(sighting), sighting, "members");
+    for (const sighting of independent) {
+      const variant = independent.find((other) => followVariantsOfOnePdu(other, sighting));
+      this.#merge(variant, sighting, "members");
+    }
+  }
+
+  /** A finding with an earlier cause joins a group that shows the same bug, or else is a consequence in the group of its cause. */
+  #addCausedFindings(): void {
+    for (const sighting of [...this.#byExecution.values()].flat()) {
+      const cause = this.#causes.get(sighting);
+      if (!cause) continue;
+      const sameBug = this.#groupWithSameBug(sighting);
+      const groupOfCause = this.#groupOf.get(cause);
+      if (sameBug) this.#join(sighting, sameBug, "members");
+      else if (groupOfCause) this.#join(sighting, groupOfCause, "consequences");
+      else this.#join(sighting, newGroup(), "members");
+    }
   }
 
   #conditionsOf(sighting: Member): string[] {
@@ -125,140 +164,185 @@ class Grouping<Member extends Sighting> {
     this.#groupOf.set(sighting, group);
   }
 
+  /** Moves the whole group of `from` into the group of `into`. */
   #merge(into: Member | undefined, from: Member, as: keyof Group<Member>): void {
-    const [kept, gone] = [into && this.#groupOf.get(into), this.#groupOf.get(from)];
-    if (!kept || !gone || kept === gone) return;
-    for (const sighting of gone.members) this.#join(sighting, kept, as);
-    for (const sighting of gone.consequences) this.#join(sighting, kept, "consequences");
+    const target = into && this.#groupOf.get(into);
+    const source = this.#groupOf.get(from);
+    if (!target || !source || target === source) return;
+    for (const sighting of source.members) this.#join(sighting, target, as);
+    for (const sighting of source.consequences) this.#join(sighting, target, "consequences");
   }
 
-  #twinOf(sighting: Member): Member | undefined {
+  /** For a script's finding: a watcher's finding about the same PDU or the same silence. */
+  #watcherDuplicateOf(sighting: Member): Member | undefined {
     return this.#byExecution.get(sighting.execution)?.find((other) => isSameOccurrence(sighting, other));
   }
 
-  /** The finding of the watcher that saw it, which is the script's own finding only if no watcher did. */
-  #watched(sighting: Member): Finding<unknown> {
-    return (this.#twinOf(sighting) ?? sighting).finding;
+  /** The watcher's version of a finding if there is one, because only watchers have dependencies and passed situations. */
+  #preferWatcher(sighting: Member): Member {
+    return this.#watcherDuplicateOf(sighting) ?? sighting;
   }
 
   /** The first finding of the same execution that explains this one. */
   #earlierCauseOf(later: Member): Member | undefined {
     const all = this.#byExecution.get(later.execution) ?? [];
     const two = later.finding;
-    const { finding: watched, dependsOn = [] } = this.#twinOf(later) ?? later;
-    // A PCU that never keeps a rule needs no other explanation for breaking it.
-    const mayDepend = two.explainedBy !== undefined && (!watched.watcher || this.#passed.hasAny(watched));
 
-    // What is wrong inside a PDU that should not have come at all matters less.
-    const needless = all.find(
-      ({ finding }) =>
-        two.kind === "malformed" && finding.kind === "unexpected" && finding.watcher && finding.offending === two.offending,
-    );
-    return (
-      needless ??
-      all.slice(0, all.indexOf(later)).find((earlier) => {
-        const one = earlier.finding;
-        if (this.#twinOf(earlier) || two.at - one.at > LONGEST_AFTERMATH || isSameOccurrence(later, earlier)) return false;
-        if (dependsOn.includes(one.watcher ?? "") || later.rule === undefined) return true;
-        return one.wrongState !== undefined && mayDepend && (watched.watcher !== undefined || !earlier.inSetup);
-      })
-    );
+    // If a PDU should not have come at all, a fault in its coding is secondary.
+    if (two.kind === "malformed") {
+      const unexpected = all.find(
+        ({ finding }) => finding.kind === "unexpected" && finding.watcher && finding.offending === two.offending,
+      );
+      if (unexpected) return unexpected;
+    }
+
+    const { finding: watched, dependsOn = [] } = this.#preferWatcher(later);
+    // If the PCU never keeps a rule, a wrong state is not the reason why it broke the rule here.
+    const mayDependOnState = two.explainedBy !== undefined && (!watched.watcher || this.#passed.hasAny(watched));
+    return all.slice(0, all.indexOf(later)).find((earlier) => {
+      const one = earlier.finding;
+      const isDuplicate = this.#watcherDuplicateOf(earlier) !== undefined || isSameOccurrence(later, earlier);
+      if (isDuplicate || two.at - one.at > MAX_CONSEQUENCE_DELAY) return false;
+      if (dependsOn.includes(one.watcher ?? "") || later.rule === undefined) return true;
+      return one.wrongState !== undefined && mayDependOnState && (watched.watcher !== undefined || !earlier.inSetup);
+    });
   }
 
-  /** The surer likeness wins. A member that came in by one likeness draws no others in by another, or all bugs would be chained. */
+  /**
+   * Tries the most reliable kind of match first. A member that joined by its symptom or by an unusual PDU attracts others
+   * only by the same kind of match. Otherwise a chain of different matches could join unrelated bugs.
+   */
   #groupWithSameBug(sighting: Member): Group<Member> | undefined {
     const members = this.#distinctGroups().flatMap((group) => group.members);
-    const likenesses = {
-      symptom: (member: Member) => this.#hasSameSymptom(member, sighting),
-      pdu: (member: Member) => isSameUnusualPdu(member.finding, sighting.finding),
-      situation: (member: Member) => this.#needsNoOtherExplanation(member, sighting),
-    };
-    for (const [name, isLike] of Object.entries(likenesses)) {
-      const like = members.find((member) => (this.#cameInBy.get(member) ?? name) === name && isLike(member));
-      if (!like) continue;
-      if (name !== "situation") this.#cameInBy.set(sighting, name);
-      return this.#groupOf.get(like);
+    for (const kind of MATCH_KINDS) {
+      const match = members.find(
+        (member) => (this.#joinedBy.get(member) ?? kind) === kind && this.#matches(kind, member, sighting),
+      );
+      if (!match) continue;
+      if (kind !== "situation") this.#joinedBy.set(sighting, kind);
+      return this.#groupOf.get(match);
     }
     return undefined;
   }
 
-  #hasSameSymptom(simpler: Member, other: Member): boolean {
-    const { isUnconditional = false } = simpler.finding;
-    return (
-      symptomOf(simpler) === symptomOf(other) &&
-      (isUnconditional || isWithin(this.#conditionsOf(simpler), this.#conditionsOf(other)))
-    );
+  #matches(kind: MatchKind, simpler: Member, other: Member): boolean {
+    if (kind === "symptom") return this.#hasSameSymptom(simpler, other);
+    if (kind === "unusual-pdu") return shareUnusualFeature(simpler.finding, other.finding);
+    return symptomOf(simpler) === symptomOf(other)
+      ? this.#isOneBugInTwoSituations(simpler, other)
+      : this.#isOneBugWithTwoSymptoms(simpler, other);
   }
 
-  #needsNoOtherExplanation(simpler: Member, other: Member): boolean {
+  #hasAllConditionsOf(simpler: Member, other: Member): boolean {
+    return isSubset(this.#conditionsOf(simpler), this.#conditionsOf(other));
+  }
+
+  #hasSameSymptom(simpler: Member, other: Member): boolean {
+    const { isUnconditional = false } = simpler.finding;
+    return symptomOf(simpler) === symptomOf(other) && (isUnconditional || this.#hasAllConditionsOf(simpler, other));
+  }
+
+  /** For two findings whose symptoms differ. */
+  #isOneBugWithTwoSymptoms(simpler: Member, other: Member): boolean {
     const [one, two] = [simpler.finding, other.finding];
-    const [some, others] = [this.#conditionsOf(simpler), this.#conditionsOf(other)];
-    const isSameRule = simpler.rule !== undefined && simpler.rule === other.rule;
-    const isSameTrigger = one.trigger?.text === two.trigger?.text;
-    if (symptomOf(simpler) !== symptomOf(other)) {
-      if (one.part !== two.part) return false;
-      const hasSameConditions = isWithin(some, others) && isWithin(others, some);
-      // Two bugs are unlikely to need the very same row of events, and both to show as silence.
-      const isSameSilence = [one, two].every(({ kind, after }) => kind === "missing" && after.length >= LONG_ROW);
-      // Two rules can ask for one PDU, which the PCU no longer sends after one event.
-      const isSamePduLeftOut = one.symptom === two.symptom && one.after.length > 0 && one.after[0]?.type === two.after[0]?.type;
-      if ((hasSameConditions && isSameSilence) || isSamePduLeftOut) return true;
-      const isSameSituation = isSameTrigger && (hasSameConditions || (one.after.length > 0 && isWithin(some, others)));
-      return isSameRule && isSameSituation && [one, two].every(({ kind }) => kind !== "interval" && kind !== "malformed");
-    }
-    // Where each needs an earlier event too, it is that event which tells them apart.
+    if (one.part !== two.part) return false;
+    const hasAllConditions = this.#hasAllConditionsOf(simpler, other);
+    const hasSameConditions = hasAllConditions && this.#hasAllConditionsOf(other, simpler);
+
+    // Two bugs are unlikely to need the same long sequence of events, and both to show as silence.
+    const areLateSilences = [one, two].every(({ kind, after }) => kind === "missing" && after.length >= LONG_SEQUENCE);
+    if (hasSameConditions && areLateSilences) return true;
+
+    // Two rules can require the same PDU, which the PCU stops sending after one event.
+    const haveSameFirstEvent = one.after.length > 0 && one.after[0]?.type === two.after[0]?.type;
+    if (one.symptom === two.symptom && haveSameFirstEvent) return true;
+
+    // One rule that is broken in one situation is one bug. A wrong timer or a wrong coding is a separate bug, though.
+    const isSameSituation = haveSameTrigger(one, two) && (hasSameConditions || (one.after.length > 0 && hasAllConditions));
+    const isAboutTimerOrCoding = [one, two].some(({ kind }) => kind === "interval" || kind === "malformed");
+    return haveSameRule(simpler, other) && isSameSituation && !isAboutTimerOrCoding;
+  }
+
+  /** For two findings with the same symptom, whose conditions differ. */
+  #isOneBugInTwoSituations(simpler: Member, other: Member): boolean {
+    const [one, two] = [simpler.finding, other.finding];
+    const isSameRule = haveSameRule(simpler, other);
+    const isSameTrigger = haveSameTrigger(one, two);
+
+    // The same trigger makes them one bug, unless each also needs an earlier event, which may tell them apart.
     const isAfterSameEvent = one.stimulus !== undefined && one.after.at(-1)?.text === two.after.at(-1)?.text;
     const needEarlierEvents = !isAfterSameEvent && [one, two].every(({ watcher, after }) => watcher && after.length > 1);
     if (isSameTrigger && !needEarlierEvents) return true;
 
-    const isSameReaction =
-      one.stimulus !== undefined && one.stimulus.type === two.stimulus?.type && one.after.length + two.after.length === 0;
-    if (isSameRule && isSameReaction) return true;
+    // A fresh PCU reacts wrongly to two PDUs of the same type.
+    const isSameStimulusType = one.stimulus !== undefined && one.stimulus.type === two.stimulus?.type;
+    if (isSameRule && isSameStimulusType && one.after.length === 0 && two.after.length === 0) return true;
+
+    // Different unusual PDUs that break different rules point to different bugs.
     if (one.mishandled && two.mishandled && !isSameRule && !isSameTrigger) return false;
-    // Each has a condition that the other lacks. They need two explanations, unless the PCU
-    // was never seen to do right in a situation that had just what they have in common.
-    const shared = some.filter((condition) => others.includes(condition) && condition !== one.stimulus?.type);
-    const checks = [this.#watched(simpler), this.#watched(other)].filter(({ watcher }) => watcher);
-    const watchers = new Set(checks.map(({ watcher }) => watcher));
-    if (watchers.size === 0) return one.stimulus?.variation === two.stimulus?.variation && (shared.length > 0 || isSameRule);
-    if (watchers.size === 2 && isSameRule) return true;
-    const isSameCheck = isSameRule || checks.length > watchers.size;
-    return (isSameCheck || shared.length > 0) && !checks.some((check) => this.#passed.has(check, shared));
+    return this.#mayBeCausedBySharedConditions(simpler, other);
   }
 
-  /** A PCU that is in the wrong state after some event shows nothing new when more is added to that. */
-  #placeUnderSimpler({ members }: Group<Member>): void {
+  /** Whether the conditions that two findings share can explain both. They cannot if a trial passed under just those conditions. */
+  #mayBeCausedBySharedConditions(simpler: Member, other: Member): boolean {
+    const [one, two] = [simpler.finding, other.finding];
+    const isSameRule = haveSameRule(simpler, other);
+    const shared = this.#conditionsOf(simpler).filter(
+      (condition) => this.#conditionsOf(other).includes(condition) && condition !== one.stimulus?.type,
+    );
+    const watched = [simpler, other].map((sighting) => this.#preferWatcher(sighting).finding).filter(({ watcher }) => watcher);
+    const watcherCount = new Set(watched.map(({ watcher }) => watcher)).size;
+
+    // Scripts record no passed situations, so there is no trial to compare with.
+    if (watcherCount === 0) return one.stimulus?.variation === two.stimulus?.variation && (shared.length > 0 || isSameRule);
+    if (watcherCount === 2 && isSameRule) return true;
+    const isSameWatcher = watched.length === 2 && watcherCount === 1;
+    const areRelated = isSameRule || isSameWatcher || shared.length > 0;
+    return areRelated && !watched.some((finding) => this.#passed.has(finding, shared));
+  }
+
+  /** Turns a group into consequences of another, if each of its members is explained by a member of some other group. */
+  #moveUnderSimplerGroup({ members }: Group<Member>): void {
     const [first] = members;
     const others = this.#all.filter((one) => this.#groupOf.get(one)?.members.includes(one) && !members.includes(one));
     const causeOf = (sighting: Member): Member | undefined => others.find((simpler) => this.#explains(simpler, sighting));
     if (first && members.every(causeOf)) this.#merge(causeOf(first), first, "consequences");
   }
 
-  /** Whether `other` has all the events of `simpler`, and led to its symptom: the further events only made more of the bug visible. */
-  #isCloserLook(simpler: Member, other: Member): boolean {
-    const leadsToIt = [...this.#causes].some(([later, cause]) => cause === other && this.#hasSameSymptom(simpler, later));
-    return leadsToIt && simpler.finding.after.length > 1 && isWithin(this.#conditionsOf(simpler), this.#conditionsOf(other));
+  /** Whether `other` is a consequence of the bug that `simpler` shows. The two may come from different executions. */
+  #explains(simpler: Member, other: Member): boolean {
+    return (
+      this.#dependsOnRuleNeverKept(simpler, other) ||
+      this.#showsMoreOfSameBug(simpler, other) ||
+      isSilenceOnVariant(simpler.finding, other.finding) ||
+      this.#explainsByWrongState(simpler, other)
+    );
   }
 
-  #explains(simpler: Member, other: Member): boolean {
+  /** Whether the watcher of `other` depends on that of `simpler`, which never saw the PCU keep its rule. */
+  #dependsOnRuleNeverKept({ finding }: Member, other: Member): boolean {
+    const { dependsOn = [] } = this.#preferWatcher(other);
+    return dependsOn.includes(finding.watcher ?? "") && !this.#passed.hasAny(finding);
+  }
+
+  /** Whether `other` has all the events of `simpler`, and led to its symptom. The further events only made more of the bug visible. */
+  #showsMoreOfSameBug(simpler: Member, other: Member): boolean {
+    const leadsToSymptom = [...this.#causes].some(([later, cause]) => cause === other && this.#hasSameSymptom(simpler, later));
+    return leadsToSymptom && simpler.finding.after.length > 1 && this.#hasAllConditionsOf(simpler, other);
+  }
+
+  /** Whether `simpler` shows that some events put the PCU in a wrong state, and `other` is what such a PCU does after them. */
+  #explainsByWrongState(simpler: Member, other: Member): boolean {
     const [one, two] = [simpler.finding, other.finding];
-    if ((this.#twinOf(other) ?? other).dependsOn?.includes(one.watcher ?? "") && !this.#passed.hasAny(one)) return true;
-    if (this.#isCloserLook(simpler, other) || isSilenceOnVariant(one, two)) return true;
-    const [simplest] = this.#groupOf.get(simpler)?.members ?? [];
-    // Without an event that brings the wrong state about, it could explain anything.
-    if (!simplest?.finding.trigger && other.rule !== undefined) return false;
     if (!one.wrongState || !two.explainedBy?.length) return false;
-    // A PCU that gets an ordinary event wrong will get its variants wrong too.
-    const isPlain = one.after.length <= 2 && one.after.every(({ variation }) => !variation);
-    const isAfterSame = one.after.every(({ text }) => two.after.some((event) => event.text === text));
-    const isOrdinary = one.trigger !== undefined && (isPlain || isAfterSame);
-    const isOwnState = one.explainedBy?.length === 0 || one.explainedBy?.includes(one.wrongState);
-    if (isOrdinary && isOwnState && !one.trigger?.variation && one.trigger?.type === two.trigger?.type) return true;
+    // A wrong state that no event brought about could explain anything, so it may only explain a finding without a rule.
+    const [simplest] = this.#groupOf.get(simpler)?.members ?? [];
+    if (!simplest?.finding.trigger && other.rule !== undefined) return false;
+    if (followsMishandledEvent(one, two, one.wrongState)) return true;
+
     if (!two.explainedBy.includes(one.wrongState)) return false;
-    return (
-      (one.after.length > 0 || other.rule === undefined) &&
-      isWithin(this.#conditionsOf(simpler), [...this.#conditionsOf(other), two.stimulus?.type ?? ""])
-    );
+    if (one.after.length === 0 && other.rule !== undefined) return false;
+    return isSubset(this.#conditionsOf(simpler), [...this.#conditionsOf(other), two.stimulus?.type ?? ""]);
   }
 }
 
