@@ -34,6 +34,14 @@ export interface Expectation extends Pick<FindingInput, "rule" | "weight" | "set
   isRoutine?: boolean;
 }
 
+export interface Wait {
+  /** The time from now until the deadline. */
+  within: number;
+  until?: () => boolean;
+  while: () => boolean;
+  then: () => void;
+}
+
 export type Handler = (message: Message, link: LinkState) => void;
 export type Types = Message["type"] | readonly Message["type"][];
 
@@ -119,7 +127,10 @@ export class Watch {
     let instead: Message | undefined;
     let refusal: Message | undefined;
     const onOther = (other: Message): void => {
-      if (expectation.isInstead) return void (instead ??= expectation.isInstead(other) ? other : undefined);
+      if (expectation.isInstead) {
+        if (!instead && expectation.isInstead(other)) instead = other;
+        return;
+      }
       // Where several PDUs were sent at once, an NS-STATUS may be about another.
       if (prompt && other.pdu?.length && other.pdu[0] !== prompt.bytes[0]) return;
       // A procedure that the PCU starts by itself on another link has nothing to do with this expectation.
@@ -152,9 +163,9 @@ export class Watch {
     this.#add(fullPatterns(given), { on }, false, undefined, (message) => message && then(message));
   }
 
-  /** Calls `then` as soon as the state is as wanted, or else at the deadline. */
-  once(isMet: () => boolean, { within, while: holds, then }: { within: number; while: () => boolean; then: () => void }): void {
-    this.open.add({ isForbidden: false, within, isMet, holds, fits: () => false, onOther: () => {}, onEnd: then });
+  /** Calls `then` at the deadline, or earlier if `until` becomes true. It is never called once `while` has returned false. */
+  wait({ within, until, while: holds, then }: Wait): void {
+    this.open.add({ isForbidden: false, within, isMet: until, holds, fits: () => false, onOther: () => {}, onEnd: then });
   }
 
   /** The PCU must not send any of these PDUs before the deadline. */

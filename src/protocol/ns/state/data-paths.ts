@@ -56,6 +56,11 @@ export class DataPaths {
     return now > this.settledAt && isConfigured && !links.some((link) => this.#isFailing(link));
   }
 
+  /** Every link is certainly dead or blocked, and the PCU has had time to notice that. */
+  get hasNoPath(): boolean {
+    return this.isSettled && this.#entity.links.every((link) => link.isDead || link.isBlocked);
+  }
+
   /** A PCU may take a path that has failed back into use whenever it likes. */
   get mayRegainPath(): boolean {
     return this.#entity.links.some((link) => link.wasLost && !link.isDead);
@@ -92,7 +97,9 @@ export class DataPaths {
     const isReweighted = sns.sgsnEndpoints !== this.endpoints && sns.sgsnEndpoints.length === this.endpoints.length;
     if (states === this.#states && sns.sgsnEndpoints === this.endpoints) return;
     if (sns.sgsnEndpoints !== this.endpoints) this.formerEndpoints = this.endpoints;
-    [this.#states, this.endpoints, this.changedAt] = [states, sns.sgsnEndpoints, now];
+    this.#states = states;
+    this.endpoints = sns.sgsnEndpoints;
+    this.changedAt = now;
 
     // An IP path need not be in use before its first test.
     const isProven = (link: LinkState): boolean => settings.dialect === "reset-block" || (link.isTested && !link.wasLost);

@@ -3,32 +3,56 @@ import { formatDuration } from "../../../platform/clock/clock.js";
 import type { Message } from "../message.js";
 import { tlliOf } from "../state/mobiles.js";
 import { isUnchanged, type RequestedFrame } from "../state/uplink-requests.js";
-import type { Watch } from "../watch.js";
+import type { Wait, Watch } from "../watch.js";
 import { watcher } from "../watcher.js";
 import { watchSteadyMobiles } from "./steady-mobiles.js";
 import { mobileName, mustCarry, ruleOfChangeSince, silenceOfMobiles, sinceChange } from "./uplink.js";
 
-/** Calls `judge` with the frames that had to arrive, once they all have or their time is over. */
-function onFramesDue(
-  watch: Watch,
-  judge: (frames: readonly RequestedFrame[], changeRuleOf: (frame: RequestedFrame) => string | undefined) => void,
-): void {
-  const { entity } = watch;
-  const { dataPaths: paths, uplinkRequests: requests } = entity;
+/** Waits until the PCU has had `responseTimeout` for the frames that it was given at `givenAt`. */
+function waitForFrames(watch: Watch, givenAt: number, wait: Omit<Wait, "within">): void {
+  const { now, roundTrip } = watch.entity;
+  watch.wait({ ...wait, within: givenAt - now + roundTrip });
+}
+
+/** The frames that had to arrive, split by whether the paths have changed since their mobile's data last arrived. */
+interface DueFrames {
+  withoutChange: RequestedFrame[];
+  afterChange: RequestedFrame[];
+  /** The rule that applies to the frames in `afterChange`, if there are any. */
+  changeRule?: string;
+}
+
+/**
+ * Calls `judge` with the frames that had to arrive, once they all have or their time is over.
+ * Each watcher calls this for itself, because a finding takes its situation from the watcher's own wait.
+ */
+function onFramesDue(watch: Watch, judge: (frames: DueFrames) => void): void {
+  const { dataPaths: paths, uplinkRequests: requests, mobiles } = watch.entity;
   let due: readonly RequestedFrame[] = [];
-  /** A frame that came right after a change may have left before the PCU had read that, and proves nothing. */
+  // Only these count as earlier data. Any other frame may have been sent before the PCU had read a change.
   const judged = new WeakSet<RequestedFrame>();
+
+  const split = (frames: readonly RequestedFrame[]): DueFrames => {
+    const result: DueFrames = { withoutChange: [], afterChange: [] };
+    for (const frame of frames) {
+      const previous = requests.framesOf(frame.tlli).findLast((other) => judged.has(other) && other.arrival);
+      const rule = ruleOfChangeSince(watch, previous?.at ?? mobiles.firstAt);
+      if (rule) result.afterChange.push(frame);
+      else result.withoutChange.push(frame);
+      result.changeRule ??= rule;
+    }
+    return result;
+  };
+
   watch.on("uplink", ({ frames }) => void (due = mustCarry(watch) ? frames : []));
   watch.on("uplink-given", ({ frames, at }) => {
     if (frames !== due) return;
     const { changedAt } = paths;
-    const lastHeard = ({ tlli }: RequestedFrame): number =>
-      requests.framesOf(tlli).findLast((other) => judged.has(other) && other.arrival)?.at ?? entity.mobiles.firstAt;
-    watch.once(() => frames.every(({ arrival }) => arrival), {
-      within: at - entity.now + entity.roundTrip,
+    waitForFrames(watch, at, {
+      until: () => frames.every(({ arrival }) => arrival),
       while: () => paths.changedAt === changedAt,
       then: () => {
-        if (requests.hasAnyArrived) judge(frames, (frame) => ruleOfChangeSince(watch, lastHeard(frame)));
+        if (requests.hasAnyArrived) judge(split(frames));
         for (const frame of frames) judged.add(frame);
       },
     });
@@ -74,9 +98,8 @@ export const DELIVERY = [
         const frame = watch.entity.uplinkRequests.frameIn(message);
         if (frame) checkFrame(watch, frame, message);
       });
-      onFramesDue(watch, (frames, changeRuleOf) => {
-        const undisturbed = frames.filter((frame) => !changeRuleOf(frame));
-        checkArrival(watch, undisturbed, "4.1-b", (count) => `${count} uplink frames were lost while no path changed`);
+      onFramesDue(watch, ({ withoutChange }) => {
+        checkArrival(watch, withoutChange, "4.1-b", (count) => `${count} uplink frames were lost while no path changed`);
       });
     },
   ),
@@ -93,10 +116,8 @@ export const DELIVERY = [
     },
     (watch) => {
       watchSteadyMobiles(watch);
-      onFramesDue(watch, (frames, changeRuleOf) => {
-        const changed = frames.filter(changeRuleOf);
-        const rule = changed[0] && changeRuleOf(changed[0]);
-        if (rule) checkArrival(watch, changed, rule, (count) => `${count} mobiles stay silent ${sinceChange(watch, rule)}`);
+      onFramesDue(watch, ({ afterChange, changeRule: rule }) => {
+        if (rule) checkArrival(watch, afterChange, rule, (count) => `${count} mobiles stay silent ${sinceChange(watch, rule)}`);
       });
     },
   ),
@@ -113,21 +134,18 @@ export const DELIVERY = [
       dependsOn: ["no-data-while-blocked", "dead-link-unused"],
     },
     (watch) => {
-      const { entity } = watch;
-      const { dataPaths: paths, uplinkRequests: requests } = entity;
-      const hasNoPath = (): boolean => paths.isSettled && entity.links.every((link) => link.isDead || link.isBlocked);
+      const { dataPaths: paths, uplinkRequests: requests } = watch.entity;
       const unwanted = new Set<RequestedFrame>();
       watch.on("uplink-given", ({ frames, at }) => {
         // The PCU may read a frame only after a path has come back, so it must have been without one for a while.
-        watch.once(() => false, {
-          within: at - entity.now + entity.roundTrip,
-          while: () => hasNoPath() && frames.every((frame) => frame.at > paths.settledAt && !frame.arrival),
+        waitForFrames(watch, at, {
+          while: () => paths.hasNoPath && frames.every((frame) => frame.at > paths.settledAt && !frame.arrival),
           then: () => frames.forEach((frame) => unwanted.add(frame)),
         });
       });
       watch.fromPcu("NS-UNITDATA", (offending) => {
         const frame = unwanted.size > 0 ? requests.frameIn(offending) : undefined;
-        if (!frame || hasNoPath()) return;
+        if (!frame || paths.hasNoPath) return;
         const detail = `a frame that ${mobileName(offending)} sent while no path was usable was kept, and came later`;
         // This only warns, because the frame may have been queued above NS, which the PDUs do not show.
         watch.check(!unwanted.has(frame), { kind: "other", weight: "tolerable", detail, offending });

@@ -32,13 +32,15 @@ class SteadyMobiles {
     if (this.#awaited.size === 0) return;
     const { dataPaths: paths, now } = this.#watch.entity;
     const { changedAt } = paths;
-    this.#watch.once(() => paths.isSettled && this.#silent.length === 0, {
+    this.#watch.wait({
+      until: () => paths.isSettled && this.#silent.length === 0,
       within: paths.settledAt - now + SILENCE,
       while: () => paths.changedAt === changedAt && paths.usable.length > 0 && paths.areBvcsIdle,
       then: () => this.#conclude(),
     });
   }
 
+  /** The mobiles that send by themselves, rather than for gbspec, and have not been reported yet. */
   get #own(): Mobile[] {
     const { mobiles, uplinkRequests } = this.#watch.entity;
     return mobiles.all.filter((mobile) => uplinkRequests.framesOf(mobile.tlli).length === 0 && !this.#reported.has(mobile));
@@ -60,9 +62,11 @@ class SteadyMobiles {
 
   #conclude(): void {
     const watch = this.#watch;
-    const [silent, rule] = [this.#silent, ruleOfChangeSince(watch, this.#awaitedSince)];
+    const silent = this.#silent;
+    const rule = ruleOfChangeSince(watch, this.#awaitedSince);
     // Without a verdict, the mobiles stay awaited until after the next change.
-    if (!(silent.length > 0 ? mustCarry(watch) : watch.entity.dataPaths.isSettled)) return;
+    const canJudge = silent.length > 0 ? mustCarry(watch) : watch.entity.dataPaths.isSettled;
+    if (!canJudge) return;
     const firstAt = Math.min(...[...this.#awaited.keys()].map((mobile) => mobile.firstAt));
     this.#comeAndGo = this.#own.some((mobile) => mobile.firstAt > firstAt + STEADY.gap);
     if (rule && silent.length === 0) watch.passed(rule);
