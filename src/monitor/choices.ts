@@ -20,19 +20,23 @@ export interface Choice<Pdu> {
   diagnosis: Diagnosis;
 }
 
-/** Of the choices with one name, the one that had the least happen before it. A lower bound gives way to an exact value that it allows. */
+/**
+ * For each name, picks the choice with the fewest earlier events.
+ * If that is only a lower bound, an exact value that does not contradict it is picked instead.
+ */
 export function freshestOf<One extends Choice<unknown>>(choices: readonly One[]): Map<string, One> {
-  const boundOf = ({ isLowerBound, value }: One): number => (isLowerBound ? value : Number.MAX_SAFE_INTEGER);
+  // Among choices with equally many events, exact values come first, and then the highest lower bounds.
+  const precisionOf = ({ isLowerBound, value }: One): number => (isLowerBound ? value : Number.MAX_SAFE_INTEGER);
   const ranked = choices.toSorted(
-    (one, other) => one.situation.after.length - other.situation.after.length || boundOf(other) - boundOf(one),
+    (one, other) => one.situation.after.length - other.situation.after.length || precisionOf(other) - precisionOf(one),
   );
-  const freshest = groupBy(ranked, ({ name }) => name).flatMap(([, [first, ...others]]) => {
-    const exact = first?.isLowerBound
-      ? others.find(({ isLowerBound, value }) => !isLowerBound && value >= first.value)
-      : undefined;
-    return exact ?? first ?? [];
-  });
-  return new Map(freshest.map((choice) => [choice.name, choice]));
+  const freshest = new Map<string, One>();
+  for (const [name, [first, ...others]] of groupBy(ranked, (choice) => choice.name)) {
+    if (!first) continue;
+    const isExactValue = ({ isLowerBound, value }: One): boolean => !isLowerBound && value >= first.value;
+    freshest.set(name, first.isLowerBound ? (others.find(isExactValue) ?? first) : first);
+  }
+  return freshest;
 }
 
 /** Returns undefined if a lower bound leaves the comparison undecided. */
@@ -53,6 +57,8 @@ export function differenceFrom<Pdu>(fresh: Choice<Pdu>, one: Choice<Pdu>): Findi
     pduTypes: [pduType],
     isLinkDown: false,
     trigger: situation.after.at(-1),
-    ...{ at, ...situation, ...diagnosis },
+    at,
+    ...situation,
+    ...diagnosis,
   };
 }

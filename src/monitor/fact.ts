@@ -13,11 +13,14 @@ export class Fact {
 
   set(value: boolean, isSure: boolean, showsFrom: number): void {
     if (isSure && this.is(value)) return;
-    [this.value, this.isSure, this.showsFrom] = [value, isSure, showsFrom];
+    this.value = value;
+    this.isSure = isSure;
+    this.showsFrom = showsFrom;
   }
 
   doubt(showsFrom: number): void {
-    [this.isSure, this.showsFrom] = [false, showsFrom];
+    this.isSure = false;
+    this.showsFrom = showsFrom;
   }
 
   /** Takes the value from the PCU's behaviour, unless it is already certain or the PDU may be older than the last change. */

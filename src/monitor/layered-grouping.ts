@@ -21,11 +21,17 @@ export function groupByLayer<Member extends Sighting>(sightings: readonly Member
     sightings.filter(({ finding }) => finding.layer !== undefined),
     ({ finding }) => finding.layer ?? "",
   ).flatMap(([, ofLayer]) => groupFindings(ofLayer, passed));
-  const apart = upper.filter(({ members, consequences }) => {
-    const same = lowest.find((group) => group.members.some((lower) => members.some((one) => isSameOccurrence(one, lower))));
-    same?.members.push(...members);
-    same?.consequences.push(...consequences);
-    return !same;
-  });
-  return [...lowest, ...apart];
+  const groups = [...lowest];
+  for (const group of upper) {
+    const isSameBug = ({ members }: Group<Member>): boolean =>
+      members.some((lower) => group.members.some((one) => isSameOccurrence(one, lower)));
+    const sameBug = lowest.find(isSameBug);
+    if (sameBug) {
+      sameBug.members.push(...group.members);
+      sameBug.consequences.push(...group.consequences);
+    } else {
+      groups.push(group);
+    }
+  }
+  return groups;
 }

@@ -52,7 +52,8 @@ export class RequestSeries<Type extends string, Pdu extends { at: number }> {
 
   add(repeat: Pdu): void {
     if (!this.isDueAt(repeat.at)) this.mistimed++;
-    [this.previous, this.last] = [this.last, repeat];
+    this.previous = this.last;
+    this.last = repeat;
     this.count++;
   }
 
@@ -68,9 +69,9 @@ export class RequestSeries<Type extends string, Pdu extends { at: number }> {
 
   /** Whether the PCU may have given up by the time that a PDU reaches it, if the SGSN sends that at `at`. */
   mayBeOver(at: number, roundTrip: number): boolean {
-    const { every, allowance: margin, most } = this.pace;
-    const patience =
-      this.isSpent || this.isUncertain || this.isPartial ? every - margin - Math.min(roundTrip, every / 2) : every + margin;
-    return !this.isPending || this.count > most || at > this.last.at + patience;
+    const { every, allowance, most } = this.pace;
+    const mayBeLastAttempt = this.isSpent || this.isUncertain || this.isPartial;
+    const certainlyWaitsFor = mayBeLastAttempt ? every - allowance - Math.min(roundTrip, every / 2) : every + allowance;
+    return !this.isPending || this.count > most || at > this.last.at + certainlyWaitsFor;
   }
 }

@@ -122,7 +122,8 @@ export class Bvcs {
   end(bvc: Bvc, series: BvcSeries | undefined, ending: Ending): void {
     if (!series?.isPending) return;
     series.cancelLapse?.();
-    [series.ending, series.endedAt] = [ending, this.entity.now];
+    series.ending = ending;
+    series.endedAt = this.entity.now;
     this.emit({ kind: "ended", series, bvc });
   }
 

@@ -39,8 +39,10 @@ export class NsService {
 
   /** Called after a PDU has changed the state of NS. If the PDU was data from the PCU, `dataLink` is its link. */
   update(dataLink?: LinkState): void {
-    if (dataLink) this.#used.add(dataLink);
-    if (dataLink) this.isSuspect = false;
+    if (dataLink) {
+      this.#used.add(dataLink);
+      this.isSuspect = false;
+    }
     for (const link of this.#entity.links) if (!link.isInService || this.#isConfiguring) this.#used.delete(link);
   }
 }

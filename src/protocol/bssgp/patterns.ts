@@ -74,7 +74,6 @@ export function formatBssgpPattern(pattern: BssgpPattern): string {
     const values = name === "cause" ? causesOf(pattern) : [pattern[name]];
     return `${name}=${values.map((value) => formatBssgpValue(name, value)).join("|")}`;
   });
-  return [bssgpTypeName(pattern.type), ...words, ...(pattern.nsBvci === undefined ? [] : [`on BVCI ${pattern.nsBvci}`])].join(
-    " ",
-  );
+  if (pattern.nsBvci !== undefined) words.push(`on BVCI ${pattern.nsBvci}`);
+  return [bssgpTypeName(pattern.type), ...words].join(" ");
 }

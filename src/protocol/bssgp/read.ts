@@ -29,7 +29,8 @@ export function subjectOf({ bssgp, bvci }: BssgpMessage): number {
 function beginReset(bvcs: Bvcs, bvc: Bvc): void {
   bvcs.unsettle(bvc);
   bvc.needsReset = false;
-  for (const cell of bvc === bvcs.signalling ? bvcs.all.filter((other) => other !== bvc) : []) {
+  if (bvc !== bvcs.signalling) return;
+  for (const cell of bvcs.all.filter((other) => other !== bvc)) {
     bvcs.unsettle(cell);
     cell.needsReset = true;
   }

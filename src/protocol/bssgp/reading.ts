@@ -16,7 +16,7 @@ import { hasBssgp, readFromPcu, readFromSgsn, type BssgpMessage } from "./read.j
 import { BvcSituations } from "./situations.js";
 import { stimulusOf } from "./stimuli.js";
 
-export class BssgpReading implements LayerReading, Observer {
+class BssgpReading implements LayerReading, Observer {
   readonly bvcs: Bvcs;
   readonly #situations: BvcSituations;
   /** The current PDU. It changes the state only after the watchers have seen it. */
@@ -99,9 +99,10 @@ export class BssgpReading implements LayerReading, Observer {
     if (message.isTruncated && isManagementType(message.bssgp.type)) this.#interrupt();
     else if (message.direction === "received") readFromPcu(bvcs, message);
     else readFromSgsn(bvcs, message, link);
-    if (isPrompt) bvcs.lastPrompt = message;
-    if (isPrompt && (this.#situations.of(message).stimulus?.variation ?? message.bssgp.type === "STATUS"))
-      bvcs.lastUnusual = message;
+    if (!isPrompt) return;
+    bvcs.lastPrompt = message;
+    const hasVariation = this.#situations.of(message).stimulus?.variation !== undefined;
+    if (hasVariation || message.bssgp.type === "STATUS") bvcs.lastUnusual = message;
   }
 
   #noteCommand(command: OperatorCommand): void {

@@ -34,7 +34,7 @@ function ofCoding(bssgp: Bssgp): Variation | undefined {
   return bssgp.hasLongLengths ? ["long-lengths", "with two-octet lengths"] : undefined;
 }
 
-export function bvcText(bvci: number | undefined): string {
+function bvcText(bvci: number | undefined): string {
   return bvci === SIGNALLING_BVCI ? "BVCI 0" : "a cell";
 }
 

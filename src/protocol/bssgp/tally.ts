@@ -35,7 +35,10 @@ export class BssgpTally implements LayerTally {
 
   rows(): { messages: TallyRow[]; ies: TallyRow[] } {
     const row = (subject: string, name: string, clause: string, code: number): TallyRow => ({
-      ...{ subject, name, clause, code },
+      subject,
+      name,
+      clause,
+      code,
       ...this.#of(subject),
     });
     return {

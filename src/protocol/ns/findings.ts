@@ -45,7 +45,9 @@ export function missed({ patterns, waited, settings, instead, on, anyLink, other
   const actual = instead ? formatPdu(instead) + (isElsewhere ? ` on ${instead.link}` : "") : `nothing within ${time}`;
   const text = instead ? `expected ${wanted}, got ${actual}` : `no ${wanted} within ${time}`;
   const fields = instead && wrongFields(instead, patterns);
-  const kind = fields?.length ? "wrong-content" : fields && isMisplaced ? "wrong-path" : "missing";
+  let kind: FindingInput["kind"] = "missing";
+  if (fields?.length) kind = "wrong-content";
+  else if (fields && isMisplaced) kind = "wrong-path";
   const isContent = kind === "wrong-content" && !isMisplaced && instead !== undefined && isAnswer(instead);
   return {
     kind,
@@ -69,7 +71,11 @@ export function wrongInterval(settings: Settings, from: Message, to: Message, ta
     kind: "interval",
     detail: `${later} came ${actual} after ${earlier === later ? "the one before" : earlier}, not ${expected}`,
     settings: [...timerBehind(settings, to.type, target), "tolerance"],
-    ...{ expected, actual, excess: to.at - from.at - target, offending: to, basis: "time" },
+    expected,
+    actual,
+    excess: to.at - from.at - target,
+    offending: to,
+    basis: "time",
   };
 }
 
@@ -80,6 +86,10 @@ export function tooFew(settings: Settings, last: Message, count: number, fewest:
     kind: "too-few",
     detail: `${typeNameOf(last)} was sent ${count === 1 ? "once" : `${count} times`}; expected ${expected}`,
     settings: timerBehind(settings, last.type, every),
-    ...{ expected, actual: `${count} in all`, count, offending: last, basis: "time" },
+    expected,
+    actual: `${count} in all`,
+    count,
+    offending: last,
+    basis: "time",
   };
 }

@@ -87,8 +87,10 @@ export class Situations {
   see(message: Message, link: LinkState): void {
     if (message.direction === "sent") this.#served.add(link);
     if (!this.#isLeftAlone(link)) this.#link = link;
-    if (message.direction === "received")
-      return void this.#ofPdus.set(message, { state: this.#stateOf(link), after: this.#after });
+    if (message.direction === "received") {
+      this.#ofPdus.set(message, { state: this.#stateOf(link), after: this.#after });
+      return;
+    }
     const stimulus = stimulusOf(message, link, this.#entity);
 
     this.lastSent = message;
@@ -130,8 +132,8 @@ export class Situations {
     const { type, variation, text } = stimulus;
     // A PCU that pauses between two series of NS-RESETs is still waiting for its answer.
     const isPausing = type === "NS-RESET" && link.isDead && link.series.get("NS-RESET")?.ending === "lapsed";
-    const pending = variation ? undefined : isPausing ? "NS-RESET" : awaitedOn(link);
-    if (pending) return { type, variation: `during ${pending}`, text: `${text} during the PCU's ${pending}` };
+    const awaited = isPausing ? "NS-RESET" : awaitedOn(link);
+    if (awaited && !variation) return { type, variation: `during ${awaited}`, text: `${text} during the PCU's ${awaited}` };
     if (variation || !leavesGapInList(message, this.#entity)) return stimulus;
     return { type, variation: "not-last", text: "SNS-DELETE of an endpoint that was not the last of the list" };
   }

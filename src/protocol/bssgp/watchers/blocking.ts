@@ -50,7 +50,8 @@ export const BLOCKING = [
         if (bvci !== undefined) watch.check(bvci !== SIGNALLING_BVCI, { kind: "wrong-content", basis: "content", ...finding });
       });
       fromSgsn(watch, "BVC-UNBLOCK-ACK", ({ bssgp }) => {
-        const [{ signalling }, lasts] = [bvcs, whileNsLasts(bvcs)];
+        const { signalling } = bvcs;
+        const lasts = whileNsLasts(bvcs);
         if (bssgp.bvci === SIGNALLING_BVCI) watch.passIfLasting({ while: () => lasts() && !signalling.series.has("BVC-BLOCK") });
       });
     },

@@ -26,7 +26,11 @@ function fitsState({ bssgp, bvci }: BssgpMessage, bvcs: Bvcs): boolean {
 function checkCause(watch: Watch, status: Message, rule: string, due: BssgpCause & string, tolerable?: BssgpCause): void {
   const { cause, pdu } = status.bssgp ?? {};
   watch.check(cause === bssgpCauseCode(due), {
-    ...{ kind: "wrong-content", basis: "content", rule, fields: ["cause"], offending: status },
+    kind: "wrong-content",
+    basis: "content",
+    rule,
+    fields: ["cause"],
+    offending: status,
     detail: `expected BSSGP-STATUS cause=${due}, got ${formatPdu(status)}`,
     expected: `cause=${due}`,
     weight: tolerable !== undefined && cause === bssgpCauseCode(tolerable) ? "tolerable" : undefined,
@@ -62,7 +66,10 @@ export const ERRORS = [
             then: (offending) => {
               const named = offending.bssgp?.bvci ?? bvci;
               watch.check(named === bvci, {
-                ...{ kind: "wrong-content", basis: "content", fields: ["bvci"], offending },
+                kind: "wrong-content",
+                basis: "content",
+                fields: ["bvci"],
+                offending,
                 detail: `STATUS names BVCI ${named}, but the unknown one is ${bvci}`,
                 expected: `bvci=${bvci}`,
               });

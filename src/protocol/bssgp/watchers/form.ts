@@ -96,7 +96,11 @@ export const FORM = [
         identifiers.set(bvci, former ?? cell);
         if (!isComparable) return;
         watch.check(sharer === undefined && (former ?? cell) === cell, {
-          ...{ kind: "wrong-content", basis: "content", rule: "bssgp-8.4-j", fields: ["cell"], offending },
+          kind: "wrong-content",
+          basis: "content",
+          rule: "bssgp-8.4-j",
+          fields: ["cell"],
+          offending,
           detail: `${type} gives BVCI ${bvci} the Cell Identifier ${cell}, ${sharer ? `which is that of BVCI ${sharer}` : `but it had ${former}`}`,
         });
       });

@@ -68,7 +68,9 @@ export const RESETS = [
         watch.expect(
           { type: "BVC-RESET", bvci: SIGNALLING_BVCI },
           {
-            ...{ rule, ...patience(watch.settings), ...NOTHING_INSTEAD },
+            rule,
+            ...patience(watch.settings),
+            ...NOTHING_INSTEAD,
             otherwise: `BVCI 0 was not reset when NS ${bvcs.isFirstService ? "came into service" : "returned"}`,
             while: () => lasts() && !bvcs.signalling.asked,
             onMiss: (finding) => (overdue = { finding: { ...finding, situation: situationIn(watch.entity) }, lasts }),
@@ -92,14 +94,17 @@ export const RESETS = [
         if (bvc !== bvcs.signalling) return;
         const ownRule = bvcs.isFirstService ? "bssgp-8.4-b" : "bssgp-8.4-c";
         const rule = isOwn ? ownRule : "bssgp-8.4-d";
-        const [lasts, number] = [whileNsLasts(bvcs), ++resets];
+        const lasts = whileNsLasts(bvcs);
+        const number = ++resets;
         for (const cell of bvcs.cells.filter(({ mayBeHeld }) => !mayBeHeld)) {
           const earlyReset = cell.needsReset ? undefined : cell.series.get("BVC-RESET")?.first;
           if (earlyReset && earlyReset.at >= watch.entity.now - watch.entity.roundTrip) watch.passed(rule, earlyReset);
           watch.expect(
             { type: "BVC-RESET", bvci: cell.bvci },
             {
-              ...{ rule, ...patience(watch.settings), ...NOTHING_INSTEAD },
+              rule,
+              ...patience(watch.settings),
+              ...NOTHING_INSTEAD,
               otherwise: `a cell was not reset after the ${isOwn ? "PCU's" : "SGSN's"} reset of BVCI 0`,
               while: () => lasts() && resets === number && bvc.isReset && cell.needsReset && !cell.mayBeHeld && !bvcs.isStalled,
             },

@@ -37,7 +37,8 @@ export function fromPcu(watch: Watch, types: Types, handler: Handler): void {
 
 /** Calls `handler` for the SGSN's PDUs of these types that certainly reach the PCU's BSSGP. */
 export function fromSgsn(watch: Watch, types: Types, handler: Handler): void {
-  const [isWanted, { ns }] = [isOneOf(types), bvcsOf(watch.entity)];
+  const isWanted = isOneOf(types);
+  const { ns } = bvcsOf(watch.entity);
   watch.fromSgsn("NS-UNITDATA", (message, link) => {
     if (hasBssgp(message) && isWanted(message) && ns.carries(link) && ns.isUp) handler(message);
   });

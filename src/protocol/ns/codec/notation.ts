@@ -16,14 +16,19 @@ export function formatPdu(pdu: Pdu): string {
   for (const { name } of pdu.type === "UNKNOWN" ? [] : LAYOUTS[pdu.type].slots) {
     const value = pdu[name];
     if (value === undefined || (name === "control" && value === 0)) continue;
-    const isWithheld = pdu.isPrivate && value instanceof Uint8Array && (name !== "sdu" || decodeBssgp(value).type === "OTHER");
-    const text = isWithheld ? formatWithheld(value) : formatValue(name, value, pdu);
-    const tlli = name === "sdu" && !pdu.isPrivate && pdu.sdu ? uplinkTlli(pdu.sdu) : undefined;
-    words.push(name === "sdu" ? `[${text}${tlli === undefined ? "" : ` tlli=${formatTlli(tlli)}`}]` : `${name}=${text}`);
+    words.push(formatField(pdu, name, value));
   }
   const [problem, ...others] = pdu.problems;
   if (problem) words.push(`(${problem.message}${others.length > 0 ? `, and ${others.length} more` : ""})`);
   return words.filter(Boolean).join(" ");
+}
+
+function formatField(pdu: Pdu, name: IeName, value: IeValues[IeName]): string {
+  const isWithheld = pdu.isPrivate && value instanceof Uint8Array && (name !== "sdu" || decodeBssgp(value).type === "OTHER");
+  const text = isWithheld ? formatWithheld(value) : formatValue(name, value, pdu);
+  if (name !== "sdu") return `${name}=${text}`;
+  const tlli = !pdu.isPrivate && pdu.sdu ? uplinkTlli(pdu.sdu) : undefined;
+  return tlli === undefined ? `[${text}]` : `[${text} tlli=${formatTlli(tlli)}]`;
 }
 
 /** A short form: the type, the cause, the BSSGP type, and the given fields or the fact that they are missing. */

@@ -57,8 +57,10 @@ function describeAction(step: HistoryStep): string {
       return `the ${step.by === "sgsn" ? "SGSN" : "operator"} ${step.do}s the NS-VC`;
     case "hold-config":
       return "the SGSN will hold its own SNS-CONFIG back";
-    case "offer":
-      return `the SGSN will list ${step.roles.flatMap((role, index) => (role === "none" ? [] : `endpoint ${index + 1} for ${roleText(role)}`)).join(", ")}`;
+    case "offer": {
+      const listed = step.roles.flatMap((role, index) => (role === "none" ? [] : `endpoint ${index + 1} for ${roleText(role)}`));
+      return `the SGSN will list ${listed.join(", ")}`;
+    }
     case "add":
     case "reweight":
       return `the SGSN ${step.do}s endpoint ${step.endpoint} for ${roleText(step.role)}${step.weight ? `, with weight ${step.weight}` : ""}`;

@@ -59,11 +59,15 @@ export class Configuration {
   }
 
   startOver(size: Message, isSure: boolean): void {
-    [this.size, this.isSure] = [size, isSure];
+    this.size = size;
+    this.isSure = isSure;
     this.isSized = this.isOffered = this.isComplete = false;
     this.pcuConfiguredAt = this.asked = undefined;
     this.deletedHosts = [];
-    for (const side of ["pcuEndpoints", "sgsnEndpoints"] as const) [this[side], this.deleted[side]] = [[], []];
+    for (const side of ["pcuEndpoints", "sgsnEndpoints"] as const) {
+      this[side] = [];
+      this.deleted[side] = [];
+    }
   }
 
   apply(side: Side, change: Pdu): void {
@@ -105,7 +109,8 @@ export class Configuration {
     const isMixed = named.some(
       (entry, index) => isIpv6(entry.host) !== isIpv6(change.from.host) || isAmong(named.slice(0, index), entry),
     );
-    if (isMixed || named.length > 0 === (change.address !== undefined)) return "unclear";
+    const hasListOrAddress = named.length > 0 ? change.address === undefined : change.address !== undefined;
+    if (isMixed || !hasListOrAddress) return "unclear";
     const unknown = named.filter((endpoint) => !isAmong(list, endpoint));
     if (change.type === "SNS-ADD") return unknown.length < named.length ? "duplicate" : undefined;
     const isUsable = hasBothWeights(changed(list, change));

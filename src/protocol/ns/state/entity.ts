@@ -174,8 +174,12 @@ export class Entity implements Surroundings {
     const type = message.type as RequestType;
     const former = table.get(type);
     const series = former?.isPending ? former : new Series(type, message, this.settings);
-    if (series === former) series.add(message);
-    else [series.isUncertain, series.isPartial] = [!isClear, this.#mayHaveBegunUnseen(series)];
+    if (series === former) {
+      series.add(message);
+    } else {
+      series.isUncertain = !isClear;
+      series.isPartial = this.#mayHaveBegunUnseen(series);
+    }
     table.set(type, series);
     series.cancelLapse?.();
     series.cancelLapse = this.deadlines.add(message.at + series.pace.longestGap, () => {
@@ -189,7 +193,8 @@ export class Entity implements Surroundings {
   end(series: Series | undefined, link: LinkState, ending: Ending): void {
     if (!series?.isPending) return;
     series.cancelLapse?.();
-    [series.ending, series.endedAt] = [ending, this.now];
+    series.ending = ending;
+    series.endedAt = this.now;
     this.emit({ kind: "ended", series, link });
   }
 

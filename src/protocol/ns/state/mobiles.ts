@@ -65,7 +65,10 @@ export class Mobiles {
     const { control = 0, bvci = 0 } = message;
     if (bvci > 1 && control & (CHANGE_FLOW.request | CHANGE_FLOW.confirm)) this.askingLinks.add(link);
     const requested = this.#requestedBy(message);
-    if (requested) [requested.flowRequest, requested.settledCount] = [{ link, message }, 0];
+    if (requested) {
+      requested.flowRequest = { link, message };
+      requested.settledCount = 0;
+    }
     const tlli = tlliOf(message);
     if (tlli === undefined) return;
     const mobile = this.senderOf(message) ?? this.#add(keyOf(message.bvci ?? 0, tlli), tlli, link, message.at);

@@ -18,20 +18,20 @@ export function readResetBlock(entity: Entity, link: LinkState, message: Message
   const read = (message.direction === "sent" ? FROM_SGSN : FROM_PCU)[message.type];
   if (!read || (message.direction === "sent" && formOf(message) === "faulty")) return;
   // NS-BLOCK and its acknowledgement are about the NS-VC that they name, whichever carries them.
-  const subject =
-    message.type.startsWith("NS-BLOCK") && message.nsvci !== undefined ? (entity.named(message.nsvci) ?? unnamed(entity)) : link;
+  const namesNsvc = message.type.startsWith("NS-BLOCK") && message.nsvci !== undefined;
+  const subject = namesNsvc ? entity.named(message.nsvci) : link;
   if (subject) read(entity, subject, message);
+  else doubtUnidentifiedLinks(entity);
 }
 
 /** If tracking began after the resets, the NS-VCIs of the links are not known, and NS-BLOCK may be about any such link. */
-function unnamed(entity: Entity): undefined {
-  if (!entity.learnsIdentifiers) return undefined;
+function doubtUnidentifiedLinks(entity: Entity): void {
+  if (!entity.learnsIdentifiers) return;
   for (const candidate of entity.links) {
     if (candidate.nsvci !== undefined) continue;
     candidate.blocked.doubt(entity.soon);
     entity.markUncertain(candidate.series);
   }
-  return undefined;
 }
 
 /** Whether NS-RESET or NS-RESET-ACK has the NS-VCI and the NSEI of this link, as far as those are known. */
@@ -45,13 +45,13 @@ function learnIdentifiers(entity: Entity, link: LinkState, { nsvci, nsei }: Mess
   if (nsvci !== undefined) entity.identify(link, nsvci);
 }
 
-function cross(link: LinkState): void {
+function markCrossed(link: LinkState): void {
   for (const open of link.asked) open.isCrossed = true;
 }
 
-function ask(entity: Entity, link: LinkState, message: Message): void {
+function openRequest(entity: Entity, link: LinkState, message: Message): void {
   const open = { message, isCrossed: link.asked.length > 0 };
-  cross(link);
+  markCrossed(link);
   link.blocked.doubt(entity.soon);
   if (link.asked.length >= MAX_OPEN_REQUESTS) return;
   link.asked.push(open);
@@ -62,7 +62,7 @@ function ask(entity: Entity, link: LinkState, message: Message): void {
   });
 }
 
-function answered(link: LinkState, type: PduType): OpenRequest | undefined {
+function closeRequest(link: LinkState, type: PduType): OpenRequest | undefined {
   const open = link.asked.find(({ message }) => message.type === type);
   link.asked = link.asked.filter((other) => other !== open);
   return open;
@@ -87,28 +87,35 @@ function completeReset(entity: Entity, link: LinkState, isSure: boolean, isOwn: 
 
 /** Ends the PCU's request with the SGSN's answer. Returns whether the PCU certainly accepts that answer. */
 function acknowledge(entity: Entity, link: LinkState, series: Series, message: Message): boolean {
-  const isTaken = formOf(message) === "sound" && entity.isAwaited(series) && link.asked.length === 0;
-  cross(link);
-  if (!isTaken) series.isUncertain = true;
+  const isAccepted = formOf(message) === "sound" && entity.isAwaited(series) && link.asked.length === 0;
+  markCrossed(link);
+  if (!isAccepted) series.isUncertain = true;
   entity.end(series, link, "answered");
-  return isTaken;
+  return isAccepted;
+}
+
+function readBlockingRequest(entity: Entity, link: LinkState, message: Message): void {
+  if (!link.isDead) openRequest(entity, link, message);
 }
 
 const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
   "NS-RESET": (entity, link, message) => {
     if (!namesLink(entity, link, message)) return;
-    ask(entity, link, message);
+    openRequest(entity, link, message);
     link.alive.doubt(entity.soon);
   },
   "NS-RESET-ACK": (entity, link, message) => {
     const series = link.series.get("NS-RESET");
     // An acknowledgement with other identifiers may end the attempt (7.3.1-f).
-    if (!namesLink(entity, link, message)) return void (series?.isPending && (series.isUncertain = true));
+    if (!namesLink(entity, link, message)) {
+      if (series?.isPending) series.isUncertain = true;
+      return;
+    }
     if (series?.isPending) completeReset(entity, link, acknowledge(entity, link, series, message), true);
     else if (link.standing === "dead" && (series?.ending === "lapsed" || !link.isDead)) completeReset(entity, link, false, true);
   },
-  "NS-BLOCK": (entity, link, message) => void (link.isDead || ask(entity, link, message)),
-  "NS-UNBLOCK": (entity, link, message) => void (link.isDead || ask(entity, link, message)),
+  "NS-BLOCK": readBlockingRequest,
+  "NS-UNBLOCK": readBlockingRequest,
   "NS-BLOCK-ACK": (entity, link, message) => {
     const series = link.pending("NS-BLOCK");
     // The rule that allows it to come on another NS-VC is unconfirmed (7.2-h).
@@ -130,7 +137,7 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     learnIdentifiers(entity, link, message);
     link.isInUse = true;
     const isClear = link.asked.length === 0 && !entity.isInFlight(link, "NS-RESET-ACK");
-    cross(link);
+    markCrossed(link);
     cancel(entity, link, "NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK");
     const isSure = isClear || link.isDead;
     link.alive.set(false, isSure, isSure ? entity.now : entity.soon);
@@ -142,17 +149,17 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     const asked = link.lastSent.get("NS-RESET");
     if (link.nsvci === undefined || (asked?.nsvci === message.nsvci && asked?.nsei === message.nsei))
       learnIdentifiers(entity, link, message);
-    const open = answered(link, "NS-RESET");
+    const open = closeRequest(link, "NS-RESET");
     if (!open || !namesLink(entity, link, open.message)) return;
     link.isInUse = true;
     entity.end(link.pending("NS-RESET"), link, "crossed");
     completeReset(entity, link, !open.isCrossed, false);
   },
   "NS-BLOCK": (entity, link, message) => {
-    const isRefusal = answered(link, "NS-UNBLOCK") !== undefined;
+    const isRefusal = closeRequest(link, "NS-UNBLOCK") !== undefined;
     const isClear = !isRefusal && link.isInService && !entity.isInFlight(link, "NS-BLOCK-ACK");
     const isSure = link.asked.length === 0;
-    cross(link);
+    markCrossed(link);
     const underWay = link.pending("NS-BLOCK");
     // A refusal, or the correction of an unsolicited NS-UNBLOCK-ACK (7.2.1-j), may restart the blocking procedure.
     if (underWay && (isRefusal || entity.isInFlight(link, "NS-UNBLOCK-ACK"))) underWay.isUncertain = true;
@@ -163,7 +170,7 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     entity.count(link.series, link, message, isClear);
   },
   "NS-BLOCK-ACK": (entity, link, message) => {
-    const open = answered(link, "NS-BLOCK");
+    const open = closeRequest(link, "NS-BLOCK");
     if (link.isDead) return;
     if (!open) return link.blocked.set(true, link.blocked.is(true), entity.soon);
     if (open.isCrossed) entity.markUncertain(link.series);
@@ -175,7 +182,7 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     const former = link.series.get("NS-UNBLOCK");
     const goesOn = former?.ending === "refused" && former.isDueAt(message.at);
     const isClear = link.isBlocked && !goesOn && !entity.isInFlight(link, "NS-UNBLOCK-ACK");
-    cross(link);
+    markCrossed(link);
     link.isInUse = true;
     link.mayBeHeld = false;
     cancel(entity, link, "NS-BLOCK");
@@ -183,7 +190,7 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     entity.count(link.series, link, message, isClear);
   },
   "NS-UNBLOCK-ACK": (entity, link) => {
-    const open = answered(link, "NS-UNBLOCK");
+    const open = closeRequest(link, "NS-UNBLOCK");
     const isSure = open?.isCrossed === false;
     if (link.isDead || (!open && link.blocked.is(false))) return;
     link.mayBeHeld = false;

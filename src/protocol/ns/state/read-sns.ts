@@ -66,8 +66,7 @@ function onAnswer(entity: Entity, link: LinkState, { type, cause, transaction }:
   const series = [...sns.series.values()].find(isAnswered);
   if (!series) return doubt(entity);
   // SNS-SIZE has no last attempt: when its retries are used up, the PCU starts again.
-  const isLate =
-    series.type === "SNS-SIZE" ? !entity.isAwaited(series) && entity.now > series.last.at : !entity.isAwaited(series);
+  const isLate = !entity.isAwaited(series) && (series.type !== "SNS-SIZE" || entity.now > series.last.at);
   if (isLate || (cause !== undefined && type === "SNS-ACK")) doubt(entity);
   entity.end(series, link, cause === undefined ? "answered" : "refused");
   if (cause !== undefined) return;
@@ -83,7 +82,7 @@ function changeOwnEndpoints(entity: Entity, change: Message): void {
   entity.forget(({ pcu }) => change.type === "SNS-DELETE" && !sns.pcuEndpoints.some(({ port }) => port === pcu.port));
 }
 
-function ask(entity: Entity, request: Message): void {
+function openRequest(entity: Entity, request: Message): void {
   const { sns } = entity;
   if (sns.asked) doubt(entity);
   sns.asked = request;
@@ -97,7 +96,7 @@ function ask(entity: Entity, request: Message): void {
 function onOffer(entity: Entity, offer: Message): void {
   const { sns } = entity;
   if (sns.isComplete && sns.size) return doubt(entity);
-  ask(entity, offer);
+  openRequest(entity, offer);
   sns.apply("sgsnEndpoints", offer);
   sns.isOffered ||= offer.end === true;
 }
@@ -107,7 +106,11 @@ function onConfigAnswered(entity: Entity, answer: Message): void {
   const isLast = sns.asked?.end ?? sns.isOffered;
   sns.asked = undefined;
   if (sns.isComplete) return;
-  if (answer.cause !== undefined) return void ([sns.isOffered, sns.sgsnEndpoints] = [false, []]);
+  if (answer.cause !== undefined) {
+    sns.isOffered = false;
+    sns.sgsnEndpoints = [];
+    return;
+  }
   if (!isLast) return;
   sns.isComplete = true;
   if (!hasBothWeights(sns.sgsnEndpoints)) doubt(entity);
@@ -117,7 +120,7 @@ function onConfigAnswered(entity: Entity, answer: Message): void {
 function onChange(entity: Entity, change: Message): void {
   const { sns } = entity;
   if (!sns.isComplete) return doubt(entity);
-  ask(entity, change);
+  openRequest(entity, change);
   // Forget what was seen on these addresses before they became endpoints.
   const added = change.type === "SNS-ADD" ? endpointsOf(change).filter((endpoint) => !sns.endpointAt(endpoint)) : [];
   entity.forget(({ sgsn }) => isAmong(added, sgsn));
@@ -131,8 +134,10 @@ function onChangeAnswered(entity: Entity, answer: Message): void {
   const objection = sns.objectionTo(change);
   const isRefused = answer.cause !== undefined;
   // A refused SNS-ADD adds nothing, and a refused SNS-DELETE still removes the endpoints that are known.
-  if (isRefused && change.type === "SNS-ADD")
-    return void (objection === undefined && answer.cause === "protocol-error" && doubt(entity));
+  if (isRefused && change.type === "SNS-ADD") {
+    if (objection === undefined && answer.cause === "protocol-error") doubt(entity);
+    return;
+  }
   const touchesKnown = endpointsOf(change).some((endpoint) => sns.endpointAt(endpoint));
   const mayBeHalfDone = isRefused && change.type === "SNS-CHANGEWEIGHT" && touchesKnown;
   if (objection === "unclear" || isRefused !== (objection !== undefined) || mayBeHalfDone) doubt(entity);

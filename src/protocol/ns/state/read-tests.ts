@@ -58,7 +58,10 @@ function onAnswer(entity: Entity, link: LinkState, message: Message): void {
   const series = link.pending("NS-ALIVE");
   if (!series) return;
   // The PCU may accept a malformed answer, or may go on counting its retries.
-  if (formOf(message) !== "sound") return void (series.isUncertain = true);
+  if (formOf(message) !== "sound") {
+    series.isUncertain = true;
+    return;
+  }
   const isIp = entity.settings.dialect !== "reset-block";
   if (link.mayBeLost) {
     series.isUncertain = true;

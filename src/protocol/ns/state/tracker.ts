@@ -41,17 +41,23 @@ export class StateTracker {
   see(message: Message, nsvci?: number): void {
     const { entity } = this;
     this.advance(message.at);
-    const link = entity.linkOf((entity.latest = message));
+    entity.latest = message;
+    const link = entity.linkOf(message);
     if (nsvci !== undefined) entity.identify(link, nsvci);
     this.situations.see(message, link);
     for (const observer of this.#observers) observer.pdu(message, link);
-    const held: StateEvent[] = (this.#held = []);
+    const held: StateEvent[] = [];
+    this.#held = held;
     for (const read of READERS[entity.settings.dialect]) read(entity, link, message);
     entity.dataPaths.read(message);
-    if (message.type === "NS-UNITDATA") entity.mobiles.read(message, link, entity.dataPaths.settledAt);
-    if (message.type === "NS-UNITDATA") entity.uplinkRequests.read(message);
-    if (message.direction === "sent") link.lastSent.set(message.type, message);
-    if (message.direction === "sent" && message.type !== "NS-UNITDATA") link.promptedAt = message.at;
+    if (message.type === "NS-UNITDATA") {
+      entity.mobiles.read(message, link, entity.dataPaths.settledAt);
+      entity.uplinkRequests.read(message);
+    }
+    if (message.direction === "sent") {
+      link.lastSent.set(message.type, message);
+      if (message.type !== "NS-UNITDATA") link.promptedAt = message.at;
+    }
     this.#held = undefined;
     for (const event of held) this.#tell(event);
     for (const observer of this.#observers) observer.settled();

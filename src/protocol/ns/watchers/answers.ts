@@ -68,7 +68,8 @@ export const ANSWERS = [
     },
     (watch) =>
       watch.fromSgsn("NS-RESET", (request, link) => {
-        const rule = namesLink(watch.entity, link, request) ? "7.3-c" : request.nsvci === link.nsvci ? "7.3.1-d" : "7.3.1-c";
+        const mismatchRule = request.nsvci === link.nsvci ? "7.3.1-d" : "7.3.1-c";
+        const rule = namesLink(watch.entity, link, request) ? "7.3-c" : mismatchRule;
         expectAnswer(watch, request, link, { rule: ruleFor(request, rule), otherwise: "NS-RESET was not acknowledged" });
       }),
   ),
@@ -87,16 +88,8 @@ export const ANSWERS = [
         const { entity, settings } = watch;
         const test = link.series.get("NS-ALIVE");
         const nextTest = (test?.last.at ?? -Infinity) + settings.timers.test - allowance(settings, settings.timers.test);
-        if (
-          !link.isAlive ||
-          !link.isTested ||
-          test?.isPending ||
-          test?.isUncertain ||
-          nextTest <= entity.soon ||
-          !isCalm(watch, link)
-        )
-          return;
-        if (!namesLink(entity, link, request)) return;
+        const isBetweenTests = link.isTested && !test?.isPending && !test?.isUncertain && nextTest > entity.soon;
+        if (!link.isAlive || !isBetweenTests || !isCalm(watch, link) || !namesLink(entity, link, request)) return;
         watch.receive(["NS-RESET-ACK", "NS-ALIVE"], link, (offending) =>
           watch.check(offending.type !== "NS-ALIVE", {
             kind: "unexpected",
@@ -119,7 +112,8 @@ export const ANSWERS = [
     (watch) =>
       watch.fromSgsn("NS-BLOCK", (request, link) => {
         const named = watch.entity.named(request.nsvci);
-        const rule = named !== link ? "7.2-g" : link.isBlocked ? "7.2.1-e" : "7.2-f";
+        const ownRule = link.isBlocked ? "7.2.1-e" : "7.2-f";
+        const rule = named === link ? ownRule : "7.2-g";
         expectAnswer(watch, request, link, { rule: ruleFor(request, rule), otherwise: "NS-BLOCK was not acknowledged" });
       }),
   ),

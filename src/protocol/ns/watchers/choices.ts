@@ -36,7 +36,10 @@ function recordCounts(watch: Watch): void {
       name: `an unanswered ${type} is sent`,
       value: count,
       valueText: `${isLowerBound ? "at least " : ""}${count === 1 ? "once" : `${count} times`}`,
-      ...{ isLowerBound, margin: 0, pdu: last, counted: type },
+      isLowerBound,
+      margin: 0,
+      pdu: last,
+      counted: type,
     });
   });
 }
@@ -55,10 +58,15 @@ function recordTimesOfNsvc(watch: Watch): void {
     entity.operatorUntil <= since + entity.roundTrip &&
     [...link.lastSent.values()].every(({ type, at }) => at <= since || type === "NS-ALIVE-ACK");
 
-  watch.on("reset", ({ link, isOwn }) => void (isOwn ? resetAt.set(link, entity.now) : resetAt.delete(link)));
+  watch.on("reset", ({ link, isOwn }) => {
+    if (isOwn) resetAt.set(link, entity.now);
+    else resetAt.delete(link);
+  });
   // A PCU may wait for the answer to its first test.
   const isKeptWaiting = (test?: Series): boolean => test !== undefined && entity.now - test.first.at > entity.roundTrip / 2;
-  watch.on("ended", ({ series, link }) => series.type === "NS-ALIVE" && isKeptWaiting(series) && resetAt.delete(link));
+  watch.on("ended", ({ series, link }) => {
+    if (series.type === "NS-ALIVE" && isKeptWaiting(series)) resetAt.delete(link);
+  });
   watch.fromPcu("NS-UNBLOCK", (unblock, link) => {
     const since = resetAt.get(link);
     resetAt.delete(link);

@@ -18,25 +18,15 @@ function onProbe(watch: Watch, handler: (probe: Message, link: LinkState, answer
     "NS-UNITDATA",
     (probe, link) => {
       const { bssgp, bvci, sdu = [], bytes, problems } = probe;
-      if (
-        bvci !== SIGNALLING_BVCI ||
-        bssgp?.type !== "BVC-RESET" ||
-        bssgp.bvci !== SIGNALLING_BVCI ||
-        bytes.length > LONGEST_CARRIED
-      )
-        return;
-      if (
-        problems.some(({ kind }) => kind !== "spare-bits") ||
-        (watch.settings.dialect === "sns" && !signallingLinks(watch).includes(link))
-      )
-        return;
-      // BSSGP may object to further IEs, but that too shows that the SDU arrived.
+      const resetsSignallingBvc = bvci === SIGNALLING_BVCI && bssgp?.type === "BVC-RESET" && bssgp.bvci === SIGNALLING_BVCI;
+      if (!resetsSignallingBvc) return;
+      const mustBeAccepted = bytes.length <= LONGEST_CARRIED && problems.every(({ kind }) => kind === "spare-bits");
+      const carriesSignalling = watch.settings.dialect !== "sns" || signallingLinks(watch).includes(link);
+      if (!mustBeAccepted || !carriesSignalling) return;
+      // BSSGP may answer further IEs with STATUS, but that also shows that the SDU arrived.
       const types = sdu.length > PLAIN_PROBE ? (["BVC-RESET-ACK", "STATUS"] as const) : (["BVC-RESET-ACK"] as const);
-      handler(
-        probe,
-        link,
-        types.map((type) => ({ type: "NS-UNITDATA", bssgp: type })),
-      );
+      const answers = types.map((type): Pattern => ({ type: "NS-UNITDATA", bssgp: type }));
+      handler(probe, link, answers);
     },
     "any",
   );
@@ -46,7 +36,7 @@ function onProbe(watch: Watch, handler: (probe: Message, link: LinkState, answer
  * Forbids these types of PDU while a link is in a state. Each other PDU from the PCU in that state, and data from the SGSN,
  * counts as a passed trial.
  */
-function never(
+function forbidInState(
   watch: Watch,
   types: readonly Message["type"][],
   isInState: (link: LinkState, at: number) => boolean,
@@ -115,7 +105,7 @@ export const DATA = [
       occasion: "a blocked NS-VC",
     },
     (watch) =>
-      never(
+      forbidInState(
         watch,
         ["NS-UNITDATA"],
         (link, at) => link.isBlocked && at >= link.blocked.showsFrom,
@@ -135,7 +125,7 @@ export const DATA = [
     (watch) => {
       // On IP, a failed path may go on being tested.
       const types = watch.settings.dialect === "reset-block" ? SIGNS_OF_LIFE : (["NS-UNITDATA"] as const);
-      never(
+      forbidInState(
         watch,
         types,
         (link) => link.isDead,

@@ -11,8 +11,10 @@ import { isAlone, isCalm, quotes } from "./conditions.js";
 /** The rule that tells the PCU to ignore this acknowledgement. Returns undefined if it was asked for, or no rule applies. */
 function ruleForUnsolicited({ entity, settings }: Watch, { type, nsvci }: Message, link: LinkState): string | undefined {
   if (!link.isAlive) return undefined;
-  if (type === "NS-ALIVE-ACK")
-    return link.pending("NS-ALIVE") ? undefined : settings.dialect === "reset-block" ? "7.4.1-a" : "7.4b-c";
+  if (type === "NS-ALIVE-ACK") {
+    if (link.pending("NS-ALIVE")) return undefined;
+    return settings.dialect === "reset-block" ? "7.4.1-a" : "7.4b-c";
+  }
   if (settings.dialect !== "reset-block" || !link.isIdle) return undefined;
   if (type === "NS-RESET-ACK") return link.pending("NS-RESET") ? undefined : "7.3.1-g";
   if (type === "NS-UNBLOCK-ACK") return link.isInService ? "7.2.1-i" : undefined;
@@ -34,14 +36,9 @@ export const IGNORING = [
         const expectation = { rule, on: link, otherwise: `a stray ${unsolicited.type} was not ignored` };
         if (!rule) return;
         watch.forbid("NS-STATUS", { ...expectation, where: quotes(unsolicited), while: () => link.isAlive });
+        if (watch.settings.dialect !== "reset-block" || !entity.assumptions.seesOperator || !isCalm(watch, link)) return;
         // On a blocked NS-VC, the PCU may be about to unblock anyway.
-        if (
-          !entity.assumptions.seesOperator ||
-          !isCalm(watch, link) ||
-          (link.isBlocked && unsolicited.type !== "NS-BLOCK-ACK") ||
-          watch.settings.dialect !== "reset-block"
-        )
-          return;
+        if (link.isBlocked && unsolicited.type !== "NS-BLOCK-ACK") return;
         const isUndisturbed = (): boolean =>
           link.isAlive && link.promptedAt <= unsolicited.at && entity.now > entity.operatorUntil && !link.pending("NS-ALIVE");
         watch.forbid(["NS-RESET", "NS-UNBLOCK", { type: "NS-BLOCK", nsvci: link.nsvci }], {
@@ -178,7 +175,8 @@ export const IGNORING = [
       watch.fromSgsn(
         requestsIn(isIp ? "reset-block" : "sns", "pcu").filter((type) => !dialectsWith(type).includes(watch.settings.dialect)),
         ({ type }, link) => {
-          const rule = isIp ? (type === "NS-RESET" ? "7.3-a" : "7.2-a") : "8.1.2-a";
+          const ruleOnIp = type === "NS-RESET" ? "7.3-a" : "7.2-a";
+          const rule = isIp ? ruleOnIp : "8.1.2-a";
           if (link.isInUse)
             watch.forbid(answerTo(type) ?? [], {
               rule,

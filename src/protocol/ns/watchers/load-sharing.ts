@@ -83,7 +83,10 @@ export const LOAD_SHARING = [
         const mobile = mobiles.senderOf(offending);
         const isConfirmation = ((offending.control ?? 0) & CHANGE_FLOW.confirm) !== 0;
         if (!mobile || isConfirmation || !hadNoReasonToMove(watch, mobile, offending)) return;
-        if (mobile.link === link) return void (paths.usable.length > 1 && watch.passed());
+        if (mobile.link === link) {
+          if (paths.usable.length > 1) watch.passed();
+          return;
+        }
         // Other watchers report data on a path that must not carry any.
         if ([link, mobile.link].some((path) => path.isDead || path.isBlocked || path.isForgotten)) return;
         const since = Math.max(paths.settledAt, offending.at - LONGEST_PAUSE);
@@ -118,7 +121,10 @@ export const LOAD_SHARING = [
       let cancelTest: Cancel | undefined;
       let tests = 0;
       const test = (): void => {
-        if (sample && tests < MAX_TESTS && testSample(watch, sample)) [sample, tests] = [undefined, tests + 1];
+        if (sample && tests < MAX_TESTS && testSample(watch, sample)) {
+          sample = undefined;
+          tests++;
+        }
       };
       // A mobile that has a path may keep it when the weights change, so only new ones count.
       watch.fromPcu("NS-UNITDATA", (last) => {
@@ -130,7 +136,10 @@ export const LOAD_SHARING = [
           sample = { listed: sns.sgsnEndpoints, shares, last };
         }
         const share = sample.shares.find(({ endpoint }) => sameAddress(endpoint, last.to));
-        if (share) [share.mobiles, sample.last] = [share.mobiles + 1, last];
+        if (share) {
+          share.mobiles++;
+          sample.last = last;
+        }
         cancelTest?.();
         cancelTest = deadlines.add(entity.soon, test);
         if (sample.shares.reduce((sum, { mobiles: count }) => sum + count, 0) % FULL_SAMPLE === 0) test();

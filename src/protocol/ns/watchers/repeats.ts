@@ -133,16 +133,10 @@ function repeated({ name, types, repeats, isOptional, provokedWith }: RepeatRule
       watch.on("repeated", ({ series, link }) => types.includes(series.type) && checkInterval(watch, series, link));
       if (isOptional) return;
       watch.on("ended", ({ series, link }) => {
-        const needsLife = series.type === "NS-BLOCK" || series.type === "NS-UNBLOCK";
-        if (
-          types.includes(series.type) &&
-          series.ending === "lapsed" &&
-          !series.isUncertain &&
-          link.asked.length === 0 &&
-          !mayHaveDroppedAll(watch, link) &&
-          (link.isAlive || !needsLife)
-        )
-          checkCount(watch, series);
+        if (!types.includes(series.type) || series.ending !== "lapsed" || series.isUncertain) return;
+        const needsLiveLink = series.type === "NS-BLOCK" || series.type === "NS-UNBLOCK";
+        const hasReasonToStop = link.asked.length > 0 || mayHaveDroppedAll(watch, link) || (needsLiveLink && !link.isAlive);
+        if (!hasReasonToStop) checkCount(watch, series);
       });
       checkCountsAtStartOver(watch, types);
     },
@@ -164,15 +158,10 @@ function limited({ name, types, limit, provokedWith }: RepeatRules): Watcher[] {
   return [
     watcher(`${name}-given-up`, about, (watch) => {
       const isTelling = (series: Series): boolean => types.includes(series.type) && !series.isUncertain && series.mistimed === 0;
-      watch.on(
-        "ended",
-        ({ series }) =>
-          isTelling(series) &&
-          series.isSpent &&
-          series.ending !== "answered" &&
-          series.count <= series.pace.most &&
-          watch.passed(undefined, series.last),
-      );
+      watch.on("ended", ({ series }) => {
+        const stoppedInTime = series.isSpent && series.ending !== "answered" && series.count <= series.pace.most;
+        if (isTelling(series) && stoppedInTime) watch.passed(undefined, series.last);
+      });
       watch.on("repeated", ({ series }) => {
         const { type, count, pace, last } = series;
         if (!isTelling(series) || count !== pace.most + 1) return;
@@ -240,8 +229,10 @@ export const REPEATS = [
         const rule = ending === "answered" || ending === "crossed" ? ENDING_RULES[type]?.[ending] : undefined;
         const { sns } = watch.entity;
         const { size } = sns;
-        const holds = (): boolean =>
-          type.startsWith("SNS-") ? sns.isSure && sns.size === size : type === "NS-UNBLOCK" ? link.isInService : link.isAlive;
+        const holds = (): boolean => {
+          if (type.startsWith("SNS-")) return sns.isSure && sns.size === size;
+          return type === "NS-UNBLOCK" ? link.isInService : link.isAlive;
+        };
         // A PCU that does not get the SGSN's configuration may start over at any time.
         const where = (): boolean => type !== "SNS-SIZE" || sns.isComplete;
         if (rule)

@@ -48,14 +48,11 @@ export const REPORTS = [
           const fitsState =
             sent.type === "NS-UNITDATA" ? link.isInService : sent.type !== "NS-BLOCK-ACK" || link.isRunning("NS-BLOCK");
           // With another PDU on its way, a report could be about either.
-          const isOnly = (): boolean =>
-            [...link.lastSent.values()].every(
-              (other) =>
-                other === sent ||
-                other.at < sent.at - entity.roundTrip ||
-                (formOf(other) === "sound" && other.type.startsWith("NS-ALIVE")) ||
-                other.bssgp?.type.endsWith("ACK") === true,
-            );
+          const cannotBeReported = (other: Message): boolean =>
+            other.at < sent.at - entity.roundTrip ||
+            (formOf(other) === "sound" && other.type.startsWith("NS-ALIVE")) ||
+            other.bssgp?.type.endsWith("ACK") === true;
+          const isOnly = (): boolean => [...link.lastSent.values()].every((other) => other === sent || cannotBeReported(other));
           // Only if an IE is simply missing does the specification give exactly one right answer.
           const isDemanded = sent.type !== "NS-UNITDATA" && sent.problems.every(({ kind }) => kind === "missing");
           if (!fitsState || sent.bytes.length > LONGEST_CARRIED) return;

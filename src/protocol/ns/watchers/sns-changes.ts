@@ -66,7 +66,9 @@ function accepted(name: string, type: ChangeType, checks: string[]): Watcher {
 /** Calls `handler` for the PCU's PDUs of these types, but only while the endpoints are certain. */
 function whileSettled(watch: Watch, types: Types, handler: (message: Message, sns: Configuration) => void): void {
   const { sns } = watch.entity;
-  watch.fromPcu(types, (message) => sns.isInForce && !sns.asked && message.at > sns.showsFrom && handler(message, sns));
+  watch.fromPcu(types, (message) => {
+    if (sns.isInForce && !sns.asked && message.at > sns.showsFrom) handler(message, sns);
+  });
 }
 
 const IN_USE = ["NS-ALIVE", "NS-UNITDATA"] as const;
@@ -225,8 +227,10 @@ export const SNS_CHANGES = [
       watch.fromSgsn("SNS-CHANGEWEIGHT", () => void (mayHaveOldFlows = true), "any");
       whileSettled(watch, "NS-UNITDATA", (offending, sns) => {
         const { bvci, bssgp, to, link, at } = offending;
-        if (bssgp?.type === "BVC-RESET-ACK" && bssgp.bvci === SIGNALLING_BVCI && mayHaveOldFlows)
-          [mayHaveOldFlows, newFrom] = [false, watch.entity.soon];
+        if (bssgp?.type === "BVC-RESET-ACK" && bssgp.bvci === SIGNALLING_BVCI && mayHaveOldFlows) {
+          mayHaveOldFlows = false;
+          newFrom = watch.entity.soon;
+        }
         const isNewFlow = tlliOf(offending) === undefined ? !mayHaveOldFlows && at > newFrom : isNewlyPlaced(offending);
         if (!bvci || !isNewFlow || sns.sgsnEndpoints.every(({ data }) => data > 0)) return;
         watch.check(sns.endpointAt(to)?.data !== 0, {

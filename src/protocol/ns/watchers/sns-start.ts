@@ -24,7 +24,7 @@ export const SNS_START = [
     (watch) =>
       watch.fromPcu("SNS-SIZE", (offending) => {
         const { assumptions, sns } = watch.entity;
-        const { nsei, reset, maxNsvcs = 1, ip4Count, ip6Count, from } = offending;
+        const { nsei, reset, maxNsvcs = 1, from } = offending;
         const check = (holds: boolean, field: IeName, fault: string, rule?: string): void =>
           watch.check(holds, {
             kind: "wrong-content",
@@ -36,11 +36,8 @@ export const SNS_START = [
           });
         if (formOf(offending) === "faulty") return;
         check(nsei === (assumptions.declared?.nsei ?? nsei), "nsei", "has another NSEI than the settings");
-        check(
-          ((isIpv6(from.host) ? ip6Count : ip4Count) ?? 0) > 0,
-          isIpv6(from.host) ? "ip6Count" : "ip4Count",
-          "announces no endpoint of the link's IP version",
-        );
+        const countField = isIpv6(from.host) ? "ip6Count" : "ip4Count";
+        check((offending[countField] ?? 0) > 0, countField, "announces no endpoint of the link's IP version");
         check(maxNsvcs > 0, "maxNsvcs", "has room for no NS-VC");
         if (assumptions.isFromStart && !sns.size) check(reset === true, "reset", "lacks the reset bit at the start", "6.2.4-a");
       }),

@@ -10,17 +10,18 @@ import { RESET_BLOCK, SNS, watcher } from "../watcher.js";
 import { eventually, EVENTUALLY, isCalm, OUTAGE_WATCHERS, signallingLinks } from "./conditions.js";
 
 function onTestAnswered(watch: Watch, handler: (series: Series, link: LinkState) => void): void {
-  watch.on("ended", ({ series, link }) => series.type === "NS-ALIVE" && series.ending === "answered" && handler(series, link));
+  watch.on("ended", ({ series, link }) => {
+    if (series.type === "NS-ALIVE" && series.ending === "answered") handler(series, link);
+  });
 }
 
 /** Calls `handler` when the PCU has sent the minimum number of NS-ALIVEs, and so may be about to give the link up. */
 function onLastAttempt(watch: Watch, handler: (series: Series, link: LinkState) => void): void {
-  for (const kind of ["begun", "repeated"] as const)
-    watch.on(
-      kind,
-      ({ series, link }) =>
-        series.type === "NS-ALIVE" && series.count === series.pace.fewest && !series.isUncertain && handler(series, link),
-    );
+  for (const kind of ["begun", "repeated"] as const) {
+    watch.on(kind, ({ series, link }) => {
+      if (series.type === "NS-ALIVE" && series.count === series.pace.fewest && !series.isUncertain) handler(series, link);
+    });
+  }
 }
 
 /** Whether the PCU has certainly given this link up, or is about to. */

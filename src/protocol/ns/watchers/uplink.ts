@@ -70,7 +70,8 @@ export function followPlacements(watch: Watch): (data: Message) => boolean {
     for (const endpoint of sns.sgsnEndpoints) if (endpoint.data > 0) weightedUntil.set(formatAddress(endpoint), Infinity);
   });
   return (data) => {
-    const [mobile, link] = [mobiles.senderOf(data), entity.between(data.from, data.to)];
+    const mobile = mobiles.senderOf(data);
+    const link = entity.between(data.from, data.to);
     if (!link || mobiles.askingLinks.has(link) || (data.control ?? 0) & CHANGE_FLOW.confirm) return false;
     const firstAt = isNewToPcu(entity, data) ? (mobile?.firstAt ?? data.at) : -Infinity;
     const placedFrom = mobile && mobile.link !== link ? mobile.lastAt : (mobile?.movedAfter ?? firstAt);
