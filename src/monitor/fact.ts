@@ -4,27 +4,27 @@ export class Fact {
   value?: boolean;
   isSure = false;
   /** A PDU that the PCU sends before this time may still reflect the previous value. */
-  showsFrom = -Infinity;
+  effectiveFrom = -Infinity;
 
   /** Whether the fact certainly has this value. */
   is(value: boolean): boolean {
     return this.isSure && this.value === value;
   }
 
-  set(value: boolean, isSure: boolean, showsFrom: number): void {
+  set(value: boolean, isSure: boolean, effectiveFrom: number): void {
     if (isSure && this.is(value)) return;
     this.value = value;
     this.isSure = isSure;
-    this.showsFrom = showsFrom;
+    this.effectiveFrom = effectiveFrom;
   }
 
-  doubt(showsFrom: number): void {
+  doubt(effectiveFrom: number): void {
     this.isSure = false;
-    this.showsFrom = showsFrom;
+    this.effectiveFrom = effectiveFrom;
   }
 
   /** Takes the value from the PCU's behaviour, unless it is already certain or the PDU may be older than the last change. */
   infer(value: boolean, at: number): void {
-    if (!this.isSure && at > this.showsFrom) this.set(value, true, at);
+    if (!this.isSure && at > this.effectiveFrom) this.set(value, true, at);
   }
 }

@@ -96,7 +96,7 @@ export interface Diagnosis {
   /** The same symptom under two requirements counts as two bugs. */
   differsByRule?: boolean;
   /** What is unusual about the PDU that led to the finding. Any one of these features may be the cause. */
-  mishandled?: readonly string[];
+  unusualFeatures?: readonly string[];
   /** The last event before the finding, which may be its stimulus. */
   trigger?: Stimulus;
 }

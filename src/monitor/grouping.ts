@@ -45,8 +45,8 @@ const haveSameTrigger = (one: Finding<unknown>, other: Finding<unknown>): boolea
 
 /** Whether the PDU behind the first finding has only one unusual feature, and the PDU behind the second has it too. */
 function shareUnusualFeature(
-  { mishandled: some = [] }: Finding<unknown>,
-  { mishandled: others = [] }: Finding<unknown>,
+  { unusualFeatures: some = [] }: Finding<unknown>,
+  { unusualFeatures: others = [] }: Finding<unknown>,
 ): boolean {
   return some.length === 1 && isSubset(some, others);
 }
@@ -108,7 +108,7 @@ class Grouping<Member extends Sighting> {
     this.#passed = passed;
     for (const sighting of sightings) this.#conditions.set(sighting, conditionsOf(sighting.finding));
     const complexityOf = (sighting: Member): number =>
-      this.#conditionsOf(sighting).length + Math.max(1, sighting.finding.mishandled?.length ?? 0);
+      this.#conditionsOf(sighting).length + Math.max(1, sighting.finding.unusualFeatures?.length ?? 0);
     this.#all = sightings.toSorted((one, other) => complexityOf(one) - complexityOf(other));
     const inTime = sightings.toSorted((one, other) => one.finding.at - other.finding.at);
     this.#byExecution = new Map(groupBy(inTime, ({ execution }) => execution));
@@ -279,7 +279,7 @@ class Grouping<Member extends Sighting> {
     if (isSameRule && isSameStimulusType && one.after.length === 0 && two.after.length === 0) return true;
 
     // Different unusual PDUs that break different rules point to different bugs.
-    if (one.mishandled && two.mishandled && !isSameRule && !isSameTrigger) return false;
+    if (one.unusualFeatures && two.unusualFeatures && !isSameRule && !isSameTrigger) return false;
     return this.#mayBeCausedBySharedConditions(simpler, other);
   }
 
@@ -325,7 +325,7 @@ class Grouping<Member extends Sighting> {
     return dependsOn.includes(finding.watcher ?? "") && !this.#passed.hasAny(finding);
   }
 
-  /** Whether `other` has all the events of `simpler`, and led to its symptom. The further events only made more of the bug visible. */
+  /** Whether `other` has all the events of `simpler`, and led to its symptom, so that it only shows more of the same bug. */
   #showsMoreOfSameBug(simpler: Member, other: Member): boolean {
     const leadsToSymptom = [...this.#causes].some(([later, cause]) => cause === other && this.#hasSameSymptom(simpler, later));
     return leadsToSymptom && simpler.finding.after.length > 1 && this.#hasAllConditionsOf(simpler, other);

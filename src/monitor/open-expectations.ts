@@ -61,7 +61,7 @@ export class OpenExpectations<Arrival> {
   }
 
   /** Drops the expectations that no longer apply, and ends those whose `isMet` has become true. */
-  dropVoid(): void {
+  closeFinished(): void {
     if (this.#open.size === 0) return;
     for (const expectation of this.#open.keys()) {
       const isMet = expectation.holds() && expectation.isMet?.() === true;

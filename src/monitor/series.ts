@@ -63,7 +63,7 @@ export class RequestSeries<Type extends string, Pdu extends { at: number }> {
   }
 
   /** Whether the PCU may still be repeating the request, although the series has ended. */
-  mayLinger(at: number): boolean {
+  mayStillRun(at: number): boolean {
     return (this.isUncertain || this.ending === "refused") && at <= this.last.at + this.pace.longestGap;
   }
 

@@ -20,7 +20,7 @@ export interface LayerReading {
   /** Whether this PDU belongs to one of the layer's procedures. A trace does not mark such a PDU as routine data. */
   isProcedure(message: Message): boolean;
   /** Called for each finding in NS, because a fault there may stop data without any sign in the PDUs. */
-  noteFaultBelow(finding: Finding): void;
+  noteLowerLayerFault(finding: Finding): void;
   forgetEvents(): void;
 }
 

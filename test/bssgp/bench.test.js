@@ -5,7 +5,7 @@ import { bssgpCases } from "../support/bssgp.js";
 import { describeResult } from "../support/run.js";
 
 describe("BSSGP on a PCU that outlives the cases", () => {
-  it("draws no finding from a sound one", async () => {
+  it("makes no finding from a conforming one", async () => {
     const operator = { bvcBlock: "block-cell", bvcUnblock: "unblock-cell" };
     const box = await benchBox({ layers: "bssgp", operator }, { flowControlInterval: 5000 });
     const { cases } = await runCases(bssgpCases("reset-block"), { ...box, skipsHistories: true });

@@ -74,7 +74,7 @@ describe("check, with the layer BSSGP,", () => {
   });
 
   for (const dialect of DIALECTS) {
-    it(`fails no sound PCU behind a damaged line, in the dialect ${dialect}`, async () => {
+    it(`fails no conforming PCU behind a damaged line, in the dialect ${dialect}`, async () => {
       for (let seed = 1; seed <= 4; seed++) {
         const random = mixedRandom(seed);
         const { line, tap } = damageFrom(random);

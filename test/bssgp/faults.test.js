@@ -32,9 +32,9 @@ describe("seeded faults in BSSGP", () => {
         ...(fault.breaks ?? []).map((id) => `bssgp-${id}`),
         "general-a",
       ];
-      const isWronged = ({ verdict: given, findings }) =>
+      const isWronglyBlamed = ({ verdict: given, findings }) =>
         given === "error" || findings.some(({ rule }) => !broken.includes(rule));
-      expect(cases.filter(isWronged).map(describeResult)).to.deep.equal([]);
+      expect(cases.filter(isWronglyBlamed).map(describeResult)).to.deep.equal([]);
     });
   }
 

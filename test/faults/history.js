@@ -1,4 +1,4 @@
-// Faults that show only after a particular history, or only in the midst of a procedure. Each names the watchers that must catch it.
+// Faults that show only after a particular history, or only during a procedure. Each names the watchers that must catch it.
 import { decodeBssgp } from "../../src/protocol/bssgp/codec.js";
 import { andThen, has, nothing, series, when } from "../support/seed.js";
 

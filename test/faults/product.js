@@ -1,4 +1,5 @@
-// Faults that are made by rule: every episode leaves a mark, crossed with every way in which a marked PCU can go wrong.
+// Generated faults. An episode sets a mark in the PCU, and a marked PCU misbehaves.
+// Each episode is combined with each misbehaviour.
 import { decode } from "../../src/protocol/ns/codec/decode.js";
 import { interruptionsOf, pendingProceduresOf } from "../../src/protocol/ns/histories/interruptions.js";
 import { formatHistory } from "../../src/protocol/ns/histories/notation.js";
@@ -11,7 +12,7 @@ import { nothing, series, when } from "../support/seed.js";
 const entityOf = (part) => part.entity ?? part;
 const isMarked = (part) => entityOf(part).isMarked === true;
 
-/** Leaves the mark after the method, if `holds` did before it. */
+/** Sets the mark after the method has run, if `holds` was true before it ran. */
 const marksIf = (holds = () => true) =>
   function (original, ...args) {
     const marks = holds(this, ...args);
@@ -20,7 +21,7 @@ const marksIf = (holds = () => true) =>
     return result;
   };
 
-/** Leaves the mark when a request is sent for the second time, or when its tries have run out. */
+/** Sets the mark when a request is sent for the second time, or when its tries have run out. */
 const marksInSeries = (event, type) =>
   function (original, ...args) {
     const sound = original(...args);
@@ -44,7 +45,7 @@ const IN_EVERY_DIALECT = {
 };
 const ON_IP = { ...IN_EVERY_DIALECT, "foreign-procedures": onPdu(({ type }) => type === "NS-BLOCK") };
 
-/** For each episode, something that the PCU lives through in it. */
+/** For each episode, an event in it that sets the mark. */
 export const MARKS = {
   "reset-block": {
     ...IN_EVERY_DIALECT,
@@ -110,7 +111,7 @@ const OF_TESTS = [
   alone("does not notice a dead link", { onLost: when(isMarked, nothing) }),
 ];
 
-export const BEHAVIOURS = {
+const BEHAVIOURS = {
   "reset-block": [
     ...ofSeries("NS-RESET", "path", "resetSeries"),
     ...ofSeries("NS-BLOCK", "path", "blockSeries"),
@@ -129,7 +130,7 @@ export const BEHAVIOURS = {
   ],
 };
 
-/** Where both override one method, the second is asked first. */
+/** If two faults override the same method, the later one wraps the earlier one. */
 function combined(...faults) {
   const fault = {};
   for (const part of ["entity", "path", "sgsn", "own"]) {
@@ -178,7 +179,7 @@ function repeaterOf(pcu, request) {
   return pcu.own.underWay?.type === request && pcu.repeater;
 }
 
-/** Each interruption that a procedure has to outlive, ends it. SNS-SIZE and SNS-CONFIG need not be repeated at all. */
+/** PCUs in which a harmless interruption ends a procedure. SNS-SIZE and SNS-CONFIG are left out, as they need no repeats. */
 export function interruptedFaults(dialect) {
   const requests = new Set(pendingProceduresOf(dialect).map(({ request }) => request));
   return [...requests]

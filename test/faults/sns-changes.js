@@ -7,8 +7,7 @@ const isOdd = (pcu, _local, { type, nsei, problems, bytes, ip4, ip6, address }) 
   type.startsWith("SNS-") &&
   (problems.length > 0 || nsei !== 1234 || bytes[2] === 0 || /SIZE|^SNS-ACK/.test(type) || (!ip4 && !ip6 && !address));
 
-/** Whichever way an endpoint goes, its path stays. */
-/** It keeps the paths of an endpoint that was deleted: one of its own, or one of the SGSN's. */
+/** The PCU keeps the paths of a deleted endpoint: one of its own, or one of the SGSN's. */
 const keepingPaths = (isOwn) => ({
   dropPath: when((pcu, { local }) => pcu.phase === "configured" && pcu.own.endpoints.has(local) !== isOwn),
 });

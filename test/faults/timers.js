@@ -1,4 +1,4 @@
-// PCUs that run one procedure on another's timer. With the default timers they look sound.
+// PCUs that run one procedure on another's timer. With the default timers they look correct.
 import { when } from "../support/seed.js";
 
 const on = (timer) =>

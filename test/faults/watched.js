@@ -1,4 +1,5 @@
-// For each watcher that no fault of history.js names: a seeded fault that it must catch, in which dialect, how gravely, and in what words.
+// For each watcher that no fault of history.js names: a seeded fault that it must catch,
+// the dialect, the verdict, and the expected text.
 // prettier-ignore
 export const WATCHED_FAULTS = [
   ["stays-up", "reads the type of an empty datagram", "reset-block", "fail", "the PCU crashed"],

@@ -10,7 +10,7 @@ const blamed = (results) => results.filter(({ verdict }) => verdict !== "pass" &
 
 describe("a PCU whose mobiles send by themselves", () => {
   for (const dialect of DIALECTS) {
-    it(`passes in the dialect ${dialect}, and is spared only what takes more than that`, async () => {
+    it(`passes in the dialect ${dialect}, and skips only the cases that need more than that`, async () => {
       const results = await runAllTraffic(own(dialect));
       expect(blamed(results)).to.deep.equal([]);
       const skipped = results.filter(({ skip }) => skip && skip.setting !== "operator.uplink").map(describeResult);
@@ -47,7 +47,7 @@ describe("a PCU whose mobiles send by themselves", () => {
     });
   }
 
-  it("only draws a warning if just one mobile stops at a change, as that may be chance", async () => {
+  it("only gets a warning if just one mobile stops at a change, as that may be chance", async () => {
     const isLost = ({ entity }, { tlli }) =>
       tlli === 0xc0000001 && (entity.wasBlocked ||= entity.hasBeenUp && entity.paths.some((path) => path.isBlocked));
     const pcu = { uplink: { send: when((uplink, frame) => [isLost(uplink, frame), (uplink.entity.hasBeenUp = true)][0]) } };

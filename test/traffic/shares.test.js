@@ -10,7 +10,7 @@ function* splits(count, parts) {
   for (let first = 0; first <= count; first++) for (const rest of splits(count - first, parts - 1)) yield [first, ...rest];
 }
 
-/** The chance that the test trips on a PCU which places each mobile at random, by the weights `actual`. Every split is counted. */
+/** The chance that the test fails a PCU which places each mobile at random, by the weights `actual`. Every split is counted. */
 function chanceOfTripping(weights, actual, count) {
   const sum = actual.reduce((total, weight) => total + weight);
   const chanceOf = (split) =>

@@ -17,7 +17,7 @@ const verdictOn = (name, dialect, pcu, settings) =>
     builtin({ ...settings, dialect }, pcu),
   );
 
-/** It takes several paths, many mobiles or downlink data to try these, which the scripts under traffic/ have. */
+/** These watchers need several paths, many mobiles or downlink data, which only the scripts under traffic/ provide. */
 const NEED_SCRIPTS = ["mobile-keeps-path", "shares-follow-weights", "flow-changed-on-request", "uplink-discarded"].map(
   (name) => `watch/${name}`,
 );

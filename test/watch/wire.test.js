@@ -13,8 +13,8 @@ import { builtin, shipped } from "../support/run.js";
 const SGSN = { host: "192.0.2.1", port: 23_000 };
 const DATA = { control: 0, bvci: 2, sdu: Uint8Array.of(1) };
 
-/** A reading that knows nothing but the PDUs. */
-function bystander(dialect = "reset-block", settings = resolveSettings({ dialect })) {
+/** A tracker and watchers that know nothing but the PDUs. */
+function passiveObserver(dialect = "reset-block", settings = resolveSettings({ dialect })) {
   const [wire, findings] = [new StateTracker({ settings }), []];
   new WatcherSet(wire, WATCHERS, { onFinding: ({ watcher, detail }) => findings.push(`${watcher}: ${detail}`) });
   const see =
@@ -28,9 +28,9 @@ function bystander(dialect = "reset-block", settings = resolveSettings({ dialect
   return { wire, findings, sgsn: see("sent"), pcu: see("received") };
 }
 
-describe("the reading of the wire", () => {
+describe("the state tracker", () => {
   it("concludes nothing from what it has not seen, and then follows the PCU", () => {
-    const { wire, findings, sgsn, pcu } = bystander();
+    const { wire, findings, sgsn, pcu } = passiveObserver();
     sgsn(0, "NS-ALIVE");
     wire.advance(5000);
     expect([findings, wire.entity.links[0].isAlive]).to.deep.equal([[], false]);
@@ -42,7 +42,7 @@ describe("the reading of the wire", () => {
   });
 
   it("tells the NS-VCs on one port of the SGSN apart, and blocks the one that is named", () => {
-    const { wire, findings, sgsn, pcu } = bystander();
+    const { wire, findings, sgsn, pcu } = passiveObserver();
     for (const port of [1, 2, 3]) {
       pcu(10_000 * port, "NS-RESET", { cause: 1, nsvci: port, nsei: 7 }, port);
       sgsn(10_000 * port, "NS-RESET-ACK", { nsvci: port, nsei: 7 }, port);
@@ -64,7 +64,7 @@ describe("the reading of the wire", () => {
       for (const subject of shipped(dialect)) {
         const { entries, protocolTime, settings } = await execute(subject, builtin({ dialect }));
         for (const start of [0, 1, 2, 3, 5, 8, 21, entries.length >> 1]) {
-          const { wire, findings } = bystander(dialect, settings);
+          const { wire, findings } = passiveObserver(dialect, settings);
           for (const { message } of entries.slice(start)) wire.see(message);
           wire.advance(protocolTime);
           blamed.push(...findings.map((finding) => `${subject.id} from PDU ${start}: ${finding}`));
@@ -76,7 +76,7 @@ describe("the reading of the wire", () => {
     it(`takes any datagrams in the dialect ${dialect}`, () => {
       const traffic = fc.array(fc.tuple(fc.boolean(), fc.nat(4000), datagrams, fc.nat(2)), { maxLength: 60, size: "max" });
       const holds = (packets) => {
-        const { wire, sgsn, pcu } = bystander(dialect);
+        const { wire, sgsn, pcu } = passiveObserver(dialect);
         let at = 0;
         for (const [isSent, gap, bytes, port] of packets) (isSent ? sgsn : pcu)((at += gap), bytes, {}, port);
         wire.advance(at + 1e6);
@@ -89,7 +89,7 @@ describe("the reading of the wire", () => {
   }
 
   it("keeps a bounded number of links", () => {
-    const { wire, pcu } = bystander("static");
+    const { wire, pcu } = passiveObserver("static");
     for (let port = 1; port <= 1500; port++) pcu(port, "NS-ALIVE", {}, port);
     expect(wire.entity.links).to.have.length(1024);
   });

@@ -16,7 +16,7 @@ export class Bvc {
   needsReset = false;
   readonly blocked = new Fact();
   /** The PCU may have a reason of its own to keep the BVC blocked, such as an operator command. */
-  mayBeHeld = false;
+  mayStayBlocked = false;
   /** The PCU's latest series of each type of request, pending or not. */
   readonly series = new Map<BvcRequest, BvcSeries>();
   /** The SGSN's BVC-RESET, until it is acknowledged. */

@@ -27,7 +27,7 @@ export class Bvcs {
   /** The number of times that NS may have stopped carrying data. */
   interruptions = 0;
   /** The SGSN's latest PDU that was not routine. */
-  lastPrompt?: Message;
+  lastStimulus?: Message;
   /** The SGSN's latest PDU that the PCU might answer with STATUS. */
   lastUnusual?: Message;
   /** Called for each event after the watchers have judged it. */
@@ -66,9 +66,9 @@ export class Bvcs {
   }
 
   /** The SGSN's last stimulus and the operator's last command are too old to cause a reaction now. */
-  get isCalm(): boolean {
+  get hasNoRecentStimulus(): boolean {
     const { now, roundTrip, operatorUntil } = this.entity;
-    return now - (this.lastPrompt?.at ?? -Infinity) > roundTrip && now > operatorUntil;
+    return now - (this.lastStimulus?.at ?? -Infinity) > roundTrip && now > operatorUntil;
   }
 
   named(bvci: number): Bvc {
@@ -106,7 +106,7 @@ export class Bvcs {
     const series = former ?? new RequestSeries(type, message, paceOf(type, settings, this.timerOf(type)));
     bvc.series.set(type, series);
     // A repeat at the wrong time, right after a PDU from the SGSN, may be a reaction to that PDU.
-    series.isUncertain ||= !this.ns.isUp || (former !== undefined && !former.isDueAt(message.at) && !this.isCalm);
+    series.isUncertain ||= !this.ns.isUp || (former !== undefined && !former.isDueAt(message.at) && !this.hasNoRecentStimulus);
     if (former) this.#repeat(bvc, series, message);
     else series.isPartial = !assumptions.isFromStart && !bvc.isReset && !bvc.needsReset;
 
@@ -128,7 +128,7 @@ export class Bvcs {
   }
 
   /** Cancels the BVC's procedures, and makes its state uncertain until the next reset. */
-  unsettle(bvc: Bvc): void {
+  invalidate(bvc: Bvc): void {
     for (const series of bvc.pendingSeries) this.end(bvc, series, "cancelled");
     bvc.isReset = false;
     bvc.asked = bvc.flowControl = undefined;
@@ -144,8 +144,8 @@ export class Bvcs {
     const { type, last } = series;
     series.add(message);
     this.emit({ kind: "repeated", series, bvc });
-    const isTelling = !series.isUncertain && series.mistimed === 0 && !this.entity.assumptions.mayLose;
-    if (isTelling && this.timerOf(type) === undefined) this.#measured[BVC_PROCEDURES[type].timer] = message.at - last.at;
+    const isConclusive = !series.isUncertain && series.mistimed === 0 && !this.entity.assumptions.mayLose;
+    if (isConclusive && this.timerOf(type) === undefined) this.#measured[BVC_PROCEDURES[type].timer] = message.at - last.at;
     series.pace = paceOf(type, this.entity.settings, this.timerOf(type));
   }
 }

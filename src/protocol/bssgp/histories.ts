@@ -13,10 +13,10 @@ import type { ManagementType } from "./layouts.js";
 import { asNsData, type BssgpToSend } from "./patterns.js";
 import { BVC_REQUESTS, paceOf, type BvcRequest } from "./procedures.js";
 import { bvcsOf } from "./reading.js";
-import { patience } from "./watchers/watcher.js";
+import { ownProcedureTimeout } from "./watchers/watcher.js";
 
 /** How many requests to wait for after the last allowed retry, to see whether the PCU stops. */
-const PAST_THE_END = 1;
+const EXTRA_REQUESTS = 1;
 const LOST_ANSWERS = 2;
 
 const bvcsIn = ({ wire }: StepTools): Bvcs => bvcsOf(wire.entity);
@@ -26,7 +26,7 @@ function send(tools: StepTools, type: ManagementType, fields: BssgpToSend = {}):
   if (bvcsIn(tools).ns.isUp) tools.sendData(asNsData(type, fields, firstCell(tools)));
 }
 
-const limitOf = ({ pace }: BvcSeries): number => Math.min(pace.most, pace.fewest + 1) + PAST_THE_END;
+const limitOf = ({ pace }: BvcSeries): number => Math.min(pace.most, pace.fewest + 1) + EXTRA_REQUESTS;
 
 /** Waits until `isOver` holds for each request that is pending now. */
 async function awaitSeries(tools: StepTools, isOver: (series: BvcSeries) => boolean): Promise<void> {
@@ -59,7 +59,7 @@ async function comeUp(tools: StepTools): Promise<void> {
   const bvcs = bvcsIn(tools);
   const { settings, roundTrip, assumptions } = bvcs.entity;
   // Wait longer than the watchers do, so that they can report a missing reset first.
-  const ownTime = patience(settings).within + roundTrip;
+  const ownTime = ownProcedureTimeout(settings).within + roundTrip;
   for (const type of BVC_REQUESTS) tools.answerNormally(type);
   await unblock(tools);
   await tools.until(() => bvcs.ns.isUp, ownTime);
@@ -67,7 +67,7 @@ async function comeUp(tools: StepTools): Promise<void> {
   // A PCU that was in service before the history began has no reason to reset anything.
   const hasReason = assumptions.isFromStart === true || bvcs.interruptions > 0;
   await haveReset(tools, bvcs.signalling, hasReason ? ownTime : 0);
-  for (const cell of bvcs.cells) await haveReset(tools, cell, cell.needsReset && !cell.mayBeHeld ? ownTime : 0);
+  for (const cell of bvcs.cells) await haveReset(tools, cell, cell.needsReset && !cell.mayStayBlocked ? ownTime : 0);
   await awaitProcedures(tools);
 }
 

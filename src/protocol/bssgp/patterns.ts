@@ -26,8 +26,9 @@ const USUAL: BssgpFields = { cause: "om-intervention", tag: 0, bucketSize: 0, le
 
 function checkNames(type: ManagementType, fields: object): void {
   const known: string[] = [...iesOf(type), "nsBvci"];
-  const foreign = Object.keys(fields).find((key) => !known.includes(key));
-  if (foreign !== undefined) throw new RangeError(`"${foreign}" is not a field of ${type}; its fields are ${known.join(", ")}`);
+  const unknownField = Object.keys(fields).find((key) => !known.includes(key));
+  if (unknownField !== undefined)
+    throw new RangeError(`"${unknownField}" is not a field of ${type}; its fields are ${known.join(", ")}`);
 }
 
 /** The fields of the NS-UNITDATA that carries this PDU. Mandatory fields default to what fits the BVC of `cell`. */

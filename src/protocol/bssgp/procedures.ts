@@ -35,7 +35,7 @@ export const USUAL_TIMER = 3000;
 export const LONGEST_FLOW_CONTROL_PAUSE = 10_000;
 
 /** A PCU whose retries are declared unlimited has to send a request at least this many times. */
-const UNLIMITED_SHOWS = 4;
+const MIN_ATTEMPTS_IF_UNLIMITED = 4;
 
 export function isBvcRequest(type: string | undefined): type is BvcRequest {
   return BVC_REQUESTS.some((request) => request === type);
@@ -50,7 +50,9 @@ export function paceOf(type: BvcRequest, settings: Settings, known: number | und
   const { timer, retries } = BVC_PROCEDURES[type];
   const count = settings.bssgpRetries[retries];
   const counts =
-    count === "unlimited" ? { fewest: UNLIMITED_SHOWS, most: Infinity } : { fewest: Math.max(count, 1), most: count + 1 };
+    count === "unlimited"
+      ? { fewest: MIN_ATTEMPTS_IF_UNLIMITED, most: Infinity }
+      : { fewest: Math.max(count, 1), most: count + 1 };
   if (known !== undefined)
     return { ...counts, every: known, allowance: allowance(settings, known), longestGap: longestGap(settings, known) };
   const { shortest, longest } = TIMER_RANGES[timer];

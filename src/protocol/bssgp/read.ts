@@ -27,11 +27,11 @@ export function subjectOf({ bssgp, bvci }: BssgpMessage): number {
 }
 
 function beginReset(bvcs: Bvcs, bvc: Bvc): void {
-  bvcs.unsettle(bvc);
+  bvcs.invalidate(bvc);
   bvc.needsReset = false;
   if (bvc !== bvcs.signalling) return;
   for (const cell of bvcs.all.filter((other) => other !== bvc)) {
-    bvcs.unsettle(cell);
+    bvcs.invalidate(cell);
     cell.needsReset = true;
   }
 }
@@ -39,7 +39,7 @@ function beginReset(bvcs: Bvcs, bvc: Bvc): void {
 /** Unlike an NS-VC, a BVC is unblocked after its reset. */
 function completeReset(bvcs: Bvcs, bvc: Bvc, isOwn: boolean): void {
   bvc.isReset = true;
-  if (!bvc.isBlocked) bvc.blocked.set(false, !bvc.mayBeHeld, bvcs.entity.soon);
+  if (!bvc.isBlocked) bvc.blocked.set(false, !bvc.mayStayBlocked, bvcs.entity.soon);
   bvcs.emit({ kind: "reset", bvc, isOwn });
 }
 
@@ -49,7 +49,7 @@ function readRequest(bvcs: Bvcs, bvc: Bvc, type: BvcRequest, message: Message): 
   if (type !== "BVC-RESET") {
     const isBlock = type === "BVC-BLOCK";
     bvcs.end(bvc, bvc.pending(isBlock ? "BVC-UNBLOCK" : "BVC-BLOCK"), "cancelled");
-    bvc.mayBeHeld = isBlock;
+    bvc.mayStayBlocked = isBlock;
     bvc.blocked.set(isBlock, isBlock && bvcs.ns.isUp, soon);
   }
   bvcs.count(bvc, type, message);

@@ -20,7 +20,7 @@ class BssgpReading implements LayerReading, Observer {
   readonly bvcs: Bvcs;
   readonly #situations: BvcSituations;
   /** The current PDU. It changes the state only after the watchers have seen it. */
-  #arrival?: { message: BssgpMessage; link: LinkState; isPrompt: boolean };
+  #arrival?: { message: BssgpMessage; link: LinkState; isStimulus: boolean };
   #wasUp = false;
   /** Set while NS is known to be down. `reset` is the first BVC-RESET for BVCI 0 from either side in that time. */
   #outage?: { reset?: Message };
@@ -54,7 +54,7 @@ class BssgpReading implements LayerReading, Observer {
 
   place(finding: FindingInput, prompt: Message | undefined, watcher?: string): Finding {
     // STATUS is always a reaction.
-    const occasion = prompt ?? (finding.offending?.bssgp?.type === "STATUS" ? this.bvcs.lastPrompt : undefined);
+    const occasion = prompt ?? (finding.offending?.bssgp?.type === "STATUS" ? this.bvcs.lastStimulus : undefined);
     return { ...placeBssgpFinding(finding, occasion, this.#situations, this.bvcs.entity), watcher };
   }
 
@@ -63,7 +63,7 @@ class BssgpReading implements LayerReading, Observer {
   }
 
   /** Stops judging BSSGP after a fault in NS. Unanswered data is the exception, because that may be a fault in BSSGP. */
-  noteFaultBelow({ wrongState, due }: Finding): void {
+  noteLowerLayerFault({ wrongState, due }: Finding): void {
     if (wrongState === undefined || due?.types.includes("NS-UNITDATA")) return;
     this.bvcs.ns.isSuspect = true;
     this.#followNs();
@@ -77,7 +77,7 @@ class BssgpReading implements LayerReading, Observer {
     if (!hasBssgp(message)) return;
     const stimulus = message.direction === "sent" && !message.isTruncated ? stimulusOf(message, this.bvcs) : undefined;
     if (isManagementType(message.bssgp.type)) this.#situations.see(message, stimulus);
-    this.#arrival = { message, link, isPrompt: stimulus !== undefined };
+    this.#arrival = { message, link, isStimulus: stimulus !== undefined };
   }
 
   event(event: StateEvent): void {
@@ -88,7 +88,7 @@ class BssgpReading implements LayerReading, Observer {
 
   settled(): void {
     const { bvcs } = this;
-    const { message, link, isPrompt } = this.#arrival ?? {};
+    const { message, link, isStimulus } = this.#arrival ?? {};
     this.#arrival = undefined;
     bvcs.ns.update(message?.direction === "received" ? link : undefined);
     const isSignallingReset = message?.bssgp.type === "BVC-RESET" && message.bssgp.bvci === SIGNALLING_BVCI;
@@ -99,8 +99,8 @@ class BssgpReading implements LayerReading, Observer {
     if (message.isTruncated && isManagementType(message.bssgp.type)) this.#interrupt();
     else if (message.direction === "received") readFromPcu(bvcs, message);
     else readFromSgsn(bvcs, message, link);
-    if (!isPrompt) return;
-    bvcs.lastPrompt = message;
+    if (!isStimulus) return;
+    bvcs.lastStimulus = message;
     const hasVariation = this.#situations.of(message).stimulus?.variation !== undefined;
     if (hasVariation || message.bssgp.type === "STATUS") bvcs.lastUnusual = message;
   }
@@ -111,15 +111,15 @@ class BssgpReading implements LayerReading, Observer {
     bvcs.markUncertain();
     this.#situations.add(operatorStimulus(command));
     const cell = bvcs.named(bvcs.entity.settings.bvci[0] ?? SIGNALLING_BVCI);
-    cell.mayBeHeld = command === "bvcBlock";
-    if (!cell.blocked.is(cell.mayBeHeld)) cell.blocked.doubt(bvcs.entity.soon);
+    cell.mayStayBlocked = command === "bvcBlock";
+    if (!cell.blocked.is(cell.mayStayBlocked)) cell.blocked.doubt(bvcs.entity.soon);
   }
 
   #interrupt(): void {
     const { bvcs } = this;
     bvcs.interruptions++;
     bvcs.markUncertain();
-    for (const bvc of bvcs.all) bvcs.unsettle(bvc);
+    for (const bvc of bvcs.all) bvcs.invalidate(bvc);
   }
 
   #followNs(): void {

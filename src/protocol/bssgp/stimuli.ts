@@ -26,7 +26,7 @@ function wordsFor({ kind, ie }: BssgpProblem): string {
   return words[kind];
 }
 
-function ofCoding(bssgp: Bssgp): Variation | undefined {
+function variationInCoding(bssgp: Bssgp): Variation | undefined {
   const [fault] = faultsOf(bssgp);
   const [problem] = bssgp.problems ?? [];
   if (fault) return ["faulty", wordsFor(fault)];
@@ -38,7 +38,7 @@ function bvcText(bvci: number | undefined): string {
   return bvci === SIGNALLING_BVCI ? "BVCI 0" : "a cell";
 }
 
-function ofProcedure(message: BssgpMessage, bvcs: Bvcs): Variation | undefined {
+function variationInProcedure(message: BssgpMessage, bvcs: Bvcs): Variation | undefined {
   const { type, bvci } = message.bssgp;
   if (bvcs.lacks(message.bvci)) return ["unknown-bvci", "on an unknown BVCI"];
   if (!isOnItsBvc(message)) return ["wrong-bvc", "on the wrong kind of BVC"];
@@ -55,7 +55,7 @@ export function stimulusOf(message: BssgpMessage, bvcs: Bvcs): Stimulus | undefi
   const { type, bvci } = message.bssgp;
   if (!isManagementType(type)) return undefined;
   const name = bssgpTypeName(type);
-  const [variation, words] = ofCoding(message.bssgp) ?? ofProcedure(message, bvcs) ?? [];
+  const [variation, words] = variationInCoding(message.bssgp) ?? variationInProcedure(message, bvcs) ?? [];
   if (variation) return { type, variation, text: `${name} ${words}` };
   if (type === "STATUS") return { type, text: `the SGSN's ${name}` };
   return type === "BVC-RESET"

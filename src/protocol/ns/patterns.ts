@@ -51,8 +51,8 @@ export function toPatterns(patterns: Pattern | readonly Pattern[]): FullPattern[
     if (inner) checkBssgpPattern(inner);
     const names: string[] = layoutOf(type).slots.map(({ name }) => name);
     const known = [...names, ...(names.includes("sdu") ? ["bssgp"] : []), ...(names.includes("pdu") ? ["quoting"] : [])];
-    const foreign = Object.keys(fields).find((key) => !known.includes(key));
-    if (foreign !== undefined) throw new RangeError(`"${foreign}" is neither a field of ${type} nor an option here`);
+    const unknownField = Object.keys(fields).find((key) => !known.includes(key));
+    if (unknownField !== undefined) throw new RangeError(`"${unknownField}" is neither a field of ${type} nor an option here`);
     causesOf(full).forEach(causeCode);
     return full;
   });

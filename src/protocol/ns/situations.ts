@@ -58,7 +58,7 @@ export class Situations {
   lastSent?: Message;
   readonly #entity: Entity;
   readonly #ofPdus = new WeakMap<Message, Situation>();
-  readonly #served = new WeakSet<LinkState>();
+  readonly #usedBySgsn = new WeakSet<LinkState>();
   #after: readonly Stimulus[] = [];
   #link?: LinkState;
 
@@ -79,14 +79,14 @@ export class Situations {
   /** The current situation on the link that carried this PDU. */
   nowOn({ direction, from, to }: Message): Situation {
     const link = direction === "sent" ? this.#entity.between(to, from) : this.#entity.between(from, to);
-    if (link && this.#isLeftAlone(link)) return this.current;
+    if (link && this.#isUnusedBySgsn(link)) return this.current;
     return { state: this.#stateOf(link), after: this.#after };
   }
 
   /** Called before the PDU changes the state. */
   see(message: Message, link: LinkState): void {
-    if (message.direction === "sent") this.#served.add(link);
-    if (!this.#isLeftAlone(link)) this.#link = link;
+    if (message.direction === "sent") this.#usedBySgsn.add(link);
+    if (!this.#isUnusedBySgsn(link)) this.#link = link;
     if (message.direction === "received") {
       this.#ofPdus.set(message, { state: this.#stateOf(link), after: this.#after });
       return;
@@ -104,7 +104,7 @@ export class Situations {
 
   /** Called after the watchers have judged the event. */
   note(event: StateEvent): void {
-    if (event.kind !== "ended" || this.#isLeftAlone(event.link)) return;
+    if (event.kind !== "ended" || this.#isUnusedBySgsn(event.link)) return;
     const { type, ending, count, isSpent } = event.series;
     const isGivenUp = ending === "lapsed" || (ending === "cancelled" && isSpent && count > 1);
     const lost = lostAnswersTo(type);
@@ -123,8 +123,8 @@ export class Situations {
   }
 
   /** A PCU may have more NS-VCs than a case uses. What it sends on those is not part of the situation. */
-  #isLeftAlone(link: LinkState): boolean {
-    return this.lastSent !== undefined && !this.#served.has(link);
+  #isUnusedBySgsn(link: LinkState): boolean {
+    return this.lastSent !== undefined && !this.#usedBySgsn.has(link);
   }
 
   /** An ordinary PDU gets a variation of its own if it leaves the PCU in a rare state. */

@@ -9,7 +9,7 @@ import { LAYOUTS } from "./codec/layouts.js";
 import { formOf, isUnusable, LONGEST_CARRIED } from "./form.js";
 import type { Message } from "./message.js";
 import { dialectsWith, isChange, requestsAnsweredBy } from "./procedures.js";
-import { changed, hasBothWeights, type Objection } from "./state/configuration.js";
+import { changed, hasBothWeights, type ChangeError } from "./state/configuration.js";
 import type { Entity } from "./state/entity.js";
 import type { LinkState } from "./state/link-state.js";
 
@@ -19,7 +19,7 @@ type Variation = [name: string, words: string];
 /** A receiver has to treat a PDU with one of these variations like an ordinary one. */
 export const HARMLESS_CODINGS = ["unknown-ie", "repeated", "too-long", "spare-bits", "long-lengths", "odd-cause"];
 
-const OBJECTIONS: Record<Objection, string> = {
+const CHANGE_ERROR_WORDS: Record<ChangeError, string> = {
   duplicate: "of an endpoint that the PCU has",
   "unknown-endpoint": "of an unknown endpoint",
   "unknown-address": "of an unknown IP address",
@@ -56,7 +56,7 @@ function wordsFor({ kind, ie }: Problem): string {
   return kind === "out-of-order" ? "with its IEs out of order" : `with a needless ${label}`;
 }
 
-function ofCoding(pdu: Pdu): Variation | undefined {
+function variationInCoding(pdu: Pdu): Variation | undefined {
   const isFaulty = formOf(pdu) === "faulty";
   const problem = pdu.problems.find(isUnusable) ?? pdu.problems[0];
   const words = problem ? wordsFor(problem) : "";
@@ -67,7 +67,7 @@ function ofCoding(pdu: Pdu): Variation | undefined {
   return [isOddCause ? "odd-cause" : problem.kind, words];
 }
 
-function ofIdentifiers(
+function variationInIdentifiers(
   { type, nsvci, nsei, bvci = 0, control }: Message,
   link: LinkState,
   entity: Entity,
@@ -80,11 +80,11 @@ function ofIdentifiers(
   return control ? ["control-bits", "with the R or C bit"] : undefined;
 }
 
-function ofChange(change: Message, { sns }: Entity): Variation | undefined {
+function variationInChange(change: Message, { sns }: Entity): Variation | undefined {
   const named = endpointsOf(change);
   if (named.some(({ host }) => isIpv6(host) !== isIpv6(change.from.host))) return ["other-ip-version", "of the other IP version"];
-  const objection = sns.objectionTo(change);
-  if (objection) return [objection, OBJECTIONS[objection]];
+  const error = sns.errorIn(change);
+  if (error) return [error, CHANGE_ERROR_WORDS[error]];
   if (change.type !== "SNS-DELETE") return undefined;
   if (change.address !== undefined) return ["by-address", "of an IP address"];
   const hasOtherWeights = named.some(({ signalling, data, ...address }) => {
@@ -94,13 +94,13 @@ function ofChange(change: Message, { sns }: Entity): Variation | undefined {
   return hasOtherWeights ? ["other-weights", "that names an endpoint with other weights than it has"] : undefined;
 }
 
-function ofProcedure(message: Message, link: LinkState, entity: Entity): Variation | undefined {
+function variationInProcedure(message: Message, link: LinkState, entity: Entity): Variation | undefined {
   const { type, cause, end } = message;
   const { sns, settings } = entity;
   const listed = sns.sgsnEndpoints.length + endpointsOf(message).length;
   if ((type === "SNS-ADD" || type === "SNS-CONFIG") && listed > (sns.size?.maxNsvcs ?? Infinity))
     return ["too-many", "with more endpoints than the PCU has room for"];
-  if (isChange(type)) return sns.isComplete ? ofChange(message, entity) : undefined;
+  if (isChange(type)) return sns.isComplete ? variationInChange(message, entity) : undefined;
   if (type === "SNS-CONFIG") {
     if (sns.isComplete) return ["config-again", "after the configuration was complete"];
     if (!end) return ["in-parts", "without the End Flag"];
@@ -120,9 +120,11 @@ function variationOf(message: Message, link: LinkState, entity: Entity): Variati
   const { dialect } = entity.settings;
   if (!dialectsWith(message.type).includes(dialect)) return ["other-dialect", `(which the dialect ${dialect} does not have)`];
   const isKnownPort = link.isInUse || link.nsvci !== undefined || entity.sns.endpointAt(link.sgsn) !== undefined;
-  const isStranger = !isKnownPort && !message.type.startsWith("SNS-") && entity.links.some(({ isInUse }) => isInUse);
-  if (isStranger && entity.assumptions.declared) return ["unknown-port", "from an unknown port"];
-  return ofCoding(message) ?? ofIdentifiers(message, link, entity) ?? ofProcedure(message, link, entity);
+  const isFromUnknownPort = !isKnownPort && !message.type.startsWith("SNS-") && entity.links.some(({ isInUse }) => isInUse);
+  if (isFromUnknownPort && entity.assumptions.declared) return ["unknown-port", "from an unknown port"];
+  return (
+    variationInCoding(message) ?? variationInIdentifiers(message, link, entity) ?? variationInProcedure(message, link, entity)
+  );
 }
 
 export function stimulusOf(message: Message, link: LinkState, entity: Entity): Stimulus {

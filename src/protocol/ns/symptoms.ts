@@ -15,82 +15,95 @@ type Type = Message["type"];
 const UP = "up";
 /** The PCU treats a link as out of service, or a finished procedure as still running. */
 const DOWN = "down";
-/** The PCU has ignored or mishandled a PDU, so its state is not known. */
+/** The PCU has ignored or unusualFeatures a PDU, so its state is not known. */
 const UNKNOWN = "unknown";
 
 /** A PCU handles each of these variations in one piece of code, whatever the type of the PDU. */
 const COMMON_TO_ALL_PDUS = [...HARMLESS_CODINGS, "unknown-port", "other-dialect", "unknown-type", "too-many", "faulty"];
 
 /** A symptom that is the same bug in every situation. */
-const always = (symptom: string): Diagnosis => ({ symptom, isUnconditional: true });
+const unconditional = (symptom: string): Diagnosis => ({ symptom, isUnconditional: true });
 /** A symptom that any PCU would have in one of these wrong states. */
-const inState = (symptom: string, ...explainedBy: string[]): Diagnosis => ({ symptom, explainedBy });
+const explainedByState = (symptom: string, ...explainedBy: string[]): Diagnosis => ({ symptom, explainedBy });
 /** A symptom that proves that the PCU is in this wrong state. */
-const showing = (wrongState: string, symptom: string): Diagnosis => ({ ...inState(symptom, wrongState), wrongState });
+const provingState = (wrongState: string, symptom: string): Diagnosis => ({
+  ...explainedByState(symptom, wrongState),
+  wrongState,
+});
 
 const dueTypeOf = ({ due, missing }: Facts): Type | undefined => (due?.types[0] ?? missing) as Type | undefined;
 
-function ofForm({ kind, offending, fields, stimulus }: Facts): Diagnosis | undefined {
+function diagnoseForm({ kind, offending, fields, stimulus }: Facts): Diagnosis | undefined {
   const problem = offending?.problems.find(({ ie }) => ie !== undefined && fields?.includes(ie));
   if (!offending || (kind !== "malformed" && !problem)) return undefined;
   const isForCause = problem?.kind === "missing-for-cause" || problem?.kind === "needless-for-cause";
   if (isForCause || !fields?.includes("pdu"))
-    return always(`malformed ${offending.type} ${isForCause ? problem.kind : fields?.join()}`);
-  return { ...always("misquotes a PDU"), mishandled: stimulus?.variation === "unknown-type" ? [stimulus.variation] : undefined };
+    return unconditional(`malformed ${offending.type} ${isForCause ? problem.kind : fields?.join()}`);
+  return {
+    ...unconditional("misquotes a PDU"),
+    unusualFeatures: stimulus?.variation === "unknown-type" ? [stimulus.variation] : undefined,
+  };
 }
 
 export function diagnoseInterval(timer: string, excess: number): Diagnosis {
-  if (timer === "test") return excess > 0 ? showing(DOWN, "tests late") : inState("tests early", UP);
-  return inState(`${timer} too ${excess > 0 ? "long" : "short"}`, UP, DOWN);
+  if (timer === "test") return excess > 0 ? provingState(DOWN, "tests late") : explainedByState("tests early", UP);
+  return explainedByState(`${timer} too ${excess > 0 ? "long" : "short"}`, UP, DOWN);
 }
 
 /** A count of repeats that differs from a fresh PCU's gets the same symptom as a count that is too low. */
 export function diagnoseChoice(name: string, counted?: RequestType): Diagnosis {
-  return inState(counted ? ofCount("too-few", counted).symptom : `differs: ${name}`, UP, DOWN);
+  return explainedByState(counted ? diagnoseCount("too-few", counted).symptom : `differs: ${name}`, UP, DOWN);
 }
 
-function ofCount(kind: FindingInput["kind"], type: RequestType): Diagnosis {
+function diagnoseCount(kind: FindingInput["kind"], type: RequestType): Diagnosis {
   const symptom = `${kind} ${PROCEDURES[type].retries}`;
-  return kind === "too-many" ? { ...showing(UP, symptom), isUnconditional: true } : { ...inState(symptom, UP), wrongState: DOWN };
+  return kind === "too-many"
+    ? { ...provingState(UP, symptom), isUnconditional: true }
+    : { ...explainedByState(symptom, UP), wrongState: DOWN };
 }
 
-function ofTimers(facts: Facts): Diagnosis | undefined {
+function diagnoseTimers(facts: Facts): Diagnosis | undefined {
   const { kind, offending, settings = [], excess = 0, state, stimulus, watcher } = facts;
   const due = dueTypeOf(facts);
   if (watcher === "test-period" || (settings.includes("timers.test") && kind === "interval"))
     return diagnoseInterval("test", excess);
   if (isAboutRepeats(facts) && offending && isRequest(offending.type))
-    return kind === "interval" ? diagnoseInterval(PROCEDURES[offending.type].timer, excess) : ofCount(kind, offending.type);
+    return kind === "interval" ? diagnoseInterval(PROCEDURES[offending.type].timer, excess) : diagnoseCount(kind, offending.type);
   if (due && isRequest(due) && (state.awaits === due || (kind === "other" && offending?.type === due)))
-    return ofCount("too-few", due);
+    return diagnoseCount("too-few", due);
   const givesUp = state.awaits === "NS-ALIVE" && !stimulus && kind === "unexpected" && offending?.type === "NS-RESET";
-  if (givesUp) return ofCount("too-few", "NS-ALIVE");
+  if (givesUp) return diagnoseCount("too-few", "NS-ALIVE");
   return due === "NS-ALIVE" && !offending ? diagnoseInterval("test", Infinity) : undefined;
 }
 
 /** Data, NS-ALIVE and the reports about them show which links the PCU treats as in service. */
-function ofService(facts: Facts): Diagnosis | undefined {
+function diagnoseService(facts: Facts): Diagnosis | undefined {
   const { kind, offending, stimulus, state } = facts;
   const due = dueTypeOf(facts);
   const isPlainData = stimulus?.type === "NS-UNITDATA" && stimulus.variation === undefined;
   const isUse = ["NS-UNITDATA", "NS-ALIVE", ...(state.family === "down" ? ["NS-UNBLOCK"] : [])].includes(offending?.type ?? "");
   const isWrongUse = isUse && (kind === "unexpected" || kind === "wrong-path" || (kind === "other" && !stimulus));
-  if (isWrongUse || (isPlainData && due === "NS-STATUS" && !offending)) return showing(UP, "uses a link that it must not");
+  if (isWrongUse || (isPlainData && due === "NS-STATUS" && !offending)) return provingState(UP, "uses a link that it must not");
   const isRefusal = offending?.cause === "nsvc-blocked" && due !== "NS-STATUS" && state.family !== "down";
   const isUnused = stimulus !== undefined && stimulus.variation === undefined && due === "NS-UNITDATA";
-  return isUnused || isRefusal ? showing(DOWN, "does not use a link") : undefined;
+  return isUnused || isRefusal ? provingState(DOWN, "does not use a link") : undefined;
 }
 
-const OF_LOAD_SHARING = ["mobile-keeps-path", "shares-follow-weights", "flow-changed-on-request", "uplink-discarded"];
+const LOAD_SHARING_WATCHERS = ["mobile-keeps-path", "shares-follow-weights", "flow-changed-on-request", "uplink-discarded"];
 
 /**
  * Lost data may only mean that the PCU treats its paths as unusable. Any fault in the data that it does send is a separate bug.
  */
-function ofUplink({ watcher = "", kind, missing }: Facts): Diagnosis | undefined {
+function diagnoseUplink({ watcher = "", kind, missing }: Facts): Diagnosis | undefined {
   if (missing === "NS-UNITDATA" && (watcher === "" || watcher.startsWith("uplink-")))
-    return { ...inState("loses uplink data", UP, DOWN), part: "uplink", differsByRule: true, isUnconditional: watcher !== "" };
-  if (watcher === "uplink-delivered") return always(`uplink frame ${kind}`);
-  return OF_LOAD_SHARING.includes(watcher) ? always(watcher) : undefined;
+    return {
+      ...explainedByState("loses uplink data", UP, DOWN),
+      part: "uplink",
+      differsByRule: true,
+      isUnconditional: watcher !== "",
+    };
+  if (watcher === "uplink-delivered") return unconditional(`uplink frame ${kind}`);
+  return LOAD_SHARING_WATCHERS.includes(watcher) ? unconditional(watcher) : undefined;
 }
 
 function behaviourOf({ offending, stimulus }: Facts): string {
@@ -99,53 +112,56 @@ function behaviourOf({ offending, stimulus }: Facts): string {
   return offending.type === answerTo(stimulus?.type as Type) ? "answer" : offending.type;
 }
 
-function ofFaultyPdu(facts: Facts): Diagnosis | undefined {
+function diagnoseFaultyPdu(facts: Facts): Diagnosis | undefined {
   const { offending, prompt, stimulus, rule, kind, state } = facts;
   const isReaction = stimulus !== undefined || dueTypeOf(facts) === "NS-STATUS";
   const isForbiddenAnyway =
     kind === "unexpected" && (state.family === "down" || prompt?.type === "NS-STATUS" || stimulus?.variation === "other-dialect");
   if (!prompt || formOf(prompt) !== "faulty" || !isReaction || isForbiddenAnyway) return undefined;
-  if (offending?.type === "NS-STATUS" && rule === "9.2.7-a") return always("misquotes a PDU");
-  const diagnosis = always(`faulty PDU draws ${behaviourOf(facts)}`);
-  return offending && offending.type !== "NS-STATUS" ? { ...diagnosis, wrongState: UNKNOWN, mishandled: ["faulty"] } : diagnosis;
+  if (offending?.type === "NS-STATUS" && rule === "9.2.7-a") return unconditional("misquotes a PDU");
+  const diagnosis = unconditional(`faulty PDU draws ${behaviourOf(facts)}`);
+  return offending && offending.type !== "NS-STATUS"
+    ? { ...diagnosis, wrongState: UNKNOWN, unusualFeatures: ["faulty"] }
+    : diagnosis;
 }
 
-function ofSilence(facts: Facts): Diagnosis {
+function diagnoseSilence(facts: Facts): Diagnosis {
   const { stimulus } = facts;
   const due = dueTypeOf(facts);
-  if (!due || due === "NS-STATUS") return { ...inState(`no ${due}`, UP), differsByRule: true };
+  if (!due || due === "NS-STATUS") return { ...explainedByState(`no ${due}`, UP), differsByRule: true };
   const isAnswer = stimulus !== undefined && isRequest(stimulus.type as Type) && due !== "NS-UNITDATA";
-  if (!isAnswer) return { ...inState(`no ${due}`, UP, DOWN), differsByRule: true, wrongState: UNKNOWN };
-  return { ...inState(`no answer to ${stimulus?.type}`), wrongState: stimulus?.variation ? undefined : UNKNOWN };
+  if (!isAnswer) return { ...explainedByState(`no ${due}`, UP, DOWN), differsByRule: true, wrongState: UNKNOWN };
+  return { ...explainedByState(`no answer to ${stimulus?.type}`), wrongState: stimulus?.variation ? undefined : UNKNOWN };
 }
 
-function ofReaction(facts: Facts, offending: Message): Diagnosis {
+function diagnoseReaction(facts: Facts, offending: Message): Diagnosis {
   const { kind, stimulus, state, fields = [] } = facts;
   const { type, cause } = offending;
-  if (stimulus && kind === "unexpected" && state.awaits === "NS-RESET") return showing(UP, "heeds a PDU during its reset");
-  if (type === "SNS-ACK" && kind === "unexpected" && cause === undefined) return always("answers a change twice");
-  if (kind === "wrong-path" && stimulus && type === answerTo(stimulus.type as Type)) return always(`${type} on the wrong link`);
-  if (kind === "wrong-path") return showing(UP, "uses a link that it must not");
+  if (stimulus && kind === "unexpected" && state.awaits === "NS-RESET") return provingState(UP, "heeds a PDU during its reset");
+  if (type === "SNS-ACK" && kind === "unexpected" && cause === undefined) return unconditional("answers a change twice");
+  if (kind === "wrong-path" && stimulus && type === answerTo(stimulus.type as Type))
+    return unconditional(`${type} on the wrong link`);
+  if (kind === "wrong-path") return provingState(UP, "uses a link that it must not");
   if (type === "SNS-ACK" && kind === "other" && (cause || !stimulus?.variation))
-    return always(`wrong list in ${cause ? `the refusal of ${stimulus?.type}` : type}`);
+    return unconditional(`wrong list in ${cause ? `the refusal of ${stimulus?.type}` : type}`);
   if (type === "SNS-ACK" && isChange(stimulus?.type as Type))
-    return inState(`${cause ? "refuses" : "accepts"} a change`, UP, DOWN);
+    return explainedByState(`${cause ? "refuses" : "accepts"} a change`, UP, DOWN);
   if (kind === "unexpected" && isRequest(type)) {
     const isOrdinary = facts.watcher === "stops-when-answered" && facts.after.every(({ variation }) => !variation);
     const ignored = { type: PROCEDURES[type].answer, text: PROCEDURES[type].answer };
-    return { ...showing(DOWN, `sends ${isChange(type) ? "a change" : type}`), ...(isOrdinary && { trigger: ignored }) };
+    return { ...provingState(DOWN, `sends ${isChange(type) ? "a change" : type}`), ...(isOrdinary && { trigger: ignored }) };
   }
-  if (type === "NS-STATUS") return inState(behaviourOf(facts), UP, DOWN);
+  if (type === "NS-STATUS") return explainedByState(behaviourOf(facts), UP, DOWN);
   if (kind !== "wrong-content" || !(isRequest(type) || type === "NS-UNITDATA"))
-    return inState(`${kind === "unexpected" ? "unexpected" : "wrong"} ${behaviourOf(facts)}`, UP, DOWN);
+    return explainedByState(`${kind === "unexpected" ? "unexpected" : "wrong"} ${behaviourOf(facts)}`, UP, DOWN);
   return {
-    ...always(`wrong ${isChange(type) ? "change" : type} ${fields.join()}`),
+    ...unconditional(`wrong ${isChange(type) ? "change" : type} ${fields.join()}`),
     wrongState: type === "NS-BLOCK" ? UNKNOWN : undefined,
   };
 }
 
 /** Names the unusual feature of a stimulus. Stimuli that a PCU is likely to handle in the same code get the same name. */
-function kindOf({ type, variation = "" }: Stimulus): string {
+function unusualFeatureOf({ type, variation = "" }: Stimulus): string {
   if (type === "NS-UNITDATA" && variation === "control-bits") return "spare-bits";
   if (COMMON_TO_ALL_PDUS.includes(variation)) return variation;
   const [request = type] = variation === "other-identifiers" ? requestsAnsweredBy(type as Type) : [];
@@ -153,27 +169,27 @@ function kindOf({ type, variation = "" }: Stimulus): string {
 }
 
 /** The unusual features of the stimulus or, if the finding depends on the PCU's state, of the only unusual PDU before it. */
-function mishandledIn({ stimulus, after, prompt }: Facts, { explainedBy }: Diagnosis): string[] | undefined {
+function unusualFeaturesOf({ stimulus, after, prompt }: Facts, { explainedBy }: Diagnosis): string[] | undefined {
   // A PCU can get a faulty PDU wrong in many ways, each of which is a bug of its own.
   if (stimulus?.variation) {
-    const kinds = [...new Set([kindOf(stimulus), ...(prompt ? harmlessCodingsOf(prompt) : [])])];
+    const kinds = [...new Set([unusualFeatureOf(stimulus), ...(prompt ? harmlessCodingsOf(prompt) : [])])];
     return stimulus.variation === "faulty" && kinds.length === 1 ? undefined : kinds;
   }
   const [unusual, another] = after.filter(({ variation }) => variation);
-  return unusual && !another && explainedBy ? [kindOf(unusual)] : undefined;
+  return unusual && !another && explainedBy ? [unusualFeatureOf(unusual)] : undefined;
 }
 
 export function diagnose(facts: Facts): Diagnosis {
   const { kind, stimulus, offending } = facts;
   if (isFatal(facts)) return { symptom: `${kind} ${stimulus?.variation === "oversized" ? stimulus.type : ""}` };
-  const form = ofForm(facts);
+  const form = diagnoseForm(facts);
   if (form) return form;
   const diagnosis =
-    ofUplink(facts) ??
-    ofTimers(facts) ??
-    ofService(facts) ??
-    ofFaultyPdu(facts) ??
-    (offending ? ofReaction(facts, offending) : ofSilence(facts));
+    diagnoseUplink(facts) ??
+    diagnoseTimers(facts) ??
+    diagnoseService(facts) ??
+    diagnoseFaultyPdu(facts) ??
+    (offending ? diagnoseReaction(facts, offending) : diagnoseSilence(facts));
   const trigger = stimulus && !isRoutine(stimulus) ? stimulus : facts.after.at(-1);
-  return { trigger, mishandled: mishandledIn(facts, diagnosis), ...diagnosis };
+  return { trigger, unusualFeatures: unusualFeaturesOf(facts, diagnosis), ...diagnosis };
 }

@@ -142,15 +142,15 @@ export class Watch {
       if (answer) return then ? then(answer) : this.passed(rule, answer);
       if (expectation.ignoresMalformed && instead?.problems.length) return;
       // If the right answer came on the wrong link, the finding says so.
-      const isMisdirected =
+      const isOnWrongLink =
         !on && !expectation.isInstead && askedOn && instead && instead.link !== askedOn && matchesAny(instead, patterns);
       const miss = {
         patterns,
         instead,
         waited: within ?? this.entity.roundTrip,
         settings: within === undefined ? ["responseTimeout"] : expectation.settings,
-        on: isMisdirected ? askedOn : on?.name,
-        otherwise: isMisdirected ? "the answer came on the wrong link" : otherwise,
+        on: isOnWrongLink ? askedOn : on?.name,
+        otherwise: isOnWrongLink ? "the answer came on the wrong link" : otherwise,
       };
       const finding = { ...missed({ ...miss, instead: instead ?? refusal }), detail: missed(miss).detail, rule, weight };
       if (expectation.onMiss) expectation.onMiss(finding);
@@ -187,7 +187,7 @@ export class Watch {
   }
 
   /** Counts a passed trial if `while` holds until the deadline. It never makes a finding. */
-  passIfLasting(expectation: Pick<Expectation, "rule" | "within" | "while">): void {
+  passIfUnbroken(expectation: Pick<Expectation, "rule" | "within" | "while">): void {
     this.#add([], { ...expectation, isRoutine: true }, true, undefined, () => this.passed(expectation.rule, this.#prompt));
   }
 

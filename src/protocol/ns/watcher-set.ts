@@ -57,7 +57,7 @@ export class WatcherSet implements Observer {
   }
 
   settled(): void {
-    for (const { open } of this.#watches) open.dropVoid();
+    for (const { open } of this.#watches) open.closeFinished();
   }
 
   #watchFor(watcher: Watcher, tracker: StateTracker, listener: WatcherListener): Watch {
@@ -95,7 +95,7 @@ export class WatcherSet implements Observer {
         if (reading) return listener.onFinding(reading.place(input, named, name), watcher);
         const finding = placeFinding(input, prompt, tracker, name);
         listener.onFinding(finding, watcher);
-        for (const above of this.readings.values()) above.noteFaultBelow(finding);
+        for (const above of this.readings.values()) above.noteLowerLayerFault(finding);
       },
     });
   }

@@ -5,16 +5,24 @@ import type { Bvcs } from "../bvcs.js";
 import { isCell, SIGNALLING_BVCI, type BssgpType } from "../codec.js";
 import { LONGEST_FLOW_CONTROL_PAUSE } from "../procedures.js";
 import { isOnItsBvc } from "../read.js";
-import { bssgpWatcher, fromPcu, fromSgsn, NOTHING_INSTEAD, patience, whileAlone, whileNsLasts } from "./watcher.js";
+import {
+  bssgpWatcher,
+  fromPcu,
+  fromSgsn,
+  NOTHING_INSTEAD,
+  ownProcedureTimeout,
+  whileOnlyUnusualPdu,
+  whileNsStaysUp,
+} from "./watcher.js";
 
-/** If a cell sent data within `longestPause` before its block, a silence of `tellingSilence` shows that the block stopped it. */
-const BUSY_CELL = { longestPause: 3000, tellingSilence: 10_000 };
+/** If a cell sent data within `longestPause` before its block, a silence of `conclusiveSilence` shows that the block stopped it. */
+const BUSY_CELL = { longestPause: 3000, conclusiveSilence: 10_000 };
 
 /** A PDU right after the block is allowed, because it may have been sent before the block, on another path. */
 function forbidWhileBlocked(watch: Watch, bvcs: Bvcs, type: BssgpType): void {
   fromPcu(watch, type, (offending) => {
     const { isBlocked, blocked } = bvcs.named(offending.bvci);
-    if (!isCell(offending.bvci) || !isBlocked || offending.at < blocked.showsFrom) return;
+    if (!isCell(offending.bvci) || !isBlocked || offending.at < blocked.effectiveFrom) return;
     const meaning = "it has blocked that BVC";
     watch.check(false, {
       kind: "unexpected",
@@ -28,7 +36,7 @@ function forbidWhileBlocked(watch: Watch, bvcs: Bvcs, type: BssgpType): void {
 
 /** Counts a trial if the BVC is blocked now, stays so for this long, and carries no such PDU meanwhile. */
 function countSilence(watch: Watch, bvc: Bvc, type: BssgpType, within: number): void {
-  watch.passIfLasting({
+  watch.passIfUnbroken({
     within,
     while: () => bvc.isBlocked && !(watch.entity.latest?.bssgp?.type === type && watch.entity.latest.bvci === bvc.bvci),
   });
@@ -51,8 +59,9 @@ export const BLOCKING = [
       });
       fromSgsn(watch, "BVC-UNBLOCK-ACK", ({ bssgp }) => {
         const { signalling } = bvcs;
-        const lasts = whileNsLasts(bvcs);
-        if (bssgp.bvci === SIGNALLING_BVCI) watch.passIfLasting({ while: () => lasts() && !signalling.series.has("BVC-BLOCK") });
+        const nsStayedUp = whileNsStaysUp(bvcs);
+        if (bssgp.bvci === SIGNALLING_BVCI)
+          watch.passIfUnbroken({ while: () => nsStayedUp() && !signalling.series.has("BVC-BLOCK") });
       });
     },
   ),
@@ -79,7 +88,7 @@ export const BLOCKING = [
       watch.on("uplink-given", () => cellOfRequests && countSilence(watch, cellOfRequests, "UL-UNITDATA", entity.roundTrip));
       bvcs.on("ended", ({ series, bvc }) => {
         const wasBusy = series.first.at - (heardAt.get(bvc) ?? -Infinity) <= BUSY_CELL.longestPause;
-        if (series.type === "BVC-BLOCK" && wasBusy) countSilence(watch, bvc, "UL-UNITDATA", BUSY_CELL.tellingSilence);
+        if (series.type === "BVC-BLOCK" && wasBusy) countSilence(watch, bvc, "UL-UNITDATA", BUSY_CELL.conclusiveSilence);
       });
     },
   ),
@@ -114,13 +123,13 @@ export const BLOCKING = [
         const bvc = bvcs.named(bvci);
         const isBlockAck = type === "BVC-BLOCK-ACK";
         const contradicts = (): boolean => (isBlockAck ? bvc.isInService : bvc.isBlocked && bvc.pendingSeries.length === 0);
-        const isAlone = whileAlone(bvcs, stray);
+        const isOnlyUnusual = whileOnlyUnusualPdu(bvcs, stray);
         watch.expect(
           { type: isBlockAck ? "BVC-UNBLOCK" : "BVC-BLOCK", bvci },
           {
             rule: isBlockAck ? "bssgp-8.3-i" : "bssgp-8.3-j",
             otherwise: `the SGSN was left to take the BVC for ${isBlockAck ? "blocked" : "unblocked"}`,
-            while: () => isAlone() && contradicts(),
+            while: () => isOnlyUnusual() && contradicts(),
             isInstead: ({ bssgp }) => bssgp?.type === "STATUS",
           },
         );
@@ -140,14 +149,14 @@ export const BLOCKING = [
       bvcs.on("reset", (event) => {
         const { bvc } = event;
         if (!isCell(bvc.bvci) || !bvc.isOwn) return;
-        const lasts = whileNsLasts(bvcs);
+        const nsStayedUp = whileNsStaysUp(bvcs);
         awaited.set(bvc, event);
         watch.expect(
           { type: "FLOW-CONTROL-BVC", nsBvci: bvc.bvci },
           {
-            ...patience(watch.settings),
+            ...ownProcedureTimeout(watch.settings),
             otherwise: "the SGSN was not told how much it may send to the cell",
-            while: () => lasts() && awaited.get(bvc) === event && bvc.isReset && !bvc.mayBeHeld && !bvcs.isStalled,
+            while: () => nsStayedUp() && awaited.get(bvc) === event && bvc.isReset && !bvc.mayStayBlocked && !bvcs.isStalled,
             ...NOTHING_INSTEAD,
           },
         );

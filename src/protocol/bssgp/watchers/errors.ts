@@ -9,7 +9,7 @@ import { faultsOf } from "../form.js";
 import { BSSGP_LAYOUTS } from "../layouts.js";
 import { requestAnsweredBy } from "../procedures.js";
 import { isOnItsBvc, type BssgpMessage } from "../read.js";
-import { bssgpWatcher, fromSgsn, whileAlone } from "./watcher.js";
+import { bssgpWatcher, fromSgsn, whileOnlyUnusualPdu } from "./watcher.js";
 
 /** Whether the PCU expects such a PDU now. It may drop an unsolicited answer silently, whatever else is wrong with it. */
 function fitsState({ bssgp, bvci }: BssgpMessage, bvcs: Bvcs): boolean {
@@ -61,7 +61,7 @@ export const ERRORS = [
           { type: "STATUS", cause: "bvci-unknown" },
           {
             otherwise: "the unknown BVCI was not reported",
-            while: whileAlone(bvcs, reset),
+            while: whileOnlyUnusualPdu(bvcs, reset),
             isInstead: ({ bssgp }) => bssgp?.type === "STATUS" || bssgp?.bvci === bvci,
             then: (offending) => {
               const named = offending.bssgp?.bvci ?? bvci;
@@ -92,7 +92,7 @@ export const ERRORS = [
         if (faults.length === 0 || !isOnItsBvc(faulty) || !fitsState(faulty, bvcs)) return;
         const isMissing = faults.every(({ kind }) => kind === "missing");
         const rule = isMissing ? "bssgp-9-a" : "bssgp-9-b";
-        const isAlone = whileAlone(bvcs, faulty);
+        const isOnlyUnusual = whileOnlyUnusualPdu(bvcs, faulty);
         // If a well-formed BVC-RESET is unanswered too, an acknowledgement may be for that one.
         const isOnlyReset = (): boolean => faulty.bssgp.type === "BVC-RESET" && !bvcs.all.some(({ asked }) => asked);
         const carriedOut: Pattern[] = isOnlyReset() ? ["BVC-RESET-ACK"] : [];
@@ -101,13 +101,14 @@ export const ERRORS = [
           rule,
           otherwise: "the faulty PDU was not reported",
           where: mayBeAbout(faulty),
-          while: isAlone,
+          while: isOnlyUnusual,
           isInstead: ({ bssgp }) => faulty.bssgp.type === "BVC-RESET" && bssgp?.type.startsWith("BVC-RESET") === true,
           then: (status) => {
             if (isMissing) checkCause(watch, status, rule, "missing-mandatory-ie");
             // The PCU may treat an IE that is too short to read as a missing one.
             else checkCause(watch, status, rule, "invalid-mandatory-information", "missing-mandatory-ie");
-            if (carriedOut.length > 0) watch.forbid(carriedOut, { rule, otherwise, while: () => isAlone() && isOnlyReset() });
+            if (carriedOut.length > 0)
+              watch.forbid(carriedOut, { rule, otherwise, while: () => isOnlyUnusual() && isOnlyReset() });
           },
         });
       }),
@@ -128,7 +129,7 @@ export const ERRORS = [
           otherwise: "STATUS was answered with STATUS",
           weight,
           where: ({ bssgp }) => (bssgp?.pdu?.[0] ?? BSSGP_LAYOUTS.STATUS.code) === BSSGP_LAYOUTS.STATUS.code,
-          while: whileAlone(bvcs, status),
+          while: whileOnlyUnusualPdu(bvcs, status),
         });
       }),
   ),

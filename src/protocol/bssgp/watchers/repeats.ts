@@ -6,10 +6,10 @@ import type { Watcher } from "../../ns/watcher.js";
 import type { BvcSeries } from "../bvc.js";
 import type { Bvcs } from "../bvcs.js";
 import { BVC_PROCEDURES, BVC_REQUESTS, TIMER_RANGES, type BvcRequest } from "../procedures.js";
-import { bssgpWatcher, whileNsLasts } from "./watcher.js";
+import { bssgpWatcher, whileNsStaysUp } from "./watcher.js";
 
 /** In a capture, this many wrong intervals in a row are not caused by loss or delay in the network. */
-const TELLING_INTERVALS = 3;
+const CONCLUSIVE_INTERVALS = 3;
 
 // prettier-ignore
 const RULES: Record<BvcRequest, { repeats: string; limit: string; stops: string; provokedWith?: Watcher["provokedWith"] }> = {
@@ -41,14 +41,14 @@ function isBeyondLoss({ entity }: Watch, { mistimed, count, last, previous = las
   const isSteady = mistimed === count - 1 && Math.abs((last.at - first.at) / mistimed - interval) <= interval / 10;
   const times = Math.round(interval / pace.every);
   const isMultiple = times > 1 && Math.abs(interval - times * pace.every) <= times * pace.allowance;
-  return mistimed >= TELLING_INTERVALS && isSteady && !isMultiple && interval > entity.roundTrip / 2;
+  return mistimed >= CONCLUSIVE_INTERVALS && isSteady && !isMultiple && interval > entity.roundTrip / 2;
 }
 
 function checkInterval(watch: Watch, bvcs: Bvcs, series: BvcSeries): void {
   const { count, pace, last, previous = last } = series;
   // If operator commands and restarts cannot be seen, one of them may explain a single wrong interval.
-  const mayBeAnew = !watch.entity.assumptions.seesOperator && series.mistimed === 1;
-  if (series.isUncertain || mayBeAnew) return;
+  const mayHaveRestarted = !watch.entity.assumptions.seesOperator && series.mistimed === 1;
+  if (series.isUncertain || mayHaveRestarted) return;
   const error = last.at - previous.at - pace.every;
   // After the minimum number of attempts, a PCU may pause and start again.
   const isPause = error > pace.allowance && count > pace.fewest && series.mistimed === 1;
@@ -66,7 +66,7 @@ function checkCount(watch: Watch, bvcs: Bvcs, { type, count, pace, last }: BvcSe
   watch.check(count >= pace.fewest, { ...finding, ...(bvcs.timerOf(type) === undefined && withoutValue) });
 }
 
-function repeated(type: BvcRequest): Watcher {
+function repeatWatcher(type: BvcRequest): Watcher {
   const { repeats, provokedWith } = RULES[type];
   return bssgpWatcher(
     `${BVC_PROCEDURES[type].retries}-repeated`,
@@ -80,14 +80,14 @@ function repeated(type: BvcRequest): Watcher {
     (watch, bvcs) => {
       bvcs.on("repeated", ({ series }) => series.type === type && checkInterval(watch, bvcs, series));
       bvcs.on("ended", ({ series }) => {
-        const isTelling = series.ending === "lapsed" && !series.isUncertain && !series.isPartial && bvcs.ns.isUp;
-        if (series.type === type && isTelling && series.pace.fewest > 1) checkCount(watch, bvcs, series);
+        const isConclusive = series.ending === "lapsed" && !series.isUncertain && !series.isPartial && bvcs.ns.isUp;
+        if (series.type === type && isConclusive && series.pace.fewest > 1) checkCount(watch, bvcs, series);
       });
     },
   );
 }
 
-function limited(type: BvcRequest): Watcher {
+function limitWatcher(type: BvcRequest): Watcher {
   const { limit, provokedWith } = RULES[type];
   const { retries } = BVC_PROCEDURES[type];
   return bssgpWatcher(
@@ -101,15 +101,15 @@ function limited(type: BvcRequest): Watcher {
       dependsOn: [`${retries}-repeated`],
     },
     (watch, bvcs) => {
-      const isTelling = (series: BvcSeries): boolean =>
+      const isConclusive = (series: BvcSeries): boolean =>
         series.type === type && !series.isUncertain && series.mistimed === 0 && series.pace.most < Infinity;
       bvcs.on("ended", ({ series }) => {
         const { ending, isSpent, count, pace, last } = series;
-        if (isTelling(series) && ending === "lapsed" && isSpent && count <= pace.most) watch.passed(undefined, last);
+        if (isConclusive(series) && ending === "lapsed" && isSpent && count <= pace.most) watch.passed(undefined, last);
       });
       bvcs.on("repeated", ({ series }) => {
         const { count, pace, last } = series;
-        if (!isTelling(series) || count !== pace.most + 1) return;
+        if (!isConclusive(series) || count !== pace.most + 1) return;
         watch.check(false, {
           kind: "too-many",
           detail: `${type} went on past its ${pace.most - 1} retries`,
@@ -137,7 +137,7 @@ const STOPS_WHEN_ANSWERED = bssgpWatcher(
       if (!isOver || !entity.assumptions.seesOperator || bvcs.timerOf(type) === undefined) return;
       // After its last attempt the PCU is silent, whether or not it accepted the answer.
       if (series.count >= pace.most || last.at + pace.every - pace.allowance <= entity.now + entity.roundTrip / 2) return;
-      const lasts = whileNsLasts(bvcs);
+      const nsStayedUp = whileNsStaysUp(bvcs);
       watch.forbid(
         { type, bvci: bvc.bvci },
         {
@@ -146,11 +146,11 @@ const STOPS_WHEN_ANSWERED = bssgpWatcher(
           within: last.at + pace.every + pace.allowance - entity.now,
           isRoutine: true,
           // A request that anything else may have caused does not count.
-          where: ({ at }) => series.isDueAt(at) && bvcs.isCalm && !bvc.needsReset,
-          while: () => lasts() && bvc.series.get(type) === series,
+          where: ({ at }) => series.isDueAt(at) && bvcs.hasNoRecentStimulus && !bvc.needsReset,
+          while: () => nsStayedUp() && bvc.series.get(type) === series,
         },
       );
     }),
 );
 
-export const REPEATS = [...BVC_REQUESTS.flatMap((type) => [repeated(type), limited(type)]), STOPS_WHEN_ANSWERED];
+export const REPEATS = [...BVC_REQUESTS.flatMap((type) => [repeatWatcher(type), limitWatcher(type)]), STOPS_WHEN_ANSWERED];

@@ -7,7 +7,7 @@ import { isAcceptable } from "../form.js";
 import type { BssgpFindingInput } from "../place-finding.js";
 import { isOnItsBvc, type BssgpMessage } from "../read.js";
 import { situationIn } from "../reading.js";
-import { bssgpWatcher, fromSgsn, NOTHING_INSTEAD, patience, whileNsLasts } from "./watcher.js";
+import { bssgpWatcher, fromSgsn, NOTHING_INSTEAD, ownProcedureTimeout, whileNsStaysUp } from "./watcher.js";
 
 /** The rule that tells the PCU to accept this PDU's unusual coding. Returns undefined if the coding is ordinary. */
 function codingRuleOf({ problems = [], hasLongLengths }: Bssgp): string | undefined {
@@ -27,7 +27,7 @@ function onReset(watch: Watch, bvcs: Bvcs, handler: (reset: BssgpMessage, bvci: 
 }
 
 function expectAcknowledgement(watch: Watch, bvcs: Bvcs, reset: BssgpMessage, bvci: number, expectation: Expectation): void {
-  const lasts = whileNsLasts(bvcs);
+  const nsStayedUp = whileNsStaysUp(bvcs);
   const bvc = bvcs.named(bvci);
   const answers: Pattern[] = [{ type: "BVC-RESET-ACK", bvci }];
   if (!bvc.isOwn) answers.push({ type: "STATUS", cause: "bvci-unknown" });
@@ -38,7 +38,7 @@ function expectAcknowledgement(watch: Watch, bvcs: Bvcs, reset: BssgpMessage, bv
   watch.expect(answers, {
     ...expectation,
     // Until BVCI 0 has been reset, a PCU need not know of its cells.
-    while: () => lasts() && (bvc === signalling || (!ownReset && !signalling.pending("BVC-RESET"))),
+    while: () => nsStayedUp() && (bvc === signalling || (!ownReset && !signalling.pending("BVC-RESET"))),
     isInstead: ({ bssgp }) => {
       if (bssgp?.type === "BVC-RESET-ACK") return bssgp.bvci === undefined || !bvcs.named(bssgp.bvci).asked;
       return bssgp?.type === "STATUS" || (bssgp?.type === "BVC-RESET" && bssgp.bvci === bvci);
@@ -56,24 +56,24 @@ export const RESETS = [
     },
     (watch, bvcs) => {
       // The real fault may be that NS carries no data, so the finding is reported only when the PCU next sends some.
-      let overdue: { finding: BssgpFindingInput; lasts: () => boolean } | undefined;
+      let overdue: { finding: BssgpFindingInput; nsStayedUp: () => boolean } | undefined;
       watch.fromPcu("NS-UNITDATA", () => {
-        if (overdue?.lasts()) watch.check(false, overdue.finding);
+        if (overdue?.nsStayedUp()) watch.check(false, overdue.finding);
         overdue = undefined;
       });
       bvcs.on("ns-up", ({ reset }) => {
         const rule = bvcs.isFirstService ? "bssgp-8.4-a" : "bssgp-8.4-c";
         if (reset) return watch.passed(rule, reset);
-        const lasts = whileNsLasts(bvcs);
+        const nsStayedUp = whileNsStaysUp(bvcs);
         watch.expect(
           { type: "BVC-RESET", bvci: SIGNALLING_BVCI },
           {
             rule,
-            ...patience(watch.settings),
+            ...ownProcedureTimeout(watch.settings),
             ...NOTHING_INSTEAD,
             otherwise: `BVCI 0 was not reset when NS ${bvcs.isFirstService ? "came into service" : "returned"}`,
-            while: () => lasts() && !bvcs.signalling.asked,
-            onMiss: (finding) => (overdue = { finding: { ...finding, situation: situationIn(watch.entity) }, lasts }),
+            while: () => nsStayedUp() && !bvcs.signalling.asked,
+            onMiss: (finding) => (overdue = { finding: { ...finding, situation: situationIn(watch.entity) }, nsStayedUp }),
           },
         );
       });
@@ -94,19 +94,20 @@ export const RESETS = [
         if (bvc !== bvcs.signalling) return;
         const ownRule = bvcs.isFirstService ? "bssgp-8.4-b" : "bssgp-8.4-c";
         const rule = isOwn ? ownRule : "bssgp-8.4-d";
-        const lasts = whileNsLasts(bvcs);
+        const nsStayedUp = whileNsStaysUp(bvcs);
         const number = ++resets;
-        for (const cell of bvcs.cells.filter(({ mayBeHeld }) => !mayBeHeld)) {
+        for (const cell of bvcs.cells.filter(({ mayStayBlocked }) => !mayStayBlocked)) {
           const earlyReset = cell.needsReset ? undefined : cell.series.get("BVC-RESET")?.first;
           if (earlyReset && earlyReset.at >= watch.entity.now - watch.entity.roundTrip) watch.passed(rule, earlyReset);
           watch.expect(
             { type: "BVC-RESET", bvci: cell.bvci },
             {
               rule,
-              ...patience(watch.settings),
+              ...ownProcedureTimeout(watch.settings),
               ...NOTHING_INSTEAD,
               otherwise: `a cell was not reset after the ${isOwn ? "PCU's" : "SGSN's"} reset of BVCI 0`,
-              while: () => lasts() && resets === number && bvc.isReset && cell.needsReset && !cell.mayBeHeld && !bvcs.isStalled,
+              while: () =>
+                nsStayedUp() && resets === number && bvc.isReset && cell.needsReset && !cell.mayStayBlocked && !bvcs.isStalled,
             },
           );
         }

@@ -45,21 +45,21 @@ export function fromSgsn(watch: Watch, types: Types, handler: Handler): void {
 }
 
 /** A condition that holds for as long as NS has certainly carried data without a break. */
-export function whileNsLasts(bvcs: Bvcs): () => boolean {
+export function whileNsStaysUp(bvcs: Bvcs): () => boolean {
   const { interruptions } = bvcs;
   return () => bvcs.interruptions === interruptions && bvcs.ns.isUp;
 }
 
 /** A condition that holds while this is the only PDU that a STATUS from the PCU can be about. */
-export function whileAlone(bvcs: Bvcs, sent: BssgpMessage): () => boolean {
+export function whileOnlyUnusualPdu(bvcs: Bvcs, sent: BssgpMessage): () => boolean {
   const earlier = bvcs.lastUnusual;
   const isFirst = earlier === undefined || sent.at - earlier.at > bvcs.entity.roundTrip;
-  const lasts = whileNsLasts(bvcs);
-  return () => isFirst && lasts() && (bvcs.lastUnusual === sent || bvcs.lastUnusual === earlier);
+  const nsStayedUp = whileNsStaysUp(bvcs);
+  return () => isFirst && nsStayedUp() && (bvcs.lastUnusual === sent || bvcs.lastUnusual === earlier);
 }
 
 /** How long to wait for a procedure that the PCU starts by itself. No rule sets a limit. */
-export function patience(settings: Settings): { within: number; settings: string[] } {
+export function ownProcedureTimeout(settings: Settings): { within: number; settings: string[] } {
   const within = Math.max(eventually(settings), LONGEST_FLOW_CONTROL_PAUSE + 2 * settings.responseTimeout);
   return { within, settings: ["timers.test", "responseTimeout"] };
 }

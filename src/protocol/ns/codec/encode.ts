@@ -9,8 +9,8 @@ export type OutgoingFields = { [Name in IeName]?: IeValues[Name] | Uint8Array };
 /** Builds a PDU from just the fields given. It does not insist on mandatory ones, so that broken PDUs are easy to make. */
 export function encode(type: PduType, fields: OutgoingFields = {}, options: Pick<TlvOptions, "twoOctetLength"> = {}): Uint8Array {
   const { code, slots } = layoutOf(type);
-  const foreign = Object.keys(fields).find((key) => !slots.some(({ name }) => name === key));
-  if (foreign !== undefined) throw new RangeError(`${type} has no field "${foreign}"`);
+  const unknownField = Object.keys(fields).find((key) => !slots.some(({ name }) => name === key));
+  if (unknownField !== undefined) throw new RangeError(`${type} has no field "${unknownField}"`);
 
   const parts = slots.flatMap(({ name, format }) => {
     const value = fields[name];

@@ -8,7 +8,7 @@ import { Series } from "./series.js";
 const MAX_ENDPOINTS = 256;
 
 /** What is wrong with a change that the SGSN asks for. If it is `unclear`, any reaction is accepted. */
-export type Objection = "duplicate" | "unknown-endpoint" | "unknown-address" | "no-weight" | "unclear";
+export type ChangeError = "duplicate" | "unknown-endpoint" | "unknown-address" | "no-weight" | "unclear";
 
 export function isAmong(list: readonly Address[], address: Address): boolean {
   return list.some((entry) => sameAddress(entry, address));
@@ -52,7 +52,7 @@ export class Configuration {
   /** The SGSN's request that is not answered yet. */
   asked?: Message;
   /** A PDU that the PCU sends before this time may still reflect the previous endpoints. */
-  showsFrom = -Infinity;
+  effectiveFrom = -Infinity;
 
   get isInForce(): boolean {
     return this.isSure && this.isComplete;
@@ -103,7 +103,7 @@ export class Configuration {
   }
 
   /** Returns undefined for a valid change, which the PCU has to accept if it has the capacity. */
-  objectionTo(change: Message): Objection | undefined {
+  errorIn(change: Message): ChangeError | undefined {
     const list = this.sgsnEndpoints;
     const named = endpointsOf(change);
     const isMixed = named.some(

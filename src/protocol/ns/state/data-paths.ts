@@ -9,7 +9,7 @@ import type { LinkState } from "./link-state.js";
 const MAX_CELLS = 1024;
 
 /** What is needed here of the NS entity. */
-interface Surroundings {
+interface EntityView {
   readonly settings: { readonly dialect: string };
   readonly sns: Configuration;
   readonly links: readonly LinkState[];
@@ -34,12 +34,12 @@ export class DataPaths {
   /** The SGSN's endpoints, now and before their last change. */
   endpoints: readonly Endpoint[] = [];
   formerEndpoints: readonly Endpoint[] = [];
-  readonly #entity: Surroundings;
+  readonly #entity: EntityView;
   readonly #onChange: () => void;
   readonly #bvcs = new Map<number, BvcState>();
   #states = "";
 
-  constructor(entity: Surroundings, onChange: () => void) {
+  constructor(entity: EntityView, onChange: () => void) {
     this.#entity = entity;
     this.#onChange = onChange;
   }

@@ -5,7 +5,7 @@ import type { Message } from "../message.js";
 import type { RequestType } from "../procedures.js";
 import { Configuration } from "./configuration.js";
 import { DataPaths } from "./data-paths.js";
-import { LinkState, type Surroundings } from "./link-state.js";
+import { LinkState, type EntityView } from "./link-state.js";
 import { Mobiles } from "./mobiles.js";
 import { Series, type Ending } from "./series.js";
 import { UplinkRequests, type RequestedFrame } from "./uplink-requests.js";
@@ -48,7 +48,7 @@ export type StateEvent =
   | { kind: "listed"; endpoints: readonly Endpoint[]; by: Message };
 
 /** One NS entity of a PCU: its links, and the bookkeeping that all procedures share. */
-export class Entity implements Surroundings {
+export class Entity implements EntityView {
   readonly assumptions: Assumptions;
   readonly settings: Settings;
   readonly deadlines = new Deadlines();
@@ -162,13 +162,13 @@ export class Entity implements Surroundings {
 
   /**
    * Counts a request from the PCU, as a repeat or as the first of a series.
-   * `isClear` is false if the state gives no reason for the request. Its repeats are then not judged.
+   * `isExplained` is false if the state gives no reason for the request. Its repeats are then not judged.
    */
   count(
     table: Map<RequestType, Series>,
     link: LinkState,
     message: Message,
-    isClear: boolean,
+    isExplained: boolean,
     onLapse?: (series: Series) => void,
   ): Series {
     const type = message.type as RequestType;
@@ -177,7 +177,7 @@ export class Entity implements Surroundings {
     if (series === former) {
       series.add(message);
     } else {
-      series.isUncertain = !isClear;
+      series.isUncertain = !isExplained;
       series.isPartial = this.#mayHaveBegunUnseen(series);
     }
     table.set(type, series);
@@ -216,7 +216,7 @@ export class Entity implements Surroundings {
     const [oldest] = this.#links.values();
     if (this.#links.size >= MAX_LINKS) this.forget((link) => link === oldest);
     const link = new LinkState(pcu, sgsn, name, this);
-    link.mayBeHeld = !this.assumptions.isFromStart;
+    link.mayStayBlocked = !this.assumptions.isFromStart;
     if (this.settings.dialect !== "reset-block") link.blocked.set(false, true, -Infinity);
     // In IP-SNS it is the configuration that makes a path.
     if (this.settings.dialect === "sns") link.alive.set(true, true, -Infinity);

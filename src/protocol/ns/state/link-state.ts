@@ -12,7 +12,7 @@ export interface OpenRequest {
 }
 
 /** What a link needs to know of its NS entity. */
-export interface Surroundings {
+export interface EntityView {
   readonly now: number;
   readonly roundTrip: number;
   isConfigured(link: LinkState): boolean;
@@ -39,25 +39,25 @@ export class LinkState {
   /** An IP path that failed, and has carried no data since. */
   wasLost = false;
   /** The PCU may have a reason of its own to keep the NS-VC blocked, such as an operator command. */
-  mayBeHeld = true;
+  mayStayBlocked = true;
   /** The link is no longer part of the NS entity. */
   isForgotten = false;
   /** When the SGSN last sent anything but data here. */
-  promptedAt = -Infinity;
+  lastSignallingAt = -Infinity;
   /** The SGSN's latest PDU of each type. */
   readonly lastSent = new Map<Message["type"], Message>();
-  readonly #surroundings: Surroundings;
+  readonly #entity: EntityView;
 
-  constructor(pcu: Address, sgsn: Address, name: string, surroundings: Surroundings) {
+  constructor(pcu: Address, sgsn: Address, name: string, entity: EntityView) {
     this.pcu = pcu;
     this.sgsn = sgsn;
     this.name = name;
-    this.#surroundings = surroundings;
+    this.#entity = entity;
   }
 
   /** `isAlive`, `isDead`, `isBlocked` and `isInService` are all false while the state is uncertain. */
   get isAlive(): boolean {
-    return this.alive.is(true) && !this.mayBeLost && !this.isForgotten && this.#surroundings.isConfigured(this);
+    return this.alive.is(true) && !this.mayBeLost && !this.isForgotten && this.#entity.isConfigured(this);
   }
 
   get isDead(): boolean {
@@ -79,8 +79,8 @@ export class LinkState {
 
   /** No blocking or unblocking procedure is running, and none may still be. */
   get isIdle(): boolean {
-    const { now } = this.#surroundings;
-    const mayGoOn = (series?: Series): boolean => series !== undefined && (series.isPending || series.mayLinger(now));
+    const { now } = this.#entity;
+    const mayGoOn = (series?: Series): boolean => series !== undefined && (series.isPending || series.mayStillRun(now));
     return this.asked.length === 0 && !mayGoOn(this.series.get("NS-BLOCK")) && !mayGoOn(this.series.get("NS-UNBLOCK"));
   }
 
@@ -98,7 +98,7 @@ export class LinkState {
   /** Whether the PCU is certainly still waiting for the answer to this request. */
   isRunning(type: RequestType, mayBeUncertain = false): boolean {
     const series = this.pending(type);
-    const { now, roundTrip } = this.#surroundings;
+    const { now, roundTrip } = this.#entity;
     return series !== undefined && (mayBeUncertain || !series.isUncertain) && !series.mayBeOver(now, roundTrip);
   }
 }

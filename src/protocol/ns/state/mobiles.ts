@@ -42,7 +42,7 @@ export class Mobiles {
   /** When the first frame of any mobile came. */
   firstAt = Infinity;
   /** The links that have carried the R or the C bit. The PCU may have moved mobiles to them, whatever their weight. */
-  readonly askingLinks = new WeakSet<LinkState>();
+  readonly changeFlowLinks = new WeakSet<LinkState>();
 
   get all(): Mobile[] {
     return [...this.#byKey.values()];
@@ -63,7 +63,7 @@ export class Mobiles {
   /** `settledAt` is the time since which the paths have been as they are. */
   read(message: Message, link: LinkState, settledAt: number): void {
     const { control = 0, bvci = 0 } = message;
-    if (bvci > 1 && control & (CHANGE_FLOW.request | CHANGE_FLOW.confirm)) this.askingLinks.add(link);
+    if (bvci > 1 && control & (CHANGE_FLOW.request | CHANGE_FLOW.confirm)) this.changeFlowLinks.add(link);
     const requested = this.#requestedBy(message);
     if (requested) {
       requested.flowRequest = { link, message };

@@ -35,7 +35,7 @@ function doubtUnidentifiedLinks(entity: Entity): void {
 }
 
 /** Whether NS-RESET or NS-RESET-ACK has the NS-VCI and the NSEI of this link, as far as those are known. */
-export function namesLink(entity: Entity, link: LinkState, { nsvci, nsei }: Pdu): boolean {
+export function matchesIdentifiers(entity: Entity, link: LinkState, { nsvci, nsei }: Pdu): boolean {
   return (link.nsvci ?? nsvci) === nsvci && (entity.nsei ?? nsei) === nsei && !entity.lacksNsvci(nsvci);
 }
 
@@ -69,7 +69,7 @@ function closeRequest(link: LinkState, type: PduType): OpenRequest | undefined {
 }
 
 /** When a change takes effect. If another link carried the PDU, the datagrams of the two may be read out of order. */
-function showsFrom(entity: Entity, link: LinkState, { from, to }: Message): number {
+function effectiveFrom(entity: Entity, link: LinkState, { from, to }: Message): number {
   return sameAddress(from, link.pcu) && sameAddress(to, link.sgsn) ? entity.now : entity.soon;
 }
 
@@ -100,14 +100,14 @@ function readBlockingRequest(entity: Entity, link: LinkState, message: Message):
 
 const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
   "NS-RESET": (entity, link, message) => {
-    if (!namesLink(entity, link, message)) return;
+    if (!matchesIdentifiers(entity, link, message)) return;
     openRequest(entity, link, message);
     link.alive.doubt(entity.soon);
   },
   "NS-RESET-ACK": (entity, link, message) => {
     const series = link.series.get("NS-RESET");
     // An acknowledgement with other identifiers may end the attempt (7.3.1-f).
-    if (!namesLink(entity, link, message)) {
+    if (!matchesIdentifiers(entity, link, message)) {
       if (series?.isPending) series.isUncertain = true;
       return;
     }
@@ -128,7 +128,7 @@ const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
     const series = link.series.get("NS-UNBLOCK");
     if (series?.isPending) return link.blocked.set(false, acknowledge(entity, link, series, message), entity.soon);
     // A PCU that has not yet given up may still accept it.
-    if (series?.mayLinger(entity.now) && link.standing === "blocked") link.blocked.set(false, false, entity.soon);
+    if (series?.mayStillRun(entity.now) && link.standing === "blocked") link.blocked.set(false, false, entity.soon);
   },
 };
 
@@ -136,13 +136,13 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
   "NS-RESET": (entity, link, message) => {
     learnIdentifiers(entity, link, message);
     link.isInUse = true;
-    const isClear = link.asked.length === 0 && !entity.isInFlight(link, "NS-RESET-ACK");
+    const isExplained = link.asked.length === 0 && !entity.isInFlight(link, "NS-RESET-ACK");
     markCrossed(link);
     cancel(entity, link, "NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK");
-    const isSure = isClear || link.isDead;
+    const isSure = isExplained || link.isDead;
     link.alive.set(false, isSure, isSure ? entity.now : entity.soon);
     link.blocked.set(true, isSure, isSure ? entity.now : entity.soon);
-    entity.count(link.series, link, message, isClear);
+    entity.count(link.series, link, message, isExplained);
   },
   "NS-RESET-ACK": (entity, link, message) => {
     // Identifiers that differ from those of the request are wrong. They are used only if no others are known.
@@ -150,24 +150,24 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     if (link.nsvci === undefined || (asked?.nsvci === message.nsvci && asked?.nsei === message.nsei))
       learnIdentifiers(entity, link, message);
     const open = closeRequest(link, "NS-RESET");
-    if (!open || !namesLink(entity, link, open.message)) return;
+    if (!open || !matchesIdentifiers(entity, link, open.message)) return;
     link.isInUse = true;
     entity.end(link.pending("NS-RESET"), link, "crossed");
     completeReset(entity, link, !open.isCrossed, false);
   },
   "NS-BLOCK": (entity, link, message) => {
     const isRefusal = closeRequest(link, "NS-UNBLOCK") !== undefined;
-    const isClear = !isRefusal && link.isInService && !entity.isInFlight(link, "NS-BLOCK-ACK");
+    const isExplained = !isRefusal && link.isInService && !entity.isInFlight(link, "NS-BLOCK-ACK");
     const isSure = link.asked.length === 0;
     markCrossed(link);
     const underWay = link.pending("NS-BLOCK");
     // A refusal, or the correction of an unsolicited NS-UNBLOCK-ACK (7.2.1-j), may restart the blocking procedure.
     if (underWay && (isRefusal || entity.isInFlight(link, "NS-UNBLOCK-ACK"))) underWay.isUncertain = true;
     // NS-BLOCK for a dead NS-VC only announces the loss.
-    link.mayBeHeld ||= entity.now <= entity.operatorUntil || (link.standing !== "dead" && !link.mayBeLost);
+    link.mayStayBlocked ||= entity.now <= entity.operatorUntil || (link.standing !== "dead" && !link.mayBeLost);
     cancel(entity, link, "NS-UNBLOCK");
-    link.blocked.set(true, isSure, isSure ? showsFrom(entity, link, message) : entity.soon);
-    entity.count(link.series, link, message, isClear);
+    link.blocked.set(true, isSure, isSure ? effectiveFrom(entity, link, message) : entity.soon);
+    entity.count(link.series, link, message, isExplained);
   },
   "NS-BLOCK-ACK": (entity, link, message) => {
     const open = closeRequest(link, "NS-BLOCK");
@@ -176,24 +176,24 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     if (open.isCrossed) entity.markUncertain(link.series);
     entity.end(link.pending("NS-BLOCK"), link, "crossed");
     entity.end(link.pending("NS-UNBLOCK"), link, "refused");
-    link.blocked.set(true, !open.isCrossed, open.isCrossed ? entity.soon : showsFrom(entity, link, message));
+    link.blocked.set(true, !open.isCrossed, open.isCrossed ? entity.soon : effectiveFrom(entity, link, message));
   },
   "NS-UNBLOCK": (entity, link, message) => {
     const former = link.series.get("NS-UNBLOCK");
     const goesOn = former?.ending === "refused" && former.isDueAt(message.at);
-    const isClear = link.isBlocked && !goesOn && !entity.isInFlight(link, "NS-UNBLOCK-ACK");
+    const isExplained = link.isBlocked && !goesOn && !entity.isInFlight(link, "NS-UNBLOCK-ACK");
     markCrossed(link);
     link.isInUse = true;
-    link.mayBeHeld = false;
+    link.mayStayBlocked = false;
     cancel(entity, link, "NS-BLOCK");
-    if (!isClear && !link.isDead && !link.isRunning("NS-UNBLOCK")) link.blocked.doubt(entity.soon);
-    entity.count(link.series, link, message, isClear);
+    if (!isExplained && !link.isDead && !link.isRunning("NS-UNBLOCK")) link.blocked.doubt(entity.soon);
+    entity.count(link.series, link, message, isExplained);
   },
   "NS-UNBLOCK-ACK": (entity, link) => {
     const open = closeRequest(link, "NS-UNBLOCK");
     const isSure = open?.isCrossed === false;
     if (link.isDead || (!open && link.blocked.is(false))) return;
-    link.mayBeHeld = false;
+    link.mayStayBlocked = false;
     if (!isSure) entity.markUncertain(link.series);
     entity.end(link.pending("NS-UNBLOCK"), link, "crossed");
     cancel(entity, link, "NS-BLOCK");

@@ -37,13 +37,13 @@ function doubt(entity: Entity): void {
 function onSize(entity: Entity, link: LinkState, message: Message): void {
   const { sns } = entity;
   entity.nsei = entity.assumptions.declared?.nsei ?? message.nsei;
-  const isClear = !entity.isInFlight(link, "SNS-SIZE-ACK");
+  const isExplained = !entity.isInFlight(link, "SNS-SIZE-ACK");
   for (const series of sns.series.values()) if (series.type !== "SNS-SIZE") entity.end(series, link, "cancelled");
   // A repeat changes nothing, and the PCU may have as many attempts as it likes.
-  const series = entity.count(sns.series, link, message, isClear);
+  const series = entity.count(sns.series, link, message, isExplained);
   if (series.count === 1) entity.forget(() => true);
-  sns.startOver(message, isClear);
-  sns.showsFrom = series.count === 1 ? entity.soon : sns.showsFrom;
+  sns.startOver(message, isExplained);
+  sns.effectiveFrom = series.count === 1 ? entity.soon : sns.effectiveFrom;
 }
 
 function onOwnRequest(entity: Entity, link: LinkState, message: Message): void {
@@ -78,7 +78,7 @@ function onAnswer(entity: Entity, link: LinkState, { type, cause, transaction }:
 function changeOwnEndpoints(entity: Entity, change: Message): void {
   const { sns } = entity;
   sns.apply("pcuEndpoints", change);
-  sns.showsFrom = entity.soon;
+  sns.effectiveFrom = entity.soon;
   entity.forget(({ pcu }) => change.type === "SNS-DELETE" && !sns.pcuEndpoints.some(({ port }) => port === pcu.port));
 }
 
@@ -131,20 +131,20 @@ function onChangeAnswered(entity: Entity, answer: Message): void {
   const change = sns.asked;
   if (!change || change.transaction !== answer.transaction) return doubt(entity);
   sns.asked = undefined;
-  const objection = sns.objectionTo(change);
+  const error = sns.errorIn(change);
   const isRefused = answer.cause !== undefined;
   // A refused SNS-ADD adds nothing, and a refused SNS-DELETE still removes the endpoints that are known.
   if (isRefused && change.type === "SNS-ADD") {
-    if (objection === undefined && answer.cause === "protocol-error") doubt(entity);
+    if (error === undefined && answer.cause === "protocol-error") doubt(entity);
     return;
   }
   const touchesKnown = endpointsOf(change).some((endpoint) => sns.endpointAt(endpoint));
   const mayBeHalfDone = isRefused && change.type === "SNS-CHANGEWEIGHT" && touchesKnown;
-  if (objection === "unclear" || isRefused !== (objection !== undefined) || mayBeHalfDone) doubt(entity);
+  if (error === "unclear" || isRefused !== (error !== undefined) || mayBeHalfDone) doubt(entity);
   if (isRefused && change.type !== "SNS-DELETE") return;
   const before = sns.sgsnEndpoints;
   sns.apply("sgsnEndpoints", change);
-  sns.showsFrom = entity.soon;
+  sns.effectiveFrom = entity.soon;
   entity.forget(({ sgsn }) => isAmong(before, sgsn) && !sns.endpointAt(sgsn));
   if (change.type === "SNS-ADD" && sns.isSure) entity.emit({ kind: "listed", endpoints: endpointsOf(change), by: answer });
 }

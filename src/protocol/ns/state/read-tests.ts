@@ -9,11 +9,11 @@ export function readTests(entity: Entity, link: LinkState, message: Message): vo
   const { type, direction } = message;
   if (direction === "sent") {
     if (type === "NS-ALIVE-ACK") onAnswer(entity, link, message);
-    if (type === "NS-STATUS") onReport(entity, link, message);
+    if (type === "NS-STATUS") onStatus(entity, link, message);
     // On IP, a PCU may treat the SGSN's NS-ALIVE as a sign that a failed path works again.
     if (type === "NS-ALIVE" && link.isDead && entity.settings.dialect !== "reset-block") link.alive.doubt(entity.soon);
   } else if (type === "NS-ALIVE") {
-    onTest(entity, link, message);
+    onAlive(entity, link, message);
   } else if (type === "NS-UNITDATA" || type === "NS-ALIVE-ACK") {
     onSignOfLife(entity, link, message);
   }
@@ -25,8 +25,8 @@ function onSignOfLife(entity: Entity, link: LinkState, { type, at }: Message): v
   const isProof = entity.settings.dialect === "reset-block" || type === "NS-UNITDATA" || link.alive.value === undefined;
   // The capture may have lost the PDUs that brought the link back.
   if (entity.assumptions.mayLose && type === "NS-UNITDATA") {
-    if (link.isDead) link.alive.doubt(link.alive.showsFrom);
-    if (link.blocked.is(true)) link.blocked.doubt(link.blocked.showsFrom);
+    if (link.isDead) link.alive.doubt(link.alive.effectiveFrom);
+    if (link.blocked.is(true)) link.blocked.doubt(link.blocked.effectiveFrom);
   }
   if (isProof) link.alive.infer(true, at);
   if (type !== "NS-UNITDATA") return;
@@ -34,12 +34,12 @@ function onSignOfLife(entity: Entity, link: LinkState, { type, at }: Message): v
   if (!link.pending("NS-BLOCK") && !link.pending("NS-UNBLOCK")) link.blocked.infer(false, at);
 }
 
-function onTest(entity: Entity, link: LinkState, message: Message): void {
+function onAlive(entity: Entity, link: LinkState, message: Message): void {
   link.isInUse = true;
   if (!link.pending("NS-ALIVE")) onSignOfLife(entity, link, message);
-  const isClear =
+  const isExplained =
     link.isAlive && !entity.isInFlight(link, "NS-ALIVE-ACK") && !entity.sns.mayPrecedeSize(message, entity.roundTrip);
-  const series = entity.count(link.series, link, message, isClear, (lapsed) => onLoss(entity, link, lapsed));
+  const series = entity.count(link.series, link, message, isExplained, (lapsed) => onLoss(entity, link, lapsed));
   if (series.count > series.pace.most && entity.settings.dialect !== "reset-block") onLoss(entity, link, series);
 }
 
@@ -75,7 +75,7 @@ function onAnswer(entity: Entity, link: LinkState, message: Message): void {
 }
 
 /** The PCU may react to NS-STATUS as it likes (7.5-b), unless that is about an NS-VC which it does not have. */
-function onReport(entity: Entity, link: LinkState, { nsvci }: Message): void {
+function onStatus(entity: Entity, link: LinkState, { nsvci }: Message): void {
   // A PCU has to ignore NS-STATUS during its reset (7.3-i), but may well start again if it names the PCU's own NS-VC.
   const isIgnored = link.isRunning("NS-RESET") && nsvci === undefined;
   if (!link.isInUse || isIgnored || (entity.settings.dialect === "reset-block" && entity.lacksNsvci(nsvci))) return;

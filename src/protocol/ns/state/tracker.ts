@@ -56,7 +56,7 @@ export class StateTracker {
     }
     if (message.direction === "sent") {
       link.lastSent.set(message.type, message);
-      if (message.type !== "NS-UNITDATA") link.promptedAt = message.at;
+      if (message.type !== "NS-UNITDATA") link.lastSignallingAt = message.at;
     }
     this.#held = undefined;
     for (const event of held) this.#tell(event);
@@ -80,7 +80,7 @@ export class StateTracker {
     this.situations.add(operatorStimulus(command));
     entity.operatorUntil = Infinity;
     // If an NS-VC is not in service, the PCU may keep it blocked without sending NS-BLOCK.
-    for (const link of entity.links) link.mayBeHeld ||= command === "block" && !link.isInService;
+    for (const link of entity.links) link.mayStayBlocked ||= command === "block" && !link.isInService;
     return (givenAt) => {
       entity.operatorUntil = givenAt + entity.roundTrip;
       entity.emit({ kind: "command-given", at: givenAt });

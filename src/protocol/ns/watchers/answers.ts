@@ -6,10 +6,10 @@ import { formOf } from "../form.js";
 import type { Message } from "../message.js";
 import { PROCEDURES, requestsIn, type RequestType } from "../procedures.js";
 import { LinkState } from "../state/link-state.js";
-import { namesLink } from "../state/read-reset-block.js";
+import { matchesIdentifiers } from "../state/read-reset-block.js";
 import { Watch, type Expectation } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
-import { isCalm, ruleFor } from "./conditions.js";
+import { hasNoRecentStimulus, ruleTestedBy } from "./conditions.js";
 
 const REQUESTS = requestsIn("reset-block", "sgsn");
 const ANSWER_RULES: Partial<Record<RequestType, string>> = {
@@ -69,8 +69,8 @@ export const ANSWERS = [
     (watch) =>
       watch.fromSgsn("NS-RESET", (request, link) => {
         const mismatchRule = request.nsvci === link.nsvci ? "7.3.1-d" : "7.3.1-c";
-        const rule = namesLink(watch.entity, link, request) ? "7.3-c" : mismatchRule;
-        expectAnswer(watch, request, link, { rule: ruleFor(request, rule), otherwise: "NS-RESET was not acknowledged" });
+        const rule = matchesIdentifiers(watch.entity, link, request) ? "7.3-c" : mismatchRule;
+        expectAnswer(watch, request, link, { rule: ruleTestedBy(request, rule), otherwise: "NS-RESET was not acknowledged" });
       }),
   ),
 
@@ -89,7 +89,8 @@ export const ANSWERS = [
         const test = link.series.get("NS-ALIVE");
         const nextTest = (test?.last.at ?? -Infinity) + settings.timers.test - allowance(settings, settings.timers.test);
         const isBetweenTests = link.isTested && !test?.isPending && !test?.isUncertain && nextTest > entity.soon;
-        if (!link.isAlive || !isBetweenTests || !isCalm(watch, link) || !namesLink(entity, link, request)) return;
+        if (!link.isAlive || !isBetweenTests || !hasNoRecentStimulus(watch, link) || !matchesIdentifiers(entity, link, request))
+          return;
         watch.receive(["NS-RESET-ACK", "NS-ALIVE"], link, (offending) =>
           watch.check(offending.type !== "NS-ALIVE", {
             kind: "unexpected",
@@ -114,7 +115,7 @@ export const ANSWERS = [
         const named = watch.entity.named(request.nsvci);
         const ownRule = link.isBlocked ? "7.2.1-e" : "7.2-f";
         const rule = named === link ? ownRule : "7.2-g";
-        expectAnswer(watch, request, link, { rule: ruleFor(request, rule), otherwise: "NS-BLOCK was not acknowledged" });
+        expectAnswer(watch, request, link, { rule: ruleTestedBy(request, rule), otherwise: "NS-BLOCK was not acknowledged" });
       }),
   ),
 
@@ -259,7 +260,7 @@ export const ANSWERS = [
             offending,
           });
         else
-          watch.check(namesLink(entity, link, offending), {
+          watch.check(matchesIdentifiers(entity, link, offending), {
             basis: "content",
             kind: "wrong-content",
             fields: ["nsvci", "nsei"],

@@ -7,8 +7,8 @@ import type { LinkState } from "../state/link-state.js";
 import type { Series } from "../state/series.js";
 import type { Watch } from "../watch.js";
 import { watcher } from "../watcher.js";
-import { isCalm } from "./conditions.js";
-import { mayGoUnrepeated, mayHaveDroppedAll } from "./repeats.js";
+import { hasNoRecentStimulus } from "./conditions.js";
+import { isRepeatOptional, mayHaveDroppedConfiguration } from "./repeats.js";
 
 const DATA_ENDPOINT_FIRST: Stimulus = {
   type: "SNS-CONFIG",
@@ -18,10 +18,11 @@ const DATA_ENDPOINT_FIRST: Stimulus = {
 
 /** Whether the PCU has used up its retries: it stopped repeating, or started over exactly when the timer expired. */
 function hasRunOut(watch: Watch, series: Series, link: LinkState): boolean {
-  const isAlone = ![...link.series.values()].some((other) => other !== series && other.isPending && other.count > 1);
-  const isAtTimer = series.ending === "cancelled" && series.isDueAt(watch.entity.now) && isCalm(watch, link) && isAlone;
+  const isOnlyOneRepeated = ![...link.series.values()].some((other) => other !== series && other.isPending && other.count > 1);
+  const isAtTimer =
+    series.ending === "cancelled" && series.isDueAt(watch.entity.now) && hasNoRecentStimulus(watch, link) && isOnlyOneRepeated;
   const startsOver = watch.entity.latest?.direction === "received" && /^(NS-RESET|SNS-SIZE)$/.test(watch.entity.latest.type);
-  if (mayHaveDroppedAll(watch, link)) return false;
+  if (mayHaveDroppedConfiguration(watch, link)) return false;
   return series.ending === "lapsed" || (isAtTimer && startsOver);
 }
 
@@ -30,7 +31,7 @@ function recordCounts(watch: Watch): void {
   watch.on("ended", ({ series, link }) => {
     const { type, count, pace, last } = series;
     const isLowerBound = !hasRunOut(watch, series, link);
-    const isAllowed = count <= pace.most && (isLowerBound ? count > 1 : count >= pace.fewest || mayGoUnrepeated(type));
+    const isAllowed = count <= pace.most && (isLowerBound ? count > 1 : count >= pace.fewest || isRepeatOptional(type));
     if (series.isUncertain || series.isPartial || series.mistimed > 0 || !isAllowed) return;
     watch.chose({
       name: `an unanswered ${type} is sent`,
@@ -70,7 +71,7 @@ function recordTimesOfNsvc(watch: Watch): void {
   watch.fromPcu("NS-UNBLOCK", (unblock, link) => {
     const since = resetAt.get(link);
     resetAt.delete(link);
-    if (since !== undefined && isLeftAlone(link, since) && !isKeptWaiting(link.pending("NS-ALIVE")) && !link.mayBeHeld)
+    if (since !== undefined && isLeftAlone(link, since) && !isKeptWaiting(link.pending("NS-ALIVE")) && !link.mayStayBlocked)
       recordTime(watch, "its reset to NS-UNBLOCK", since, unblock);
   });
   watch.fromPcu("NS-RESET", (reset, link) => {

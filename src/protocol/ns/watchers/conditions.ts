@@ -19,13 +19,13 @@ export function quotes(sent: Message): (status: Message) => boolean {
 }
 
 /** Whether no other PDU of its type is on its way, which the PCU might be answering. */
-export function isAlone({ entity }: Watch, link: LinkState, request: Message): boolean {
+export function isOnlyOneInFlight({ entity }: Watch, link: LinkState, request: Message): boolean {
   return link.lastSent.get(request.type) === request || (!entity.isInFlight(link, request.type) && entity.now === request.at);
 }
 
 /** Whether the SGSN's last signalling PDU and the operator's last command are too old to cause a reaction now. */
-export function isCalm({ entity }: Watch, link: LinkState): boolean {
-  return entity.now - link.promptedAt > entity.roundTrip && entity.now > entity.operatorUntil;
+export function hasNoRecentStimulus({ entity }: Watch, link: LinkState): boolean {
+  return entity.now - link.lastSignallingAt > entity.roundTrip && entity.now > entity.operatorUntil;
 }
 
 /** How long to wait for something that the PCU starts by itself. No rule sets a limit, and it may wait for its first test. */
@@ -37,7 +37,7 @@ export function eventually(settings: Settings): number {
 export const EVENTUALLY = ["timers.test", "responseTimeout"];
 
 /** A request with two-octet lengths tests the rule about those. Any other request tests the given rule. */
-export function ruleFor(request: Message, otherwise?: string): string | undefined {
+export function ruleTestedBy(request: Message, otherwise?: string): string | undefined {
   return hasLongLengths(request) ? "10.1.2-a" : otherwise;
 }
 

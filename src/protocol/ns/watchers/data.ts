@@ -108,7 +108,7 @@ export const DATA = [
       forbidInState(
         watch,
         ["NS-UNITDATA"],
-        (link, at) => link.isBlocked && at >= link.blocked.showsFrom,
+        (link, at) => link.isBlocked && at >= link.blocked.effectiveFrom,
         () => ({ where: "a blocked NS-VC" }),
       ),
   ),

@@ -6,7 +6,7 @@ import { isUnchanged, type RequestedFrame } from "../state/uplink-requests.js";
 import type { Wait, Watch } from "../watch.js";
 import { watcher } from "../watcher.js";
 import { watchSteadyMobiles } from "./steady-mobiles.js";
-import { mobileName, mustCarry, ruleOfChangeSince, silenceOfMobiles, sinceChange } from "./uplink.js";
+import { mobileName, mustCarry, ruleOfChangeSince, missingUplink, sinceChange } from "./uplink.js";
 
 /** Waits until the PCU has had `responseTimeout` for the frames that it was given at `givenAt`. */
 function waitForFrames(watch: Watch, givenAt: number, wait: Omit<Wait, "within">): void {
@@ -64,7 +64,7 @@ function checkArrival(watch: Watch, frames: readonly RequestedFrame[], rule: str
   if (frames.length === 0) return;
   if (lost === 0) return watch.passed(rule, frames.at(-1)?.arrival);
   const actual = `${frames.length - lost} of ${frames.length} frames within ${formatDuration(watch.entity.roundTrip)}`;
-  watch.check(false, silenceOfMobiles(describe(`${lost} of ${frames.length}`), { rule, actual, settings: ["responseTimeout"] }));
+  watch.check(false, missingUplink(describe(`${lost} of ${frames.length}`), { rule, actual, settings: ["responseTimeout"] }));
 }
 
 function checkFrame(watch: Watch, frame: RequestedFrame, offending: Message): void {

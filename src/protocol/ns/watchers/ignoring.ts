@@ -3,10 +3,10 @@ import { formOf } from "../form.js";
 import type { Message } from "../message.js";
 import { answerTo, dialectsWith, requestsIn } from "../procedures.js";
 import { LinkState } from "../state/link-state.js";
-import { namesLink } from "../state/read-reset-block.js";
+import { matchesIdentifiers } from "../state/read-reset-block.js";
 import { Watch } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
-import { isAlone, isCalm, quotes } from "./conditions.js";
+import { isOnlyOneInFlight, hasNoRecentStimulus, quotes } from "./conditions.js";
 
 /** The rule that tells the PCU to ignore this acknowledgement. Returns undefined if it was asked for, or no rule applies. */
 function ruleForUnsolicited({ entity, settings }: Watch, { type, nsvci }: Message, link: LinkState): string | undefined {
@@ -36,11 +36,15 @@ export const IGNORING = [
         const expectation = { rule, on: link, otherwise: `a stray ${unsolicited.type} was not ignored` };
         if (!rule) return;
         watch.forbid("NS-STATUS", { ...expectation, where: quotes(unsolicited), while: () => link.isAlive });
-        if (watch.settings.dialect !== "reset-block" || !entity.assumptions.seesOperator || !isCalm(watch, link)) return;
+        if (watch.settings.dialect !== "reset-block" || !entity.assumptions.seesOperator || !hasNoRecentStimulus(watch, link))
+          return;
         // On a blocked NS-VC, the PCU may be about to unblock anyway.
         if (link.isBlocked && unsolicited.type !== "NS-BLOCK-ACK") return;
         const isUndisturbed = (): boolean =>
-          link.isAlive && link.promptedAt <= unsolicited.at && entity.now > entity.operatorUntil && !link.pending("NS-ALIVE");
+          link.isAlive &&
+          link.lastSignallingAt <= unsolicited.at &&
+          entity.now > entity.operatorUntil &&
+          !link.pending("NS-ALIVE");
         watch.forbid(["NS-RESET", "NS-UNBLOCK", { type: "NS-BLOCK", nsvci: link.nsvci }], {
           ...expectation,
           while: isUndisturbed,
@@ -58,10 +62,10 @@ export const IGNORING = [
     },
     (watch) =>
       watch.fromSgsn(["NS-BLOCK-ACK", "NS-UNBLOCK-ACK"], (unsolicited, link) => {
-        if (!link.isIdle || !isCalm(watch, link)) return;
+        if (!link.isIdle || !hasNoRecentStimulus(watch, link)) return;
         const expectation = {
           otherwise: `a stray ${unsolicited.type} was not put right`,
-          while: () => link.isAlive && link.isIdle && link.promptedAt <= unsolicited.at,
+          while: () => link.isAlive && link.isIdle && link.lastSignallingAt <= unsolicited.at,
         };
         if (unsolicited.type === "NS-UNBLOCK-ACK" && link.isBlocked)
           watch.expect("NS-BLOCK", { ...expectation, rule: "7.2.1-j" });
@@ -81,7 +85,8 @@ export const IGNORING = [
     (watch) =>
       watch.fromSgsn("NS-RESET", (request, link) => {
         const { entity } = watch;
-        if (namesLink(entity, link, request) || !link.isInService || !link.isIdle || !entity.assumptions.seesOperator) return;
+        if (matchesIdentifiers(entity, link, request) || !link.isInService || !link.isIdle || !entity.assumptions.seesOperator)
+          return;
         watch.forbid("NS-UNBLOCK", {
           rule: request.nsvci === link.nsvci ? "7.3.1-d" : "7.3.1-c",
           on: link,
@@ -136,7 +141,7 @@ export const IGNORING = [
         ["NS-RESET", "NS-BLOCK"],
         (sent, link) => {
           const rule = sent.problems.every(({ kind }) => kind === "missing") ? "8.1.2-d" : "8.1-a";
-          const holds = (): boolean => link.isInUse && link.asked.length === 0 && isAlone(watch, link, sent);
+          const holds = (): boolean => link.isInUse && link.asked.length === 0 && isOnlyOneInFlight(watch, link, sent);
           watch.forbid(answerTo(sent.type) ?? [], {
             rule,
             on: link,

@@ -8,13 +8,13 @@ import type { LinkState } from "../state/link-state.js";
 import { LONGEST_PAUSE, tlliOf, type Mobile } from "../state/mobiles.js";
 import type { Watch } from "../watch.js";
 import { SNS, watcher } from "../watcher.js";
-import { isUnplaced, mobileName } from "./uplink.js";
+import { wasPlacedUnderCurrentWeights, mobileName } from "./uplink.js";
 
 /**
  * In a capture, a mobile has to move this often within `LONGEST_PAUSE`. Lost PDUs could hide one change of paths, but not so
  * many.
  */
-const MOVES_BEYOND_LOSS = 5;
+const CONCLUSIVE_MOVES = 5;
 /** A sample is tested when no new mobile has come for `responseTimeout`, or else at this size. */
 const FULL_SAMPLE = 256;
 /** With more tests, more than one capture in a thousand would get a false alarm. */
@@ -90,9 +90,9 @@ export const LOAD_SHARING = [
         // Other watchers report data on a path that must not carry any.
         if ([link, mobile.link].some((path) => path.isDead || path.isBlocked || path.isForgotten)) return;
         const since = Math.max(paths.settledAt, offending.at - LONGEST_PAUSE);
-        const moves = [...(movesOf.get(mobile) ?? []), offending.at].filter((at) => at > since).slice(-MOVES_BEYOND_LOSS);
+        const moves = [...(movesOf.get(mobile) ?? []), offending.at].filter((at) => at > since).slice(-CONCLUSIVE_MOVES);
         movesOf.set(mobile, moves);
-        if (watch.entity.assumptions.mayLose && moves.length < MOVES_BEYOND_LOSS) return;
+        if (watch.entity.assumptions.mayLose && moves.length < CONCLUSIVE_MOVES) return;
         watch.check(false, {
           kind: "other",
           isBeyondLoss: true,
@@ -128,7 +128,7 @@ export const LOAD_SHARING = [
       };
       // A mobile that has a path may keep it when the weights change, so only new ones count.
       watch.fromPcu("NS-UNITDATA", (last) => {
-        const isNew = tlliOf(last) !== undefined && !mobiles.senderOf(last) && isUnplaced(entity, last);
+        const isNew = tlliOf(last) !== undefined && !mobiles.senderOf(last) && wasPlacedUnderCurrentWeights(entity, last);
         const endpoints = isNew ? endpointsToShare(watch) : undefined;
         if (!endpoints) return;
         if (sample?.listed !== sns.sgsnEndpoints) {

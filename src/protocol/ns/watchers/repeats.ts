@@ -8,10 +8,10 @@ import { LinkState } from "../state/link-state.js";
 import { Series } from "../state/series.js";
 import { Watch, type Expectation } from "../watch.js";
 import { RESET_BLOCK, SNS, watcher, type Watcher } from "../watcher.js";
-import { isCalm } from "./conditions.js";
+import { hasNoRecentStimulus } from "./conditions.js";
 
 /** A PCU whose retries are declared unlimited has to send a request at least this many times. */
-const UNLIMITED_SHOWS = 4;
+const MIN_ATTEMPTS_IF_UNLIMITED = 4;
 
 /** The requirements on the repeats of some requests, which share a timer. */
 interface RepeatRules {
@@ -43,7 +43,7 @@ export function repeatsWatcherOf(type: RequestType): string {
   return `${REPEAT_RULES.find(({ types }) => types.includes(type))?.name}-repeated`;
 }
 
-export function mayGoUnrepeated(type: RequestType): boolean {
+export function isRepeatOptional(type: RequestType): boolean {
   return REPEAT_RULES.some(({ types, isOptional }) => isOptional && types.includes(type));
 }
 
@@ -53,8 +53,8 @@ function checkInterval(watch: Watch, series: Series, link: LinkState): void {
   const { type, count, pace, last, previous = last } = series;
   const isOnFailedPath = type === "NS-ALIVE" && watch.settings.dialect !== "reset-block" && series.count > pace.fewest;
   // If operator commands and restarts cannot be seen, one of them may explain a single wrong interval.
-  const mayBeAnew = !watch.entity.assumptions.seesOperator && series.mistimed === 1;
-  if (series.isUncertain || link.asked.length > 0 || isOnFailedPath || mayBeAnew) return;
+  const mayHaveRestarted = !watch.entity.assumptions.seesOperator && series.mistimed === 1;
+  if (series.isUncertain || link.asked.length > 0 || isOnFailedPath || mayHaveRestarted) return;
   const error = last.at - previous.at - pace.every;
   // After the minimum number of attempts, a PCU may pause and start again.
   const holds = error >= -pace.allowance && (error <= pace.allowance || count > pace.fewest);
@@ -63,25 +63,25 @@ function checkInterval(watch: Watch, series: Series, link: LinkState): void {
 }
 
 function checkCount(watch: Watch, { count, pace, last, isPartial }: Series): void {
-  const fewest = pace.fewest === Infinity ? UNLIMITED_SHOWS : pace.fewest;
+  const fewest = pace.fewest === Infinity ? MIN_ATTEMPTS_IF_UNLIMITED : pace.fewest;
   if (!isPartial) watch.check(count >= fewest, tooFew(watch.settings, last, count, fewest, pace.every));
 }
 
 /** Whether the PCU starts over because it has given up this series, and not because of one of the `others`. */
 function isGivenUp(watch: Watch, link: LinkState, series: Series, others: readonly Series[]): boolean {
-  const isExcuse = (other: Series): boolean => other !== series && other.isPending && (other.isSpent || other.isUncertain);
+  const isOtherReason = (other: Series): boolean => other !== series && other.isPending && (other.isSpent || other.isUncertain);
   const { assumptions, now } = watch.entity;
   return (
     assumptions.seesOperator === true &&
     !series.isUncertain &&
-    isCalm(watch, link) &&
+    hasNoRecentStimulus(watch, link) &&
     series.isDueAt(now) &&
-    !others.some(isExcuse)
+    !others.some(isOtherReason)
   );
 }
 
 /** An IP-SNS PCU that has lost every signalling endpoint drops its configuration, and with it the tests on its other paths. */
-export function mayHaveDroppedAll({ entity }: Watch, except: LinkState): boolean {
+export function mayHaveDroppedConfiguration({ entity }: Watch, except: LinkState): boolean {
   const hasFailed = (link: LinkState): boolean => {
     const test = link.series.get("NS-ALIVE");
     return link !== except && test !== undefined && test.isSpent && test.ending !== "answered";
@@ -105,13 +105,13 @@ function checkCountsAtStartOver(watch: Watch, types: RepeatRules["types"]): void
     const all = [entity.sns, ...entity.links].flatMap(({ series }) => [...series.values()]);
     for (const series of entity.sns.isInForce ? all : []) {
       const link = entity.between(series.last.from, series.last.to);
-      if (!link || !series.isPending || !types.includes(series.type) || mayHaveDroppedAll(watch, link)) continue;
+      if (!link || !series.isPending || !types.includes(series.type) || mayHaveDroppedConfiguration(watch, link)) continue;
       if (isGivenUp(watch, link, series, all)) checkCount(watch, series);
     }
   });
 }
 
-function repeated({ name, types, repeats, isOptional, provokedWith }: RepeatRules): Watcher {
+function repeatWatcher({ name, types, repeats, isOptional, provokedWith }: RepeatRules): Watcher {
   const { dialects } = PROCEDURES[types[0]];
   const what = nameOf(types);
   const timer = TIMER_NAMES[PROCEDURES[types[0]].timer];
@@ -135,7 +135,8 @@ function repeated({ name, types, repeats, isOptional, provokedWith }: RepeatRule
       watch.on("ended", ({ series, link }) => {
         if (!types.includes(series.type) || series.ending !== "lapsed" || series.isUncertain) return;
         const needsLiveLink = series.type === "NS-BLOCK" || series.type === "NS-UNBLOCK";
-        const hasReasonToStop = link.asked.length > 0 || mayHaveDroppedAll(watch, link) || (needsLiveLink && !link.isAlive);
+        const hasReasonToStop =
+          link.asked.length > 0 || mayHaveDroppedConfiguration(watch, link) || (needsLiveLink && !link.isAlive);
         if (!hasReasonToStop) checkCount(watch, series);
       });
       checkCountsAtStartOver(watch, types);
@@ -143,7 +144,7 @@ function repeated({ name, types, repeats, isOptional, provokedWith }: RepeatRule
   );
 }
 
-function limited({ name, types, limit, provokedWith }: RepeatRules): Watcher[] {
+function limitWatcher({ name, types, limit, provokedWith }: RepeatRules): Watcher[] {
   if (!limit) return [];
   const what = nameOf(types);
   const about = {
@@ -157,14 +158,15 @@ function limited({ name, types, limit, provokedWith }: RepeatRules): Watcher[] {
   };
   return [
     watcher(`${name}-given-up`, about, (watch) => {
-      const isTelling = (series: Series): boolean => types.includes(series.type) && !series.isUncertain && series.mistimed === 0;
+      const isConclusive = (series: Series): boolean =>
+        types.includes(series.type) && !series.isUncertain && series.mistimed === 0;
       watch.on("ended", ({ series }) => {
         const stoppedInTime = series.isSpent && series.ending !== "answered" && series.count <= series.pace.most;
-        if (isTelling(series) && stoppedInTime) watch.passed(undefined, series.last);
+        if (isConclusive(series) && stoppedInTime) watch.passed(undefined, series.last);
       });
       watch.on("repeated", ({ series }) => {
         const { type, count, pace, last } = series;
-        if (!isTelling(series) || count !== pace.most + 1) return;
+        if (!isConclusive(series) || count !== pace.most + 1) return;
         watch.check(false, {
           kind: "too-many",
           detail: `${type} went on past its ${pace.most - 1} retries`,
@@ -193,7 +195,7 @@ function forbidRepeat(
   const concerned = (): { series: Map<RequestType, Series> }[] =>
     table === link.series ? [link] : [entity.sns, ...entity.links];
   const isQuiet = (): boolean =>
-    isCalm(watch, link) && !concerned().some((each) => [...each.series.values()].some(({ isPending }) => isPending));
+    hasNoRecentStimulus(watch, link) && !concerned().some((each) => [...each.series.values()].some(({ isPending }) => isPending));
   const isSame = ({ from, bytes }: Message): boolean => sameAddress(from, last.from) && Buffer.compare(bytes, last.bytes) === 0;
   watch.forbid(type, {
     ...expectation,
@@ -213,7 +215,7 @@ const ENDING_RULES: Partial<Record<RequestType, { answered: string; crossed?: st
 };
 
 export const REPEATS = [
-  ...REPEAT_RULES.flatMap((rules) => [repeated(rules), ...limited(rules)]),
+  ...REPEAT_RULES.flatMap((rules) => [repeatWatcher(rules), ...limitWatcher(rules)]),
 
   watcher(
     "stops-when-answered",

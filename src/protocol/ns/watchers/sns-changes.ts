@@ -9,8 +9,8 @@ import { LinkState } from "../state/link-state.js";
 import { tlliOf } from "../state/mobiles.js";
 import { Watch, type Expectation, type Types } from "../watch.js";
 import { SNS, watcher, type Watcher } from "../watcher.js";
-import { isAlone, ruleFor, signallingLinks } from "./conditions.js";
-import { isForRoom } from "./sns-start.js";
+import { isOnlyOneInFlight, ruleTestedBy, signallingLinks } from "./conditions.js";
+import { isRefusedForCapacity } from "./sns-start.js";
 import { followPlacements, mobileName } from "./uplink.js";
 
 /** The cause and the rule for each refusal. */
@@ -45,10 +45,10 @@ function accepted(name: string, type: ChangeType, checks: string[]): Watcher {
     (watch) =>
       watch.fromSgsn(type, (change, link) => {
         const otherwise = `a valid ${type} was not accepted`;
-        const rule = ruleFor(change, change.address === undefined ? undefined : "6.2.7-b");
+        const rule = ruleTestedBy(change, change.address === undefined ? undefined : "6.2.7-b");
         // A PCU that has no capacity left may refuse any SNS-ADD.
         const then = (offending: Message): void =>
-          watch.check(offending.cause === undefined || (type === "SNS-ADD" && isForRoom(offending)), {
+          watch.check(offending.cause === undefined || (type === "SNS-ADD" && isRefusedForCapacity(offending)), {
             basis: "content",
             kind: "wrong-content",
             rule,
@@ -57,7 +57,7 @@ function accepted(name: string, type: ChangeType, checks: string[]): Watcher {
             expected: "SNS-ACK without cause",
             offending,
           });
-        if (change.nsei === watch.entity.nsei && !watch.entity.sns.objectionTo(change))
+        if (change.nsei === watch.entity.nsei && !watch.entity.sns.errorIn(change))
           expectAck(watch, change, link, { rule, otherwise, then });
       }),
   );
@@ -67,7 +67,7 @@ function accepted(name: string, type: ChangeType, checks: string[]): Watcher {
 function whileSettled(watch: Watch, types: Types, handler: (message: Message, sns: Configuration) => void): void {
   const { sns } = watch.entity;
   watch.fromPcu(types, (message) => {
-    if (sns.isInForce && !sns.asked && message.at > sns.showsFrom) handler(message, sns);
+    if (sns.isInForce && !sns.asked && message.at > sns.effectiveFrom) handler(message, sns);
   });
 }
 
@@ -89,11 +89,11 @@ export const SNS_CHANGES = [
     (watch) =>
       watch.fromSgsn(CHANGES, (change, link) => {
         const { type, nsei, transaction } = change;
-        const objection = watch.entity.sns.objectionTo(change);
-        const [cause, rule] = REFUSALS[`${type} ${objection}`] ?? [];
+        const error = watch.entity.sns.errorIn(change);
+        const [cause, rule] = REFUSALS[`${type} ${error}`] ?? [];
         const otherwise = `${type} was not refused as ${cause}`;
         const then = (offending: Message): void => {
-          watch.check(offending.cause === cause || (type === "SNS-ADD" && isForRoom(offending)), {
+          watch.check(offending.cause === cause || (type === "SNS-ADD" && isRefusedForCapacity(offending)), {
             rule,
             kind: "wrong-content",
             fields: ["cause"],
@@ -123,7 +123,7 @@ export const SNS_CHANGES = [
         (change, link) => {
           const { type, transaction, problems } = change;
           const isCutOff = problems.some(({ kind }) => kind === "cut-off");
-          if (!isCutOff || transaction === undefined || !link.isAlive || !isAlone(watch, link, change)) return;
+          if (!isCutOff || transaction === undefined || !link.isAlive || !isOnlyOneInFlight(watch, link, change)) return;
           const otherwise = `${type} was accepted, though it is cut off`;
           watch.forbid({ type: "SNS-ACK", transaction, cause: undefined }, { otherwise });
         },

@@ -8,8 +8,8 @@ import { changed, hasBothWeights } from "../state/configuration.js";
 import { SNS, watcher } from "../watcher.js";
 import { EVERY_TYPE } from "./conditions.js";
 
-const NO_ROOM = ["invalid-nsvc-count", "invalid-ip4-count", "invalid-ip6-count"] as const;
-export const isForRoom = ({ cause }: Pdu): boolean => NO_ROOM.some((known) => known === cause);
+const CAPACITY_CAUSES = ["invalid-nsvc-count", "invalid-ip4-count", "invalid-ip6-count"] as const;
+export const isRefusedForCapacity = ({ cause }: Pdu): boolean => CAPACITY_CAUSES.some((known) => known === cause);
 
 export const SNS_START = [
   watcher(
@@ -147,7 +147,7 @@ export const SNS_START = [
         const isUsable = !offer.end || hasBothWeights(changed(sns.sgsnEndpoints, offer));
         const check = (offending: Message): void => {
           if (isUsable)
-            watch.check(offending.cause === undefined || isForRoom(offending), {
+            watch.check(offending.cause === undefined || isRefusedForCapacity(offending), {
               kind: "wrong-content",
               fields: ["cause"],
               detail: "a valid SNS-CONFIG was refused",

@@ -3,14 +3,14 @@ import { groupBy } from "../../../lists.js";
 import { formatDuration } from "../../../platform/clock/clock.js";
 import type { Mobile } from "../state/mobiles.js";
 import type { Watch } from "../watch.js";
-import { mustCarry, ruleOfChangeSince, silenceOfMobiles, sinceChange } from "./uplink.js";
+import { mustCarry, ruleOfChangeSince, missingUplink, sinceChange } from "./uplink.js";
 
 /** A mobile sends steadily if it has sent at least `frames` frames, at most `gap` milliseconds apart. */
 const STEADY = { frames: 3, gap: 3000 };
 /** A steady mobile counts as silent if it sends nothing for this long. */
 const SILENCE = 10_000;
 /** If this many mobiles of one path all stop, that is not chance. */
-const NO_COINCIDENCE = 3;
+const MIN_SILENT_MOBILES = 3;
 
 const isSteady = ({ frameCount, longestGap }: Mobile): boolean => frameCount >= STEADY.frames && longestGap <= STEADY.gap;
 
@@ -41,7 +41,7 @@ class SteadyMobiles {
   }
 
   /** The mobiles that send by themselves, rather than for gbspec, and have not been reported yet. */
-  get #own(): Mobile[] {
+  get #independent(): Mobile[] {
     const { mobiles, uplinkRequests } = this.#watch.entity;
     return mobiles.all.filter((mobile) => uplinkRequests.framesOf(mobile.tlli).length === 0 && !this.#reported.has(mobile));
   }
@@ -53,9 +53,9 @@ class SteadyMobiles {
 
   #noteSenders(): void {
     const { now } = this.#watch.entity;
-    const own = this.#own;
-    const sending = own.filter(({ lastAt }) => now - lastAt <= STEADY.gap);
-    this.#comeAndGo = sending.length > 0 && sending.length < own.length;
+    const independent = this.#independent;
+    const sending = independent.filter(({ lastAt }) => now - lastAt <= STEADY.gap);
+    this.#comeAndGo = sending.length > 0 && sending.length < independent.length;
     for (const mobile of this.#comeAndGo ? [] : sending.filter(isSteady)) this.#awaited.set(mobile, mobile.link.name);
     this.#awaitedSince = now;
   }
@@ -68,7 +68,7 @@ class SteadyMobiles {
     const canJudge = silent.length > 0 ? mustCarry(watch) : watch.entity.dataPaths.isSettled;
     if (!canJudge) return;
     const firstAt = Math.min(...[...this.#awaited.keys()].map((mobile) => mobile.firstAt));
-    this.#comeAndGo = this.#own.some((mobile) => mobile.firstAt > firstAt + STEADY.gap);
+    this.#comeAndGo = this.#independent.some((mobile) => mobile.firstAt > firstAt + STEADY.gap);
     if (rule && silent.length === 0) watch.passed(rule);
     else if (rule && !this.#comeAndGo) this.#report(silent, rule);
     this.#awaited.clear();
@@ -82,12 +82,12 @@ class SteadyMobiles {
     const wholePath = byPath.find((mobiles) => mobiles.every((mobile) => silent.includes(mobile)));
     const isDeclared = settings.mobiles && !entity.assumptions.mayLose;
     const othersGoOn = awaited.length > silent.length;
-    if (!isDeclared && !(othersGoOn && wholePath && wholePath.length >= NO_COINCIDENCE)) return;
+    if (!isDeclared && !(othersGoOn && wholePath && wholePath.length >= MIN_SILENT_MOBILES)) return;
     for (const mobile of silent) this.#reported.add(mobile);
     const detail = `${silent.length} of ${awaited.length} mobiles that sent steadily have been silent ${sinceChange(this.#watch, rule)}`;
     const weight = isDeclared && wholePath ? undefined : "tolerable";
     const actual = `nothing from them for ${formatDuration(SILENCE)}`;
-    this.#watch.check(false, silenceOfMobiles(detail, { rule, weight, actual, isBeyondLoss: true }));
+    this.#watch.check(false, missingUplink(detail, { rule, weight, actual, isBeyondLoss: true }));
   }
 }
 

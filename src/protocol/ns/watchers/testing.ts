@@ -7,7 +7,7 @@ import { LinkState } from "../state/link-state.js";
 import { Series } from "../state/series.js";
 import { Watch } from "../watch.js";
 import { RESET_BLOCK, SNS, watcher } from "../watcher.js";
-import { eventually, EVENTUALLY, isCalm, OUTAGE_WATCHERS, signallingLinks } from "./conditions.js";
+import { eventually, EVENTUALLY, hasNoRecentStimulus, OUTAGE_WATCHERS, signallingLinks } from "./conditions.js";
 
 function onTestAnswered(watch: Watch, handler: (series: Series, link: LinkState) => void): void {
   watch.on("ended", ({ series, link }) => {
@@ -44,7 +44,7 @@ function forbidRepeatOnReturn(watch: Watch, series: Series, link: LinkState): vo
     weight: "tolerable",
     otherwise: "a failed path answered again, but its next test came after Tns-alive, not Tns-test",
     within: due + pace.allowance - entity.now,
-    where: ({ at }) => series.isDueAt(at) && isCalm(watch, link),
+    where: ({ at }) => series.isDueAt(at) && hasNoRecentStimulus(watch, link),
     while: () => !link.isForgotten && link.series.get("NS-ALIVE") === series,
   });
 }
@@ -111,8 +111,8 @@ export const TESTING = [
           within: from + test - allowance(settings, test) - entity.now - 1,
           // An extra NS-ALIVE that accompanies another procedure says nothing about the timer.
           where: ({ at }) =>
-            isCalm(watch, link) &&
-            at > entity.sns.showsFrom &&
+            hasNoRecentStimulus(watch, link) &&
+            at > entity.sns.effectiveFrom &&
             [...link.series.values()].every(({ last }) => at - last.at > entity.roundTrip),
           while: () => link.isAlive && link.series.get("NS-ALIVE") === series,
           isRoutine: true,
@@ -166,7 +166,7 @@ export const TESTING = [
       watch.on("reset", ({ link, isOwn }) => {
         // It may wait for the answer to its first test.
         const isTestAnswered = (): boolean => (link.pending("NS-ALIVE")?.first.at ?? Infinity) >= watch.entity.now;
-        const holds = (): boolean => link.isBlocked && !link.mayBeHeld && isTestAnswered();
+        const holds = (): boolean => link.isBlocked && !link.mayStayBlocked && isTestAnswered();
         if (isOwn)
           watch.expect("NS-UNBLOCK", {
             on: link,

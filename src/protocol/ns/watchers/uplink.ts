@@ -33,7 +33,7 @@ export function sinceChange({ entity: { dataPaths } }: Watch, rule: string): str
     : "since the paths changed, though one is usable";
 }
 
-export function silenceOfMobiles(detail: string, more: Partial<FindingInput>): FindingInput {
+export function missingUplink(detail: string, more: Partial<FindingInput>): FindingInput {
   return { kind: "missing", missing: "NS-UNITDATA", detail, expected: "UL-UNITDATA from each mobile", basis: "time", ...more };
 }
 
@@ -49,10 +49,10 @@ function isNewToPcu({ sns, uplinkRequests, assumptions }: Entity, data: Message)
 }
 
 /** Given the first frame seen of a mobile: whether the PCU chose its path under the current weights. */
-export function isUnplaced(entity: Entity, first: Message): boolean {
-  const { size, showsFrom } = entity.sns;
-  const areFirstWeights = size !== undefined && showsFrom <= size.at + entity.roundTrip;
-  return areFirstWeights || (first.at > showsFrom && isNewToPcu(entity, first));
+export function wasPlacedUnderCurrentWeights(entity: Entity, first: Message): boolean {
+  const { size, effectiveFrom } = entity.sns;
+  const areFirstWeights = size !== undefined && effectiveFrom <= size.at + entity.roundTrip;
+  return areFirstWeights || (first.at > effectiveFrom && isNewToPcu(entity, first));
 }
 
 /**
@@ -72,7 +72,7 @@ export function followPlacements(watch: Watch): (data: Message) => boolean {
   return (data) => {
     const mobile = mobiles.senderOf(data);
     const link = entity.between(data.from, data.to);
-    if (!link || mobiles.askingLinks.has(link) || (data.control ?? 0) & CHANGE_FLOW.confirm) return false;
+    if (!link || mobiles.changeFlowLinks.has(link) || (data.control ?? 0) & CHANGE_FLOW.confirm) return false;
     const firstAt = isNewToPcu(entity, data) ? (mobile?.firstAt ?? data.at) : -Infinity;
     const placedFrom = mobile && mobile.link !== link ? mobile.lastAt : (mobile?.movedAfter ?? firstAt);
     const until = weightedUntil.get(formatAddress(data.to)) ?? -Infinity;
