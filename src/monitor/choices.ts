@@ -1,18 +1,18 @@
-// Where the rules leave a count or a time open, a PCU can only be compared with itself.
+// Where the requirements leave a count or a time open, a PCU can only be compared with its own behaviour after a restart.
 import { groupBy } from "../lists.js";
 import type { Diagnosis, Finding, Situation } from "./finding.js";
 
-/** What a PCU did on one such occasion. */
+/** A count or a time that the PCU was free to choose, as measured once. */
 export interface Choice<Pdu> {
-  /** Equal for all occasions that can be compared. It begins a sentence that `valueText` ends. */
+  /** Choices with the same name can be compared. The name begins a sentence, and `valueText` ends it. */
   name: string;
   value: number;
   valueText: string;
-  /** The PCU was cut short, and might have gone on to a higher value. */
+  /** The measurement was interrupted, so the real value may be higher. */
   isLowerBound?: boolean;
-  /** Values that are no further apart than this are equal. */
+  /** Two values count as equal if they differ by no more than this. */
   margin: number;
-  /** The PDU that shows it. */
+  /** The PDU that shows the value. */
   pdu: Pdu;
   pduType: string;
   at: number;
@@ -20,22 +20,26 @@ export interface Choice<Pdu> {
   diagnosis: Diagnosis;
 }
 
-/** Of the choices with one name, the one that had the least happen before it. A lower bound gives way to an exact value that it allows. */
+/**
+ * For each name, picks the choice with the fewest earlier events.
+ * If that is only a lower bound, an exact value that does not contradict it is picked instead.
+ */
 export function freshestOf<One extends Choice<unknown>>(choices: readonly One[]): Map<string, One> {
-  const boundOf = ({ isLowerBound, value }: One): number => (isLowerBound ? value : Number.MAX_SAFE_INTEGER);
+  // Among choices with equally many events, exact values come first, and then the highest lower bounds.
+  const precisionOf = ({ isLowerBound, value }: One): number => (isLowerBound ? value : Number.MAX_SAFE_INTEGER);
   const ranked = choices.toSorted(
-    (one, other) => one.situation.after.length - other.situation.after.length || boundOf(other) - boundOf(one),
+    (one, other) => one.situation.after.length - other.situation.after.length || precisionOf(other) - precisionOf(one),
   );
-  const freshest = groupBy(ranked, ({ name }) => name).flatMap(([, [first, ...others]]) => {
-    const exact = first?.isLowerBound
-      ? others.find(({ isLowerBound, value }) => !isLowerBound && value >= first.value)
-      : undefined;
-    return exact ?? first ?? [];
-  });
-  return new Map(freshest.map((choice) => [choice.name, choice]));
+  const freshest = new Map<string, One>();
+  for (const [name, [first, ...others]] of groupBy(ranked, (choice) => choice.name)) {
+    if (!first) continue;
+    const isExactValue = ({ isLowerBound, value }: One): boolean => !isLowerBound && value >= first.value;
+    freshest.set(name, first.isLowerBound ? (others.find(isExactValue) ?? first) : first);
+  }
+  return freshest;
 }
 
-/** Undefined where the two can be neither told apart nor called equal. */
+/** Returns undefined if a lower bound leaves the comparison undecided. */
 export function isSameChoice(one: Choice<unknown>, fresh: Choice<unknown>): boolean | undefined {
   const excess = one.value - fresh.value;
   if ((excess > one.margin && !fresh.isLowerBound) || (excess < -one.margin && !one.isLowerBound)) return false;
@@ -53,6 +57,8 @@ export function differenceFrom<Pdu>(fresh: Choice<Pdu>, one: Choice<Pdu>): Findi
     pduTypes: [pduType],
     isLinkDown: false,
     trigger: situation.after.at(-1),
-    ...{ at, ...situation, ...diagnosis },
+    at,
+    ...situation,
+    ...diagnosis,
   };
 }

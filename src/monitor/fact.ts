@@ -1,26 +1,30 @@
-/** Something that holds for the PCU or does not, as far as the wire shows. */
+/** A yes-or-no part of the PCU's state, as far as the PDUs show it. */
 export class Fact {
-  /** The best reading, which is enough to answer by. Only a sure one is judged by. */
+  /** The most likely value. The simulated SGSN answers by it, but watchers use it only if `isSure`. */
   value?: boolean;
   isSure = false;
-  /** A PDU of the PCU's that comes before this time may stem from the state before. */
-  showsFrom = -Infinity;
+  /** A PDU that the PCU sends before this time may still reflect the previous value. */
+  effectiveFrom = -Infinity;
 
+  /** Whether the fact certainly has this value. */
   is(value: boolean): boolean {
     return this.isSure && this.value === value;
   }
 
-  set(value: boolean, isSure: boolean, showsFrom: number): void {
+  set(value: boolean, isSure: boolean, effectiveFrom: number): void {
     if (isSure && this.is(value)) return;
-    [this.value, this.isSure, this.showsFrom] = [value, isSure, showsFrom];
+    this.value = value;
+    this.isSure = isSure;
+    this.effectiveFrom = effectiveFrom;
   }
 
-  doubt(showsFrom: number): void {
-    [this.isSure, this.showsFrom] = [false, showsFrom];
+  doubt(effectiveFrom: number): void {
+    this.isSure = false;
+    this.effectiveFrom = effectiveFrom;
   }
 
-  /** Takes the PCU's behaviour for the truth, where nothing surer is known. */
+  /** Takes the value from the PCU's behaviour, unless it is already certain or the PDU may be older than the last change. */
   infer(value: boolean, at: number): void {
-    if (!this.isSure && at > this.showsFrom) this.set(value, true, at);
+    if (!this.isSure && at > this.effectiveFrom) this.set(value, true, at);
   }
 }

@@ -1,4 +1,4 @@
-// All that can happen to the BVCs. Histories are made by putting these episodes one after another.
+// The steps and the episodes of BSSGP. A history is a sequence of episodes.
 import type { DialectName } from "../../settings/settings.js";
 import type { Layer, LayerStep, StepTools } from "../layer.js";
 import { otherThan } from "../ns/codec/identifiers.js";
@@ -13,10 +13,10 @@ import type { ManagementType } from "./layouts.js";
 import { asNsData, type BssgpToSend } from "./patterns.js";
 import { BVC_REQUESTS, paceOf, type BvcRequest } from "./procedures.js";
 import { bvcsOf } from "./reading.js";
-import { patience } from "./watchers/watcher.js";
+import { ownProcedureTimeout } from "./watchers/watcher.js";
 
-/** So many requests past its last retry show how a series goes on. */
-const PAST_THE_END = 1;
+/** How many requests to wait for after the last allowed retry, to see whether the PCU stops. */
+const EXTRA_REQUESTS = 1;
 const LOST_ANSWERS = 2;
 
 const bvcsIn = ({ wire }: StepTools): Bvcs => bvcsOf(wire.entity);
@@ -26,7 +26,7 @@ function send(tools: StepTools, type: ManagementType, fields: BssgpToSend = {}):
   if (bvcsIn(tools).ns.isUp) tools.sendData(asNsData(type, fields, firstCell(tools)));
 }
 
-const limitOf = ({ pace }: BvcSeries): number => Math.min(pace.most, pace.fewest + 1) + PAST_THE_END;
+const limitOf = ({ pace }: BvcSeries): number => Math.min(pace.most, pace.fewest + 1) + EXTRA_REQUESTS;
 
 /** Waits until `isOver` holds for each request that is pending now. */
 async function awaitSeries(tools: StepTools, isOver: (series: BvcSeries) => boolean): Promise<void> {
@@ -46,7 +46,7 @@ async function awaitProcedures(tools: StepTools): Promise<void> {
   }
 }
 
-/** Gives the PCU its time to reset a BVC, and else has the SGSN do that. */
+/** Gives the PCU time to reset a BVC. If it does not, the SGSN resets it. */
 async function haveReset(tools: StepTools, bvc: Bvc, within: number): Promise<void> {
   await tools.until(() => bvc.isReset || bvc.pendingSeries.length > 0, within);
   await awaitProcedures(tools);
@@ -58,8 +58,8 @@ async function haveReset(tools: StepTools, bvc: Bvc, within: number): Promise<vo
 async function comeUp(tools: StepTools): Promise<void> {
   const bvcs = bvcsIn(tools);
   const { settings, roundTrip, assumptions } = bvcs.entity;
-  // The watchers' own deadline comes first.
-  const ownTime = patience(settings).within + roundTrip;
+  // Wait longer than the watchers do, so that they can report a missing reset first.
+  const ownTime = ownProcedureTimeout(settings).within + roundTrip;
   for (const type of BVC_REQUESTS) tools.answerNormally(type);
   await unblock(tools);
   await tools.until(() => bvcs.ns.isUp, ownTime);
@@ -67,7 +67,7 @@ async function comeUp(tools: StepTools): Promise<void> {
   // A PCU that was in service before the history began has no reason to reset anything.
   const hasReason = assumptions.isFromStart === true || bvcs.interruptions > 0;
   await haveReset(tools, bvcs.signalling, hasReason ? ownTime : 0);
-  for (const cell of bvcs.cells) await haveReset(tools, cell, cell.needsReset && !cell.mayBeHeld ? ownTime : 0);
+  for (const cell of bvcs.cells) await haveReset(tools, cell, cell.needsReset && !cell.mayStayBlocked ? ownTime : 0);
   await awaitProcedures(tools);
 }
 

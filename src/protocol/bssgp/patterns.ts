@@ -26,8 +26,9 @@ const USUAL: BssgpFields = { cause: "om-intervention", tag: 0, bucketSize: 0, le
 
 function checkNames(type: ManagementType, fields: object): void {
   const known: string[] = [...iesOf(type), "nsBvci"];
-  const foreign = Object.keys(fields).find((key) => !known.includes(key));
-  if (foreign !== undefined) throw new RangeError(`"${foreign}" is not a field of ${type}; its fields are ${known.join(", ")}`);
+  const unknownField = Object.keys(fields).find((key) => !known.includes(key));
+  if (unknownField !== undefined)
+    throw new RangeError(`"${unknownField}" is not a field of ${type}; its fields are ${known.join(", ")}`);
 }
 
 /** The fields of the NS-UNITDATA that carries this PDU. Mandatory fields default to what fits the BVC of `cell`. */
@@ -47,7 +48,7 @@ export function asNsData(
 const causesOf = ({ cause = [] }: BssgpPattern): number[] => [cause].flat().map(bssgpCauseCode);
 const namedIn = (pattern: BssgpPattern): BssgpIeName[] => iesOf(pattern.type).filter((name) => name in pattern);
 
-/** A mistyped field or cause would match nothing, or everything. */
+/** Throws for a mistyped field or cause, because such a pattern would silently match nothing, or everything. */
 export function checkBssgpPattern(pattern: BssgpPattern): void {
   const { type, ...fields } = pattern;
   checkNames(type, fields);
@@ -74,7 +75,6 @@ export function formatBssgpPattern(pattern: BssgpPattern): string {
     const values = name === "cause" ? causesOf(pattern) : [pattern[name]];
     return `${name}=${values.map((value) => formatBssgpValue(name, value)).join("|")}`;
   });
-  return [bssgpTypeName(pattern.type), ...words, ...(pattern.nsBvci === undefined ? [] : [`on BVCI ${pattern.nsBvci}`])].join(
-    " ",
-  );
+  if (pattern.nsBvci !== undefined) words.push(`on BVCI ${pattern.nsBvci}`);
+  return [bssgpTypeName(pattern.type), ...words].join(" ");
 }

@@ -1,4 +1,4 @@
-// The procedures of BSSGP in which a request is repeated until it is answered. All but the built-in PCU read this table.
+// The BSSGP procedures in which a request is repeated until it is answered. Everything but the built-in PCU uses this table.
 import type { Pace } from "../../monitor/series.js";
 import { allowance, type Settings } from "../../settings/settings.js";
 import { longestGap } from "../ns/state/series.js";
@@ -28,14 +28,14 @@ export const TIMER_RANGES: Record<BvcTimer, { shortest: number; longest: number 
   t2: { shortest: 1000, longest: 120_000 },
 };
 
-/** For a PCU that takes its timers from gbspec, where the settings leave them open. */
+/** The default for T1 and T2, for a PCU that takes its timers from gbspec when the settings do not give them. */
 export const USUAL_TIMER = 3000;
 
-/** The most that the timer C, between two flow-control PDUs, may be. */
+/** The maximum of timer C, the time between two flow-control PDUs. */
 export const LONGEST_FLOW_CONTROL_PAUSE = 10_000;
 
-/** A PCU that is declared never to stop is held to this many. */
-const UNLIMITED_SHOWS = 4;
+/** A PCU whose retries are declared unlimited has to send a request at least this many times. */
+const MIN_ATTEMPTS_IF_UNLIMITED = 4;
 
 export function isBvcRequest(type: string | undefined): type is BvcRequest {
   return BVC_REQUESTS.some((request) => request === type);
@@ -45,12 +45,14 @@ export function requestAnsweredBy(type: string | undefined): BvcRequest | undefi
   return BVC_REQUESTS.find((request) => BVC_PROCEDURES[request].answer === type);
 }
 
-/** Where the value of the timer is not known, any within its range is on time. */
+/** If the value of the timer is not `known`, any interval within its range is on time. */
 export function paceOf(type: BvcRequest, settings: Settings, known: number | undefined): Pace {
   const { timer, retries } = BVC_PROCEDURES[type];
   const count = settings.bssgpRetries[retries];
   const counts =
-    count === "unlimited" ? { fewest: UNLIMITED_SHOWS, most: Infinity } : { fewest: Math.max(count, 1), most: count + 1 };
+    count === "unlimited"
+      ? { fewest: MIN_ATTEMPTS_IF_UNLIMITED, most: Infinity }
+      : { fewest: Math.max(count, 1), most: count + 1 };
   if (known !== undefined)
     return { ...counts, every: known, allowance: allowance(settings, known), longestGap: longestGap(settings, known) };
   const { shortest, longest } = TIMER_RANGES[timer];

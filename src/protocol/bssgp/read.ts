@@ -21,16 +21,17 @@ export function isOnItsBvc({ bssgp: { type }, bvci }: BssgpMessage): boolean {
   return carrier === "any" || (carrier === "cell" ? isCell(bvci) : bvci === SIGNALLING_BVCI);
 }
 
-/** The BVC that it is about: the one that it names, or else the one that carries it. */
+/** The BVCI that a PDU is about: the one in its BVCI IE, or else the one that carries it. */
 export function subjectOf({ bssgp, bvci }: BssgpMessage): number {
   return bssgp.bvci ?? bvci;
 }
 
 function beginReset(bvcs: Bvcs, bvc: Bvc): void {
-  bvcs.unsettle(bvc);
+  bvcs.invalidate(bvc);
   bvc.needsReset = false;
-  for (const cell of bvc === bvcs.signalling ? bvcs.all.filter((other) => other !== bvc) : []) {
-    bvcs.unsettle(cell);
+  if (bvc !== bvcs.signalling) return;
+  for (const cell of bvcs.all.filter((other) => other !== bvc)) {
+    bvcs.invalidate(cell);
     cell.needsReset = true;
   }
 }
@@ -38,7 +39,7 @@ function beginReset(bvcs: Bvcs, bvc: Bvc): void {
 /** Unlike an NS-VC, a BVC is unblocked after its reset. */
 function completeReset(bvcs: Bvcs, bvc: Bvc, isOwn: boolean): void {
   bvc.isReset = true;
-  if (!bvc.isBlocked) bvc.blocked.set(false, !bvc.mayBeHeld, bvcs.entity.soon);
+  if (!bvc.isBlocked) bvc.blocked.set(false, !bvc.mayStayBlocked, bvcs.entity.soon);
   bvcs.emit({ kind: "reset", bvc, isOwn });
 }
 
@@ -48,7 +49,7 @@ function readRequest(bvcs: Bvcs, bvc: Bvc, type: BvcRequest, message: Message): 
   if (type !== "BVC-RESET") {
     const isBlock = type === "BVC-BLOCK";
     bvcs.end(bvc, bvc.pending(isBlock ? "BVC-UNBLOCK" : "BVC-BLOCK"), "cancelled");
-    bvc.mayBeHeld = isBlock;
+    bvc.mayStayBlocked = isBlock;
     bvc.blocked.set(isBlock, isBlock && bvcs.ns.isUp, soon);
   }
   bvcs.count(bvc, type, message);
@@ -59,7 +60,7 @@ export function readFromPcu(bvcs: Bvcs, message: BssgpMessage): void {
   if (type === "FLOW-CONTROL-BVC") bvcs.named(message.bvci).flowControl = message;
   if (bvci === undefined || type === "STATUS") return;
   const bvc = bvcs.named(bvci);
-  // A PCU that only takes up a BVCI from the SGSN has not shown that it has such a cell.
+  // A PCU that only repeats a BVCI from the SGSN's request has not shown that it has such a cell.
   bvc.isOwn ??= !(bvc.asked && bvcs.lacks(bvci));
   if (isBvcRequest(type)) return readRequest(bvcs, bvc, type, message);
   if (type !== "BVC-RESET-ACK" || !bvc.asked) return;
@@ -84,7 +85,7 @@ export function readFromSgsn(bvcs: Bvcs, message: BssgpMessage, link: LinkState)
   const { bssgp } = message;
   const { type, bvci } = bssgp;
   if (!isManagementType(type)) return;
-  // The PCU may take these as it likes.
+  // The PCU may react to these as it likes.
   if (type === "STATUS" || !isOnItsBvc(message)) return bvcs.markUncertain();
   if (faultsOf(bssgp).length > 0) return;
   if (type === "FLOW-CONTROL-BVC-ACK") bvcs.named(message.bvci).flowControl = undefined;

@@ -16,13 +16,13 @@ import { hasBssgp, readFromPcu, readFromSgsn, type BssgpMessage } from "./read.j
 import { BvcSituations } from "./situations.js";
 import { stimulusOf } from "./stimuli.js";
 
-export class BssgpReading implements LayerReading, Observer {
+class BssgpReading implements LayerReading, Observer {
   readonly bvcs: Bvcs;
   readonly #situations: BvcSituations;
-  /** It has its effect once the watchers have seen the state that it meets. */
-  #arrival?: { message: BssgpMessage; link: LinkState; isPrompt: boolean };
+  /** The current PDU. It changes the state only after the watchers have seen it. */
+  #arrival?: { message: BssgpMessage; link: LinkState; isStimulus: boolean };
   #wasUp = false;
-  /** While NS is down: the first BVC-RESET for BVCI 0 from either side. Undefined if it is not known to have been down. */
+  /** Set while NS is known to be down. `reset` is the first BVC-RESET for BVCI 0 from either side in that time. */
   #outage?: { reset?: Message };
 
   constructor(tracker: StateTracker) {
@@ -54,7 +54,7 @@ export class BssgpReading implements LayerReading, Observer {
 
   place(finding: FindingInput, prompt: Message | undefined, watcher?: string): Finding {
     // STATUS is always a reaction.
-    const occasion = prompt ?? (finding.offending?.bssgp?.type === "STATUS" ? this.bvcs.lastPrompt : undefined);
+    const occasion = prompt ?? (finding.offending?.bssgp?.type === "STATUS" ? this.bvcs.lastStimulus : undefined);
     return { ...placeBssgpFinding(finding, occasion, this.#situations, this.bvcs.entity), watcher };
   }
 
@@ -62,8 +62,8 @@ export class BssgpReading implements LayerReading, Observer {
     return isManagementType(bssgp?.type) && !bssgp.type.startsWith("FLOW-CONTROL");
   }
 
-  /** Data that draws no answer may as well be BSSGP's fault. */
-  noteFaultBelow({ wrongState, due }: Finding): void {
+  /** Stops judging BSSGP after a fault in NS. Unanswered data is the exception, because that may be a fault in BSSGP. */
+  noteLowerLayerFault({ wrongState, due }: Finding): void {
     if (wrongState === undefined || due?.types.includes("NS-UNITDATA")) return;
     this.bvcs.ns.isSuspect = true;
     this.#followNs();
@@ -77,18 +77,18 @@ export class BssgpReading implements LayerReading, Observer {
     if (!hasBssgp(message)) return;
     const stimulus = message.direction === "sent" && !message.isTruncated ? stimulusOf(message, this.bvcs) : undefined;
     if (isManagementType(message.bssgp.type)) this.#situations.see(message, stimulus);
-    this.#arrival = { message, link, isPrompt: stimulus !== undefined };
+    this.#arrival = { message, link, isStimulus: stimulus !== undefined };
   }
 
   event(event: StateEvent): void {
     if (event.kind === "command") this.#noteCommand(event.command);
-    // A link may die of the PCU's silence, without a PDU.
+    // A link can die when a timer expires, without any PDU.
     if (event.kind === "ended") this.#followNs();
   }
 
   settled(): void {
     const { bvcs } = this;
-    const { message, link, isPrompt } = this.#arrival ?? {};
+    const { message, link, isStimulus } = this.#arrival ?? {};
     this.#arrival = undefined;
     bvcs.ns.update(message?.direction === "received" ? link : undefined);
     const isSignallingReset = message?.bssgp.type === "BVC-RESET" && message.bssgp.bvci === SIGNALLING_BVCI;
@@ -99,9 +99,10 @@ export class BssgpReading implements LayerReading, Observer {
     if (message.isTruncated && isManagementType(message.bssgp.type)) this.#interrupt();
     else if (message.direction === "received") readFromPcu(bvcs, message);
     else readFromSgsn(bvcs, message, link);
-    if (isPrompt) bvcs.lastPrompt = message;
-    if (isPrompt && (this.#situations.of(message).stimulus?.variation ?? message.bssgp.type === "STATUS"))
-      bvcs.lastUnusual = message;
+    if (!isStimulus) return;
+    bvcs.lastStimulus = message;
+    const hasVariation = this.#situations.of(message).stimulus?.variation !== undefined;
+    if (hasVariation || message.bssgp.type === "STATUS") bvcs.lastUnusual = message;
   }
 
   #noteCommand(command: OperatorCommand): void {
@@ -110,15 +111,15 @@ export class BssgpReading implements LayerReading, Observer {
     bvcs.markUncertain();
     this.#situations.add(operatorStimulus(command));
     const cell = bvcs.named(bvcs.entity.settings.bvci[0] ?? SIGNALLING_BVCI);
-    cell.mayBeHeld = command === "bvcBlock";
-    if (!cell.blocked.is(cell.mayBeHeld)) cell.blocked.doubt(bvcs.entity.soon);
+    cell.mayStayBlocked = command === "bvcBlock";
+    if (!cell.blocked.is(cell.mayStayBlocked)) cell.blocked.doubt(bvcs.entity.soon);
   }
 
   #interrupt(): void {
     const { bvcs } = this;
     bvcs.interruptions++;
     bvcs.markUncertain();
-    for (const bvc of bvcs.all) bvcs.unsettle(bvc);
+    for (const bvc of bvcs.all) bvcs.invalidate(bvc);
   }
 
   #followNs(): void {

@@ -1,4 +1,4 @@
-// How a BSSGP PDU of the SGSN's differs from the ordinary one of its type, in the state that it meets.
+// Describes how a BSSGP PDU from the SGSN differs from an ordinary one of its type, given the current state.
 import type { Stimulus } from "../../monitor/finding.js";
 import type { Bvcs } from "./bvcs.js";
 import { SIGNALLING_BVCI, type Bssgp, type BssgpProblem } from "./codec.js";
@@ -9,7 +9,7 @@ import { bssgpTypeName } from "./notation.js";
 import { requestAnsweredBy } from "./procedures.js";
 import { isOnItsBvc, type BssgpMessage } from "./read.js";
 
-/** Its name, and the words that follow the PDU's type. */
+/** The name of a variation, and the text that follows the PDU's type in a description. */
 type Variation = [name: string, words: string];
 
 function wordsFor({ kind, ie }: BssgpProblem): string {
@@ -26,7 +26,7 @@ function wordsFor({ kind, ie }: BssgpProblem): string {
   return words[kind];
 }
 
-function ofCoding(bssgp: Bssgp): Variation | undefined {
+function variationInCoding(bssgp: Bssgp): Variation | undefined {
   const [fault] = faultsOf(bssgp);
   const [problem] = bssgp.problems ?? [];
   if (fault) return ["faulty", wordsFor(fault)];
@@ -34,11 +34,11 @@ function ofCoding(bssgp: Bssgp): Variation | undefined {
   return bssgp.hasLongLengths ? ["long-lengths", "with two-octet lengths"] : undefined;
 }
 
-export function bvcText(bvci: number | undefined): string {
+function bvcText(bvci: number | undefined): string {
   return bvci === SIGNALLING_BVCI ? "BVCI 0" : "a cell";
 }
 
-function ofProcedure(message: BssgpMessage, bvcs: Bvcs): Variation | undefined {
+function variationInProcedure(message: BssgpMessage, bvcs: Bvcs): Variation | undefined {
   const { type, bvci } = message.bssgp;
   if (bvcs.lacks(message.bvci)) return ["unknown-bvci", "on an unknown BVCI"];
   if (!isOnItsBvc(message)) return ["wrong-bvc", "on the wrong kind of BVC"];
@@ -50,12 +50,12 @@ function ofProcedure(message: BssgpMessage, bvcs: Bvcs): Variation | undefined {
   return type === "BVC-RESET" ? undefined : ["wrong-direction", "from the SGSN"];
 }
 
-/** Undefined for what goes on all the time: data, paging, and the answers that the PCU asked for. */
+/** Returns undefined for routine PDUs: data, paging, and answers to the PCU's requests. */
 export function stimulusOf(message: BssgpMessage, bvcs: Bvcs): Stimulus | undefined {
   const { type, bvci } = message.bssgp;
   if (!isManagementType(type)) return undefined;
   const name = bssgpTypeName(type);
-  const [variation, words] = ofCoding(message.bssgp) ?? ofProcedure(message, bvcs) ?? [];
+  const [variation, words] = variationInCoding(message.bssgp) ?? variationInProcedure(message, bvcs) ?? [];
   if (variation) return { type, variation, text: `${name} ${words}` };
   if (type === "STATUS") return { type, text: `the SGSN's ${name}` };
   return type === "BVC-RESET"

@@ -14,24 +14,25 @@ export function isAnswer({ type }: Message): boolean {
   return type === "NS-STATUS" || requestsAnsweredBy(type).length > 0;
 }
 
-/** The setting of the timer that sends this PDU after so long. */
+/** Returns the name of the timer setting that sends this type of PDU and has this value, if there is one. */
 export function timerBehind({ timers }: Settings, type: Message["type"], interval: number): string[] {
   const candidates = isRequest(type) ? [PROCEDURES[type].timer, ...(type === "NS-ALIVE" ? (["test"] as const) : [])] : [];
   return candidates.filter((timer) => timers[timer] === interval).map((timer) => `timers.${timer}`);
 }
 
+/** A PDU that was expected and did not come. */
 export interface Miss {
   patterns: readonly FullPattern[];
   waited: number;
-  /** The names of the settings behind that time. */
+  /** The names of the settings that determine `waited`. */
   settings?: readonly string[];
-  /** What came in its place. */
+  /** The PDU that came instead. */
   instead?: Message;
   /** The name of the link on which it was due. */
   on?: string;
-  /** It would have counted on another link too. */
+  /** The PDU would have been accepted on another link too. */
   anyLink?: boolean;
-  /** What the miss means, in words that lead its detail. */
+  /** What it means that the PDU is missing. The finding's detail begins with this text. */
   otherwise?: string;
 }
 
@@ -44,7 +45,9 @@ export function missed({ patterns, waited, settings, instead, on, anyLink, other
   const actual = instead ? formatPdu(instead) + (isElsewhere ? ` on ${instead.link}` : "") : `nothing within ${time}`;
   const text = instead ? `expected ${wanted}, got ${actual}` : `no ${wanted} within ${time}`;
   const fields = instead && wrongFields(instead, patterns);
-  const kind = fields?.length ? "wrong-content" : fields && isMisplaced ? "wrong-path" : "missing";
+  let kind: FindingInput["kind"] = "missing";
+  if (fields?.length) kind = "wrong-content";
+  else if (fields && isMisplaced) kind = "wrong-path";
   const isContent = kind === "wrong-content" && !isMisplaced && instead !== undefined && isAnswer(instead);
   return {
     kind,
@@ -68,7 +71,11 @@ export function wrongInterval(settings: Settings, from: Message, to: Message, ta
     kind: "interval",
     detail: `${later} came ${actual} after ${earlier === later ? "the one before" : earlier}, not ${expected}`,
     settings: [...timerBehind(settings, to.type, target), "tolerance"],
-    ...{ expected, actual, excess: to.at - from.at - target, offending: to, basis: "time" },
+    expected,
+    actual,
+    excess: to.at - from.at - target,
+    offending: to,
+    basis: "time",
   };
 }
 
@@ -79,6 +86,10 @@ export function tooFew(settings: Settings, last: Message, count: number, fewest:
     kind: "too-few",
     detail: `${typeNameOf(last)} was sent ${count === 1 ? "once" : `${count} times`}; expected ${expected}`,
     settings: timerBehind(settings, last.type, every),
-    ...{ expected, actual: `${count} in all`, count, offending: last, basis: "time" },
+    expected,
+    actual: `${count} in all`,
+    count,
+    offending: last,
+    basis: "time",
   };
 }

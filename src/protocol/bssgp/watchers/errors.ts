@@ -9,9 +9,9 @@ import { faultsOf } from "../form.js";
 import { BSSGP_LAYOUTS } from "../layouts.js";
 import { requestAnsweredBy } from "../procedures.js";
 import { isOnItsBvc, type BssgpMessage } from "../read.js";
-import { bssgpWatcher, fromSgsn, whileAlone } from "./watcher.js";
+import { bssgpWatcher, fromSgsn, whileOnlyUnusualPdu } from "./watcher.js";
 
-/** An answer that nothing asked for may be dropped for that reason, whatever else is wrong with it. */
+/** Whether the PCU expects such a PDU now. It may drop an unsolicited answer silently, whatever else is wrong with it. */
 function fitsState({ bssgp, bvci }: BssgpMessage, bvcs: Bvcs): boolean {
   const { now, roundTrip } = bvcs.entity;
   if (bssgp.type === "BVC-RESET") return !bvcs.lacks(bssgp.bvci);
@@ -26,11 +26,15 @@ function fitsState({ bssgp, bvci }: BssgpMessage, bvcs: Bvcs): boolean {
 function checkCause(watch: Watch, status: Message, rule: string, due: BssgpCause & string, tolerable?: BssgpCause): void {
   const { cause, pdu } = status.bssgp ?? {};
   watch.check(cause === bssgpCauseCode(due), {
-    ...{ kind: "wrong-content", basis: "content", rule, fields: ["cause"], offending: status },
+    kind: "wrong-content",
+    basis: "content",
+    rule,
+    fields: ["cause"],
+    offending: status,
     detail: `expected BSSGP-STATUS cause=${due}, got ${formatPdu(status)}`,
     expected: `cause=${due}`,
     weight: tolerable !== undefined && cause === bssgpCauseCode(tolerable) ? "tolerable" : undefined,
-    // Without the quoted PDU, it may be about one that a capture has lost.
+    // A STATUS that quotes no PDU may be about one that the capture has lost.
     isBeyondLoss: pdu !== undefined,
   });
 }
@@ -57,12 +61,15 @@ export const ERRORS = [
           { type: "STATUS", cause: "bvci-unknown" },
           {
             otherwise: "the unknown BVCI was not reported",
-            while: whileAlone(bvcs, reset),
+            while: whileOnlyUnusualPdu(bvcs, reset),
             isInstead: ({ bssgp }) => bssgp?.type === "STATUS" || bssgp?.bvci === bvci,
             then: (offending) => {
               const named = offending.bssgp?.bvci ?? bvci;
               watch.check(named === bvci, {
-                ...{ kind: "wrong-content", basis: "content", fields: ["bvci"], offending },
+                kind: "wrong-content",
+                basis: "content",
+                fields: ["bvci"],
+                offending,
                 detail: `STATUS names BVCI ${named}, but the unknown one is ${bvci}`,
                 expected: `bvci=${bvci}`,
               });
@@ -85,8 +92,8 @@ export const ERRORS = [
         if (faults.length === 0 || !isOnItsBvc(faulty) || !fitsState(faulty, bvcs)) return;
         const isMissing = faults.every(({ kind }) => kind === "missing");
         const rule = isMissing ? "bssgp-9-a" : "bssgp-9-b";
-        const isAlone = whileAlone(bvcs, faulty);
-        // An acknowledgement may be that of a sound BVC-RESET, if there is one.
+        const isOnlyUnusual = whileOnlyUnusualPdu(bvcs, faulty);
+        // If a well-formed BVC-RESET is unanswered too, an acknowledgement may be for that one.
         const isOnlyReset = (): boolean => faulty.bssgp.type === "BVC-RESET" && !bvcs.all.some(({ asked }) => asked);
         const carriedOut: Pattern[] = isOnlyReset() ? ["BVC-RESET-ACK"] : [];
         const otherwise = "the PDU was not discarded";
@@ -94,13 +101,14 @@ export const ERRORS = [
           rule,
           otherwise: "the faulty PDU was not reported",
           where: mayBeAbout(faulty),
-          while: isAlone,
+          while: isOnlyUnusual,
           isInstead: ({ bssgp }) => faulty.bssgp.type === "BVC-RESET" && bssgp?.type.startsWith("BVC-RESET") === true,
           then: (status) => {
             if (isMissing) checkCause(watch, status, rule, "missing-mandatory-ie");
-            // An IE that is too short to read can be taken for an absent one.
+            // The PCU may treat an IE that is too short to read as a missing one.
             else checkCause(watch, status, rule, "invalid-mandatory-information", "missing-mandatory-ie");
-            if (carriedOut.length > 0) watch.forbid(carriedOut, { rule, otherwise, while: () => isAlone() && isOnlyReset() });
+            if (carriedOut.length > 0)
+              watch.forbid(carriedOut, { rule, otherwise, while: () => isOnlyUnusual() && isOnlyReset() });
           },
         });
       }),
@@ -115,13 +123,13 @@ export const ERRORS = [
     },
     (watch, bvcs) =>
       fromSgsn(watch, "STATUS", (status) => {
-        // Clause 9 also has any PDU reported that lacks an IE, so the two rules conflict for a faulty STATUS.
+        // Clause 9 also requires a report for any PDU that lacks an IE, so the two rules conflict for a faulty STATUS.
         const weight = status.bssgp.problems ? "tolerable" : undefined;
         watch.forbid("STATUS", {
           otherwise: "STATUS was answered with STATUS",
           weight,
           where: ({ bssgp }) => (bssgp?.pdu?.[0] ?? BSSGP_LAYOUTS.STATUS.code) === BSSGP_LAYOUTS.STATUS.code,
-          while: whileAlone(bvcs, status),
+          while: whileOnlyUnusualPdu(bvcs, status),
         });
       }),
   ),

@@ -3,14 +3,14 @@ import { layoutOf, type PduType } from "./layouts.js";
 import { octets } from "../../octets.js";
 import { tlv, type TlvOptions } from "../../tlv.js";
 
-/** Fields to send. `undefined` leaves an IE out, and bytes stand in for its value as they are. */
+/** Fields to send. `undefined` leaves an IE out, and a `Uint8Array` is used as its value unchanged. */
 export type OutgoingFields = { [Name in IeName]?: IeValues[Name] | Uint8Array };
 
 /** Builds a PDU from just the fields given. It does not insist on mandatory ones, so that broken PDUs are easy to make. */
 export function encode(type: PduType, fields: OutgoingFields = {}, options: Pick<TlvOptions, "twoOctetLength"> = {}): Uint8Array {
   const { code, slots } = layoutOf(type);
-  const foreign = Object.keys(fields).find((key) => !slots.some(({ name }) => name === key));
-  if (foreign !== undefined) throw new RangeError(`${type} has no field "${foreign}"`);
+  const unknownField = Object.keys(fields).find((key) => !slots.some(({ name }) => name === key));
+  if (unknownField !== undefined) throw new RangeError(`${type} has no field "${unknownField}"`);
 
   const parts = slots.flatMap(({ name, format }) => {
     const value = fields[name];

@@ -9,7 +9,7 @@ import { Entity } from "./entity.js";
 import { LinkState, type OpenRequest } from "./link-state.js";
 import { Series } from "./series.js";
 
-/** A flood of requests leaves the state in doubt anyway. */
+/** More open requests are not recorded, because the state is uncertain by then anyway. */
 const MAX_OPEN_REQUESTS = 8;
 
 type Reader = (entity: Entity, link: LinkState, message: Message) => void;
@@ -18,24 +18,24 @@ export function readResetBlock(entity: Entity, link: LinkState, message: Message
   const read = (message.direction === "sent" ? FROM_SGSN : FROM_PCU)[message.type];
   if (!read || (message.direction === "sent" && formOf(message) === "faulty")) return;
   // NS-BLOCK and its acknowledgement are about the NS-VC that they name, whichever carries them.
-  const subject =
-    message.type.startsWith("NS-BLOCK") && message.nsvci !== undefined ? (entity.named(message.nsvci) ?? unnamed(entity)) : link;
+  const namesNsvc = message.type.startsWith("NS-BLOCK") && message.nsvci !== undefined;
+  const subject = namesNsvc ? entity.named(message.nsvci) : link;
   if (subject) read(entity, subject, message);
+  else doubtUnidentifiedLinks(entity);
 }
 
-/** In mid-stream no reset has shown which NS-VC is which, so any that has no name yet may be meant. */
-function unnamed(entity: Entity): undefined {
-  if (!entity.learnsIdentifiers) return undefined;
+/** If tracking began after the resets, the NS-VCIs of the links are not known, and NS-BLOCK may be about any such link. */
+function doubtUnidentifiedLinks(entity: Entity): void {
+  if (!entity.learnsIdentifiers) return;
   for (const candidate of entity.links) {
     if (candidate.nsvci !== undefined) continue;
     candidate.blocked.doubt(entity.soon);
     entity.markUncertain(candidate.series);
   }
-  return undefined;
 }
 
-/** Whether NS-RESET or its acknowledgement is meant for this NS-VC, as far as its identifiers are known. */
-export function namesLink(entity: Entity, link: LinkState, { nsvci, nsei }: Pdu): boolean {
+/** Whether NS-RESET or NS-RESET-ACK has the NS-VCI and the NSEI of this link, as far as those are known. */
+export function matchesIdentifiers(entity: Entity, link: LinkState, { nsvci, nsei }: Pdu): boolean {
   return (link.nsvci ?? nsvci) === nsvci && (entity.nsei ?? nsei) === nsei && !entity.lacksNsvci(nsvci);
 }
 
@@ -45,13 +45,13 @@ function learnIdentifiers(entity: Entity, link: LinkState, { nsvci, nsei }: Mess
   if (nsvci !== undefined) entity.identify(link, nsvci);
 }
 
-function cross(link: LinkState): void {
+function markCrossed(link: LinkState): void {
   for (const open of link.asked) open.isCrossed = true;
 }
 
-function ask(entity: Entity, link: LinkState, message: Message): void {
+function openRequest(entity: Entity, link: LinkState, message: Message): void {
   const open = { message, isCrossed: link.asked.length > 0 };
-  cross(link);
+  markCrossed(link);
   link.blocked.doubt(entity.soon);
   if (link.asked.length >= MAX_OPEN_REQUESTS) return;
   link.asked.push(open);
@@ -62,14 +62,14 @@ function ask(entity: Entity, link: LinkState, message: Message): void {
   });
 }
 
-function answered(link: LinkState, type: PduType): OpenRequest | undefined {
+function closeRequest(link: LinkState, type: PduType): OpenRequest | undefined {
   const open = link.asked.find(({ message }) => message.type === type);
   link.asked = link.asked.filter((other) => other !== open);
   return open;
 }
 
-/** What the PCU sends on another socket may be read out of turn. */
-function showsFrom(entity: Entity, link: LinkState, { from, to }: Message): number {
+/** When a change takes effect. If another link carried the PDU, the datagrams of the two may be read out of order. */
+function effectiveFrom(entity: Entity, link: LinkState, { from, to }: Message): number {
   return sameAddress(from, link.pcu) && sameAddress(to, link.sgsn) ? entity.now : entity.soon;
 }
 
@@ -85,43 +85,50 @@ function completeReset(entity: Entity, link: LinkState, isSure: boolean, isOwn: 
   if (isSure) entity.emit({ kind: "reset", link, isOwn });
 }
 
-/** Ends the PCU's own request with the SGSN's answer, and says whether the PCU certainly takes that. */
+/** Ends the PCU's request with the SGSN's answer. Returns whether the PCU certainly accepts that answer. */
 function acknowledge(entity: Entity, link: LinkState, series: Series, message: Message): boolean {
-  const isTaken = formOf(message) === "sound" && entity.isAwaited(series) && link.asked.length === 0;
-  cross(link);
-  if (!isTaken) series.isUncertain = true;
+  const isAccepted = formOf(message) === "sound" && entity.isAwaited(series) && link.asked.length === 0;
+  markCrossed(link);
+  if (!isAccepted) series.isUncertain = true;
   entity.end(series, link, "answered");
-  return isTaken;
+  return isAccepted;
+}
+
+function readBlockingRequest(entity: Entity, link: LinkState, message: Message): void {
+  if (!link.isDead) openRequest(entity, link, message);
 }
 
 const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
   "NS-RESET": (entity, link, message) => {
-    if (!namesLink(entity, link, message)) return;
-    ask(entity, link, message);
+    if (!matchesIdentifiers(entity, link, message)) return;
+    openRequest(entity, link, message);
     link.alive.doubt(entity.soon);
   },
   "NS-RESET-ACK": (entity, link, message) => {
     const series = link.series.get("NS-RESET");
-    // One with other identifiers may end the attempt (7.3.1-f).
-    if (!namesLink(entity, link, message)) return void (series?.isPending && (series.isUncertain = true));
+    // An acknowledgement with other identifiers may end the attempt (7.3.1-f).
+    if (!matchesIdentifiers(entity, link, message)) {
+      if (series?.isPending) series.isUncertain = true;
+      return;
+    }
     if (series?.isPending) completeReset(entity, link, acknowledge(entity, link, series, message), true);
     else if (link.standing === "dead" && (series?.ending === "lapsed" || !link.isDead)) completeReset(entity, link, false, true);
   },
-  "NS-BLOCK": (entity, link, message) => void (link.isDead || ask(entity, link, message)),
-  "NS-UNBLOCK": (entity, link, message) => void (link.isDead || ask(entity, link, message)),
+  "NS-BLOCK": readBlockingRequest,
+  "NS-UNBLOCK": readBlockingRequest,
   "NS-BLOCK-ACK": (entity, link, message) => {
     const series = link.pending("NS-BLOCK");
-    // The rule that lets it travel on another NS-VC is unconfirmed (7.2-h).
+    // The rule that allows it to come on another NS-VC is unconfirmed (7.2-h).
     if (series && !sameAddress(message.to, link.pcu)) series.isUncertain = true;
     if (series) acknowledge(entity, link, series, message);
-    // So is the one that has the PCU put a stray one right (7.2.1-h).
+    // The rule that the PCU must correct an unsolicited one is unconfirmed too (7.2.1-h).
     else if (!link.blocked.is(true)) link.blocked.doubt(entity.soon);
   },
   "NS-UNBLOCK-ACK": (entity, link, message) => {
     const series = link.series.get("NS-UNBLOCK");
     if (series?.isPending) return link.blocked.set(false, acknowledge(entity, link, series, message), entity.soon);
-    // A PCU that has not quite given up may still take it.
-    if (series?.mayLinger(entity.now) && link.standing === "blocked") link.blocked.set(false, false, entity.soon);
+    // A PCU that has not yet given up may still accept it.
+    if (series?.mayStillRun(entity.now) && link.standing === "blocked") link.blocked.set(false, false, entity.soon);
   },
 };
 
@@ -129,64 +136,64 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
   "NS-RESET": (entity, link, message) => {
     learnIdentifiers(entity, link, message);
     link.isInUse = true;
-    const isClear = link.asked.length === 0 && !entity.isInFlight(link, "NS-RESET-ACK");
-    cross(link);
+    const isExplained = link.asked.length === 0 && !entity.isInFlight(link, "NS-RESET-ACK");
+    markCrossed(link);
     cancel(entity, link, "NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK");
-    const isSure = isClear || link.isDead;
+    const isSure = isExplained || link.isDead;
     link.alive.set(false, isSure, isSure ? entity.now : entity.soon);
     link.blocked.set(true, isSure, isSure ? entity.now : entity.soon);
-    entity.count(link.series, link, message, isClear);
+    entity.count(link.series, link, message, isExplained);
   },
   "NS-RESET-ACK": (entity, link, message) => {
-    // One that names other identifiers than the request is wrong, unless it is all that there is to go by.
+    // Identifiers that differ from those of the request are wrong. They are used only if no others are known.
     const asked = link.lastSent.get("NS-RESET");
     if (link.nsvci === undefined || (asked?.nsvci === message.nsvci && asked?.nsei === message.nsei))
       learnIdentifiers(entity, link, message);
-    const open = answered(link, "NS-RESET");
-    if (!open || !namesLink(entity, link, open.message)) return;
+    const open = closeRequest(link, "NS-RESET");
+    if (!open || !matchesIdentifiers(entity, link, open.message)) return;
     link.isInUse = true;
     entity.end(link.pending("NS-RESET"), link, "crossed");
     completeReset(entity, link, !open.isCrossed, false);
   },
   "NS-BLOCK": (entity, link, message) => {
-    const isRefusal = answered(link, "NS-UNBLOCK") !== undefined;
-    const isClear = !isRefusal && link.isInService && !entity.isInFlight(link, "NS-BLOCK-ACK");
+    const isRefusal = closeRequest(link, "NS-UNBLOCK") !== undefined;
+    const isExplained = !isRefusal && link.isInService && !entity.isInFlight(link, "NS-BLOCK-ACK");
     const isSure = link.asked.length === 0;
-    cross(link);
+    markCrossed(link);
     const underWay = link.pending("NS-BLOCK");
-    // A refusal, or the correction of a stray NS-UNBLOCK-ACK (7.2.1-j), may begin the blocking anew.
+    // A refusal, or the correction of an unsolicited NS-UNBLOCK-ACK (7.2.1-j), may restart the blocking procedure.
     if (underWay && (isRefusal || entity.isInFlight(link, "NS-UNBLOCK-ACK"))) underWay.isUncertain = true;
     // NS-BLOCK for a dead NS-VC only announces the loss.
-    link.mayBeHeld ||= entity.now <= entity.operatorUntil || (link.standing !== "dead" && !link.mayBeLost);
+    link.mayStayBlocked ||= entity.now <= entity.operatorUntil || (link.standing !== "dead" && !link.mayBeLost);
     cancel(entity, link, "NS-UNBLOCK");
-    link.blocked.set(true, isSure, isSure ? showsFrom(entity, link, message) : entity.soon);
-    entity.count(link.series, link, message, isClear);
+    link.blocked.set(true, isSure, isSure ? effectiveFrom(entity, link, message) : entity.soon);
+    entity.count(link.series, link, message, isExplained);
   },
   "NS-BLOCK-ACK": (entity, link, message) => {
-    const open = answered(link, "NS-BLOCK");
+    const open = closeRequest(link, "NS-BLOCK");
     if (link.isDead) return;
     if (!open) return link.blocked.set(true, link.blocked.is(true), entity.soon);
     if (open.isCrossed) entity.markUncertain(link.series);
     entity.end(link.pending("NS-BLOCK"), link, "crossed");
     entity.end(link.pending("NS-UNBLOCK"), link, "refused");
-    link.blocked.set(true, !open.isCrossed, open.isCrossed ? entity.soon : showsFrom(entity, link, message));
+    link.blocked.set(true, !open.isCrossed, open.isCrossed ? entity.soon : effectiveFrom(entity, link, message));
   },
   "NS-UNBLOCK": (entity, link, message) => {
     const former = link.series.get("NS-UNBLOCK");
     const goesOn = former?.ending === "refused" && former.isDueAt(message.at);
-    const isClear = link.isBlocked && !goesOn && !entity.isInFlight(link, "NS-UNBLOCK-ACK");
-    cross(link);
+    const isExplained = link.isBlocked && !goesOn && !entity.isInFlight(link, "NS-UNBLOCK-ACK");
+    markCrossed(link);
     link.isInUse = true;
-    link.mayBeHeld = false;
+    link.mayStayBlocked = false;
     cancel(entity, link, "NS-BLOCK");
-    if (!isClear && !link.isDead && !link.isRunning("NS-UNBLOCK")) link.blocked.doubt(entity.soon);
-    entity.count(link.series, link, message, isClear);
+    if (!isExplained && !link.isDead && !link.isRunning("NS-UNBLOCK")) link.blocked.doubt(entity.soon);
+    entity.count(link.series, link, message, isExplained);
   },
   "NS-UNBLOCK-ACK": (entity, link) => {
-    const open = answered(link, "NS-UNBLOCK");
+    const open = closeRequest(link, "NS-UNBLOCK");
     const isSure = open?.isCrossed === false;
     if (link.isDead || (!open && link.blocked.is(false))) return;
-    link.mayBeHeld = false;
+    link.mayStayBlocked = false;
     if (!isSure) entity.markUncertain(link.series);
     entity.end(link.pending("NS-UNBLOCK"), link, "crossed");
     cancel(entity, link, "NS-BLOCK");

@@ -20,7 +20,7 @@ export function readSns(entity: Entity, link: LinkState, message: Message): void
     else if (!dialectsWith(type).includes("sns") && !isRequest(type)) doubt(entity);
     else if (!sns.size && (type === "NS-ALIVE" || type === "NS-UNITDATA")) sns.isComplete = true;
   } else if (type.startsWith("SNS-")) {
-    // Clause 8 does not hold for these PDUs, so the PCU may react to an odd one as it likes.
+    // Clause 8 does not apply to SNS PDUs, so the PCU may react to a malformed one as it likes.
     if (formOf(message) !== "sound" || message.nsei !== entity.nsei || type === "SNS-SIZE") doubt(entity);
     if (type === "SNS-CONFIG") onOffer(entity, message);
     else if (isChange(type)) onChange(entity, message);
@@ -37,13 +37,13 @@ function doubt(entity: Entity): void {
 function onSize(entity: Entity, link: LinkState, message: Message): void {
   const { sns } = entity;
   entity.nsei = entity.assumptions.declared?.nsei ?? message.nsei;
-  const isClear = !entity.isInFlight(link, "SNS-SIZE-ACK");
+  const isExplained = !entity.isInFlight(link, "SNS-SIZE-ACK");
   for (const series of sns.series.values()) if (series.type !== "SNS-SIZE") entity.end(series, link, "cancelled");
   // A repeat changes nothing, and the PCU may have as many attempts as it likes.
-  const series = entity.count(sns.series, link, message, isClear);
+  const series = entity.count(sns.series, link, message, isExplained);
   if (series.count === 1) entity.forget(() => true);
-  sns.startOver(message, isClear);
-  sns.showsFrom = series.count === 1 ? entity.soon : sns.showsFrom;
+  sns.startOver(message, isExplained);
+  sns.effectiveFrom = series.count === 1 ? entity.soon : sns.effectiveFrom;
 }
 
 function onOwnRequest(entity: Entity, link: LinkState, message: Message): void {
@@ -65,9 +65,8 @@ function onAnswer(entity: Entity, link: LinkState, { type, cause, transaction }:
     isPending && type === answerTo(asked) && last.transaction === transaction;
   const series = [...sns.series.values()].find(isAnswered);
   if (!series) return doubt(entity);
-  // SNS-SIZE has no last attempt: when its retries are over, the PCU starts anew.
-  const isLate =
-    series.type === "SNS-SIZE" ? !entity.isAwaited(series) && entity.now > series.last.at : !entity.isAwaited(series);
+  // SNS-SIZE has no last attempt: when its retries are used up, the PCU starts again.
+  const isLate = !entity.isAwaited(series) && (series.type !== "SNS-SIZE" || entity.now > series.last.at);
   if (isLate || (cause !== undefined && type === "SNS-ACK")) doubt(entity);
   entity.end(series, link, cause === undefined ? "answered" : "refused");
   if (cause !== undefined) return;
@@ -79,11 +78,11 @@ function onAnswer(entity: Entity, link: LinkState, { type, cause, transaction }:
 function changeOwnEndpoints(entity: Entity, change: Message): void {
   const { sns } = entity;
   sns.apply("pcuEndpoints", change);
-  sns.showsFrom = entity.soon;
+  sns.effectiveFrom = entity.soon;
   entity.forget(({ pcu }) => change.type === "SNS-DELETE" && !sns.pcuEndpoints.some(({ port }) => port === pcu.port));
 }
 
-function ask(entity: Entity, request: Message): void {
+function openRequest(entity: Entity, request: Message): void {
   const { sns } = entity;
   if (sns.asked) doubt(entity);
   sns.asked = request;
@@ -97,7 +96,7 @@ function ask(entity: Entity, request: Message): void {
 function onOffer(entity: Entity, offer: Message): void {
   const { sns } = entity;
   if (sns.isComplete && sns.size) return doubt(entity);
-  ask(entity, offer);
+  openRequest(entity, offer);
   sns.apply("sgsnEndpoints", offer);
   sns.isOffered ||= offer.end === true;
 }
@@ -107,7 +106,11 @@ function onConfigAnswered(entity: Entity, answer: Message): void {
   const isLast = sns.asked?.end ?? sns.isOffered;
   sns.asked = undefined;
   if (sns.isComplete) return;
-  if (answer.cause !== undefined) return void ([sns.isOffered, sns.sgsnEndpoints] = [false, []]);
+  if (answer.cause !== undefined) {
+    sns.isOffered = false;
+    sns.sgsnEndpoints = [];
+    return;
+  }
   if (!isLast) return;
   sns.isComplete = true;
   if (!hasBothWeights(sns.sgsnEndpoints)) doubt(entity);
@@ -117,8 +120,8 @@ function onConfigAnswered(entity: Entity, answer: Message): void {
 function onChange(entity: Entity, change: Message): void {
   const { sns } = entity;
   if (!sns.isComplete) return doubt(entity);
-  ask(entity, change);
-  // What the PCU did with such an address before it was an endpoint does not count.
+  openRequest(entity, change);
+  // Forget what was seen on these addresses before they became endpoints.
   const added = change.type === "SNS-ADD" ? endpointsOf(change).filter((endpoint) => !sns.endpointAt(endpoint)) : [];
   entity.forget(({ sgsn }) => isAmong(added, sgsn));
 }
@@ -128,18 +131,20 @@ function onChangeAnswered(entity: Entity, answer: Message): void {
   const change = sns.asked;
   if (!change || change.transaction !== answer.transaction) return doubt(entity);
   sns.asked = undefined;
-  const objection = sns.objectionTo(change);
+  const error = sns.errorIn(change);
   const isRefused = answer.cause !== undefined;
   // A refused SNS-ADD adds nothing, and a refused SNS-DELETE still removes the endpoints that are known.
-  if (isRefused && change.type === "SNS-ADD")
-    return void (objection === undefined && answer.cause === "protocol-error" && doubt(entity));
+  if (isRefused && change.type === "SNS-ADD") {
+    if (error === undefined && answer.cause === "protocol-error") doubt(entity);
+    return;
+  }
   const touchesKnown = endpointsOf(change).some((endpoint) => sns.endpointAt(endpoint));
   const mayBeHalfDone = isRefused && change.type === "SNS-CHANGEWEIGHT" && touchesKnown;
-  if (objection === "unclear" || isRefused !== (objection !== undefined) || mayBeHalfDone) doubt(entity);
+  if (error === "unclear" || isRefused !== (error !== undefined) || mayBeHalfDone) doubt(entity);
   if (isRefused && change.type !== "SNS-DELETE") return;
   const before = sns.sgsnEndpoints;
   sns.apply("sgsnEndpoints", change);
-  sns.showsFrom = entity.soon;
+  sns.effectiveFrom = entity.soon;
   entity.forget(({ sgsn }) => isAmong(before, sgsn) && !sns.endpointAt(sgsn));
   if (change.type === "SNS-ADD" && sns.isSure) entity.emit({ kind: "listed", endpoints: endpointsOf(change), by: answer });
 }

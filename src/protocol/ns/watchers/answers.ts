@@ -1,4 +1,4 @@
-// What the PCU owes to the SGSN's requests, and the contents of what it sends.
+// The answers that the PCU has to give to the SGSN's requests, and the identifiers in its own requests.
 import { sameAddress } from "../../../platform/address.js";
 import { allowance } from "../../../settings/settings.js";
 import type { ProblemKind } from "../codec/decode.js";
@@ -6,10 +6,10 @@ import { formOf } from "../form.js";
 import type { Message } from "../message.js";
 import { PROCEDURES, requestsIn, type RequestType } from "../procedures.js";
 import { LinkState } from "../state/link-state.js";
-import { namesLink } from "../state/read-reset-block.js";
+import { matchesIdentifiers } from "../state/read-reset-block.js";
 import { Watch, type Expectation } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
-import { isCalm, ruleFor } from "./conditions.js";
+import { hasNoRecentStimulus, ruleTestedBy } from "./conditions.js";
 
 const REQUESTS = requestsIn("reset-block", "sgsn");
 const ANSWER_RULES: Partial<Record<RequestType, string>> = {
@@ -23,10 +23,10 @@ const SURPLUS_RULES: Partial<Record<ProblemKind, string>> = {
   "too-long": "8.1.3-b",
   repeated: "8.1.3-e",
 };
-/** Tags up to this one are assigned, if not to the PDU at hand. */
+/** The highest IE tag that the specification assigns. */
 const LAST_TAG = 0x0b;
 
-/** Demands the answer to a request, if the state is one in which that is certainly owed. */
+/** Expects the answer to a request, if the PCU certainly has to give one in the current state. */
 function expectAnswer(watch: Watch, request: Message, link: LinkState, expectation: Expectation): void {
   const { entity, settings } = watch;
   const isAlive = (): boolean => link.isAlive;
@@ -68,8 +68,9 @@ export const ANSWERS = [
     },
     (watch) =>
       watch.fromSgsn("NS-RESET", (request, link) => {
-        const rule = namesLink(watch.entity, link, request) ? "7.3-c" : request.nsvci === link.nsvci ? "7.3.1-d" : "7.3.1-c";
-        expectAnswer(watch, request, link, { rule: ruleFor(request, rule), otherwise: "NS-RESET was not acknowledged" });
+        const mismatchRule = request.nsvci === link.nsvci ? "7.3.1-d" : "7.3.1-c";
+        const rule = matchesIdentifiers(watch.entity, link, request) ? "7.3-c" : mismatchRule;
+        expectAnswer(watch, request, link, { rule: ruleTestedBy(request, rule), otherwise: "NS-RESET was not acknowledged" });
       }),
   ),
 
@@ -87,16 +88,9 @@ export const ANSWERS = [
         const { entity, settings } = watch;
         const test = link.series.get("NS-ALIVE");
         const nextTest = (test?.last.at ?? -Infinity) + settings.timers.test - allowance(settings, settings.timers.test);
-        if (
-          !link.isAlive ||
-          !link.isTested ||
-          test?.isPending ||
-          test?.isUncertain ||
-          nextTest <= entity.soon ||
-          !isCalm(watch, link)
-        )
+        const isBetweenTests = link.isTested && !test?.isPending && !test?.isUncertain && nextTest > entity.soon;
+        if (!link.isAlive || !isBetweenTests || !hasNoRecentStimulus(watch, link) || !matchesIdentifiers(entity, link, request))
           return;
-        if (!namesLink(entity, link, request)) return;
         watch.receive(["NS-RESET-ACK", "NS-ALIVE"], link, (offending) =>
           watch.check(offending.type !== "NS-ALIVE", {
             kind: "unexpected",
@@ -119,8 +113,9 @@ export const ANSWERS = [
     (watch) =>
       watch.fromSgsn("NS-BLOCK", (request, link) => {
         const named = watch.entity.named(request.nsvci);
-        const rule = named !== link ? "7.2-g" : link.isBlocked ? "7.2.1-e" : "7.2-f";
-        expectAnswer(watch, request, link, { rule: ruleFor(request, rule), otherwise: "NS-BLOCK was not acknowledged" });
+        const ownRule = link.isBlocked ? "7.2.1-e" : "7.2-f";
+        const rule = named === link ? ownRule : "7.2-g";
+        expectAnswer(watch, request, link, { rule: ruleTestedBy(request, rule), otherwise: "NS-BLOCK was not acknowledged" });
       }),
   ),
 
@@ -170,7 +165,7 @@ export const ANSWERS = [
       dependsOn: ["alive-answered"],
     },
     (watch) => {
-      // If a plain test draws no answer either, it is not the IE that is in the way.
+      // If an ordinary NS-ALIVE gets no answer either, the extra IE is not the cause.
       let ignoresTests = false;
       watch.fromSgsn("NS-ALIVE", (_request, link) => (ignoresTests ||= link.isAlive));
       watch.fromPcu("NS-ALIVE-ACK", () => (ignoresTests = false));
@@ -265,7 +260,7 @@ export const ANSWERS = [
             offending,
           });
         else
-          watch.check(namesLink(entity, link, offending), {
+          watch.check(matchesIdentifiers(entity, link, offending), {
             basis: "content",
             kind: "wrong-content",
             fields: ["nsvci", "nsei"],

@@ -7,8 +7,8 @@ import type { LinkState } from "../state/link-state.js";
 import type { Series } from "../state/series.js";
 import type { Watch } from "../watch.js";
 import { watcher } from "../watcher.js";
-import { isCalm } from "./conditions.js";
-import { mayGoUnrepeated, mayHaveDroppedAll } from "./repeats.js";
+import { hasNoRecentStimulus } from "./conditions.js";
+import { isRepeatOptional, mayHaveDroppedConfiguration } from "./repeats.js";
 
 const DATA_ENDPOINT_FIRST: Stimulus = {
   type: "SNS-CONFIG",
@@ -16,27 +16,31 @@ const DATA_ENDPOINT_FIRST: Stimulus = {
   text: "an SNS-CONFIG whose first endpoint has no signalling weight",
 };
 
-/** Whether the PCU has itself given this series up. One that it cancels right at its timer has run out too. */
+/** Whether the PCU has used up its retries: it stopped repeating, or started over exactly when the timer expired. */
 function hasRunOut(watch: Watch, series: Series, link: LinkState): boolean {
-  const isAlone = ![...link.series.values()].some((other) => other !== series && other.isPending && other.count > 1);
-  const isAtTimer = series.ending === "cancelled" && series.isDueAt(watch.entity.now) && isCalm(watch, link) && isAlone;
+  const isOnlyOneRepeated = ![...link.series.values()].some((other) => other !== series && other.isPending && other.count > 1);
+  const isAtTimer =
+    series.ending === "cancelled" && series.isDueAt(watch.entity.now) && hasNoRecentStimulus(watch, link) && isOnlyOneRepeated;
   const startsOver = watch.entity.latest?.direction === "received" && /^(NS-RESET|SNS-SIZE)$/.test(watch.entity.latest.type);
-  if (mayHaveDroppedAll(watch, link)) return false;
+  if (mayHaveDroppedConfiguration(watch, link)) return false;
   return series.ending === "lapsed" || (isAtTimer && startsOver);
 }
 
-/** A count that a rule forbids is for the watcher of that rule. */
+/** Records only the counts that the rules allow. Other watchers report the rest. */
 function recordCounts(watch: Watch): void {
   watch.on("ended", ({ series, link }) => {
     const { type, count, pace, last } = series;
     const isLowerBound = !hasRunOut(watch, series, link);
-    const isAllowed = count <= pace.most && (isLowerBound ? count > 1 : count >= pace.fewest || mayGoUnrepeated(type));
+    const isAllowed = count <= pace.most && (isLowerBound ? count > 1 : count >= pace.fewest || isRepeatOptional(type));
     if (series.isUncertain || series.isPartial || series.mistimed > 0 || !isAllowed) return;
     watch.chose({
       name: `an unanswered ${type} is sent`,
       value: count,
       valueText: `${isLowerBound ? "at least " : ""}${count === 1 ? "once" : `${count} times`}`,
-      ...{ isLowerBound, margin: 0, pdu: last, counted: type },
+      isLowerBound,
+      margin: 0,
+      pdu: last,
+      counted: type,
     });
   });
 }
@@ -47,7 +51,7 @@ function recordTime(watch: Watch, name: string, from: number, pdu: Message, even
   watch.chose({ name: `the time from ${name} is`, value, valueText: formatDuration(value), margin, pdu, event });
 }
 
-/** A time counts only if the SGSN and the operator have left the PCU alone. */
+/** A time is recorded only if neither the SGSN nor the operator did anything during it. */
 function recordTimesOfNsvc(watch: Watch): void {
   const { entity } = watch;
   const resetAt = new WeakMap<LinkState, number>();
@@ -55,14 +59,19 @@ function recordTimesOfNsvc(watch: Watch): void {
     entity.operatorUntil <= since + entity.roundTrip &&
     [...link.lastSent.values()].every(({ type, at }) => at <= since || type === "NS-ALIVE-ACK");
 
-  watch.on("reset", ({ link, isOwn }) => void (isOwn ? resetAt.set(link, entity.now) : resetAt.delete(link)));
+  watch.on("reset", ({ link, isOwn }) => {
+    if (isOwn) resetAt.set(link, entity.now);
+    else resetAt.delete(link);
+  });
   // A PCU may wait for the answer to its first test.
   const isKeptWaiting = (test?: Series): boolean => test !== undefined && entity.now - test.first.at > entity.roundTrip / 2;
-  watch.on("ended", ({ series, link }) => series.type === "NS-ALIVE" && isKeptWaiting(series) && resetAt.delete(link));
+  watch.on("ended", ({ series, link }) => {
+    if (series.type === "NS-ALIVE" && isKeptWaiting(series)) resetAt.delete(link);
+  });
   watch.fromPcu("NS-UNBLOCK", (unblock, link) => {
     const since = resetAt.get(link);
     resetAt.delete(link);
-    if (since !== undefined && isLeftAlone(link, since) && !isKeptWaiting(link.pending("NS-ALIVE")) && !link.mayBeHeld)
+    if (since !== undefined && isLeftAlone(link, since) && !isKeptWaiting(link.pending("NS-ALIVE")) && !link.mayStayBlocked)
       recordTime(watch, "its reset to NS-UNBLOCK", since, unblock);
   });
   watch.fromPcu("NS-RESET", (reset, link) => {

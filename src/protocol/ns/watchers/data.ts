@@ -1,4 +1,4 @@
-// Data flows where it may, and nowhere else.
+// The PCU carries data on the links that are in service, and on no others.
 import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
 import { LONGEST_CARRIED } from "../form.js";
 import type { Message } from "../message.js";
@@ -9,41 +9,34 @@ import { RESET_BLOCK, watcher } from "../watcher.js";
 import { EVERY_TYPE, OUTAGE_WATCHERS, signallingLinks, takesData } from "./conditions.js";
 
 const SIGNS_OF_LIFE = ["NS-ALIVE", "NS-UNBLOCK", "NS-UNITDATA"] as const;
-/** A BVC-RESET with nothing but its BVCI and its cause. */
+/** The length of a BVC-RESET that has only a BVCI and a Cause. */
 const PLAIN_PROBE = 8;
 
-/** Every BSSGP must acknowledge a reset of the signalling BVC, so that shows whether data flows both ways. */
+/** A probe is the SGSN's reset of the signalling BVC. Every PCU must acknowledge it, so it shows whether data flows both ways. */
 function onProbe(watch: Watch, handler: (probe: Message, link: LinkState, answers: Pattern[]) => void): void {
   watch.fromSgsn(
     "NS-UNITDATA",
     (probe, link) => {
       const { bssgp, bvci, sdu = [], bytes, problems } = probe;
-      if (
-        bvci !== SIGNALLING_BVCI ||
-        bssgp?.type !== "BVC-RESET" ||
-        bssgp.bvci !== SIGNALLING_BVCI ||
-        bytes.length > LONGEST_CARRIED
-      )
-        return;
-      if (
-        problems.some(({ kind }) => kind !== "spare-bits") ||
-        (watch.settings.dialect === "sns" && !signallingLinks(watch).includes(link))
-      )
-        return;
-      // BSSGP may object to further IEs, but that too shows that the SDU arrived.
+      const resetsSignallingBvc = bvci === SIGNALLING_BVCI && bssgp?.type === "BVC-RESET" && bssgp.bvci === SIGNALLING_BVCI;
+      if (!resetsSignallingBvc) return;
+      const mustBeAccepted = bytes.length <= LONGEST_CARRIED && problems.every(({ kind }) => kind === "spare-bits");
+      const carriesSignalling = watch.settings.dialect !== "sns" || signallingLinks(watch).includes(link);
+      if (!mustBeAccepted || !carriesSignalling) return;
+      // BSSGP may answer further IEs with STATUS, but that also shows that the SDU arrived.
       const types = sdu.length > PLAIN_PROBE ? (["BVC-RESET-ACK", "STATUS"] as const) : (["BVC-RESET-ACK"] as const);
-      handler(
-        probe,
-        link,
-        types.map((type) => ({ type: "NS-UNITDATA", bssgp: type })),
-      );
+      const answers = types.map((type): Pattern => ({ type: "NS-UNITDATA", bssgp: type }));
+      handler(probe, link, answers);
     },
     "any",
   );
 }
 
-/** In a state, the PCU must send none of these. Any PDU in that state is an occasion for it. */
-function never(
+/**
+ * Forbids these types of PDU while a link is in a state. Each other PDU from the PCU in that state, and data from the SGSN,
+ * counts as a passed trial.
+ */
+function forbidInState(
   watch: Watch,
   types: readonly Message["type"][],
   isInState: (link: LinkState, at: number) => boolean,
@@ -112,10 +105,10 @@ export const DATA = [
       occasion: "a blocked NS-VC",
     },
     (watch) =>
-      never(
+      forbidInState(
         watch,
         ["NS-UNITDATA"],
-        (link, at) => link.isBlocked && at >= link.blocked.showsFrom,
+        (link, at) => link.isBlocked && at >= link.blocked.effectiveFrom,
         () => ({ where: "a blocked NS-VC" }),
       ),
   ),
@@ -132,7 +125,7 @@ export const DATA = [
     (watch) => {
       // On IP, a failed path may go on being tested.
       const types = watch.settings.dialect === "reset-block" ? SIGNS_OF_LIFE : (["NS-UNITDATA"] as const);
-      never(
+      forbidInState(
         watch,
         types,
         (link) => link.isDead,

@@ -1,18 +1,20 @@
-// What must have no effect.
+// The PDUs that the PCU has to ignore.
 import { formOf } from "../form.js";
 import type { Message } from "../message.js";
 import { answerTo, dialectsWith, requestsIn } from "../procedures.js";
 import { LinkState } from "../state/link-state.js";
-import { namesLink } from "../state/read-reset-block.js";
+import { matchesIdentifiers } from "../state/read-reset-block.js";
 import { Watch } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
-import { isAlone, isCalm, quotes } from "./conditions.js";
+import { isOnlyOneInFlight, hasNoRecentStimulus, quotes } from "./conditions.js";
 
-/** The rule by which this acknowledgement has to be dropped, if nothing asked for it. */
+/** The rule that tells the PCU to ignore this acknowledgement. Returns undefined if it was asked for, or no rule applies. */
 function ruleForUnsolicited({ entity, settings }: Watch, { type, nsvci }: Message, link: LinkState): string | undefined {
   if (!link.isAlive) return undefined;
-  if (type === "NS-ALIVE-ACK")
-    return link.pending("NS-ALIVE") ? undefined : settings.dialect === "reset-block" ? "7.4.1-a" : "7.4b-c";
+  if (type === "NS-ALIVE-ACK") {
+    if (link.pending("NS-ALIVE")) return undefined;
+    return settings.dialect === "reset-block" ? "7.4.1-a" : "7.4b-c";
+  }
   if (settings.dialect !== "reset-block" || !link.isIdle) return undefined;
   if (type === "NS-RESET-ACK") return link.pending("NS-RESET") ? undefined : "7.3.1-g";
   if (type === "NS-UNBLOCK-ACK") return link.isInService ? "7.2.1-i" : undefined;
@@ -34,16 +36,15 @@ export const IGNORING = [
         const expectation = { rule, on: link, otherwise: `a stray ${unsolicited.type} was not ignored` };
         if (!rule) return;
         watch.forbid("NS-STATUS", { ...expectation, where: quotes(unsolicited), while: () => link.isAlive });
-        // On a blocked NS-VC, the PCU may be about to unblock anyway.
-        if (
-          !entity.assumptions.seesOperator ||
-          !isCalm(watch, link) ||
-          (link.isBlocked && unsolicited.type !== "NS-BLOCK-ACK") ||
-          watch.settings.dialect !== "reset-block"
-        )
+        if (watch.settings.dialect !== "reset-block" || !entity.assumptions.seesOperator || !hasNoRecentStimulus(watch, link))
           return;
+        // On a blocked NS-VC, the PCU may be about to unblock anyway.
+        if (link.isBlocked && unsolicited.type !== "NS-BLOCK-ACK") return;
         const isUndisturbed = (): boolean =>
-          link.isAlive && link.promptedAt <= unsolicited.at && entity.now > entity.operatorUntil && !link.pending("NS-ALIVE");
+          link.isAlive &&
+          link.lastSignallingAt <= unsolicited.at &&
+          entity.now > entity.operatorUntil &&
+          !link.pending("NS-ALIVE");
         watch.forbid(["NS-RESET", "NS-UNBLOCK", { type: "NS-BLOCK", nsvci: link.nsvci }], {
           ...expectation,
           while: isUndisturbed,
@@ -61,10 +62,10 @@ export const IGNORING = [
     },
     (watch) =>
       watch.fromSgsn(["NS-BLOCK-ACK", "NS-UNBLOCK-ACK"], (unsolicited, link) => {
-        if (!link.isIdle || !isCalm(watch, link)) return;
+        if (!link.isIdle || !hasNoRecentStimulus(watch, link)) return;
         const expectation = {
           otherwise: `a stray ${unsolicited.type} was not put right`,
-          while: () => link.isAlive && link.isIdle && link.promptedAt <= unsolicited.at,
+          while: () => link.isAlive && link.isIdle && link.lastSignallingAt <= unsolicited.at,
         };
         if (unsolicited.type === "NS-UNBLOCK-ACK" && link.isBlocked)
           watch.expect("NS-BLOCK", { ...expectation, rule: "7.2.1-j" });
@@ -84,7 +85,8 @@ export const IGNORING = [
     (watch) =>
       watch.fromSgsn("NS-RESET", (request, link) => {
         const { entity } = watch;
-        if (namesLink(entity, link, request) || !link.isInService || !link.isIdle || !entity.assumptions.seesOperator) return;
+        if (matchesIdentifiers(entity, link, request) || !link.isInService || !link.isIdle || !entity.assumptions.seesOperator)
+          return;
         watch.forbid("NS-UNBLOCK", {
           rule: request.nsvci === link.nsvci ? "7.3.1-d" : "7.3.1-c",
           on: link,
@@ -107,7 +109,8 @@ export const IGNORING = [
         ["NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK", "NS-UNITDATA", "NS-ALIVE-ACK", "NS-BLOCK-ACK", "NS-UNBLOCK-ACK"],
         (sent, link) => {
           const answer = answerTo(sent.type);
-          // NS-ALIVE may be reported as ill-timed. That clause 7 goes before the error handling of clause 8 is unconfirmed.
+          // The PCU may report NS-ALIVE as not compatible with its state, because it is unconfirmed that clause 7 takes
+          // precedence over the error handling of clause 8.
           const isAbout = (reaction: Message): boolean =>
             reaction.type !== "NS-STATUS" ||
             (sent.type === "NS-UNITDATA" && reaction.cause === "nsvc-blocked") ||
@@ -138,7 +141,7 @@ export const IGNORING = [
         ["NS-RESET", "NS-BLOCK"],
         (sent, link) => {
           const rule = sent.problems.every(({ kind }) => kind === "missing") ? "8.1.2-d" : "8.1-a";
-          const holds = (): boolean => link.isInUse && link.asked.length === 0 && isAlone(watch, link, sent);
+          const holds = (): boolean => link.isInUse && link.asked.length === 0 && isOnlyOneInFlight(watch, link, sent);
           watch.forbid(answerTo(sent.type) ?? [], {
             rule,
             on: link,
@@ -177,7 +180,8 @@ export const IGNORING = [
       watch.fromSgsn(
         requestsIn(isIp ? "reset-block" : "sns", "pcu").filter((type) => !dialectsWith(type).includes(watch.settings.dialect)),
         ({ type }, link) => {
-          const rule = isIp ? (type === "NS-RESET" ? "7.3-a" : "7.2-a") : "8.1.2-a";
+          const ruleOnIp = type === "NS-RESET" ? "7.3-a" : "7.2-a";
+          const rule = isIp ? ruleOnIp : "8.1.2-a";
           if (link.isInUse)
             watch.forbid(answerTo(type) ?? [], {
               rule,

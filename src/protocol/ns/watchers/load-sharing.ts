@@ -8,13 +8,16 @@ import type { LinkState } from "../state/link-state.js";
 import { LONGEST_PAUSE, tlliOf, type Mobile } from "../state/mobiles.js";
 import type { Watch } from "../watch.js";
 import { SNS, watcher } from "../watcher.js";
-import { isUnplaced, mobileName } from "./uplink.js";
+import { wasPlacedUnderCurrentWeights, mobileName } from "./uplink.js";
 
-/** A capture may have lost the PDUs of one change, but hardly those of so many within one pause. */
-const MOVES_BEYOND_LOSS = 5;
+/**
+ * In a capture, a mobile has to move this often within `LONGEST_PAUSE`. Lost PDUs could hide one change of paths, but not so
+ * many.
+ */
+const CONCLUSIVE_MOVES = 5;
 /** A sample is tested when no new mobile has come for `responseTimeout`, or else at this size. */
 const FULL_SAMPLE = 256;
-/** With more, chance would add up to more than one false alarm in a thousand captures. */
+/** With more tests, more than one capture in a thousand would get a false alarm. */
 const MAX_TESTS = 1000;
 
 /** Whether the PCU had no reason to move the mobile since its last frame. */
@@ -26,7 +29,7 @@ function hadNoReasonToMove({ entity }: Watch, { lastAt, flowRequest }: Mobile, {
 
 /** The SGSN's data endpoints, if there are several and the PCU has no reason to prefer one. */
 function endpointsToShare({ entity: { sns, links, dataPaths, now, roundTrip } }: Watch): Endpoint[] | undefined {
-  // Data that had to wait for the reset of its cell comes from a PCU that has read all that was sent before.
+  // Data right after a change of paths counts only if a cell was reset since. That shows that the PCU has read the change.
   if (now <= dataPaths.pathsChangedAt + roundTrip && dataPaths.cellsResetAt < dataPaths.pathsChangedAt) return undefined;
   const endpoints = sns.sgsnEndpoints.filter(({ data }) => data > 0);
   const linksTo = (endpoint: Endpoint): LinkState[] => links.filter(({ sgsn }) => sameAddress(sgsn, endpoint));
@@ -41,7 +44,7 @@ interface Sample {
   last: Message;
 }
 
-/** False if the sample is still too small. */
+/** Judges the sample. Returns false if it is still too small for that. */
 function testSample(watch: Watch, { shares, last }: Sample): boolean {
   const count = shares.reduce((sum, { mobiles }) => sum + mobiles, 0);
   const weights = shares.map(({ weight }) => weight);
@@ -51,7 +54,7 @@ function testSample(watch: Watch, { shares, last }: Sample): boolean {
     watch.passed(undefined, last);
     return true;
   }
-  // No one PDU is at fault, and the finding is made only once the sample is whole.
+  // The finding has no offending PDU, because it is about the whole sample.
   watch.check(false, {
     kind: "other",
     weight: "tolerable",
@@ -80,13 +83,16 @@ export const LOAD_SHARING = [
         const mobile = mobiles.senderOf(offending);
         const isConfirmation = ((offending.control ?? 0) & CHANGE_FLOW.confirm) !== 0;
         if (!mobile || isConfirmation || !hadNoReasonToMove(watch, mobile, offending)) return;
-        if (mobile.link === link) return void (paths.usable.length > 1 && watch.passed());
-        // Data on a path that must not carry any has watchers of its own.
+        if (mobile.link === link) {
+          if (paths.usable.length > 1) watch.passed();
+          return;
+        }
+        // Other watchers report data on a path that must not carry any.
         if ([link, mobile.link].some((path) => path.isDead || path.isBlocked || path.isForgotten)) return;
         const since = Math.max(paths.settledAt, offending.at - LONGEST_PAUSE);
-        const moves = [...(movesOf.get(mobile) ?? []), offending.at].filter((at) => at > since).slice(-MOVES_BEYOND_LOSS);
+        const moves = [...(movesOf.get(mobile) ?? []), offending.at].filter((at) => at > since).slice(-CONCLUSIVE_MOVES);
         movesOf.set(mobile, moves);
-        if (watch.entity.assumptions.mayLose && moves.length < MOVES_BEYOND_LOSS) return;
+        if (watch.entity.assumptions.mayLose && moves.length < CONCLUSIVE_MOVES) return;
         watch.check(false, {
           kind: "other",
           isBeyondLoss: true,
@@ -115,11 +121,14 @@ export const LOAD_SHARING = [
       let cancelTest: Cancel | undefined;
       let tests = 0;
       const test = (): void => {
-        if (sample && tests < MAX_TESTS && testSample(watch, sample)) [sample, tests] = [undefined, tests + 1];
+        if (sample && tests < MAX_TESTS && testSample(watch, sample)) {
+          sample = undefined;
+          tests++;
+        }
       };
       // A mobile that has a path may keep it when the weights change, so only new ones count.
       watch.fromPcu("NS-UNITDATA", (last) => {
-        const isNew = tlliOf(last) !== undefined && !mobiles.senderOf(last) && isUnplaced(entity, last);
+        const isNew = tlliOf(last) !== undefined && !mobiles.senderOf(last) && wasPlacedUnderCurrentWeights(entity, last);
         const endpoints = isNew ? endpointsToShare(watch) : undefined;
         if (!endpoints) return;
         if (sample?.listed !== sns.sgsnEndpoints) {
@@ -127,7 +136,10 @@ export const LOAD_SHARING = [
           sample = { listed: sns.sgsnEndpoints, shares, last };
         }
         const share = sample.shares.find(({ endpoint }) => sameAddress(endpoint, last.to));
-        if (share) [share.mobiles, sample.last] = [share.mobiles + 1, last];
+        if (share) {
+          share.mobiles++;
+          sample.last = last;
+        }
         cancelTest?.();
         cancelTest = deadlines.add(entity.soon, test);
         if (sample.shares.reduce((sum, { mobiles: count }) => sum + count, 0) % FULL_SAMPLE === 0) test();

@@ -1,4 +1,4 @@
-// NS-STATUS, and its causes.
+// What the PCU has to report in NS-STATUS, and with which cause.
 import { formOf, LONGEST_CARRIED } from "../form.js";
 import type { Message } from "../message.js";
 import { LinkState } from "../state/link-state.js";
@@ -48,15 +48,12 @@ export const REPORTS = [
           const fitsState =
             sent.type === "NS-UNITDATA" ? link.isInService : sent.type !== "NS-BLOCK-ACK" || link.isRunning("NS-BLOCK");
           // With another PDU on its way, a report could be about either.
-          const isOnly = (): boolean =>
-            [...link.lastSent.values()].every(
-              (other) =>
-                other === sent ||
-                other.at < sent.at - entity.roundTrip ||
-                (formOf(other) === "sound" && other.type.startsWith("NS-ALIVE")) ||
-                other.bssgp?.type.endsWith("ACK") === true,
-            );
-          // Only a cleanly absent IE has one right answer.
+          const cannotBeReported = (other: Message): boolean =>
+            other.at < sent.at - entity.roundTrip ||
+            (formOf(other) === "sound" && other.type.startsWith("NS-ALIVE")) ||
+            other.bssgp?.type.endsWith("ACK") === true;
+          const isOnly = (): boolean => [...link.lastSent.values()].every((other) => other === sent || cannotBeReported(other));
+          // Only if an IE is simply missing does the specification give exactly one right answer.
           const isDemanded = sent.type !== "NS-UNITDATA" && sent.problems.every(({ kind }) => kind === "missing");
           if (!fitsState || sent.bytes.length > LONGEST_CARRIED) return;
           watch.expect("NS-STATUS", {
@@ -127,7 +124,7 @@ export const REPORTS = [
       occasion: "such data, to a PCU whose cells are declared",
     },
     (watch) => {
-      // It may have more cells than are declared, but it resets each.
+      // The PCU may have more cells than are declared. Its BVC-RESETs show which.
       const seen = new Set<number | undefined>();
       watch.fromPcu("NS-UNITDATA", ({ bssgp }) => void (bssgp?.type === "BVC-RESET" && seen.add(bssgp.bvci)));
       watch.fromSgsn("NS-UNITDATA", ({ bvci = 0 }, link) => {

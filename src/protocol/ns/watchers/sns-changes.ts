@@ -1,4 +1,4 @@
-// Changes of the endpoints, and which endpoint gets what.
+// Changes of the IP-SNS endpoints, and which traffic may go to which endpoint.
 import { sameAddress } from "../../../platform/address.js";
 import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
 import type { Cause } from "../codec/causes.js";
@@ -9,8 +9,8 @@ import { LinkState } from "../state/link-state.js";
 import { tlliOf } from "../state/mobiles.js";
 import { Watch, type Expectation, type Types } from "../watch.js";
 import { SNS, watcher, type Watcher } from "../watcher.js";
-import { isAlone, ruleFor, signallingLinks } from "./conditions.js";
-import { isForRoom } from "./sns-start.js";
+import { isOnlyOneInFlight, ruleTestedBy, signallingLinks } from "./conditions.js";
+import { isRefusedForCapacity } from "./sns-start.js";
 import { followPlacements, mobileName } from "./uplink.js";
 
 /** The cause and the rule for each refusal. */
@@ -22,7 +22,10 @@ const REFUSALS: Record<string, [cause: Cause, rule: string]> = {
   "SNS-CHANGEWEIGHT no-weight": ["invalid-weights", "6.2.8.1-a"],
 };
 
-/** Demands SNS-ACK for a change that comes from a signalling endpoint. It goes back there, if that stays one. */
+/**
+ * Expects SNS-ACK for a change that came from a signalling endpoint. It has to go to that endpoint, unless the change removes the
+ * endpoint or its signalling weight.
+ */
 function expectAck(watch: Watch, change: Message, link: LinkState, expectation: Expectation): void {
   const { sns } = watch.entity;
   const { size } = sns;
@@ -42,10 +45,10 @@ function accepted(name: string, type: ChangeType, checks: string[]): Watcher {
     (watch) =>
       watch.fromSgsn(type, (change, link) => {
         const otherwise = `a valid ${type} was not accepted`;
-        const rule = ruleFor(change, change.address === undefined ? undefined : "6.2.7-b");
-        // A PCU that is full may refuse any addition.
+        const rule = ruleTestedBy(change, change.address === undefined ? undefined : "6.2.7-b");
+        // A PCU that has no capacity left may refuse any SNS-ADD.
         const then = (offending: Message): void =>
-          watch.check(offending.cause === undefined || (type === "SNS-ADD" && isForRoom(offending)), {
+          watch.check(offending.cause === undefined || (type === "SNS-ADD" && isRefusedForCapacity(offending)), {
             basis: "content",
             kind: "wrong-content",
             rule,
@@ -54,16 +57,18 @@ function accepted(name: string, type: ChangeType, checks: string[]): Watcher {
             expected: "SNS-ACK without cause",
             offending,
           });
-        if (change.nsei === watch.entity.nsei && !watch.entity.sns.objectionTo(change))
+        if (change.nsei === watch.entity.nsei && !watch.entity.sns.errorIn(change))
           expectAck(watch, change, link, { rule, otherwise, then });
       }),
   );
 }
 
-/** For the PCU's PDUs of these types, while its endpoints are beyond doubt. */
+/** Calls `handler` for the PCU's PDUs of these types, but only while the endpoints are certain. */
 function whileSettled(watch: Watch, types: Types, handler: (message: Message, sns: Configuration) => void): void {
   const { sns } = watch.entity;
-  watch.fromPcu(types, (message) => sns.isInForce && !sns.asked && message.at > sns.showsFrom && handler(message, sns));
+  watch.fromPcu(types, (message) => {
+    if (sns.isInForce && !sns.asked && message.at > sns.effectiveFrom) handler(message, sns);
+  });
 }
 
 const IN_USE = ["NS-ALIVE", "NS-UNITDATA"] as const;
@@ -84,11 +89,11 @@ export const SNS_CHANGES = [
     (watch) =>
       watch.fromSgsn(CHANGES, (change, link) => {
         const { type, nsei, transaction } = change;
-        const objection = watch.entity.sns.objectionTo(change);
-        const [cause, rule] = REFUSALS[`${type} ${objection}`] ?? [];
+        const error = watch.entity.sns.errorIn(change);
+        const [cause, rule] = REFUSALS[`${type} ${error}`] ?? [];
         const otherwise = `${type} was not refused as ${cause}`;
         const then = (offending: Message): void => {
-          watch.check(offending.cause === cause || (type === "SNS-ADD" && isForRoom(offending)), {
+          watch.check(offending.cause === cause || (type === "SNS-ADD" && isRefusedForCapacity(offending)), {
             rule,
             kind: "wrong-content",
             fields: ["cause"],
@@ -118,7 +123,7 @@ export const SNS_CHANGES = [
         (change, link) => {
           const { type, transaction, problems } = change;
           const isCutOff = problems.some(({ kind }) => kind === "cut-off");
-          if (!isCutOff || transaction === undefined || !link.isAlive || !isAlone(watch, link, change)) return;
+          if (!isCutOff || transaction === undefined || !link.isAlive || !isOnlyOneInFlight(watch, link, change)) return;
           const otherwise = `${type} was accepted, though it is cut off`;
           watch.forbid({ type: "SNS-ACK", transaction, cause: undefined }, { otherwise });
         },
@@ -168,7 +173,7 @@ export const SNS_CHANGES = [
         const { to, link } = offending;
         const listed = [...sns.sgsnEndpoints, ...sns.deleted.sgsnEndpoints];
         const isListed = isAmong(listed, to);
-        // The rule about the pre-configured endpoint is put to the test only while that is not listed.
+        // The rule about the pre-configured endpoint is tested only while that endpoint is not listed.
         const isAboutFirst = sns.size && (isListed ? !isAmong(listed, sns.size.to) : sameAddress(sns.size.to, to));
         const rule = isAboutFirst ? "6.2.1-a" : "6.2.1-b";
         watch.check(isListed, {
@@ -222,8 +227,10 @@ export const SNS_CHANGES = [
       watch.fromSgsn("SNS-CHANGEWEIGHT", () => void (mayHaveOldFlows = true), "any");
       whileSettled(watch, "NS-UNITDATA", (offending, sns) => {
         const { bvci, bssgp, to, link, at } = offending;
-        if (bssgp?.type === "BVC-RESET-ACK" && bssgp.bvci === SIGNALLING_BVCI && mayHaveOldFlows)
-          [mayHaveOldFlows, newFrom] = [false, watch.entity.soon];
+        if (bssgp?.type === "BVC-RESET-ACK" && bssgp.bvci === SIGNALLING_BVCI && mayHaveOldFlows) {
+          mayHaveOldFlows = false;
+          newFrom = watch.entity.soon;
+        }
         const isNewFlow = tlliOf(offending) === undefined ? !mayHaveOldFlows && at > newFrom : isNewlyPlaced(offending);
         if (!bvci || !isNewFlow || sns.sgsnEndpoints.every(({ data }) => data > 0)) return;
         watch.check(sns.endpointAt(to)?.data !== 0, {

@@ -1,4 +1,4 @@
-// Size and configuration, and their order.
+// The size and configuration procedures of IP-SNS, and their order.
 import { isIpv6, sameAddress } from "../../../platform/address.js";
 import type { Pdu } from "../codec/decode.js";
 import type { IeName } from "../codec/ies.js";
@@ -8,8 +8,8 @@ import { changed, hasBothWeights } from "../state/configuration.js";
 import { SNS, watcher } from "../watcher.js";
 import { EVERY_TYPE } from "./conditions.js";
 
-const NO_ROOM = ["invalid-nsvc-count", "invalid-ip4-count", "invalid-ip6-count"] as const;
-export const isForRoom = ({ cause }: Pdu): boolean => NO_ROOM.some((known) => known === cause);
+const CAPACITY_CAUSES = ["invalid-nsvc-count", "invalid-ip4-count", "invalid-ip6-count"] as const;
+export const isRefusedForCapacity = ({ cause }: Pdu): boolean => CAPACITY_CAUSES.some((known) => known === cause);
 
 export const SNS_START = [
   watcher(
@@ -24,7 +24,7 @@ export const SNS_START = [
     (watch) =>
       watch.fromPcu("SNS-SIZE", (offending) => {
         const { assumptions, sns } = watch.entity;
-        const { nsei, reset, maxNsvcs = 1, ip4Count, ip6Count, from } = offending;
+        const { nsei, reset, maxNsvcs = 1, from } = offending;
         const check = (holds: boolean, field: IeName, fault: string, rule?: string): void =>
           watch.check(holds, {
             kind: "wrong-content",
@@ -36,11 +36,8 @@ export const SNS_START = [
           });
         if (formOf(offending) === "faulty") return;
         check(nsei === (assumptions.declared?.nsei ?? nsei), "nsei", "has another NSEI than the settings");
-        check(
-          ((isIpv6(from.host) ? ip6Count : ip4Count) ?? 0) > 0,
-          isIpv6(from.host) ? "ip6Count" : "ip4Count",
-          "announces no endpoint of the link's IP version",
-        );
+        const countField = isIpv6(from.host) ? "ip6Count" : "ip4Count";
+        check((offending[countField] ?? 0) > 0, countField, "announces no endpoint of the link's IP version");
         check(maxNsvcs > 0, "maxNsvcs", "has room for no NS-VC");
         if (assumptions.isFromStart && !sns.size) check(reset === true, "reset", "lacks the reset bit at the start", "6.2.4-a");
       }),
@@ -150,7 +147,7 @@ export const SNS_START = [
         const isUsable = !offer.end || hasBothWeights(changed(sns.sgsnEndpoints, offer));
         const check = (offending: Message): void => {
           if (isUsable)
-            watch.check(offending.cause === undefined || isForRoom(offending), {
+            watch.check(offending.cause === undefined || isRefusedForCapacity(offending), {
               kind: "wrong-content",
               fields: ["cause"],
               detail: "a valid SNS-CONFIG was refused",

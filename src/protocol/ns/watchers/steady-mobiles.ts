@@ -1,22 +1,22 @@
-// Mobiles that send by themselves: one that sent steadily until the paths changed must be heard afterwards.
+// Watches mobiles that send by themselves. One that sent steadily before a change of the paths must also send after it.
 import { groupBy } from "../../../lists.js";
 import { formatDuration } from "../../../platform/clock/clock.js";
 import type { Mobile } from "../state/mobiles.js";
 import type { Watch } from "../watch.js";
-import { mustCarry, ruleOfChangeSince, silenceOfMobiles, sinceChange } from "./uplink.js";
+import { mustCarry, ruleOfChangeSince, missingUplink, sinceChange } from "./uplink.js";
 
-/** A mobile sends steadily if it has sent so many frames, with no longer gap than this. */
+/** A mobile sends steadily if it has sent at least `frames` frames, at most `gap` milliseconds apart. */
 const STEADY = { frames: 3, gap: 3000 };
-/** A steady mobile that is not heard for so long has fallen silent. */
+/** A steady mobile counts as silent if it sends nothing for this long. */
 const SILENCE = 10_000;
-/** So many mobiles of one path do not all stop by chance. */
-const NO_COINCIDENCE = 3;
+/** If this many mobiles of one path all stop, that is not chance. */
+const MIN_SILENT_MOBILES = 3;
 
 const isSteady = ({ frameCount, longestGap }: Mobile): boolean => frameCount >= STEADY.frames && longestGap <= STEADY.gap;
 
 class SteadyMobiles {
   readonly #watch: Watch;
-  /** Those that have yet to be heard after a change, each with the name of the path that it had before. */
+  /** The mobiles that have to send again after a change, each with the name of the path that it had before. */
   readonly #awaited = new Map<Mobile, string>();
   readonly #reported = new WeakSet<Mobile>();
   #awaitedSince = -Infinity;
@@ -32,14 +32,16 @@ class SteadyMobiles {
     if (this.#awaited.size === 0) return;
     const { dataPaths: paths, now } = this.#watch.entity;
     const { changedAt } = paths;
-    this.#watch.once(() => paths.isSettled && this.#silent.length === 0, {
+    this.#watch.wait({
+      until: () => paths.isSettled && this.#silent.length === 0,
       within: paths.settledAt - now + SILENCE,
       while: () => paths.changedAt === changedAt && paths.usable.length > 0 && paths.areBvcsIdle,
       then: () => this.#conclude(),
     });
   }
 
-  get #own(): Mobile[] {
+  /** The mobiles that send by themselves, rather than for gbspec, and have not been reported yet. */
+  get #independent(): Mobile[] {
     const { mobiles, uplinkRequests } = this.#watch.entity;
     return mobiles.all.filter((mobile) => uplinkRequests.framesOf(mobile.tlli).length === 0 && !this.#reported.has(mobile));
   }
@@ -51,26 +53,28 @@ class SteadyMobiles {
 
   #noteSenders(): void {
     const { now } = this.#watch.entity;
-    const own = this.#own;
-    const sending = own.filter(({ lastAt }) => now - lastAt <= STEADY.gap);
-    this.#comeAndGo = sending.length > 0 && sending.length < own.length;
+    const independent = this.#independent;
+    const sending = independent.filter(({ lastAt }) => now - lastAt <= STEADY.gap);
+    this.#comeAndGo = sending.length > 0 && sending.length < independent.length;
     for (const mobile of this.#comeAndGo ? [] : sending.filter(isSteady)) this.#awaited.set(mobile, mobile.link.name);
     this.#awaitedSince = now;
   }
 
   #conclude(): void {
     const watch = this.#watch;
-    const [silent, rule] = [this.#silent, ruleOfChangeSince(watch, this.#awaitedSince)];
-    // They are looked for again after the next change.
-    if (!(silent.length > 0 ? mustCarry(watch) : watch.entity.dataPaths.isSettled)) return;
+    const silent = this.#silent;
+    const rule = ruleOfChangeSince(watch, this.#awaitedSince);
+    // Without a verdict, the mobiles stay awaited until after the next change.
+    const canJudge = silent.length > 0 ? mustCarry(watch) : watch.entity.dataPaths.isSettled;
+    if (!canJudge) return;
     const firstAt = Math.min(...[...this.#awaited.keys()].map((mobile) => mobile.firstAt));
-    this.#comeAndGo = this.#own.some((mobile) => mobile.firstAt > firstAt + STEADY.gap);
+    this.#comeAndGo = this.#independent.some((mobile) => mobile.firstAt > firstAt + STEADY.gap);
     if (rule && silent.length === 0) watch.passed(rule);
     else if (rule && !this.#comeAndGo) this.#report(silent, rule);
     this.#awaited.clear();
   }
 
-  /** It is a failure only where the settings say that the mobiles go on sending, and all those of one path have stopped. */
+  /** This is a failure only if the settings say that the mobiles keep sending, and all mobiles of one path have stopped. */
   #report(silent: readonly Mobile[], rule: string): void {
     const { settings, entity } = this.#watch;
     const awaited = [...this.#awaited];
@@ -78,12 +82,12 @@ class SteadyMobiles {
     const wholePath = byPath.find((mobiles) => mobiles.every((mobile) => silent.includes(mobile)));
     const isDeclared = settings.mobiles && !entity.assumptions.mayLose;
     const othersGoOn = awaited.length > silent.length;
-    if (!isDeclared && !(othersGoOn && wholePath && wholePath.length >= NO_COINCIDENCE)) return;
+    if (!isDeclared && !(othersGoOn && wholePath && wholePath.length >= MIN_SILENT_MOBILES)) return;
     for (const mobile of silent) this.#reported.add(mobile);
     const detail = `${silent.length} of ${awaited.length} mobiles that sent steadily have been silent ${sinceChange(this.#watch, rule)}`;
     const weight = isDeclared && wholePath ? undefined : "tolerable";
     const actual = `nothing from them for ${formatDuration(SILENCE)}`;
-    this.#watch.check(false, silenceOfMobiles(detail, { rule, weight, actual, isBeyondLoss: true }));
+    this.#watch.check(false, missingUplink(detail, { rule, weight, actual, isBeyondLoss: true }));
   }
 }
 
