@@ -16,7 +16,7 @@ import { preflight } from "./runner/schedule/preflight.js";
 import { runOnReachedPcu, type RunOptions, type RunResults } from "./runner/schedule/run.js";
 import { loadSettingsFile } from "./settings/file.js";
 import type { Settings, SettingsInput } from "./settings/settings.js";
-import { layerSettings } from "./settings/source.js";
+import { mergeSettings } from "./settings/source.js";
 import "./shipped.js";
 import { createTarget, type TargetName } from "./targets/index.js";
 import type { Target } from "./targets/target.js";
@@ -69,7 +69,7 @@ function settingsOf(options: PcuOptions): Settings {
   const { config, settings, template = settings?.template, clock = settings?.clock } = options;
   const file = config === undefined ? undefined : loadSettingsFile(config);
   for (const remark of file?.remarks ?? []) process.stderr.write(`gbspec: ${plain(remark)}\n`);
-  return withKnownRules(layerSettings({}, file, { ...settings, template, clock }, options));
+  return withKnownRules(mergeSettings({}, file, { ...settings, template, clock }, options));
 }
 
 async function targetOf({ target, osmoPcu, command }: PcuOptions, settings: Settings): Promise<Target> {

@@ -6,7 +6,7 @@ import { UsageError } from "../errors.js";
 import { timestamp } from "../platform/clock/wall.js";
 import { removeAtExit } from "../platform/files/leftovers.js";
 import { EVIDENCE, ReportFolder } from "../report/formats/folder.js";
-import { subjectOf } from "../report/formats/links.js";
+import { defaultProductName } from "../report/formats/links.js";
 import { ReadingProgress } from "../report/formats/reading-progress.js";
 import { renderTerminal } from "../report/formats/terminal.js";
 import { withKnownRules } from "../runner/catalogue/requirements.js";
@@ -50,7 +50,7 @@ export async function check(paths: string[], flags: CheckFlags): Promise<number>
   }).finally(() => progress.clear());
 
   const { dialect, notes, requirements, capture } = results;
-  const product = given.product.name === undefined ? { ...given.product, name: subjectOf(capture) } : given.product;
+  const product = given.product.name === undefined ? { ...given.product, name: defaultProductName(capture) } : given.product;
   const report = assembleReport(results, {
     knownFailures,
     scope: { partial: true, notSelected: [] },

@@ -4,7 +4,7 @@ import { parse } from "yaml";
 import { stopReasonOf, TargetError, UsageError } from "../errors.js";
 import { MIB, readText } from "../platform/files/read-text.js";
 import { writeAtomically, writing } from "../platform/files/write.js";
-import { reasonNotToStep } from "../runner/schedule/follows.js";
+import { reasonNotToStep } from "../runner/schedule/stepping-check.js";
 import { readSettingsFile } from "../settings/file.js";
 import { learn, type Learned } from "../settings/init/learn.js";
 import { commandFrom, pathFrom } from "../settings/init/paths.js";
@@ -116,7 +116,7 @@ export async function init(flags: InitFlags): Promise<number> {
     remark("this learns gbspec's built-in PCU; for yours, give its command after --, or --target external");
 
   const { signal } = watchSignals();
-  say(target.isBorrowed ? "Listening for the PCU" : "Starting the PCU");
+  say(target.isExternal ? "Listening for the PCU" : "Starting the PCU");
   const usage = usageOf(flags);
   const describe = ({ learned, clock, notStepped }: Found): string =>
     settingsText({ learned, given: clock ? { ...given, clock } : given, start, placeholders, usage, notStepped });

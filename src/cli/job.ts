@@ -16,11 +16,11 @@ import type { RunOptions, RunResults } from "../runner/schedule/run.js";
 import type { Settings } from "../settings/settings.js";
 import { commandAsRun } from "../targets/command-as-run.js";
 import { createTarget } from "../targets/index.js";
+import { captureMetadataOf } from "./capture-metadata.js";
 import { watchSignals } from "./interrupt.js";
 import type { JobFlags } from "./job-flags.js";
 import { knownFailuresFrom } from "./known-failures.js";
 import { remark, say } from "./output.js";
-import { provenanceOf } from "./provenance.js";
 import { rerunCommand } from "./rerun.js";
 
 export function checkTarget({ target, command, osmoPcu, restart }: JobFlags): void {
@@ -74,7 +74,7 @@ export class Job {
     this.#flags = flags;
     this.options = { ...options, signal: this.#stop.signal };
     this.knownFailures = knownFailures;
-    this.folder = new ReportFolder(flags.out, { isDurable: options.target.isBorrowed });
+    this.folder = new ReportFolder(flags.out, { isDurable: options.target.isExternal });
     removeAtExit(() => this.folder.close());
     if (options.resumeFile)
       options.resumeFile.onError = ({ message }) => remark(`${message}; --resume would play the cases from here on again`);
@@ -107,7 +107,7 @@ export class Job {
         result.id,
         outcome.entries.map(({ message }) => message),
         outcome.log.text,
-        provenanceOf(outcome, this.options, (outcome.endedAt ?? Date.parse(timestamp())) - Math.round(outcome.wallTime)),
+        captureMetadataOf(outcome, this.options, (outcome.endedAt ?? Date.parse(timestamp())) - Math.round(outcome.wallTime)),
       );
     } catch (error) {
       this.#stop.abort((this.#writeError ??= error as Error));

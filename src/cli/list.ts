@@ -1,11 +1,11 @@
+import { chalk } from "../report/formats/colour.js";
+import { counted, plain } from "../report/formats/text.js";
+import { ruleLevelAndSource } from "../report/formats/wording.js";
+import type { Coverage } from "../report/model/schema.js";
 import type { Case } from "../runner/catalogue/cases.js";
 import { coverageOf } from "../runner/catalogue/coverage.js";
 import { withLayersOf } from "../runner/catalogue/layers.js";
 import { isUnder } from "../runner/catalogue/select.js";
-import { chalk } from "../report/formats/colour.js";
-import { counted, plain } from "../report/formats/text.js";
-import { ruleWeight } from "../report/formats/wording.js";
-import type { Coverage } from "../report/model/schema.js";
 import { casesFrom, type SelectionFlags } from "./selection.js";
 import { settingsFrom, type SettingsFlags } from "./settings.js";
 
@@ -24,7 +24,7 @@ function requirementLines(requirement: Coverage): string[] {
   const { id, text, cases, untested } = requirement;
   const covering = cases.length > 0 ? cases.join(", ") : `no case: ${untested ?? "no reason is given"}`;
   return [
-    `${chalk.bold(plain(id).padEnd(10))} ${plain(text)} ${chalk.dim(plain(`(${ruleWeight(requirement)})`))}`,
+    `${chalk.bold(plain(id).padEnd(10))} ${plain(text)} ${chalk.dim(plain(`(${ruleLevelAndSource(requirement)})`))}`,
     `${" ".repeat(10)} ${chalk.dim(plain(covering))}`,
   ];
 }

@@ -1,7 +1,7 @@
 import { UsageError } from "../errors.js";
 import type { Address } from "../platform/address.js";
 import { layersWithNs, type DialectName, type LayerName, type Settings, type SettingsInput } from "../settings/settings.js";
-import { layerSettings, type PcuChoice } from "../settings/source.js";
+import { mergeSettings, type PcuChoice } from "../settings/source.js";
 import { readAddress } from "../settings/values.js";
 import { remark } from "./output.js";
 
@@ -31,7 +31,7 @@ export async function settingsFrom(
   file?.remarks.forEach(remark);
   // "auto" is what the flag says when it is not given.
   const clock = flags.clock === "auto" ? undefined : flags.clock;
-  const settings = layerSettings(defaults, file, { dialect, listen, template, restart, allowCrashes, clock, depth }, flags);
+  const settings = mergeSettings(defaults, file, { dialect, listen, template, restart, allowCrashes, clock, depth }, flags);
   return { ...settings, layers: layersWithNs([...settings.layers, ...(flags.layer ?? [])]) };
 }
 

@@ -22,7 +22,7 @@ export function startWorkers(
   flags: WorkerFlags,
   { target, settings }: RunOptions,
 ): WorkerPool | undefined {
-  if (target.clock !== "stepped" || target.isBorrowed) return undefined;
+  if (target.clock !== "stepped" || target.isExternal) return undefined;
   const shipped = cases.filter(({ isShipped }) => isShipped);
   const playsHistories = shipped.some(watcherOf);
   if (playsHistories || cases.length >= LONG_RUN) tuneForLongRun();

@@ -24,7 +24,7 @@ export interface Choice<Pdu> {
  * For each name, picks the choice with the fewest earlier events.
  * If that is only a lower bound, an exact value that does not contradict it is picked instead.
  */
-export function freshestOf<One extends Choice<unknown>>(choices: readonly One[]): Map<string, One> {
+export function baselineChoices<One extends Choice<unknown>>(choices: readonly One[]): Map<string, One> {
   // Among choices with equally many events, exact values come first, and then the highest lower bounds.
   const precisionOf = ({ isLowerBound, value }: One): number => (isLowerBound ? value : Number.MAX_SAFE_INTEGER);
   const ranked = choices.toSorted(

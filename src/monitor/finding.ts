@@ -76,7 +76,7 @@ export interface FindingInput<Pdu> {
   /** What the finding depends on. No delay can cause one of `form`, or of `content` (a wrong field in the expected PDU). */
   basis?: "form" | "content" | "time";
   /** Whether packet loss in a capture is ruled out as the cause. If absent, that follows from `basis` and the watcher. */
-  isBeyondLoss?: boolean;
+  cannotBeLoss?: boolean;
 }
 
 /** The protocol's classification of a finding. Grouping uses it to gather the findings of one bug. */

@@ -11,7 +11,7 @@ const MAX_CONSEQUENCE_DELAY = 120_000;
 const LONG_SEQUENCE = 4;
 
 /** A finding in one execution: a script, a history, or one PCU of a capture. */
-export interface Sighting {
+export interface Occurrence {
   finding: Finding<unknown>;
   /** The requirement that it cites. */
   rule?: string;
@@ -36,10 +36,10 @@ const isSubset = (some: readonly string[], all: readonly string[]): boolean => s
 
 const newGroup = <Member>(): Group<Member> => ({ members: [], consequences: [] });
 
-const symptomOf = ({ finding: { symptom, differsByRule }, rule }: Sighting): string =>
+const symptomOf = ({ finding: { symptom, differsByRule }, rule }: Occurrence): string =>
   differsByRule ? `${symptom} ${rule}` : symptom;
 
-const haveSameRule = (one: Sighting, other: Sighting): boolean => one.rule !== undefined && one.rule === other.rule;
+const haveSameRule = (one: Occurrence, other: Occurrence): boolean => one.rule !== undefined && one.rule === other.rule;
 
 const haveSameTrigger = (one: Finding<unknown>, other: Finding<unknown>): boolean => one.trigger?.text === other.trigger?.text;
 
@@ -60,7 +60,7 @@ function isSilenceOnVariant(one: Finding<unknown>, other: Finding<unknown>): boo
 }
 
 /** Whether both have the same symptom and rule, and each follows a single event, of the same type. */
-function followVariantsOfOnePdu(first: Sighting, second: Sighting): boolean {
+function followVariantsOfOnePdu(first: Occurrence, second: Occurrence): boolean {
   const [one, two] = [first.finding, second.finding];
   const isAlike = haveSameRule(first, second) && one.symptom === two.symptom && !isFatal(one);
   const followSingleEvent = [one, two].every(({ stimulus, after }) => !stimulus && after.length === 1);
@@ -68,7 +68,7 @@ function followVariantsOfOnePdu(first: Sighting, second: Sighting): boolean {
 }
 
 /** Whether a script and a watcher have both found the same wrong PDU, or the same missing answer. */
-function isSameOccurrence(byScript: Sighting, byWatcher: Sighting): boolean {
+function isSameOccurrence(byScript: Occurrence, byWatcher: Occurrence): boolean {
   const [one, two] = [byScript.finding, byWatcher.finding];
   if (one.watcher || !two.watcher) return false;
   if (one.symptom === two.symptom) return true;
@@ -91,7 +91,7 @@ function followsMishandledEvent(one: Finding<unknown>, two: Finding<unknown>, wr
   return (hasFewOrdinaryEvents || sharesAllEvents) && fitsItsWrongState;
 }
 
-class Grouping<Member extends Sighting> {
+class Grouping<Member extends Occurrence> {
   /** All findings, the simplest first. */
   readonly #all: Member[];
   readonly #passed: PassedSituations;
@@ -104,23 +104,23 @@ class Grouping<Member extends Sighting> {
   readonly #joinedBy = new Map<Member, MatchKind>();
   readonly #groupOf = new Map<Member, Group<Member>>();
 
-  constructor(sightings: readonly Member[], passed: PassedSituations) {
+  constructor(occurrences: readonly Member[], passed: PassedSituations) {
     this.#passed = passed;
-    for (const sighting of sightings) this.#conditions.set(sighting, conditionsOf(sighting.finding));
-    const complexityOf = (sighting: Member): number =>
-      this.#conditionsOf(sighting).length + Math.max(1, sighting.finding.unusualFeatures?.length ?? 0);
-    this.#all = sightings.toSorted((one, other) => complexityOf(one) - complexityOf(other));
-    const inTime = sightings.toSorted((one, other) => one.finding.at - other.finding.at);
+    for (const occurrence of occurrences) this.#conditions.set(occurrence, conditionsOf(occurrence.finding));
+    const complexityOf = (occurrence: Member): number =>
+      this.#conditionsOf(occurrence).length + Math.max(1, occurrence.finding.unusualFeatures?.length ?? 0);
+    this.#all = occurrences.toSorted((one, other) => complexityOf(one) - complexityOf(other));
+    const inTime = occurrences.toSorted((one, other) => one.finding.at - other.finding.at);
     this.#byExecution = new Map(groupBy(inTime, ({ execution }) => execution));
   }
 
   groups(): Group<Member>[] {
-    for (const sighting of this.#all) this.#causes.set(sighting, this.#earlierCauseOf(sighting));
+    for (const occurrence of this.#all) this.#causes.set(occurrence, this.#earlierCauseOf(occurrence));
     this.#groupIndependentFindings();
     // The most complex groups go first, so that a chain of consequences ends in the simplest group.
     for (const group of this.#distinctGroups().reverse()) this.#moveUnderSimplerGroup(group);
     this.#addCausedFindings();
-    const inOrder = (members: Member[]): Member[] => this.#all.filter((sighting) => members.includes(sighting));
+    const inOrder = (members: Member[]): Member[] => this.#all.filter((occurrence) => members.includes(occurrence));
     return this.#distinctGroups().map((group) => ({
       members: inOrder(group.members),
       consequences: inOrder(group.consequences),
@@ -129,39 +129,39 @@ class Grouping<Member extends Sighting> {
 
   /** Groups the findings that no earlier finding of their execution explains. */
   #groupIndependentFindings(): void {
-    const independent = this.#all.filter((sighting) => !this.#causes.get(sighting));
-    for (const sighting of independent) this.#join(sighting, this.#groupWithSameBug(sighting) ?? newGroup(), "members");
-    for (const sighting of independent) this.#merge(this.#watcherDuplicateOf(sighting), sighting, "members");
-    for (const sighting of independent) {
-      const variant = independent.find((other) => followVariantsOfOnePdu(other, sighting));
-      this.#merge(variant, sighting, "members");
+    const independent = this.#all.filter((occurrence) => !this.#causes.get(occurrence));
+    for (const occurrence of independent) this.#join(occurrence, this.#groupWithSameBug(occurrence) ?? newGroup(), "members");
+    for (const occurrence of independent) this.#merge(this.#watcherDuplicateOf(occurrence), occurrence, "members");
+    for (const occurrence of independent) {
+      const variant = independent.find((other) => followVariantsOfOnePdu(other, occurrence));
+      this.#merge(variant, occurrence, "members");
     }
   }
 
   /** A finding with an earlier cause joins a group that shows the same bug, or else is a consequence in the group of its cause. */
   #addCausedFindings(): void {
-    for (const sighting of [...this.#byExecution.values()].flat()) {
-      const cause = this.#causes.get(sighting);
+    for (const occurrence of [...this.#byExecution.values()].flat()) {
+      const cause = this.#causes.get(occurrence);
       if (!cause) continue;
-      const sameBug = this.#groupWithSameBug(sighting);
+      const sameBug = this.#groupWithSameBug(occurrence);
       const groupOfCause = this.#groupOf.get(cause);
-      if (sameBug) this.#join(sighting, sameBug, "members");
-      else if (groupOfCause) this.#join(sighting, groupOfCause, "consequences");
-      else this.#join(sighting, newGroup(), "members");
+      if (sameBug) this.#join(occurrence, sameBug, "members");
+      else if (groupOfCause) this.#join(occurrence, groupOfCause, "consequences");
+      else this.#join(occurrence, newGroup(), "members");
     }
   }
 
-  #conditionsOf(sighting: Member): string[] {
-    return this.#conditions.get(sighting) ?? [];
+  #conditionsOf(occurrence: Member): string[] {
+    return this.#conditions.get(occurrence) ?? [];
   }
 
   #distinctGroups(): Group<Member>[] {
     return distinct([...this.#groupOf.values()]);
   }
 
-  #join(sighting: Member, group: Group<Member>, as: keyof Group<Member>): void {
-    group[as].push(sighting);
-    this.#groupOf.set(sighting, group);
+  #join(occurrence: Member, group: Group<Member>, as: keyof Group<Member>): void {
+    group[as].push(occurrence);
+    this.#groupOf.set(occurrence, group);
   }
 
   /** Moves the whole group of `from` into the group of `into`. */
@@ -169,18 +169,18 @@ class Grouping<Member extends Sighting> {
     const target = into && this.#groupOf.get(into);
     const source = this.#groupOf.get(from);
     if (!target || !source || target === source) return;
-    for (const sighting of source.members) this.#join(sighting, target, as);
-    for (const sighting of source.consequences) this.#join(sighting, target, "consequences");
+    for (const occurrence of source.members) this.#join(occurrence, target, as);
+    for (const occurrence of source.consequences) this.#join(occurrence, target, "consequences");
   }
 
   /** For a script's finding: a watcher's finding about the same PDU or the same silence. */
-  #watcherDuplicateOf(sighting: Member): Member | undefined {
-    return this.#byExecution.get(sighting.execution)?.find((other) => isSameOccurrence(sighting, other));
+  #watcherDuplicateOf(occurrence: Member): Member | undefined {
+    return this.#byExecution.get(occurrence.execution)?.find((other) => isSameOccurrence(occurrence, other));
   }
 
   /** The watcher's version of a finding if there is one, because only watchers have dependencies and passed situations. */
-  #preferWatcher(sighting: Member): Member {
-    return this.#watcherDuplicateOf(sighting) ?? sighting;
+  #preferWatcher(occurrence: Member): Member {
+    return this.#watcherDuplicateOf(occurrence) ?? occurrence;
   }
 
   /** The first finding of the same execution that explains this one. */
@@ -212,14 +212,14 @@ class Grouping<Member extends Sighting> {
    * Tries the most reliable kind of match first. A member that joined by its symptom or by an unusual PDU attracts others
    * only by the same kind of match. Otherwise a chain of different matches could join unrelated bugs.
    */
-  #groupWithSameBug(sighting: Member): Group<Member> | undefined {
+  #groupWithSameBug(occurrence: Member): Group<Member> | undefined {
     const members = this.#distinctGroups().flatMap((group) => group.members);
     for (const kind of MATCH_KINDS) {
       const match = members.find(
-        (member) => (this.#joinedBy.get(member) ?? kind) === kind && this.#matches(kind, member, sighting),
+        (member) => (this.#joinedBy.get(member) ?? kind) === kind && this.#matches(kind, member, occurrence),
       );
       if (!match) continue;
-      if (kind !== "situation") this.#joinedBy.set(sighting, kind);
+      if (kind !== "situation") this.#joinedBy.set(occurrence, kind);
       return this.#groupOf.get(match);
     }
     return undefined;
@@ -290,7 +290,9 @@ class Grouping<Member extends Sighting> {
     const shared = this.#conditionsOf(simpler).filter(
       (condition) => this.#conditionsOf(other).includes(condition) && condition !== one.stimulus?.type,
     );
-    const watched = [simpler, other].map((sighting) => this.#preferWatcher(sighting).finding).filter(({ watcher }) => watcher);
+    const watched = [simpler, other]
+      .map((occurrence) => this.#preferWatcher(occurrence).finding)
+      .filter(({ watcher }) => watcher);
     const watcherCount = new Set(watched.map(({ watcher }) => watcher)).size;
 
     // Scripts record no passed situations, so there is no trial to compare with.
@@ -305,7 +307,7 @@ class Grouping<Member extends Sighting> {
   #moveUnderSimplerGroup({ members }: Group<Member>): void {
     const [first] = members;
     const others = this.#all.filter((one) => this.#groupOf.get(one)?.members.includes(one) && !members.includes(one));
-    const causeOf = (sighting: Member): Member | undefined => others.find((simpler) => this.#explains(simpler, sighting));
+    const causeOf = (occurrence: Member): Member | undefined => others.find((simpler) => this.#explains(simpler, occurrence));
     if (first && members.every(causeOf)) this.#merge(causeOf(first), first, "consequences");
   }
 
@@ -346,6 +348,9 @@ class Grouping<Member extends Sighting> {
   }
 }
 
-export function groupFindings<Member extends Sighting>(sightings: readonly Member[], passed: PassedSituations): Group<Member>[] {
-  return new Grouping(sightings, passed).groups();
+export function groupFindings<Member extends Occurrence>(
+  occurrences: readonly Member[],
+  passed: PassedSituations,
+): Group<Member>[] {
+  return new Grouping(occurrences, passed).groups();
 }

@@ -7,7 +7,7 @@ import type { Cancel } from "../platform/clock/clock.js";
 export type Ending = "answered" | "crossed" | "refused" | "cancelled" | "lapsed";
 
 /** How a request has to be repeated: the timer, its tolerance, and the limits on the number of transmissions. */
-export interface Pace {
+export interface RepeatSchedule {
   every: number;
   allowance: number;
   /** "N retries" passes as N or as N + 1 transmissions. */
@@ -20,13 +20,13 @@ export interface Pace {
 /** One request from the PCU, together with its repeats. */
 export class RequestSeries<Type extends string, Pdu extends { at: number }> {
   readonly type: Type;
-  pace: Pace;
+  schedule: RepeatSchedule;
   readonly first: Pdu;
   last: Pdu;
   previous?: Pdu;
   count = 1;
   /** The number of intervals that did not match the timer. */
-  mistimed = 0;
+  wrongIntervals = 0;
   /** The PCU may have ended or restarted the series without a PDU, so its count and its intervals prove nothing. */
   isUncertain = false;
   /** The series may have begun before tracking did, so `count` may be too low. */
@@ -35,9 +35,9 @@ export class RequestSeries<Type extends string, Pdu extends { at: number }> {
   endedAt = Infinity;
   cancelLapse?: Cancel;
 
-  constructor(type: Type, first: Pdu, pace: Pace) {
+  constructor(type: Type, first: Pdu, schedule: RepeatSchedule) {
     this.type = type;
-    this.pace = pace;
+    this.schedule = schedule;
     this.first = this.last = first;
   }
 
@@ -46,31 +46,31 @@ export class RequestSeries<Type extends string, Pdu extends { at: number }> {
   }
 
   /** The PCU has made the minimum number of attempts, and so may give up. */
-  get isSpent(): boolean {
-    return this.count >= this.pace.fewest;
+  get hasMinimumAttempts(): boolean {
+    return this.count >= this.schedule.fewest;
   }
 
   add(repeat: Pdu): void {
-    if (!this.isDueAt(repeat.at)) this.mistimed++;
+    if (!this.isDueAt(repeat.at)) this.wrongIntervals++;
     this.previous = this.last;
     this.last = repeat;
     this.count++;
   }
 
   /** Whether the PCU's timer expires at this time. */
-  isDueAt(at: number, margin = this.pace.allowance): boolean {
-    return Math.abs(at - this.last.at - this.pace.every) <= margin;
+  isDueAt(at: number, margin = this.schedule.allowance): boolean {
+    return Math.abs(at - this.last.at - this.schedule.every) <= margin;
   }
 
   /** Whether the PCU may still be repeating the request, although the series has ended. */
   mayStillRun(at: number): boolean {
-    return (this.isUncertain || this.ending === "refused") && at <= this.last.at + this.pace.longestGap;
+    return (this.isUncertain || this.ending === "refused") && at <= this.last.at + this.schedule.longestGap;
   }
 
   /** Whether the PCU may have given up by the time that a PDU reaches it, if the SGSN sends that at `at`. */
   mayBeOver(at: number, roundTrip: number): boolean {
-    const { every, allowance, most } = this.pace;
-    const mayBeLastAttempt = this.isSpent || this.isUncertain || this.isPartial;
+    const { every, allowance, most } = this.schedule;
+    const mayBeLastAttempt = this.hasMinimumAttempts || this.isUncertain || this.isPartial;
     const certainlyWaitsFor = mayBeLastAttempt ? every - allowance - Math.min(roundTrip, every / 2) : every + allowance;
     return !this.isPending || this.count > most || at > this.last.at + certainlyWaitsFor;
   }

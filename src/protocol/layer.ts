@@ -16,7 +16,7 @@ export interface LayerReading {
   /** Whether a script's finding is about this layer. */
   isAbout(finding: FindingInput): boolean;
   /** Adds everything that grouping and the headline need. `prompt` is the PDU that the PCU had to react to. */
-  place(finding: FindingInput, prompt: Message | undefined, watcher?: string): Finding;
+  completeFinding(finding: FindingInput, prompt: Message | undefined, watcher?: string): Finding;
   /** Whether this PDU belongs to one of the layer's procedures. A trace does not mark such a PDU as routine data. */
   isProcedure(message: Message): boolean;
   /** Called for each finding in NS, because a fault there may stop data without any sign in the PDUs. */

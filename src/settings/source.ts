@@ -23,7 +23,7 @@ export function withoutUndefined(given: object): SettingsInput {
  * Merges the settings: `given` overrides the file, and the file overrides `defaults`. If a target is named, the file's command
  * and template are ignored.
  */
-export function layerSettings(
+export function mergeSettings(
   defaults: SettingsInput,
   file: SettingsFile | undefined,
   given: object,

@@ -68,7 +68,7 @@ export class Answerer {
    * Makes the PCU start over, and returns its opening PDU. It first tries `request`, if that is given,
    * and then answers nothing until the PCU gives the link up.
    */
-  async provokeOpening(request?: () => Promise<void>): Promise<Message | undefined> {
+  async forceStartOver(request?: () => Promise<void>): Promise<Message | undefined> {
     const { exchange } = this;
     const { trace, settings, dialect } = exchange;
     const unread = trace.unread();
@@ -101,10 +101,10 @@ export class Answerer {
 
   #carriesData(channel: Channel): boolean {
     const { settings, state } = this.exchange;
-    if (settings.dialect !== "reset-block") return !state.sns.size || state.sns.isOffered;
+    if (settings.dialect !== "reset-block") return !state.sns.size || state.sns.isSgsnConfigSent;
     const link = this.exchange.stateOf(channel);
     // Once we have asked to block or reset it, our data would arrive on a blocked NS-VC.
-    return link?.standing === "unblocked" && link.asked.every(({ message }) => message.type === "NS-UNBLOCK");
+    return link?.standing === "unblocked" && link.openRequests.every(({ message }) => message.type === "NS-UNBLOCK");
   }
 
   #receive(channel: Channel, message: Message): void {
@@ -159,9 +159,9 @@ function kindOf(exchange: Exchange, channel: Channel, { type, cause, nsvci }: Me
   if (channel.isDormant || type === "NS-ALIVE" || type === "NS-UNITDATA") return "background";
   if (exchange.settings.dialect === "static") return "notable";
   if (exchange.settings.dialect === "sns") {
-    const { size, isOffered, isComplete } = exchange.state.sns;
+    const { size, isSgsnConfigSent, isComplete } = exchange.state.sns;
     const isStartUp =
-      type === "SNS-SIZE" || type === "SNS-CONFIG" || (type === "SNS-CONFIG-ACK" && cause === undefined && isOffered);
+      type === "SNS-SIZE" || type === "SNS-CONFIG" || (type === "SNS-CONFIG-ACK" && cause === undefined && isSgsnConfigSent);
     return isStartUp && !(isComplete && size) ? "tolerated" : "notable";
   }
   if (type === "NS-BLOCK" && exchange.channels.some((named) => named.isDormant && named.nsvci === nsvci)) return "background";

@@ -15,7 +15,7 @@ export interface CarriedState {
 export function stateToCarry({ links, sns }: Entity, keptAddresses: readonly Address[]): CarriedState {
   const isKept = (address: Address): boolean => keptAddresses.some((other) => sameAddress(other, address));
   const { pcuEndpoints, sgsnEndpoints } = sns;
-  const isSettled = sns.isInForce && !sns.asked && ![...sns.series.values()].some(({ isPending }) => isPending);
+  const isSettled = sns.isInForce && !sns.openRequest && ![...sns.series.values()].some(({ isPending }) => isPending);
   return {
     links: links
       .filter((link) => link.isInUse && link.standing !== "dead" && isKept(link.sgsn))
@@ -26,14 +26,16 @@ export function stateToCarry({ links, sns }: Entity, keptAddresses: readonly Add
 
 /** Makes the IP-SNS configuration of the case before count as complete and certain in this one. */
 export function carryConfiguration({ sns }: Entity, { configuration }: CarriedState): void {
-  if (configuration)
-    Object.assign(sns, configuration, {
-      isSure: true,
-      pcuConfiguredAt: -Infinity,
-      isSized: true,
-      isOffered: true,
-      isComplete: true,
-    });
+  if (!configuration) return;
+  const complete: Partial<typeof sns> = {
+    ...configuration,
+    isSure: true,
+    pcuConfiguredAt: -Infinity,
+    isSizeAccepted: true,
+    isSgsnConfigSent: true,
+    isComplete: true,
+  };
+  Object.assign(sns, complete);
 }
 
 /** Marks the PDU's link as in use if the PCU used it in the case before. Call it before the tracker reads the PDU. */

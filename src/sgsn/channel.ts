@@ -1,5 +1,5 @@
-import type { Port } from "../platform/net/network.js";
 import type { Address } from "../platform/address.js";
+import type { Port } from "../platform/net/network.js";
 import { AnswerRules } from "./answers.js";
 
 /** The SGSN's side of one link: a UDP port, which other links may share, and the PCU's address that it talks to. */
@@ -21,7 +21,7 @@ export interface Channel {
 }
 
 /** An NS-VC, and where the SGSN listens for it. NS-VCs with the same address share a port. */
-export interface NsvcPlace {
+export interface NsvcAddress {
   nsvci: number;
   listen: Address;
 }

@@ -1,5 +1,5 @@
 import type { PduType } from "../protocol/ns/codec/layouts.js";
-import { OPENINGS } from "../protocol/ns/procedures.js";
+import { FIRST_PDU_TYPES } from "../protocol/ns/procedures.js";
 import type { DialectName } from "../settings/settings.js";
 
 /** How the start of a link differs between reset/block, static IP and IP-SNS. */
@@ -18,11 +18,11 @@ const endpointName = (index: number): string => `endpoint ${index + 1}`;
 
 export const PEER_DIALECTS: Record<DialectName, Dialect> = {
   "reset-block": {
-    opening: OPENINGS["reset-block"],
+    opening: FIRST_PDU_TYPES["reset-block"],
     mayOpenLate: false,
     prompt: "NS-RESET",
     linkName: (index, nsvci) => (nsvci === undefined ? `stray port ${index}` : `NS-VC ${nsvci}`),
   },
-  static: { opening: OPENINGS.static, mayOpenLate: true, prompt: "NS-ALIVE", linkName: endpointName },
-  sns: { opening: OPENINGS.sns, mayOpenLate: false, linkName: endpointName },
+  static: { opening: FIRST_PDU_TYPES.static, mayOpenLate: true, prompt: "NS-ALIVE", linkName: endpointName },
+  sns: { opening: FIRST_PDU_TYPES.sns, mayOpenLate: false, linkName: endpointName },
 };

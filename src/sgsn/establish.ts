@@ -49,7 +49,7 @@ async function establishNsvc(link: LinkContext): Promise<void> {
     await takeAny(link, ["NS-UNBLOCK-ACK", "NS-RESET"]);
   }
   if (exchange.isPassive && standing() === "dead") await resetUntilAnswered(link, () => standing() !== "dead");
-  let timeout = exchange.patience;
+  let timeout = exchange.firstPduTimeout;
   if (exchange.isPassive) timeout = 0;
   else if (wasRunning) timeout = settings.timers.reset + allowance(settings, settings.timers.reset);
   if (!(await exchange.until(() => standing() !== "dead", timeout))) {
@@ -82,7 +82,7 @@ async function establishStatic(answerer: Answerer): Promise<void> {
   const { exchange } = answerer;
   for (const link of linksInUse(answerer)) {
     // The PCU need not send anything before Tns-test is over, so NS-ALIVE is repeated until it answers.
-    const deadline = exchange.clock.now() + exchange.patience + exchange.settings.timers.test;
+    const deadline = exchange.clock.now() + exchange.firstPduTimeout + exchange.settings.timers.test;
     while (!(await takeAny(link, ["NS-ALIVE", "NS-ALIVE-ACK"])) && exchange.clock.now() < deadline) {
       if (exchange.remoteOf(link.channel)) exchange.send(link.channel, "NS-ALIVE");
     }
@@ -96,9 +96,9 @@ async function establishSns(answerer: Answerer): Promise<void> {
   const { sns } = exchange.state;
   // A PCU that was running before this case may still be configured.
   if (exchange.isCarriedOver && !sns.size && (await isStillConfigured(answerer))) return;
-  if (exchange.isCarriedOver && !sns.size) await answerer.provokeOpening();
+  if (exchange.isCarriedOver && !sns.size) await answerer.forceStartOver();
   const { timers, retries } = exchange.settings;
-  const timeout = exchange.patience + (retries.sns + 1) * timers.snsProv;
+  const timeout = exchange.firstPduTimeout + (retries.sns + 1) * timers.snsProv;
   if (await exchange.until(() => sns.size !== undefined && sns.isComplete, timeout))
     return awaitOperationalPath(answerer, sns.size?.index);
 

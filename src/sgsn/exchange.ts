@@ -8,10 +8,10 @@ import { ALL_WATCHERS } from "../protocol/layers.js";
 import { decode, type Pdu } from "../protocol/ns/codec/decode.js";
 import { encode, type OutgoingFields } from "../protocol/ns/codec/encode.js";
 import { layoutOf } from "../protocol/ns/codec/layouts.js";
+import { completeFinding, type Prompt } from "../protocol/ns/complete-finding.js";
 import type { Finding, FindingInput } from "../protocol/ns/findings.js";
 import type { Message } from "../protocol/ns/message.js";
 import type { AnyType } from "../protocol/ns/patterns.js";
-import { placeFinding, type Prompt } from "../protocol/ns/place-finding.js";
 import { answerTo } from "../protocol/ns/procedures.js";
 import { Entity } from "../protocol/ns/state/entity.js";
 import { LinkState } from "../protocol/ns/state/link-state.js";
@@ -23,11 +23,11 @@ import { allowance, type Settings } from "../settings/settings.js";
 import { AnswerRules } from "./answers.js";
 import { DATA_PROBE } from "./bssgp-answers.js";
 import { applyCarried, carryConfiguration, type CarriedState } from "./carried-state.js";
-import type { Channel, NsvcPlace } from "./channel.js";
+import type { Channel, NsvcAddress } from "./channel.js";
 import { PEER_DIALECTS, type Dialect } from "./dialects.js";
-import { FloodGauge } from "./flood.js";
+import { FloodLimit } from "./flood.js";
 import { Journal } from "./journal.js";
-import { breakdown, Inconclusive } from "./outcomes.js";
+import { fatalViolation, Inconclusive } from "./outcomes.js";
 import { PcuAddresses, type PcuAddress } from "./pcu-addresses.js";
 import { Trace, type Entry } from "./trace.js";
 
@@ -41,7 +41,7 @@ export interface ExchangeOptions {
   settings: Settings;
   clock: Clock;
   network: Network;
-  nsvcs: readonly NsvcPlace[];
+  nsvcs: readonly NsvcAddress[];
   pcuAddresses: readonly (PcuAddress | undefined)[];
   announced?: readonly Address[];
   carried?: CarriedState;
@@ -65,12 +65,12 @@ export class Exchange {
   readonly clock: Clock;
   readonly dialect: Dialect;
   readonly trace = new Trace();
-  readonly journal = new Journal((finding) => this.place(finding));
+  readonly journal = new Journal((finding) => this.completeFinding(finding));
   readonly wire: StateTracker;
   /** They judge every case. A peer that runs without end brings its own. */
   readonly watchers: WatcherSet;
   /** What the script last did to the PCU. */
-  prompt?: Prompt;
+  lastStimulus?: Prompt;
   /** The PCU starts no reset. The preflight may learn that on the way. */
   isPassive: boolean;
   /** How many of the PDUs so far were mobiles' data. */
@@ -79,10 +79,10 @@ export class Exchange {
   readonly #channels: Channel[] = [];
   readonly #ports: Port[] = [];
   readonly #pcuAddresses: PcuAddresses;
-  readonly #flood = new FloodGauge();
+  readonly #flood = new FloodLimit();
   #started?: Promise<void>;
   #answering?: Message;
-  #isDeaf = false;
+  #hasStoppedReceiving = false;
   #strangers = 0;
   #transaction = 0;
 
@@ -115,7 +115,7 @@ export class Exchange {
   }
 
   /** How long the PCU may take to be heard at all. One that is already in service need not speak before its next test. */
-  get patience(): number {
+  get firstPduTimeout(): number {
     const { startTimeout, timers } = this.settings;
     return this.isCarriedOver ? Math.max(startTimeout, timers.test + allowance(this.settings, timers.test)) : startTimeout;
   }
@@ -158,7 +158,7 @@ export class Exchange {
   ): Promise<Channel> {
     const opened = { port: this.#ports.find(({ address }) => sameAddress(address, listen)) };
     const port = (opened.port ??= await this.#options.network.open(listen, (bytes, from) => {
-      if (opened.port && !this.#isDeaf) this.#receive(opened.port, bytes, from, takeIn);
+      if (opened.port && !this.#hasStoppedReceiving) this.#receive(opened.port, bytes, from, takeIn);
     }));
     if (!this.#ports.includes(port)) this.#ports.push(port);
     return this.addChannel(port, nsvci, isDormant);
@@ -199,11 +199,11 @@ export class Exchange {
   }
 
   /** Adds the situation to a finding of the script's. */
-  place(finding: FindingInput): Finding {
+  completeFinding(finding: FindingInput): Finding {
     this.wire.advance(this.clock.now());
     const reading = [...this.watchers.readings.values()].find((candidate) => candidate.isAbout(finding));
-    if (reading) return reading.place(finding, this.prompt?.pdu);
-    const placed = placeFinding(finding, this.prompt, this.wire);
+    if (reading) return reading.completeFinding(finding, this.lastStimulus?.pdu);
+    const placed = completeFinding(finding, this.lastStimulus, this.wire);
     return { ...placed, pduTypes: [...placed.pduTypes, ...this.#ignoredAnswer(finding)] };
   }
 
@@ -220,8 +220,8 @@ export class Exchange {
   }
 
   /** Stops taking datagrams in, so that the trace ends with the case. */
-  goDeaf(): void {
-    this.#isDeaf = true;
+  stopReceiving(): void {
+    this.#hasStoppedReceiving = true;
   }
 
   /** The octets of a PDU. Mandatory fields default to what fits the link; `undefined` leaves one out. */
@@ -255,7 +255,7 @@ export class Exchange {
     });
     if (!this.#answering) {
       this.trace.mark();
-      this.prompt = { at: message.at, situation: this.wire.situations.of(message), pdu: message };
+      this.lastStimulus = { at: message.at, situation: this.wire.situations.of(message), pdu: message };
     }
     channel.port.send(bytes, to);
     return message;
@@ -309,7 +309,7 @@ export class Exchange {
     const channel = this.#pcuAddresses.choose(sharing, elsewhere, from, pdu, mayHaveMoved);
     if (!channel) return;
     if (mayHaveMoved) this.#pcuAddresses.forget(channel.nsvcIndex);
-    const isPcu = this.#pcuAddresses.recognises(channel.nsvcIndex, from, pdu, channel.isConfigured && this.#isCredible(pdu));
+    const isPcu = this.#pcuAddresses.isFromPcu(channel.nsvcIndex, from, pdu, channel.isConfigured && this.#isCredible(pdu));
     const message = this.#stamp(pdu, { direction: "received", link: channel.name, from, to: port.address });
     if (!isPcu) return this.#setAside(channel, message);
 
@@ -329,7 +329,7 @@ export class Exchange {
         : undefined;
     }
     const excess = this.#flood.count(message.at, message.bytes.length);
-    return excess ? breakdown(`the PCU flooded the link with ${excess}`, "flood") : undefined;
+    return excess ? fatalViolation(`the PCU flooded the link with ${excess}`, "flood") : undefined;
   }
 
   /** A running PCU with several endpoints may first have been heard from any, and starts over from the one for signalling. */

@@ -1,6 +1,6 @@
 import { formatDuration } from "../platform/clock/clock.js";
 import { formatPdu } from "../protocol/ns/codec/notation.js";
-import { missed, timerBehind } from "../protocol/ns/findings.js";
+import { missed, timerSettingsOf } from "../protocol/ns/findings.js";
 import type { Message } from "../protocol/ns/message.js";
 import { formatPatterns, hasTypeOf, matchesAny, toPatterns, type FullPattern, type Pattern } from "../protocol/ns/patterns.js";
 import { allowance } from "../settings/settings.js";
@@ -58,7 +58,9 @@ function timeoutSettingsOf(
 ): readonly string[] {
   const { within, due } = options;
   if (options.settings || within !== undefined) return options.settings ?? [];
-  return due === undefined ? ["responseTimeout"] : [...new Set(patterns.flatMap(({ type }) => timerBehind(settings, type, due)))];
+  return due === undefined
+    ? ["responseTimeout"]
+    : [...new Set(patterns.flatMap(({ type }) => timerSettingsOf(settings, type, due)))];
 }
 
 /** NS may carry the PDUs of a layer above it on any link. */
@@ -142,12 +144,12 @@ export async function expectNone(link: LinkContext, patterns: FullPattern[] | un
   await exchange.until(() => unread().some(isForbidden), timeout);
 
   const entry = unread().find(isForbidden);
-  if (!entry) return journal.passed(options.rule, exchange.prompt?.pdu);
+  if (!entry) return journal.passed(options.rule, exchange.lastStimulus?.pdu);
   const offending = trace.claim(entry);
   const actual = formatPdu(offending) + (exchange.channels.length > 1 ? ` on ${offending.link}` : "");
   const expected = `no ${patterns ? formatPatterns(patterns) : "reaction"}${timeout > 0 ? ` for ${formatDuration(timeout)}` : ""}`;
   // 3GPP allows any reaction to NS-STATUS but another one.
-  const answersStatus = !patterns && offending.type === "NS-STATUS" && exchange.prompt?.pdu?.type === "NS-STATUS";
+  const answersStatus = !patterns && offending.type === "NS-STATUS" && exchange.lastStimulus?.pdu?.type === "NS-STATUS";
   throw journal.violation({
     kind: "unexpected",
     meaning: options.otherwise,

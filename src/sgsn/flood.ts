@@ -14,7 +14,7 @@ class TrafficCounter {
 }
 
 /** Limits how much one case receives from the PCU, and so the memory that the case needs. */
-export class FloodGauge {
+export class FloodLimit {
   readonly #total = new TrafficCounter();
   #thisSecond = new TrafficCounter();
   #second = 0;

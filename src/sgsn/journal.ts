@@ -42,7 +42,7 @@ export class Journal implements WatcherListener {
   /** In a history: how many steps have been played. */
   stepsPlayed?: number;
   /** In a history: whether the findings of this watcher count against the case. */
-  judges?: (watcher: string) => boolean;
+  isJudgedBy?: (watcher: string) => boolean;
   readonly #place: (finding: FindingInput) => Finding;
   readonly #steps = new Set<StepRecord>();
   #setupDepth = 0;
@@ -66,14 +66,14 @@ export class Journal implements WatcherListener {
 
   /** Returns the error that ends the case, and records its finding unless the case is still being set up. */
   violation(input: FindingInput): Violation {
-    const finding = { ...this.#place(input), isOwn: true, site: new Error() };
+    const finding = { ...this.#place(input), countsAgainstCase: true, site: new Error() };
     if (!this.isSettingUp) this.findings.push(finding);
     return new Violation(finding);
   }
 
   /** Records a finding that only warns. */
   warn(input: FindingInput): void {
-    this.findings.push({ ...this.#place({ ...input, weight: "tolerable" }), isOwn: true, site: new Error() });
+    this.findings.push({ ...this.#place({ ...input, weight: "tolerable" }), countsAgainstCase: true, site: new Error() });
   }
 
   /** Records that a step of the script saw the PCU obey a rule: by default the first that the case checks. */
@@ -88,8 +88,8 @@ export class Journal implements WatcherListener {
     const isRepeat = (other: Finding): boolean =>
       isSameFinding(other, finding) && (!isOfWholePdu || other.detail === finding.detail);
     if (this.findings.some(isRepeat)) return;
-    const isOwn = this.judges?.(name) ?? false;
-    this.findings.push({ ...finding, isOwn, watcherChecks: checks, step: this.stepsPlayed });
+    const countsAgainstCase = this.isJudgedBy?.(name) ?? false;
+    this.findings.push({ ...finding, countsAgainstCase, watcherChecks: checks, step: this.stepsPlayed });
   }
 
   onChoice(choice: Choice<Message>): void {

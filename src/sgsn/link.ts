@@ -115,7 +115,7 @@ export class Link {
       const { exchange } = this.#context;
       const message = await takeAny(this.#context, patterns, checkedOptions(options));
       // The script checks the result itself. The trial counts only if the case passes.
-      exchange.journal.passed(undefined, message ?? exchange.prompt?.pdu);
+      exchange.journal.passed(undefined, message ?? exchange.lastStimulus?.pdu);
       return message;
     });
   }

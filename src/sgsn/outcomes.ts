@@ -6,7 +6,7 @@ import type { Message } from "../protocol/ns/message.js";
 /** A finding in a script or a history. */
 export interface RunFinding extends Finding {
   /** It counts against the case. Otherwise it is reported only under the id of its watcher. */
-  isOwn: boolean;
+  countsAgainstCase: boolean;
   /** The requirements of the watcher that found it. */
   watcherChecks?: readonly string[];
   /** It came on the way to the case's starting state. */
@@ -72,7 +72,7 @@ export class Skipped extends Error {
 }
 
 /** The error for a crash, a hang or a flood. Each of these fails a case, whatever the case is about. */
-export function breakdown(detail: string, kind: FindingKind = "crash"): Violation {
+export function fatalViolation(detail: string, kind: FindingKind = "crash"): Violation {
   return new Violation({ kind, detail, expected: "the PCU keeps running and working", actual: detail });
 }
 

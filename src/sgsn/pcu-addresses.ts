@@ -61,7 +61,7 @@ export class PcuAddresses {
    * Whether the PCU sent this PDU. While the PCU's address is not certain, the sender of the first credible PDU counts as the PCU.
    * It also notes the endpoints that the PCU lists in SNS-CONFIG and SNS-ADD.
    */
-  recognises(nsvc: number, from: Address, pdu: Pdu, isCredible: boolean): boolean {
+  isFromPcu(nsvc: number, from: Address, pdu: Pdu, isCredible: boolean): boolean {
     const expected = this.#byNsvc[nsvc];
     if (!expected?.isCertain && (isCredible || (expected && sameAddress(expected, from))))
       this.#byNsvc[nsvc] = { ...from, isCertain: true };

@@ -128,8 +128,9 @@ export class Sgsn extends Link {
       const message = await exchange.journal.setUp(
         `get the PCU to send ${opening}`,
         async () => {
-          if (!exchange.isCarriedOver) return this.expect(opening, { within: exchange.patience, settings: ["startTimeout"] });
-          const openingPdu = await this.answerer.provokeOpening(this.answerer.requestOpening);
+          if (!exchange.isCarriedOver)
+            return this.expect(opening, { within: exchange.firstPduTimeout, settings: ["startTimeout"] });
+          const openingPdu = await this.answerer.forceStartOver(this.answerer.requestOpening);
           if (openingPdu) return openingPdu;
           throw exchange.journal.violation({
             kind: "missing",
@@ -196,6 +197,6 @@ export class Sgsn extends Link {
       await awaitQuiet(exchange);
     }
     exchange.trace.mark();
-    exchange.prompt = undefined;
+    exchange.lastStimulus = undefined;
   }
 }

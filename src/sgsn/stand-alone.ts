@@ -1,13 +1,13 @@
+import { sameAddress, type Address } from "../platform/address.js";
 import type { Clock } from "../platform/clock/clock.js";
 import type { Network, Port } from "../platform/net/network.js";
-import { sameAddress, type Address } from "../platform/address.js";
 import type { Pdu } from "../protocol/ns/codec/decode.js";
 import type { PduType } from "../protocol/ns/codec/layouts.js";
+import type { StateTracker } from "../protocol/ns/state/tracker.js";
 import type { Settings } from "../settings/settings.js";
 import { MAX_LISTED } from "../settings/values.js";
-import type { StateTracker } from "../protocol/ns/state/tracker.js";
 import { Answerer } from "./answerer.js";
-import type { Channel, NsvcPlace } from "./channel.js";
+import type { Channel, NsvcAddress } from "./channel.js";
 import type { Exchange } from "./exchange.js";
 import { Link } from "./link.js";
 import type { Entry } from "./trace.js";
@@ -22,7 +22,7 @@ export interface StandAloneOptions {
   settings: Settings;
   clock: Clock;
   network: Network;
-  nsvcs: readonly NsvcPlace[];
+  nsvcs: readonly NsvcAddress[];
   /** PDUs to leave unanswered: `next` of each type, or all. */
   withhold: readonly { type: PduType; next?: number }[];
   onEntry: (entry: Entry) => void;

@@ -1,14 +1,14 @@
 import type { Address } from "../platform/address.js";
 import type { OperatorCommand } from "../settings/settings.js";
 import type { CarriedState } from "../sgsn/carried-state.js";
-import type { NsvcPlace } from "../sgsn/channel.js";
+import type { NsvcAddress } from "../sgsn/channel.js";
 import type { PcuAddress } from "../sgsn/pcu-addresses.js";
 
 const UNDONE_BY: Partial<Record<OperatorCommand, OperatorCommand>> = { block: "unblock", add: "delete", bvcBlock: "bvcUnblock" };
 
 /** Where the SGSN listens, and what the settings and the cases so far have told of the PCU's end. */
 export interface KnownEndpoints {
-  nsvcs: readonly NsvcPlace[];
+  nsvcs: readonly NsvcAddress[];
   pcuAddresses: readonly (PcuAddress | undefined)[];
   /** The PCU's IP-SNS endpoints. */
   announced: readonly Address[];

@@ -8,7 +8,7 @@ import { SteppedClock } from "../platform/clock/stepped.js";
 import { MemoryNetwork } from "../platform/net/memory.js";
 import { UdpNetwork } from "../platform/net/udp.js";
 import { listenHost, type Settings } from "../settings/settings.js";
-import { breakdown, Skipped } from "../sgsn/outcomes.js";
+import { fatalViolation, Skipped } from "../sgsn/outcomes.js";
 import { VERSION } from "../version.js";
 import { HostedPcu } from "./pcu-host.js";
 import {
@@ -30,7 +30,7 @@ export class BuiltinTarget implements Target {
   readonly name = "builtin";
   readonly version = VERSION;
   readonly notes = [];
-  readonly isBorrowed = false;
+  readonly isExternal = false;
   readonly settableTimers = TIMER_NAMES;
   readonly isParallel: boolean;
   readonly clock: ClockKind;
@@ -65,7 +65,7 @@ export class BuiltinTarget implements Target {
     const pcu = await HostedPcu.listen(network, Array<Address>(Math.max(nsvcCount, 2)).fill(anyPort));
     const clock = memory ? new SteppedClock(memory) : new RealClock();
     const nsvcs = nsvcsOf(settings, nsvcCount);
-    const onCrash = (error: unknown): void => abort(breakdown(`the PCU crashed: ${messageOf(error)}`));
+    const onCrash = (error: unknown): void => abort(fatalViolation(`the PCU crashed: ${messageOf(error)}`));
     return {
       clock,
       network,

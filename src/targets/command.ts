@@ -8,7 +8,7 @@ import { UdpNetwork } from "../platform/net/udp.js";
 import { listenHost, toSettingsInput, type Settings } from "../settings/settings.js";
 import { commandFolder } from "../settings/source.js";
 import { MAX_LISTED } from "../settings/values.js";
-import { breakdown, Inconclusive, Interrupted } from "../sgsn/outcomes.js";
+import { fatalViolation, Inconclusive, Interrupted } from "../sgsn/outcomes.js";
 import { runAction, timerVariable, uplinkVariables, variablesOf } from "./actions.js";
 import { Child } from "./child.js";
 import {
@@ -61,13 +61,13 @@ async function errorForExit(child: Child, operated: string | undefined): Promise
       `the process GBSPEC_PID ${how} after the command of ${operated}: it does not handle that signal. If it is a wrapper script, have it start the PCU with exec`,
     );
   }
-  return breakdown(`the PCU ${how}`);
+  return fatalViolation(`the PCU ${how}`);
 }
 
 /** The user's own PCU, started afresh for each case. */
 export class CommandTarget extends ProcessTarget implements Target {
   readonly name = "command";
-  readonly isBorrowed = false;
+  readonly isExternal = false;
   readonly isParallel: boolean;
   readonly settableTimers: readonly TimerName[];
   readonly #settings: Settings;

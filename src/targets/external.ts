@@ -24,7 +24,7 @@ export class ExternalTarget implements Target {
   readonly clock = "real";
   readonly notes = [];
   readonly isParallel = false;
-  readonly isBorrowed = true;
+  readonly isExternal = true;
   readonly bench: Bench;
   readonly #settings: Settings;
 

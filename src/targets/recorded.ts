@@ -20,7 +20,7 @@ export class RecordedTarget implements Target {
   readonly clock = "stepped";
   readonly notes = [];
   readonly isParallel = false;
-  readonly isBorrowed = false;
+  readonly isExternal = false;
   readonly lacks: Target["lacks"];
   /** The most by which the time of a PDU has differed from its recorded time. */
   skew = 0;

@@ -4,7 +4,7 @@ import type { Network } from "../platform/net/network.js";
 import type { UplinkFrame } from "../protocol/bssgp/uplink.js";
 import { otherThan } from "../protocol/ns/codec/identifiers.js";
 import { listenHost, type OperatorCommand, type Settings } from "../settings/settings.js";
-import type { NsvcPlace } from "../sgsn/channel.js";
+import type { NsvcAddress } from "../sgsn/channel.js";
 import type { ExchangeOptions } from "../sgsn/exchange.js";
 import type { PcuAddress } from "../sgsn/pcu-addresses.js";
 import type { Bench } from "./bench.js";
@@ -48,7 +48,7 @@ export interface Target {
   /** False if only one PCU can run at a time. */
   readonly isParallel: boolean;
   /** True if gbspec does not start and stop the PCU, so that a crash costs the user something. */
-  readonly isBorrowed: boolean;
+  readonly isExternal: boolean;
   /** What has to be undone, if the PCU outlives the run. */
   readonly bench?: Bench;
   /** The timers that `prepare` can give other values than the declared ones. */
@@ -79,7 +79,7 @@ export interface PcuInstance {
   readonly clock: Clock;
   readonly network: Network;
   /** Where the SGSN is to listen. There may be more than the case asked for. */
-  readonly nsvcs: readonly NsvcPlace[];
+  readonly nsvcs: readonly NsvcAddress[];
   readonly pcuAddresses: readonly (PcuAddress | undefined)[];
   /** The IP-SNS endpoints that the PCU has announced in earlier cases. */
   readonly announced?: readonly Address[];

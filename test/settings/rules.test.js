@@ -2,7 +2,7 @@ import { expect } from "chai";
 import { Declaration } from "../../src/capture/analyse/declaration.js";
 import { loadSettingsFile } from "../../src/settings/file.js";
 import { resolveSettings, toSettingsInput } from "../../src/settings/settings.js";
-import { layerSettings } from "../../src/settings/source.js";
+import { mergeSettings } from "../../src/settings/source.js";
 import { workspace } from "../support/cli.js";
 
 const RULES = `rules:
@@ -17,7 +17,7 @@ const RULES = `rules:
 
 describe("the setting rules", () => {
   const space = workspace();
-  const read = (content) => layerSettings({}, loadSettingsFile(space.write("pcu.yaml", content)), {}, {});
+  const read = (content) => mergeSettings({}, loadSettingsFile(space.write("pcu.yaml", content)), {}, {});
 
   it("is empty by default", () => {
     expect(resolveSettings().rules).to.deep.equal({});

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { checkCaptures } from "../../src/capture/analyse/check.js";
 import { Declaration } from "../../src/capture/analyse/declaration.js";
-import { provenanceOf } from "../../src/cli/provenance.js";
+import { captureMetadataOf } from "../../src/cli/capture-metadata.js";
 import { makeScratch } from "../../src/platform/files/scratch.js";
 import { CAPTURE_HEADER, capturePackets } from "../../src/report/formats/capture.js";
 import { execute } from "../../src/runner/execution/execute.js";
@@ -18,7 +18,13 @@ export const EPOCH = Date.UTC(2024, 0, 15, 9);
 /** What crossed the wire in one execution, what its capture says beside that, and what was found there. */
 export function recordingOf(id, outcome, options) {
   const messages = outcome.entries.map(({ message }) => message);
-  return { id, messages, findings: outcome.findings, trials: outcome.trials, provenance: provenanceOf(outcome, options, EPOCH) };
+  return {
+    id,
+    messages,
+    findings: outcome.findings,
+    trials: outcome.trials,
+    provenance: captureMetadataOf(outcome, options, EPOCH),
+  };
 }
 
 /** One recording for each case and each history. */

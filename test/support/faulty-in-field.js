@@ -18,7 +18,7 @@ async function trippedBy(pcu, dialect) {
       const direction = from.address === HOSTS[4].pcu ? "received" : "sent";
       return { at: at - EPOCH, from: endOf(from), to: endOf(to), bytes: payload, direction };
     });
-  const capture = ownCapture({ messages, provenance: { epoch: EPOCH, isWhole: true, hasOperator: true } });
+  const capture = ownCapture({ messages, provenance: { epoch: EPOCH, isComplete: true, hasOperator: true } });
   return findingsIn(await checked([capture], declaring(input))).map(({ id }) => id);
 }
 

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, statSync, symlinkSync } from "node
 import { basename } from "node:path";
 import { loadSettingsFile } from "../../src/settings/file.js";
 import { resolveSettings } from "../../src/settings/settings.js";
-import { layerSettings } from "../../src/settings/source.js";
+import { mergeSettings } from "../../src/settings/source.js";
 import { Child } from "../../src/targets/child.js";
 import { createTarget } from "../../src/targets/index.js";
 import { Log } from "../../src/targets/log.js";
@@ -18,7 +18,7 @@ describe("a team's own PCU", () => {
   const script = (name, body) => space.write(name, `#!/bin/sh\n${body}\n`, { mode: 0o755 });
   const lines = (name) => space.read(name).trim().split("\n");
   async function targetFrom(content, target) {
-    const settings = layerSettings({}, loadSettingsFile(space.write("pcu.yaml", content)), {}, { target });
+    const settings = mergeSettings({}, loadSettingsFile(space.write("pcu.yaml", content)), {}, { target });
     return createTarget(target, { settings, clock: "auto" });
   }
 

@@ -96,7 +96,7 @@ describe("the watchers", () => {
   it("run on an external PCU only when they are named", async () => {
     const verdictWith = async (selectors) => {
       const options = builtin();
-      options.target.isBorrowed = true;
+      options.target.isExternal = true;
       const subject = selectCases("reset-block", { selectors }).find(({ id }) => id === "watch/alive-answered");
       return describeResult(await runCase(subject, options));
     };

@@ -2,11 +2,11 @@ import { expect } from "chai";
 import fc from "fast-check";
 import { decode, encode } from "../../src/index.js";
 import { decodeBssgp } from "../../src/protocol/bssgp/codec.js";
-import { execute } from "../../src/runner/execution/execute.js";
-import { DIALECTS, resolveSettings } from "../../src/settings/settings.js";
+import { StateTracker } from "../../src/protocol/ns/state/tracker.js";
 import { WatcherSet } from "../../src/protocol/ns/watcher-set.js";
 import { WATCHERS } from "../../src/protocol/ns/watchers/index.js";
-import { StateTracker } from "../../src/protocol/ns/state/tracker.js";
+import { execute } from "../../src/runner/execution/execute.js";
+import { DIALECTS, resolveSettings } from "../../src/settings/settings.js";
 import { datagrams, FUZZ } from "../support/arbitraries.js";
 import { builtin, shipped } from "../support/run.js";
 
@@ -81,7 +81,7 @@ describe("the state tracker", () => {
         for (const [isSent, gap, bytes, port] of packets) (isSent ? sgsn : pcu)((at += gap), bytes, {}, port);
         wire.advance(at + 1e6);
         return wire.entity.links.every(
-          (link) => link.asked.length === 0 && [...link.series.values()].every(({ isPending }) => !isPending),
+          (link) => link.openRequests.length === 0 && [...link.series.values()].every(({ isPending }) => !isPending),
         );
       };
       fc.assert(fc.property(traffic, holds), { ...FUZZ, numRuns: FUZZ.numRuns / 10 });

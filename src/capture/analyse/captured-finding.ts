@@ -2,7 +2,7 @@ import type { Diagnosis, LinkCondition } from "../../monitor/finding.js";
 import type { Finding, FindingInput } from "../../protocol/ns/findings.js";
 import type { Message } from "../../protocol/ns/message.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
-import { watcherNamed } from "../../protocol/ns/watchers/index.js";
+import { nsWatcherNamed } from "../../protocol/ns/watchers/index.js";
 import type { Frame, Place } from "./frame.js";
 import type { Proof } from "./proofs.js";
 
@@ -31,6 +31,6 @@ export function findingFor(
   facts: Facts,
   evidence: Omit<CapturedFinding, "finding" | "watcher">,
 ): CapturedFinding[] {
-  const watcher = watcherNamed(name);
+  const watcher = nsWatcherNamed(name);
   return watcher ? [{ watcher, finding: { isLinkDown: false, ...facts, after: [], watcher: name }, ...evidence }] : [];
 }

@@ -1,10 +1,10 @@
 // Explains why a link does not work, and what to change.
 import { endpointsOf, formatAddress, isWildcard, sameAddress, type Address } from "../../platform/address.js";
 import { formatValue } from "../../protocol/ns/codec/notation.js";
-import { dialectShownBy, OPENINGS } from "../../protocol/ns/procedures.js";
+import { dialectShownBy, FIRST_PDU_TYPES } from "../../protocol/ns/procedures.js";
+import { isAmong } from "../../protocol/ns/state/configuration.js";
 import { capitalised } from "../../report/formats/links.js";
 import type { DiagnosisKind } from "../../report/model/capture-schema.js";
-import { isAmong } from "../../protocol/ns/state/configuration.js";
 import { opposite, senderName, type Frame } from "./frame.js";
 import { icmpText, isFromFilter } from "./icmp-errors.js";
 import { LONGEST_STUCK, SIGNIFICANT_ATTEMPTS } from "./link-problems.js";
@@ -109,7 +109,7 @@ function otherDialect({ types, timeline }: Link): string | undefined {
   for (const direction of DIRECTIONS) {
     const others = [...types[opposite(direction)].keys()];
     const [asker, other] = [senderName(direction), senderName(opposite(direction))];
-    for (const type of Object.values(OPENINGS)) {
+    for (const type of Object.values(FIRST_PDU_TYPES)) {
       const dialect = dialectShownBy(type);
       const takesPart = others.some((answer) => dialectShownBy(answer) === dialect);
       if (!dialect || (types[direction].get(type) ?? 0) < 2 || takesPart || others.every((each) => each === "NS-STATUS"))

@@ -14,23 +14,23 @@ export class HostActivity {
   openedAt = -Infinity;
   /** When it last tested any link. */
   testedAt = -Infinity;
-  readonly #sightings: number[] = [];
+  readonly #occurrences: number[] = [];
   #nextAt = -Infinity;
 
   see(at: number): void {
     if (at < this.#nextAt) return;
     this.#nextAt = at + SIGHTINGS_APART;
-    if (this.#sightings.push(at) > MAX_SIGHTINGS) this.#sightings.shift();
+    if (this.#occurrences.push(at) > MAX_SIGHTINGS) this.#occurrences.shift();
   }
 
   /** For how long the capture went on seeing the host between these times, and how often. */
-  seenBetween(from: number, to: number): { time: number; sightings: number } {
+  seenBetween(from: number, to: number): { time: number; occurrences: number } {
     const gapsOf = (times: number[], start: number): number[] => times.map((at, index) => at - (times[index - 1] ?? start));
-    const gaps = gapsOf(this.#sightings, from).slice(1);
+    const gaps = gapsOf(this.#occurrences, from).slice(1);
     const medianGap = gaps.sort((one, other) => one - other)[gaps.length >> 1] ?? 0;
     const longestGap = Math.min(1.5 * medianGap, LONGEST_GAP);
-    const times = this.#sightings.filter((at) => at > from && at <= to);
-    return { time: gapsOf(times, from).reduce((sum, gap) => sum + Math.min(gap, longestGap), 0), sightings: times.length };
+    const times = this.#occurrences.filter((at) => at > from && at <= to);
+    return { time: gapsOf(times, from).reduce((sum, gap) => sum + Math.min(gap, longestGap), 0), occurrences: times.length };
   }
 }
 

@@ -1,10 +1,10 @@
 // Finds procedures that a PCU should start by itself but does not: reconnecting, unblocking and testing. Its silence counts only
 // while the capture still shows other packets from the PCU or its host.
 import { formatDuration } from "../../platform/clock/clock.js";
-import { OPENINGS } from "../../protocol/ns/procedures.js";
+import { FIRST_PDU_TYPES } from "../../protocol/ns/procedures.js";
 import { STATES } from "../../protocol/ns/situations.js";
 import { diagnoseInterval } from "../../protocol/ns/symptoms.js";
-import { eventually } from "../../protocol/ns/watchers/conditions.js";
+import { ownActionTimeout } from "../../protocol/ns/watchers/conditions.js";
 import { spanText } from "../../report/formats/links.js";
 import { allowance, reconnectTimeout, type Settings } from "../../settings/settings.js";
 import { findingFor, LOSS_LOOKS_THE_SAME, type CapturedFinding } from "./captured-finding.js";
@@ -109,19 +109,19 @@ export class MissingRequests {
     // If the capture lacks the IP-SNS configuration, another path of this PCU looks like another PCU on the same host.
     const activeAt = Math.max(heardAt, dialect === "sns" ? link.host.testedAt : 0);
     const isHeardSince = activeAt > this.#givenUpAt(last) || link.host.openedAt > frame.at;
-    const { time: seenFor, sightings } = link.host.seenBetween(frame.at, until);
+    const { time: seenFor, occurrences } = link.host.seenBetween(frame.at, until);
     if (dialect === "static" || (passive && dialect !== "sns") || isHeardSince || seenFor < timeToSend(1, settings)) return;
 
     const hasRunOut = frame.at - test.origin.at >= (retries.alive - 1) * (timers.alive - allowance(settings, timers.alive));
     const needed = hasDeclaredTimers ? timeToSend(ATTEMPTS_TO_FAIL, settings) : LONGEST_PAUSE;
-    const isLong = seenFor >= needed && sightings >= SIGHTINGS.toFail;
-    if (sightings < SIGHTINGS.toWarn || (!hasRunOut && !isLong)) return;
+    const isLong = seenFor >= needed && occurrences >= SIGHTINGS.toFail;
+    if (occurrences < SIGHTINGS.toWarn || (!hasRunOut && !isLong)) return;
     const doubts = [
       !hasRunOut && "a PCU that was stopped during its test would look the same",
       !hasDeclaredTimers && !this.#hasOpened && dialect !== "sns" && "a PCU that waits for the SGSN's reset would look the same",
       !isLong && "a long pause between its attempts, or their loss, would look the same",
     ];
-    const opening = OPENINGS[dialect];
+    const opening = FIRST_PDU_TYPES[dialect];
     const silence = `it sent no NS for ${spanText(until - heardAt)}, while other packets came from its host`;
     this.#add(
       "reconnects",
@@ -155,7 +155,7 @@ export class MissingRequests {
     if (!trigger) return;
     const { frame, trace } = trigger;
     const waited = link.timeline.answeredAt - frame.at;
-    if (waited <= eventually(this.#pcu.settings)) return;
+    if (waited <= ownActionTimeout(this.#pcu.settings)) return;
     this.#add(
       "unblocks-after-reset",
       {
@@ -186,7 +186,7 @@ export class MissingRequests {
       timeline.isInService || (timeline.state.standing === "blocked" && at - timeline.answeredAt < LONGEST_TNS_TEST);
     const testedAt = Math.max(this.#testedAt.get(link) ?? at, isAlive ? -Infinity : at);
     this.#testedAt.set(link, testedAt);
-    const period = hasDeclaredTimers ? eventually(settings) : LONGEST_TNS_TEST;
+    const period = hasDeclaredTimers ? ownActionTimeout(settings) : LONGEST_TNS_TEST;
     if (direction === "sent" || at - testedAt <= MISSED_TESTS * period) return;
     this.#testedAt.set(link, Infinity);
     this.#add(

@@ -4,6 +4,7 @@ import type { GivenCommand, GivenUplink } from "../../protocol/exported-pdu.js";
 import { ALL_WATCHERS } from "../../protocol/layers.js";
 import type { Finding } from "../../protocol/ns/findings.js";
 import { dialectShownBy } from "../../protocol/ns/procedures.js";
+import type { Assumptions } from "../../protocol/ns/state/entity.js";
 import { StateTracker } from "../../protocol/ns/state/tracker.js";
 import { WatcherSet } from "../../protocol/ns/watcher-set.js";
 import type { Watcher } from "../../protocol/ns/watcher.js";
@@ -134,7 +135,7 @@ export class WatchedPcu {
     const entity = this.#tracker?.entity;
     if (tlli === undefined || !entity) return true;
     const bvci = 256 * (payload[SDU_OFFSET - 2] ?? 0) + (payload[SDU_OFFSET - 1] ?? 0);
-    if (!entity.mobiles.skim(link.path.name, bvci, tlli, at, entity.dataPaths.settledAt)) return false;
+    if (!entity.mobiles.countWithoutDecoding(link.path.name, bvci, tlli, at, entity.dataPaths.settledAt)) return false;
     this.traffic.count(link.path.name, tlli, at);
     return true;
   }
@@ -142,7 +143,11 @@ export class WatchedPcu {
   noteLoss(): void {
     this.source.isComplete = false;
     if (this.#tracker)
-      Object.assign(this.#tracker.entity.assumptions, { mayLose: true, seesOperator: false, declared: undefined });
+      Object.assign(this.#tracker.entity.assumptions, {
+        mayMissPdus: true,
+        seesOperator: false,
+        declared: undefined,
+      } satisfies Partial<Assumptions>);
   }
 
   /** An ICMP error quoted a datagram in this direction. */
@@ -259,7 +264,7 @@ export class WatchedPcu {
       settings,
       declared,
       isFromStart,
-      mayLose: !isComplete,
+      mayMissPdus: !isComplete,
       seesOperator: isComplete && !this.source.mayHaveOperator,
     });
     this.traffic.follow(tracker);

@@ -1,7 +1,7 @@
 // Tracks whether the two ends of a link can exchange data. The watchers' state cannot serve for this: it is that of the PCU
 // alone, and does not allow for lost PDUs.
 import { SIGNALLING_BVCI } from "../../protocol/bssgp/codec.js";
-import type { LinkStanding } from "../../report/model/capture-schema.js";
+import type { LinkServiceState } from "../../report/model/capture-schema.js";
 import type { DialectName } from "../../settings/settings.js";
 import type { Frame } from "./frame.js";
 import { LONGEST_DELAY } from "./line-quality.js";
@@ -29,7 +29,7 @@ export class ProcedureState {
   #doubtedSince = -Infinity;
 
   /** Undefined while an open link has not been seen to work. */
-  get standing(): LinkStanding | undefined {
+  get standing(): LinkServiceState | undefined {
     if (this.#state !== "open") return this.#state;
     return this.#isProven ? "in service" : undefined;
   }

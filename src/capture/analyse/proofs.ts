@@ -19,15 +19,15 @@ export type Confirmation = (frame: Frame) => Proof | "refuted" | boolean;
  * so of its fields only the PCU's own identifiers count.
  */
 export function isIndependentOfLoss(finding: Finding, watcher: Watcher): boolean {
-  const { basis, offending, fields = [], isBeyondLoss } = finding;
+  const { basis, offending, fields = [], cannotBeLoss } = finding;
   if (isRepeatTooMany(finding)) return false;
   const isOwnContent = !offending || !isAnswer(offending) || offending.type === "NS-RESET-ACK" || fields.includes("nsei");
-  return isBeyondLoss ?? (watcher.restsOn === "pdus" || basis === "form" || (basis === "content" && isOwnContent));
+  return cannotBeLoss ?? (watcher.restsOn === "pdus" || basis === "form" || (basis === "content" && isOwnContent));
 }
 
 /** A repeat too many needs confirmation: PDUs that the capture lost may have given the PCU a new reason for the request. */
-function isRepeatTooMany({ kind, isBeyondLoss }: Finding): boolean {
-  return kind === "too-many" && isBeyondLoss === true;
+function isRepeatTooMany({ kind, cannotBeLoss }: Finding): boolean {
+  return kind === "too-many" && cannotBeLoss === true;
 }
 
 /** Data that comes right after a block may have been sent before it. */

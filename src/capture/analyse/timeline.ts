@@ -2,9 +2,9 @@
 import { formatAddress } from "../../platform/address.js";
 import { LAYOUTS } from "../../protocol/ns/codec/layouts.js";
 import { formatPdu } from "../../protocol/ns/codec/notation.js";
-import { dialectShownBy, isChange, OPENINGS } from "../../protocol/ns/procedures.js";
+import { dialectShownBy, FIRST_PDU_TYPES, isChange } from "../../protocol/ns/procedures.js";
 import { spanText } from "../../report/formats/links.js";
-import type { LinkEvent, LinkStanding } from "../../report/model/capture-schema.js";
+import type { LinkEvent, LinkServiceState } from "../../report/model/capture-schema.js";
 import type { DialectName } from "../../settings/settings.js";
 import type { IcmpError } from "../read/read.js";
 import { isOpening, opposite, placeOf, senderName, type Frame, type Path, type Place } from "./frame.js";
@@ -42,7 +42,7 @@ export interface TimelineEvent extends Place, Pick<LinkEvent, "kind" | "text" | 
 export interface Span {
   from: number;
   to: number;
-  standing: LinkStanding;
+  standing: LinkServiceState;
 }
 
 /** The first sign of trouble, and the last sign before it that the link worked. */
@@ -63,7 +63,7 @@ function requestText(frame: Frame): [TimelineEvent["kind"], string] | undefined 
   const who = `the ${senderName(frame.direction)}`;
   if (frame.type === "NS-RESET") return ["reset", `${who} sent NS-RESET${causeText(frame)}`];
   if (frame.type === "NS-BLOCK") return ["block", `${who} blocked NS-VC ${frame.nsvci ?? "?"}${causeText(frame)}`];
-  if (frame.type === OPENINGS.sns) return ["reset", `${who} began the IP-SNS configuration`];
+  if (frame.type === FIRST_PDU_TYPES.sns) return ["reset", `${who} began the IP-SNS configuration`];
   if (frame.type === "NS-STATUS") return ["status", `${who} sent ${formatPdu(frame)}`];
   if (isChange(frame.type)) return ["change", `${who} sent ${formatPdu(frame)}`];
   if (dialectShownBy(frame.type) === "sns" && frame.cause !== undefined) return ["status", `${who} refused: ${formatPdu(frame)}`];
@@ -256,7 +256,7 @@ export class Timeline {
     outage.isSilent = false;
   }
 
-  #upText(at: number, former: LinkStanding | undefined): string {
+  #upText(at: number, former: LinkServiceState | undefined): string {
     if (former === "unknown" && this.#lastServedAt !== undefined) return "the link was seen in service again";
     if (this.#lastServedAt !== undefined) return `the link was back in service, after ${spanText(at - this.#lastServedAt)}`;
     if (this.heardAt.sent === undefined && this.events.length > 0) return "the link was seen in service";
@@ -293,7 +293,7 @@ export class Timeline {
     if (up >= 0) this.events.splice(up, 1);
   }
 
-  #enter(standing: LinkStanding, at: number): void {
+  #enter(standing: LinkServiceState, at: number): void {
     if (this.#span?.standing === standing) return;
     const from = Math.max(at, this.#span?.from ?? at);
     this.end(from);

@@ -37,8 +37,8 @@ export function allowForLoss(
  */
 export function allowForLostConfiguration({ type, direction, bssgp }: Frame, { entity: { sns } }: StateTracker): void {
   const isServed = direction === "sent" && (type === "NS-ALIVE-ACK" || bssgp?.type.endsWith("-ACK") === true);
-  const isUnasked = direction === "received" && type === "SNS-CONFIG-ACK" && !sns.asked && !sns.isOffered;
-  if (isUnasked || (isServed && !(sns.isOffered && sns.pcuConfiguredAt !== undefined))) sns.isSure = false;
+  const isUnasked = direction === "received" && type === "SNS-CONFIG-ACK" && !sns.openRequest && !sns.isSgsnConfigSent;
+  if (isUnasked || (isServed && !(sns.isSgsnConfigSent && sns.pcuConfiguredAt !== undefined))) sns.isSure = false;
 }
 
 /** If the PCU's timers are not declared, we cannot know whether it still waits for an overdue answer or has given up. */

@@ -1,6 +1,6 @@
 // One result for each watcher, over all the PCUs of a capture.
 import { distinct, groupBy } from "../../lists.js";
-import type { Sighting } from "../../monitor/grouping.js";
+import type { Occurrence } from "../../monitor/grouping.js";
 import { groupByLayer } from "../../monitor/layered-grouping.js";
 import { PassedSituations } from "../../monitor/trials.js";
 import { ALL_WATCHERS } from "../../protocol/layers.js";
@@ -35,7 +35,7 @@ export interface VerdictInput {
 }
 
 /** A finding that counts against its PCU. */
-interface CountedFinding extends Sighting, CapturedFinding {
+interface CountedFinding extends Occurrence, CapturedFinding {
   finding: Finding;
   pcu: WatchedPcu;
   group?: number;

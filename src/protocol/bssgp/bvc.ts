@@ -20,7 +20,7 @@ export class Bvc {
   /** The PCU's latest series of each type of request, pending or not. */
   readonly series = new Map<BvcRequest, BvcSeries>();
   /** The SGSN's BVC-RESET, until it is acknowledged. */
-  asked?: Message;
+  openReset?: Message;
   /** The PCU's FLOW-CONTROL-BVC, until it is acknowledged. */
   flowControl?: Message;
 

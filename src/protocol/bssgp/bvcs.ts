@@ -5,7 +5,7 @@ import type { Entity } from "../ns/state/entity.js";
 import { Bvc, type BvcSeries } from "./bvc.js";
 import { isCell, SIGNALLING_BVCI } from "./codec.js";
 import { NsService } from "./ns-service.js";
-import { BVC_PROCEDURES, paceOf, type BvcRequest, type BvcTimer } from "./procedures.js";
+import { BVC_PROCEDURES, scheduleOf, type BvcRequest, type BvcTimer } from "./procedures.js";
 
 /** The most BVCs that are tracked. */
 const MAX_BVCS = 1024;
@@ -103,7 +103,7 @@ export class Bvcs {
   count(bvc: Bvc, type: BvcRequest, message: Message): BvcSeries {
     const { settings, assumptions, deadlines } = this.entity;
     const former = bvc.pending(type);
-    const series = former ?? new RequestSeries(type, message, paceOf(type, settings, this.timerOf(type)));
+    const series = former ?? new RequestSeries(type, message, scheduleOf(type, settings, this.timerOf(type)));
     bvc.series.set(type, series);
     // A repeat at the wrong time, right after a PDU from the SGSN, may be a reaction to that PDU.
     series.isUncertain ||= !this.ns.isUp || (former !== undefined && !former.isDueAt(message.at) && !this.hasNoRecentStimulus);
@@ -111,9 +111,9 @@ export class Bvcs {
     else series.isPartial = !assumptions.isFromStart && !bvc.isReset && !bvc.needsReset;
 
     // Wait for a required repeat as long as the timer's whole range allows, so that it is reported as late and not as missing.
-    const anyValue = series.isSpent || series.isUncertain ? 0 : paceOf(type, settings, undefined).longestGap;
+    const anyValue = series.hasMinimumAttempts || series.isUncertain ? 0 : scheduleOf(type, settings, undefined).longestGap;
     series.cancelLapse?.();
-    series.cancelLapse = deadlines.add(message.at + Math.max(series.pace.longestGap, anyValue), () =>
+    series.cancelLapse = deadlines.add(message.at + Math.max(series.schedule.longestGap, anyValue), () =>
       this.end(bvc, series, "lapsed"),
     );
     return series;
@@ -131,8 +131,8 @@ export class Bvcs {
   invalidate(bvc: Bvc): void {
     for (const series of bvc.pendingSeries) this.end(bvc, series, "cancelled");
     bvc.isReset = false;
-    bvc.asked = bvc.flowControl = undefined;
-    bvc.blocked.doubt(this.entity.soon);
+    bvc.openReset = bvc.flowControl = undefined;
+    bvc.blocked.doubt(this.entity.afterRoundTrip);
   }
 
   /** Call this when the PCU may have ended or restarted any procedure without sending a PDU. */
@@ -144,8 +144,8 @@ export class Bvcs {
     const { type, last } = series;
     series.add(message);
     this.emit({ kind: "repeated", series, bvc });
-    const isConclusive = !series.isUncertain && series.mistimed === 0 && !this.entity.assumptions.mayLose;
+    const isConclusive = !series.isUncertain && series.wrongIntervals === 0 && !this.entity.assumptions.mayMissPdus;
     if (isConclusive && this.timerOf(type) === undefined) this.#measured[BVC_PROCEDURES[type].timer] = message.at - last.at;
-    series.pace = paceOf(type, this.entity.settings, this.timerOf(type));
+    series.schedule = scheduleOf(type, this.entity.settings, this.timerOf(type));
   }
 }

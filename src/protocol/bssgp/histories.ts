@@ -11,7 +11,7 @@ import type { Bvcs } from "./bvcs.js";
 import { SIGNALLING_BVCI } from "./codec.js";
 import type { ManagementType } from "./layouts.js";
 import { asNsData, type BssgpToSend } from "./patterns.js";
-import { BVC_REQUESTS, paceOf, type BvcRequest } from "./procedures.js";
+import { BVC_REQUESTS, scheduleOf, type BvcRequest } from "./procedures.js";
 import { bvcsOf } from "./reading.js";
 import { ownProcedureTimeout } from "./watchers/watcher.js";
 
@@ -26,14 +26,14 @@ function send(tools: StepTools, type: ManagementType, fields: BssgpToSend = {}):
   if (bvcsIn(tools).ns.isUp) tools.sendData(asNsData(type, fields, firstCell(tools)));
 }
 
-const limitOf = ({ pace }: BvcSeries): number => Math.min(pace.most, pace.fewest + 1) + EXTRA_REQUESTS;
+const limitOf = ({ schedule }: BvcSeries): number => Math.min(schedule.most, schedule.fewest + 1) + EXTRA_REQUESTS;
 
 /** Waits until `isOver` holds for each request that is pending now. */
 async function awaitSeries(tools: StepTools, isOver: (series: BvcSeries) => boolean): Promise<void> {
   const pending = bvcsIn(tools).pendingSeries;
   const { settings } = tools.wire.entity;
   const longest = pending.map(
-    (series) => limitOf(series) * (series.pace.longestGap + paceOf(series.type, settings, undefined).longestGap),
+    (series) => limitOf(series) * (series.schedule.longestGap + scheduleOf(series.type, settings, undefined).longestGap),
   );
   await tools.until(() => pending.every((series) => !series.isPending || isOver(series)), Math.max(0, ...longest));
 }

@@ -1,5 +1,5 @@
 // The BSSGP procedures in which a request is repeated until it is answered. Everything but the built-in PCU uses this table.
-import type { Pace } from "../../monitor/series.js";
+import type { RepeatSchedule } from "../../monitor/series.js";
 import { allowance, type Settings } from "../../settings/settings.js";
 import { longestGap } from "../ns/state/series.js";
 import type { ManagementType } from "./layouts.js";
@@ -46,7 +46,7 @@ export function requestAnsweredBy(type: string | undefined): BvcRequest | undefi
 }
 
 /** If the value of the timer is not `known`, any interval within its range is on time. */
-export function paceOf(type: BvcRequest, settings: Settings, known: number | undefined): Pace {
+export function scheduleOf(type: BvcRequest, settings: Settings, known: number | undefined): RepeatSchedule {
   const { timer, retries } = BVC_PROCEDURES[type];
   const count = settings.bssgpRetries[retries];
   const counts =

@@ -39,18 +39,18 @@ function beginReset(bvcs: Bvcs, bvc: Bvc): void {
 /** Unlike an NS-VC, a BVC is unblocked after its reset. */
 function completeReset(bvcs: Bvcs, bvc: Bvc, isOwn: boolean): void {
   bvc.isReset = true;
-  if (!bvc.isBlocked) bvc.blocked.set(false, !bvc.mayStayBlocked, bvcs.entity.soon);
+  if (!bvc.isBlocked) bvc.blocked.set(false, !bvc.mayStayBlocked, bvcs.entity.afterRoundTrip);
   bvcs.emit({ kind: "reset", bvc, isOwn });
 }
 
 function readRequest(bvcs: Bvcs, bvc: Bvc, type: BvcRequest, message: Message): void {
-  const { soon } = bvcs.entity;
+  const { afterRoundTrip } = bvcs.entity;
   if (type === "BVC-RESET" && !bvc.pending(type)) beginReset(bvcs, bvc);
   if (type !== "BVC-RESET") {
     const isBlock = type === "BVC-BLOCK";
     bvcs.end(bvc, bvc.pending(isBlock ? "BVC-UNBLOCK" : "BVC-BLOCK"), "cancelled");
     bvc.mayStayBlocked = isBlock;
-    bvc.blocked.set(isBlock, isBlock && bvcs.ns.isUp, soon);
+    bvc.blocked.set(isBlock, isBlock && bvcs.ns.isUp, afterRoundTrip);
   }
   bvcs.count(bvc, type, message);
 }
@@ -61,24 +61,24 @@ export function readFromPcu(bvcs: Bvcs, message: BssgpMessage): void {
   if (bvci === undefined || type === "STATUS") return;
   const bvc = bvcs.named(bvci);
   // A PCU that only repeats a BVCI from the SGSN's request has not shown that it has such a cell.
-  bvc.isOwn ??= !(bvc.asked && bvcs.lacks(bvci));
+  bvc.isOwn ??= !(bvc.openReset && bvcs.lacks(bvci));
   if (isBvcRequest(type)) return readRequest(bvcs, bvc, type, message);
-  if (type !== "BVC-RESET-ACK" || !bvc.asked) return;
-  bvc.asked = undefined;
+  if (type !== "BVC-RESET-ACK" || !bvc.openReset) return;
+  bvc.openReset = undefined;
   completeReset(bvcs, bvc, false);
 }
 
 function readAnswer(bvcs: Bvcs, bvc: Bvc, request: BvcRequest, isCarried: boolean): void {
-  const { now, roundTrip, soon, assumptions } = bvcs.entity;
+  const { now, roundTrip, afterRoundTrip, assumptions } = bvcs.entity;
   const series = bvc.pending(request);
   // A capture may have lost the request.
-  if (!series) return assumptions.mayLose ? bvc.blocked.doubt(soon) : undefined;
+  if (!series) return assumptions.mayMissPdus ? bvc.blocked.doubt(afterRoundTrip) : undefined;
   const isInTime = now - series.last.at <= roundTrip || (!series.isUncertain && !series.mayBeOver(now, roundTrip));
   series.isUncertain ||= !isCarried || !isInTime;
   bvcs.end(bvc, series, "answered");
   if (!isCarried || !isInTime) return;
   if (request === "BVC-RESET") completeReset(bvcs, bvc, true);
-  if (request === "BVC-UNBLOCK") bvc.blocked.set(false, true, soon);
+  if (request === "BVC-UNBLOCK") bvc.blocked.set(false, true, afterRoundTrip);
 }
 
 export function readFromSgsn(bvcs: Bvcs, message: BssgpMessage, link: LinkState): void {
@@ -100,5 +100,5 @@ export function readFromSgsn(bvcs: Bvcs, message: BssgpMessage, link: LinkState)
   if (crossed) crossed.isUncertain ||= !isCarried;
   bvcs.end(bvc, crossed, "crossed");
   beginReset(bvcs, bvc);
-  bvc.asked = message;
+  bvc.openReset = message;
 }

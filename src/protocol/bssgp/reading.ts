@@ -10,8 +10,8 @@ import type { Observer, StateTracker } from "../ns/state/tracker.js";
 import { operatorStimulus } from "../ns/stimuli.js";
 import { Bvcs } from "./bvcs.js";
 import { SIGNALLING_BVCI } from "./codec.js";
+import { completeBssgpFinding } from "./complete-finding.js";
 import { isManagementType } from "./layouts.js";
-import { placeBssgpFinding } from "./place-finding.js";
 import { hasBssgp, readFromPcu, readFromSgsn, type BssgpMessage } from "./read.js";
 import { BvcSituations } from "./situations.js";
 import { stimulusOf } from "./stimuli.js";
@@ -52,10 +52,10 @@ class BssgpReading implements LayerReading, Observer {
     return offending ? offending.bssgp !== undefined : !isFatal(finding) || this.bvcs.entity.latest?.bssgp !== undefined;
   }
 
-  place(finding: FindingInput, prompt: Message | undefined, watcher?: string): Finding {
+  completeFinding(finding: FindingInput, prompt: Message | undefined, watcher?: string): Finding {
     // STATUS is always a reaction.
     const occasion = prompt ?? (finding.offending?.bssgp?.type === "STATUS" ? this.bvcs.lastStimulus : undefined);
-    return { ...placeBssgpFinding(finding, occasion, this.#situations, this.bvcs.entity), watcher };
+    return { ...completeBssgpFinding(finding, occasion, this.#situations, this.bvcs.entity), watcher };
   }
 
   isProcedure({ bssgp }: Message): boolean {
@@ -112,7 +112,7 @@ class BssgpReading implements LayerReading, Observer {
     this.#situations.add(operatorStimulus(command));
     const cell = bvcs.named(bvcs.entity.settings.bvci[0] ?? SIGNALLING_BVCI);
     cell.mayStayBlocked = command === "bvcBlock";
-    if (!cell.blocked.is(cell.mayStayBlocked)) cell.blocked.doubt(bvcs.entity.soon);
+    if (!cell.blocked.is(cell.mayStayBlocked)) cell.blocked.doubt(bvcs.entity.afterRoundTrip);
   }
 
   #interrupt(): void {

@@ -2,10 +2,10 @@
 import type { LayerTally, TallyRow } from "../layer.js";
 import type { Message } from "../ns/message.js";
 import type { Bssgp } from "./codec.js";
+import { ieSubject } from "./complete-finding.js";
 import { isUnusable } from "./form.js";
 import { BSSGP_IE_NAMES, BSSGP_IES } from "./ies.js";
 import { BSSGP_LAYOUTS, isManagementType, MANAGEMENT_TYPES } from "./layouts.js";
-import { ieSubject } from "./place-finding.js";
 import { hasBssgp, subjectOf, type BssgpMessage } from "./read.js";
 
 const MAX_OPEN = 1024;

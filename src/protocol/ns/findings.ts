@@ -15,7 +15,7 @@ export function isAnswer({ type }: Message): boolean {
 }
 
 /** Returns the name of the timer setting that sends this type of PDU and has this value, if there is one. */
-export function timerBehind({ timers }: Settings, type: Message["type"], interval: number): string[] {
+export function timerSettingsOf({ timers }: Settings, type: Message["type"], interval: number): string[] {
   const candidates = isRequest(type) ? [PROCEDURES[type].timer, ...(type === "NS-ALIVE" ? (["test"] as const) : [])] : [];
   return candidates.filter((timer) => timers[timer] === interval).map((timer) => `timers.${timer}`);
 }
@@ -70,7 +70,7 @@ export function wrongInterval(settings: Settings, from: Message, to: Message, ta
   return {
     kind: "interval",
     detail: `${later} came ${actual} after ${earlier === later ? "the one before" : earlier}, not ${expected}`,
-    settings: [...timerBehind(settings, to.type, target), "tolerance"],
+    settings: [...timerSettingsOf(settings, to.type, target), "tolerance"],
     expected,
     actual,
     excess: to.at - from.at - target,
@@ -85,7 +85,7 @@ export function tooFew(settings: Settings, last: Message, count: number, fewest:
   return {
     kind: "too-few",
     detail: `${typeNameOf(last)} was sent ${count === 1 ? "once" : `${count} times`}; expected ${expected}`,
-    settings: timerBehind(settings, last.type, every),
+    settings: timerSettingsOf(settings, last.type, every),
     expected,
     actual: `${count} in all`,
     count,

@@ -17,4 +17,4 @@ export function formOf({ problems }: Pdu): Form {
 }
 
 /** The longest PDU, in octets, that a Gb link has to carry. A longer one may be dropped unread. */
-export const LONGEST_CARRIED = 1600;
+export const MAX_PDU_LENGTH = 1600;

@@ -46,7 +46,7 @@ export const TIMER_NAMES: Record<TimerName, string> = {
 };
 
 /** What a PCU sends first, and again when it starts over. */
-export const OPENINGS = { "reset-block": "NS-RESET", static: "NS-ALIVE", sns: "SNS-SIZE" } as const;
+export const FIRST_PDU_TYPES = { "reset-block": "NS-RESET", static: "NS-ALIVE", sns: "SNS-SIZE" } as const;
 
 const ALL = Object.values(PROCEDURES);
 

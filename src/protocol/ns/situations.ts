@@ -105,8 +105,8 @@ export class Situations {
   /** Called after the watchers have judged the event. */
   note(event: StateEvent): void {
     if (event.kind !== "ended" || this.#isUnusedBySgsn(event.link)) return;
-    const { type, ending, count, isSpent } = event.series;
-    const isGivenUp = ending === "lapsed" || (ending === "cancelled" && isSpent && count > 1);
+    const { type, ending, count, hasMinimumAttempts } = event.series;
+    const isGivenUp = ending === "lapsed" || (ending === "cancelled" && hasMinimumAttempts && count > 1);
     const lost = lostAnswersTo(type);
     if (isGivenUp && type === "NS-ALIVE") this.add({ type: "outage", includes: lost.type, text: "an outage" });
     else if (isGivenUp)

@@ -6,10 +6,10 @@ import { SIGNALLING_BVCI } from "../bssgp/codec.js";
 import type { Pdu, Problem } from "./codec/decode.js";
 import { IES } from "./codec/ies.js";
 import { LAYOUTS } from "./codec/layouts.js";
-import { formOf, isUnusable, LONGEST_CARRIED } from "./form.js";
+import { formOf, isUnusable, MAX_PDU_LENGTH } from "./form.js";
 import type { Message } from "./message.js";
 import { dialectsWith, isChange, requestsAnsweredBy } from "./procedures.js";
-import { changed, hasBothWeights, type ChangeError } from "./state/configuration.js";
+import { applyChange, hasBothWeights, type ChangeError } from "./state/configuration.js";
 import type { Entity } from "./state/entity.js";
 import type { LinkState } from "./state/link-state.js";
 
@@ -60,7 +60,7 @@ function variationInCoding(pdu: Pdu): Variation | undefined {
   const isFaulty = formOf(pdu) === "faulty";
   const problem = pdu.problems.find(isUnusable) ?? pdu.problems[0];
   const words = problem ? wordsFor(problem) : "";
-  if (pdu.bytes.length > LONGEST_CARRIED) return ["oversized", `of ${pdu.bytes.length} octets ${words}`.trim()];
+  if (pdu.bytes.length > MAX_PDU_LENGTH) return ["oversized", `of ${pdu.bytes.length} octets ${words}`.trim()];
   if (!problem) return hasLongLengths(pdu) ? ["long-lengths", "with two-octet lengths"] : undefined;
   if (isFaulty) return ["faulty", words];
   const isOddCause = problem.ie === "cause" && problem.kind !== "too-long" && problem.kind !== "out-of-order";
@@ -104,7 +104,7 @@ function variationInProcedure(message: Message, link: LinkState, entity: Entity)
   if (type === "SNS-CONFIG") {
     if (sns.isComplete) return ["config-again", "after the configuration was complete"];
     if (!end) return ["in-parts", "without the End Flag"];
-    return hasBothWeights(changed(sns.sgsnEndpoints, message))
+    return hasBothWeights(applyChange(sns.sgsnEndpoints, message))
       ? undefined
       : ["no-weight", "without a signalling or a data weight"];
   }

@@ -2,9 +2,9 @@ import type { Choice } from "../../monitor/choices.js";
 import type { Trial } from "../../monitor/trials.js";
 import type { LayerReading } from "../layer.js";
 import { UPPER_LAYERS } from "../layers.js";
+import { completeFinding } from "./complete-finding.js";
 import type { Finding } from "./findings.js";
 import type { Message } from "./message.js";
-import { placeFinding } from "./place-finding.js";
 import { stateAwaiting } from "./situations.js";
 import type { StateEvent } from "./state/entity.js";
 import type { LinkState } from "./state/link-state.js";
@@ -92,8 +92,8 @@ export class WatcherSet implements Observer {
         const pdu = named ?? (input.kind === "malformed" ? situations.lastSent : undefined);
         const prompt = pdu && { at: pdu.at, situation: situations.of(pdu), pdu };
         listener.onTrial?.({ watcher: name, rule: input.rule, hasPassed: false }, watcher);
-        if (reading) return listener.onFinding(reading.place(input, named, name), watcher);
-        const finding = placeFinding(input, prompt, tracker, name);
+        if (reading) return listener.onFinding(reading.completeFinding(input, named, name), watcher);
+        const finding = completeFinding(input, prompt, tracker, name);
         listener.onFinding(finding, watcher);
         for (const above of this.readings.values()) above.noteLowerLayerFault(finding);
       },

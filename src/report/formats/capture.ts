@@ -11,11 +11,11 @@ import {
 } from "../../protocol/exported-pdu.js";
 import type { Message } from "../../protocol/ns/message.js";
 
-export interface Provenance {
+export interface CaptureMetadata {
   /** The date, in milliseconds, of protocol time 0. */
   epoch: number;
   /** No PDU since the PCU's start is missing, and their times are true. They are then numbered, so that a later loss shows. */
-  isWhole?: boolean;
+  isComplete?: boolean;
   /** The PCU was given other timers than the settings declare. */
   hasOtherTimers?: boolean;
   /** Its operator gave it a command, which the wire does not show. */
@@ -34,7 +34,7 @@ const tagged = (tag: number, value: Uint8Array): Uint8Array[] => [words(tag * 0x
 /** Magic number, version 2.4, no time zone, no accuracy, snapshot length, link type. */
 export const CAPTURE_HEADER = words(0xa1b2c3d4, 0x0002_0004, 0, 0, 0x40000, LINK_TYPE_EXPORTED_PDU);
 
-function routeTags({ from, to, direction }: Message, { hasOtherTimers, hasOperator }: Provenance): Buffer {
+function routeTags({ from, to, direction }: Message, { hasOtherTimers, hasOperator }: CaptureMetadata): Buffer {
   return Buffer.concat([
     ...tagged(TAGS.dissector, Buffer.from(NS_DISSECTOR)),
     ...tagged(isIpv6(from.host) ? TAGS.ip6Source : TAGS.ip4Source, hostToBytes(from.host)),
@@ -55,17 +55,17 @@ function recordTag(record: CaseRecord): Uint8Array[] {
   return length > 0xffff ? [] : tagged(TAGS.caseRecord, Buffer.from(text.padEnd(length)));
 }
 
-export function capturePackets(messages: readonly Message[], provenance: Provenance): Buffer {
-  const { epoch, isWhole, record } = provenance;
+export function capturePackets(messages: readonly Message[], metadata: CaptureMetadata): Buffer {
+  const { epoch, isComplete, record } = metadata;
   const routes = new Map<string, Buffer>();
   return Buffer.concat(
     messages.flatMap((message, index) => {
       const { from, to, at, bytes } = message;
       const key = `${from.host} ${from.port} ${to.host} ${to.port}`;
-      const route = routes.get(key) ?? routeTags(message, provenance);
+      const route = routes.get(key) ?? routeTags(message, metadata);
       routes.set(key, route);
       const microseconds = Math.round((epoch + at) * 1000);
-      const last = isWhole ? words(TAGS.frameNumber * 0x10000 + 4, index + 1, TAGS.end) : words(TAGS.end);
+      const last = isComplete ? words(TAGS.frameNumber * 0x10000 + 4, index + 1, TAGS.end) : words(TAGS.end);
       const parts = [route, ...(index === 0 && record ? recordTag(record) : []), last, bytes];
       const length = parts.reduce((sum, part) => sum + part.length, 0);
       return [words(Math.floor(microseconds / 1e6), microseconds % 1e6, length, length), ...parts];

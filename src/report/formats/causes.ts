@@ -2,7 +2,7 @@
 import { groupBy } from "../../lists.js";
 import type { CaseResult, Cause, Report } from "../model/schema.js";
 import { counted } from "./text.js";
-import { casesNeedingAttention, outcomeText, standing } from "./wording.js";
+import { casesNeedingAttention, outcomeText, resultLabel } from "./wording.js";
 
 const KINDS: Record<Cause["gravity"], string> = {
   crash: "crash",
@@ -82,6 +82,6 @@ export function withoutCause(report: Report): { first: CaseResult; alike: CaseRe
     ({ id, verdict }) => verdict !== "fail" && verdict !== "warn" && !blocked.has(id),
   );
   const keyOf = (result: CaseResult): string =>
-    result.verdict === "inconclusive" ? `${standing(result)} ${outcomeText(result)}` : result.id;
+    result.verdict === "inconclusive" ? `${resultLabel(result)} ${outcomeText(result)}` : result.id;
   return groupBy(results, keyOf).flatMap(([, [first, ...alike]]) => (first ? { first, alike } : []));
 }

@@ -2,7 +2,7 @@ import { groupByHeading } from "../model/assess.js";
 import type { Report } from "../model/schema.js";
 import { sourceText } from "../model/terms.js";
 import { titleInLayer } from "./layers.js";
-import { BASIS, ruleChanges, scopeText, STATUS_TEXTS, subjectText } from "./overview.js";
+import { DISCLAIMER, ruleChanges, scopeText, STATUS_TEXTS, subjectText } from "./overview.js";
 import { plain } from "./text.js";
 import { conditions, LEVEL_TEXTS } from "./wording.js";
 
@@ -26,7 +26,7 @@ export function renderCsv(report: Report): string {
     Vendor: report.product.vendor ?? "",
     Run: `${report.startedAt.slice(0, 10)}, ${conditions(report)}`,
     Scope: scopeText(report),
-    Note: BASIS,
+    Note: DISCLAIMER,
   };
   const heads = ["Requirement", "Clause", "Clause title", "Status", "Remark", "Findings", "Text", "Level", "Rests on", "Cases"];
   const messages = new Map(report.causes.map(({ id, message }) => [id, `${id}: ${message}`]));

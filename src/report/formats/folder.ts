@@ -17,7 +17,7 @@ import { timestamp } from "../../platform/clock/wall.js";
 import { partialName, writeAtomically, type FileContent } from "../../platform/files/write.js";
 import type { Message } from "../../protocol/ns/message.js";
 import type { CaseResult, Report } from "../model/schema.js";
-import { CAPTURE_HEADER, capturePackets, type Provenance } from "./capture.js";
+import { CAPTURE_HEADER, capturePackets, type CaptureMetadata } from "./capture.js";
 import { FORMATS } from "./formats.js";
 import type { WithTrace } from "./spooled-traces.js";
 
@@ -73,10 +73,10 @@ export class ReportFolder {
     writeAtomically(join(this.path, name), data);
   }
 
-  writeEvidence(id: string, messages: readonly Message[], log: string, provenance: Provenance): CaseResult["evidence"] {
+  writeEvidence(id: string, messages: readonly Message[], log: string, metadata: CaptureMetadata): CaseResult["evidence"] {
     if (messages.length === 0 && log === "") return undefined;
     const evidence = { capture: `${EVIDENCE}/${id}.pcap`, log: log === "" ? undefined : `${EVIDENCE}/${id}.log` };
-    this.write(evidence.capture, Buffer.concat([CAPTURE_HEADER, capturePackets(messages, provenance)]));
+    this.write(evidence.capture, Buffer.concat([CAPTURE_HEADER, capturePackets(messages, metadata)]));
     if (evidence.log) this.write(evidence.log, log);
     return evidence;
   }

@@ -2,7 +2,7 @@ import type { CaseResult, Report } from "../model/schema.js";
 import { detailLines } from "./details.js";
 import { productLabel, ruleChanges, scopeText } from "./overview.js";
 import { escapeMarkup, plainLines } from "./text.js";
-import { byTopic, outcomeText, seconds, standing, targetLabel } from "./wording.js";
+import { byTopic, outcomeText, resultLabel, seconds, targetLabel } from "./wording.js";
 
 type Element = "failure" | "error" | "skipped";
 
@@ -33,7 +33,7 @@ function attributes(values: Record<string, string | number>): string {
 }
 
 function testCaseOf(result: CaseResult, report: Report): TestCase {
-  const type = standing(result);
+  const type = resultLabel(result);
   const message = type === "known fail" ? `known failure (${result.known}): ${result.message}` : outcomeText(result);
   const body = type === "pass" ? [] : [result.title, ...detailLines(result, report)];
   return { name: result.id, milliseconds: result.wallMs, element: ELEMENTS[type], type, message: message || type, body };

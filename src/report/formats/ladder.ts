@@ -2,7 +2,7 @@
 import type { CaseResult, TraceLine } from "../model/schema.js";
 import { hasSeveralLinks, seconds } from "./wording.js";
 
-export function asidesOf({ frame, kind, link, pcuEndpoint, treatment }: TraceLine, showLink: boolean): string {
+export function annotationsOf({ frame, kind, link, pcuEndpoint, treatment }: TraceLine, showLink: boolean): string {
   const pcuEnd = pcuEndpoint && `${kind === "sent" ? "to" : "from"} ${pcuEndpoint}`;
   return [frame && `frame ${frame}`, pcuEnd, showLink && link && `on ${link}`, treatment].filter(Boolean).join(", ");
 }
@@ -10,7 +10,7 @@ export function asidesOf({ frame, kind, link, pcuEndpoint, treatment }: TraceLin
 export function ladderLine(line: TraceLine, showLink: boolean): string {
   const { atMs, kind, text, offending } = line;
   const arrow = { received: "PCU --> SGSN", sent: "PCU <-- SGSN", remark: "     ...    " }[kind];
-  const asides = asidesOf(line, showLink);
+  const asides = annotationsOf(line, showLink);
   return `${seconds(atMs).padStart(8)}  ${arrow}  ${text}${asides && `  (${asides})`}${offending ? "  <== here" : ""}`;
 }
 

@@ -27,7 +27,7 @@ export function captureText({ files, frames, pdus, firstFrameAt, durationMs, pcu
 }
 
 /** What to call a product that the settings do not name. */
-export function subjectOf({ pcus: [first, ...others] }: Capture): string {
+export function defaultProductName({ pcus: [first, ...others] }: Capture): string {
   if (!first) return "A capture without a PCU";
   return others.length > 0 ? `${others.length + 1} PCUs in a capture` : capitalised(first.name);
 }

@@ -3,11 +3,11 @@ import { STATUSES, type Cause, type Report, type WireRow } from "../model/schema
 import { causeKind, causeTally, causeTitle, consequencesOf, exampleOf, withoutCause } from "./causes.js";
 import { details } from "./details.js";
 import { partsByLayer, type LayerPart } from "./layers.js";
-import { problemsFirst, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
-import { areSettingsDeclared, BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS } from "./overview.js";
+import { eventRows, linkTitle, pcuTitle, problemsFirst, serviceText, timerText, warningsOf } from "./links.js";
+import { areSettingsDeclared, DISCLAIMER, factsOf, productLabel, requirementTally, STATUS_TEXTS } from "./overview.js";
 import { escapeMarkup, plain, shortened } from "./text.js";
 import { WIRE_HEADS, WIRE_LEGEND, wireCells, wireStatus } from "./wire-rows.js";
-import { headline, outcomeText, standing, tally } from "./wording.js";
+import { headline, outcomeText, resultLabel, tally } from "./wording.js";
 
 // Sites such as GitHub limit the size of a job's summary and of a comment.
 const MAX_ROWS = 30;
@@ -63,7 +63,7 @@ function overview(report: Report): Block[] {
     factsOf(report)
       .map(([name, text]) => `- **${name}:** ${escapeMarkdown(text)}`)
       .join("\n"),
-    BASIS,
+    DISCLAIMER,
     ...(report.capture ? [] : partsByLayer(report).map(clauseTable)),
   ];
 }
@@ -129,7 +129,7 @@ function otherResults(report: Report): Block[] {
   const results = withoutCause(report);
   const rows = results
     .slice(0, MAX_ROWS)
-    .map(({ first, alike }) => [standing(first), andMore(first.id, alike.length), cell(outcomeText(first))]);
+    .map(({ first, alike }) => [resultLabel(first), andMore(first.id, alike.length), cell(outcomeText(first))]);
   return rows.length > 0 ? ["## Other results", table(["Verdict", "Case", "Why"], rows), omittedText(results.length)] : [];
 }
 

@@ -7,7 +7,7 @@ import { captureText } from "./links.js";
 import { counted } from "./text.js";
 import { historiesText, targetLabel, timersText, timeTaken } from "./wording.js";
 
-export const BASIS =
+export const DISCLAIMER =
   "The rules are a language model's paraphrase of the specifications, partly unconfirmed; this is no 3GPP certification.";
 
 export const STATUS_TEXTS: Record<Status, string> = {

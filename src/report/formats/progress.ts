@@ -1,7 +1,7 @@
 import { setDeadline, wallTime } from "../../platform/clock/wall.js";
 import type { CaseResult } from "../model/schema.js";
 import { caseLine } from "./terminal.js";
-import { standing } from "./wording.js";
+import { resultLabel } from "./wording.js";
 
 /** It leaves room for the counts and the time left in 80 columns. */
 const BAR = 10;
@@ -70,7 +70,7 @@ export class Progress {
 
   add(result: CaseResult): void {
     this.#cases.done++;
-    if (standing(result) === "fail") this.#failures++;
+    if (resultLabel(result) === "fail") this.#failures++;
     if (!this.#isVerbose) return this.#update();
     const { done, total } = this.#cases;
     const count = this.#isLive || this.#endsAt === undefined ? "" : `  [${[`${done}/${total}`, ...this.#timeLeft].join(", ")}]`;

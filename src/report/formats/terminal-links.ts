@@ -1,7 +1,7 @@
 import type { CapturedLink, CapturedPcu, LinkEvent } from "../model/capture-schema.js";
 import type { Report } from "../model/schema.js";
 import { chalk } from "./colour.js";
-import { problemsFirst, captureText, eventRows, linkTitle, pcuTitle, serviceText, timerText, warningsOf } from "./links.js";
+import { captureText, eventRows, linkTitle, pcuTitle, problemsFirst, serviceText, timerText, warningsOf } from "./links.js";
 import { counted, plain } from "./text.js";
 import { pathTexts, periodText } from "./traffic.js";
 
@@ -47,7 +47,7 @@ function pcuLines(pcu: CapturedPcu): string[] {
 }
 
 /** What happened to each link of a capture. */
-export function linkStories({ capture, notes }: Report): string[] {
+export function linkSections({ capture, notes }: Report): string[] {
   if (!capture) return [];
   const surplus = capture.pcus.length - MAX_PCUS;
   return [

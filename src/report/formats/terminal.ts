@@ -2,8 +2,8 @@ import { VERDICTS, type CaseResult, type Cause, type Report } from "../model/sch
 import { causeKind, causeTally, causeTitle, causeVerdict, consequencesOf, exampleOf, withoutCause } from "./causes.js";
 import { chalk, inColourOf } from "./colour.js";
 import { detailLines } from "./details.js";
-import { BASIS, gapCountText, requirementTally, ruleChanges, scopeText, subjectText } from "./overview.js";
-import { linkStories } from "./terminal-links.js";
+import { DISCLAIMER, gapCountText, requirementTally, ruleChanges, scopeText, subjectText } from "./overview.js";
+import { linkSections } from "./terminal-links.js";
 import { counted, plain, plainLines, shortened, wrapped } from "./text.js";
 import {
   byTopic,
@@ -12,8 +12,8 @@ import {
   historiesText,
   outcomeText,
   overallTone,
+  resultLabel,
   ruleOf,
-  standing,
   tally,
   timersText,
   timeTaken,
@@ -27,13 +27,13 @@ const MAX_HEADLINE = 300;
 const FEW = 5;
 
 export function caseLine(result: CaseResult): string {
-  const label = standing(result);
+  const label = resultLabel(result);
   const remark = outcomeText(result) || timingsOf(result.measurements).map(timingText).join("; ");
   return `${inColourOf(label, label.padEnd(12))} ${result.id}${remark && chalk.dim(`  ${plain(remark)}`)}`;
 }
 
 function inFull(result: CaseResult, report: Report, traceLines?: number): string[] {
-  const label = standing(result);
+  const label = resultLabel(result);
   return [
     `${inColourOf(label, label.toUpperCase())} ${chalk.bold(result.id)}  ${plain(result.title)}`,
     ...detailLines(result, report, { traceLines, paintLabel: chalk.dim }).map((line) => `  ${line}`),
@@ -73,7 +73,7 @@ function findings(report: Report, options: TerminalOptions): string[] {
 function withoutVerdict(report: Report, options: TerminalOptions): string[] {
   return withBlankLinesBetween(
     withoutCause(report).map(({ first, alike }) => {
-      const isShort = ["fixed", "prevented"].includes(standing(first)) && !showsAllInFull(report, options);
+      const isShort = ["fixed", "prevented"].includes(resultLabel(first)) && !showsAllInFull(report, options);
       const more = alike.length > 0 ? [`  ...and ${counted(alike.length, "more case")} for the same reason`] : [];
       return [...(isShort ? [caseLine(first)] : inFull(first, report, options.traceLines)), ...more];
     }),
@@ -118,7 +118,7 @@ function summary(report: Report): string[] {
     requirementTally(report),
     causeTally(report),
     `${tally(report)}; ${timeTaken(report)}`,
-    chalk.dim(BASIS),
+    chalk.dim(DISCLAIMER),
   ];
   return [
     ...(incompleteReason ? plainLines(incompleteReason).map((line) => chalk.red(line)) : []),
@@ -139,7 +139,7 @@ export interface TerminalOptions {
 const SECTIONS: ((report: Report, options: TerminalOptions) => string[])[] = [
   // The reader should know of changed severities before reading the findings.
   (report) => (report.causes.length > 0 ? changedRules(report) : []),
-  linkStories,
+  linkSections,
   findings,
   withoutVerdict,
   skips,

@@ -92,7 +92,7 @@ export function timeTaken({ cases, wallMs, capture }: Report): string {
 }
 
 /** The label that reports show for a case: its verdict, or "fixed", "prevented" or "known fail" if the known failures apply. */
-export function standing({ verdict, known, fixed }: CaseResult): string {
+export function resultLabel({ verdict, known, fixed }: CaseResult): string {
   if (fixed) return "fixed";
   if (verdict === "inconclusive" && known !== undefined) return "prevented";
   return verdict === "fail" && known !== undefined ? "known fail" : verdict;
@@ -102,7 +102,7 @@ const BY_URGENCY = ["fail", "fixed", "error", "inconclusive", "known fail", "pre
 
 /** The cases that need attention, the most urgent first. */
 export function casesNeedingAttention({ cases }: Report): CaseResult[] {
-  return BY_URGENCY.flatMap((wanted) => cases.filter((result) => standing(result) === wanted));
+  return BY_URGENCY.flatMap((wanted) => cases.filter((result) => resultLabel(result) === wanted));
 }
 
 export function outcomeText(result: CaseResult): string {
@@ -116,7 +116,7 @@ export function ruleOf(report: Report, id: string | undefined): Coverage | undef
 
 export const LEVEL_TEXTS = { shall: "mandatory", should: "recommended", may: "optional" };
 
-export function ruleWeight({ level, source }: Coverage): string {
+export function ruleLevelAndSource({ level, source }: Coverage): string {
   return `${LEVEL_TEXTS[level]}; ${sourceText(source)}`;
 }
 

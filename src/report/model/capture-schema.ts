@@ -81,7 +81,7 @@ export const captureSchema = z.object({
 
 export type FrameNumber = z.infer<typeof frameSchema>;
 export type DiagnosisKind = z.infer<typeof diagnosisKind>;
-export type LinkStanding = z.infer<typeof standing>;
+export type LinkServiceState = z.infer<typeof standing>;
 export type LinkEvent = z.infer<typeof event>;
 export type CapturedLink = z.infer<typeof link>;
 export type CapturedTimer = z.infer<typeof timer>;

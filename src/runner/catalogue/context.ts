@@ -112,7 +112,10 @@ export function createContext(
           checkChoices("operator command", [command], OPERATOR_COMMANDS);
           exchange.remark(`operator: ${command}`);
           exchange.trace.mark();
-          exchange.prompt = { at: sgsn.now, situation: { ...sgsn.wire.situations.current, stimulus: operatorStimulus(command) } };
+          exchange.lastStimulus = {
+            at: sgsn.now,
+            situation: { ...sgsn.wire.situations.current, stimulus: operatorStimulus(command) },
+          };
           const given = exchange.wire.expectOperator(sgsn.now, command);
           await operate(command).finally(() => given(sgsn.now));
         }),
@@ -121,7 +124,7 @@ export function createContext(
       throw journal.violation(findingOf(message, evidence));
     },
     warn: (message, evidence) => journal.warn(findingOf(message, evidence)),
-    passed: (rule, shownBy) => journal.passed(requirementOf(rule).id, shownBy ?? exchange.prompt?.pdu),
+    passed: (rule, shownBy) => journal.passed(requirementOf(rule).id, shownBy ?? exchange.lastStimulus?.pdu),
     note: (text) => journal.note(text),
     blocked: (by, reason) => {
       throw new Inconclusive(reason, by);

@@ -18,9 +18,9 @@ import type { Script } from "../catalogue/cases.js";
 import { createContext } from "../catalogue/context.js";
 import { layersFor } from "../catalogue/layers.js";
 import { emptyOutcome, hasHeardPcu, outcomeOf, type Ending, type Outcome } from "./outcome.js";
+import { tidyUp } from "./restore-service.js";
 import type { ResumeFile } from "./resume-file.js";
 import type { DatedOutcome } from "./stored-outcome.js";
-import { tidyUp } from "./tidy.js";
 import { awaitTurnToStart } from "./turns.js";
 import { owningUncaught } from "./uncaught.js";
 
@@ -64,7 +64,7 @@ export async function execute(script: Script, options: ExecuteOptions): Promise<
   const { target, settings } = options;
   const skipped = skipFor(script.needs, target);
   if (skipped) return emptyOutcome({ error: skipped });
-  if (script.mayCrash && target.isBorrowed && !settings.allowCrashes) {
+  if (script.mayCrash && target.isExternal && !settings.allowCrashes) {
     return emptyOutcome({
       error: new Skipped("may crash the PCU: allow that with --allow-crashes or the setting allowCrashes", "allowCrashes"),
     });
@@ -81,13 +81,13 @@ export async function execute(script: Script, options: ExecuteOptions): Promise<
     return new Execution(script, { ...options, settings: own }, endTurn).run().finally(endTurn);
   };
   const outcome = await (options.workers?.execute(script, target, own, executeHere) ?? executeHere());
-  if (!target.isBorrowed) await keepForResuming(script, outcome, options);
+  if (!target.isExternal) await keepForResuming(script, outcome, options);
   return outcome;
 }
 
 /** What was cut short, or met no PCU, is played again on resuming. So is a history on the stepped clock, which takes no time. */
 async function keepForResuming(script: Script, outcome: Outcome, { resumeFile, target }: ExecuteOptions): Promise<void> {
-  const isSlow = target.clock === "real" || target.isBorrowed;
+  const isSlow = target.clock === "real" || target.isExternal;
   const isFinished = hasHeardPcu(outcome) && !(outcome.ending?.error instanceof Interrupted);
   if (isFinished && (isSlow || !script.history)) await resumeFile?.keep(script, outcome, isSlow);
 }
@@ -143,7 +143,7 @@ class Execution {
     };
     // Putting an external PCU back in service may take a minute, so its outcome is saved first.
     // The log of a PCU that gbspec has started is complete only once that PCU has ended.
-    const early = this.#options.target.isBorrowed ? dated() : undefined;
+    const early = this.#options.target.isExternal ? dated() : undefined;
     if (early) await keepForResuming(this.#script, early, this.#options);
     await this.#cleanUp();
     signal?.removeEventListener("abort", interrupt);
@@ -221,7 +221,7 @@ class Execution {
     const { target } = this.#options;
     return {
       isOnRequest: !target.lacks("operator.uplink"),
-      firstMobile: target.isBorrowed ? randomInt(2 ** 29) : 0,
+      firstMobile: target.isExternal ? randomInt(2 ** 29) : 0,
       check: () => void this.#checkCommand("uplink"),
       send: async (frames) => this.#instance?.sendUplink(frames),
     };
@@ -260,7 +260,7 @@ class Execution {
 
   #abort(reason: Error): void {
     this.#abortion ??= { error: reason };
-    this.#exchange?.goDeaf();
+    this.#exchange?.stopReceiving();
     this.#instance?.clock.stop(reason);
     this.#release();
   }

@@ -5,7 +5,7 @@ import type { CaseResult, FindingResult } from "../../report/model/schema.js";
 import { Inconclusive, isAssertion, Skipped, Violation, type RunFinding } from "../../sgsn/outcomes.js";
 import type { Case } from "../catalogue/cases.js";
 import { locate } from "../catalogue/location.js";
-import { isBreakdown, startFailure, type Outcome } from "./outcome.js";
+import { isFatalEnding, startFailure, type Outcome } from "./outcome.js";
 import { roundTime, traceLines } from "./trace-lines.js";
 import { trafficOf } from "./traffic.js";
 import { clip, resultOfFinding, weighFinding } from "./weigh.js";
@@ -23,7 +23,8 @@ export function checksFor({ site, watcherChecks }: RunFinding, { checks }: Pick<
 /** The findings that count against the case, each with its entry in the report. Failures come first. */
 export function weighedFindings(subject: Subject, outcome: Outcome, strict = false): [RunFinding, FindingResult][] {
   const weighed = outcome.findings.flatMap((finding): [RunFinding, FindingResult][] => {
-    const entry = finding.isOwn && resultOfFinding(finding, checksFor(finding, subject), { ...outcome.settings, strict });
+    const entry =
+      finding.countsAgainstCase && resultOfFinding(finding, checksFor(finding, subject), { ...outcome.settings, strict });
     return entry ? [[finding, { ...entry, location: locate(finding.site, subject.site) }]] : [];
   });
   return weighed
@@ -46,7 +47,7 @@ function judgesCase({ watcher: name = "", rule }: TrialCount<unknown>, { judgedB
 function reasonToSkip(subject: Subject, outcome: Outcome): Skipped | undefined {
   const { ending, findings, trials, settings = {} } = outcome;
   if (ending?.error instanceof Skipped) return ending.error;
-  const turnedOff = findings.find(({ isOwn }) => isOwn);
+  const turnedOff = findings.find(({ countsAgainstCase }) => countsAgainstCase);
   if (turnedOff) {
     const { rule } = weighFinding(turnedOff, checksFor(turnedOff, subject), settings);
     return new Skipped(
@@ -90,7 +91,9 @@ function judgeFindings(subject: Subject, outcome: Outcome, isStrict: boolean): J
 
 /** A history has no result of its own, but a watcher's result shows it. */
 function isAboutUplink({ needs = [], history }: Subject, { findings }: Outcome): boolean {
-  const ofWatchers = findings.flatMap(({ isOwn, watcher }) => (isOwn && watcherNamed(watcher)?.provokedWith) || []);
+  const ofWatchers = findings.flatMap(
+    ({ countsAgainstCase, watcher }) => (countsAgainstCase && watcherNamed(watcher)?.provokedWith) || [],
+  );
   return !history && [...needs, ...ofWatchers].some((need) => need === "uplink" || need === "operator.uplink");
 }
 
@@ -98,7 +101,7 @@ export function judge(subject: Subject, outcome: Outcome, isStrict = false): Cas
   const { id, title, checks } = subject;
   const { verdict, ...judgement } = judgeFindings(subject, outcome, isStrict);
   const error = outcome.ending?.error;
-  const offenders = outcome.findings.filter(({ isOwn }) => isOwn).map(({ offending }) => offending);
+  const offenders = outcome.findings.filter(({ countsAgainstCase }) => countsAgainstCase).map(({ offending }) => offending);
   const notes = outcome.notes.slice(0, MAX_ITEMS).map(clip);
   if (outcome.log.isCut) notes.push("the PCU's log was too long, so its middle is left out");
   return {
@@ -112,7 +115,7 @@ export function judge(subject: Subject, outcome: Outcome, isStrict = false): Cas
       allowanceMs: allowance,
     })),
     traffic: isAboutUplink(subject, outcome) ? trafficOf(outcome) : undefined,
-    logTail: isBreakdown(outcome.ending) || startFailure(outcome) ? outcome.log.lastLines() : undefined,
+    logTail: isFatalEnding(outcome.ending) || startFailure(outcome) ? outcome.log.lastLines() : undefined,
     protocolMs: roundTime(outcome.protocolTime),
     wallMs: roundTime(outcome.wallTime),
     lagMs: roundTime(outcome.lag),

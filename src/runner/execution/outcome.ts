@@ -9,7 +9,7 @@ import { Violation, type Measurement, type RunChoice, type RunFinding } from "..
 import type { Entry, Remark } from "../../sgsn/trace.js";
 import { Log } from "../../targets/log.js";
 import type { Script } from "../catalogue/cases.js";
-import { review, reviewBreakdown } from "./review.js";
+import { review, reviewFatalEnding } from "./review.js";
 
 /** What a script threw, or what cut it short. */
 export interface Ending {
@@ -63,7 +63,7 @@ export function emptyOutcome(ending: Ending | undefined): Outcome {
   };
 }
 
-export function isBreakdown(ending: Ending | undefined): ending is { error: Violation } {
+export function isFatalEnding(ending: Ending | undefined): ending is { error: Violation } {
   return ending?.error instanceof Violation && isFatal(ending.error.finding);
 }
 
@@ -75,7 +75,7 @@ export function hasHeardPcu({ entries }: Pick<Outcome, "entries">): boolean {
 export function startFailure(outcome: Pick<Outcome, "ending" | "entries">): string | undefined {
   const { ending } = outcome;
   if (ending?.error instanceof TargetError) return ending.error.message;
-  return isBreakdown(ending) && !hasHeardPcu(outcome) ? `${ending.error.message} before it sent anything` : undefined;
+  return isFatalEnding(ending) && !hasHeardPcu(outcome) ? `${ending.error.message} before it sent anything` : undefined;
 }
 
 /** The execution as it stood when a watcher had made this finding, as if that had ended it. */
@@ -84,7 +84,7 @@ export function upTo(outcome: Outcome, finding: RunFinding): Outcome {
   return {
     ...outcome,
     ending: { error: new Violation(finding) },
-    findings: [{ ...finding, isOwn: true }],
+    findings: [{ ...finding, countsAgainstCase: true }],
     entries: outcome.entries.filter(({ message }) => message.at <= at),
     remarks: outcome.remarks.filter((remark) => remark.at <= at),
     uplink: outcome.uplink?.filter((given) => given.at <= at),
@@ -93,14 +93,16 @@ export function upTo(outcome: Outcome, finding: RunFinding): Outcome {
 }
 
 function findingsOf(exchange: Exchange, script: Script, ending: Ending | undefined): RunFinding[] {
-  if (!isBreakdown(ending)) return review(exchange, script, ending);
-  return startFailure({ ending, entries: exchange.trace.entries }) ? [] : reviewBreakdown(exchange, script, ending.error.finding);
+  if (!isFatalEnding(ending)) return review(exchange, script, ending);
+  return startFailure({ ending, entries: exchange.trace.entries })
+    ? []
+    : reviewFatalEnding(exchange, script, ending.error.finding);
 }
 
 /** A step that nothing waited for may have caused whatever else went wrong, unless that was a crash. */
 function withForgottenStep({ journal }: Exchange, ending: Ending | undefined): Ending | undefined {
   const step = journal.unawaitedStep ?? (ending ? undefined : journal.unfinishedStep);
-  if (!step || isBreakdown(ending)) return ending;
+  if (!step || isFatalEnding(ending)) return ending;
   return { error: Object.assign(new Error(`the case did not await ${step.name}()`), { stack: step.site.stack }) };
 }
 

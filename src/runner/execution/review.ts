@@ -67,22 +67,32 @@ function watched(exchange: Exchange, script: Script): RunFinding[] {
   return journal.findings.map((finding) => {
     if (!finding.watcher) return finding;
     const inSetup = trace.entries[(finding.offending ?? finding.prompt)?.index ?? -1]?.inSetup;
-    return { ...finding, inSetup, isOwn: finding.isOwn || countsAgainst(script, { ...finding, inSetup }) };
+    return {
+      ...finding,
+      inSetup,
+      countsAgainstCase: finding.countsAgainstCase || countsAgainst(script, { ...finding, inSetup }),
+    };
   });
 }
 
 /** All findings of a script that ended with `error`, or without one. Unexpected PDUs count only if it got to its end. */
 export function review(exchange: Exchange, script: Script, ending?: { error: unknown }): RunFinding[] {
   const last = ending ? ofAssertion(ending.error) : unexpectedPdu(exchange);
-  const placed = last ? [{ ...exchange.place(last), isOwn: true }] : [];
+  const placed = last ? [{ ...exchange.completeFinding(last), countsAgainstCase: true }] : [];
   return ending ? [...placed, ...watched(exchange, script)] : [...watched(exchange, script), ...placed];
 }
 
 /** A crash, a hang or a flood explains all that went wrong after the PCU's last PDU, and ends the script's own findings. */
-export function reviewBreakdown(exchange: Exchange, script: Script, breakdown: FindingInput): RunFinding[] {
+export function reviewFatalEnding(exchange: Exchange, script: Script, breakdown: FindingInput): RunFinding[] {
   const lastHeardAt = exchange.trace.entries.findLast(({ origin }) => origin === "pcu")?.message.at ?? -Infinity;
   const earlier = watched(exchange, script).filter(({ watcher, at }) => watcher && at <= lastHeardAt);
   const { name: watcher, checks: watcherChecks } = STAYS_UP;
-  const own = { ...exchange.place(breakdown), watcher, watcherChecks, isOwn: true, step: exchange.journal.stepsPlayed };
-  return [own, ...earlier.map((finding) => ({ ...finding, isOwn: false }))];
+  const own = {
+    ...exchange.completeFinding(breakdown),
+    watcher,
+    watcherChecks,
+    countsAgainstCase: true,
+    step: exchange.journal.stepsPlayed,
+  };
+  return [own, ...earlier.map((finding) => ({ ...finding, countsAgainstCase: false }))];
 }

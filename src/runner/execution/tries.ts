@@ -8,7 +8,7 @@ import type { Case } from "../catalogue/cases.js";
 import { closeCall, disturbanceOf, doubtAbout, faultsOfContent, type Disturbance } from "./doubt.js";
 import { execute, type ExecuteOptions } from "./execute.js";
 import { checksFor, judge } from "./judge.js";
-import { isBreakdown, startFailure, type Outcome } from "./outcome.js";
+import { isFatalEnding, startFailure, type Outcome } from "./outcome.js";
 import { weighFinding } from "./weigh.js";
 
 const MAX_TRIES = 3;
@@ -83,7 +83,7 @@ export class Tries {
   /** A PCU that never waits stops the stepped clock, but may well work on the real one. */
   #takesRealClock(judged: Judged): boolean {
     const { ending } = judged.outcome;
-    const hang = isBreakdown(ending) && ending.error.finding.kind === "hang" && `on the stepped clock ${ending.error.message}`;
+    const hang = isFatalEnding(ending) && ending.error.finding.kind === "hang" && `on the stepped clock ${ending.error.message}`;
     const refusal = ending?.error instanceof NotStepped && ending.error.problem;
     const reason = refusal || hang;
     if (!reason || !this.#onRealClock) return false;
@@ -98,7 +98,7 @@ export class Tries {
   #withRefusal(settled: Settled): Settled {
     if (!this.#refused) return settled;
     const { result, outcome, reason } = this.#refused;
-    const isConfirmedHang = isBreakdown(outcome.ending) && result.verdict === "fail" && settled.result.verdict === "fail";
+    const isConfirmedHang = isFatalEnding(outcome.ending) && result.verdict === "fail" && settled.result.verdict === "fail";
     if (isConfirmedHang) return withNote({ result, outcome, doubts: new Map() }, "it failed on the real clock too");
     return withNote(settled, `it ran on the real clock, as ${reason}`);
   }
@@ -109,7 +109,7 @@ export class Tries {
     const disturbance = isReplayed ? "stepped" : disturbanceOf(outcome, this.#settings);
     const latest: Try = { outcome, result, findings: outcome.findings, disturbance };
     this.#tries.push(latest);
-    const isFinal = result.verdict === "error" || result.verdict === "skip" || isBreakdown(outcome.ending);
+    const isFinal = result.verdict === "error" || result.verdict === "skip" || isFatalEnding(outcome.ending);
     if (isFinal) return this.#noted({ result, outcome, doubts: new Map() }, latest);
     const mayGoOn =
       this.#tries.length < (isReplayed ? MAX_STEPPED_TRIES : MAX_TRIES) && !(outcome.ending?.error instanceof Interrupted);
@@ -144,7 +144,7 @@ export class Tries {
   }
 
   #failures(one: Try): RunFinding[] {
-    return this.#confirmedFindings(one).filter((finding) => finding.isOwn && this.#fails(finding, one));
+    return this.#confirmedFindings(one).filter((finding) => finding.countsAgainstCase && this.#fails(finding, one));
   }
 
   #fails(finding: RunFinding, { outcome }: Try): boolean {
@@ -178,7 +178,7 @@ export class Tries {
     const why = ({ detail }: RunFinding): string => doubtAbout(detail, one.outcome, one.disturbance);
     const doubts = new Map(doubted.flatMap((finding) => (finding.watcher ? [[finding.watcher, why(finding)] as const] : [])));
     const error = one.outcome.ending?.error;
-    const doubtedOwn = doubted.filter(({ isOwn }) => isOwn);
+    const doubtedOwn = doubted.filter(({ countsAgainstCase }) => countsAgainstCase);
     const ending = doubtedOwn.length > 0 && (error instanceof Violation || isAssertion(error)) ? undefined : one.outcome.ending;
     const outcome = doubted.length > 0 ? { ...one.outcome, findings: confirmed, ending } : one.outcome;
     const result = doubted.length > 0 ? judge(this.subject, outcome, this.#isStrict) : one.result;

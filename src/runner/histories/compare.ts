@@ -17,7 +17,7 @@ export function compareWithFresh(outcome: Outcome, fresh: ReadonlyMap<string, Ru
     const hasPassed = reference && reference !== choice ? isSameChoice(choice, reference) : undefined;
     if (!reference || hasPassed === undefined) continue;
     trials.add({ watcher, hasPassed, pdu: choice.pdu, situation: choice.situation });
-    const finding = { ...differenceFrom(reference, choice), watcher, watcherChecks, isOwn: true, step: choice.step };
+    const finding = { ...differenceFrom(reference, choice), watcher, watcherChecks, countsAgainstCase: true, step: choice.step };
     if (!hasPassed && !findings.some((other) => isSameFinding(other, finding))) findings.push(finding);
   }
   return { ...outcome, findings };

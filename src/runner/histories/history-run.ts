@@ -1,5 +1,5 @@
 // The histories of one run: it plays them, compares the PCU with itself, and hands what they show to the evidence.
-import { freshestOf } from "../../monitor/choices.js";
+import { baselineChoices } from "../../monitor/choices.js";
 import { layerNamed } from "../../protocol/layers.js";
 import type { History } from "../../protocol/ns/histories/steps.js";
 import { SAME_AS_FRESH } from "../../protocol/ns/watchers/choices.js";
@@ -87,7 +87,7 @@ export class HistoryRun {
   async finish(limit: Limit): Promise<void> {
     const first = this.#playedFirst.splice(0).sort((one, other) => orderOf(one) - orderOf(other));
     const isFresh = !this.#options.target.lacks("restart");
-    this.#fresh = freshestOf(isFresh ? first.flatMap((played) => inFirstEpisode(played, played.outcome.choices)) : []);
+    this.#fresh = baselineChoices(isFresh ? first.flatMap((played) => inFirstEpisode(played, played.outcome.choices)) : []);
     // What an episode shows on a fresh PCU is no reason to give the next history another PCU.
     const alone = first.filter(({ subject }) =>
       subject.history?.episodes.slice(0, 1).every(({ id }) => this.#episodeIds.has(id)),

@@ -53,7 +53,8 @@ export class Repertoire {
   constructor(settings: Settings, target: Target) {
     const { dialect } = settings;
     const canPlay = (steps: History): boolean => needsOf(steps, dialect).every((need) => !target.lacks(need));
-    const isAllowed = (steps: History): History => steps.filter((step) => !(sparesPcu(settings, target) && isUnusualPdu(step)));
+    const isAllowed = (steps: History): History =>
+      steps.filter((step) => !(avoidsCrashes(settings, target) && isUnusualPdu(step)));
     this.dialect = dialect;
     this.episodes = episodesOf(dialect)
       .map((episode) => ({ ...episode, steps: isAllowed(episode.steps) }))
@@ -65,8 +66,8 @@ export class Repertoire {
 }
 
 /** An external PCU gets nothing that may crash it, unless the user allows that. */
-export function sparesPcu({ allowCrashes }: Settings, { isBorrowed }: Target): boolean {
-  return isBorrowed && !allowCrashes;
+export function avoidsCrashes({ allowCrashes }: Settings, { isExternal }: Target): boolean {
+  return isExternal && !allowCrashes;
 }
 
 function backInService(episode: Episode): Episode {
@@ -122,14 +123,15 @@ function interruptionBatches({ procedures, interruptions }: Repertoire, depth: n
 
 /** An episode that is in no pair is followed by the hard episodes, unless that would lengthen a run that has only one PCU at a time. */
 function episodeBatches({ episodes }: Repertoire, depth: number, isParallel: boolean): Batch[] {
-  const hard = episodes.filter(({ isHard, steps }) => isHard && !hasStart(steps));
+  const hard = episodes.filter(({ usesRetries, steps }) => usesRetries && !hasStart(steps));
   const [quick, slow] = [hard.filter(({ isSlow }) => !isSlow), hard.filter(({ isSlow }) => isSlow)];
   return episodes.flatMap((episode): Batch[] => {
     const isStart = hasStart(episode.steps);
     let sequels: Episode[][] = [];
     if (depth > 1 && isStart) sequels = [hard];
     // A PCU that tests at once is through an outage at its start in half the usual time.
-    else if (depth === 1 && isParallel && !episode.isHard) sequels = episode.isSlow ? (isStart ? [quick] : []) : [quick, slow];
+    else if (depth === 1 && isParallel && !episode.usesRetries)
+      sequels = episode.isSlow ? (isStart ? [quick] : []) : [quick, slow];
     const batches = sequels.filter((sequel) => sequel.length > 0).map((sequel) => ({ head: episode, episodes: sequel, size: 1 }));
     return batches.length > 0 ? batches : [{ episodes: [episode], size: 1 }];
   });
@@ -159,7 +161,7 @@ function overlapped(histories: readonly Episode[][], size: number): Batch[] {
 /** The histories of a layer above NS: each of its episodes on a fresh PCU, and then their pairs or triples. */
 export function planLayerHistories(layer: Layer, settings: Settings, target: Target, depth: number): Plan {
   const needsOfLayer = (steps: History): Need[] => steps.flatMap((step) => layerStepOf(step)?.needs ?? []);
-  const isAllowed = (step: HistoryStep): boolean => !(sparesPcu(settings, target) && layerStepOf(step)?.isUnusual);
+  const isAllowed = (step: HistoryStep): boolean => !(avoidsCrashes(settings, target) && layerStepOf(step)?.isUnusual);
   const episodes = layer
     .episodesOf(settings.dialect)
     .map((episode) => ({ ...episode, steps: episode.steps.filter(isAllowed) }))

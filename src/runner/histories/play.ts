@@ -46,9 +46,11 @@ export async function play(
   const isBroken = (): boolean =>
     journal.findings.some(
       (finding) =>
-        only !== undefined && finding.isOwn && weighFinding(finding, finding.watcherChecks ?? [], settings).verdict === "fail",
+        only !== undefined &&
+        finding.countsAgainstCase &&
+        weighFinding(finding, finding.watcherChecks ?? [], settings).verdict === "fail",
     );
-  journal.judges = (name) => name === (only ?? name);
+  journal.isJudgedBy = (name) => name === (only ?? name);
   journal.stepsPlayed = 0;
   const player = await Player.open(context);
   sgsn.allow(...PDU_TYPES);

@@ -2,9 +2,9 @@ import { endpointLists } from "../../platform/address.js";
 import { layerStepOf } from "../../protocol/layers.js";
 import { ENDPOINTS, fitsDialect, type HistoryStep } from "../../protocol/ns/histories/steps.js";
 import { MALFORMED, statusWith, UNEXPECTED } from "../../protocol/ns/histories/unusual-pdus.js";
-import { changed, hasBothWeights } from "../../protocol/ns/state/configuration.js";
+import { applyChange, hasBothWeights } from "../../protocol/ns/state/configuration.js";
 import { Entity } from "../../protocol/ns/state/entity.js";
-import { eventually } from "../../protocol/ns/watchers/conditions.js";
+import { ownActionTimeout } from "../../protocol/ns/watchers/conditions.js";
 import { Link } from "../../sgsn/link.js";
 import type { CaseContext } from "../catalogue/context.js";
 import { Arrangements, endpointIn } from "./arrangements.js";
@@ -134,7 +134,7 @@ export class Player {
     if (pcu.passive && pcu.dialect === "reset-block") return sgsn.bringUp();
     if (pcu.dialect !== "static") return void (await sgsn.expectStart());
     await sgsn.given("hear the PCU", () =>
-      sgsn.expect("NS-ALIVE", { within: pcu.startTimeout + eventually(this.#entity.settings) }),
+      sgsn.expect("NS-ALIVE", { within: pcu.startTimeout + ownActionTimeout(this.#entity.settings) }),
     );
   }
 
@@ -164,7 +164,7 @@ export class Player {
     sgsn.send("NS-UNITDATA");
     await this.waits.pause();
     this.#arrangements.clear();
-    await sgsn.receive("NS-ALIVE", { within: eventually(this.#entity.settings) });
+    await sgsn.receive("NS-ALIVE", { within: ownActionTimeout(this.#entity.settings) });
   }
 
   async #comeUp(): Promise<void> {
@@ -221,6 +221,6 @@ export class Player {
     if (!sns.isComplete || !sns.endpointAt(from.address)?.signalling || (known === undefined) !== (step.do === "add")) return;
     const type = CHANGE_TYPES[step.do];
     const lists = endpointLists(step.do === "delete" ? (known ? [known] : []) : endpointIn(step.role, link, step.weight));
-    if (hasBothWeights(changed(sns.sgsnEndpoints, { type, ...lists }))) from.send(type, lists);
+    if (hasBothWeights(applyChange(sns.sgsnEndpoints, { type, ...lists }))) from.send(type, lists);
   }
 }

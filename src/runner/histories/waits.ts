@@ -1,6 +1,6 @@
 import type { Entity } from "../../protocol/ns/state/entity.js";
 import type { Series } from "../../protocol/ns/state/series.js";
-import { eventually } from "../../protocol/ns/watchers/conditions.js";
+import { ownActionTimeout } from "../../protocol/ns/watchers/conditions.js";
 import type { Link } from "../../sgsn/link.js";
 import type { CaseContext } from "../catalogue/context.js";
 import type { Arrangements } from "./arrangements.js";
@@ -12,9 +12,9 @@ const PROCEDURES_IN_A_ROW = 3;
 /** Five pauses have to fit in before the second repeat of a request. */
 const PAUSES_IN_A_TIMER = 2.7;
 
-const limitOf = ({ pace }: Series): number => (pace.most === Infinity ? PAST_THE_END : pace.most) + PAST_THE_END;
+const limitOf = ({ schedule }: Series): number => (schedule.most === Infinity ? PAST_THE_END : schedule.most) + PAST_THE_END;
 const lengthOf = (series: Series): number =>
-  limitOf(series) * (series.pace.every + series.pace.allowance) + series.pace.longestGap;
+  limitOf(series) * (series.schedule.every + series.schedule.allowance) + series.schedule.longestGap;
 const longestOf = (all: readonly Series[]): number => Math.max(0, ...all.map(lengthOf));
 
 /** The ways in which a history lets time pass. Each ends by a deadline, whatever the PCU does. */
@@ -51,25 +51,25 @@ export class Waits {
 
   /** Keeps what one step sets off apart from the next. It is shorter where a pending request would else run out of tries. */
   async pause(): Promise<void> {
-    const brief = this.#stalled().map(({ pace }) => pace.every / PAUSES_IN_A_TIMER);
+    const brief = this.#stalled().map(({ schedule }) => schedule.every / PAUSES_IN_A_TIMER);
     await this.until(() => false, Math.min(1.1 * this.#context.pcu.responseTimeout, ...brief));
   }
 
   /** Waits for what the watchers still expect. */
   async forWatchers(): Promise<void> {
     const { watchers } = this.#context.sgsn.answerer.exchange;
-    await this.untilState(() => !watchers.isWaiting, eventually(this.#entity.settings));
+    await this.untilState(() => !watchers.isWaiting, ownActionTimeout(this.#entity.settings));
   }
 
   async forNextTest(link: Link): Promise<void> {
     const lastTest = (): unknown => link.state?.series.get("NS-ALIVE")?.last;
     const before = lastTest();
-    await this.until(() => lastTest() !== before, eventually(this.#entity.settings));
+    await this.until(() => lastTest() !== before, ownActionTimeout(this.#entity.settings));
   }
 
   async forFirstData(): Promise<void> {
     const { sgsn, pcu } = this.#context;
-    if (pcu.bssgp) await this.until(() => sgsn.received("NS-UNITDATA").length > 0, eventually(this.#entity.settings));
+    if (pcu.bssgp) await this.until(() => sgsn.received("NS-UNITDATA").length > 0, ownActionTimeout(this.#entity.settings));
   }
 
   /** Until the requests that get no answer have been given up, or have gone on for too long. */
@@ -79,7 +79,7 @@ export class Waits {
       this.#arrangements.withheldOn(link).includes(link.state?.isDead ? "NS-RESET" : "NS-ALIVE");
     // The request may have to wait for its timer, or for a procedure whose first answers are lost.
     const patience = this.#links.some(willBegin)
-      ? Math.max(eventually(this.#entity.settings), pcu.reconnectTimeout)
+      ? Math.max(ownActionTimeout(this.#entity.settings), pcu.reconnectTimeout)
       : longestOf(this.#pending());
     await this.until(() => this.#stalled().length > 0, patience);
 

@@ -1,6 +1,6 @@
 // All that the executions of a run have shown: their findings, by bug, and their trials, by requirement.
 import { isCoveredBy } from "../../monitor/finding.js";
-import type { Group, Sighting } from "../../monitor/grouping.js";
+import type { Group, Occurrence } from "../../monitor/grouping.js";
 import { groupByLayer } from "../../monitor/layered-grouping.js";
 import { PassedSituations } from "../../monitor/trials.js";
 import { watcherNamed } from "../../protocol/layers.js";
@@ -18,7 +18,7 @@ import type { Settled } from "../execution/tries.js";
 import { citedRule, describeFinding, weighFinding } from "../execution/weigh.js";
 import type { HistoryEvidence, Shrinking } from "../histories/confirm.js";
 
-export interface RunSighting extends Sighting {
+export interface RunOccurrence extends Occurrence {
   finding: RunFinding;
   subject: Case;
   outcome: Outcome;
@@ -44,7 +44,7 @@ export class Evidence implements HistoryEvidence {
   readonly #weighing: Settings & { strict?: boolean };
   /** The ids of the selected cases and watchers, in the order of the report. */
   readonly #selected: readonly string[];
-  readonly #sightings: RunSighting[] = [];
+  readonly #occurrences: RunOccurrence[] = [];
   readonly #passedIn = new PassedSituations();
   readonly #tallies = new Map<string, WatcherTally>();
 
@@ -66,7 +66,7 @@ export class Evidence implements HistoryEvidence {
     const own = result.findings.length > 0 ? weighedFindings(subject, outcome, this.#weighing.strict) : [];
     for (const finding of outcome.findings) {
       const entry = result.findings[own.findIndex(([source]) => source === finding)];
-      this.#addSighting({ finding, subject, outcome, result, entry, execution: subject.id });
+      this.#addOccurrence({ finding, subject, outcome, result, entry, execution: subject.id });
     }
   }
 
@@ -77,7 +77,7 @@ export class Evidence implements HistoryEvidence {
   }
 
   addFinding(subject: Case, outcome: Outcome, finding: RunFinding, shrinking: Shrinking): void {
-    this.#addSighting({ finding, subject, outcome, shrinking, execution: `history ${subject.history?.order}` });
+    this.#addOccurrence({ finding, subject, outcome, shrinking, execution: `history ${subject.history?.order}` });
   }
 
   addDoubt(watcher: string, why: string): void {
@@ -86,29 +86,29 @@ export class Evidence implements HistoryEvidence {
   }
 
   isShownByScript(finding: RunFinding): boolean {
-    return this.#sightings.some(({ result, finding: shown }) => result && isCoveredBy(shown, finding));
+    return this.#occurrences.some(({ result, finding: shown }) => result && isCoveredBy(shown, finding));
   }
 
-  #addSighting(sighting: Omit<RunSighting, "rule" | "inSetup" | "dependsOn">): void {
-    const { finding, subject, entry } = sighting;
+  #addOccurrence(occurrence: Omit<RunOccurrence, "rule" | "inSetup" | "dependsOn">): void {
+    const { finding, subject, entry } = occurrence;
     const { inSetup, watcher } = finding;
     const { verdict, rule } = weighFinding(finding, checksFor(finding, subject), this.#weighing);
     if (!verdict && watcher && rule) this.tallyOf(watcher).turnedOff = firstInAlphabet(this.tallyOf(watcher).turnedOff, rule);
     if (!verdict || !(entry ?? watcher)) return;
-    this.#sightings.push({ ...sighting, rule, inSetup, dependsOn: watcherNamed(watcher)?.dependsOn });
+    this.#occurrences.push({ ...occurrence, rule, inSetup, dependsOn: watcherNamed(watcher)?.dependsOn });
     if (watcher && rule && !entry && !this.#selected.includes(watcherId(watcher)))
       this.trials.addUnreported(rule, watcherId(watcher), subject.history ? "a history" : subject.id);
   }
 
   /** Gathers the findings by bug, and marks those of the scripts with their group. */
-  group(): Group<RunSighting>[] {
-    const placeOf = ({ subject }: RunSighting): number => this.#placeOf(subject);
+  group(): Group<RunOccurrence>[] {
+    const placeOf = ({ subject }: RunOccurrence): number => this.#placeOf(subject);
     const groups = groupByLayer(
-      this.#sightings.sort((one, other) => placeOf(one) - placeOf(other)),
+      this.#occurrences.sort((one, other) => placeOf(one) - placeOf(other)),
       this.#passedIn,
     );
     for (const [index, group] of groups.entries()) markEntries(group, index + 1);
-    for (const sighting of this.#sightings) noteInScript(sighting, groups);
+    for (const occurrence of this.#occurrences) noteInScript(occurrence, groups);
     return groups;
   }
 
@@ -141,13 +141,13 @@ export class Evidence implements HistoryEvidence {
 }
 
 /** A script's finding takes its headline from the first wrong PDU or missed deadline that a watcher saw in that script. */
-function markEntries({ members, consequences }: Group<RunSighting>, number: number): void {
-  for (const sighting of [...members, ...consequences]) {
-    const { entry, result, finding, execution } = sighting;
+function markEntries({ members, consequences }: Group<RunOccurrence>, number: number): void {
+  for (const occurrence of [...members, ...consequences]) {
+    const { entry, result, finding, execution } = occurrence;
     if (!entry || !result) continue;
-    const isMember = members.includes(sighting);
+    const isMember = members.includes(occurrence);
     // A script that sends several unusual PDUs has a finding for each.
-    const isOfOtherPdu = ({ finding: { stimulus } }: RunSighting): boolean =>
+    const isOfOtherPdu = ({ finding: { stimulus } }: RunOccurrence): boolean =>
       isMember && Boolean(stimulus?.variation && finding.stimulus?.variation) && stimulus?.text !== finding.stimulus?.text;
     const [first] = members
       .filter((other) => !isOfOtherPdu(other))
@@ -161,10 +161,10 @@ function markEntries({ members, consequences }: Group<RunSighting>, number: numb
   }
 }
 
-function noteInScript(sighting: RunSighting, groups: readonly Group<RunSighting>[]): void {
-  const { result, entry, finding } = sighting;
+function noteInScript(occurrence: RunOccurrence, groups: readonly Group<RunOccurrence>[]): void {
+  const { result, entry, finding } = occurrence;
   if (!result || entry || !finding.watcher) return;
-  const number = 1 + groups.findIndex(({ members, consequences }) => [...members, ...consequences].includes(sighting));
+  const number = 1 + groups.findIndex(({ members, consequences }) => [...members, ...consequences].includes(occurrence));
   if (result.findings.some(({ group }) => group === number)) return;
   result.notes.push(`${watcherId(finding.watcher)} found here: ${describeFinding(finding).message}`);
 }

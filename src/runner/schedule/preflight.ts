@@ -15,8 +15,8 @@ import { NotStepped } from "../../targets/stepping/refusals.js";
 import type { Target } from "../../targets/target.js";
 import type { CaseContext } from "../catalogue/context.js";
 import { execute, type ExecuteOptions } from "../execution/execute.js";
-import { isBreakdown, startFailure } from "../execution/outcome.js";
-import { fallBack, reasonNotToStep } from "./follows.js";
+import { isFatalEnding, startFailure } from "../execution/outcome.js";
+import { fallBack, reasonNotToStep } from "./stepping-check.js";
 
 /** The PCU is not the one that the settings describe. */
 class Mismatch extends Inconclusive {
@@ -40,10 +40,10 @@ function remediesForSilence(exchange: Exchange, target: Target): string[] {
   const [stranger] = receivedBy(exchange, "stranger");
   if (stranger)
     return [`${formatAddress(stranger.from)} sent ${formatPdu(stranger)}; if that is the PCU, name it in the setting pcuAddress`];
-  const ports = target.isBorrowed
+  const ports = target.isExternal
     ? "Check that it sends to that address, which --listen sets"
     : "If it sends to a fixed port, name that with --listen; else give it {GBSPEC_SGSN_PORT}, as an argument or through --template";
-  const own = target.isBorrowed ? "" : ", or have it listen on {GBSPEC_PCU_PORT}";
+  const own = target.isExternal ? "" : ", or have it listen on {GBSPEC_PCU_PORT}";
   return [
     ports,
     "If it takes longer to start, raise the setting startTimeout",
@@ -55,7 +55,7 @@ async function awaitFirstPdu(sgsn: Sgsn, target: Target): Promise<void> {
   const { exchange, signallingChannel: channel } = sgsn.answerer;
   const { settings, dialect } = exchange;
   const isHeard = (): boolean => receivedBy(exchange).length > 0;
-  const patience = exchange.patience + (dialect.mayOpenLate ? settings.timers.test : 0);
+  const patience = exchange.firstPduTimeout + (dialect.mayOpenLate ? settings.timers.test : 0);
   if (exchange.isPassive) await exchange.start().then(() => resetUntilAnswered(contextOf(sgsn.answerer, channel), isHeard));
   if (!(await exchange.until(isHeard, exchange.isPassive ? 0 : patience)) && dialect.prompt && exchange.remoteOf(channel)) {
     sgsn.send(dialect.prompt);
@@ -112,7 +112,7 @@ async function bringUpAndCompare({ sgsn }: CaseContext, target: Target, onPassiv
   const { settings } = exchange;
   // A PCU names its identifiers only when it starts over, so one that is running is not answered until it does.
   const opening =
-    exchange.isCarriedOver && !exchange.dialect.mayOpenLate && !exchange.isPassive ? sgsn.answerer.provokeOpening() : undefined;
+    exchange.isCarriedOver && !exchange.dialect.mayOpenLate && !exchange.isPassive ? sgsn.answerer.forceStartOver() : undefined;
   opening?.catch(() => {});
   await awaitFirstPdu(sgsn, target);
   checkDialect(exchange, receivedBy(exchange));
@@ -153,7 +153,7 @@ async function tryPcu(options: ExecuteOptions): Promise<Preflight & { error?: un
   );
   const { ending, log } = outcome;
   // A PCU that sent a PDU and then crashed is left to the cases to judge.
-  if (!ending || (isBreakdown(ending) && !startFailure(outcome))) return { settings };
+  if (!ending || (isFatalEnding(ending) && !startFailure(outcome))) return { settings };
   const lastLines = log.lastLines().map((line) => `\n  ${line}`);
   const logText = lastLines.length > 0 ? `\nIts last words:${lastLines.join("")}` : "";
   return { problem: (startFailure(outcome) ?? messageOf(ending.error)) + logText, error: ending.error, settings };

@@ -7,7 +7,7 @@ import type { Target } from "../../targets/target.js";
 import type { Case, CaseBody } from "../catalogue/cases.js";
 import { execute } from "../execution/execute.js";
 import type { Outcome } from "../execution/outcome.js";
-import { hasChangedEndpoints } from "../execution/tidy.js";
+import { hasChangedEndpoints } from "../execution/restore-service.js";
 
 export interface Rehearsal {
   subject: Case;
@@ -26,7 +26,7 @@ export function standInFor(target: Target, settings: Settings): Target {
   const builtin = new BuiltinTarget({ settings, clock: "stepped" });
   return {
     ...builtin,
-    isBorrowed: target.isBorrowed,
+    isExternal: target.isExternal,
     settableTimers: target.settableTimers,
     lacks: (need) => target.lacks(need),
     prepare: (request) => builtin.prepare(request),

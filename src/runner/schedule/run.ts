@@ -73,7 +73,7 @@ export async function runCases(cases: readonly Case[], given: RunOptions): Promi
   const options = { ...given, settings: withLayersOf(cases, given.settings) };
   const { target, signal } = options;
   // An external PCU's preflight may take a minute, so the estimate goes before it.
-  const early = target.isBorrowed ? new Run(cases, options) : undefined;
+  const early = target.isExternal ? new Run(cases, options) : undefined;
   await early?.plan(isCarriedOver(target) && options.settings.dialect !== "static" ? outageTime(options.settings) : 0);
   return leavingInService(options, async () => {
     const { problem, settings } = await preflight({ target, signal, settings: options.settings });
@@ -188,7 +188,7 @@ class Run {
     const histories = this.#watchers.layersToPlay.length > 0 && !skipsHistories ? this.#historyRun() : undefined;
     const batches = histories?.firstBatches ?? new Map<Case, never>();
     const all = [...batches.keys(), ...this.#cases.filter((next) => !watcherOf(next))];
-    if (target.clock === "stepped" && !target.isBorrowed) return { histories, batches, ordered: all };
+    if (target.clock === "stepped" && !target.isExternal) return { histories, batches, ordered: all };
     const rehearsals = startingOrder(await rehearse(all, target, settings), target, this.#conditions);
     this.#timetable = new Timetable(rehearsals);
     for (const next of all) if (resumeFile?.has(next)) this.#timetable.tickOff(next);

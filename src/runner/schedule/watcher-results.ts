@@ -19,9 +19,9 @@ import { roundTime } from "../execution/trace-lines.js";
 import type { Judged, Settled } from "../execution/tries.js";
 import { episodesUpTo } from "../histories/batch.js";
 import type { Shrinking } from "../histories/confirm.js";
-import { sparesPcu, stepsOf } from "../histories/plan.js";
+import { avoidsCrashes, stepsOf } from "../histories/plan.js";
 import { watcherOf } from "../histories/watcher-cases.js";
-import type { Evidence, RunSighting } from "./evidence.js";
+import type { Evidence, RunOccurrence } from "./evidence.js";
 
 type Options = ExecuteOptions & { strict?: boolean; history?: History };
 
@@ -52,11 +52,11 @@ function historyFields({ episodes: all, shrinking, finding }: Shown, isGiven: bo
 }
 
 /** One for each watcher that saw this bug: from a script if there is one, or else from a shrunk history. */
-function shownIn({ members, consequences }: Group<RunSighting>, group: number): Shown[] {
+function shownIn({ members, consequences }: Group<RunOccurrence>, group: number): Shown[] {
   const byWatcher = new Map<string | undefined, Shown>();
-  const rank = ({ result, shrinking }: RunSighting): number => (result ? 0 : shrinking === "shrunk" ? 1 : 2);
-  for (const sighting of [members, consequences].flatMap((list) => list.toSorted((one, other) => rank(one) - rank(other)))) {
-    const { finding, outcome, result, subject, shrinking } = sighting;
+  const rank = ({ result, shrinking }: RunOccurrence): number => (result ? 0 : shrinking === "shrunk" ? 1 : 2);
+  for (const occurrence of [members, consequences].flatMap((list) => list.toSorted((one, other) => rank(one) - rank(other)))) {
+    const { finding, outcome, result, subject, shrinking } = occurrence;
     const details = byWatcher.get(finding.watcher)?.otherDetails;
     if (details && details.length < MAX_DETAILS && !details.includes(finding.detail)) details.push(finding.detail);
     if (!finding.watcher || details) continue;
@@ -65,7 +65,7 @@ function shownIn({ members, consequences }: Group<RunSighting>, group: number): 
       finding,
       outcome,
       group,
-      follows: !members.includes(sighting),
+      follows: !members.includes(occurrence),
       otherDetails: [],
       ...source,
     });
@@ -91,7 +91,7 @@ export class WatcherResults {
   get layersToPlay(): LayerName[] {
     const { target } = this.#options;
     const needing = this.#subjects.filter(
-      (subject) => !skipFor(subject.needs, target) && (subject.isNamed || !target.isBorrowed),
+      (subject) => !skipFor(subject.needs, target) && (subject.isNamed || !target.isExternal),
     );
     return distinct(needing.map(({ layer = "ns" }) => layer));
   }
@@ -111,7 +111,7 @@ export class WatcherResults {
   }
 
   /** The time of all histories is shared evenly among the results. */
-  results(groups: readonly Group<RunSighting>[]): [Case, Judged][] {
+  results(groups: readonly Group<RunOccurrence>[]): [Case, Judged][] {
     const shown = groups.flatMap((group, index) => shownIn(group, index + 1));
     const share = (total: number): number => roundTime(total / this.#subjects.length);
     return this.#subjects.map((subject) => {
@@ -126,7 +126,7 @@ export class WatcherResults {
   }
 
   get #sparesPcu(): boolean {
-    return sparesPcu(this.#options.settings, this.#options.target);
+    return avoidsCrashes(this.#options.settings, this.#options.target);
   }
 
   #judge(subject: Case, all: readonly Shown[]): Judged {
@@ -183,7 +183,7 @@ export class WatcherResults {
     const untried = `never put to the test: nothing in this run had ${watcher.occasion}`;
     const needing = skipFor(watcher.provokedWith ?? [], target);
     if (needing) return needing;
-    if (target.isBorrowed && !subject.isNamed)
+    if (target.isExternal && !subject.isNamed)
       return new Skipped(
         `${untried}; name the topic ${WATCH_TOPIC} to play its histories on an external PCU`,
         undefined,

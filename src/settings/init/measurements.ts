@@ -1,12 +1,12 @@
 import { formatDuration } from "../../platform/clock/clock.js";
 import { PROCEDURES, type RequestType } from "../../protocol/ns/procedures.js";
-import type { Settings } from "../settings.js";
 import type { Target } from "../../targets/target.js";
+import type { Settings } from "../settings.js";
 import { bringUp } from "./bring-up.js";
 import { RESTARTS, type Heard, type HeardType } from "./responder.js";
 import { followSeries, LONGEST_TEST, LONGEST_TIMER, median, rounded, type Reading, type Series } from "./series.js";
-import type { Survey } from "./survey.js";
 import type { Setup } from "./setup.js";
+import type { Survey } from "./survey.js";
 
 export const MEASURED_SECTIONS = ["timers", "retries", "bssgpTimers", "bssgpRetries"] as const;
 export type MeasuredSection = (typeof MEASURED_SECTIONS)[number];
@@ -154,7 +154,7 @@ export function planFor(found: Survey, target: Target): MeasurementPlan {
 
   const canUnblock = !target.lacks("operator.unblock");
   // A PCU that gbspec did not start must not be left blocked.
-  const canBlock = !target.lacks("operator.block") && (canUnblock || !target.isBorrowed);
+  const canBlock = !target.lacks("operator.block") && (canUnblock || !target.isExternal);
   const unblocksItself = found.unblocksItself && !found.isPassive;
   if (!found.isPassive) measurements.push(atStart("NS-RESET"));
   if (unblocksItself) measurements.push(atStart("NS-UNBLOCK"));

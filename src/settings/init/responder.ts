@@ -7,7 +7,7 @@ import { uplinkTlli } from "../../protocol/bssgp/uplink.js";
 import { decode, type Pdu } from "../../protocol/ns/codec/decode.js";
 import { encode, type OutgoingFields } from "../../protocol/ns/codec/encode.js";
 import { LAYOUTS, type PduType } from "../../protocol/ns/codec/layouts.js";
-import { answerTo, dialectShownBy, OPENINGS } from "../../protocol/ns/procedures.js";
+import { answerTo, dialectShownBy, FIRST_PDU_TYPES } from "../../protocol/ns/procedures.js";
 import { bssgpAnswer } from "../../sgsn/bssgp-answers.js";
 import type { PcuInstance } from "../../targets/target.js";
 
@@ -15,7 +15,7 @@ const MAX_LINKS = 256;
 const MAX_HEARD = 20_000;
 
 /** The PDUs that show that a PCU starts over. The static dialect has none: its first PDU is an ordinary NS-ALIVE. */
-export const RESTARTS: readonly HeardType[] = Object.values(OPENINGS).filter(dialectShownBy);
+export const RESTARTS: readonly HeardType[] = Object.values(FIRST_PDU_TYPES).filter(dialectShownBy);
 
 /** A pair of endpoints. `place` is the index of the first NS-VC that listens on our end. */
 export interface Link {

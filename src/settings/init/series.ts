@@ -1,5 +1,5 @@
 import { formatDuration } from "../../platform/clock/clock.js";
-import { OPENINGS, PROCEDURES, type RequestType } from "../../protocol/ns/procedures.js";
+import { FIRST_PDU_TYPES, PROCEDURES, type RequestType } from "../../protocol/ns/procedures.js";
 import { RESTARTS, type Heard, type HeardType } from "./responder.js";
 import type { Setup } from "./setup.js";
 
@@ -71,7 +71,7 @@ export async function followRequest({ sgsn, pcu }: Setup, type: HeardType, timeo
   const follows = (heard: Heard): boolean => {
     // NS may carry the repeats of a BVC's request on any link.
     if (heard.bvci !== undefined) return heard.type === type && heard.bvci === bvci;
-    return heard.link === link ? heard.type === type || endedBy.includes(heard.type) : heard.type === OPENINGS.sns;
+    return heard.link === link ? heard.type === type || endedBy.includes(heard.type) : heard.type === FIRST_PDU_TYPES.sns;
   };
   const fewest = Math.max(given.endlessAfter ?? ENDLESS.repeats, given.retries === "unlimited" ? 0 : given.retries);
   const isEndless = (): boolean =>
@@ -88,7 +88,7 @@ export async function followRequest({ sgsn, pcu }: Setup, type: HeardType, timeo
     if (!next || hasGivenUp || next.at - at > longest + pcu.clock.lagBetween(at, next.at)) break;
     // OsmoPCU sends one more NS-ALIVE in the act of starting IP-SNS over, which is no repeat.
     const isStartingOver = (): boolean =>
-      sgsn.heard.slice(from).some((heard) => heard.type === OPENINGS.sns && heard.at - next.at <= AT_ONCE);
+      sgsn.heard.slice(from).some((heard) => heard.type === FIRST_PDU_TYPES.sns && heard.at - next.at <= AT_ONCE);
     hasGivenUp = type === "NS-ALIVE" && (await pcu.clock.until(isStartingOver, AT_ONCE));
     if (hasGivenUp) break;
     gaps.push(next.at - at);

@@ -7,7 +7,7 @@ import { nextTurn, setDeadline } from "../../platform/clock/wall.js";
 import { removeAtExit } from "../../platform/files/leftovers.js";
 import { makeScratch } from "../../platform/files/scratch.js";
 import type { Settings } from "../../settings/settings.js";
-import { breakdown, Skipped, type Violation } from "../../sgsn/outcomes.js";
+import { fatalViolation, Skipped, type Violation } from "../../sgsn/outcomes.js";
 import { Child } from "../child.js";
 import type { Log } from "../log.js";
 import { preloading } from "../stepping/preloading.js";
@@ -76,7 +76,7 @@ export class OsmoPcuProcess {
     // Its log comes by another way than its prompt.
     await nextTurn();
     const report = sanitizerReport(this.#options.log.text);
-    if (report) throw breakdown(`the PCU's sanitizer reported ${report}`);
+    if (report) throw fatalViolation(`the PCU's sanitizer reported ${report}`);
   }
 
   /** Resolves with the VTY's answer to a privileged command. */
@@ -147,7 +147,7 @@ export class OsmoPcuProcess {
     );
     const ended = child.ended.then((how) => {
       const report = sanitizerReport(log.text);
-      return breakdown(`the PCU ${how}${report ? ` after its sanitizer reported ${report}` : ""}`);
+      return fatalViolation(`the PCU ${how}${report ? ` after its sanitizer reported ${report}` : ""}`);
     });
     this.stepper?.follow(child, ended);
     void ended.then((violation) => {
@@ -165,7 +165,7 @@ export class OsmoPcuProcess {
   #watch<Result>(work: Promise<Result>): Promise<Result> {
     const limit = this.#options.settings.startTimeout;
     const cancel = setDeadline(limit, () =>
-      this.#fail(breakdown(`the PCU hung: it did not answer for ${formatDuration(limit)} of real time`, "hang")),
+      this.#fail(fatalViolation(`the PCU hung: it did not answer for ${formatDuration(limit)} of real time`, "hang")),
     );
     return new Promise<Result>((resolve, reject) => {
       this.#waits.add(reject);

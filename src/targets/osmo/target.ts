@@ -53,7 +53,7 @@ const nameOf = ({ library, libfaketime }: Stepping): string =>
 /** An unmodified OsmoPCU: a fresh process for each case, set up from the settings. */
 export class OsmoPcuTarget extends ProcessTarget implements Target {
   readonly name = "osmo-pcu";
-  readonly isBorrowed = false;
+  readonly isExternal = false;
   readonly settableTimers = TIMER_NAMES;
   readonly isParallel: boolean;
   readonly #options: TargetOptions;

@@ -3,7 +3,7 @@ import { formatDuration } from "../../platform/clock/clock.js";
 import type { Follower } from "../../platform/clock/stepped.js";
 import { timestamp, wallTime, yieldProcessor } from "../../platform/clock/wall.js";
 import { MIB } from "../../platform/files/read-text.js";
-import { breakdown } from "../../sgsn/outcomes.js";
+import { fatalViolation } from "../../sgsn/outcomes.js";
 import type { Child } from "../child.js";
 import { awaitBell } from "./bell.js";
 import { Board, type Sleeper } from "./board.js";
@@ -213,7 +213,7 @@ export class Stepper implements Follower {
     this.network.release();
     const time = formatDuration(Math.round(waited / 1000) * 1000);
     if (!this.#board.refresh().get("wasRead"))
-      return breakdown(`the PCU hung: for ${time} of real time it never got as far as waiting`, "hang");
+      return fatalViolation(`the PCU hung: for ${time} of real time it never got as far as waiting`, "hang");
     return new NotStepped(`it read the clock for ${time} of real time without ever waiting`);
   }
 }

@@ -35,7 +35,7 @@ function checkCause(watch: Watch, status: Message, rule: string, due: BssgpCause
     expected: `cause=${due}`,
     weight: tolerable !== undefined && cause === bssgpCauseCode(tolerable) ? "tolerable" : undefined,
     // A STATUS that quotes no PDU may be about one that the capture has lost.
-    isBeyondLoss: pdu !== undefined,
+    cannotBeLoss: pdu !== undefined,
   });
 }
 
@@ -94,7 +94,7 @@ export const ERRORS = [
         const rule = isMissing ? "bssgp-9-a" : "bssgp-9-b";
         const isOnlyUnusual = whileOnlyUnusualPdu(bvcs, faulty);
         // If a well-formed BVC-RESET is unanswered too, an acknowledgement may be for that one.
-        const isOnlyReset = (): boolean => faulty.bssgp.type === "BVC-RESET" && !bvcs.all.some(({ asked }) => asked);
+        const isOnlyReset = (): boolean => faulty.bssgp.type === "BVC-RESET" && !bvcs.all.some(({ openReset }) => openReset);
         const carriedOut: Pattern[] = isOnlyReset() ? ["BVC-RESET-ACK"] : [];
         const otherwise = "the PDU was not discarded";
         watch.expect("STATUS", {

@@ -83,7 +83,7 @@ export const FORM = [
       const identifiers = new Map<number, string>();
       fromPcu(watch, ["BVC-RESET", "BVC-RESET-ACK"], (offending) => {
         const { type, bvci, cell } = offending.bssgp;
-        if (!isCell(bvci) || (bvcs.lacks(bvci) && bvcs.named(bvci).asked)) return;
+        if (!isCell(bvci) || (bvcs.lacks(bvci) && bvcs.named(bvci).openReset)) return;
         const rule = type === "BVC-RESET" ? "bssgp-10.4.12-a" : "bssgp-10.4.13-a";
         const problem = "Cell Identifier is missing, which the BVC of a cell calls for";
         if (cell !== undefined || lacks(offending, "cell"))

@@ -26,8 +26,8 @@ function rangeText(type: BvcRequest): string {
   return `${formatDuration(shortest)} to ${formatDuration(longest)}`;
 }
 
-function intervalFinding({ settings }: Watch, bvcs: Bvcs, { type, last, previous = last, pace }: BvcSeries): FindingInput {
-  const finding = { ...wrongInterval(settings, previous, last, pace.every), settings: [timerSetting(type), "tolerance"] };
+function intervalFinding({ settings }: Watch, bvcs: Bvcs, { type, last, previous = last, schedule }: BvcSeries): FindingInput {
+  const finding = { ...wrongInterval(settings, previous, last, schedule.every), settings: [timerSetting(type), "tolerance"] };
   if (settings.bssgpTimers[BVC_PROCEDURES[type].timer] !== undefined) return finding;
   if (bvcs.timerOf(type) !== undefined)
     return { ...finding, detail: `${finding.detail}, as its first repeat had shown ${timerName(type)} to be` };
@@ -36,34 +36,34 @@ function intervalFinding({ settings }: Watch, bvcs: Bvcs, { type, last, previous
 }
 
 /** A lost request makes an interval a multiple of the timer, and a duplicated one makes it almost zero. */
-function isBeyondLoss({ entity }: Watch, { mistimed, count, last, previous = last, first, pace }: BvcSeries): boolean {
+function cannotBeLoss({ entity }: Watch, { wrongIntervals, count, last, previous = last, first, schedule }: BvcSeries): boolean {
   const interval = last.at - previous.at;
-  const isSteady = mistimed === count - 1 && Math.abs((last.at - first.at) / mistimed - interval) <= interval / 10;
-  const times = Math.round(interval / pace.every);
-  const isMultiple = times > 1 && Math.abs(interval - times * pace.every) <= times * pace.allowance;
-  return mistimed >= CONCLUSIVE_INTERVALS && isSteady && !isMultiple && interval > entity.roundTrip / 2;
+  const isSteady = wrongIntervals === count - 1 && Math.abs((last.at - first.at) / wrongIntervals - interval) <= interval / 10;
+  const times = Math.round(interval / schedule.every);
+  const isMultiple = times > 1 && Math.abs(interval - times * schedule.every) <= times * schedule.allowance;
+  return wrongIntervals >= CONCLUSIVE_INTERVALS && isSteady && !isMultiple && interval > entity.roundTrip / 2;
 }
 
 function checkInterval(watch: Watch, bvcs: Bvcs, series: BvcSeries): void {
-  const { count, pace, last, previous = last } = series;
+  const { count, schedule, last, previous = last } = series;
   // If operator commands and restarts cannot be seen, one of them may explain a single wrong interval.
-  const mayHaveRestarted = !watch.entity.assumptions.seesOperator && series.mistimed === 1;
+  const mayHaveRestarted = !watch.entity.assumptions.seesOperator && series.wrongIntervals === 1;
   if (series.isUncertain || mayHaveRestarted) return;
-  const error = last.at - previous.at - pace.every;
+  const error = last.at - previous.at - schedule.every;
   // After the minimum number of attempts, a PCU may pause and start again.
-  const isPause = error > pace.allowance && count > pace.fewest && series.mistimed === 1;
+  const isPause = error > schedule.allowance && count > schedule.fewest && series.wrongIntervals === 1;
   if (isPause) return;
-  watch.check(Math.abs(error) <= pace.allowance, {
+  watch.check(Math.abs(error) <= schedule.allowance, {
     ...intervalFinding(watch, bvcs, series),
-    isBeyondLoss: isBeyondLoss(watch, series),
+    cannotBeLoss: cannotBeLoss(watch, series),
   });
 }
 
-function checkCount(watch: Watch, bvcs: Bvcs, { type, count, pace, last }: BvcSeries): void {
-  const finding = { ...tooFew(watch.settings, last, count, pace.fewest, pace.every), settings: [timerSetting(type)] };
-  const expected = `at least ${pace.fewest} ${type}, one ${timerName(type)} apart`;
+function checkCount(watch: Watch, bvcs: Bvcs, { type, count, schedule, last }: BvcSeries): void {
+  const finding = { ...tooFew(watch.settings, last, count, schedule.fewest, schedule.every), settings: [timerSetting(type)] };
+  const expected = `at least ${schedule.fewest} ${type}, one ${timerName(type)} apart`;
   const withoutValue = { expected, detail: `${type} was sent ${count === 1 ? "once" : `${count} times`}; expected ${expected}` };
-  watch.check(count >= pace.fewest, { ...finding, ...(bvcs.timerOf(type) === undefined && withoutValue) });
+  watch.check(count >= schedule.fewest, { ...finding, ...(bvcs.timerOf(type) === undefined && withoutValue) });
 }
 
 function repeatWatcher(type: BvcRequest): Watcher {
@@ -81,7 +81,7 @@ function repeatWatcher(type: BvcRequest): Watcher {
       bvcs.on("repeated", ({ series }) => series.type === type && checkInterval(watch, bvcs, series));
       bvcs.on("ended", ({ series }) => {
         const isConclusive = series.ending === "lapsed" && !series.isUncertain && !series.isPartial && bvcs.ns.isUp;
-        if (series.type === type && isConclusive && series.pace.fewest > 1) checkCount(watch, bvcs, series);
+        if (series.type === type && isConclusive && series.schedule.fewest > 1) checkCount(watch, bvcs, series);
       });
     },
   );
@@ -102,20 +102,21 @@ function limitWatcher(type: BvcRequest): Watcher {
     },
     (watch, bvcs) => {
       const isConclusive = (series: BvcSeries): boolean =>
-        series.type === type && !series.isUncertain && series.mistimed === 0 && series.pace.most < Infinity;
+        series.type === type && !series.isUncertain && series.wrongIntervals === 0 && series.schedule.most < Infinity;
       bvcs.on("ended", ({ series }) => {
-        const { ending, isSpent, count, pace, last } = series;
-        if (isConclusive(series) && ending === "lapsed" && isSpent && count <= pace.most) watch.passed(undefined, last);
+        const { ending, hasMinimumAttempts, count, schedule, last } = series;
+        if (isConclusive(series) && ending === "lapsed" && hasMinimumAttempts && count <= schedule.most)
+          watch.passed(undefined, last);
       });
       bvcs.on("repeated", ({ series }) => {
-        const { count, pace, last } = series;
-        if (!isConclusive(series) || count !== pace.most + 1) return;
+        const { count, schedule, last } = series;
+        if (!isConclusive(series) || count !== schedule.most + 1) return;
         watch.check(false, {
           kind: "too-many",
-          detail: `${type} went on past its ${pace.most - 1} retries`,
-          expected: `at most ${pace.most} ${type}`,
+          detail: `${type} went on past its ${schedule.most - 1} retries`,
+          expected: `at most ${schedule.most} ${type}`,
           offending: last,
-          isBeyondLoss: true,
+          cannotBeLoss: true,
         });
       });
     },
@@ -132,18 +133,19 @@ const STOPS_WHEN_ANSWERED = bssgpWatcher(
   (watch, bvcs) =>
     bvcs.on("ended", ({ series, bvc }) => {
       const { entity } = watch;
-      const { type, ending, last, pace } = series;
+      const { type, ending, last, schedule } = series;
       const isOver = (ending === "answered" || ending === "crossed") && !series.isUncertain;
       if (!isOver || !entity.assumptions.seesOperator || bvcs.timerOf(type) === undefined) return;
       // After its last attempt the PCU is silent, whether or not it accepted the answer.
-      if (series.count >= pace.most || last.at + pace.every - pace.allowance <= entity.now + entity.roundTrip / 2) return;
+      if (series.count >= schedule.most || last.at + schedule.every - schedule.allowance <= entity.now + entity.roundTrip / 2)
+        return;
       const nsStayedUp = whileNsStaysUp(bvcs);
       watch.forbid(
         { type, bvci: bvc.bvci },
         {
           rule: ending === "crossed" ? "bssgp-8.4.3-a" : RULES[type].stops,
           otherwise: `${type} was repeated after it had been ${ending}`,
-          within: last.at + pace.every + pace.allowance - entity.now,
+          within: last.at + schedule.every + schedule.allowance - entity.now,
           isRoutine: true,
           // A request that anything else may have caused does not count.
           where: ({ at }) => series.isDueAt(at) && bvcs.hasNoRecentStimulus && !bvc.needsReset,

@@ -3,8 +3,8 @@ import type { Pattern } from "../../ns/patterns.js";
 import type { Expectation, Watch } from "../../ns/watch.js";
 import type { Bvcs } from "../bvcs.js";
 import { isCell, SIGNALLING_BVCI, type Bssgp } from "../codec.js";
+import type { BssgpFindingInput } from "../complete-finding.js";
 import { isAcceptable } from "../form.js";
-import type { BssgpFindingInput } from "../place-finding.js";
 import { isOnItsBvc, type BssgpMessage } from "../read.js";
 import { situationIn } from "../reading.js";
 import { bssgpWatcher, fromSgsn, NOTHING_INSTEAD, ownProcedureTimeout, whileNsStaysUp } from "./watcher.js";
@@ -32,7 +32,7 @@ function expectAcknowledgement(watch: Watch, bvcs: Bvcs, reset: BssgpMessage, bv
   const answers: Pattern[] = [{ type: "BVC-RESET-ACK", bvci }];
   if (!bvc.isOwn) answers.push({ type: "STATUS", cause: "bvci-unknown" });
   // A capture may show one PDU twice.
-  if (bvc.asked && reset.at - bvc.asked.at <= watch.entity.roundTrip && watch.entity.assumptions.mayLose) return;
+  if (bvc.openReset && reset.at - bvc.openReset.at <= watch.entity.roundTrip && watch.entity.assumptions.mayMissPdus) return;
   const { signalling } = bvcs;
   const ownReset = signalling.pending("BVC-RESET");
   watch.expect(answers, {
@@ -40,7 +40,7 @@ function expectAcknowledgement(watch: Watch, bvcs: Bvcs, reset: BssgpMessage, bv
     // Until BVCI 0 has been reset, a PCU need not know of its cells.
     while: () => nsStayedUp() && (bvc === signalling || (!ownReset && !signalling.pending("BVC-RESET"))),
     isInstead: ({ bssgp }) => {
-      if (bssgp?.type === "BVC-RESET-ACK") return bssgp.bvci === undefined || !bvcs.named(bssgp.bvci).asked;
+      if (bssgp?.type === "BVC-RESET-ACK") return bssgp.bvci === undefined || !bvcs.named(bssgp.bvci).openReset;
       return bssgp?.type === "STATUS" || (bssgp?.type === "BVC-RESET" && bssgp.bvci === bvci);
     },
   });
@@ -72,7 +72,7 @@ export const RESETS = [
             ...ownProcedureTimeout(watch.settings),
             ...NOTHING_INSTEAD,
             otherwise: `BVCI 0 was not reset when NS ${bvcs.isFirstService ? "came into service" : "returned"}`,
-            while: () => nsStayedUp() && !bvcs.signalling.asked,
+            while: () => nsStayedUp() && !bvcs.signalling.openReset,
             onMiss: (finding) => (overdue = { finding: { ...finding, situation: situationIn(watch.entity) }, nsStayedUp }),
           },
         );

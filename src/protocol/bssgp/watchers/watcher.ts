@@ -2,7 +2,7 @@
 import type { Settings } from "../../../settings/settings.js";
 import type { Watch } from "../../ns/watch.js";
 import { watcher, type Watcher } from "../../ns/watcher.js";
-import { eventually } from "../../ns/watchers/conditions.js";
+import { ownActionTimeout } from "../../ns/watchers/conditions.js";
 import type { Bvcs } from "../bvcs.js";
 import type { BssgpType } from "../codec.js";
 import { isManagementType } from "../layouts.js";
@@ -60,7 +60,7 @@ export function whileOnlyUnusualPdu(bvcs: Bvcs, sent: BssgpMessage): () => boole
 
 /** How long to wait for a procedure that the PCU starts by itself. No rule sets a limit. */
 export function ownProcedureTimeout(settings: Settings): { within: number; settings: string[] } {
-  const within = Math.max(eventually(settings), LONGEST_FLOW_CONTROL_PAUSE + 2 * settings.responseTimeout);
+  const within = Math.max(ownActionTimeout(settings), LONGEST_FLOW_CONTROL_PAUSE + 2 * settings.responseTimeout);
   return { within, settings: ["timers.test", "responseTimeout"] };
 }
 

@@ -32,14 +32,14 @@ export interface Episode {
   id: string;
   steps: History;
   /** The episode makes a procedure use its retries, which reveals any state that an earlier episode has left behind. */
-  isHard?: boolean;
+  usesRetries?: boolean;
   /** The episode lasts for Tns-test, or for the time that a link needs to die. */
   isSlow?: boolean;
   /** The episode is a slower substitute for this operator command, and is played only if the PCU lacks the command. */
   insteadOf?: StepNeed;
 }
 
-const HARD = { isHard: true };
+const HARD = { usesRetries: true };
 const SLOW = { isSlow: true };
 const WITHOUT_RESET = { ...SLOW, insteadOf: "operator.reset" } as const;
 

@@ -19,7 +19,7 @@ export function hasBothWeights(list: readonly Endpoint[]): boolean {
 }
 
 /** Returns the list after the change. An endpoint is identified by its address and port, not by its weights. */
-export function changed(list: readonly Endpoint[], change: Pick<Pdu, "type" | "address" | "ip4" | "ip6">): Endpoint[] {
+export function applyChange(list: readonly Endpoint[], change: Pick<Pdu, "type" | "address" | "ip4" | "ip6">): Endpoint[] {
   const named = endpointsOf(change);
   if (change.type === "SNS-DELETE") return list.filter((entry) => entry.host !== change.address && !isAmong(named, entry));
   const reweighted = list.map((entry) => named.find((other) => sameAddress(other, entry)) ?? entry);
@@ -33,11 +33,11 @@ export class Configuration {
   /** The SNS-SIZE with which the PCU last started over, if that was seen. */
   size?: Message;
   /** The SGSN has accepted that SNS-SIZE. */
-  isSized = false;
+  isSizeAccepted = false;
   /** When the SGSN accepted the PCU's last SNS-CONFIG. */
   pcuConfiguredAt?: number;
   /** The SGSN has sent its last SNS-CONFIG. */
-  isOffered = false;
+  isSgsnConfigSent = false;
   isComplete = false;
   /** False if the SNS-SIZE was not seen, or after a PDU to which the PCU may react as it likes, until the PCU starts over. */
   isSure = false;
@@ -50,7 +50,7 @@ export class Configuration {
   /** The PCU's requests, which may go to any endpoint. */
   readonly series = new Map<RequestType, Series>();
   /** The SGSN's request that is not answered yet. */
-  asked?: Message;
+  openRequest?: Message;
   /** A PDU that the PCU sends before this time may still reflect the previous endpoints. */
   effectiveFrom = -Infinity;
 
@@ -61,8 +61,8 @@ export class Configuration {
   startOver(size: Message, isSure: boolean): void {
     this.size = size;
     this.isSure = isSure;
-    this.isSized = this.isOffered = this.isComplete = false;
-    this.pcuConfiguredAt = this.asked = undefined;
+    this.isSizeAccepted = this.isSgsnConfigSent = this.isComplete = false;
+    this.pcuConfiguredAt = this.openRequest = undefined;
     this.deletedHosts = [];
     for (const side of ["pcuEndpoints", "sgsnEndpoints"] as const) {
       this[side] = [];
@@ -71,7 +71,7 @@ export class Configuration {
   }
 
   apply(side: Side, change: Pdu): void {
-    const list = changed(this[side], change);
+    const list = applyChange(this[side], change);
     if (this[side].some(({ host }) => host === change.address))
       this.deletedHosts = [...this.deletedHosts.slice(-MAX_ENDPOINTS), change.address ?? ""];
     if (list.length > MAX_ENDPOINTS) this.isSure = false;
@@ -91,13 +91,13 @@ export class Configuration {
   }
 
   /** Whether these two endpoints certainly form an NS-VC. The PCU may list a wildcard address, so only its port is compared. */
-  joins(pcu: Address, sgsn: Address): boolean {
+  formsNsvc(pcu: Address, sgsn: Address): boolean {
     const kept = (list: Endpoint[], change?: Message): Endpoint[] =>
-      change?.type === "SNS-DELETE" ? changed(list, change) : list;
+      change?.type === "SNS-DELETE" ? applyChange(list, change) : list;
     const ownDelete = this.series.get("SNS-DELETE");
     return (
       this.isInForce &&
-      isAmong(kept(this.sgsnEndpoints, this.asked), sgsn) &&
+      isAmong(kept(this.sgsnEndpoints, this.openRequest), sgsn) &&
       kept(this.pcuEndpoints, ownDelete?.isPending ? ownDelete.first : undefined).some(({ port }) => port === pcu.port)
     );
   }
@@ -113,7 +113,7 @@ export class Configuration {
     if (isMixed || !hasListOrAddress) return "unclear";
     const unknown = named.filter((endpoint) => !isAmong(list, endpoint));
     if (change.type === "SNS-ADD") return unknown.length < named.length ? "duplicate" : undefined;
-    const isUsable = hasBothWeights(changed(list, change));
+    const isUsable = hasBothWeights(applyChange(list, change));
     if (!isUsable && (change.type === "SNS-DELETE" || unknown.length > 0)) return "unclear";
     if (change.address !== undefined && !list.some(({ host }) => host === change.address)) return "unknown-address";
     if (unknown.length > 0) return "unknown-endpoint";

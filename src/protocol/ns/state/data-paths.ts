@@ -52,7 +52,7 @@ export class DataPaths {
   /** Nothing has changed recently, and no path is about to fail. */
   get isSettled(): boolean {
     const { now, links, sns, settings } = this.#entity;
-    const isConfigured = settings.dialect !== "sns" || (sns.isComplete && !sns.asked);
+    const isConfigured = settings.dialect !== "sns" || (sns.isComplete && !sns.openRequest);
     return now > this.settledAt && isConfigured && !links.some((link) => this.#isFailing(link));
   }
 
@@ -93,7 +93,7 @@ export class DataPaths {
 
   update(): void {
     const { links, sns, now, settings } = this.#entity;
-    const states = `${sns.isInForce} ${sns.asked?.index} ${links.map((link) => this.#stateOf(link)).join()}`;
+    const states = `${sns.isInForce} ${sns.openRequest?.index} ${links.map((link) => this.#stateOf(link)).join()}`;
     const isReweighted = sns.sgsnEndpoints !== this.endpoints && sns.sgsnEndpoints.length === this.endpoints.length;
     if (states === this.#states && sns.sgsnEndpoints === this.endpoints) return;
     if (sns.sgsnEndpoints !== this.endpoints) this.formerEndpoints = this.endpoints;
@@ -119,10 +119,10 @@ export class DataPaths {
 
   /** A summary of the link's state, used to detect changes. The PCU's attempts on a dead link do not count as changes. */
   #stateOf(link: LinkState): string {
-    const { name, alive, blocked, isTested, wasLost, asked } = link;
+    const { name, alive, blocked, isTested, wasLost, openRequests } = link;
     if (link.isDead) return `${name} dead`;
     const facts = [alive.value, alive.isSure, blocked.value, blocked.isSure, isTested, wasLost, this.#isFailing(link)];
-    return `${name} ${facts.map(Number).join("")} ${asked.length}`;
+    return `${name} ${facts.map(Number).join("")} ${openRequests.length}`;
   }
 
   #readProcedure({ bssgp, direction }: Message): void {

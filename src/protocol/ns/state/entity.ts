@@ -33,7 +33,7 @@ export interface Assumptions {
   /** The tracker is told of every operator command, and the PCU is never restarted without its knowledge. */
   seesOperator?: boolean;
   /** Some PDUs may be missing, as in a capture, so silence proves nothing. */
-  mayLose?: boolean;
+  mayMissPdus?: boolean;
 }
 
 /** The events that the tracker derives from the PDUs, or is told about. */
@@ -80,7 +80,7 @@ export class Entity implements EntityView {
   }
 
   /** The time by which the PCU has certainly read a PDU that the SGSN sends now. */
-  get soon(): number {
+  get afterRoundTrip(): number {
     return this.now + this.roundTrip;
   }
 
@@ -94,7 +94,7 @@ export class Entity implements EntityView {
 
   isConfigured(link: LinkState): boolean {
     if (this.settings.dialect !== "sns") return true;
-    if (!this.sns.joins(link.pcu, link.sgsn)) return false;
+    if (!this.sns.formsNsvc(link.pcu, link.sgsn)) return false;
     // A PCU that loses its last signalling endpoint drops the data endpoints too.
     return this.sns.endpointAt(link.sgsn)?.signalling !== 0 || !this.#mayHaveLostSignalling;
   }
@@ -155,8 +155,8 @@ export class Entity implements EntityView {
 
   /** Marks the whole state of this link as uncertain. */
   doubt(link: LinkState): void {
-    link.alive.doubt(this.soon);
-    if (this.settings.dialect === "reset-block") link.blocked.doubt(this.soon);
+    link.alive.doubt(this.afterRoundTrip);
+    if (this.settings.dialect === "reset-block") link.blocked.doubt(this.afterRoundTrip);
     this.markUncertain(link.series);
   }
 
@@ -182,7 +182,7 @@ export class Entity implements EntityView {
     }
     table.set(type, series);
     series.cancelLapse?.();
-    series.cancelLapse = this.deadlines.add(message.at + series.pace.longestGap, () => {
+    series.cancelLapse = this.deadlines.add(message.at + series.schedule.longestGap, () => {
       onLapse?.(series);
       this.end(series, link, "lapsed");
     });
@@ -208,8 +208,8 @@ export class Entity implements EntityView {
     return series !== undefined && !series.isUncertain && !series.mayBeOver(this.now, this.roundTrip);
   }
 
-  #mayHaveBegunUnseen({ first, pace }: Series): boolean {
-    return !this.assumptions.isFromStart && first.at - (this.#beganAt ?? first.at) <= pace.longestGap;
+  #mayHaveBegunUnseen({ first, schedule }: Series): boolean {
+    return !this.assumptions.isFromStart && first.at - (this.#beganAt ?? first.at) <= schedule.longestGap;
   }
 
   #addLink(pcu: Address, sgsn: Address, name: string): LinkState {

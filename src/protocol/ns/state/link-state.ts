@@ -1,8 +1,8 @@
-import type { Address } from "../../../platform/address.js";
 import { Fact } from "../../../monitor/fact.js";
+import type { Address } from "../../../platform/address.js";
 import type { Message } from "../message.js";
-import { Series } from "./series.js";
 import type { RequestType } from "../procedures.js";
+import { Series } from "./series.js";
 
 /** An unanswered request from the SGSN that changes the state of a link. */
 export interface OpenRequest {
@@ -31,7 +31,7 @@ export class LinkState {
   /** The PCU's latest series of each type of request, pending or not. */
   readonly series = new Map<RequestType, Series>();
   /** The SGSN's requests that the PCU has not answered yet. */
-  asked: OpenRequest[] = [];
+  openRequests: OpenRequest[] = [];
   /** The PCU has shown by its own PDUs that this link is one of its NS-VCs. */
   isInUse = false;
   /** An NS-ALIVE from the PCU has been answered since the link came up. Before that, an IP path need not carry data. */
@@ -81,7 +81,7 @@ export class LinkState {
   get isIdle(): boolean {
     const { now } = this.#entity;
     const mayGoOn = (series?: Series): boolean => series !== undefined && (series.isPending || series.mayStillRun(now));
-    return this.asked.length === 0 && !mayGoOn(this.series.get("NS-BLOCK")) && !mayGoOn(this.series.get("NS-UNBLOCK"));
+    return this.openRequests.length === 0 && !mayGoOn(this.series.get("NS-BLOCK")) && !mayGoOn(this.series.get("NS-UNBLOCK"));
   }
 
   /** The most likely state, certain or not. */

@@ -79,7 +79,7 @@ export class Mobiles {
    * A fast path for captures: counts a frame without decoding it. Returns false if the frame may show something new, and so has
    * to be read in full.
    */
-  skim(linkName: string, bvci: number, tlli: number, at: number, settledAt: number): boolean {
+  countWithoutDecoding(linkName: string, bvci: number, tlli: number, at: number, settledAt: number): boolean {
     const mobile = this.#byKey.get(keyOf(bvci, tlli));
     if (!mobile) return !this.#hasRoom(at);
     if (mobile.link.name !== linkName || mobile.settledCount < 2 || mobile.lastAt <= settledAt) return false;

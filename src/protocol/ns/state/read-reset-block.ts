@@ -29,7 +29,7 @@ function doubtUnidentifiedLinks(entity: Entity): void {
   if (!entity.learnsIdentifiers) return;
   for (const candidate of entity.links) {
     if (candidate.nsvci !== undefined) continue;
-    candidate.blocked.doubt(entity.soon);
+    candidate.blocked.doubt(entity.afterRoundTrip);
     entity.markUncertain(candidate.series);
   }
 }
@@ -46,31 +46,31 @@ function learnIdentifiers(entity: Entity, link: LinkState, { nsvci, nsei }: Mess
 }
 
 function markCrossed(link: LinkState): void {
-  for (const open of link.asked) open.isCrossed = true;
+  for (const open of link.openRequests) open.isCrossed = true;
 }
 
 function openRequest(entity: Entity, link: LinkState, message: Message): void {
-  const open = { message, isCrossed: link.asked.length > 0 };
+  const open = { message, isCrossed: link.openRequests.length > 0 };
   markCrossed(link);
-  link.blocked.doubt(entity.soon);
-  if (link.asked.length >= MAX_OPEN_REQUESTS) return;
-  link.asked.push(open);
-  entity.deadlines.add(entity.soon, () => {
-    if (!link.asked.includes(open)) return;
-    link.asked = link.asked.filter((other) => other !== open);
+  link.blocked.doubt(entity.afterRoundTrip);
+  if (link.openRequests.length >= MAX_OPEN_REQUESTS) return;
+  link.openRequests.push(open);
+  entity.deadlines.add(entity.afterRoundTrip, () => {
+    if (!link.openRequests.includes(open)) return;
+    link.openRequests = link.openRequests.filter((other) => other !== open);
     entity.markUncertain(link.series);
   });
 }
 
 function closeRequest(link: LinkState, type: PduType): OpenRequest | undefined {
-  const open = link.asked.find(({ message }) => message.type === type);
-  link.asked = link.asked.filter((other) => other !== open);
+  const open = link.openRequests.find(({ message }) => message.type === type);
+  link.openRequests = link.openRequests.filter((other) => other !== open);
   return open;
 }
 
 /** When a change takes effect. If another link carried the PDU, the datagrams of the two may be read out of order. */
 function effectiveFrom(entity: Entity, link: LinkState, { from, to }: Message): number {
-  return sameAddress(from, link.pcu) && sameAddress(to, link.sgsn) ? entity.now : entity.soon;
+  return sameAddress(from, link.pcu) && sameAddress(to, link.sgsn) ? entity.now : entity.afterRoundTrip;
 }
 
 function cancel(entity: Entity, link: LinkState, ...types: RequestType[]): void {
@@ -79,15 +79,15 @@ function cancel(entity: Entity, link: LinkState, ...types: RequestType[]): void 
 
 function completeReset(entity: Entity, link: LinkState, isSure: boolean, isOwn: boolean): void {
   cancel(entity, link, "NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK");
-  link.alive.set(true, isSure, isSure ? entity.now : entity.soon);
-  link.blocked.set(true, isSure, isSure ? entity.now : entity.soon);
+  link.alive.set(true, isSure, isSure ? entity.now : entity.afterRoundTrip);
+  link.blocked.set(true, isSure, isSure ? entity.now : entity.afterRoundTrip);
   link.isTested = false;
   if (isSure) entity.emit({ kind: "reset", link, isOwn });
 }
 
 /** Ends the PCU's request with the SGSN's answer. Returns whether the PCU certainly accepts that answer. */
 function acknowledge(entity: Entity, link: LinkState, series: Series, message: Message): boolean {
-  const isAccepted = formOf(message) === "sound" && entity.isAwaited(series) && link.asked.length === 0;
+  const isAccepted = formOf(message) === "sound" && entity.isAwaited(series) && link.openRequests.length === 0;
   markCrossed(link);
   if (!isAccepted) series.isUncertain = true;
   entity.end(series, link, "answered");
@@ -102,7 +102,7 @@ const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
   "NS-RESET": (entity, link, message) => {
     if (!matchesIdentifiers(entity, link, message)) return;
     openRequest(entity, link, message);
-    link.alive.doubt(entity.soon);
+    link.alive.doubt(entity.afterRoundTrip);
   },
   "NS-RESET-ACK": (entity, link, message) => {
     const series = link.series.get("NS-RESET");
@@ -122,13 +122,13 @@ const FROM_SGSN: Partial<Record<Message["type"], Reader>> = {
     if (series && !sameAddress(message.to, link.pcu)) series.isUncertain = true;
     if (series) acknowledge(entity, link, series, message);
     // The rule that the PCU must correct an unsolicited one is unconfirmed too (7.2.1-h).
-    else if (!link.blocked.is(true)) link.blocked.doubt(entity.soon);
+    else if (!link.blocked.is(true)) link.blocked.doubt(entity.afterRoundTrip);
   },
   "NS-UNBLOCK-ACK": (entity, link, message) => {
     const series = link.series.get("NS-UNBLOCK");
-    if (series?.isPending) return link.blocked.set(false, acknowledge(entity, link, series, message), entity.soon);
+    if (series?.isPending) return link.blocked.set(false, acknowledge(entity, link, series, message), entity.afterRoundTrip);
     // A PCU that has not yet given up may still accept it.
-    if (series?.mayStillRun(entity.now) && link.standing === "blocked") link.blocked.set(false, false, entity.soon);
+    if (series?.mayStillRun(entity.now) && link.standing === "blocked") link.blocked.set(false, false, entity.afterRoundTrip);
   },
 };
 
@@ -136,12 +136,12 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
   "NS-RESET": (entity, link, message) => {
     learnIdentifiers(entity, link, message);
     link.isInUse = true;
-    const isExplained = link.asked.length === 0 && !entity.isInFlight(link, "NS-RESET-ACK");
+    const isExplained = link.openRequests.length === 0 && !entity.isInFlight(link, "NS-RESET-ACK");
     markCrossed(link);
     cancel(entity, link, "NS-ALIVE", "NS-BLOCK", "NS-UNBLOCK");
     const isSure = isExplained || link.isDead;
-    link.alive.set(false, isSure, isSure ? entity.now : entity.soon);
-    link.blocked.set(true, isSure, isSure ? entity.now : entity.soon);
+    link.alive.set(false, isSure, isSure ? entity.now : entity.afterRoundTrip);
+    link.blocked.set(true, isSure, isSure ? entity.now : entity.afterRoundTrip);
     entity.count(link.series, link, message, isExplained);
   },
   "NS-RESET-ACK": (entity, link, message) => {
@@ -158,7 +158,7 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
   "NS-BLOCK": (entity, link, message) => {
     const isRefusal = closeRequest(link, "NS-UNBLOCK") !== undefined;
     const isExplained = !isRefusal && link.isInService && !entity.isInFlight(link, "NS-BLOCK-ACK");
-    const isSure = link.asked.length === 0;
+    const isSure = link.openRequests.length === 0;
     markCrossed(link);
     const underWay = link.pending("NS-BLOCK");
     // A refusal, or the correction of an unsolicited NS-UNBLOCK-ACK (7.2.1-j), may restart the blocking procedure.
@@ -166,17 +166,17 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     // NS-BLOCK for a dead NS-VC only announces the loss.
     link.mayStayBlocked ||= entity.now <= entity.operatorUntil || (link.standing !== "dead" && !link.mayBeLost);
     cancel(entity, link, "NS-UNBLOCK");
-    link.blocked.set(true, isSure, isSure ? effectiveFrom(entity, link, message) : entity.soon);
+    link.blocked.set(true, isSure, isSure ? effectiveFrom(entity, link, message) : entity.afterRoundTrip);
     entity.count(link.series, link, message, isExplained);
   },
   "NS-BLOCK-ACK": (entity, link, message) => {
     const open = closeRequest(link, "NS-BLOCK");
     if (link.isDead) return;
-    if (!open) return link.blocked.set(true, link.blocked.is(true), entity.soon);
+    if (!open) return link.blocked.set(true, link.blocked.is(true), entity.afterRoundTrip);
     if (open.isCrossed) entity.markUncertain(link.series);
     entity.end(link.pending("NS-BLOCK"), link, "crossed");
     entity.end(link.pending("NS-UNBLOCK"), link, "refused");
-    link.blocked.set(true, !open.isCrossed, open.isCrossed ? entity.soon : effectiveFrom(entity, link, message));
+    link.blocked.set(true, !open.isCrossed, open.isCrossed ? entity.afterRoundTrip : effectiveFrom(entity, link, message));
   },
   "NS-UNBLOCK": (entity, link, message) => {
     const former = link.series.get("NS-UNBLOCK");
@@ -186,7 +186,7 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     link.isInUse = true;
     link.mayStayBlocked = false;
     cancel(entity, link, "NS-BLOCK");
-    if (!isExplained && !link.isDead && !link.isRunning("NS-UNBLOCK")) link.blocked.doubt(entity.soon);
+    if (!isExplained && !link.isDead && !link.isRunning("NS-UNBLOCK")) link.blocked.doubt(entity.afterRoundTrip);
     entity.count(link.series, link, message, isExplained);
   },
   "NS-UNBLOCK-ACK": (entity, link) => {
@@ -198,6 +198,6 @@ const FROM_PCU: Partial<Record<Message["type"], Reader>> = {
     entity.end(link.pending("NS-UNBLOCK"), link, "crossed");
     cancel(entity, link, "NS-BLOCK");
     if (!link.alive.isSure) link.alive.set(true, isSure, entity.now);
-    link.blocked.set(false, isSure, isSure ? entity.now : entity.soon);
+    link.blocked.set(false, isSure, isSure ? entity.now : entity.afterRoundTrip);
   },
 };

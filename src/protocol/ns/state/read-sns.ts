@@ -43,7 +43,7 @@ function onSize(entity: Entity, link: LinkState, message: Message): void {
   const series = entity.count(sns.series, link, message, isExplained);
   if (series.count === 1) entity.forget(() => true);
   sns.startOver(message, isExplained);
-  sns.effectiveFrom = series.count === 1 ? entity.soon : sns.effectiveFrom;
+  sns.effectiveFrom = series.count === 1 ? entity.afterRoundTrip : sns.effectiveFrom;
 }
 
 function onOwnRequest(entity: Entity, link: LinkState, message: Message): void {
@@ -70,7 +70,7 @@ function onAnswer(entity: Entity, link: LinkState, { type, cause, transaction }:
   if (isLate || (cause !== undefined && type === "SNS-ACK")) doubt(entity);
   entity.end(series, link, cause === undefined ? "answered" : "refused");
   if (cause !== undefined) return;
-  if (series.type === "SNS-SIZE") sns.isSized = true;
+  if (series.type === "SNS-SIZE") sns.isSizeAccepted = true;
   else if (series.type === "SNS-CONFIG") sns.pcuConfiguredAt = series.last.end ? entity.now : undefined;
   else changeOwnEndpoints(entity, series.last);
 }
@@ -78,17 +78,17 @@ function onAnswer(entity: Entity, link: LinkState, { type, cause, transaction }:
 function changeOwnEndpoints(entity: Entity, change: Message): void {
   const { sns } = entity;
   sns.apply("pcuEndpoints", change);
-  sns.effectiveFrom = entity.soon;
+  sns.effectiveFrom = entity.afterRoundTrip;
   entity.forget(({ pcu }) => change.type === "SNS-DELETE" && !sns.pcuEndpoints.some(({ port }) => port === pcu.port));
 }
 
 function openRequest(entity: Entity, request: Message): void {
   const { sns } = entity;
-  if (sns.asked) doubt(entity);
-  sns.asked = request;
-  entity.deadlines.add(entity.soon, () => {
-    if (sns.asked !== request) return;
-    sns.asked = undefined;
+  if (sns.openRequest) doubt(entity);
+  sns.openRequest = request;
+  entity.deadlines.add(entity.afterRoundTrip, () => {
+    if (sns.openRequest !== request) return;
+    sns.openRequest = undefined;
     doubt(entity);
   });
 }
@@ -98,16 +98,16 @@ function onOffer(entity: Entity, offer: Message): void {
   if (sns.isComplete && sns.size) return doubt(entity);
   openRequest(entity, offer);
   sns.apply("sgsnEndpoints", offer);
-  sns.isOffered ||= offer.end === true;
+  sns.isSgsnConfigSent ||= offer.end === true;
 }
 
 function onConfigAnswered(entity: Entity, answer: Message): void {
   const { sns } = entity;
-  const isLast = sns.asked?.end ?? sns.isOffered;
-  sns.asked = undefined;
+  const isLast = sns.openRequest?.end ?? sns.isSgsnConfigSent;
+  sns.openRequest = undefined;
   if (sns.isComplete) return;
   if (answer.cause !== undefined) {
-    sns.isOffered = false;
+    sns.isSgsnConfigSent = false;
     sns.sgsnEndpoints = [];
     return;
   }
@@ -128,9 +128,9 @@ function onChange(entity: Entity, change: Message): void {
 
 function onChangeAnswered(entity: Entity, answer: Message): void {
   const { sns } = entity;
-  const change = sns.asked;
+  const change = sns.openRequest;
   if (!change || change.transaction !== answer.transaction) return doubt(entity);
-  sns.asked = undefined;
+  sns.openRequest = undefined;
   const error = sns.errorIn(change);
   const isRefused = answer.cause !== undefined;
   // A refused SNS-ADD adds nothing, and a refused SNS-DELETE still removes the endpoints that are known.
@@ -144,7 +144,7 @@ function onChangeAnswered(entity: Entity, answer: Message): void {
   if (isRefused && change.type !== "SNS-DELETE") return;
   const before = sns.sgsnEndpoints;
   sns.apply("sgsnEndpoints", change);
-  sns.effectiveFrom = entity.soon;
+  sns.effectiveFrom = entity.afterRoundTrip;
   entity.forget(({ sgsn }) => isAmong(before, sgsn) && !sns.endpointAt(sgsn));
   if (change.type === "SNS-ADD" && sns.isSure) entity.emit({ kind: "listed", endpoints: endpointsOf(change), by: answer });
 }

@@ -11,7 +11,7 @@ export function readTests(entity: Entity, link: LinkState, message: Message): vo
     if (type === "NS-ALIVE-ACK") onAnswer(entity, link, message);
     if (type === "NS-STATUS") onStatus(entity, link, message);
     // On IP, a PCU may treat the SGSN's NS-ALIVE as a sign that a failed path works again.
-    if (type === "NS-ALIVE" && link.isDead && entity.settings.dialect !== "reset-block") link.alive.doubt(entity.soon);
+    if (type === "NS-ALIVE" && link.isDead && entity.settings.dialect !== "reset-block") link.alive.doubt(entity.afterRoundTrip);
   } else if (type === "NS-ALIVE") {
     onAlive(entity, link, message);
   } else if (type === "NS-UNITDATA" || type === "NS-ALIVE-ACK") {
@@ -20,11 +20,11 @@ export function readTests(entity: Entity, link: LinkState, message: Message): vo
 }
 
 function onSignOfLife(entity: Entity, link: LinkState, { type, at }: Message): void {
-  if (link.asked.length > 0 || link.mayBeLost || link.pending("NS-RESET")) return;
+  if (link.openRequests.length > 0 || link.mayBeLost || link.pending("NS-RESET")) return;
   // On IP, a PCU may go on sending and answering NS-ALIVE on a path that has failed.
   const isProof = entity.settings.dialect === "reset-block" || type === "NS-UNITDATA" || link.alive.value === undefined;
   // The capture may have lost the PDUs that brought the link back.
-  if (entity.assumptions.mayLose && type === "NS-UNITDATA") {
+  if (entity.assumptions.mayMissPdus && type === "NS-UNITDATA") {
     if (link.isDead) link.alive.doubt(link.alive.effectiveFrom);
     if (link.blocked.is(true)) link.blocked.doubt(link.blocked.effectiveFrom);
   }
@@ -40,15 +40,15 @@ function onAlive(entity: Entity, link: LinkState, message: Message): void {
   const isExplained =
     link.isAlive && !entity.isInFlight(link, "NS-ALIVE-ACK") && !entity.sns.mayPrecedeSize(message, entity.roundTrip);
   const series = entity.count(link.series, link, message, isExplained, (lapsed) => onLoss(entity, link, lapsed));
-  if (series.count > series.pace.most && entity.settings.dialect !== "reset-block") onLoss(entity, link, series);
+  if (series.count > series.schedule.most && entity.settings.dialect !== "reset-block") onLoss(entity, link, series);
 }
 
 function onLoss(entity: Entity, link: LinkState, series: Series): void {
   if (link.isDead) return;
   const isIp = entity.settings.dialect !== "reset-block";
-  const isSure = series.isSpent && !series.isUncertain && !entity.assumptions.mayLose;
+  const isSure = series.hasMinimumAttempts && !series.isUncertain && !entity.assumptions.mayMissPdus;
   if (isSure) link.alive.set(false, true, entity.now);
-  else link.alive.doubt(entity.soon);
+  else link.alive.doubt(entity.afterRoundTrip);
   if (isIp) link.wasLost = true;
   else if (isSure) link.blocked.set(true, true, entity.now);
   for (const other of link.series.values()) if (other !== series && other.type !== "NS-RESET") other.isUncertain = true;
@@ -66,9 +66,9 @@ function onAnswer(entity: Entity, link: LinkState, message: Message): void {
   if (link.mayBeLost) {
     series.isUncertain = true;
     link.wasLost ||= isIp;
-    if (isIp || !link.isDead) link.alive.set(true, false, entity.soon);
+    if (isIp || !link.isDead) link.alive.set(true, false, entity.afterRoundTrip);
   } else if (isIp) {
-    link.alive.set(true, true, entity.soon);
+    link.alive.set(true, true, entity.afterRoundTrip);
   }
   link.isTested = true;
   entity.end(series, link, "answered");

@@ -1,4 +1,4 @@
-import { RequestSeries, type Ending, type Pace } from "../../../monitor/series.js";
+import { RequestSeries, type Ending, type RepeatSchedule } from "../../../monitor/series.js";
 import { allowance, type Settings } from "../../../settings/settings.js";
 import type { Message } from "../message.js";
 import { PROCEDURES, type RequestType } from "../procedures.js";
@@ -6,7 +6,7 @@ import { PROCEDURES, type RequestType } from "../procedures.js";
 export type { Ending };
 
 /** With N retries, NS-RESET has to be sent N + 1 times. For the other requests, N transmissions are accepted too. */
-function paceOf(type: RequestType, settings: Settings): Pace {
+function scheduleOf(type: RequestType, settings: Settings): RepeatSchedule {
   const every = settings.timers[PROCEDURES[type].timer];
   const count = settings.retries[PROCEDURES[type].retries];
   const most = count === "unlimited" ? Infinity : count + 1;
@@ -22,6 +22,6 @@ export function longestGap(settings: Settings, every: number): number {
 /** One NS request from the PCU, together with its repeats. */
 export class Series extends RequestSeries<RequestType, Message> {
   constructor(type: RequestType, first: Message, settings: Settings) {
-    super(type, first, paceOf(type, settings));
+    super(type, first, scheduleOf(type, settings));
   }
 }

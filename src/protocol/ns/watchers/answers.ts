@@ -88,7 +88,7 @@ export const ANSWERS = [
         const { entity, settings } = watch;
         const test = link.series.get("NS-ALIVE");
         const nextTest = (test?.last.at ?? -Infinity) + settings.timers.test - allowance(settings, settings.timers.test);
-        const isBetweenTests = link.isTested && !test?.isPending && !test?.isUncertain && nextTest > entity.soon;
+        const isBetweenTests = link.isTested && !test?.isPending && !test?.isUncertain && nextTest > entity.afterRoundTrip;
         if (!link.isAlive || !isBetweenTests || !hasNoRecentStimulus(watch, link) || !matchesIdentifiers(entity, link, request))
           return;
         watch.receive(["NS-RESET-ACK", "NS-ALIVE"], link, (offending) =>

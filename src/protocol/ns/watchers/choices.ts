@@ -29,10 +29,10 @@ function hasRunOut(watch: Watch, series: Series, link: LinkState): boolean {
 /** Records only the counts that the rules allow. Other watchers report the rest. */
 function recordCounts(watch: Watch): void {
   watch.on("ended", ({ series, link }) => {
-    const { type, count, pace, last } = series;
+    const { type, count, schedule, last } = series;
     const isLowerBound = !hasRunOut(watch, series, link);
-    const isAllowed = count <= pace.most && (isLowerBound ? count > 1 : count >= pace.fewest || isRepeatOptional(type));
-    if (series.isUncertain || series.isPartial || series.mistimed > 0 || !isAllowed) return;
+    const isAllowed = count <= schedule.most && (isLowerBound ? count > 1 : count >= schedule.fewest || isRepeatOptional(type));
+    if (series.isUncertain || series.isPartial || series.wrongIntervals > 0 || !isAllowed) return;
     watch.chose({
       name: `an unanswered ${type} is sent`,
       value: count,
@@ -78,7 +78,11 @@ function recordTimesOfNsvc(watch: Watch): void {
     const test = link.series.get("NS-ALIVE");
     const isFirst = test !== undefined && (link.series.get("NS-RESET")?.last.at ?? -Infinity) <= test.first.at;
     const isAfterOutage =
-      isFirst && test.isSpent && test.mistimed === 0 && !test.isUncertain && (test.isPending || test.ending === "lapsed");
+      isFirst &&
+      test.hasMinimumAttempts &&
+      test.wrongIntervals === 0 &&
+      !test.isUncertain &&
+      (test.isPending || test.ending === "lapsed");
     if (isAfterOutage && entity.operatorUntil < test.last.at && isLeftAlone(link, test.last.at))
       recordTime(watch, "its last NS-ALIVE of an outage to NS-RESET", test.last.at, reset);
   });

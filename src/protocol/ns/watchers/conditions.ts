@@ -29,7 +29,7 @@ export function hasNoRecentStimulus({ entity }: Watch, link: LinkState): boolean
 }
 
 /** How long to wait for something that the PCU starts by itself. No rule sets a limit, and it may wait for its first test. */
-export function eventually(settings: Settings): number {
+export function ownActionTimeout(settings: Settings): number {
   return settings.timers.test + allowance(settings, settings.timers.test) + settings.responseTimeout;
 }
 

@@ -1,6 +1,6 @@
 // The PCU carries data on the links that are in service, and on no others.
 import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
-import { LONGEST_CARRIED } from "../form.js";
+import { MAX_PDU_LENGTH } from "../form.js";
 import type { Message } from "../message.js";
 import type { Pattern } from "../patterns.js";
 import { LinkState } from "../state/link-state.js";
@@ -20,7 +20,7 @@ function onProbe(watch: Watch, handler: (probe: Message, link: LinkState, answer
       const { bssgp, bvci, sdu = [], bytes, problems } = probe;
       const resetsSignallingBvc = bvci === SIGNALLING_BVCI && bssgp?.type === "BVC-RESET" && bssgp.bvci === SIGNALLING_BVCI;
       if (!resetsSignallingBvc) return;
-      const mustBeAccepted = bytes.length <= LONGEST_CARRIED && problems.every(({ kind }) => kind === "spare-bits");
+      const mustBeAccepted = bytes.length <= MAX_PDU_LENGTH && problems.every(({ kind }) => kind === "spare-bits");
       const carriesSignalling = watch.settings.dialect !== "sns" || signallingLinks(watch).includes(link);
       if (!mustBeAccepted || !carriesSignalling) return;
       // BSSGP may answer further IEs with STATUS, but that also shows that the SDU arrived.
@@ -67,7 +67,7 @@ export const DATA = [
         watch.expect(answers, {
           rule,
           otherwise: "data was not carried",
-          while: () => takesData(watch, link) && !watch.entity.sns.asked,
+          while: () => takesData(watch, link) && !watch.entity.sns.openRequest,
         });
       }),
   ),

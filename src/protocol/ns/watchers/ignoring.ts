@@ -6,7 +6,7 @@ import { LinkState } from "../state/link-state.js";
 import { matchesIdentifiers } from "../state/read-reset-block.js";
 import { Watch } from "../watch.js";
 import { RESET_BLOCK, watcher } from "../watcher.js";
-import { isOnlyOneInFlight, hasNoRecentStimulus, quotes } from "./conditions.js";
+import { hasNoRecentStimulus, isOnlyOneInFlight, quotes } from "./conditions.js";
 
 /** The rule that tells the PCU to ignore this acknowledgement. Returns undefined if it was asked for, or no rule applies. */
 function ruleForUnsolicited({ entity, settings }: Watch, { type, nsvci }: Message, link: LinkState): string | undefined {
@@ -141,7 +141,7 @@ export const IGNORING = [
         ["NS-RESET", "NS-BLOCK"],
         (sent, link) => {
           const rule = sent.problems.every(({ kind }) => kind === "missing") ? "8.1.2-d" : "8.1-a";
-          const holds = (): boolean => link.isInUse && link.asked.length === 0 && isOnlyOneInFlight(watch, link, sent);
+          const holds = (): boolean => link.isInUse && link.openRequests.length === 0 && isOnlyOneInFlight(watch, link, sent);
           watch.forbid(answerTo(sent.type) ?? [], {
             rule,
             on: link,

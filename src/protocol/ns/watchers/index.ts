@@ -54,6 +54,6 @@ export const WATCHERS: readonly Watcher[] = [
   SAME_AS_FRESH,
 ];
 
-export function watcherNamed(wanted: string | undefined): Watcher | undefined {
+export function nsWatcherNamed(wanted: string | undefined): Watcher | undefined {
   return WATCHERS.find(({ name }) => name === wanted);
 }

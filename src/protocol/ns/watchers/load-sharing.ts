@@ -8,7 +8,7 @@ import type { LinkState } from "../state/link-state.js";
 import { LONGEST_PAUSE, tlliOf, type Mobile } from "../state/mobiles.js";
 import type { Watch } from "../watch.js";
 import { SNS, watcher } from "../watcher.js";
-import { wasPlacedUnderCurrentWeights, mobileName } from "./uplink.js";
+import { mobileName, wasPlacedUnderCurrentWeights } from "./uplink.js";
 
 /**
  * In a capture, a mobile has to move this often within `LONGEST_PAUSE`. Lost PDUs could hide one change of paths, but not so
@@ -34,7 +34,7 @@ function endpointsToShare({ entity: { sns, links, dataPaths, now, roundTrip } }:
   const endpoints = sns.sgsnEndpoints.filter(({ data }) => data > 0);
   const linksTo = (endpoint: Endpoint): LinkState[] => links.filter(({ sgsn }) => sameAddress(sgsn, endpoint));
   const works = (all: LinkState[]): boolean => all.length > 0 && all.every((link) => dataPaths.usable.includes(link));
-  return sns.isInForce && !sns.asked && endpoints.length > 1 && endpoints.map(linksTo).every(works) ? endpoints : undefined;
+  return sns.isInForce && !sns.openRequest && endpoints.length > 1 && endpoints.map(linksTo).every(works) ? endpoints : undefined;
 }
 
 /** The mobiles that the PCU has placed under one set of weights. */
@@ -58,7 +58,7 @@ function testSample(watch: Watch, { shares, last }: Sample): boolean {
   watch.check(false, {
     kind: "other",
     weight: "tolerable",
-    isBeyondLoss: true,
+    cannotBeLoss: true,
     detail: `${count} new mobiles were shared ${split} among endpoints with the data weights ${weights.join(" : ")}`,
     expected: "shares near the weights",
     actual: shares.map(({ endpoint, mobiles }) => `${mobiles} to ${formatAddress(endpoint)}`).join(", "),
@@ -92,10 +92,10 @@ export const LOAD_SHARING = [
         const since = Math.max(paths.settledAt, offending.at - LONGEST_PAUSE);
         const moves = [...(movesOf.get(mobile) ?? []), offending.at].filter((at) => at > since).slice(-CONCLUSIVE_MOVES);
         movesOf.set(mobile, moves);
-        if (watch.entity.assumptions.mayLose && moves.length < CONCLUSIVE_MOVES) return;
+        if (watch.entity.assumptions.mayMissPdus && moves.length < CONCLUSIVE_MOVES) return;
         watch.check(false, {
           kind: "other",
-          isBeyondLoss: true,
+          cannotBeLoss: true,
           detail: `${mobileName(offending)} moved from ${mobile.link.name} to ${link.name}, though no path or weight had changed`,
           expected: `its data on ${mobile.link.name}`,
           offending,
@@ -141,7 +141,7 @@ export const LOAD_SHARING = [
           sample.last = last;
         }
         cancelTest?.();
-        cancelTest = deadlines.add(entity.soon, test);
+        cancelTest = deadlines.add(entity.afterRoundTrip, test);
         if (sample.shares.reduce((sum, { mobiles: count }) => sum + count, 0) % FULL_SAMPLE === 0) test();
       });
     },

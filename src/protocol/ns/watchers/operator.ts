@@ -60,7 +60,7 @@ export const OPERATOR_OBEYED = watcher(
         otherwise: "the command had no effect",
         within: at - entity.now + 2 * entity.roundTrip,
         settings: ["responseTimeout"],
-        while: () => link.isAlive && link.asked.length === 0 && entity.operatorUntil <= at + entity.roundTrip,
+        while: () => link.isAlive && link.openRequests.length === 0 && entity.operatorUntil <= at + entity.roundTrip,
       });
     });
   },

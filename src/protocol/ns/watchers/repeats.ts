@@ -50,26 +50,27 @@ export function isRepeatOptional(type: RequestType): boolean {
 const nameOf = ([type, another]: RepeatRules["types"]): string => (another ? "change of its endpoints" : type);
 
 function checkInterval(watch: Watch, series: Series, link: LinkState): void {
-  const { type, count, pace, last, previous = last } = series;
-  const isOnFailedPath = type === "NS-ALIVE" && watch.settings.dialect !== "reset-block" && series.count > pace.fewest;
+  const { type, count, schedule, last, previous = last } = series;
+  const isOnFailedPath = type === "NS-ALIVE" && watch.settings.dialect !== "reset-block" && series.count > schedule.fewest;
   // If operator commands and restarts cannot be seen, one of them may explain a single wrong interval.
-  const mayHaveRestarted = !watch.entity.assumptions.seesOperator && series.mistimed === 1;
-  if (series.isUncertain || link.asked.length > 0 || isOnFailedPath || mayHaveRestarted) return;
-  const error = last.at - previous.at - pace.every;
+  const mayHaveRestarted = !watch.entity.assumptions.seesOperator && series.wrongIntervals === 1;
+  if (series.isUncertain || link.openRequests.length > 0 || isOnFailedPath || mayHaveRestarted) return;
+  const error = last.at - previous.at - schedule.every;
   // After the minimum number of attempts, a PCU may pause and start again.
-  const holds = error >= -pace.allowance && (error <= pace.allowance || count > pace.fewest);
-  watch.check(holds, wrongInterval(watch.settings, previous, last, pace.every));
+  const holds = error >= -schedule.allowance && (error <= schedule.allowance || count > schedule.fewest);
+  watch.check(holds, wrongInterval(watch.settings, previous, last, schedule.every));
   if (holds && type === "SNS-SIZE") watch.passed("6.2.4.1-a");
 }
 
-function checkCount(watch: Watch, { count, pace, last, isPartial }: Series): void {
-  const fewest = pace.fewest === Infinity ? MIN_ATTEMPTS_IF_UNLIMITED : pace.fewest;
-  if (!isPartial) watch.check(count >= fewest, tooFew(watch.settings, last, count, fewest, pace.every));
+function checkCount(watch: Watch, { count, schedule, last, isPartial }: Series): void {
+  const fewest = schedule.fewest === Infinity ? MIN_ATTEMPTS_IF_UNLIMITED : schedule.fewest;
+  if (!isPartial) watch.check(count >= fewest, tooFew(watch.settings, last, count, fewest, schedule.every));
 }
 
 /** Whether the PCU starts over because it has given up this series, and not because of one of the `others`. */
 function isGivenUp(watch: Watch, link: LinkState, series: Series, others: readonly Series[]): boolean {
-  const isOtherReason = (other: Series): boolean => other !== series && other.isPending && (other.isSpent || other.isUncertain);
+  const isOtherReason = (other: Series): boolean =>
+    other !== series && other.isPending && (other.hasMinimumAttempts || other.isUncertain);
   const { assumptions, now } = watch.entity;
   return (
     assumptions.seesOperator === true &&
@@ -84,7 +85,7 @@ function isGivenUp(watch: Watch, link: LinkState, series: Series, others: readon
 export function mayHaveDroppedConfiguration({ entity }: Watch, except: LinkState): boolean {
   const hasFailed = (link: LinkState): boolean => {
     const test = link.series.get("NS-ALIVE");
-    return link !== except && test !== undefined && test.isSpent && test.ending !== "answered";
+    return link !== except && test !== undefined && test.hasMinimumAttempts && test.ending !== "answered";
   };
   const isLost = (endpoint: Endpoint): boolean =>
     entity.links.some((link) => sameAddress(link.sgsn, endpoint) && hasFailed(link));
@@ -136,7 +137,7 @@ function repeatWatcher({ name, types, repeats, isOptional, provokedWith }: Repea
         if (!types.includes(series.type) || series.ending !== "lapsed" || series.isUncertain) return;
         const needsLiveLink = series.type === "NS-BLOCK" || series.type === "NS-UNBLOCK";
         const hasReasonToStop =
-          link.asked.length > 0 || mayHaveDroppedConfiguration(watch, link) || (needsLiveLink && !link.isAlive);
+          link.openRequests.length > 0 || mayHaveDroppedConfiguration(watch, link) || (needsLiveLink && !link.isAlive);
         if (!hasReasonToStop) checkCount(watch, series);
       });
       checkCountsAtStartOver(watch, types);
@@ -159,20 +160,20 @@ function limitWatcher({ name, types, limit, provokedWith }: RepeatRules): Watche
   return [
     watcher(`${name}-given-up`, about, (watch) => {
       const isConclusive = (series: Series): boolean =>
-        types.includes(series.type) && !series.isUncertain && series.mistimed === 0;
+        types.includes(series.type) && !series.isUncertain && series.wrongIntervals === 0;
       watch.on("ended", ({ series }) => {
-        const stoppedInTime = series.isSpent && series.ending !== "answered" && series.count <= series.pace.most;
+        const stoppedInTime = series.hasMinimumAttempts && series.ending !== "answered" && series.count <= series.schedule.most;
         if (isConclusive(series) && stoppedInTime) watch.passed(undefined, series.last);
       });
       watch.on("repeated", ({ series }) => {
-        const { type, count, pace, last } = series;
-        if (!isConclusive(series) || count !== pace.most + 1) return;
+        const { type, count, schedule, last } = series;
+        if (!isConclusive(series) || count !== schedule.most + 1) return;
         watch.check(false, {
           kind: "too-many",
-          detail: `${type} went on past its ${pace.most - 1} retries`,
-          expected: `at most ${pace.most} ${type}`,
+          detail: `${type} went on past its ${schedule.most - 1} retries`,
+          expected: `at most ${schedule.most} ${type}`,
           // After these two the PCU starts over and sends them again. If a capture loses that start, two series look like one.
-          isBeyondLoss: type !== "NS-ALIVE" && type !== "SNS-CONFIG",
+          cannotBeLoss: type !== "NS-ALIVE" && type !== "SNS-CONFIG",
           offending: last,
         });
       });
@@ -186,12 +187,13 @@ function forbidRepeat(
   series: Series,
   link: LinkState,
   expectation: Expectation,
-  margin = series.pace.allowance,
+  margin = series.schedule.allowance,
 ): void {
   const { entity } = watch;
-  const { type, last, pace, endedAt } = series;
+  const { type, last, schedule, endedAt } = series;
   const table = type.startsWith("SNS-") ? entity.sns.series : link.series;
-  if (series.isUncertain || !entity.assumptions.seesOperator || last.at + pace.every - margin <= entity.soon) return;
+  if (series.isUncertain || !entity.assumptions.seesOperator || last.at + schedule.every - margin <= entity.afterRoundTrip)
+    return;
   const concerned = (): { series: Map<RequestType, Series> }[] =>
     table === link.series ? [link] : [entity.sns, ...entity.links];
   const isQuiet = (): boolean =>
@@ -199,7 +201,7 @@ function forbidRepeat(
   const isSame = ({ from, bytes }: Message): boolean => sameAddress(from, last.from) && Buffer.compare(bytes, last.bytes) === 0;
   watch.forbid(type, {
     ...expectation,
-    within: last.at + pace.every + margin - endedAt,
+    within: last.at + schedule.every + margin - endedAt,
     where: (next) => series.isDueAt(next.at, margin) && isQuiet() && isSame(next) && expectation.where?.(next) !== false,
     while: () => table.get(type) === series && expectation.while?.() !== false,
   });
@@ -280,7 +282,7 @@ export const REPEATS = [
           if (!series.type.endsWith("BLOCK") || series.endedAt !== watch.entity.now) continue;
           // The PCU may begin a new series, but that runs at other times.
           const otherwise = `${series.type} was repeated by the timer from before the reset`;
-          forbidRepeat(watch, series, link, { otherwise, while: () => link.isBlocked }, series.pace.every / 20);
+          forbidRepeat(watch, series, link, { otherwise, while: () => link.isBlocked }, series.schedule.every / 20);
         }
       }),
   ),

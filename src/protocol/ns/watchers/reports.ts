@@ -1,5 +1,5 @@
 // What the PCU has to report in NS-STATUS, and with which cause.
-import { formOf, LONGEST_CARRIED } from "../form.js";
+import { formOf, MAX_PDU_LENGTH } from "../form.js";
 import type { Message } from "../message.js";
 import { LinkState } from "../state/link-state.js";
 import { Watch } from "../watch.js";
@@ -55,7 +55,7 @@ export const REPORTS = [
           const isOnly = (): boolean => [...link.lastSent.values()].every((other) => other === sent || cannotBeReported(other));
           // Only if an IE is simply missing does the specification give exactly one right answer.
           const isDemanded = sent.type !== "NS-UNITDATA" && sent.problems.every(({ kind }) => kind === "missing");
-          if (!fitsState || sent.bytes.length > LONGEST_CARRIED) return;
+          if (!fitsState || sent.bytes.length > MAX_PDU_LENGTH) return;
           watch.expect("NS-STATUS", {
             otherwise: `a faulty ${sent.type} was not reported`,
             rule: isDemanded ? "8.1.2-d" : "8.1.2-e",
@@ -147,7 +147,7 @@ export const REPORTS = [
     (watch) => {
       const refusableAt = new WeakMap<LinkState, number>();
       watch.fromSgsn("NS-UNITDATA", ({ at, bvci }, link) => {
-        const isBlocking = (): boolean => link.isAlive && link.isRunning("NS-BLOCK") && link.asked.length === 0;
+        const isBlocking = (): boolean => link.isAlive && link.isRunning("NS-BLOCK") && link.openRequests.length === 0;
         const [rule, accepts] = isBlocking() ? ["7.2-e", isBlocking] : [undefined, () => link.isInService];
         if (!accepts()) refusableAt.set(link, at);
         if (!hasBvci(watch, bvci) || at - (refusableAt.get(link) ?? -Infinity) <= watch.entity.roundTrip) return;

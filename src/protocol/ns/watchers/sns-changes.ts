@@ -4,7 +4,7 @@ import { SIGNALLING_BVCI } from "../../bssgp/codec.js";
 import type { Cause } from "../codec/causes.js";
 import type { Message } from "../message.js";
 import { CHANGES, type ChangeType } from "../procedures.js";
-import { changed, Configuration, isAmong } from "../state/configuration.js";
+import { applyChange, Configuration, isAmong } from "../state/configuration.js";
 import { LinkState } from "../state/link-state.js";
 import { tlliOf } from "../state/mobiles.js";
 import { Watch, type Expectation, type Types } from "../watch.js";
@@ -29,8 +29,8 @@ const REFUSALS: Record<string, [cause: Cause, rule: string]> = {
 function expectAck(watch: Watch, change: Message, link: LinkState, expectation: Expectation): void {
   const { sns } = watch.entity;
   const { size } = sns;
-  if (sns.asked || !link.isAlive || !signallingLinks(watch).includes(link)) return;
-  const stays = changed(sns.sgsnEndpoints, change).some(
+  if (sns.openRequest || !link.isAlive || !signallingLinks(watch).includes(link)) return;
+  const stays = applyChange(sns.sgsnEndpoints, change).some(
     (endpoint) => endpoint.signalling > 0 && sameAddress(endpoint, link.sgsn),
   );
   const where = ({ to }: Message): boolean => !stays || sameAddress(to, link.sgsn);
@@ -67,7 +67,7 @@ function accepted(name: string, type: ChangeType, checks: string[]): Watcher {
 function whileSettled(watch: Watch, types: Types, handler: (message: Message, sns: Configuration) => void): void {
   const { sns } = watch.entity;
   watch.fromPcu(types, (message) => {
-    if (sns.isInForce && !sns.asked && message.at > sns.effectiveFrom) handler(message, sns);
+    if (sns.isInForce && !sns.openRequest && message.at > sns.effectiveFrom) handler(message, sns);
   });
 }
 
@@ -229,7 +229,7 @@ export const SNS_CHANGES = [
         const { bvci, bssgp, to, link, at } = offending;
         if (bssgp?.type === "BVC-RESET-ACK" && bssgp.bvci === SIGNALLING_BVCI && mayHaveOldFlows) {
           mayHaveOldFlows = false;
-          newFrom = watch.entity.soon;
+          newFrom = watch.entity.afterRoundTrip;
         }
         const isNewFlow = tlliOf(offending) === undefined ? !mayHaveOldFlows && at > newFrom : isNewlyPlaced(offending);
         if (!bvci || !isNewFlow || sns.sgsnEndpoints.every(({ data }) => data > 0)) return;

@@ -4,7 +4,7 @@ import type { Pdu } from "../codec/decode.js";
 import type { IeName } from "../codec/ies.js";
 import { formOf } from "../form.js";
 import type { Message } from "../message.js";
-import { changed, hasBothWeights } from "../state/configuration.js";
+import { applyChange, hasBothWeights } from "../state/configuration.js";
 import { SNS, watcher } from "../watcher.js";
 import { EVERY_TYPE } from "./conditions.js";
 
@@ -56,7 +56,7 @@ export const SNS_START = [
       watch.fromPcu("SNS-CONFIG", (offending) => {
         const { size, pcuEndpoints } = watch.entity.sns;
         if (!size || !offending.end || formOf(offending) === "faulty") return;
-        const all = changed(pcuEndpoints, offending);
+        const all = applyChange(pcuEndpoints, offending);
         const announced = (size.ip4Count ?? 0) + (size.ip6Count ?? 0);
         watch.check(all.length <= announced, {
           kind: "wrong-content",
@@ -66,7 +66,7 @@ export const SNS_START = [
         watch.check(hasBothWeights(all), {
           basis: "content",
           // The weights may be in an earlier part.
-          isBeyondLoss: false,
+          cannotBeLoss: false,
           kind: "wrong-content",
           detail: "SNS-CONFIG has no signalling weight or no data weight",
           offending,
@@ -86,7 +86,7 @@ export const SNS_START = [
       const { sns, roundTrip } = watch.entity;
       watch.fromPcu("SNS-CONFIG", (offending) => {
         if (sns.isSure)
-          watch.check(sns.isSized, {
+          watch.check(sns.isSizeAccepted, {
             kind: "unexpected",
             detail: "SNS-CONFIG came though SNS-SIZE was not accepted",
             expected: "no SNS-CONFIG",
@@ -119,7 +119,7 @@ export const SNS_START = [
       watch.fromPcu(EVERY_TYPE, (offending) => {
         const { sns } = watch.entity;
         const mayBeOld = sns.mayPrecedeSize(offending, watch.entity.roundTrip);
-        if (!sns.isSure || mayBeOld || (sns.isOffered && sns.pcuConfiguredAt !== undefined)) return;
+        if (!sns.isSure || mayBeOld || (sns.isSgsnConfigSent && sns.pcuConfiguredAt !== undefined)) return;
         const { type } = offending;
         watch.check(type !== "NS-ALIVE" && type !== "NS-UNITDATA", {
           kind: "unexpected",
@@ -142,9 +142,13 @@ export const SNS_START = [
       watch.fromSgsn("SNS-CONFIG", (offer, link) => {
         const { sns } = watch.entity;
         const { size } = sns;
-        if (sns.isOffered || sns.asked || offer.at - (sns.pcuConfiguredAt ?? -Infinity) > watch.settings.timers.snsProv / 2)
+        if (
+          sns.isSgsnConfigSent ||
+          sns.openRequest ||
+          offer.at - (sns.pcuConfiguredAt ?? -Infinity) > watch.settings.timers.snsProv / 2
+        )
           return;
-        const isUsable = !offer.end || hasBothWeights(changed(sns.sgsnEndpoints, offer));
+        const isUsable = !offer.end || hasBothWeights(applyChange(sns.sgsnEndpoints, offer));
         const check = (offending: Message): void => {
           if (isUsable)
             watch.check(offending.cause === undefined || isRefusedForCapacity(offending), {

@@ -3,7 +3,7 @@ import { groupBy } from "../../../lists.js";
 import { formatDuration } from "../../../platform/clock/clock.js";
 import type { Mobile } from "../state/mobiles.js";
 import type { Watch } from "../watch.js";
-import { mustCarry, ruleOfChangeSince, missingUplink, sinceChange } from "./uplink.js";
+import { missingUplink, mustCarry, ruleOfChangeSince, sinceChange } from "./uplink.js";
 
 /** A mobile sends steadily if it has sent at least `frames` frames, at most `gap` milliseconds apart. */
 const STEADY = { frames: 3, gap: 3000 };
@@ -80,14 +80,14 @@ class SteadyMobiles {
     const awaited = [...this.#awaited];
     const byPath = groupBy(awaited, ([, path]) => path).map(([, entries]) => entries.map(([mobile]) => mobile));
     const wholePath = byPath.find((mobiles) => mobiles.every((mobile) => silent.includes(mobile)));
-    const isDeclared = settings.mobiles && !entity.assumptions.mayLose;
+    const isDeclared = settings.mobiles && !entity.assumptions.mayMissPdus;
     const othersGoOn = awaited.length > silent.length;
     if (!isDeclared && !(othersGoOn && wholePath && wholePath.length >= MIN_SILENT_MOBILES)) return;
     for (const mobile of silent) this.#reported.add(mobile);
     const detail = `${silent.length} of ${awaited.length} mobiles that sent steadily have been silent ${sinceChange(this.#watch, rule)}`;
     const weight = isDeclared && wholePath ? undefined : "tolerable";
     const actual = `nothing from them for ${formatDuration(SILENCE)}`;
-    this.#watch.check(false, missingUplink(detail, { rule, weight, actual, isBeyondLoss: true }));
+    this.#watch.check(false, missingUplink(detail, { rule, weight, actual, cannotBeLoss: true }));
   }
 }
 

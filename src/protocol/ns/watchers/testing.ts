@@ -7,7 +7,7 @@ import { LinkState } from "../state/link-state.js";
 import { Series } from "../state/series.js";
 import { Watch } from "../watch.js";
 import { RESET_BLOCK, SNS, watcher } from "../watcher.js";
-import { eventually, EVENTUALLY, hasNoRecentStimulus, OUTAGE_WATCHERS, signallingLinks } from "./conditions.js";
+import { EVENTUALLY, hasNoRecentStimulus, OUTAGE_WATCHERS, ownActionTimeout, signallingLinks } from "./conditions.js";
 
 function onTestAnswered(watch: Watch, handler: (series: Series, link: LinkState) => void): void {
   watch.on("ended", ({ series, link }) => {
@@ -19,7 +19,7 @@ function onTestAnswered(watch: Watch, handler: (series: Series, link: LinkState)
 function onLastAttempt(watch: Watch, handler: (series: Series, link: LinkState) => void): void {
   for (const kind of ["begun", "repeated"] as const) {
     watch.on(kind, ({ series, link }) => {
-      if (series.type === "NS-ALIVE" && series.count === series.pace.fewest && !series.isUncertain) handler(series, link);
+      if (series.type === "NS-ALIVE" && series.count === series.schedule.fewest && !series.isUncertain) handler(series, link);
     });
   }
 }
@@ -27,23 +27,23 @@ function onLastAttempt(watch: Watch, handler: (series: Series, link: LinkState) 
 /** Whether the PCU has certainly given this link up, or is about to. */
 function isFailing(link: LinkState): boolean {
   const test = link.pending("NS-ALIVE");
-  return link.isDead || (test !== undefined && test.isSpent && !test.isUncertain && link.asked.length === 0);
+  return link.isDead || (test !== undefined && test.hasMinimumAttempts && !test.isUncertain && link.openRequests.length === 0);
 }
 
 /** The time from the PCU's last required attempt until it has certainly given up. */
-const timeToGiveUp = ({ pace }: Series): number => pace.every + pace.allowance + pace.longestGap;
+const timeToGiveUp = ({ schedule }: Series): number => schedule.every + schedule.allowance + schedule.longestGap;
 
 /** No rule says how a failed IP path is tested. But once it has answered, the PCU should stop repeating at Tns-alive. */
 function forbidRepeatOnReturn(watch: Watch, series: Series, link: LinkState): void {
   const { entity, settings } = watch;
-  const { last, pace } = series;
-  const due = last.at + pace.every;
-  if (settings.timers.test < 2 * pace.every || due - pace.allowance <= entity.soon) return;
+  const { last, schedule } = series;
+  const due = last.at + schedule.every;
+  if (settings.timers.test < 2 * schedule.every || due - schedule.allowance <= entity.afterRoundTrip) return;
   watch.forbid("NS-ALIVE", {
     on: link,
     weight: "tolerable",
     otherwise: "a failed path answered again, but its next test came after Tns-alive, not Tns-test",
-    within: due + pace.allowance - entity.now,
+    within: due + schedule.allowance - entity.now,
     where: ({ at }) => series.isDueAt(at) && hasNoRecentStimulus(watch, link),
     while: () => !link.isForgotten && link.series.get("NS-ALIVE") === series,
   });
@@ -60,7 +60,7 @@ export const TESTING = [
     },
     (watch) => {
       const { entity, settings } = watch;
-      const expectation = { within: eventually(settings), settings: EVENTUALLY, isRoutine: true };
+      const expectation = { within: ownActionTimeout(settings), settings: EVENTUALLY, isRoutine: true };
       const expectTest = (link: LinkState, rule?: string): void =>
         watch.expect("NS-ALIVE", {
           ...expectation,
@@ -171,7 +171,7 @@ export const TESTING = [
           watch.expect("NS-UNBLOCK", {
             on: link,
             otherwise: "the PCU left the NS-VC blocked after its own reset",
-            within: eventually(watch.settings),
+            within: ownActionTimeout(watch.settings),
             settings: EVENTUALLY,
             while: holds,
           });

@@ -7,12 +7,12 @@ import type { Message } from "../message.js";
 import type { Entity } from "../state/entity.js";
 import { tlliOf } from "../state/mobiles.js";
 import type { Watch } from "../watch.js";
-import { eventually } from "./conditions.js";
+import { ownActionTimeout } from "./conditions.js";
 
 /** Whether the PCU has to forward uplink data now. If the PDUs do not show that its cells are up, it first gets time for that. */
 export function mustCarry({ entity, settings }: Watch): boolean {
   const { dataPaths: paths, now } = entity;
-  const hasHadTime = paths.areBvcsIdle && now > paths.changedAt + eventually(settings);
+  const hasHadTime = paths.areBvcsIdle && now > paths.changedAt + ownActionTimeout(settings);
   return paths.isSettled && paths.usable.length > 0 && (paths.areCellsUp || hasHadTime);
 }
 
@@ -45,7 +45,7 @@ export function mobileName(data: Message): string {
 
 /** Whether a mobile that gbspec sees for the first time is certainly new to the PCU too. */
 function isNewToPcu({ sns, uplinkRequests, assumptions }: Entity, data: Message): boolean {
-  return (sns.size !== undefined && !assumptions.mayLose) || uplinkRequests.frameIn(data) !== undefined;
+  return (sns.size !== undefined && !assumptions.mayMissPdus) || uplinkRequests.frameIn(data) !== undefined;
 }
 
 /** Given the first frame seen of a mobile: whether the PCU chose its path under the current weights. */
@@ -66,7 +66,7 @@ export function followPlacements(watch: Watch): (data: Message) => boolean {
   const weightedUntil = new Map<string, number>();
   watch.fromPcu("SNS-SIZE", () => weightedUntil.clear());
   watch.on("paths-changed", () => {
-    for (const [address, until] of weightedUntil) if (until === Infinity) weightedUntil.set(address, entity.soon);
+    for (const [address, until] of weightedUntil) if (until === Infinity) weightedUntil.set(address, entity.afterRoundTrip);
     for (const endpoint of sns.sgsnEndpoints) if (endpoint.data > 0) weightedUntil.set(formatAddress(endpoint), Infinity);
   });
   return (data) => {

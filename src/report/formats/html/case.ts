@@ -1,6 +1,6 @@
 import type { CaseResult, Coverage, Report } from "../../model/schema.js";
 import { details, type Detail } from "../details.js";
-import { ruleOf, ruleOrigin, standing, timingsOf } from "../wording.js";
+import { resultLabel, ruleOf, ruleOrigin, timingsOf } from "../wording.js";
 import { ladder } from "./ladder.js";
 import { badge, facts, links, markup, type Content, type Markup } from "./markup.js";
 import { plot } from "./plot.js";
@@ -59,7 +59,7 @@ export function caseSection(result: CaseResult, report: Report, isOpen: boolean)
     ],
   ];
   return markup`<details class="case" id="${id}" data-case="${id}" data-verdict="${verdict}"${isOpen && markup` open`}>
-    <summary>${badge(standing(result))} <a href="#${id}">${id}</a> <span>${title}</span></summary>
+    <summary>${badge(resultLabel(result))} <a href="#${id}">${id}</a> <span>${title}</span></summary>
     ${facts(rows)}${trafficFigure(result.traffic)}${timingsOf(result.measurements).map(plot)}${result.trace.length > 0 && ladder(result.trace)}
   </details>`;
 }

@@ -1,7 +1,7 @@
 import type { Cause, Report } from "../../model/schema.js";
-import { causeKind, caseCountText, causeVerdict, consequencesOf, exampleOf, withoutCause } from "../causes.js";
+import { caseCountText, causeKind, causeVerdict, consequencesOf, exampleOf, withoutCause } from "../causes.js";
 import { counted } from "../text.js";
-import { outcomeText, ruleOf, standing } from "../wording.js";
+import { outcomeText, resultLabel, ruleOf } from "../wording.js";
 import { detailRows } from "./case.js";
 import { badge, facts, links, markup, type Content, type Markup } from "./markup.js";
 import { trafficFigure } from "./traffic.js";
@@ -32,7 +32,7 @@ function entry(cause: Cause, report: Report): Markup {
 export function findings(report: Report): Content {
   const others = withoutCause(report).map(({ first, alike }) => {
     const ids = [first, ...alike].map(({ id }) => id);
-    return markup`<tr data-cases="${ids.join(" ")}"><td><td>${badge(standing(first))}<td>
+    return markup`<tr data-cases="${ids.join(" ")}"><td><td>${badge(resultLabel(first))}<td>
       <td>${outcomeText(first)} <small>${links([first.id])}${alike.length > 0 && ` and ${alike.length} more`}</small><td>${counted(ids.length, "case")}`;
   });
   const rows = [...report.causes.map((cause) => indexRow(cause, report)), ...others];

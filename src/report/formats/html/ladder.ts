@@ -2,7 +2,7 @@ import { decode } from "../../../protocol/ns/codec/decode.js";
 import { formatValue } from "../../../protocol/ns/codec/notation.js";
 import { octets } from "../../../protocol/octets.js";
 import type { TraceLine } from "../../model/schema.js";
-import { asidesOf } from "../ladder.js";
+import { annotationsOf } from "../ladder.js";
 import { counted } from "../text.js";
 import { hasSeveralLinks, seconds } from "../wording.js";
 import { markup, type Markup } from "./markup.js";
@@ -28,7 +28,7 @@ function pduFields({ hex = "", octets: length = 0 }: TraceLine): Markup {
 
 function traceRow(line: TraceLine, showLink: boolean): Markup {
   const { atMs, kind, text, offending, role } = line;
-  const asides = asidesOf(line, showLink);
+  const asides = annotationsOf(line, showLink);
   const content = markup`<time>${seconds(atMs)}</time><span class="${kind}">${offending && markup`<b>✗ offending</b> `}${text}${asides && markup` <i>${asides}</i>`}</span>`;
   if (role || line.hex === undefined) return markup`<div class="rung ${role}">${content}</div>`;
   return markup`<details${offending && markup` open class="offending"`}><summary class="rung">${content}</summary>${pduFields(line)}</details>`;

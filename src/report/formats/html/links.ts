@@ -1,16 +1,16 @@
 // What happened to each link of a capture, as a timeline and a list.
-import type { Capture, CapturedLink, CapturedPcu, LinkEvent, LinkStanding } from "../../model/capture-schema.js";
+import type { Capture, CapturedLink, CapturedPcu, LinkEvent, LinkServiceState } from "../../model/capture-schema.js";
 import type { Report } from "../../model/schema.js";
 import {
-  problemsFirst,
   eventRows,
   hasProblem,
   linkTitle,
   pcuTitle,
+  problemsFirst,
+  problemsOf,
   serviceText,
   spanText,
   timerText,
-  problemsOf,
   warningsOf,
 } from "../links.js";
 import { counted } from "../text.js";
@@ -19,7 +19,12 @@ import { trafficFigure } from "./traffic.js";
 
 /** With more links than this, the events of those without a problem are folded away. */
 const FEW = 4;
-const STATE_CLASSES: Record<LinkStanding, string> = { "in service": "up", blocked: "barred", down: "down", unknown: "unseen" };
+const STATE_CLASSES: Record<LinkServiceState, string> = {
+  "in service": "up",
+  blocked: "barred",
+  down: "down",
+  unknown: "unseen",
+};
 const MARKS: Record<LinkEvent["kind"], string> = { up: "▲", outage: "▼", reset: "R", block: "B", status: "!", change: "◆" };
 
 export const LINK_STYLE = `
@@ -81,7 +86,7 @@ export function linkSummary({ capture, complete }: Report): Content {
   return [lines, links.length > FEW && markup`<p><a href="#links">${counted(links.length - FEW, "more link")}</a></p>`];
 }
 
-export function linkStories({ capture }: Report): Content {
+export function linkSections({ capture }: Report): Content {
   if (!capture?.pcus.length) return false;
   const areFew = capture.pcus.flatMap(({ links }) => links).length <= FEW;
   const key = Object.entries(STATE_CLASSES).map(([standing, name]) => markup` <span><i class="${name}"></i>${standing}</span>`);

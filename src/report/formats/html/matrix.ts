@@ -3,7 +3,7 @@ import type { Assessed, CaseResult, Report, TrialExample } from "../../model/sch
 import { titleInLayer } from "../layers.js";
 import { STATUS_TEXTS, STATUS_TONES } from "../overview.js";
 import { shortened } from "../text.js";
-import { ruleWeight, seconds, standing } from "../wording.js";
+import { resultLabel, ruleLevelAndSource, seconds } from "../wording.js";
 import { badge, links, markup, SIGNS, type Markup } from "./markup.js";
 
 const MAX_PDU = 60;
@@ -13,7 +13,7 @@ const LEGEND =
   "A requirement is met if it had at least one trial, and all of its trials passed. Each small box links to one of its cases.";
 
 function chip(result: CaseResult): Markup {
-  const label = standing(result);
+  const label = resultLabel(result);
   return markup`<a class="chip ${label}" href="#${result.id}" data-case="${result.id}" title="${result.id}: ${label}" aria-label="${result.id}: ${label}">${SIGNS[label]}</a>`;
 }
 
@@ -30,7 +30,7 @@ export function matrix(report: Report): Markup {
     const { id, text, status, remark, causes, example } = requirement;
     const results = requirement.cases.flatMap((caseId) => byId.get(caseId) ?? []);
     return markup`<tr id="rule-${id}" data-rule><th>${id}<td>${badge(STATUS_TONES[status], STATUS_TEXTS[status])}
-      <td>${text} <small>(${ruleWeight(requirement)})</small>
+      <td>${text} <small>(${ruleLevelAndSource(requirement)})</small>
       <td>${results.map(chip)}<small class="why">${remark}${example && markup`, such as ${trialLink(example)}`}${causes.length > 0 && markup`; see ${links(causes)}`}</small>`;
   };
   const groups = groupByHeading(requirements).map(

@@ -2,7 +2,7 @@ import { countStatuses } from "../../model/assess.js";
 import { STATUSES, type Clause, type Report } from "../../model/schema.js";
 import { causeTally } from "../causes.js";
 import { partsByLayer, type LayerPart } from "../layers.js";
-import { BASIS, factsOf, productLabel, requirementTally, STATUS_TEXTS, STATUS_TONES } from "../overview.js";
+import { DISCLAIMER, factsOf, productLabel, requirementTally, STATUS_TEXTS, STATUS_TONES } from "../overview.js";
 import { plainLines } from "../text.js";
 import { headline, overallTone, tally } from "../wording.js";
 import { linkSummary } from "./links.js";
@@ -37,7 +37,7 @@ export function overview(report: Report): Markup {
     ${[requirementTally(report), causeTally(report), tally(report)].map((line) => markup`<p>${line}</p>`)}</div>
     ${linkSummary(report)}
     ${incompleteReason && markup`<pre>${plainLines(incompleteReason).map((line) => markup`${line}\n`)}</pre>`}
-    <p class="basis">${BASIS}</p>
+    <p class="basis">${DISCLAIMER}</p>
     ${report.capture ? facts(factsOf(report)) : markup`<div class="overview">${facts(factsOf(report))}${report.layers ? markup`<div>${tables}</div>` : tables}</div>`}
     ${notes.map((note) => markup`<p class="note">Note: ${note}</p>`)}</header>`;
 }

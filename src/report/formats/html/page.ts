@@ -1,12 +1,12 @@
 import { VERDICTS, type CaseResult, type Report } from "../../model/schema.js";
 import { topicOf, WATCH_TOPIC } from "../../model/terms.js";
 import { withoutCause } from "../causes.js";
-import { areSettingsDeclared, BASIS, productLabel } from "../overview.js";
+import { areSettingsDeclared, DISCLAIMER, productLabel } from "../overview.js";
 import type { WithTrace } from "../spooled-traces.js";
-import { byTopic, standing } from "../wording.js";
+import { byTopic, resultLabel } from "../wording.js";
 import { caseSection } from "./case.js";
 import { findings } from "./findings.js";
-import { LINK_STYLE, linkStories } from "./links.js";
+import { LINK_STYLE, linkSections } from "./links.js";
 import { badge, facts, Markup, markup, type Content } from "./markup.js";
 import { matrix } from "./matrix.js";
 import { overview } from "./overview.js";
@@ -41,7 +41,7 @@ function uplink({ cases: results }: Report): Content {
   if (shown.length === 0) return false;
   const entries = shown.map(
     (result, index) => markup`<details class="picture" data-cases="${result.id}"${index === 0 && markup` open`}>
-      <summary>${badge(standing(result))} <a href="#${result.id}">${result.id}</a> ${result.title}</summary>${trafficFigure(result.traffic)}</details>`,
+      <summary>${badge(resultLabel(result))} <a href="#${result.id}">${result.id}</a> ${result.title}</summary>${trafficFigure(result.traffic)}</details>`,
   );
   return markup`<p>The mobiles' data on each path, as the SGSN received it.</p>${entries}`;
 }
@@ -62,7 +62,7 @@ function sectionsOf(report: Report, withTrace: WithTrace): Section[] {
   const unlessEmpty = (id: string, title: string, content: Content): Section[] =>
     content === false ? [] : [{ id, title, parts: [content] }];
   return [
-    ...unlessEmpty("links", "Links", linkStories(report)),
+    ...unlessEmpty("links", "Links", linkSections(report)),
     ...unlessEmpty("findings", "Findings", findings(report)),
     ...unlessEmpty("uplink", "Uplink", uplink(report)),
     ...unlessEmpty("messages", "Messages and IEs", messagesAndIes(report)),
@@ -97,6 +97,6 @@ export function* htmlParts(report: Report, withTrace: WithTrace): Iterable<strin
     yield "</section>\n";
   }
   yield markup`
-    </main><footer>${BASIS}</footer><script>${new Markup(SCRIPT)}</script></body></html>
+    </main><footer>${DISCLAIMER}</footer><script>${new Markup(SCRIPT)}</script></body></html>
   `.source;
 }

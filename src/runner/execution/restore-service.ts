@@ -29,7 +29,7 @@ export async function tidyUp(answerer: Answerer, undo: () => Promise<void>, next
       if (nextStartsOver && (isComplete || !size)) return false;
       answerer.offer = undefined;
       exchange.trace.mark();
-      await answerer.provokeOpening();
+      await answerer.forceStartOver();
     }
     await establish(answerer);
     return true;

@@ -59,7 +59,12 @@ function pduTypesOf({ kind, offending, due }: FindingInput, { stimulus }: Situat
   return stimulus && isAboutStimulus ? [stimulus.type, ...own] : [...own];
 }
 
-export function placeFinding(input: FindingInput, prompt: Prompt | undefined, tracker: StateTracker, watcher?: string): Finding {
+export function completeFinding(
+  input: FindingInput,
+  prompt: Prompt | undefined,
+  tracker: StateTracker,
+  watcher?: string,
+): Finding {
   const { kind, offending, due } = input;
   const situation = situationOf(input, prompt, tracker);
   const { state, stimulus } = situation;

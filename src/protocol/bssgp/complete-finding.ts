@@ -61,7 +61,7 @@ function pduTypesOf({ kind, offending, due }: FindingInput, prompt: Message | un
   return stimulus && prompt?.bssgp ? [...own, prompt.bssgp.type] : own;
 }
 
-export function placeBssgpFinding(
+export function completeBssgpFinding(
   { situation: given, ...input }: BssgpFindingInput,
   prompt: Message | undefined,
   situations: BvcSituations,

@@ -1,9 +1,9 @@
 // The metadata in a case's capture, so that `check` can read it as the run did.
 import { isDeepStrictEqual } from "node:util";
 import type { CaseRecord } from "../protocol/exported-pdu.js";
-import type { Provenance } from "../report/formats/capture.js";
+import type { CaptureMetadata } from "../report/formats/capture.js";
 import { disturbanceOf } from "../runner/execution/doubt.js";
-import { isBreakdown, type Outcome } from "../runner/execution/outcome.js";
+import { isFatalEnding, type Outcome } from "../runner/execution/outcome.js";
 import type { RunOptions } from "../runner/schedule/run.js";
 import { Violation } from "../sgsn/outcomes.js";
 
@@ -13,7 +13,7 @@ const INSTANT = 0.01;
 /** Deadlines before this time have passed. */
 function endOf({ protocolTime, ending, findings }: Outcome): number {
   // The silence of a PCU that has crashed is no further fault.
-  if (isBreakdown(ending)) return 0;
+  if (isFatalEnding(ending)) return 0;
   // A watcher's evidence is cut off at the very deadline that was missed.
   const isCutOff = ending?.error instanceof Violation && findings.every(({ watcher }) => watcher);
   return isCutOff ? protocolTime + INSTANT : protocolTime;
@@ -38,14 +38,14 @@ function recordOf(outcome: Outcome): CaseRecord {
   };
 }
 
-export function provenanceOf(outcome: Outcome, { target, settings }: RunOptions, epoch: number): Provenance {
-  const isWhole = !target.isBorrowed && ["none", "busy"].includes(disturbanceOf(outcome, settings));
+export function captureMetadataOf(outcome: Outcome, { target, settings }: RunOptions, epoch: number): CaptureMetadata {
+  const isComplete = !target.isExternal && ["none", "busy"].includes(disturbanceOf(outcome, settings));
   const timers = isDeepStrictEqual(outcome.settings?.timers, settings.timers) ? undefined : outcome.settings?.timers;
   return {
     epoch,
-    isWhole,
+    isComplete,
     hasOtherTimers: timers !== undefined,
     hasOperator: Boolean(outcome.commands?.length),
-    record: isWhole ? { ...recordOf(outcome), timers } : undefined,
+    record: isComplete ? { ...recordOf(outcome), timers } : undefined,
   };
 }
