@@ -14,21 +14,31 @@ const faultNamed = (name) => BSSGP_FAULTS.find((fault) => fault.name === name);
 
 describe("seeded faults in BSSGP", () => {
   for (const fault of BSSGP_FAULTS) {
-    it(`catch a PCU that ${fault.name}, and fail it for nothing else`, async () => {
+    const verdict = fault.verdict ?? "fail";
+    const trips = Object.entries(fault.trips).flatMap(([glob, reason]) => named(glob).map(({ id }) => ({ id, reason })));
+    const missedIn = (cases) =>
+      trips.flatMap(({ id, reason }) => {
+        const result = cases.find((one) => one.id === id);
+        return result.verdict === verdict && reason.test(reasonOf(result)) ? [] : describeResult(result);
+      });
+
+    if (Object.keys(fault.trips).length > 0) {
+      it(`catch a PCU that ${fault.name}`, async () => {
+        for (const glob of Object.keys(fault.trips)) expect(named(glob), glob).not.to.be.empty;
+        const { cases } = await runLayer(fault, {}, (subject) => trips.some(({ id }) => id === subject.id));
+        expect(missedIn(cases)).to.deep.equal([]);
+      });
+    }
+
+    it(`fail a PCU that ${fault.name} for that alone, with all scripts and its watcher (long)`, async () => {
       const watcher = fault.watcher && `watch/bssgp-${fault.watcher}`;
       const { cases } = await runLayer(fault, {}, (subject) => isScript(subject) || subject.id === watcher);
       const resultOf = (wanted) => cases.find(({ id }) => id === wanted);
-      const verdict = fault.verdict ?? "fail";
-      const tripped = Object.entries(fault.trips).flatMap(([glob, reason]) => {
-        expect(named(glob), glob).not.to.be.empty;
-        return named(glob).map(({ id }) => ({ result: resultOf(id), reason }));
-      });
-      const missed = tripped.filter(({ result, reason }) => result.verdict !== verdict || !reason.test(reasonOf(result)));
-      expect(missed.map(({ result }) => describeResult(result))).to.deep.equal([]);
+      expect(missedIn(cases)).to.deep.equal([]);
       if (watcher) expect(resultOf(watcher).verdict, describeResult(resultOf(watcher))).to.equal(verdict);
 
       const broken = [
-        ...tripped.flatMap(({ result }) => result.checks),
+        ...trips.flatMap(({ id }) => resultOf(id).checks),
         ...(fault.breaks ?? []).map((id) => `bssgp-${id}`),
         "general-a",
       ];

@@ -137,7 +137,7 @@ describe("check finds the PCUs", () => {
     expect(results.cases.find(({ id }) => id === "watch/alive-answered").verdict).to.equal("pass");
   });
 
-  it("up to a stated number of links", async () => {
+  it("up to a stated number of links (long)", async () => {
     const links = Array.from({ length: MAX_LINKS + 1 }, (_, index) => linkOf({ pcu: at(1, 1000 + index), nsei: index }));
     const results = await checked([
       links.flatMap((link, index) => [link.P(index, "NS-RESET", { cause: 1, ...link.ids }), link.P(index, uplink())]),

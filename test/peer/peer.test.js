@@ -123,7 +123,7 @@ describe("the peer", () => {
   });
 
   for (const dialect of ["reset-block", "sns"]) {
-    it(`keeps every verdict of the dialect ${dialect} while a third party sends to it`, async () => {
+    it(`keeps every verdict of the dialect ${dialect} while a third party sends to it (long)`, async () => {
       const disturbed = [];
       for (const subject of shipped(dialect)) {
         const options = builtin({ dialect });

@@ -40,7 +40,7 @@ describe("check, on uplink data,", () => {
   }
 
   for (const dialect of ["reset-block", "sns"]) {
-    it(`blames no conforming PCU in the dialect ${dialect}, whatever the tap loses or leaves out`, async () => {
+    it(`blames no conforming PCU in the dialect ${dialect}, whatever the tap loses or leaves out (long)`, async () => {
       const random = randomFrom(7);
       const isChange = ({ id }) =>
         /^traffic\/(block-among-two|outage-of-one-of-two|delete-one-of-two|weights-of-two|r-bit)/.test(id);

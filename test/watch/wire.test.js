@@ -59,7 +59,7 @@ describe("the state tracker", () => {
   });
 
   for (const dialect of DIALECTS) {
-    it(`blames no conforming PCU of the dialect ${dialect}, wherever in a case it begins`, async () => {
+    it(`blames no conforming PCU of the dialect ${dialect}, wherever in a case it begins (long)`, async () => {
       const blamed = [];
       for (const subject of shipped(dialect)) {
         const { entries, protocolTime, settings } = await execute(subject, builtin({ dialect }));
