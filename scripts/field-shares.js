@@ -1,4 +1,4 @@
-// Measures what `check` makes of sound and faulty PCUs behind a damaged line. docs/captures.md explains the figures.
+// Measures what `check` makes of conforming and faulty PCUs behind a damaged line. docs/captures.md explains the figures.
 // Usage: node --import tsx scripts/field-shares.js [SEEDS for each dialect] [SEEDS for each fault]
 import { table } from "../src/report/formats/markdown.js";
 import { DIALECTS } from "../src/settings/settings.js";
@@ -22,7 +22,7 @@ const sound = [];
 for (const dialect of DIALECTS) for (let seed = 0; seed < soundSeeds; seed++) sound.push(...(await blameInField(dialect, seed)));
 for (const { verdict, text } of sound.flat()) if (verdict === "fail") console.log(text);
 const gravest = (blame) => OUTCOMES.find((each) => blame.some(({ verdict }) => verdict === each)) ?? "nothing";
-const rows = [rowOf("sound, all kinds of damage", sound.map(gravest))];
+const rows = [rowOf("conforming, all kinds of damage", sound.map(gravest))];
 
 const shown = await faultsShownInField();
 for (const loss of [0, 0.05, 0.3]) {

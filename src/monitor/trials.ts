@@ -31,11 +31,17 @@ type Check = Pick<Trial<unknown>, "watcher" | "rule">;
 /** The kinds of situation in which each watcher has seen the PCU behave correctly. */
 export class PassedSituations {
   readonly #byWatcher = new Map<string | undefined, Map<string, { rule?: string; conditions: string[] }>>();
+  readonly #limit: number;
+
+  /** `limit` is the most that are remembered for one watcher. */
+  constructor(limit = MAX_SITUATIONS) {
+    this.#limit = limit;
+  }
 
   add({ watcher, rule }: Check, conditions: string[]): void {
     const known = this.#byWatcher.get(watcher) ?? new Map<string, { rule?: string; conditions: string[] }>();
     this.#byWatcher.set(watcher, known);
-    if (known.size < MAX_SITUATIONS) known.set(`${rule} ${conditions.join()}`, { rule, conditions });
+    if (known.size < this.#limit) known.set(`${rule} ${conditions.join()}`, { rule, conditions });
   }
 
   addAll(other: PassedSituations): void {

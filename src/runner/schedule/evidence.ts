@@ -45,7 +45,8 @@ export class Evidence implements HistoryEvidence {
   /** The ids of the selected cases and watchers, in the order of the report. */
   readonly #selected: readonly string[];
   readonly #occurrences: RunOccurrence[] = [];
-  readonly #passedIn = new PassedSituations();
+  /** With a limit, what is kept would depend on which executions ended first. */
+  readonly #passedIn = new PassedSituations(Infinity);
   readonly #tallies = new Map<string, WatcherTally>();
 
   constructor(selected: readonly Case[], { settings, strict }: { settings: Settings; strict?: boolean }) {
