@@ -7,24 +7,29 @@ import { yieldProcessor } from "../../platform/clock/wall.js";
 const ROUNDS = 3;
 const LOOKS_DURING_EXEC = 5000;
 /** Among the fields of /proc/PID/stat that follow the name. */
-const STAT = { memorySize: 20, endOfEnvironment: 48 };
+const STAT = { memorySize: 20, startOfCode: 23, startOfEnvironment: 47, endOfEnvironment: 48 };
 
 const readOrNothing = (path: string): string => attempt(() => readFileSync(path, "latin1")) ?? "";
 
-/** It has memory, unlike a zombie or a thread of the kernel, but no place in it for the environment yet. */
-function isInExec(pid: number): boolean {
+/** Undefined during an exec: the process then has memory, unlike a zombie or a thread of the kernel, but no program in it yet. */
+function environmentSizeOf(pid: number): number | undefined {
   const stat = readOrNothing(`/proc/${pid}/stat`);
   const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
-  return Number(fields[STAT.memorySize]) > 0 && fields[STAT.endOfEnvironment] === "0";
+  const field = (name: keyof typeof STAT): number => Number(fields[STAT[name]] ?? 0);
+  const isInExec = field("memorySize") > 0 && field("startOfCode") === 0;
+  return isInExec ? undefined : field("endOfEnvironment") - field("startOfEnvironment");
 }
 
-/** During an exec it reads as empty. */
-function environmentOf(pid: number): string {
-  const read = (): string | undefined => attempt(() => readFileSync(`/proc/${pid}/environ`, "latin1"));
-  const environment = read();
-  if (environment !== "") return environment ?? "";
-  for (let look = 0; look < LOOKS_DURING_EXEC && isInExec(pid); look++) yieldProcessor();
-  return read() ?? "";
+/** An exec makes the environment read as empty or cut off, so only a whole one shows that the mark is missing. */
+function hasMark(pid: number, mark: string): boolean {
+  for (let look = 0; look < LOOKS_DURING_EXEC; look++) {
+    const environment = attempt(() => readFileSync(`/proc/${pid}/environ`, "latin1"));
+    if (environment === undefined) return false;
+    if (environment.includes(mark)) return true;
+    if (environment.length >= (environmentSizeOf(pid) ?? Infinity)) return false;
+    yieldProcessor();
+  }
+  return false;
 }
 
 /** Follows what a PCU starts even out of its process group, by a mark in the environment. It finds nothing without /proc. */
@@ -55,6 +60,6 @@ export class Descendants {
     const isYounger = (pid: number): boolean => pid > leader || (newest < leader && pid < leader);
     return readdirSync("/proc")
       .map(Number)
-      .filter((pid) => isYounger(pid) && environmentOf(pid).includes(this.mark));
+      .filter((pid) => isYounger(pid) && hasMark(pid, this.mark));
   }
 }
