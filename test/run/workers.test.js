@@ -1,5 +1,6 @@
 import { expect } from "chai";
 import { readFileSync } from "node:fs";
+import { startWorkers } from "../../src/cli/workers.js";
 import { nextTurn } from "../../src/platform/clock/wall.js";
 import { execute } from "../../src/runner/execution/execute.js";
 import { judge } from "../../src/runner/execution/judge.js";
@@ -45,6 +46,13 @@ describe("a pool of two workers", () => {
     process.kill(worker, "SIGKILL");
     expect(await outcome).to.equal(HERE);
     expect(lost).to.deep.equal(["was killed by SIGKILL"]);
+  });
+});
+
+describe("further workers", () => {
+  it("are not started if the template comes from standard input, which they could not read", () => {
+    const { settings, target } = builtin({ template: "/dev/stdin" });
+    expect(startWorkers([], { workers: 2, clock: "auto" }, { settings, target })).to.equal(undefined);
   });
 });
 
