@@ -1,44 +1,26 @@
-import { randomUUID } from "node:crypto";
-import { openSync, readSync, rmSync, writeSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { deserialize, serialize } from "node:v8";
+import { readSync, writeSync } from "node:fs";
 import { attempt } from "../attempt.js";
-
-/** The file has no name, so it is gone when this process ends. */
-function openUnnamedFile(): number {
-  const path = join(tmpdir(), `gbspec-${randomUUID()}`);
-  const file = openSync(path, "wx+", 0o600);
-  rmSync(path);
-  return file;
-}
+import { openUnnamedFile } from "./scratch.js";
 
 let file: number | undefined;
 let size = 0;
 
-function readerOf<Value>(source: number, position: number, length: number): () => Value {
+function readerOf(source: number, position: number, length: number): () => string {
   return () => {
     const bytes = Buffer.allocUnsafe(length);
     readSync(source, bytes, 0, length, position);
-    return deserialize(bytes) as Value;
+    return bytes.toString();
   };
 }
 
-const keptInMemory =
-  <Value>(value: Value): (() => Value) =>
-  () =>
-    value;
-
 /**
- * Moves plain data that is needed only at the end of a run from memory to a temporary file. The function that is returned reads a copy back.
- * If the file cannot be written, the value stays in memory.
+ * Moves a text that is needed only at the end of a run from memory to a temporary file, and returns the function that reads it back.
+ * Undefined if the file cannot be written.
  */
-export function spool<Value>(value: Value): () => Value {
-  const bytes = serialize(value);
-  file ??= attempt(openUnnamedFile);
-  const target = file;
-  const written = target === undefined ? 0 : attempt(() => writeSync(target, bytes, 0, bytes.length, size));
-  if (target === undefined || written !== bytes.length) return keptInMemory(value);
+export function spool(text: string): (() => string) | undefined {
+  const target = (file ??= attempt(openUnnamedFile));
+  const bytes = Buffer.from(text);
+  if (target === undefined || attempt(() => writeSync(target, bytes, 0, bytes.length, size)) !== bytes.length) return undefined;
   size += bytes.length;
   return readerOf(target, size - bytes.length, bytes.length);
 }

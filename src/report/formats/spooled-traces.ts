@@ -8,10 +8,12 @@ export type WithTrace = (result: CaseResult) => CaseResult;
 export class SpooledTraces {
   readonly #readers = new Map<string, () => string>();
 
-  /** Leaves the result with an empty trace. */
+  /** Leaves the result with an empty trace, unless the trace cannot be written. */
   takeFrom(result: CaseResult): void {
     if (result.verdict !== "pass" || result.trace.length === 0) return;
-    this.#readers.set(result.id, spool(JSON.stringify(result.trace)));
+    const read = spool(JSON.stringify(result.trace));
+    if (!read) return;
+    this.#readers.set(result.id, read);
     result.trace = [];
   }
 

@@ -37,7 +37,7 @@ function trialsNotYetCounted({ trials }: Outcome, isSelected: (watcher: string) 
   const kept = new TrialLog<Message>();
   for (const { rule, watcher, passed, example } of trials.counts) {
     if (watcher && isSelected(watcher)) continue;
-    for (let trial = 0; trial < passed; trial++) kept.add({ rule, watcher, hasPassed: true, pdu: example });
+    if (passed > 0) kept.addCount({ rule, watcher, passed, failed: 0, example });
   }
   return kept;
 }

@@ -1,7 +1,7 @@
 // The work of a worker process: it executes scripts, and sends their outcomes back. It judges nothing and writes no report.
 import { setMaxListeners } from "node:events";
 import { STOP_SIGNALS } from "../../platform/files/leftovers.js";
-import type { Settings } from "../../settings/settings.js";
+import { LAYER_NAMES, type Settings } from "../../settings/settings.js";
 import { createTarget } from "../../targets/index.js";
 import type { Target } from "../../targets/target.js";
 import { allCases, casesFor, type Script } from "../catalogue/cases.js";
@@ -16,11 +16,7 @@ const send = (message: FromWorker): void => void process.send?.(message, () => {
 function scriptFrom(recipe: ScriptRecipe, { dialect }: Settings): Script {
   if ("history" in recipe) return generatedHistoryCase(recipe.history, dialect);
   const declared = allCases().filter(({ id }) => id === recipe.id);
-  const [script] = casesFor(
-    dialect,
-    declared,
-    declared.flatMap(({ layer }) => layer ?? []),
-  );
+  const [script] = casesFor(dialect, declared, LAYER_NAMES);
   if (!script) throw new RangeError(`there is no case ${recipe.id} in the dialect ${dialect}`);
   return script;
 }

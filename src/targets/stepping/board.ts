@@ -1,9 +1,6 @@
-import { randomUUID } from "node:crypto";
-import { closeSync, openSync, readSync, rmSync, statSync, writeSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { causeOf, TargetError } from "../../errors.js";
+import { closeSync, readSync, statSync, writeSync } from "node:fs";
 import { attempt } from "../../platform/attempt.js";
+import { openUnnamedFile } from "../../platform/files/scratch.js";
 
 /** The places of `struct board` in preload/board.h, in 32-bit words. */
 const WORDS = {
@@ -46,13 +43,7 @@ export class Board {
   #file?: number;
 
   constructor(epoch: number) {
-    const name = join(tmpdir(), `gbspec-${randomUUID()}`);
-    try {
-      this.#file = openSync(name, "wx+", 0o600);
-      rmSync(name);
-    } catch (error) {
-      throw new TargetError(`cannot make a temporary file in ${tmpdir()}: ${causeOf(error)}`);
-    }
+    this.#file = openUnnamedFile();
     this.path = `/proc/${process.pid}/fd/${this.#file}`;
     [this.#words[WORDS.tester], this.#words[WORDS.epoch]] = [process.pid, epoch / 1000];
     this.#words[WORDS.pidNamespace] = attempt(() => statSync("/proc/self/ns/pid").ino) ?? 0;
